@@ -1,0 +1,45 @@
+#pragma once
+
+#include <optional>
+
+#include "model/error.hpp"
+
+namespace freshsim::analytic {
+
+/// A limit on the mean query rate, and the range that each single rate must lie in.
+struct Budget {
+  double total;
+  double min_rate;
+  double max_rate;
+
+  /// Refuses a budget that `parties` rates of at least `min_rate` cannot meet.
+  void check(std::size_t parties) const {
+    if (min_rate > max_rate) {
+      refuse("--min-rate {} is above --max-rate {}; lower the first or raise the second", min_rate, max_rate);
+    }
+    const double least = min_rate * static_cast<double>(parties);
+    if (least > total * (1 + 1e-15)) {
+      refuse(
+          "the budget {} is impossible, because the lowest rate allowed already spends {:.6g}; raise "
+          "--budget or "
+          "lower --min-rate",
+          total, least);
+    }
+  }
+};
+
+/// Narrows the price of a query to where the best answer crosses the budget. `fits(price)` says whether the
+/// best answer at that price is within the budget, and keeps the last answer on each side.
+template <class Answer>
+void bisect_price(const Budget& budget, const Answer& fits) {
+  double high =
+      1 / budget.total;  // The MBF is at most 1, so no dearer price is needed unless rates are forced.
+  for (int step = 0; step < 200 && !fits(high); ++step) high *= 16;
+  double low = 0;
+  for (int step = 0; step < 120 && high - low > 1e-13 * high && high * budget.total > 1e-16; ++step) {
+    const double middle = low == 0 ? high / 16 : (low + high) / 2;
+    (fits(middle) ? high : low) = middle;
+  }
+}
+
+}  // namespace freshsim::analytic

@@ -1,0 +1,83 @@
+#include "analytic/equilibrium.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "analytic/reduction.hpp"
+#include "model/error.hpp"
+#include "model/limits.hpp"
+
+namespace freshsim::analytic {
+namespace {
+
+/// Relative. Rates typed in decimals are rounded, which parts tied states by about 1e-16 for each rate.
+constexpr long double tie_tolerance = 1e-12;
+
+double irreversibility(const Chain& chain, const std::vector<long double>& law) {
+  if (is_reversible(chain)) return 0;
+  long double net = 0;
+  long double total = 0;
+  for (const Transition& edge : chain.transitions()) {
+    const long double flow = law[edge.from] * edge.rate;
+    net += std::max(0.0L, flow - law[edge.to] * chain.rate(edge.to, edge.from));
+    total += flow;
+  }
+  return static_cast<double>(net / total);
+}
+
+}  // namespace
+
+void check_dense_size(const Chain& chain) {
+  if (chain.size() <= limits::dense_states) return;
+  refuse(
+      "the chain has {} states, past the limit of {} for exact values; `simulate`, `trace` and --claims "
+      "still "
+      "work, with me, table:file=F or a named fallback state such as tau:tau=2,mode=NAME",
+      chain.size(), limits::dense_states);
+}
+
+Equilibrium find_equilibrium(const Chain& chain) {
+  check_dense_size(chain);
+  const std::size_t size = chain.size();
+  std::vector<double> rates(size * size);
+  for (const Transition& edge : chain.transitions()) rates[edge.from * size + edge.to] = edge.rate;
+  const std::vector<long double> law = Reduction(rates, size).stationary();
+  const long double top = *std::max_element(law.begin(), law.end());
+
+  Equilibrium result;
+  for (State state = 0; state < size; ++state) {
+    const bool tied = top - law[state] <= tie_tolerance * top;
+    result.law.push_back(static_cast<double>(law[state]));
+    result.below_mode.push_back(tied ? 0 : static_cast<double>(law[state] - top));
+    if (tied) result.mode = state;
+  }
+  result.lead = 1;
+  for (State state = 0; state < size; ++state) {
+    if (state != result.mode) result.lead = std::min(result.lead, std::abs(result.below_mode[state]));
+  }
+  result.irreversibility = irreversibility(chain, law);
+  return result;
+}
+
+bool is_reversible(const Chain& chain) {
+  // A reversible chain has a potential, log pi, whose differences are log(q_ij / q_ji).
+  std::vector<long double> potential(chain.size(), NAN);
+  std::vector<State> reached{0};
+  potential[0] = 0;
+  for (std::size_t next = 0; next < reached.size(); ++next) {
+    const State from = reached[next];
+    for (const Jump& jump : chain.jumps(from)) {
+      const long double back = chain.rate(jump.to, from);
+      if (back == 0) return false;
+      const long double implied = potential[from] + std::log(jump.rate / back);
+      if (std::isnan(potential[jump.to])) {
+        potential[jump.to] = implied;
+        reached.push_back(jump.to);
+      }
+      if (std::abs(potential[jump.to] - implied) > 1e-10) return false;
+    }
+  }
+  return true;
+}
+
+}  // namespace freshsim::analytic

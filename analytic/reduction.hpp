@@ -1,0 +1,28 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+namespace freshsim::analytic {
+
+/// The Grassmann-Taksar-Heyman elimination of an irreducible chain, in extended precision. It never
+/// subtracts, so the smallest stationary probabilities are as accurate as the largest.
+class Reduction {
+ public:
+  /// `rates` is square, row by row; its diagonal is ignored. All states but `root` are eliminated.
+  Reduction(std::span<const double> rates, std::size_t size, std::size_t root = 0);
+
+  [[nodiscard]] std::vector<long double> stationary() const;
+  /// The mean of `reward`, a rate for each state, summed from each start until the chain reaches the root.
+  [[nodiscard]] std::vector<long double> gathered(std::vector<long double> reward) const;
+
+ private:
+  [[nodiscard]] long double at(std::size_t from, std::size_t to) const { return rates_[from * size_ + to]; }
+
+  std::size_t size_;
+  std::size_t root_;  ///< Changes places with state 0 inside this class.
+  std::vector<long double> rates_;
+  std::vector<long double> pivots_;
+};
+
+}  // namespace freshsim::analytic

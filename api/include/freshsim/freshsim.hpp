@@ -1,0 +1,68 @@
+// The public interface of the freshsim library. It needs the standard library alone.
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace freshsim {
+
+/// A chain: either a CHAIN argument of the command line, or the entries of a generator.
+struct Source {
+  struct Entry {
+    std::size_t row;  ///< From zero.
+    std::size_t column;
+    double rate;
+  };
+
+  std::string argument;  ///< A path, a literal, `example:NAME` or `family:...`. With entries, a label.
+  std::size_t size = 0;  ///< The number of states, if entries are given.
+  std::vector<Entry> entries{};      ///< The diagonal may be left out.
+  std::vector<std::string> names{};  ///< Empty: "1", "2" and so on.
+};
+
+/// One call of a command.
+struct Job {
+  std::string command = "validate";
+  std::vector<Source> chains{};
+  /// As on the command line, without the dashes: {"rate", "0.1,1"}, {"estimator", "map"}, {"validate",
+  /// "true"}.
+  std::vector<std::pair<std::string, std::string>> options{};
+  std::optional<Source> assume{};
+  /// For `validate`: your value for an estimator at a rate, judged as a claim. Under a policy the rate is
+  /// empty.
+  std::function<double(const std::string& estimator, std::optional<double> rate)> formula{};
+  /// Called from one thread at a time.
+  std::function<void(const std::string&)> on_warning{};
+  /// Polled from any thread.
+  std::function<bool()> should_stop{};
+};
+
+struct Answer {
+  /// The main fields of a row of `results`. Numbers that the row lacks are NaN.
+  struct Row {
+    std::string estimator;
+    double rate;
+    double exact;
+    double estimate;
+    double half_width;
+    std::string verdict;
+    std::string reason;
+  };
+
+  int status = 0;  ///< The exit status of the command line: 0, 1, 3, 4 or 130.
+  std::vector<Row> results;
+  std::string json;       ///< What `--format json` prints.
+  std::string rows_json;  ///< The rows of `--format csv`, as a JSON list.
+};
+
+/// Bad input throws std::invalid_argument, and other failures std::runtime_error, with the command line's
+/// message.
+[[gnu::visibility("default")]] Answer run(const Job& job);
+
+[[gnu::visibility("default")]] std::string library_version();
+
+}  // namespace freshsim

@@ -1,0 +1,68 @@
+"""Timing whole processes, and printing each figure beside its target."""
+
+import json
+import subprocess
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).resolve().parent.parent
+BIN = ROOT / "build" / "bin"
+_folder = tempfile.TemporaryDirectory()
+SCRATCH = Path(_folder.name)
+missed: list[str] = []
+
+
+@dataclass
+class Run:
+    seconds: float
+    megabytes: float
+    output: str
+
+    @property
+    def json(self) -> Any:
+        return json.loads(self.output)
+
+    @property
+    def ns_per_event(self) -> float:
+        return 1e9 * self.seconds / float(self.json["results"][0]["events"])
+
+
+def timed(*command: object, repeats: int = 1) -> Run:
+    """The fastest of some runs, since other work on the machine only ever adds time."""
+    runs = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        words = ["/usr/bin/time", "-f", "%M", *map(str, command)]
+        done = subprocess.run(words, cwd=SCRATCH, capture_output=True, text=True)
+        if done.returncode != 0:
+            raise SystemExit(f"{' '.join(words)} failed:\n{done.stdout[-2000:]}{done.stderr}")
+        runs.append(Run(time.perf_counter() - start, int(done.stderr.split()[-1]) / 1024, done.stdout))
+    return min(runs, key=lambda run: run.seconds)
+
+
+def freshsim(line: str, repeats: int = 1) -> Run:
+    return timed(BIN / "freshsim", *line.split(), "--format", "json", repeats=repeats)
+
+
+def generator(example: str) -> list[list[float]]:
+    lines = (ROOT / "data" / "chains" / f"{example}.csv").read_text().splitlines()
+    return [[float(cell) for cell in line.split(",")] for line in lines if not line.startswith("#")]
+
+
+def textbook_ns() -> float:
+    events = 3e7
+    entries = [rate for row in generator("bdc4") for rate in row]
+    return 1e9 * timed(BIN / "bench_textbook", events, *entries, repeats=5).seconds / events
+
+
+def heading(title: str) -> None:
+    print(f"\n| {title} | Measured | Target |\n| --- | --- | --- |", flush=True)
+
+
+def report(work: str, measured: str, target: str = "", met: bool = True) -> None:
+    print(f"| {work} | {measured} | {target}{'' if met else ' (missed)'} |", flush=True)
+    if not met:
+        missed.append(work)

@@ -1,0 +1,186 @@
+"""Runs the benchmarks and prints Markdown tables. Exits 1 if a target is missed."""
+
+import argparse
+import json
+import random
+import subprocess
+from collections.abc import Callable
+
+from harness import BIN, SCRATCH, freshsim, heading, missed, report, textbook_ns, timed
+
+
+def write_sparse(states: int) -> str:
+    """A ring with four more random jumps from each state, as a PRISM transition list."""
+    draw = random.Random(states)
+    lines = [
+        f"{state} {target} {draw.uniform(0.2, 2):.6f}"
+        for state in range(states)
+        for target in sorted({(state + 1) % states, *draw.sample(range(states), 4)} - {state})
+    ]
+    (SCRATCH / f"{states}.tra").write_text(f"{states} {len(lines)}\n" + "\n".join(lines) + "\n")
+    return f"{states}.tra"
+
+
+def speed() -> None:
+    instruction_set = freshsim("inspect example:bdc4").json["run"]["instruction_set"]
+    heading(f"Simulation on one core ({instruction_set})")
+    textbook = textbook_ns()
+    report("textbook loop", f"{textbook:.1f} ns")
+    floor = timed(BIN / "bench_draws", 1e9, repeats=3).seconds
+    report("the draws alone", f"{floor:.2f} ns, {textbook / floor:.1f}x")
+    rates = [[{"probability": 0.5, "rate": 0.1}, {"probability": 0.5, "rate": 1}]] + [
+        [{"probability": 1, "rate": 0.3}]
+    ] * 3
+    (SCRATCH / "policy.json").write_text(json.dumps({"policy": rates}))
+    share = 1 if instruction_set == "AVX3" else 0.6
+    for work, line, target in [
+        ("`bdc4`, `me`", "example:bdc4 -e me --rate 0.3 --events 5e8", 12 * share),
+        ("`bdc4`, `tau`", "example:bdc4 -e tau --rate 0.3 --events 5e8", 10 * share),
+        ("`bdc4`, `map`", "example:bdc4 -e map --rate 0.3 --events 3e8", 7 * share),
+        ("`bdc4`, all five", "example:bdc4 --rate 0.3 --events 2e8", 2.5 * share),
+        ("1,000 states, `me`", f"{write_sparse(1000)} -e me --rate 0.3 --events 2e8", 4),
+        ("100,000 states, `me`", f"{write_sparse(100_000)} -e me --rate 0.3 --events 1e8", 1),
+        ("`bdc4`, `me`, state-dependent", "example:bdc4 -e me --state-rates 0.1,1,0.3,0.5 --events 2e8", 0),
+        ("`bdc4`, `me`, randomised", "example:bdc4 -e me --policy policy.json --events 2e8", 0),
+        (
+            "`bdc4`, `me`, reference engine",
+            "example:bdc4 -e me --rate 0.3 --engine reference --events 2e7",
+            0,
+        ),
+    ]:
+        ns = freshsim(f"simulate {line} --threads 1", repeats=5).ns_per_event
+        report(
+            work,
+            f"{ns:.2f} ns, {textbook / ns:.1f}x",
+            f"{target:g}x" if target else "",
+            textbook / ns >= target,
+        )
+
+    line = "simulate example:bdc4 -e me --rate 0.3"
+    one, two = (freshsim(f"{line} --events 1e9 --threads {threads}", repeats=3) for threads in (1, 2))
+    report(
+        "two threads against one",
+        f"{one.seconds / two.seconds:.2f}x",
+        "1.8x",
+        one.seconds / two.seconds >= 1.8,
+    )
+    longer = freshsim(f"{line} --events 1e10 --threads 2")
+    report(
+        "memory at 1e9 and 1e10 events",
+        f"{two.megabytes:.1f} and {longer.megabytes:.1f} MB",
+        "the same",
+        longer.megabytes < two.megabytes + 1,
+    )
+
+
+def jobs() -> None:
+    heading("Other jobs, on all cores")
+    (SCRATCH / "sources.txt").write_text(
+        "".join(f"family:birth-death:states=4,index={k}\n" for k in range(1000))
+    )
+    for work, line, target in [
+        (
+            "`analyze`, `me` and `tau`, 1,000 states, 20 rates",
+            f"analyze {write_sparse(1000)} -e me -e tau:tau=0.5 --rate 0.1:2:20",
+            15,
+        ),
+        ("`analyze`, `map`, 200 states", f"analyze {write_sparse(200)} -e map --rate 0.3", 5),
+        ("`optimize`, `map`, 4 states", "optimize example:bdc4-policy -e map --budget 0.3", 0.1),
+        ("`optimize`, `map`, 100 states", f"optimize {write_sparse(100)} -e map --budget 0.3", 10),
+        ("`allocate`, `map`, 1,000 sources", "allocate --sources sources.txt -e map --budget 300", 10),
+        ("`stress`, 1,000 rings, five estimators", "stress --family ring --states 3:12 --chains 1000", 60),
+        ("the paper's campaign", "campaign example:paper --out paper", 120),
+    ]:
+        seconds = freshsim(line).seconds
+        report(work, f"{seconds:.2f} s", f"{target:g} s", seconds < target)
+
+    name = write_sparse(1_000_000)
+    speed = (
+        (SCRATCH / name).stat().st_size
+        / 1e6
+        / freshsim(f"trace {name} -e me --rate 1 --events 1", repeats=3).seconds
+    )
+    report("reading a million states", f"{speed:.0f} MB/s", "50 MB/s", speed >= 50)
+
+    runs = []
+    for count in (1000, 10_000):
+        (SCRATCH / "study.toml").write_text(
+            f'chains = ["example:bdc4"]\nrates = "0.1:3:{count}"\nprecision = 2e-3\n'
+        )
+        runs.append(freshsim(f"campaign study.toml --out study-{count}"))
+    share = runs[1].json["run"]["bookkeeping_seconds"] / runs[1].seconds
+    report(
+        "a campaign of 10,000 points", f"{runs[1].seconds:.1f} s, {share:.1%} bookkeeping", "10%", share < 0.1
+    )
+    report(
+        "its memory at 1,000 and 10,000 points",
+        f"{runs[0].megabytes:.0f} and {runs[1].megabytes:.0f} MB",
+        "flat",
+        runs[1].megabytes < 1.25 * runs[0].megabytes,
+    )
+
+
+def coverage() -> None:
+    print(flush=True)
+    if subprocess.run([BIN / "bench_coverage"]).returncode != 0:
+        missed.append("coverage")
+
+
+def bias() -> None:
+    heading("Bias at a precision of 5e-6")
+    for chain, rate in (("bdc4", 3), ("generic4", 10), ("ring4", 3)):
+        rows = freshsim(
+            f"validate example:{chain} -e me -e map --rate {rate} --precision 5e-6 --max-events 1e12"
+        ).json["results"]
+        errors = ", ".join(f"`{row['estimator']}` {-row['difference']:+.1e}" for row in rows)
+        report(
+            f"`{chain}` at rate {rate}, {rows[0]['events']:.1e} events",
+            f"simulated less exact: {errors}",
+            "agree",
+        )
+
+
+def families() -> None:
+    heading("1,000 chains of each family")
+    for family in (
+        "ring",
+        "dense",
+        "sparse",
+        "circulation",
+        "tied",
+        "stiff",
+        "clustered",
+        "star",
+        "birth-death",
+    ):
+        found = freshsim(f"stress --family {family} --chains 1000").json
+        report(family, f"{found['violations']} violations, {found['unsettled']} unsettled", "no violation")
+
+
+def peers() -> None:
+    import peers
+
+    peers.run()
+
+
+def main() -> None:
+    parts: dict[str, Callable[[], None]] = {
+        part.__name__: part for part in (speed, jobs, coverage, bias, families, peers)
+    }
+    parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
+    parser.add_argument(
+        "parts",
+        nargs="*",
+        default=["speed", "jobs", "coverage"],
+        help=f"of: {', '.join(parts)} (default: the first three)",
+    )
+    for name in parser.parse_args().parts:
+        if name not in parts:
+            parser.error(f"there is no part {name}; choose from {', '.join(parts)}")
+        parts[name]()
+    if missed:
+        raise SystemExit("\nMissed: " + "; ".join(missed))
+
+
+if __name__ == "__main__":
+    main()

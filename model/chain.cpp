@@ -1,0 +1,88 @@
+#include "model/chain.hpp"
+
+#include <algorithm>
+#include <unordered_map>
+
+#include "model/error.hpp"
+#include "model/limits.hpp"
+#include "model/strings.hpp"
+
+namespace freshsim {
+namespace {
+
+std::string listed(std::span<const State> states, std::span<const std::string> names) {
+  std::vector<std::string> chosen;
+  for (const State state : states) chosen.push_back(names[state]);
+  return some_of(chosen);
+}
+
+}  // namespace
+
+std::vector<std::string> numbered_names(std::size_t count, std::size_t first) {
+  std::vector<std::string> names(count);
+  for (std::size_t i = 0; i < count; ++i) names[i] = std::to_string(first + i);
+  return names;
+}
+
+std::vector<State> sole_closed_class(const RateGraph& graph, std::span<const std::string> names) {
+  if (graph.size() < 2) refuse("a chain needs two or more states, and this has {}; add states", graph.size());
+  std::vector<State> absorbing;
+  for (State state = 0; state < graph.size(); ++state) {
+    if (graph.jumps(state).empty()) absorbing.push_back(state);
+  }
+  if (!absorbing.empty()) {
+    refuse("no rate leaves the absorbing state{} {}; give every state a way out",
+           absorbing.size() > 1 ? "s" : "", listed(absorbing, names));
+  }
+  auto classes = graph.closed_classes();
+  if (classes.size() > 1) {
+    refuse(
+        "the chain is reducible, with {} closed classes such as {{{}}} and {{{}}}; join them or study each "
+        "on its own",
+        classes.size(), listed(classes[0], names), listed(classes[1], names));
+  }
+  return std::move(classes.front());
+}
+
+Chain::Chain(RateGraph graph, std::vector<std::string> names)
+    : RateGraph(std::move(graph)), names_(names.empty() ? numbered_names(size()) : std::move(names)) {
+  if (names_.size() != size()) refuse("{} names for {} states; give one for each", names_.size(), size());
+  for (State from = 0; from < size(); ++from) {
+    key_ = key_.with(jumps(from).size());
+    for (const Jump& jump : jumps(from)) {
+      if (!(jump.rate >= limits::smallest_rate && jump.rate <= limits::largest_rate)) {
+        refuse("the rate from {} to {} is {}, past the limits {} and {}; change the unit of time or drop it",
+               in_quotes(name(from)), in_quotes(name(jump.to)), jump.rate, limits::smallest_rate,
+               limits::largest_rate);
+      }
+      key_ = key_.with(jump.to).with_real(jump.rate);
+    }
+  }
+  if (sole_closed_class(*this, names_).size() != size()) {
+    refuse("the chain has transient states; remove them or add a way back to them");
+  }
+}
+
+Chain aligned_with(const Chain& chain, const Chain& model) {
+  if (chain.size() != model.size()) {
+    refuse("it has {} states and the source has {}; give both the same states", chain.size(), model.size());
+  }
+  std::unordered_map<std::string_view, State> position;
+  for (State state = 0; state < model.size(); ++state) position[model.name(state)] = state;
+  const auto known = [&](const std::string& name) { return position.contains(name); };
+  std::vector<Transition> transitions = chain.transitions();
+  if (std::all_of(chain.names().begin(), chain.names().end(), known)) {
+    for (Transition& t : transitions) t = {position[chain.name(t.from)], position[chain.name(t.to)], t.rate};
+  } else {
+    const auto unnamed = [](const Chain& c) {
+      return c.names() == numbered_names(c.size(), 0) || c.names() == numbered_names(c.size(), 1);
+    };
+    if (!unnamed(chain) && !unnamed(model)) {
+      refuse("the source has no state {}; use the same names in both chains, or none",
+             in_quotes(*std::find_if_not(chain.names().begin(), chain.names().end(), known)));
+    }
+  }
+  return Chain(RateGraph(chain.size(), transitions), model.names());
+}
+
+}  // namespace freshsim

@@ -1,0 +1,77 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "model/hash.hpp"
+
+namespace freshsim {
+
+using State = std::uint32_t;
+
+struct Transition {
+  State from;
+  State to;
+  double rate;
+};
+
+struct Jump {
+  State to;
+  double rate;
+  bool operator==(const Jump&) const = default;
+};
+
+/// A directed graph with rates, in compressed rows sorted by target.
+class RateGraph {
+ public:
+  /// Repeated transitions add up. Self-loops and zero rates are left out.
+  RateGraph(std::size_t size, std::span<const Transition> transitions);
+
+  [[nodiscard]] State size() const { return static_cast<State>(first_.size() - 1); }
+  [[nodiscard]] std::size_t transition_count() const { return jumps_.size(); }
+  [[nodiscard]] std::span<const Jump> jumps(State from) const {
+    return {jumps_.data() + first_[from], jumps_.data() + first_[from + 1]};
+  }
+  [[nodiscard]] double exit_rate(State from) const { return exit_rates_[from]; }
+  [[nodiscard]] double rate(State from, State to) const;
+  [[nodiscard]] double largest_exit_rate() const;
+  [[nodiscard]] std::vector<Transition> transitions() const;
+
+  /// The sets of states that reach each other and nothing else, each in ascending order.
+  [[nodiscard]] std::vector<std::vector<State>> closed_classes() const;
+
+ private:
+  std::vector<std::size_t> first_;
+  std::vector<Jump> jumps_;
+  std::vector<double> exit_rates_;
+};
+
+/// An irreducible continuous-time Markov chain with two or more named states.
+class Chain : public RateGraph {
+ public:
+  /// Refuses anything else. With no names, the states are "1" to "S".
+  explicit Chain(RateGraph graph, std::vector<std::string> names = {});
+
+  [[nodiscard]] const std::vector<std::string>& names() const { return names_; }
+  [[nodiscard]] const std::string& name(State state) const { return names_[state]; }
+  /// Identifies the rates, whatever the states are called.
+  [[nodiscard]] Key key() const { return key_; }
+
+ private:
+  std::vector<std::string> names_;
+  Key key_;
+};
+
+/// The names "first", "first + 1" and so on.
+std::vector<std::string> numbered_names(std::size_t count, std::size_t first = 1);
+
+/// The only closed class of `graph`; refuses absorbing states and several classes, naming them.
+std::vector<State> sole_closed_class(const RateGraph& graph, std::span<const std::string> names);
+
+/// `chain` with its states in the order of `model`'s: by name if the names are the same, else by position.
+Chain aligned_with(const Chain& chain, const Chain& model);
+
+}  // namespace freshsim

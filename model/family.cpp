@@ -1,0 +1,206 @@
+#include "model/family.hpp"
+
+#include <array>
+#include <boost/random/mersenne_twister.hpp>
+#include <boost/random/normal_distribution.hpp>
+#include <boost/random/uniform_int_distribution.hpp>
+#include <boost/random/uniform_real_distribution.hpp>
+#include <cmath>
+#include <numeric>
+
+#include "model/error.hpp"
+#include "model/limits.hpp"
+#include "model/spec.hpp"
+#include "model/strings.hpp"
+
+namespace freshsim {
+namespace {
+
+/// A member under construction. Its draws are part of its name's meaning: never reorder them.
+class Draft {
+ public:
+  explicit Draft(const Member& member)
+      : size(member.states),
+        strength(member.strength),
+        random_(
+            Key().with_text(member.family).with(member.states).with(member.seed).with(member.index).value()) {
+  }
+
+  double uniform(double low, double high) {
+    return boost::random::uniform_real_distribution<>(low, high)(random_);
+  }
+  double log_uniform(double low, double high) { return std::exp(uniform(std::log(low), std::log(high))); }
+  double rate() { return log_uniform(0.3, 3); }
+  State below(State bound) { return boost::random::uniform_int_distribution<State>(0, bound - 1)(random_); }
+  void add(State from, State to, double rate) { transitions.push_back({from, to, rate}); }
+
+  /// Calls `visit(from, to)` along a random cycle through all states.
+  template <class Visit>
+  void tour(const Visit& visit) {
+    std::vector<State> order(size);
+    std::iota(order.begin(), order.end(), 0);
+    for (State i = size - 1; i > 0; --i) std::swap(order[i], order[below(i + 1)]);
+    for (State i = 0; i < size; ++i) visit(order[i], order[(i + 1) % size]);
+  }
+
+  /// Unnormalised stationary weights. Rates of the form flow / weight keep them if the flows balance.
+  std::vector<double> weights() {
+    std::vector<double> drawn(size);
+    for (double& weight : drawn) weight = log_uniform(0.5, 2);
+    return drawn;
+  }
+
+  State size;
+  std::optional<double> strength;
+  std::vector<Transition> transitions;
+
+ private:
+  boost::random::mt19937_64 random_;
+};
+
+void ring(Draft& draft) {
+  for (State i = 0; i < draft.size; ++i) draft.add(i, (i + 1) % draft.size, draft.rate());
+}
+
+void dense(Draft& draft) {
+  for (State i = 0; i < draft.size; ++i) {
+    for (State j = 0; j < draft.size; ++j) draft.add(i, j, draft.log_uniform(0.1, 10) / draft.size);
+  }
+}
+
+void tour_with_shortcuts(Draft& draft, double low, double high, int shortcuts) {
+  draft.tour([&](State from, State to) {
+    draft.add(from, to, draft.log_uniform(low, high));
+    for (int k = 0; k < shortcuts; ++k) {
+      const State other = draft.below(draft.size);
+      draft.add(from, other, draft.log_uniform(low, high));
+    }
+  });
+}
+
+void sparse(Draft& draft) { tour_with_shortcuts(draft, 0.1, 3, 2); }
+void stiff(Draft& draft) { tour_with_shortcuts(draft, 0.01, 100, 1); }
+
+void circulation(Draft& draft) {
+  const std::vector<double> weight = draft.weights();
+  const double drawn = draft.log_uniform(0.1, 30);
+  const double strength = draft.strength.value_or(drawn);
+  // Dividing by 1 + strength keeps the pace of the chain while the cycle takes over.
+  draft.tour([&](State from, State to) {
+    const double flow = draft.uniform(0.25, 0.75) / (1 + strength);
+    draft.add(from, to, flow / weight[from]);
+    draft.add(to, from, flow / weight[to]);
+  });
+  draft.tour([&](State from, State to) { draft.add(from, to, strength / (1 + strength) / weight[from]); });
+}
+
+void tied(Draft& draft) {
+  std::vector<double> weight = draft.weights();
+  const State first = draft.below(draft.size);
+  const State second = (first + 1 + draft.below(draft.size - 1)) % draft.size;
+  weight[first] = 2.5;
+  weight[second] = draft.below(2) == 0 ? 2.5 : 2.5 * (1 - draft.log_uniform(1e-8, 1e-2));
+  for (const double flow : {draft.uniform(1, 2), draft.uniform(0, 0.5)}) {
+    draft.tour([&](State from, State to) { draft.add(from, to, flow / weight[from]); });
+  }
+}
+
+void clustered(Draft& draft) {
+  const State clusters = std::min<State>(2 + draft.below(2), draft.size);
+  const auto start = [&](State cluster) { return cluster * draft.size / clusters; };
+  const double link = draft.log_uniform(1e-3, 3e-2);
+  for (State cluster = 0; cluster < clusters; ++cluster) {
+    const State first = start(cluster);
+    const State count = start(cluster + 1) - first;
+    for (State i = 0; i < count; ++i) draft.add(first + i, first + (i + 1) % count, draft.rate());
+    const State gate = first + draft.below(count);
+    draft.add(gate, start((cluster + 1) % clusters), link * draft.rate());
+  }
+}
+
+void two_way(Draft& draft, State a, State b) {
+  draft.add(a, b, draft.uniform(0.25, 2));
+  draft.add(b, a, draft.uniform(0.25, 2));
+}
+
+void star(Draft& draft) {
+  for (State i = 1; i < draft.size; ++i) two_way(draft, 0, i);
+}
+
+void birth_death(Draft& draft) {
+  for (State i = 1; i < draft.size; ++i) two_way(draft, i - 1, i);
+}
+
+struct Family {
+  std::string_view name;
+  void (*draw)(Draft&);
+  std::size_t most_states = limits::states;
+};
+
+constexpr std::array<Family, 9> families{{
+    {"ring", ring},
+    {"dense", dense, limits::table_states},
+    {"sparse", sparse},
+    {"circulation", circulation},
+    {"tied", tied},
+    {"stiff", stiff},
+    {"clustered", clustered},
+    {"star", star},
+    {"birth-death", birth_death},
+}};
+
+}  // namespace
+
+std::string Member::name() const {
+  return fmt::format("family:{}:states={},seed={},index={}{}", family, states, seed, index,
+                     strength ? fmt::format(",strength={}", *strength) : "");
+}
+
+Member parse_member(std::string_view text) {
+  const Spec spec(text);
+  spec.allow({"states", "seed", "index", "strength"});
+  Member member{spec.name()};
+  member.states = static_cast<State>(spec.whole("states", 2, limits::states).value_or(member.states));
+  member.seed = spec.whole("seed", 0, UINT64_MAX).value_or(member.seed);
+  member.index = spec.whole("index", 0, UINT64_MAX).value_or(member.index);
+  member.strength = spec.non_negative("strength");
+  return member;
+}
+
+void check_member(const Member& member) {
+  const Family* family = find_named(families, member.family);
+  if (family == nullptr) {
+    refuse("there is no family {}; choose from {}", in_quotes(member.family), names_in(families));
+  }
+  if (member.states < 2 || member.states > family->most_states) {
+    refuse("the family {} has 2 to at most {} states; ask for a size in that range", member.family,
+           family->most_states);
+  }
+  if (member.strength && family->draw != circulation) {
+    refuse("only the family circulation has a strength; leave it out for {}", member.family);
+  }
+}
+
+Chain make_member(const Member& member) {
+  check_member(member);
+  Draft draft(member);
+  find_named(families, member.family)->draw(draft);
+  return Chain(RateGraph(draft.size, draft.transitions));
+}
+
+std::vector<std::string> family_names() {
+  std::vector<std::string> names;
+  names.reserve(families.size());
+  for (const Family& family : families) names.emplace_back(family.name);
+  return names;
+}
+
+Chain perturbed(const Chain& chain, double sigma, Key key) {
+  boost::random::mt19937_64 random(key.value());
+  std::vector<Transition> transitions = chain.transitions();
+  for (Transition& t : transitions)
+    t.rate *= std::exp(sigma * boost::random::normal_distribution<>()(random));
+  return Chain(RateGraph(chain.size(), transitions), chain.names());
+}
+
+}  // namespace freshsim

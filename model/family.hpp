@@ -1,0 +1,33 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "model/chain.hpp"
+
+namespace freshsim {
+
+/// One member of a seeded family of chains.
+struct Member {
+  std::string family;
+  State states = 6;
+  std::uint64_t seed = 1;
+  std::uint64_t index = 0;
+  /// For `circulation`: the cycle's flow over the mean reversible flow. Unset, each member draws its own.
+  std::optional<double> strength{};
+
+  /// The CHAIN argument that names it.
+  [[nodiscard]] std::string name() const;
+};
+
+/// Reads what follows `family:`, such as `ring:states=5,seed=3,index=12`.
+Member parse_member(std::string_view text);
+/// Refuses an unknown family, or a size that it does not come in.
+void check_member(const Member& member);
+Chain make_member(const Member& member);
+std::vector<std::string> family_names();
+
+/// `chain` with each rate multiplied by exp(sigma Z). The normal draws Z depend on `key` alone.
+Chain perturbed(const Chain& chain, double sigma, Key key);
+
+}  // namespace freshsim

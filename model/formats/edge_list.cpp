@@ -1,0 +1,129 @@
+#include <algorithm>
+#include <numeric>
+#include <unordered_set>
+
+#include "model/formats/readers.hpp"
+#include "model/formats/records.hpp"
+#include "model/limits.hpp"
+#include "model/strings.hpp"
+
+namespace freshsim {
+namespace {
+
+const std::vector<Column> columns{
+    {{"from", "source", "src", "origin", "fromstate"}},
+    {{"to", "target", "dst", "dest", "destination", "tostate"}},
+    {{"rate", "intensity", "transitionrate", "weight", "value", "probability", "prob"}, true}};
+
+/// Numbers names in the order of their first appearance. Open addressing keeps a look-up to about one cache
+/// miss, where a node-based map would take most of the time on a million names.
+class NameTable {
+ public:
+  State number(std::string_view name) {
+    if (2 * names.size() >= slots_.size()) grow();
+    State& slot = find(name);
+    if (slot == vacant) {
+      slot = static_cast<State>(names.size());
+      names.emplace_back(name);
+    }
+    return slot;
+  }
+
+  std::vector<std::string> names;
+
+ private:
+  static constexpr State vacant = ~State{0};
+
+  State& find(std::string_view name) {
+    for (std::size_t at = std::hash<std::string_view>()(name);; ++at) {
+      State& slot = slots_[at & (slots_.size() - 1)];
+      if (slot == vacant || names[slot] == name) return slot;
+    }
+  }
+  void grow() {
+    slots_.assign(std::max<std::size_t>(64, 2 * slots_.size()), vacant);
+    for (State state = 0; state < names.size(); ++state) find(names[state]) = state;
+  }
+
+  std::vector<State> slots_;
+};
+
+/// States called 1, 2, 3 belong in that order, whichever the file mentions first.
+void sort_if_numbered(RawChain& raw) {
+  std::vector<std::pair<std::uint64_t, State>> order;
+  for (const std::string& name : raw.names) {
+    const auto number = parse_count(name);
+    if (!number) return;
+    order.emplace_back(*number, order.size());
+  }
+  std::sort(order.begin(), order.end());
+  std::vector<State> position(raw.size);
+  std::vector<std::string> names(raw.size);
+  for (State i = 0; i < raw.size; ++i) {
+    position[order[i].second] = i;
+    names[i] = std::move(raw.names[order[i].second]);
+    if (i > 0 && order[i].first == order[i - 1].first) {
+      refuse("state {} is spelled both {} and {}; use one spelling", order[i].first, in_quotes(names[i - 1]),
+             in_quotes(names[i]));
+    }
+  }
+  raw.names = std::move(names);
+  for (Transition& entry : raw.entries) entry = {position[entry.from], position[entry.to], entry.rate};
+}
+
+void warn_of_letter_case(RawChain& raw) {
+  NameTable folded;
+  for (State state = 0; state < raw.size; ++state) {
+    if (const State twin = folded.number(lower(raw.names[state])); twin != state) {
+      raw.warnings.push_back(fmt::format("{} and {} differ only in letter case, and are read as two states",
+                                         in_quotes(raw.names[twin]), in_quotes(raw.names[state])));
+      return;
+    }
+  }
+}
+
+/// With no header: rows of two names, or of two whole numbers, and a rate, that make no square table.
+bool is_bare_edge_list(std::string_view text) {
+  CellReader reader(text, guess_separator(text));
+  std::size_t rows = 0;
+  bool named = true;
+  bool numbered = true;
+  for (; rows < 50 && reader.next(); ++rows) {
+    const auto& cells = reader.cells();
+    if (cells.size() != 3 || !parse_number(cells[2])) return false;
+    named =
+        named && !cells[0].empty() && !cells[1].empty() && !parse_number(cells[0]) && !parse_number(cells[1]);
+    numbered = numbered && parse_count(cells[0]) && parse_count(cells[1]);
+  }
+  return (named && rows >= 2) || (numbered && rows > 4);
+}
+
+}  // namespace
+
+bool is_edge_list(std::string_view text) {
+  return Records::has_header(text, columns) || is_bare_edge_list(text);
+}
+
+RawChain read_edge_list(std::string_view text) {
+  Records records(text, columns);
+  if (records.heading(2).starts_with("prob")) refuse_discrete_time(records.heading(2));
+  RawChain raw;
+  raw.is_list = true;
+  raw.declares_rates = contains(records.heading(2), "rate") || records.heading(2) == "intensity";
+  NameTable table;
+  while (records.next()) {
+    const State from = table.number(records.text(0));
+    const State to = table.number(records.text(1));
+    raw.add(from, to, records.number(2), [&] { return records.place(2); });
+    if (table.names.size() > limits::states) {
+      refuse("line {}: the states pass the limit of {}; use a smaller model", records.line(), limits::states);
+    }
+  }
+  raw.size = table.names.size();
+  raw.names = std::move(table.names);
+  sort_if_numbered(raw);
+  warn_of_letter_case(raw);
+  return raw;
+}
+
+}  // namespace freshsim

@@ -1,0 +1,75 @@
+#include "model/formats/number.hpp"
+#include "model/formats/study_files.hpp"
+#include "model/formats/text.hpp"
+#include "model/formats/user_json.hpp"
+#include "model/state_index.hpp"
+
+namespace freshsim {
+namespace {
+
+using nlohmann::json;
+
+constexpr std::string_view shape =
+    R"(write {"policy": [[{"probability": 1, "rate": 0.5}], ...]}, with a list for each state)";
+
+double number_in(const json* value, std::string_view what) {
+  if (value == nullptr) refuse("the {} is missing; {}", what, shape);
+  if (value->is_number()) return value->get<double>();
+  const std::string text = value->is_string() ? value->get<std::string>() : "";
+  const auto number = parse_number(text, contains(text, ",") ? DecimalMark::comma : DecimalMark::point);
+  if (!number) refuse("the {} {} is not a number; {}", what, in_quotes(value->dump()), shape);
+  return *number;
+}
+
+/// A list of choices, one choice, or a bare rate.
+std::vector<RateChoice> choices_in(const json& entry) {
+  if (entry.is_primitive()) return {{1, number_in(&entry, "rate")}};
+  std::vector<RateChoice> choices;
+  const json list = entry.is_array() ? entry : json::array({entry});
+  for (const json& choice : list) {
+    const json* probability = member(choice, "probability");
+    const bool certain = probability == nullptr && list.size() == 1;
+    choices.push_back(
+        {certain ? 1 : number_in(probability, "probability"), number_in(member(choice, "rate"), "rate")});
+  }
+  return choices;
+}
+
+/// The JSON of `optimize` names its states. A chain that lists the same ones in another order gets each
+/// state's own rates.
+void reorder(std::vector<std::vector<RateChoice>>& choices, const json* states, const Chain& chain) {
+  if (states == nullptr || !states->is_array() || states->size() != chain.size() ||
+      choices.size() != chain.size())
+    return;
+  std::vector<std::string> names;
+  for (const json& name : *states) names.push_back(name.is_string() ? name.get<std::string>() : name.dump());
+  std::vector<std::string> sorted = names;
+  std::vector<std::string> known = chain.names();
+  std::sort(sorted.begin(), sorted.end());
+  std::sort(known.begin(), known.end());
+  if (sorted != known) return;
+  const StateIndex index(chain);
+  const auto listed = choices;
+  for (std::size_t i = 0; i < names.size(); ++i) choices[index.at(names[i])] = listed[i];
+}
+
+}  // namespace
+
+QueryPolicy read_policy(const std::string& path, const Chain& chain) {
+  return at_place(printable(path), [&] {
+    const json document = parse_user_json(read_text(path));
+    const json* list = document.is_array() ? &document : member(document, "policy");
+    if (list == nullptr || !list->is_array()) refuse("there is no policy here; {}", shape);
+    std::vector<std::vector<RateChoice>> choices;
+    for (const json& entry : *list) {
+      choices.push_back(at_place(fmt::format("state {} of the policy", choices.size() + 1),
+                                 [&] { return choices_in(entry); }));
+    }
+    reorder(choices, member(document, "states"), chain);
+    QueryPolicy policy(choices);
+    policy.check_fits(chain);
+    return policy;
+  });
+}
+
+}  // namespace freshsim

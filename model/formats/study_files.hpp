@@ -1,0 +1,35 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "model/estimator.hpp"
+#include "model/monitor.hpp"
+
+// The files, other than chains, that a user types. Each function takes a path and names it in a refusal.
+namespace freshsim {
+
+/// A user's own value for an estimator at a rate.
+struct Claim {
+  Estimator estimator;
+  std::optional<double> rate;  ///< Unset under a state-dependent policy.
+  double value = 0;
+  double rounding = 0;  ///< Half a unit in the last digit typed.
+};
+
+struct ListedSource {
+  std::string chain;  ///< A CHAIN argument, relative to the list's folder.
+  std::optional<double> weight;
+};
+
+/// `estimator,rate,mbf`, or `estimator,rate,aoii`.
+std::vector<Claim> read_claims(const std::string& path, Metric metric);
+/// `observed,from_age,estimate`. A state keeps its sample until its first listed age.
+std::vector<Schedule> read_schedules(const std::string& path, const Chain& chain);
+/// `{"policy": [[{"probability": p, "rate": r}, ...], ...]}`.
+QueryPolicy read_policy(const std::string& path, const Chain& chain);
+/// `chain,weight`, or one chain on each line.
+std::vector<ListedSource> read_sources(const std::string& path);
+
+}  // namespace freshsim

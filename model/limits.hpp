@@ -1,0 +1,30 @@
+#pragma once
+
+#include <cstddef>
+
+// Every limit here is listed in docs/limits.md.
+namespace freshsim::limits {
+
+constexpr std::size_t states = 10'000'000;
+constexpr std::size_t transitions = 100'000'000;
+constexpr std::size_t file_bytes = 4'000'000'000;
+constexpr std::size_t table_states = 5'000;
+constexpr std::size_t dense_states = 2'000;
+constexpr double dense_work = 1e12;  ///< Different query rates times states cubed.
+constexpr std::size_t optimize_states = 400;
+constexpr std::size_t aoii_states = 400;
+constexpr std::size_t stages = 100'000;
+constexpr std::size_t rates_per_state = 64;
+constexpr std::size_t list_length = 1'000'000;
+constexpr std::size_t estimators = 256;
+constexpr std::size_t sources = 100'000;
+constexpr std::size_t events = 1'000'000'000'000'000;
+constexpr std::size_t threads = 4096;
+constexpr std::size_t trace_rows = 200'000;
+constexpr std::size_t campaign_points = 1'000'000;
+constexpr double replies_in_flight = 1e4;
+// Squares of times and products of two rates stay within the range of a double.
+constexpr double smallest_rate = 1e-100;
+constexpr double largest_rate = 1e100;
+
+}  // namespace freshsim::limits

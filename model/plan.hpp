@@ -1,0 +1,72 @@
+#pragma once
+
+#include <cmath>
+#include <variant>
+#include <vector>
+
+#include "model/chain.hpp"
+
+// What an estimator does between queries, as plain data. `analytic/` designs plans; `sim/` plays them.
+namespace freshsim {
+
+/// The estimate is `values[k]` while the age lies in [times[k-1], times[k]).
+struct Schedule {
+  std::vector<double> times;  ///< Ascending.
+  std::vector<State> values;  ///< One more than the times.
+
+  [[nodiscard]] double start_of(std::size_t stage) const { return stage == 0 ? 0 : times[stage - 1]; }
+  [[nodiscard]] double end_of(std::size_t stage) const {
+    return stage < times.size() ? times[stage] : INFINITY;
+  }
+
+  /// Adds a stage from `age` on. One that changes nothing, or has no length, leaves no trace.
+  void switch_to(State value, double age) {
+    if (!values.empty() && age <= (times.empty() ? 0 : times.back())) {
+      values.pop_back();
+      if (!times.empty()) times.pop_back();
+    }
+    if (!values.empty() && values.back() == value) return;
+    if (!values.empty()) times.push_back(age);
+    values.push_back(value);
+  }
+  bool operator==(const Schedule&) const = default;
+};
+
+/// Keep the last sample.
+struct Hold {
+  bool operator==(const Hold&) const = default;
+};
+
+/// Keep the sample until the age `time`, then answer `mode`.
+struct Threshold {
+  double time;
+  State mode;
+  bool operator==(const Threshold&) const = default;
+};
+
+/// Keep the sample for `phases` exponential times of rate `rate`, then answer `mode`.
+struct ErlangClock {
+  std::uint32_t phases;
+  double rate;
+  State mode;
+  bool operator==(const ErlangClock&) const = default;
+};
+
+/// One schedule for each kind of cycle (see QueryPolicy).
+struct Staged {
+  std::vector<Schedule> schedules;
+  bool operator==(const Staged&) const = default;
+};
+
+using Plan = std::variant<Hold, Threshold, ErlangClock, Staged>;
+
+/// The schedule of a cycle under any plan but a random one.
+inline Schedule schedule_of(const Plan& plan, State observed, std::size_t kind) {
+  if (const auto* staged = std::get_if<Staged>(&plan)) return staged->schedules[kind];
+  Schedule schedule{{}, {observed}};
+  if (const auto* threshold = std::get_if<Threshold>(&plan))
+    schedule.switch_to(threshold->mode, threshold->time);
+  return schedule;
+}
+
+}  // namespace freshsim

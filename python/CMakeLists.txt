@@ -1,0 +1,19 @@
+find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
+execute_process(COMMAND ${Python_EXECUTABLE} -m nanobind --cmake_dir
+  OUTPUT_VARIABLE nanobind_ROOT OUTPUT_STRIP_TRAILING_WHITESPACE)
+find_package(nanobind CONFIG REQUIRED)
+
+nanobind_add_module(_core NB_SUPPRESS_WARNINGS NOMINSIZE core.cpp)
+target_compile_options(nanobind-static PRIVATE -w)
+target_link_libraries(_core PRIVATE freshsim_api)
+
+if(SKBUILD)
+  install(TARGETS _core LIBRARY DESTINATION freshsim)
+  return()
+endif()
+# With build/python on its path, Python imports the package from the build folder.
+set_target_properties(_core PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/freshsim)
+file(GLOB files CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} freshsim/*.py)
+foreach(file ${files})
+  configure_file(${file} ${file} COPYONLY)
+endforeach()

@@ -1,0 +1,96 @@
+"""Python objects in the forms that the library takes. The library checks the values."""
+
+import json
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+Source = tuple[str, int, list[tuple[int, int, float]], list[str]]
+
+
+def _sparse(matrix: Any) -> Source:
+    entries = matrix.tocoo(copy=True)
+    if len(entries.shape) != 2 or entries.shape[0] != entries.shape[1] or entries.shape[0] == 0:
+        raise ValueError(f"matrix: the shape is {entries.shape}; give a square generator")
+    entries.sum_duplicates()
+    triples = zip(entries.row.tolist(), entries.col.tolist(), entries.data.tolist(), strict=True)
+    return (
+        "",
+        entries.shape[0],
+        [(row, column, _rate(rate, row, column)) for row, column, rate in triples],
+        [],
+    )
+
+
+def _rate(value: Any, row: int, column: int) -> float:
+    try:
+        return float(value)
+    except (TypeError, ValueError):
+        raise ValueError(
+            f"matrix: row {row + 1}, column {column + 1}: {value!r} is not a number; give a real rate"
+        ) from None
+
+
+def _dense(matrix: Any, names: list[str]) -> Source:
+    try:
+        rows = [list(row) for row in (matrix.tolist() if hasattr(matrix, "tolist") else matrix)]
+    except TypeError:
+        rows = []
+    if not rows:
+        raise ValueError("matrix: there are no rows; give a square array, a sparse matrix or a path")
+    entries = []
+    for index, row in enumerate(rows):
+        if len(row) != len(rows):
+            raise ValueError(
+                f"matrix: row {index + 1} has {len(row)} entries for {len(rows)} rows; give a square generator"
+            )
+        entries += [
+            (index, column, _rate(value, index, column)) for column, value in enumerate(row) if value != 0
+        ]
+    return "", len(rows), entries, names
+
+
+def source(chain: Any) -> Source:
+    """A path or CHAIN argument, a SciPy sparse matrix, a pandas frame, a NumPy array or nested lists."""
+    if isinstance(chain, (str, os.PathLike)):
+        return os.fspath(chain), 0, [], []
+    if hasattr(chain, "tocoo"):
+        return _sparse(chain)
+    if hasattr(chain, "columns"):
+        if set(chain.columns) == set(chain.index):
+            chain = chain.loc[list(chain.columns)]
+        elif list(chain.index) != list(range(len(chain))):
+            raise ValueError(
+                "matrix: the rows and the columns have different names; name the states the same in both"
+            )
+        return _dense(chain.to_numpy(), [str(name) for name in chain.columns])
+    return _dense(chain, [])
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, (str, os.PathLike)):
+        return str(os.fspath(value))
+    value = value.tolist() if hasattr(value, "tolist") else value
+    return ",".join(map(_text, value)) if isinstance(value, Iterable) else str(value)
+
+
+def options(given: Mapping[str, Any], scratch: Path) -> list[tuple[str, str]]:
+    """Keyword arguments as command-line options. A policy that is not a path is written into `scratch`."""
+    pairs = []
+    for name, value in given.items():
+        if value is None:
+            continue
+        if name in ("estimators", "estimator"):
+            pairs += [("estimator", _text(spec)) for spec in ([value] if isinstance(value, str) else value)]
+        elif name == "policy" and not isinstance(value, (str, os.PathLike)):
+            path = scratch / "policy.json"
+            path.write_text(
+                json.dumps(value if isinstance(value, Mapping) else {"policy": value}, default=float)
+            )
+            pairs.append((name, str(path)))
+        elif name in ("states", "search_rates"):
+            pairs.append((name.replace("_", "-"), _text(value).replace(",", ":")))
+        else:
+            pairs.append((name.replace("_", "-"), _text(value)))
+    return pairs

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <memory>
+#include <span>
+
+#include "model/plan.hpp"
+
+namespace freshsim::sim {
+
+/// The random numbers of one path of the reference engine. Tests script them.
+class Draws {
+ public:
+  virtual ~Draws() = default;
+  virtual double uniform() = 0;
+  /// With mean 1, as are the other times.
+  virtual double exponential() = 0;
+  virtual double gamma(double shape) = 0;
+  /// An exponential time from the stream of one random estimator.
+  virtual double phase(std::size_t plan) = 0;
+};
+
+std::unique_ptr<Draws> seeded_draws(Key key, std::span<const Plan> plans);
+
+}  // namespace freshsim::sim

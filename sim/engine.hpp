@@ -1,0 +1,88 @@
+#pragma once
+
+#include <array>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "model/monitor.hpp"
+#include "model/plan.hpp"
+
+namespace freshsim::sim {
+
+/// What is simulated. It is constant, and shared by all lanes.
+struct System {
+  const Chain& chain;
+  const Monitor& monitor;
+  std::span<const Plan> plans;
+};
+
+/// A lane is one independent replication. Lanes are run in blocks of this many, whatever the processor.
+constexpr std::size_t block_lanes = 32;
+/// Lanes advance by multiples of this many events.
+constexpr std::size_t batch_steps = 16;
+
+template <class T>
+using PerLane = std::array<T, block_lanes>;
+
+/// The sums of each lane of a block.
+struct Tally {
+  explicit Tally(std::size_t plans) : scores(plans, PerLane<double>{}) {}
+
+  PerLane<double> time{};
+  PerLane<double> queries{};
+  std::vector<PerLane<double>> scores;  ///< For each plan: the fresh time, or the integral of the AoII.
+  std::uint64_t stage_transitions = 0;
+};
+
+/// Where the lanes of a block have been. Each lane has one bit.
+struct Trail {
+  std::vector<std::uint32_t> visited;  ///< For each state.
+  std::uint32_t answered = 0;          ///< The lanes that have had a reply.
+};
+
+class Block {
+ public:
+  virtual ~Block() = default;
+  /// Takes each lane through `steps` jumps and queries, adding to `tally` and, if there is one, to `trail`.
+  virtual void run(std::uint64_t steps, Tally& tally, Trail* trail) = 0;
+  [[nodiscard]] virtual PerLane<State> states() const = 0;
+};
+
+class Engine {
+ public:
+  virtual ~Engine() = default;
+  /// Each lane has just sampled its start, and has drawn that state's lowest query rate.
+  [[nodiscard]] virtual std::unique_ptr<Block> start(const PerLane<State>& starts, Key key) const = 0;
+};
+
+// What `system` refers to must outlive the engine, and the engine its blocks.
+std::unique_ptr<Engine> reference_engine(const System& system);
+/// For Poisson queries that are answered at once, and the MBF.
+std::unique_ptr<Engine> vector_engine(const System& system);
+
+/// The instruction set that the vector engine uses on this machine.
+const char* instruction_set();
+
+inline std::size_t slowest_kind(const QueryPolicy& policy, State observed) {
+  const std::span<const RateChoice> choices = policy.choices(observed);
+  std::size_t slowest = 0;
+  for (std::size_t k = 1; k < choices.size(); ++k)
+    slowest = choices[k].rate < choices[slowest].rate ? k : slowest;
+  return policy.first_kind(observed) + slowest;
+}
+
+/// The kind of cycle that a uniform draw in [0, 1) picks.
+inline std::size_t drawn_kind(const QueryPolicy& policy, State observed, double uniform) {
+  const std::span<const RateChoice> choices = policy.choices(observed);
+  std::size_t k = 0;
+  while (k + 1 < choices.size() && (uniform -= choices[k].probability) >= 0) ++k;
+  return policy.first_kind(observed) + k;
+}
+
+/// A random estimator's stream depends on the estimator, and not on its place among the others.
+inline Key clock_key(Key lane, const ErlangClock& clock) {
+  return lane.with_text("clock").with(clock.phases).with_real(clock.rate).with(clock.mode);
+}
+
+}  // namespace freshsim::sim

@@ -1,0 +1,103 @@
+#include "sim/survey.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <numeric>
+
+#include "model/strings.hpp"
+
+namespace freshsim::sim {
+namespace {
+
+constexpr std::size_t scout_count = 2 * block_lanes;
+constexpr std::size_t most_starts = scout_count / 2;
+
+/// One state from each set that only jumps rarer than `probability` lead out of. Empty if no jump is so rare.
+std::vector<State> traps(const Chain& chain, double probability) {
+  const auto is_rare = [&](State from, double rate) { return rate < probability * chain.exit_rate(from); };
+  bool any = false;
+  for (State from = 0; from < chain.size() && !any; ++from) {
+    for (const Jump& jump : chain.jumps(from)) any = any || is_rare(from, jump.rate);
+  }
+  if (!any) return {};
+  std::vector<Transition> common = chain.transitions();
+  std::erase_if(common, [&](const Transition& edge) { return is_rare(edge.from, edge.rate); });
+  std::vector<State> found;
+  for (const auto& closed : RateGraph(chain.size(), common).closed_classes()) found.push_back(closed.front());
+  return found;
+}
+
+std::vector<State> choose_starts(const System& system) {
+  const Chain& chain = system.chain;
+  std::vector<State> states(chain.size());
+  std::iota(states.begin(), states.end(), 0);
+  if (states.size() <= most_starts) return states;
+
+  std::vector<State> starts;
+  const auto add_spread = [&](std::span<const State> from, std::size_t count) {
+    count = std::min(count, from.size());
+    for (std::size_t k = 0; k < count; ++k)
+      starts.push_back(from[k * (from.size() - 1) / std::max<std::size_t>(1, count - 1)]);
+  };
+  for (const double probability : {1e-5, 3e-3}) add_spread(traps(chain, probability), 6);
+  const QueryPolicy& policy = system.monitor.policy;
+  starts.push_back(*std::min_element(states.begin(), states.end(), [&](State a, State b) {
+    return chain.exit_rate(a) < chain.exit_rate(b);
+  }));
+  starts.push_back(*std::min_element(states.begin(), states.end(), [&](State a, State b) {
+    return policy.rate(slowest_kind(policy, a)) < policy.rate(slowest_kind(policy, b));
+  }));
+  add_spread(states, most_starts - starts.size());
+  return starts;
+}
+
+/// Two scouts whose trails do not cross, if there are any.
+std::optional<std::pair<std::size_t, std::size_t>> strangers(std::span<const Trail> trails) {
+  std::array<std::uint64_t, scout_count> met{};
+  for (std::size_t state = 0; state < trails[0].visited.size(); ++state) {
+    const std::uint64_t here = trails[0].visited[state] | std::uint64_t{trails[1].visited[state]}
+                                                              << block_lanes;
+    for (std::uint64_t left = here; left != 0; left &= left - 1) met[std::countr_zero(left)] |= here;
+  }
+  for (std::size_t scout = 0; scout < scout_count; ++scout) {
+    if (met[scout] != UINT64_MAX)
+      return std::pair(scout, static_cast<std::size_t>(std::countr_one(met[scout])));
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+Survey survey(const System& system, Crew& crew, std::uint64_t most_steps) {
+  const Chain& chain = system.chain;
+  const std::vector<State> starts = choose_starts(system);
+  for (std::size_t first = 0; first < scout_count; first += block_lanes) {
+    PerLane<State> block{};
+    for (std::size_t lane = 0; lane < block_lanes; ++lane)
+      block[lane] = starts[(first + lane) % starts.size()];
+    crew.add_block(block);
+  }
+  const auto apart = [&](State a, State b) {
+    return fmt::format("paths from the states {} and {} do not meet within {:.2g} events each",
+                       in_quotes(chain.name(a)), in_quotes(chain.name(b)), static_cast<double>(most_steps));
+  };
+  if (const auto sealed = traps(chain, 1e-3 / static_cast<double>(most_steps)); sealed.size() > 1) {
+    return {0, crew.tallies(), apart(sealed[0], sealed[1])};
+  }
+
+  if (!crew.run(2 * batch_steps)) throw Interrupted();
+  for (;;) {
+    std::vector<Trail> trails(2, {std::vector<std::uint32_t>(chain.size())});
+    if (!crew.run(crew.steps(), INFINITY, trails)) throw Interrupted();
+    const auto pair = strangers(trails);
+    const bool answered = (trails[0].answered & trails[1].answered) == UINT32_MAX;
+    if (!pair && answered) return {crew.steps(), crew.tallies(), ""};
+    if (2 * crew.steps() <= most_steps) continue;
+    return {crew.steps(), crew.tallies(),
+            pair ? apart(starts[pair->first % starts.size()], starts[pair->second % starts.size()])
+                 : fmt::format("some paths get no reply within {:.2g} events",
+                               static_cast<double>(crew.steps()) / 2)};
+  }
+}
+
+}  // namespace freshsim::sim

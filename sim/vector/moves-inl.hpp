@@ -1,0 +1,100 @@
+// The path of the source and the age of the sample, in vectors. Compiled once for each instruction set.
+#if defined(FRESHSIM_MOVES_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef FRESHSIM_MOVES_INL
+#undef FRESHSIM_MOVES_INL
+#else
+#define FRESHSIM_MOVES_INL
+#endif
+
+#include "sim/vector/samplers-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace freshsim::sim::HWY_NAMESPACE {
+
+/// table[index] for an aligned table of `Size` entries, by permuting registers where that pays.
+template <std::size_t Size, class Tag>
+HWY_INLINE hn::Vec<Tag> look_up(Tag tag, const hn::TFromD<Tag>* table, Integers index) {
+  if constexpr (width < 4 || Size > 8 * width) {
+    return hn::GatherIndex(tag, table, index);
+  } else if constexpr (Size <= width) {
+    return hn::TableLookupLanes(hn::Load(tag, table),
+                                hn::IndicesFromVec(tag, hn::And(index, hn::Set(integers, width - 1))));
+  } else {
+    const auto upper = hn::RebindMask(tag, hn::TestBit(index, hn::Set(integers, Size / 2)));
+    return hn::IfThenElse(upper, look_up<Size / 2>(tag, table + Size / 2, index),
+                          look_up<Size / 2>(tag, table, index));
+  }
+}
+
+template <std::size_t Slots, std::size_t States>
+HWY_INLINE void walk_packed(const PackedMoves& moves, Batch& batch) {
+  const Integers slot_mask = hn::Set(integers, (1 << moves.slot_bits) - 1);
+  const Integers slot_bits = hn::Set(integers, moves.slot_bits);
+  for (std::size_t k = 0; k < batch_size; k += width) {
+    const Integers state = hn::Load(integers, &batch.state[k]);
+    const Integers bits = hn::BitCast(integers, hn::Load(words, &batch.bits[k]));
+    const Integers slot =
+        look_up<Slots>(integers, moves.slots.data(), hn::OrAnd(hn::Shl(state, slot_bits), bits, slot_mask));
+    const Integers alias = hn::BitCast(integers, hn::ShiftRight<8>(hn::BitCast(words, slot)));
+    hn::Store(hn::And(hn::IfThenElse(hn::Lt(bits, slot), slot, alias), hn::Set(integers, 0xff)), integers,
+              &batch.state[k + block_lanes]);
+    hn::Store(hn::Mul(hn::Load(reals, &batch.hold[k]), look_up<States>(reals, moves.mean_hold.data(), state)),
+              reals, &batch.hold[k]);
+  }
+}
+
+HWY_INLINE void walk_packed(const PackedMoves& moves, std::size_t states, Batch& batch) {
+  if (moves.slot_count <= 16 && states <= 4) return walk_packed<16, 4>(moves, batch);
+  if (moves.slot_count <= 32 && states <= 8) return walk_packed<32, 8>(moves, batch);
+  walk_packed<PackedMoves::most_slots, PackedMoves::most_states>(moves, batch);
+}
+
+HWY_INLINE void add_to(PerLane<double>& sums, std::size_t lane, Reals value) {
+  hn::StoreU(hn::Add(hn::LoadU(reals, &sums[lane]), value), reals, &sums[lane]);
+}
+
+/// Fills `observed` and `age`, and counts time and queries.
+HWY_INLINE void keep_time(Batch& batch, Tally& tally) {
+  for (std::size_t lane = 0; lane < block_lanes; lane += width) {
+    Integers state = hn::Load(integers, &batch.state[lane]);
+    Integers observed = hn::Load(integers, &batch.observed[lane]);
+    Reals age = hn::Load(reals, &batch.age[lane]);
+    Reals time = hn::Zero(reals);
+    Reals queries = hn::Zero(reals);
+    for (std::size_t k = lane; k < batch_size; k += block_lanes) {
+      const Integers next = hn::Load(integers, &batch.state[k + block_lanes]);
+      const Reals hold = hn::Load(reals, &batch.hold[k]);
+      const auto query = hn::Eq(next, state);
+      state = next;
+      observed = hn::IfThenElse(query, state, observed);
+      age = hn::IfThenZeroElse(hn::RebindMask(reals, query), hn::Add(age, hold));
+      time = hn::Add(time, hold);
+      queries = hn::Add(queries, hn::IfThenElseZero(hn::RebindMask(reals, query), all(1)));
+      hn::Store(observed, integers, &batch.observed[k + block_lanes]);
+      hn::Store(age, reals, &batch.age[k + block_lanes]);
+    }
+    add_to(tally.time, lane, time);
+    add_to(tally.queries, lane, queries);
+  }
+}
+
+/// Lists the sojourns that begin a cycle.
+HWY_INLINE void find_cycle_starts(Batch& batch) {
+  std::size_t count = 0;
+  for (std::size_t first = 0; first < batch_size; first += 64) {
+    std::uint64_t starts = 0;
+    for (std::size_t k = 0; k < 64; k += width) {
+      std::array<std::uint8_t, 8> mask{};
+      hn::StoreMaskBits(reals, hn::Eq(hn::Load(reals, &batch.age[first + k]), hn::Zero(reals)), mask.data());
+      starts |= std::uint64_t{mask[0]} << k;
+    }
+    for (; starts != 0; starts &= starts - 1)
+      batch.cycle_starts[count++] = static_cast<std::uint16_t>(first + std::countr_zero(starts));
+  }
+  batch.cycle_count = count;
+}
+
+}  // namespace freshsim::sim::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

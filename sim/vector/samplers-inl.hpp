@@ -1,0 +1,147 @@
+// Random numbers in vectors. Highway compiles this file once for each instruction set.
+#if defined(FRESHSIM_SAMPLERS_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef FRESHSIM_SAMPLERS_INL
+#undef FRESHSIM_SAMPLERS_INL
+#else
+#define FRESHSIM_SAMPLERS_INL
+#endif
+
+#include <hwy/highway.h>
+
+#include "sim/vector/lanes.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace freshsim::sim::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+constexpr hn::CappedTag<double, 8> reals;
+constexpr hn::CappedTag<std::uint64_t, 8> words;
+constexpr hn::CappedTag<std::int64_t, 8> integers;
+constexpr std::size_t width = hn::MaxLanes(reals);
+using Reals = hn::Vec<decltype(reals)>;
+using Words = hn::Vec<decltype(words)>;
+using Integers = hn::Vec<decltype(integers)>;
+
+HWY_INLINE Reals all(double value) { return hn::Set(reals, value); }
+HWY_INLINE Words all_bits_of(double value) { return hn::BitCast(words, all(value)); }
+
+/// The xoshiro256++ generators of one vector of lanes, held in registers while this lives.
+class Generator {
+ public:
+  HWY_INLINE Generator(LaneStreams& streams, std::size_t lane)
+      : streams_(streams), lane_(lane), a_(load(0)), b_(load(1)), c_(load(2)), d_(load(3)) {}
+  Generator(const Generator&) = delete;
+  Generator& operator=(const Generator&) = delete;
+  HWY_INLINE ~Generator() {
+    hn::Store(a_, words, &streams_.words[0][lane_]);
+    hn::Store(b_, words, &streams_.words[1][lane_]);
+    hn::Store(c_, words, &streams_.words[2][lane_]);
+    hn::Store(d_, words, &streams_.words[3][lane_]);
+  }
+
+  HWY_INLINE Words bits() {
+    const Words result = hn::Add(hn::RotateRight<64 - 23>(hn::Add(a_, d_)), a_);
+    const Words shifted = hn::ShiftLeft<17>(b_);
+    const Words mixed = hn::Xor(b_, d_);
+    b_ = hn::Xor3(b_, a_, c_);
+    c_ = hn::Xor3(c_, a_, shifted);
+    a_ = hn::Xor(a_, mixed);
+    d_ = hn::RotateRight<64 - 45>(mixed);
+    return result;
+  }
+
+  /// An odd multiple of 2^-53, so never 0 or 1.
+  HWY_INLINE Reals uniform() {
+    return hn::Sub(hn::BitCast(reals, hn::Or(hn::ShiftRight<12>(bits()), all_bits_of(1))), all(1 - 0x1p-53));
+  }
+
+ private:
+  [[nodiscard]] HWY_INLINE Words load(std::size_t word) const {
+    return hn::Load(words, &streams_.words[word][lane_]);
+  }
+
+  LaneStreams& streams_;
+  std::size_t lane_;
+  Words a_, b_, c_, d_;
+};
+
+/// -log x for a positive, normal x. With x = 2^k m and m in [sqrt(1/2), sqrt(2)), log m = 2 atanh(s) for
+/// s = (m - 1) / (m + 1). The series is cut where the relative error is below 4e-14.
+HWY_INLINE Reals minus_log(Reals x) {
+  const Words root_half = all_bits_of(0.70710678118654752);
+  const Words moved = hn::Add(hn::BitCast(words, x), hn::Sub(all_bits_of(1), root_half));
+  const Reals k =
+      hn::Sub(hn::BitCast(reals, hn::Or(hn::ShiftRight<52>(moved), all_bits_of(0x1p52))), all(0x1p52 + 1023));
+  const Reals m = hn::BitCast(reals, hn::Add(hn::And(moved, hn::Set(words, (1ULL << 52U) - 1)), root_half));
+  const Reals s = hn::Div(hn::Sub(all(1), m), hn::Add(m, all(1)));
+  const Reals z = hn::Mul(s, s);
+  Reals series = all(2.0 / 15);
+#pragma GCC unroll 8
+  for (int odd = 13; odd > 0; odd -= 2) series = hn::MulAdd(series, z, all(2.0 / odd));
+  return hn::NegMulAdd(k, all(0.69314718055994531), hn::Mul(s, series));
+}
+
+HWY_INLINE void minus_logs(double* values, std::size_t count) {
+  for (std::size_t k = 0; k < count; k += width)
+    hn::StoreU(minus_log(hn::LoadU(reals, values + k)), reals, values + k);
+}
+
+/// For each event, an exponential time with mean 1 and 64 random bits.
+HWY_INLINE void draw_events(LaneStreams& streams, Batch& batch) {
+  for (std::size_t lane = 0; lane < block_lanes; lane += width) {
+    Generator generator(streams, lane);
+    for (std::size_t k = lane; k < batch_size; k += block_lanes) {
+      hn::Store(generator.uniform(), reals, &batch.hold[k]);
+      hn::Store(generator.bits(), words, &batch.bits[k]);
+    }
+  }
+  minus_logs(batch.hold.data(), batch_size);
+}
+
+HWY_INLINE void draw_spare_bits(LaneStreams& streams, Batch& batch) {
+  for (std::size_t lane = 0; lane < block_lanes; lane += width) {
+    Generator generator(streams, lane);
+    for (std::size_t k = lane; k < batch_size; k += block_lanes)
+      hn::Store(generator.bits(), words, &batch.spare[k]);
+  }
+}
+
+/// One try at a gamma variable by Best's (1978) rejection from Student's t. Zero where it fails.
+HWY_INLINE Reals try_gamma(Generator& generator, double shape) {
+  const Reals u = generator.uniform();
+  const Reals v = generator.uniform();
+  const Reals w = hn::Mul(u, hn::Sub(all(1), u));
+  const Reals y = hn::Mul(hn::Sqrt(hn::Div(all(3 * shape - 0.75), w)), hn::Sub(u, all(0.5)));
+  const Reals x = hn::Max(hn::Add(all(shape - 1), y), all(1e-100));
+  const Reals height = hn::Mul(hn::Mul(hn::Mul(w, w), hn::Mul(w, all(64))), hn::Mul(v, v));
+  const Reals limit = hn::MulAdd(all(shape - 1), minus_log(hn::Mul(x, all(1 / (shape - 1)))), y);
+  return hn::IfThenElseZero(hn::Ge(minus_log(height), hn::Add(limit, limit)), x);
+}
+
+/// Draws Erlang times with mean `phases` until `pool` holds at least `count`.
+HWY_INLINE void fill_erlang(LaneStreams& streams, std::uint32_t phases, std::size_t count,
+                            std::vector<double>& pool) {
+  constexpr std::uint32_t most_factors = 16;  // Their product cannot underflow.
+  constexpr std::size_t size = 4 * block_lanes;
+  while (pool.size() < count) {
+    alignas(64) std::array<double, size> drawn;
+    for (std::size_t lane = 0; lane < block_lanes; lane += width) {
+      Generator generator(streams, lane);
+      for (std::size_t k = lane; k < size; k += block_lanes) {
+        Reals value = phases > most_factors ? try_gamma(generator, phases) : generator.uniform();
+        for (std::uint32_t factor = 1; factor < phases && phases <= most_factors; ++factor)
+          value = hn::Mul(value, generator.uniform());
+        hn::Store(value, reals, &drawn[k]);
+      }
+    }
+    if (phases <= most_factors) minus_logs(drawn.data(), size);
+    pool.insert(pool.end(), drawn.begin(),
+                phases <= most_factors ? drawn.end() : std::remove(drawn.begin(), drawn.end(), 0.0));
+  }
+}
+
+}  // namespace freshsim::sim::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,111 @@
+// The fresh time of each kind of plan over one batch. Compiled once for each instruction set.
+#if defined(FRESHSIM_SCORERS_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef FRESHSIM_SCORERS_INL
+#undef FRESHSIM_SCORERS_INL
+#else
+#define FRESHSIM_SCORERS_INL
+#endif
+
+#include "sim/vector/moves-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace freshsim::sim::HWY_NAMESPACE {
+
+/// One sojourn of the source in each of a vector of lanes.
+struct Sojourn {
+  HWY_INLINE Sojourn(const Batch& batch, std::size_t k)
+      : state(hn::Load(integers, &batch.state[k])),
+        observed(hn::Load(integers, &batch.observed[k])),
+        age(hn::Load(reals, &batch.age[k])),
+        hold(hn::Load(reals, &batch.hold[k])) {}
+
+  /// `time` where `estimate` is right, and else zero.
+  [[nodiscard]] HWY_INLINE Reals if_right(Integers estimate, Reals time) const {
+    return hn::IfThenElseZero(hn::RebindMask(reals, hn::Eq(estimate, state)), time);
+  }
+  /// The part of the sojourn that lies before the age `end`.
+  [[nodiscard]] HWY_INLINE Reals before(Reals end) const {
+    return hn::Min(hn::Max(hn::Sub(end, age), hn::Zero(reals)), hold);
+  }
+  [[nodiscard]] HWY_INLINE Reals two_stages(Reals threshold, State mode) const {
+    const Reals early = before(threshold);
+    return hn::Add(if_right(observed, early), if_right(hn::Set(integers, mode), hn::Sub(hold, early)));
+  }
+
+  Integers state, observed;
+  Reals age, hold;
+};
+
+// A scorer gives the fresh time of sojourn k. Each vector of lanes is scored in the order of its steps.
+
+struct HoldScorer {
+  HWY_INLINE Reals operator()(const Sojourn& now, std::size_t /*k*/) const {
+    return now.if_right(now.observed, now.hold);
+  }
+};
+
+struct ThresholdScorer {
+  Threshold plan;
+  HWY_INLINE Reals operator()(const Sojourn& now, std::size_t /*k*/) const {
+    return now.two_stages(all(plan.time), plan.mode);
+  }
+};
+
+/// An Erlang clock is a threshold that is drawn afresh for each cycle.
+struct ClockScorer {
+  HWY_INLINE ClockScorer(const ErlangClock& clock, Batch& batch, PlanMemory& memory)
+      : mode(clock.mode), drawn(batch.threshold.data()), current(memory.threshold.data()) {
+    fill_erlang(memory.streams, clock.phases, batch.cycle_count, memory.pool);
+    const std::size_t kept = memory.pool.size() - batch.cycle_count;
+    const double mean_phase = 1 / clock.rate;
+    for (std::size_t k = 0; k < batch.cycle_count; ++k)
+      batch.threshold[batch.cycle_starts[k]] = memory.pool[kept + k] * mean_phase;
+    memory.pool.resize(kept);
+  }
+  HWY_INLINE Reals operator()(const Sojourn& now, std::size_t k) const {
+    double* lanes = current + k % block_lanes;
+    const Reals threshold =
+        hn::IfThenElse(hn::Eq(now.age, hn::Zero(reals)), hn::Load(reals, drawn + k), hn::Load(reals, lanes));
+    hn::Store(threshold, reals, lanes);
+    return now.two_stages(threshold, mode);
+  }
+
+  State mode;
+  const double* drawn;
+  double* current;
+};
+
+template <std::size_t Kinds>
+struct StageScorer {
+  std::span<const PackedStage> stages;
+  const std::int64_t* kinds;
+
+  HWY_INLINE Reals operator()(const Sojourn& now, std::size_t k) const {
+    const Integers kind = hn::Load(integers, kinds + k);
+    Reals done = now.before(look_up<Kinds>(reals, stages[0].end.data(), kind));
+    Reals fresh = now.if_right(look_up<Kinds>(integers, stages[0].value.data(), kind), done);
+    for (std::size_t index = 1; index < stages.size(); ++index) {
+      if (index % 4 == 0 && hn::AllTrue(reals, hn::Eq(done, now.hold))) break;
+      const Reals until = now.before(look_up<Kinds>(reals, stages[index].end.data(), kind));
+      fresh = hn::Add(fresh, now.if_right(look_up<Kinds>(integers, stages[index].value.data(), kind),
+                                          hn::Sub(until, done)));
+      done = until;
+    }
+    return fresh;
+  }
+};
+
+template <class Scorer>
+HWY_INLINE void score(const Batch& batch, const Scorer& scorer, PerLane<double>& fresh) {
+  for (std::size_t lane = 0; lane < block_lanes; lane += width) {
+    Reals sum = hn::Zero(reals);
+    for (std::size_t k = lane; k < batch_size; k += block_lanes)
+      sum = hn::Add(sum, scorer(Sojourn(batch, k), k));
+    add_to(fresh, lane, sum);
+  }
+}
+
+}  // namespace freshsim::sim::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,52 @@
+#include <algorithm>
+
+#include "sim/vector/lanes.hpp"
+
+namespace freshsim::sim {
+namespace {
+
+class VectorBlock final : public Block {
+ public:
+  VectorBlock(const Tables& tables, const PerLane<State>& starts, Key key) : tables_(tables), lanes_(key) {
+    for (std::size_t lane = 0; lane < block_lanes; ++lane) {
+      lanes_.state[lane] = lanes_.observed[lane] = starts[lane];
+      lanes_.kind[lane] = static_cast<std::int64_t>(slowest_kind(tables.system.monitor.policy, starts[lane]));
+    }
+    lanes_.plans.reserve(tables.system.plans.size());
+    for (const Plan& plan : tables.system.plans) {
+      const auto* clock = std::get_if<ErlangClock>(&plan);
+      lanes_.plans.emplace_back(clock != nullptr ? clock_key(key, *clock) : key);
+    }
+  }
+
+  void run(std::uint64_t steps, Tally& tally, Trail* trail) override {
+    run_lanes(tables_, lanes_, steps, tally, trail);
+  }
+
+  [[nodiscard]] PerLane<State> states() const override {
+    PerLane<State> states{};
+    std::copy(lanes_.state.begin(), lanes_.state.end(), states.begin());
+    return states;
+  }
+
+ private:
+  const Tables& tables_;
+  Lanes lanes_;
+};
+
+class VectorEngine final : public Engine {
+ public:
+  explicit VectorEngine(const System& system) : tables_(system) {}
+  [[nodiscard]] std::unique_ptr<Block> start(const PerLane<State>& starts, Key key) const override {
+    return std::make_unique<VectorBlock>(tables_, starts, key);
+  }
+
+ private:
+  Tables tables_;
+};
+
+}  // namespace
+
+std::unique_ptr<Engine> vector_engine(const System& system) { return std::make_unique<VectorEngine>(system); }
+
+}  // namespace freshsim::sim

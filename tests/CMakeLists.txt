@@ -1,0 +1,30 @@
+find_package(doctest REQUIRED)
+find_package(hwy 1.0 CONFIG REQUIRED)
+
+add_library(freshsim_coverage STATIC support/coverage.cpp)
+target_link_libraries(freshsim_coverage PUBLIC freshsim_validation)
+
+file(GLOB sources CONFIGURE_DEPENDS */*_test.cpp)
+add_executable(unit_tests support/main.cpp support/helpers.cpp support/oracle.cpp ${sources})
+target_compile_definitions(unit_tests PRIVATE FRESHSIM_SAMPLES="${CMAKE_CURRENT_SOURCE_DIR}/samples"
+  DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
+target_compile_options(unit_tests PRIVATE -O1)
+target_link_libraries(unit_tests PRIVATE freshsim_coverage doctest::doctest hwy::hwy)
+foreach(source ${sources})
+  file(RELATIVE_PATH name ${CMAKE_CURRENT_SOURCE_DIR} ${source})
+  add_test(NAME ${name} COMMAND unit_tests --source-file=*${name})
+endforeach()
+
+# These sources are built by other means. Naming them here gives the linter their compile commands.
+add_library(linted_only OBJECT EXCLUDE_FROM_ALL fuzz/readers.cpp package/consumer/main.cpp)
+target_link_libraries(linted_only PRIVATE freshsim_api)
+
+if(FRESHSIM_PYTHON)
+  find_package(Python REQUIRED COMPONENTS Interpreter)
+  file(GLOB scripts CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.py)
+  foreach(script ${scripts})
+    add_test(NAME ${script} COMMAND ${Python_EXECUTABLE} -m pytest ${CMAKE_CURRENT_SOURCE_DIR}/${script})
+    set_tests_properties(${script} PROPERTIES ENVIRONMENT
+      "PYTHONPATH=${PROJECT_BINARY_DIR}/python;FRESHSIM_BIN=${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
+  endforeach()
+endif()

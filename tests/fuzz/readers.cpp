@@ -1,0 +1,41 @@
+// Any bytes are either read or refused, and a chain that is read survives being written.
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <cstdlib>
+
+#include "model/formats/study_files.hpp"
+#include "model/formats/text.hpp"
+#include "model/load.hpp"
+
+namespace {
+
+using namespace freshsim;
+
+void unless_refused(const std::function<void()>& work) {
+  try {
+    work();
+  } catch (const InputError&) {
+  }
+}
+
+}  // namespace
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  std::optional<Chain> chain;
+  unless_refused([&] { chain = read_chain(decode_text({reinterpret_cast<const char*>(data), size})).chain; });
+  if (chain && read_chain(write_chain(*chain)).chain.key().value() != chain->key().value()) std::abort();
+
+  static const Chain known = load_chain(",idle,busy,down\nidle,,1,1\nbusy,2,,1\ndown,1,1,\n").chain;
+  static const int file = memfd_create("input", 0);
+  static const std::string path = fmt::format("/proc/self/fd/{}", file);
+  if (ftruncate(file, 0) != 0 || pwrite(file, data, size, 0) < 0) std::abort();
+  // One further reader for each input, since refusals are slow under the sanitizers.
+  unless_refused([&] {
+    if (size % 4 == 0) read_claims(path, Metric::mbf);
+    if (size % 4 == 1) read_schedules(path, known);
+    if (size % 4 == 2) read_policy(path, known);
+    if (size % 4 == 3) read_sources(path);
+  });
+  return 0;
+}

@@ -1,0 +1,158 @@
+#include <filesystem>
+
+#include "model/family.hpp"
+#include "model/formats/cells.hpp"
+#include "model/formats/number.hpp"
+#include "model/formats/study_files.hpp"
+#include "model/formats/text.hpp"
+#include "model/strings.hpp"
+#include "tests/support/helpers.hpp"
+
+namespace freshsim::test {
+namespace {
+
+const std::string samples = FRESHSIM_SAMPLES;
+
+Chain from_text(const std::string& bytes) { return read_chain(decode_text(bytes)).chain; }
+
+/// The chain of every file in tests/samples/chains.
+void check_is_sample(const Chain& chain) {
+  REQUIRE(chain.size() == 3);
+  CHECK(chain.key().value() ==
+        Chain(RateGraph(
+                  3,
+                  std::vector<Transition>{{0, 1, 1.5}, {0, 2, 0.25}, {1, 2, 2}, {2, 0, 1250.5}, {2, 1, 0.5}}))
+            .key()
+            .value());
+}
+
+std::string matrix_text(const Chain& chain, const char* between, const char* row_open, const char* row_close,
+                        const char* row_gap) {
+  std::vector<std::string> rows;
+  for (State i = 0; i < chain.size(); ++i) {
+    std::vector<std::string> cells;
+    for (State j = 0; j < chain.size(); ++j)
+      cells.push_back(fmt::format("{}", i == j ? -chain.exit_rate(i) : chain.rate(i, j)));
+    rows.push_back(row_open + join(cells, between) + row_close);
+  }
+  return join(rows, row_gap);
+}
+
+std::string list_text(const Chain& chain, State first) {
+  std::string text;
+  for (const Transition& edge : chain.transitions())
+    text += fmt::format("{} {} {}\n", edge.from + first, edge.to + first, edge.rate);
+  return text;
+}
+
+}  // namespace
+
+TEST_CASE("every sample gives the same chain, in the format that its name says") {
+  int count = 0;
+  for (const auto& file : std::filesystem::directory_iterator(samples + "/chains")) {
+    const std::string name = file.path().filename();
+    CAPTURE(name);
+    const LoadedChain loaded = load_chain(file.path());
+    check_is_sample(loaded.chain);
+    CHECK(name.starts_with(loaded.format));
+    const std::string text = read_text(file.path());
+    std::string wide = "\xff\xfe";
+    for (const char letter : text) wide += {letter, '\0'};
+    check_is_sample(from_text("\xef\xbb\xbf" + replace_all(text, "\n", "\r\n")));
+    check_is_sample(from_text(replace_all(text, "\n", "\r")));
+    if (!contains(text, "−")) check_is_sample(from_text(wide));
+    ++count;
+  }
+  CHECK(count > 15);
+}
+
+TEST_CASE("seeded chains survive being written and read") {
+  for (int index = 0; index < 180; ++index) {
+    const Chain chain = member_of(family_names()[index % 9], 2 + index % 11, index);
+    const std::string sizes = fmt::format("{} {}\n", chain.size(), chain.transition_count());
+    for (const std::string& text :
+         {write_chain(chain), matrix_text(chain, ",", "", "", "\n"), matrix_text(chain, "\t", "", "", "\n"),
+          matrix_text(chain, "  ", " ", "", "\n"),
+          replace_all(matrix_text(chain, ";", "", "", "\n"), ".", ","),
+          "Q = [" + matrix_text(chain, ", ", "", "", "; ") + "];",
+          "array([" + matrix_text(chain, ", ", "[", "]", ",\n") + "])",
+          "{" + matrix_text(chain, ", ", "{", "}", ", ") + "}",
+          "\\begin{bmatrix}" + matrix_text(chain, " & ", "", "", "\\\\\n") + "\\end{bmatrix}",
+          sizes + list_text(chain, 0), "ctmc\n" + list_text(chain, 0),
+          "from,to,rate\n" + replace_all(list_text(chain, 1), " ", ","),
+          fmt::format("STATES {}\nTRANSITIONS {}\n", chain.size(), chain.transition_count()) +
+              list_text(chain, 1),
+          fmt::format("%%MatrixMarket matrix coordinate real general\n{} ", chain.size()) + sizes +
+              list_text(chain, 1)}) {
+      CAPTURE(text);
+      CHECK(from_text(text).key().value() == chain.key().value());
+    }
+  }
+}
+
+TEST_CASE("names are kept, whatever they hold") {
+  const std::vector<std::string> names{"NA", "a, \"b\"", "=1+1", "état"};
+  const Chain chain(chain_of("example:bdc4"), names);
+  CHECK(from_text(write_chain(chain)).names() == names);
+  CHECK(from_text(",\xe9t\xe9,b\n\xe9t\xe9,-1,1\nb,2,-2\n").name(0) == "été");
+  CHECK(from_text(",b,a\na,1,-1\nb,-2,2\n").rate(0, 1) == 1);
+  CHECK(csv_cell("=1+1") == "'=1+1");
+  CHECK(csv_cell("a, \"b\"") == "\"a, \"\"b\"\"\"");
+}
+
+TEST_CASE("what is no irreducible generator is refused with its cause") {
+  CHECK_REFUSED(from_text("-1,1\n2,-2.5\n"), "row 2");
+  CHECK_REFUSED(from_text("-1,2\n1,-2\n"), "--transpose");
+  CHECK_REFUSED(from_text("0.5,0.5\n0.1,0.9\n"), "probabilities");
+  CHECK_REFUSED(from_text("dtmc\n0 1 1\n1 0 1\n"), "discrete");
+  CHECK_REFUSED(from_text("-1,1\n0,0\n"), "absorbing");
+  CHECK_REFUSED(from_text("from,to,rate\na,b,2\nb,a,1\nc,d,1\nd,c,1\n"), "closed");
+  CHECK_REFUSED(from_text("-1,2,-1\n1,-1,0\n1,0,-1\n"), "negative");
+  CHECK_REFUSED(from_text("-1,nan\n1,-1\n"), "line 1");
+  CHECK_REFUSED(from_text("-1,1,0\n1,-1\n1,0,-1\n"), "line 2");
+  CHECK_REFUSED(from_text("3 4\n0 1 2\n1 2 1\n2 0 1\n"), "4");
+  CHECK_REFUSED(from_text("STATES 99999999999\nTRANSITIONS 2\n1 2 2\n2 1 1\n"), "limit");
+  CHECK_REFUSED(from_text(" \n"), "empty");
+  CHECK(read_chain("-1,2\n1,-2\n", {"", true}).chain.rate(0, 1) == 1);
+}
+
+TEST_CASE("small faults are mended with a warning") {
+  std::string warnings;
+  Callbacks callbacks;
+  callbacks.warn = [&](const std::string& warning) { warnings += warning; };
+  read_chain("-0.3,0.1,0.2\n1,-1,0\n1,0,-1\n", {}, callbacks);
+  CHECK(warnings.empty());
+  CHECK(read_chain("-1,1\n2,-2.01\n", {}, callbacks).chain.exit_rate(1) == 2);
+  CHECK(contains(warnings, "row 2"));
+  CHECK(read_chain("from,to,rate\nboot,a,1\na,b,2\nb,a,1\n", {}, callbacks).chain.size() == 2);
+  CHECK(contains(warnings, "boot"));
+}
+
+TEST_CASE("spellings of numbers") {
+  for (const char* text : {"0.25", ".25", "+2.5E-1", "1/4", "1./4.", "0,25", "25%", "2.5D-1"})
+    CHECK(parse_number(text) == 0.25);
+  for (const char* text : {"", "1.2.3", "0x10", "1e", "one"}) CHECK_FALSE(parse_number(text));
+  CHECK(parse_number("−2") == -2);
+  CHECK_NEAR(rounding_of("0.535"), 5e-4, 1e-18);
+  CHECK_NEAR(rounding_of("5.35e-1"), 5e-4, 1e-18);
+}
+
+TEST_CASE("claims, schedules, policies and source lists") {
+  const Chain chain = chain_of(samples + "/chains/table-named.csv");
+  const std::vector<Claim> claims = read_claims(samples + "/claims.csv", Metric::mbf);
+  REQUIRE(claims.size() == 3);
+  CHECK(claims[1].estimator.stages == 6);
+  CHECK(claims[1].value == 0.6125);
+  CHECK(read_schedules(samples + "/schedule.csv", chain)[0] == Schedule{{0.5, 2.25}, {0, 1, 2}});
+  CHECK(read_policy(samples + "/policy.json", chain).choices(1)[1] == RateChoice{0.75, 2.5});
+  CHECK(read_sources(samples + "/sources.csv")[1].weight == 2.5);
+  const Scratch scratch;
+  CHECK(read_claims(scratch.write("c.csv", "My claims\r\nMBF;Rate;Estimator\r\n0,53;0,3;me\r\n"),
+                    Metric::mbf)[0]
+            .rate == 0.3);
+  CHECK_REFUSED(read_schedules(scratch.write("s.csv", "observed,from_age,estimate\nidle,1,nowhere\n"), chain),
+                "line 2");
+  CHECK_REFUSED(read_policy(samples + "/policy.json", chain_of("example:bdc4")), "states");
+}
+
+}  // namespace freshsim::test

@@ -1,0 +1,135 @@
+// Each comparison of two runs allows 5 standard errors: a false-alarm rate of about 5e-6.
+#include "sim/simulate.hpp"
+
+#include <atomic>
+#include <set>
+
+#include "model/parallel.hpp"
+#include "tests/support/helpers.hpp"
+#include "tests/support/instruction_sets.hpp"
+
+namespace freshsim::test {
+namespace {
+
+sim::Effort events(double count, sim::EngineKind engine = sim::EngineKind::vector) {
+  sim::Effort effort;
+  effort.events = count;
+  effort.engine = engine;
+  return effort;
+}
+
+void check_same_mean(const sim::Estimate& a, const sim::Estimate& b) {
+  CHECK_NEAR(a.value, b.value, 5 * std::hypot(a.standard_error, b.standard_error));
+}
+
+/// Plans that reach every scorer: few and many phases, few and many stages.
+std::vector<Plan> all_plans(const Chain& chain, const QueryPolicy& policy) {
+  std::vector<Plan> plans{Hold{}, Threshold{0.6, 1}, ErlangClock{3, 4, 0}, ErlangClock{20, 9, 1}};
+  for (const State stages : {6, 40}) {
+    Staged staged;
+    for (const CycleKind& kind : cycle_kinds(policy, chain.size())) {
+      Schedule& schedule = staged.schedules.emplace_back();
+      for (State k = 0; k < stages; ++k)
+        schedule.switch_to((kind.observed + k) % chain.size(), k * 0.1 / kind.rate);
+    }
+    plans.emplace_back(staged);
+  }
+  return plans;
+}
+
+}  // namespace
+
+TEST_CASE("the vector engine agrees with the reference engine on every instruction set") {
+  const QueryPolicy mixed({{{0.3, 0.2}, {0.7, 3}}, {{1, 1}}, {{0.5, 0.5}, {0.5, 2}}, {{1, 0.4}}});
+  const std::vector<std::pair<Chain, QueryPolicy>> cases{
+      {chain_of("example:bdc4"), QueryPolicy(0.7)},
+      {member_of("birth-death", 7, 1), QueryPolicy(1)},
+      {member_of("dense", 8, 2), QueryPolicy(2)},
+      {member_of("ring", 13, 3), QueryPolicy(0.5)},
+      {member_of("sparse", 40, 4), QueryPolicy(3)},
+      {chain_of("example:generic4"), mixed},
+      {chain_of("example:ring4"), QueryPolicy::per_state(std::vector{0.2, 1.0, 3.0, 0.5})}};
+  for (const auto& setting : cases) {
+    const Monitor monitor{setting.second};
+    const std::vector<Plan> plans = all_plans(setting.first, monitor.policy);
+    const sim::System system{setting.first, monitor, plans};
+    const sim::Simulation reference = sim::simulate(system, events(1e6, sim::EngineKind::reference));
+    std::set<std::vector<double>> fused;
+    on_each_instruction_set([&] {
+      const std::string name = sim::instruction_set();
+      CAPTURE(name);
+      const sim::Simulation vector = sim::simulate(system, events(1e6));
+      std::vector<double> values;
+      for (std::size_t plan = 0; plan < plans.size(); ++plan) {
+        check_same_mean(vector.values[plan], reference.values[plan]);
+        values.push_back(vector.values[plan].value);
+      }
+      check_same_mean(vector.query_rate, reference.query_rate);
+      if (name.starts_with("AVX")) fused.insert(values);
+    });
+    CHECK(fused.size() <= 1);  // AVX2 and AVX-512 give the same bits.
+  }
+}
+
+TEST_CASE("the same bits on any number of threads, and whatever else is scored") {
+  const Chain chain = chain_of("example:star5");
+  const Monitor monitor{QueryPolicy(0.5)};
+  const std::vector<Plan> plans = all_plans(chain, monitor.policy);
+  for (const auto engine : {sim::EngineKind::vector, sim::EngineKind::reference}) {
+    sim::Effort effort;
+    effort.precision = 2e-3;
+    effort.engine = engine;
+    std::set<std::vector<double>> results;
+    for (const std::size_t threads : {1, 2, 5}) {
+      with_threads(threads, [&] {
+        const sim::Simulation run = sim::simulate({chain, monitor, plans}, effort);
+        for (const sim::Estimate& value : run.values) CHECK_LE(value.half_width(0.95), 2e-3);
+        results.insert({run.time, run.values[2].value, run.values[5].standard_error});
+      });
+    }
+    CHECK(results.size() == 1);
+  }
+  CHECK(sim::simulate({chain, monitor, plans}, events(1e5)).values[2].value ==
+        sim::simulate({chain, monitor, std::span(plans).subspan(2, 1)}, events(1e5)).values[0].value);
+}
+
+TEST_CASE("an interval never has zero width") {
+  const Chain chain = chain_of("[-1 1; 2 -2]");
+  const std::vector<Plan> never_right{Staged{{{{}, {7}}, {{}, {7}}}}};
+  const sim::Simulation run = sim::simulate({chain, {QueryPolicy(1)}, never_right}, events(1e4));
+  CHECK(run.values[0].value == 0);
+  CHECK(run.values[0].half_width(0.95) > 1e-4);
+}
+
+TEST_CASE("chains that a run cannot explore are reported") {
+  const std::vector<Plan> hold{Hold{}};
+  std::vector<Transition> wells;  // No edge is rare, but the middle is 2^-50 as probable as the ends.
+  for (State state = 0; state < 100; ++state) {
+    wells.push_back({state, state + 1, state < 50 ? 1.0 : 2.0});
+    wells.push_back({state + 1, state, state < 50 ? 2.0 : 1.0});
+  }
+  for (const Chain& chain :
+       {chain_of("[-1 1 0 0; 1 -1 1e-12 0; 0 1e-12 -3 3; 0 0 1 -1]"),
+        chain_of("[-1 1 0; 1 -1 1e-10; 1e-11 0 -1e-11]"), Chain(RateGraph(101, wells))}) {
+    CHECK(sim::simulate({chain, {QueryPolicy(1)}, hold}, events(1e5)).doubt.find("do not meet") !=
+          std::string::npos);
+  }
+  const Chain pair = chain_of("[-1 1; 2 -2]");
+  CHECK(sim::simulate({pair, {QueryPolicy(1e-9)}, hold}, events(1e5)).doubt.find("no reply") !=
+        std::string::npos);
+}
+
+TEST_CASE("an interrupted run gives what it has measured") {
+  const Chain chain = chain_of("[-1 1; 2 -2]");
+  std::atomic<bool> stop = false;
+  Callbacks callbacks;
+  callbacks.progress = [&](double done) { stop = done > 0; };
+  callbacks.interrupted = [&] { return stop.load(); };
+  const sim::Simulation run = sim::simulate({chain, {QueryPolicy(1)}, std::vector<Plan>{Hold{}}},
+                                            events(1e8, sim::EngineKind::reference), callbacks);
+  CHECK(run.partial);
+  CHECK(run.events < 10'000'000);
+  CHECK_NEAR(run.values[0].value, 2.0 / 3, 5 * run.values[0].standard_error);
+}
+
+}  // namespace freshsim::test

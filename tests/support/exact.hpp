@@ -1,0 +1,23 @@
+#pragma once
+
+#include "analytic/design.hpp"
+#include "analytic/exact.hpp"
+#include "tests/support/helpers.hpp"
+
+namespace freshsim::test {
+
+inline double exact(analytic::Analysis& analysis, const std::string& spec, const Monitor& monitor) {
+  const Plan plan = analytic::design(analysis, parse_estimator(spec), monitor);
+  return analytic::exact_values(analysis, monitor, {&plan, 1}).values[0].value();
+}
+
+inline double exact(const Chain& chain, const std::string& spec, const Monitor& monitor) {
+  analytic::Analysis analysis(chain);
+  return exact(analysis, spec, monitor);
+}
+
+inline Monitor at_rate(double rate, const char* queries = "poisson", const char* delay = "none") {
+  return {QueryPolicy(rate), parse_query_law(queries), parse_delay(delay)};
+}
+
+}  // namespace freshsim::test

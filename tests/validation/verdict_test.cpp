@@ -1,0 +1,127 @@
+// Unless a test says otherwise, each run has a false-alarm rate of 1e-6.
+#include "validation/verdict.hpp"
+
+#include "model/family.hpp"
+#include "model/strings.hpp"
+#include "tests/support/coverage.hpp"
+#include "tests/support/helpers.hpp"
+#include "validation/commands.hpp"
+
+namespace freshsim::test {
+namespace {
+
+Report validate(const std::string& chain, const std::string& options) {
+  const Command& command = find_command("validate");
+  Request request{{{chain}}};
+  request.options.alpha = 1e-6;
+  const auto pairs = words(options);
+  for (std::size_t k = 0; k < pairs.size(); k += 2)
+    apply_option(command, request.options, pairs[k], pairs[k + 1]);
+  return run_command(command, request);
+}
+
+const Value& first_row(const Report& report) { return report.document["results"].items().front(); }
+
+}  // namespace
+
+TEST_CASE("simulation and formulas agree in every setting that has both") {
+  const std::string estimators = " estimator me estimator exp:lambda=0.5 estimator erlang:stages=4,lambda=1";
+  const std::string all =
+      estimators + " estimator tau:tau=best estimator map estimator pmap:stages=2,times=best precision 2e-3";
+  for (const std::string& setting :
+       {"rate 0.2,3" + all, "state-rates 0.2,1,3,0.5,2" + all, "rate 0.5 assume family:dense:states=5" + all,
+        "rate 0.5 queries periodic" + all, "rate 0.5 queries gamma:shape=0.4 delay fixed:time=1" + all,
+        "rate 2 delay exp:mean=1.2" + all, "rate 2 queries periodic delay exp:mean=1.2" + all,
+        "rate 0.5 metric aoii precision 1e-2" + estimators,
+        "state-rates 0.2,1,3,0.5,2 metric aoii precision 1e-2" + estimators}) {
+    CAPTURE(setting);
+    CHECK(validate("family:ring:states=5,index=2", setting).status == Status::done);
+  }
+}
+
+TEST_CASE("a simulation with one rate off by 5% is caught") {
+  const Chain truth = chain_of("example:bdc4");
+  std::vector<Transition> edges = truth.transitions();
+  edges[0].rate *= 1.05;
+  const Chain wrong(RateGraph(4, edges));
+  Options options;
+  options.alpha = 1e-6;
+  options.effort.precision = 5e-4;
+  const Monitor monitor{QueryPolicy(0.3)};
+  Subject subject(truth, nullptr, {});
+  Measurement measured =
+      measure(subject, default_estimators(), monitor, Formulas::required, &options.effort, {});
+  for (const Value& row : rows_of(measured, Standard(options, 5))) CHECK(row["verdict"].text() == "agree");
+  measured.simulation =
+      sim::simulate({wrong, monitor, subject.design(default_estimators(), monitor)}, options.effort);
+  for (const Value& row : rows_of(measured, Standard(options, 5))) CHECK(row["verdict"].text() == "disagree");
+}
+
+TEST_CASE("a wrong query rate is a disagreement too") {
+  const Chain chain = chain_of("[-1 1; 2 -2]");
+  Options options;
+  options.effort.precision = 1e-3;
+  Subject subject(chain, nullptr, {});
+  Measurement measured =
+      measure(subject, std::vector{parse_estimator("me")}, {QueryPolicy::per_state(std::vector{1.0, 2.0})},
+              Formulas::required, &options.effort, {});
+  *measured.exact_query_rate *= 1.02;
+  CHECK(contains(rows_of(measured, Standard(options, 2))[0]["reason"].text(), "the exact query rate"));
+}
+
+TEST_CASE("what a run cannot tell is inconclusive, with the reason") {
+  const auto check_inconclusive = [](const std::string& chain, const std::string& options,
+                                     const char* reason) {
+    const Report report = validate(chain, "estimator me " + options);
+    CHECK(report.status == Status::inconclusive);
+    CHECK_MESSAGE(contains(first_row(report)["reason"].text(), reason), first_row(report)["reason"].text());
+    return first_row(report);
+  };
+  check_inconclusive("example:bdc4", "rate 1 precision 1e-5 max-events 1e5", "events would settle it");
+  check_inconclusive("example:bdc4", "rate 1 queries gamma:shape=2 delay exp:mean=1 events 1e4",
+                     "nothing to compare with");
+  const Value unexplored = check_inconclusive("[-1 1 0 0; 1 -1 1e-12 0; 0 1e-14 -9 9; 0 0 9 -9]",
+                                              "rate 1 events 1e6", "not explored");
+  CHECK_LE(std::abs(unexplored["difference"].number()), unexplored["half_width"].number());
+  // The third state takes 0.5% of the time, in visits that a million events seldom hold.
+  const Value trap =
+      check_inconclusive("[-1 1 0; 1 -1 1e-6; 1e-4 0 -1e-4]", "rate 1 events 1e6", "slow to leave");
+  CHECK_LE(std::abs(trap["difference"].number()), trap["half_width"].number());
+}
+
+TEST_CASE("claims are judged within their rounding") {
+  const Scratch scratch;
+  // The exact value is 0.534851.
+  const std::string claims = scratch.write(
+      "claims.csv", "estimator,rate,mbf\nme,0.3,0.53\nme,0.3,0.5300\nme,0.3,0.53485\nme,0.3,0.55\n");
+  const Report report = validate("example:bdc4", "precision 5e-4 claims " + claims);
+  std::vector<std::string> verdicts;
+  for (const Value& row : report.document["results"].items()) verdicts.push_back(row["verdict"].text());
+  CHECK(verdicts == std::vector<std::string>{"agree", "disagree", "agree", "disagree"});
+  CHECK(report.status == Status::disagreement);
+  CHECK(first_row(report)["detectable_error"].number() > 0.005);
+}
+
+TEST_CASE("intervals cover, and false alarms stay within alpha") {
+  // Of 600 runs, the count that is covered has a standard deviation of 0.9%; 4% is 4.5 of those (3e-5).
+  for (const CoverageSetting& setting : coverage_settings()) {
+    if (!setting.is_quick) continue;
+    CAPTURE(setting.name);
+    const Coverage coverage = measure_coverage(setting, 600);
+    CHECK_NEAR(coverage.covered, 0.95, 0.04);
+    CHECK_LE(coverage.disagreed, 0.09);
+  }
+}
+
+TEST_CASE("a stored measurement keeps every bit") {
+  const Chain chain = chain_of("example:star5");
+  Options options;
+  options.effort.events = 1e4;
+  Subject subject(chain, nullptr, {});
+  const Measurement measured =
+      measure(subject, default_estimators(), {QueryPolicy(0.3)}, Formulas::required, &options.effort, {});
+  const Measurement again = measurement_from(from_json(to_json(to_value(measured))));
+  CHECK(to_json(rows_of(again, Standard(options, 5))) == to_json(rows_of(measured, Standard(options, 5))));
+}
+
+}  // namespace freshsim::test

@@ -1,0 +1,101 @@
+#include "validation/measurement.hpp"
+
+#include "analytic/design.hpp"
+#include "analytic/exact.hpp"
+
+namespace freshsim {
+namespace {
+
+Value to_value(const sim::Estimate& e) {
+  return Value::List{e.value, e.standard_error, e.skewness, e.lanes, e.unseen, e.resolution};
+}
+
+sim::Estimate estimate_from(const Value& stored) {
+  const auto at = [&](std::size_t k) { return stored.items().at(k).number(); };
+  return {at(0), at(1), at(2), static_cast<std::size_t>(at(3)), at(4), at(5)};
+}
+
+void add_exact_values(Subject& subject, const Monitor& monitor, std::vector<Plan> plans,
+                      Measurement& result) {
+  plans.emplace_back(Hold{});
+  const analytic::ExactValues exact = analytic::exact_values(subject.source(), monitor, plans);
+  result.exact.assign(exact.values.begin(), exact.values.end() - 1);
+  result.exact_baseline = exact.values.back();
+  result.exact_query_rate = exact.query_rate;
+}
+
+}  // namespace
+
+Subject::Subject(const Chain& source, const Chain* assumed, const Callbacks& callbacks)
+    : source_(source, callbacks) {
+  if (assumed != nullptr) assumed_.emplace(*assumed, callbacks);
+}
+
+std::vector<Plan> Subject::design(std::span<const Estimator> estimators, const Monitor& monitor) {
+  std::vector<Plan> plans;
+  plans.reserve(estimators.size());
+  for (const Estimator& estimator : estimators)
+    plans.push_back(analytic::design(model(), estimator, monitor));
+  return plans;
+}
+
+Measurement measure(Subject& subject, std::span<const Estimator> estimators, const Monitor& monitor,
+                    Formulas formulas, const sim::Effort* effort, const Callbacks& callbacks) {
+  Measurement result;
+  for (const Estimator& estimator : estimators) result.estimators.push_back(estimator.label);
+  if (monitor.policy.is_uniform()) result.rate = monitor.policy.rate(0);
+  result.exact.resize(estimators.size());
+  const std::vector<Plan> plans = subject.design(estimators, monitor);
+  try {
+    if (formulas != Formulas::none) add_exact_values(subject, monitor, plans, result);
+  } catch (const InputError&) {
+    if (formulas == Formulas::required) throw;
+  }
+  if (effort != nullptr)
+    result.simulation = sim::simulate({subject.chain(), monitor, plans}, *effort, callbacks);
+  return result;
+}
+
+Value to_value(const Measurement& measurement) {
+  Value stored = object({{"estimators", measurement.estimators},
+                         {"rate", measurement.rate},
+                         {"exact", measurement.exact},
+                         {"exact_baseline", measurement.exact_baseline},
+                         {"exact_query_rate", measurement.exact_query_rate}});
+  if (!measurement.simulation) return stored;
+  const sim::Simulation& run = *measurement.simulation;
+  Value::List values;
+  Value::List gains;
+  for (const sim::Estimate& value : run.values) values.push_back(to_value(value));
+  for (const sim::Estimate& gain : run.gains) gains.push_back(to_value(gain));
+  stored.set({{"values", values},
+              {"gains", gains},
+              {"query_rate", to_value(run.query_rate)},
+              {"time", run.time},
+              {"events", run.events},
+              {"stage_transitions", run.stage_transitions},
+              {"doubt", run.doubt}});
+  return stored;
+}
+
+Measurement measurement_from(const Value& stored) {
+  Measurement result;
+  for (const Value& label : stored["estimators"].items()) result.estimators.push_back(label.text());
+  for (const Value& value : stored["exact"].items()) result.exact.push_back(value.maybe_number());
+  result.rate = stored["rate"].maybe_number();
+  result.exact_baseline = stored["exact_baseline"].maybe_number();
+  result.exact_query_rate = stored["exact_query_rate"].maybe_number();
+  if (stored["values"].is_null()) return result;
+  sim::Simulation& run = result.simulation.emplace();
+  for (const Value& value : stored["values"].items()) run.values.push_back(estimate_from(value));
+  for (const Value& gain : stored["gains"].items()) run.gains.push_back(estimate_from(gain));
+  run.query_rate = estimate_from(stored["query_rate"]);
+  run.time = stored["time"].number();
+  run.events = static_cast<std::uint64_t>(stored["events"].number());
+  if (const auto stages = stored["stage_transitions"].maybe_number())
+    run.stage_transitions = static_cast<std::uint64_t>(*stages);
+  run.doubt = stored["doubt"].text();
+  return result;
+}
+
+}  // namespace freshsim

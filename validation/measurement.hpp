@@ -1,0 +1,47 @@
+#pragma once
+
+#include "analytic/analysis.hpp"
+#include "validation/options.hpp"
+#include "validation/value.hpp"
+
+namespace freshsim {
+
+/// What the formulas and the simulation say of some estimators under one monitor. No verdict yet: that
+/// depends on how many other values the run tests.
+struct Measurement {
+  std::vector<std::string> estimators;
+  std::optional<double> rate;                ///< Unset under a state-dependent policy.
+  std::vector<std::optional<double>> exact;  ///< For each estimator, where a formula exists.
+  std::optional<double> exact_baseline;      ///< That of the martingale estimator.
+  std::optional<double> exact_query_rate;
+  std::optional<sim::Simulation> simulation;
+};
+
+/// A source, and the chain that its estimators are built on. One thread at a time may use it.
+class Subject {
+ public:
+  /// The chains must outlive this. Without `assumed`, the estimators know the source.
+  Subject(const Chain& source, const Chain* assumed, const Callbacks& callbacks);
+
+  [[nodiscard]] const Chain& chain() const { return source_.chain(); }
+  analytic::Analysis& source() { return source_; }
+  analytic::Analysis& model() { return assumed_ ? *assumed_ : source_; }
+
+  std::vector<Plan> design(std::span<const Estimator> estimators, const Monitor& monitor);
+
+ private:
+  analytic::Analysis source_;
+  std::optional<analytic::Analysis> assumed_;
+};
+
+enum class Formulas { none, required, if_within_limits };
+
+/// Simulates only if `effort` is given.
+Measurement measure(Subject& subject, std::span<const Estimator> estimators, const Monitor& monitor,
+                    Formulas formulas, const sim::Effort* effort, const Callbacks& callbacks);
+
+/// The form that a campaign stores. It keeps every bit.
+Value to_value(const Measurement& measurement);
+Measurement measurement_from(const Value& stored);
+
+}  // namespace freshsim

@@ -1,0 +1,42 @@
+#pragma once
+
+#include "validation/options.hpp"
+#include "validation/value.hpp"
+
+namespace freshsim {
+
+struct Request {
+  std::vector<ChainArgument> arguments;
+  Options options;
+  Callbacks callbacks;
+};
+
+/// The exit statuses.
+enum class Status {
+  done = 0,
+  disagreement = 1,
+  bad_input = 2,
+  inconclusive = 3,
+  failure = 4,
+  interrupted = 130
+};
+
+/// An interruption outranks a disagreement, that a failure, and that a doubt.
+Status worse(Status a, Status b);
+
+struct Report {
+  Value document;
+  Status status = Status::done;
+  Value::List table{};  ///< The rows of the CSV output, if they are not the document's `results`.
+
+  [[nodiscard]] std::span<const Value> rows() const {
+    const Value::List& listed = table.empty() ? document["results"].items() : table;
+    return listed.empty() ? std::span(&document, 1) : std::span(listed);
+  }
+};
+
+LoadedChain open_chain(const ChainArgument& argument, const Options& options, const Callbacks& callbacks);
+
+const char* version();
+
+}  // namespace freshsim

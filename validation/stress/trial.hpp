@@ -1,0 +1,61 @@
+#pragma once
+
+#include "model/family.hpp"
+#include "validation/verdict.hpp"
+
+namespace freshsim {
+
+/// The settings that every chain of a stress test shares.
+struct StressSetting {
+  static constexpr std::uint32_t most_stages = 6;
+  static constexpr std::size_t mismatch_levels = 8;
+
+  /// Fills in the defaults, and refuses what makes no sense.
+  explicit StressSetting(const Options& given);
+  [[nodiscard]] Member member(std::size_t index) const;
+  /// The noise at each level, from an eighth of `--mismatch` to all of it.
+  [[nodiscard]] double noise(std::size_t level) const;
+  /// How much better `a` is than `b`: a higher MBF, or a lower AoII.
+  [[nodiscard]] double lead(double a, double b) const {
+    return options.metric == Metric::mbf ? a - b : b - a;
+  }
+
+  Options options;
+  Monitor monitor;
+  Standard standard;
+  bool has_formula;  ///< For `map`. Without one, regrets are simulated.
+};
+
+/// What one chain showed.
+struct Trial {
+  struct Score {
+    double value;
+    double regret;  ///< Behind `map` built on the true chain.
+    double over_me;
+    bool loses_to_me;
+  };
+  double irreversibility = NAN;
+  std::vector<std::optional<Score>> scores;  ///< For each estimator; empty if the chain lacks its tau*.
+  std::vector<double> stage_regrets;         ///< Of p-MAP with 1, 2, ... stages.
+  std::vector<std::vector<double>>
+      over_me_by_noise;  ///< By level, then estimator. NaN where there is no tau*.
+  std::vector<std::string> violations;
+  std::string unsettled;  ///< Why no verdict was reached.
+
+  [[nodiscard]] std::optional<Score> score(std::size_t k) const {
+    return k < scores.size() ? scores[k] : std::nullopt;
+  }
+};
+
+/// Scores the estimators on `chain`, simulates them, and checks the invariants.
+Trial run_trial(const StressSetting& setting, const Chain& chain, const Callbacks& callbacks);
+
+/// The chain that the estimators believe in under `--mismatch`. Each level scales the same normal draws.
+Chain mistaken(const StressSetting& setting, const Chain& chain,
+               std::size_t level = StressSetting::mismatch_levels - 1);
+
+/// The exact regret of one estimator, or NaN where it cannot be had.
+double exact_regret(const StressSetting& setting, const Chain& chain, const Estimator& estimator,
+                    const Callbacks& callbacks);
+
+}  // namespace freshsim
