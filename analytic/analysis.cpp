@@ -71,8 +71,7 @@ std::shared_ptr<const Profile> Analysis::profile(State start, double horizon) {
 }
 
 std::vector<double> Analysis::transition_row(State start, double time) {
-  Row row = Row::Unit(chain_.size(), start);
-  dynamics().advance(row, time);
+  const Row row = dynamics().row_at(start, time);
   return {row.begin(), row.end()};
 }
 

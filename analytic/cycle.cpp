@@ -17,9 +17,9 @@ Course::Course(const Dynamics& dynamics, State observed, const Schedule& schedul
   laws_.resize(std::upper_bound(times.begin(), times.end(), lifetimes / lowest_rate) - times.begin(),
                dynamics.size());
   if (laws_.rows() == 0) return;
-  Row law = Row::Unit(dynamics.size(), observed);
+  Row law = dynamics.row_at(observed, times[0]);
   for (Index k = 0; k < laws_.rows(); ++k) {
-    dynamics.advance(law, times[k] - schedule.start_of(k));
+    if (k > 0) dynamics.advance(law, times[k] - times[k - 1]);
     law /= law.sum();
     laws_.row(k) = law;
   }

@@ -31,6 +31,18 @@ void Dynamics::advance(Row& row, double time) const {
   if (time > 0) advance_by_series(row, time);
 }
 
+Row Dynamics::row_at(State start, double time) const {
+  std::unique_lock lock(mutex_);
+  if (const auto known = rows_.find({start, time}); known != rows_.end()) return known->second;
+  lock.unlock();
+  Row row = Row::Unit(size(), start);
+  advance(row, time);
+  lock.lock();
+  if (rows_.size() >= std::size_t{4} * size()) rows_.clear();
+  rows_.emplace(std::pair(start, time), row);
+  return row;
+}
+
 void Dynamics::advance_by_series(Row& row, double time) const {
   const double jumps = fastest_ * time;
   double weight = std::exp(-jumps);

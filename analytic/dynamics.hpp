@@ -1,6 +1,7 @@
 #pragma once
 
 #include <deque>
+#include <map>
 #include <mutex>
 
 #include "analytic/equilibrium.hpp"
@@ -27,6 +28,8 @@ class Dynamics {
 
   /// Replaces `row` with row P(time).
   void advance(Row& row, double time) const;
+  /// Row `start` of P(time). The latest rows are kept, since each query rate asks for the same ones.
+  [[nodiscard]] Row row_at(State start, double time) const;
 
  private:
   void advance_by_series(Row& row, double time) const;
@@ -40,6 +43,7 @@ class Dynamics {
   mutable std::mutex mutex_;
   mutable std::deque<Matrix> ladder_;
   mutable bool ladder_complete_ = false;
+  mutable std::map<std::pair<State, double>, Row> rows_;
 };
 
 }  // namespace freshsim::analytic

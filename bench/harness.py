@@ -52,10 +52,18 @@ def generator(example: str) -> list[list[float]]:
     return [[float(cell) for cell in line.split(",")] for line in lines if not line.startswith("#")]
 
 
-def textbook_ns() -> float:
-    events = 3e7
+def textbook_ns(repeats: int = 5) -> float:
+    events = 1.5e7
     entries = [rate for row in generator("bdc4") for rate in row]
-    return 1e9 * timed(BIN / "bench_textbook", events, *entries, repeats=5).seconds / events
+    return 1e9 * timed(BIN / "bench_textbook", events, *entries, repeats=repeats).seconds / events
+
+
+def beside_textbook(events: float, *command: object) -> tuple[float, float]:
+    """Nanoseconds for each event, and the speed against the textbook loop. Each is the best of five turns,
+    taken in alternation, because the speed of a shared machine drifts."""
+    turns = [(1e9 * timed(*command).seconds / events, textbook_ns(1)) for _ in range(5)]
+    ours, textbook = map(min, zip(*turns, strict=True))
+    return ours, textbook / ours
 
 
 def heading(title: str) -> None:

@@ -6,7 +6,7 @@ import random
 import subprocess
 from collections.abc import Callable
 
-from harness import BIN, SCRATCH, freshsim, heading, missed, report, textbook_ns, timed
+from harness import BIN, SCRATCH, beside_textbook, freshsim, heading, missed, report, textbook_ns
 
 
 def write_sparse(states: int) -> str:
@@ -24,37 +24,29 @@ def write_sparse(states: int) -> str:
 def speed() -> None:
     instruction_set = freshsim("inspect example:bdc4").json["run"]["instruction_set"]
     heading(f"Simulation on one core ({instruction_set})")
-    textbook = textbook_ns()
-    report("textbook loop", f"{textbook:.1f} ns")
-    floor = timed(BIN / "bench_draws", 1e9, repeats=3).seconds
-    report("the draws alone", f"{floor:.2f} ns, {textbook / floor:.1f}x")
+    report("textbook loop", f"{textbook_ns():.1f} ns")
+    ns, ratio = beside_textbook(3e8, BIN / "bench_draws", 3e8)
+    report("the draws alone", f"{ns:.2f} ns, {ratio:.1f}x")
     rates = [[{"probability": 0.5, "rate": 0.1}, {"probability": 0.5, "rate": 1}]] + [
         [{"probability": 1, "rate": 0.3}]
     ] * 3
     (SCRATCH / "policy.json").write_text(json.dumps({"policy": rates}))
     share = 1 if instruction_set == "AVX3" else 0.6
-    for work, line, target in [
-        ("`bdc4`, `me`", "example:bdc4 -e me --rate 0.3 --events 5e8", 12 * share),
-        ("`bdc4`, `tau`", "example:bdc4 -e tau --rate 0.3 --events 5e8", 10 * share),
-        ("`bdc4`, `map`", "example:bdc4 -e map --rate 0.3 --events 3e8", 7 * share),
-        ("`bdc4`, all five", "example:bdc4 --rate 0.3 --events 2e8", 2.5 * share),
-        ("1,000 states, `me`", f"{write_sparse(1000)} -e me --rate 0.3 --events 2e8", 4),
-        ("100,000 states, `me`", f"{write_sparse(100_000)} -e me --rate 0.3 --events 1e8", 1),
-        ("`bdc4`, `me`, state-dependent", "example:bdc4 -e me --state-rates 0.1,1,0.3,0.5 --events 2e8", 0),
-        ("`bdc4`, `me`, randomised", "example:bdc4 -e me --policy policy.json --events 2e8", 0),
-        (
-            "`bdc4`, `me`, reference engine",
-            "example:bdc4 -e me --rate 0.3 --engine reference --events 2e7",
-            0,
-        ),
+    for work, line, events, target in [
+        ("`bdc4`, `me`", "example:bdc4 -e me --rate 0.3", 3e8, 12 * share),
+        ("`bdc4`, `tau`", "example:bdc4 -e tau --rate 0.3", 3e8, 10 * share),
+        ("`bdc4`, `map`", "example:bdc4 -e map --rate 0.3", 2e8, 7 * share),
+        ("`bdc4`, all five", "example:bdc4 --rate 0.3", 1e8, 2.5 * share),
+        ("1,000 states, `me`", f"{write_sparse(1000)} -e me --rate 0.3", 1e8, 4),
+        ("100,000 states, `me`", f"{write_sparse(100_000)} -e me --rate 0.3", 1e8, 1),
+        ("`bdc4`, `me`, state-dependent", "example:bdc4 -e me --state-rates 0.1,1,0.3,0.5", 1e8, 0),
+        ("`bdc4`, `me`, randomised", "example:bdc4 -e me --policy policy.json", 1e8, 0),
+        ("`bdc4`, `me`, reference engine", "example:bdc4 -e me --rate 0.3 --engine reference", 1e7, 0),
     ]:
-        ns = freshsim(f"simulate {line} --threads 1", repeats=5).ns_per_event
-        report(
-            work,
-            f"{ns:.2f} ns, {textbook / ns:.1f}x",
-            f"{target:g}x" if target else "",
-            textbook / ns >= target,
+        ns, ratio = beside_textbook(
+            events, BIN / "freshsim", "simulate", *line.split(), "--events", events, "--threads", 1
         )
+        report(work, f"{ns:.2f} ns, {ratio:.1f}x", f"{target:g}x" if target else "", ratio >= target)
 
     line = "simulate example:bdc4 -e me --rate 0.3"
     one, two = (freshsim(f"{line} --events 1e9 --threads {threads}", repeats=3) for threads in (1, 2))
@@ -71,6 +63,27 @@ def speed() -> None:
         "the same",
         longer.megabytes < two.megabytes + 1,
     )
+
+
+def reduction() -> None:
+    heading("Variance reduction: time to a half-width of 1e-4, on one core")
+    for chain, rate in (
+        ("bdc4", 0.3),
+        ("bdc4", 3),
+        ("generic4", 0.3),
+        ("ring4", 0.3),
+        ("bdc6", 1),
+        ("star6", 0.3),
+    ):
+        for name, estimators in (("`me`", "-e me"), ("`map`", "-e map"), ("all five", "")):
+            line = f"simulate example:{chain} {estimators} --rate {rate} --threads 1"
+            plain, reduced = (
+                freshsim(line + flag, repeats=3).seconds for flag in ("", " --variance-reduction")
+            )
+            report(
+                f"`{chain}` at rate {rate}, {name}",
+                f"{plain:.2f} s to {reduced:.2f} s, {plain / reduced:.1f}x",
+            )
 
 
 def jobs() -> None:
@@ -165,7 +178,7 @@ def peers() -> None:
 
 def main() -> None:
     parts: dict[str, Callable[[], None]] = {
-        part.__name__: part for part in (speed, jobs, coverage, bias, families, peers)
+        part.__name__: part for part in (speed, jobs, coverage, reduction, bias, families, peers)
     }
     parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
     parser.add_argument(

@@ -34,14 +34,14 @@ std::vector<State> sole_closed_class(const RateGraph& graph, std::span<const std
     refuse("no rate leaves the absorbing state{} {}; give every state a way out",
            absorbing.size() > 1 ? "s" : "", listed(absorbing, names));
   }
-  auto classes = graph.closed_classes();
+  const auto& classes = graph.closed_classes();
   if (classes.size() > 1) {
     refuse(
         "the chain is reducible, with {} closed classes such as {{{}}} and {{{}}}; join them or study each "
         "on its own",
         classes.size(), listed(classes[0], names), listed(classes[1], names));
   }
-  return std::move(classes.front());
+  return classes.front();
 }
 
 Chain::Chain(RateGraph graph, std::vector<std::string> names)

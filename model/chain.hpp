@@ -41,12 +41,13 @@ class RateGraph {
   [[nodiscard]] std::vector<Transition> transitions() const;
 
   /// The sets of states that reach each other and nothing else, each in ascending order.
-  [[nodiscard]] std::vector<std::vector<State>> closed_classes() const;
+  [[nodiscard]] const std::vector<std::vector<State>>& closed_classes() const { return closed_classes_; }
 
  private:
   std::vector<std::size_t> first_;
   std::vector<Jump> jumps_;
   std::vector<double> exit_rates_;
+  std::vector<std::vector<State>> closed_classes_;
 };
 
 /// An irreducible continuous-time Markov chain with two or more named states.

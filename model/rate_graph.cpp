@@ -22,6 +22,7 @@ std::vector<State> components(const RateGraph& graph) {
     order[state] = low[state] = visited++;
     open.push_back(state);
     path.emplace_back(state, 0);
+    for (const Jump& jump : graph.jumps(state)) __builtin_prefetch(&order[jump.to]);
   };
   for (State root = 0; root < graph.size(); ++root) {
     if (order[root] == unset) enter(root);
@@ -31,20 +32,45 @@ std::vector<State> components(const RateGraph& graph) {
         const State next = jumps[path.back().second++].to;
         if (order[next] == unset) {
           enter(next);
-        } else if (component[next] == unset) {
+        } else {
           low[state] = std::min(low[state], order[next]);
         }
         continue;
       }
       path.pop_back();
       if (!path.empty()) low[path.back().first] = std::min(low[path.back().first], low[state]);
-      while (low[state] == order[state] && component[state] == unset) {
+      for (const bool is_root = low[state] == order[state]; is_root && component[state] == unset;) {
         component[open.back()] = state;
+        order[open.back()] = unset - 1;  // Too high to lower any link.
         open.pop_back();
       }
     }
   }
   return component;
+}
+
+std::vector<std::vector<State>> find_closed_classes(const RateGraph& graph) {
+  const std::vector<State> component = components(graph);
+  std::vector<bool> leaks(graph.size());
+  const bool several =
+      std::adjacent_find(component.begin(), component.end(), std::not_equal_to()) != component.end();
+  for (State from = 0; several && from < graph.size(); ++from) {
+    for (const Jump& jump : graph.jumps(from)) {
+      if (component[jump.to] != component[from]) leaks[component[from]] = true;
+    }
+  }
+  std::vector<std::vector<State>> classes;
+  std::vector<State> position(graph.size(), unset);
+  for (State state = 0; state < graph.size(); ++state) {
+    const State root = component[state];
+    if (leaks[root]) continue;
+    if (position[root] == unset) {
+      position[root] = static_cast<State>(classes.size());
+      classes.emplace_back();
+    }
+    classes[position[root]].push_back(state);
+  }
+  return classes;
 }
 
 }  // namespace
@@ -75,6 +101,7 @@ RateGraph::RateGraph(std::size_t size, std::span<const Transition> transitions)
     first_[from + 1] = kept;
   }
   jumps_.resize(kept);
+  closed_classes_ = find_closed_classes(*this);
 }
 
 double RateGraph::rate(State from, State to) const {
@@ -94,28 +121,6 @@ std::vector<Transition> RateGraph::transitions() const {
     for (const Jump& jump : jumps(from)) all.push_back({from, jump.to, jump.rate});
   }
   return all;
-}
-
-std::vector<std::vector<State>> RateGraph::closed_classes() const {
-  const std::vector<State> component = components(*this);
-  std::vector<bool> leaks(size());
-  for (State from = 0; from < size(); ++from) {
-    for (const Jump& jump : jumps(from)) {
-      if (component[jump.to] != component[from]) leaks[component[from]] = true;
-    }
-  }
-  std::vector<std::vector<State>> classes;
-  std::vector<State> position(size(), unset);
-  for (State state = 0; state < size(); ++state) {
-    const State root = component[state];
-    if (leaks[root]) continue;
-    if (position[root] == unset) {
-      position[root] = static_cast<State>(classes.size());
-      classes.emplace_back();
-    }
-    classes[position[root]].push_back(state);
-  }
-  return classes;
 }
 
 }  // namespace freshsim

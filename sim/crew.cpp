@@ -12,7 +12,7 @@ std::uint64_t whole_batches(double steps) {
 
 void Crew::add_block(const PerLane<State>& starts) {
   blocks_.push_back(engine_.start(starts, key_.with_text("block").with(blocks_.size())));
-  tallies_.emplace_back(plans_);
+  tallies_.push_back(blank_);
 }
 
 bool Crew::run(std::uint64_t steps, double planned, std::span<Trail> trails) {
@@ -33,7 +33,7 @@ bool Crew::run(std::uint64_t steps, double planned, std::span<Trail> trails) {
 }
 
 void Crew::reset() {
-  std::fill(tallies_.begin(), tallies_.end(), Tally(plans_));
+  std::fill(tallies_.begin(), tallies_.end(), blank_);
   steps_ = 0;
 }
 

@@ -9,8 +9,8 @@ namespace freshsim::sim {
 class Crew {
  public:
   /// `slice` is the number of events between two looks at the callbacks.
-  Crew(const Engine& engine, std::size_t plans, Key key, std::uint64_t slice, const Callbacks& callbacks)
-      : engine_(engine), plans_(plans), key_(key), slice_(slice), callbacks_(callbacks) {}
+  Crew(const Engine& engine, Tally blank, Key key, std::uint64_t slice, const Callbacks& callbacks)
+      : engine_(engine), blank_(std::move(blank)), key_(key), slice_(slice), callbacks_(callbacks) {}
 
   void add_block(const PerLane<State>& starts);
   /// Stops early, and returns false, if the caller interrupts. `trails` is empty or has one for each block.
@@ -27,7 +27,7 @@ class Crew {
 
  private:
   const Engine& engine_;
-  std::size_t plans_;
+  Tally blank_;
   Key key_;
   std::uint64_t slice_;
   const Callbacks& callbacks_;

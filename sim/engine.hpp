@@ -27,11 +27,14 @@ using PerLane = std::array<T, block_lanes>;
 
 /// The sums of each lane of a block.
 struct Tally {
-  explicit Tally(std::size_t plans) : scores(plans, PerLane<double>{}) {}
+  Tally(std::size_t plans, std::size_t cells)
+      : scores(plans, PerLane<double>{}), occupancy(cells, PerLane<double>{}) {}
 
   PerLane<double> time{};
   PerLane<double> queries{};
   std::vector<PerLane<double>> scores;  ///< For each plan: the fresh time, or the integral of the AoII.
+  /// The time in each kind of cycle and state, kind by kind. Empty without variance reduction.
+  std::vector<PerLane<double>> occupancy;
   std::uint64_t stage_transitions = 0;
 };
 

@@ -4,6 +4,7 @@
 #include <bit>
 #include <numeric>
 
+#include "sim/controls.hpp"
 #include "sim/survey.hpp"
 
 namespace freshsim::sim {
@@ -16,6 +17,10 @@ constexpr double most_lanes = 4096;
 
 using Column = std::function<const PerLane<double>&(const Tally&)>;
 
+Column score(std::size_t plan) {
+  return [plan](const Tally& tally) -> const auto& { return tally.scores[plan]; };
+}
+
 LaneSums sums_of(std::span<const Tally> tallies, std::uint64_t steps, const Column& top,
                  const Column& bottom) {
   LaneSums sums{{}, {}, steps};
@@ -26,8 +31,34 @@ LaneSums sums_of(std::span<const Tally> tallies, std::uint64_t steps, const Colu
   return sums;
 }
 
-Simulation summarise(const Crew& crew, const Survey& found, std::size_t plans, std::size_t baseline,
-                     Metric metric) {
+/// `plain` with the smaller noise of `corrected`. Where the controls explain nearly everything, what is left
+/// is no longer sampling noise, so a run never claims more than a tenfold narrowing.
+Estimate sharpened(const Estimate& plain, const LaneSums& corrected) {
+  if (plain.unseen > 0) return plain;
+  Estimate result = estimate_ratio(corrected, {});
+  result.standard_error = std::max(result.standard_error, plain.standard_error / 10);
+  result.resolution = plain.resolution;
+  return result;
+}
+
+void reduce_variance(Simulation& result, const System& system, const Crew& crew, std::size_t baseline) {
+  const Controls controls(system.chain, system.monitor.policy, crew.tallies());
+  if (controls.empty()) return;
+  const auto corrected = [&](std::size_t plan) {
+    LaneSums sums = sums_of(crew.tallies(), crew.steps(), score(plan), &Tally::time);
+    sums.top = controls.corrected(sums, estimate_ratio(sums, {}).value);
+    return sums;
+  };
+  const LaneSums held = corrected(baseline);
+  for (std::size_t plan = 0; plan < result.values.size(); ++plan) {
+    const LaneSums sums = corrected(plan);
+    result.values[plan] = sharpened(result.values[plan], sums);
+    result.gains[plan] = sharpened(result.gains[plan], {sums.top, held.top, sums.steps});
+  }
+}
+
+Simulation summarise(const System& system, const Crew& crew, const Survey& found, std::size_t baseline) {
+  const Metric metric = system.monitor.metric;
   Simulation result;
   result.events = crew.steps() * crew.lanes();
   for (const Tally& tally : crew.tallies())
@@ -39,15 +70,13 @@ Simulation summarise(const Crew& crew, const Survey& found, std::size_t plans, s
     estimate.resolution = resolution;
     return estimate;
   };
-  const auto score = [](std::size_t plan) -> Column {
-    return [plan](const Tally& tally) -> const auto& { return tally.scores[plan]; };
-  };
-  for (std::size_t plan = 0; plan < plans; ++plan) {
+  for (std::size_t plan = 0; plan < system.plans.size(); ++plan) {
     result.values.push_back(
         ratio(score(plan), &Tally::time, (metric == Metric::mbf ? 1 : result.time / events) / events));
     result.gains.push_back(ratio(score(plan), score(baseline), 1 / events));
-    result.gains.back().value -= 1;
   }
+  if (found.doubt.empty()) reduce_variance(result, system, crew, baseline);
+  for (Estimate& gain : result.gains) gain.value -= 1;
   result.query_rate = ratio(&Tally::queries, &Tally::time, 1 / result.time);
   result.doubt = found.doubt;
   return result;
@@ -81,6 +110,11 @@ EngineKind choose_engine(const Monitor& monitor, const Effort& effort) {
   return effort.engine.value_or(vector_applies ? EngineKind::vector : EngineKind::reference);
 }
 
+bool uses_controls(const Chain& chain, const Monitor& monitor, const Effort& effort) {
+  return effort.variance_reduction && choose_engine(monitor, effort) == EngineKind::vector &&
+         occupancy_cells(chain, monitor.policy) > 0;
+}
+
 Key stream_key(const System& system, std::uint64_t seed) {
   return Key().with(seed).with(system.chain.key().value()).with(system.monitor.key().value());
 }
@@ -97,8 +131,9 @@ Simulation simulate(const System& system, const Effort& effort, const Callbacks&
   const System scored{system.chain, system.monitor, plans};
   const bool vector = choose_engine(system.monitor, effort) == EngineKind::vector;
   const auto engine = vector ? vector_engine(scored) : reference_engine(scored);
-  Crew crew(*engine, plans.size(), stream_key(system, effort.seed), vector ? 1U << 26U : 1U << 22U,
-            callbacks);
+  const bool controlled = uses_controls(system.chain, system.monitor, effort);
+  const Tally blank(plans.size(), controlled ? occupancy_cells(system.chain, system.monitor.policy) : 0);
+  Crew crew(*engine, blank, stream_key(system, effort.seed), vector ? 1U << 26U : 1U << 22U, callbacks);
 
   // The survey and the warm-up may cost as much as the run itself, and a fraction of a second in any case.
   const double allowed = effort.events.value_or(effort.max_events);
@@ -117,7 +152,7 @@ Simulation simulate(const System& system, const Effort& effort, const Callbacks&
   for (;;) {
     const bool whole = crew.run(whole_batches(goal - static_cast<double>(crew.steps())), planned);
     if (crew.steps() == 0) throw Interrupted();
-    Simulation result = summarise(crew, found, system.plans.size(), baseline, system.monitor.metric);
+    Simulation result = summarise(system, crew, found, baseline);
     result.partial = !whole;
     for (const Tally& tally : crew.tallies()) {
       if (!vector) result.stage_transitions = result.stage_transitions.value_or(0) + tally.stage_transitions;

@@ -17,13 +17,14 @@ struct Effort {
   double max_events = 2e10;
   double confidence = 0.95;
   std::uint64_t seed = 1;
+  bool variance_reduction = false;   ///< Use control variates, wherever they apply.
   std::optional<EngineKind> engine;  ///< Unset: the vector engine, wherever it applies.
 };
 
 struct Simulation {
   std::vector<Estimate> values;  ///< For each plan.
-  std::vector<Estimate>
-      gains;  ///< Each value over that of the martingale estimator on the same path, less one.
+  /// Each value over that of the martingale estimator on the same path, less one.
+  std::vector<Estimate> gains;
   Estimate query_rate;
   double time = 0;
   std::uint64_t events = 0;                        ///< Jumps and queries, after the warm-up.
@@ -34,6 +35,9 @@ struct Simulation {
 
 /// Refuses the vector engine where it does not apply.
 EngineKind choose_engine(const Monitor& monitor, const Effort& effort);
+
+/// Whether variance reduction is asked for and applies: on the vector engine, for a small chain.
+bool uses_controls(const Chain& chain, const Monitor& monitor, const Effort& effort);
 
 /// The same bits for the same system and effort, on any number of threads.
 Simulation simulate(const System& system, const Effort& effort, const Callbacks& callbacks = {});

@@ -23,7 +23,8 @@ std::vector<State> traps(const Chain& chain, double probability) {
   std::vector<Transition> common = chain.transitions();
   std::erase_if(common, [&](const Transition& edge) { return is_rare(edge.from, edge.rate); });
   std::vector<State> found;
-  for (const auto& closed : RateGraph(chain.size(), common).closed_classes()) found.push_back(closed.front());
+  const RateGraph graph(chain.size(), common);
+  for (const auto& closed : graph.closed_classes()) found.push_back(closed.front());
   return found;
 }
 

@@ -20,7 +20,7 @@ std::vector<std::string_view> listed(std::initializer_list<std::string_view> gro
 
 constexpr std::string_view reading = "input-format transpose";
 constexpr std::string_view monitoring = "estimator rate state-rates policy queries delay metric assume";
-constexpr std::string_view effort = "precision events max-events confidence seed engine";
+constexpr std::string_view effort = "precision events max-events confidence seed engine variance-reduction";
 constexpr std::string_view budgeting = "budget estimator min-rate max-rate";
 
 void check_operands(const Command& command, const Request& request) {

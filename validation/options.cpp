@@ -110,6 +110,8 @@ constexpr auto table = std::to_array<OptionInfo>({
      [](Options& o, Text t) {
        o.effort.engine = one_of(t, {"vector", "reference"}) == "vector" ? sim::EngineKind::vector : sim::EngineKind::reference;
      }},
+    {"variance-reduction", "", "reach a precision in fewer events, by control variates; for chains of up to 16 states",
+     [](Options& o, Text t) { o.effort.variance_reduction = parse_switch(t); }},
     {"threads", "N", "the number of threads (default: one for each core); results do not depend on it",
      [](Options& o, Text t) { o.threads = parse_whole(t, 1, limits::threads); }},
     {"budget", "B", "the highest mean query rate",

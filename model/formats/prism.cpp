@@ -77,6 +77,7 @@ RawChain read_prism(std::string_view text) {
   raw.declare_size(lines, take_word(rest));
   const DeclaredCount count(lines, take_word(rest));
   if (!rest.empty()) refuse_discrete_time("MDP");
+  count.reserve(raw, text);
   std::size_t found = 0;
   while (lines.next()) {
     if (lines.text().starts_with('#')) {

@@ -46,6 +46,10 @@ struct RawChain {
 class DeclaredCount {
  public:
   DeclaredCount(const Lines& lines, std::string_view word);
+  /// Makes room, but for no more entries than `text` could hold.
+  void reserve(RawChain& raw, std::string_view text) const {
+    raw.entries.reserve(std::min(count_, text.size() / 6));
+  }
   void check(std::size_t found, const Lines& lines) const;
 
  private:

@@ -54,9 +54,13 @@ std::optional<std::string> converted(std::string& bytes, const char* encoding) {
 }
 
 bool is_ascii(std::string_view bytes) {
-  unsigned char all = 0;
+  std::uint64_t all = 0;
+  for (std::uint64_t word = 0; bytes.size() >= sizeof word; bytes.remove_prefix(sizeof word)) {
+    std::memcpy(&word, bytes.data(), sizeof word);
+    all |= word;
+  }
   for (const char byte : bytes) all |= static_cast<unsigned char>(byte);
-  return all < 0x80;
+  return (all & 0x8080808080808080U) == 0;
 }
 
 std::string to_utf8(std::string bytes) {

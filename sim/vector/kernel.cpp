@@ -23,6 +23,10 @@ HWY_INLINE void move_source(const Tables& tables, Lanes& lanes, Batch& batch) {
   walk_under_policy(tables.listed, policy, batch);
 }
 
+HWY_INLINE const std::int64_t* kinds_in(const Tables& tables, const Batch& batch) {
+  return tables.system.monitor.policy.is_randomised() ? batch.kind.data() : batch.observed.data();
+}
+
 HWY_INLINE void score_plan(const Tables& tables, std::size_t index, Batch& batch, PlanMemory& memory,
                            PerLane<double>& fresh) {
   const Plan& plan = tables.system.plans[index];
@@ -32,8 +36,7 @@ HWY_INLINE void score_plan(const Tables& tables, std::size_t index, Batch& batch
   if (const auto* clock = std::get_if<ErlangClock>(&plan))
     return score(batch, ClockScorer(*clock, batch, memory), fresh);
 
-  const std::int64_t* kinds =
-      tables.system.monitor.policy.is_randomised() ? batch.kind.data() : batch.observed.data();
+  const std::int64_t* kinds = kinds_in(tables, batch);
   const std::vector<PackedStage>& stages = tables.stages[index];
   if (stages.empty()) return score_long_schedules(std::get<Staged>(plan), batch, kinds, memory, fresh);
   if (tables.kinds <= width) return score(batch, StageScorer<width>{stages, kinds}, fresh);
@@ -64,6 +67,8 @@ void run(const Tables& tables, Lanes& lanes, std::uint64_t steps, Tally& tally, 
     if (tables.has_clock) find_cycle_starts(batch);
     for (std::size_t plan = 0; plan < lanes.plans.size(); ++plan)
       score_plan(tables, plan, batch, lanes.plans[plan], tally.scores[plan]);
+    if (!tally.occupancy.empty())
+      add_occupancy(batch, kinds_in(tables, batch), tables.system.chain.size(), tally);
     if (trail != nullptr) mark_trail(batch, *trail);
     carry(lanes, batch, false);
   }

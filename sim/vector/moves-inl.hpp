@@ -69,7 +69,7 @@ HWY_INLINE void keep_time(Batch& batch, Tally& tally) {
       observed = hn::IfThenElse(query, state, observed);
       age = hn::IfThenZeroElse(hn::RebindMask(reals, query), hn::Add(age, hold));
       time = hn::Add(time, hold);
-      queries = hn::Add(queries, hn::IfThenElseZero(hn::RebindMask(reals, query), all(1)));
+      queries = hn::IfThenElse(hn::RebindMask(reals, query), hn::Add(queries, all(1)), queries);
       hn::Store(observed, integers, &batch.observed[k + block_lanes]);
       hn::Store(age, reals, &batch.age[k + block_lanes]);
     }

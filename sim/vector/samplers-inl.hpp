@@ -66,8 +66,9 @@ class Generator {
   Words a_, b_, c_, d_;
 };
 
-/// -log x for a positive, normal x. With x = 2^k m and m in [sqrt(1/2), sqrt(2)), log m = 2 atanh(s) for
-/// s = (m - 1) / (m + 1). The series is cut where the relative error is below 4e-14.
+/// -log x for a positive, normal x. With x = 2^k m and m in [sqrt(1/2), sqrt(2)), -log m = 2 atanh(s) for
+/// s = (1 - m) / (1 + m). The series of atanh(s) / s in s^2, economised by Chebyshev's method to degree 5,
+/// has a relative error of 3e-14.
 HWY_INLINE Reals minus_log(Reals x) {
   const Words root_half = all_bits_of(0.70710678118654752);
   const Words moved = hn::Add(hn::BitCast(words, x), hn::Sub(all_bits_of(1), root_half));
@@ -76,10 +77,13 @@ HWY_INLINE Reals minus_log(Reals x) {
   const Reals m = hn::BitCast(reals, hn::Add(hn::And(moved, hn::Set(words, (1ULL << 52U) - 1)), root_half));
   const Reals s = hn::Div(hn::Sub(all(1), m), hn::Add(m, all(1)));
   const Reals z = hn::Mul(s, s);
-  Reals series = all(2.0 / 15);
-#pragma GCC unroll 8
-  for (int odd = 13; odd > 0; odd -= 2) series = hn::MulAdd(series, z, all(2.0 / odd));
-  return hn::NegMulAdd(k, all(0.69314718055994531), hn::Mul(s, series));
+  // In pairs, so that the terms need not wait for each other.
+  const Reals low = hn::MulAdd(z, all(0.6666666667964398), all(1.9999999999999467));
+  const Reals middle = hn::MulAdd(z, all(0.28572167876243054), all(0.39999994873937234));
+  const Reals high = hn::MulAdd(z, all(0.19609037658163134), all(0.22174181652009714));
+  const Reals z2 = hn::Mul(z, z);
+  const Reals series = hn::MulAdd(hn::MulAdd(high, z2, middle), z2, low);
+  return hn::MulAdd(s, series, hn::Mul(k, all(-0.69314718055994531)));
 }
 
 HWY_INLINE void minus_logs(double* values, std::size_t count) {

@@ -82,16 +82,18 @@ struct StageScorer {
 
   HWY_INLINE Reals operator()(const Sojourn& now, std::size_t k) const {
     const Integers kind = hn::Load(integers, kinds + k);
-    Reals done = now.before(look_up<Kinds>(reals, stages[0].end.data(), kind));
-    Reals fresh = now.if_right(look_up<Kinds>(integers, stages[0].value.data(), kind), done);
-    for (std::size_t index = 1; index < stages.size(); ++index) {
-      if (index % 4 == 0 && hn::AllTrue(reals, hn::Eq(done, now.hold))) break;
-      const Reals until = now.before(look_up<Kinds>(reals, stages[index].end.data(), kind));
-      fresh = hn::Add(fresh, now.if_right(look_up<Kinds>(integers, stages[index].value.data(), kind),
-                                          hn::Sub(until, done)));
-      done = until;
+    Reals done = hn::Zero(reals);
+    Reals fresh = hn::Zero(reals);
+    for (const PackedStage* group = stages.data();; group += PackedStage::group) {
+#pragma GCC unroll 4
+      for (std::size_t index = 0; index < PackedStage::group; ++index) {
+        const Reals until = now.before(look_up<Kinds>(reals, group[index].end.data(), kind));
+        fresh = hn::Add(fresh, now.if_right(look_up<Kinds>(integers, group[index].value.data(), kind),
+                                            hn::Sub(until, done)));
+        done = until;
+      }
+      if (stages.size() == PackedStage::group || hn::AllTrue(reals, hn::Eq(done, now.hold))) return fresh;
     }
-    return fresh;
   }
 };
 

@@ -34,6 +34,7 @@ struct ListedMoves {
 /// One stage of the schedules of a few kinds of cycle.
 struct PackedStage {
   static constexpr std::size_t most_kinds = 16;
+  static constexpr std::size_t group = 4;  ///< Stages are scored in whole groups.
   alignas(64) std::array<double, most_kinds> end{};
   alignas(64) std::array<std::int64_t, most_kinds> value{};
 };

@@ -87,6 +87,15 @@ void score_long_schedules(const Staged& plan, const Batch& batch, const std::int
   }
 }
 
+void add_occupancy(const Batch& batch, const std::int64_t* kind, std::size_t states, Tally& tally) {
+  PerLane<double>* cells = tally.occupancy.data();
+  for (std::size_t step = 0; step < batch_size; step += block_lanes) {
+#pragma GCC unroll 8
+    for (std::size_t lane = 0; lane < block_lanes; ++lane)
+      cells[kind[step + lane] * states + batch.state[step + lane]][lane] += batch.hold[step + lane];
+  }
+}
+
 void mark_trail(const Batch& batch, Trail& trail) {
   std::uint32_t answered = 0;
   for (std::size_t k = 0; k < batch_size; ++k) {

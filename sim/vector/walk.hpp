@@ -16,6 +16,8 @@ void walk_under_policy(const ListedMoves& moves, const QueryPolicy& policy, Batc
 void score_long_schedules(const Staged& plan, const Batch& batch, const std::int64_t* kind,
                           PlanMemory& memory, PerLane<double>& fresh);
 
+void add_occupancy(const Batch& batch, const std::int64_t* kind, std::size_t states, Tally& tally);
+
 void mark_trail(const Batch& batch, Trail& trail);
 
 }  // namespace freshsim::sim

@@ -93,6 +93,36 @@ TEST_CASE("the same bits on any number of threads, and whatever else is scored")
         sim::simulate({chain, monitor, std::span(plans).subspan(2, 1)}, events(1e5)).values[0].value);
 }
 
+TEST_CASE("variance reduction narrows the intervals and keeps their means") {
+  const Chain chain = chain_of("example:generic4");
+  const QueryPolicy mixed({{{0.3, 0.2}, {0.7, 3}}, {{1, 1}}, {{0.5, 0.5}, {0.5, 2}}, {{1, 0.4}}});
+  for (const Monitor& monitor : {Monitor{QueryPolicy(0.3)}, Monitor{mixed}}) {
+    const std::vector<Plan> plans = all_plans(chain, monitor.policy);
+    const sim::Simulation plain = sim::simulate({chain, monitor, plans}, events(3e7));
+    sim::Effort effort = events(3e6);
+    effort.variance_reduction = true;
+    effort.seed = 2;
+    const sim::Simulation reduced = sim::simulate({chain, monitor, plans}, effort);
+    for (std::size_t plan = 0; plan < plans.size(); ++plan) {
+      check_same_mean(reduced.values[plan], plain.values[plan]);
+      check_same_mean(reduced.gains[plan], plain.gains[plan]);
+    }
+    // Without the controls, a tenth of the events gives 3.2 times the standard error.
+    CHECK_LT(reduced.values[0].standard_error, 2.2 * plain.values[0].standard_error);
+  }
+}
+
+TEST_CASE("variance reduction leaves a real interval where the controls explain everything") {
+  const Chain chain = chain_of("[-1 1; 2 -2]");
+  const std::vector<Plan> hold{Hold{}};
+  sim::Effort effort = events(1e6);
+  const sim::Estimate plain = sim::simulate({chain, {QueryPolicy(1)}, hold}, effort).values[0];
+  effort.variance_reduction = true;
+  const sim::Estimate reduced = sim::simulate({chain, {QueryPolicy(1)}, hold}, effort).values[0];
+  CHECK(reduced.standard_error == plain.standard_error / 10);
+  CHECK_NEAR(reduced.value, 2.0 / 3, 5 * reduced.standard_error);
+}
+
 TEST_CASE("an interval never has zero width") {
   const Chain chain = chain_of("[-1 1; 2 -2]");
   const std::vector<Plan> never_right{Staged{{{{}, {7}}, {{}, {7}}}}};

@@ -50,7 +50,7 @@ std::size_t Campaign::sweep_index(std::size_t point) const {
   return static_cast<std::size_t>(std::upper_bound(first_.begin(), first_.end(), point) - first_.begin()) - 1;
 }
 
-// This text is the key of the store. A change to it needs a new store version and a migration.
+// This text is the key of the store. Changing it for a point that a release could store needs a migration.
 std::string Campaign::inputs(std::size_t point) const {
   const Sweep& sweep = sweep_of(point);
   const Options& options = sweep.options;
@@ -59,6 +59,7 @@ std::string Campaign::inputs(std::size_t point) const {
   inputs.set(
       {{"seed", effort.seed},
        {"engine", engine_name({QueryPolicy(1), options.queries, options.delay, options.metric}, effort)}});
+  if (effort.variance_reduction) inputs.set({{"variance_reduction", true}});
   if (effort.events) return to_json(inputs.set({{"events", *effort.events}}));
   return to_json(inputs.set({{"precision", effort.precision},
                              {"confidence", effort.confidence},

@@ -109,6 +109,7 @@ constexpr auto keys = std::to_array<StudyKey>({
     {"source_counts", set_source_counts},
     {"policy"}, {"claims"}, {"metric"}, {"assume"}, {"input_format"}, {"transpose"}, {"min_rate"}, {"max_rate"},
     {"precision"}, {"events"}, {"max_events"}, {"confidence"}, {"alpha"}, {"seed"}, {"engine"},
+    {"variance_reduction"},
 });
 // clang-format on
 

@@ -147,7 +147,9 @@ GnuplotScript gnuplot_script(const Figure& figure, const std::string& data_file,
       "# Run `gnuplot` on this file, in its folder, to draw the figure again.\nset encoding utf8\n";
   result.script += "data = " + gnuplot_string("./" + data_file) + "\n";
   result.script +=
-      "set border 3\nset tics nomirror out\nset grid lc rgb '#e4e4e4' dt solid lw 0.5\nset errorbars 0.4\n"
+      "set border 3\nset tics nomirror out scale 0.5\nset pointintervalbox 0\n"
+      "set offsets graph 0.02, graph 0.02, graph 0.02, graph 0.02\n"
+      "set grid lc rgb '#e4e4e4' dt solid lw 0.5\nset errorbars 0.4\n"
       "set key outside right top Left reverse samplen 3 spacing 1.2\n";
   std::vector<std::string> terminals;
   for (const std::string& picture : pictures) {

@@ -18,7 +18,7 @@ h2 { border-top: 1px solid #ccc; padding-top: .8em; margin-top: 1.6em }
 table { border-collapse: collapse; margin: .8em 0; font-variant-numeric: tabular-nums; overflow-wrap: normal }
 th, td { text-align: left; padding: .15em .7em; border-bottom: 1px solid #e4e4e4; vertical-align: top }
 td.disagree, td.failed, td.inconclusive { font-weight: 700; color: #a84400 }
-figure { margin: 1.2em 0; max-width: 48em } figure svg { width: 100%; height: auto } figcaption { color: #555 }
+figure { margin: 1.2em 0; max-width: 48em } figure.wide { max-width: none } figure svg { width: 100%; height: auto } figcaption { color: #555 }
 pre { background: #f4f4f4; padding: .8em; overflow-x: auto } summary { cursor: pointer }
 )";
 
@@ -98,7 +98,8 @@ void Page::write(const std::string& folder, const Callbacks& callbacks) const {
     if (!problems[k].empty() && (k == 0 || problems[k] != problems[k - 1])) callbacks.warn(problems[k]);
     const std::string picture = problems[k].empty() ? inline_svg(figures + "/" + drawing.stem + ".svg")
                                                     : "<p>" + escaped(problems[k]) + ".</p>";
-    file.write(fmt::format("<figure>{}<figcaption>{} (figures/{}.pdf)</figcaption></figure>\n", picture,
+    file.write(fmt::format("<figure{}>{}<figcaption>{} (figures/{}.pdf)</figcaption></figure>\n",
+                           drawing.figure.plots.size() > 1 ? " class=\"wide\"" : "", picture,
                            escaped(drawing.caption), escaped(drawing.stem)));
   }
   file.write(std::string_view(body_).substr(written));

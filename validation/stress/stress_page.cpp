@@ -11,8 +11,8 @@ namespace {
 using Names = std::vector<std::string>;
 
 void write_chains(const StressSetting& setting, std::span<const std::optional<Trial>> trials) {
-  const Names columns{"chain",  "states",  "irreversibility", "estimator", "value",
-                      "regret", "over_me", "violations",      "unsettled"};
+  const Names columns{"chain", "states", "irreversibility", "oscillation", "estimator",
+                      "value", "regret", "over_me",         "violations",  "unsettled"};
   OutputFile file(setting.options.out + "/chains.csv");
   file.write(csv_header(columns));
   for (std::size_t index = 0; index < trials.size(); ++index) {
@@ -23,6 +23,7 @@ void write_chains(const StressSetting& setting, std::span<const std::optional<Tr
       Value row = object({{"chain", member.name()},
                           {"states", member.states},
                           {"irreversibility", trial.irreversibility},
+                          {"oscillation", trial.oscillation},
                           {"estimator", setting.options.estimators[k].label},
                           {"violations", join(trial.violations, "; ")},
                           {"unsettled", trial.unsettled}});
@@ -34,7 +35,8 @@ void write_chains(const StressSetting& setting, std::span<const std::optional<Tr
   file.commit();
 }
 
-Figure against_irreversibility(const StressSetting& setting, std::span<const std::optional<Trial>> trials) {
+Figure regret_against(const char* name, double Trial::*measure, const StressSetting& setting,
+                      std::span<const std::optional<Trial>> trials) {
   Figure figure;
   for (std::size_t k = 0; k < setting.options.estimators.size() && figure.plots.size() < 8; ++k) {
     const Estimator& estimator = setting.options.estimators[k];
@@ -42,10 +44,9 @@ Figure against_irreversibility(const StressSetting& setting, std::span<const std
     Series series{"", Series::dots, k};
     for (const auto& trial : trials.first(std::min<std::size_t>(trials.size(), 1000))) {
       if (const auto score = trial ? trial->score(k) : std::nullopt)
-        series.points.push_back({trial->irreversibility, score->regret});
+        series.points.push_back({(*trial).*measure, score->regret});
     }
-    if (!series.points.empty())
-      figure.plots.push_back({estimator.label, "irreversibility", "regret", {series}});
+    if (!series.points.empty()) figure.plots.push_back({estimator.label, name, "regret", {series}});
   }
   return figure;
 }
@@ -80,9 +81,12 @@ void write_stress_report(const StressSetting& setting, std::span<const std::opti
                "Violations and unsettled chains");
 
   page.heading("Where the regret comes from");
-  page.figure(against_irreversibility(setting, trials), "regret-irreversibility",
+  page.figure(regret_against("irreversibility", &Trial::irreversibility, setting, trials),
+              "regret-irreversibility",
               "One symbol for each chain, up to 1,000. Irreversibility is 0 for a reversible chain and 1 if "
               "every edge is one-way.");
+  page.figure(regret_against("oscillation", &Trial::oscillation, setting, trials), "regret-oscillation",
+              "The same against the largest |Im/Re| of an eigenvalue, which tells one-way chains apart.");
   const Value& stages = document["stages"];
   page.figure({{{"",
                  "stages of pmap",

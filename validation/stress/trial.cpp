@@ -2,6 +2,7 @@
 
 #include "analytic/design.hpp"
 #include "analytic/exact.hpp"
+#include "analytic/spectrum.hpp"
 #include "model/strings.hpp"
 
 namespace freshsim {
@@ -58,6 +59,7 @@ void fill_trial(const StressSetting& setting, const Chain& chain, const Callback
       setting.options.mismatch ? std::optional(mistaken(setting, chain)) : std::nullopt;
   Subject subject(chain, assumed ? &*assumed : nullptr, callbacks);
   trial.irreversibility = subject.source().equilibrium().irreversibility;
+  trial.oscillation = analytic::find_spectrum(chain).oscillation;
 
   // The first two plans are the yardsticks.
   Measurement measured{{"me", "map"}, monitor.policy.rate(0)};

@@ -35,6 +35,7 @@ struct Trial {
     bool loses_to_me;
   };
   double irreversibility = NAN;
+  double oscillation = NAN;
   std::vector<std::optional<Score>> scores;  ///< For each estimator; empty if the chain lacks its tau*.
   std::vector<double> stage_regrets;         ///< Of p-MAP with 1, 2, ... stages.
   std::vector<std::vector<double>>
