@@ -33,8 +33,8 @@ def speed() -> None:
     (SCRATCH / "policy.json").write_text(json.dumps({"policy": rates}))
     share = 1 if instruction_set == "AVX3" else 0.6
     for work, line, events, target in [
-        ("`bdc4`, `me`", "example:bdc4 -e me --rate 0.3", 3e8, 12 * share),
-        ("`bdc4`, `tau`", "example:bdc4 -e tau --rate 0.3", 3e8, 10 * share),
+        ("`bdc4`, `me`", "example:bdc4 -e me --rate 0.3", 5e8, 12 * share),
+        ("`bdc4`, `tau`", "example:bdc4 -e tau --rate 0.3", 5e8, 10 * share),
         ("`bdc4`, `map`", "example:bdc4 -e map --rate 0.3", 2e8, 7 * share),
         ("`bdc4`, all five", "example:bdc4 --rate 0.3", 1e8, 2.5 * share),
         ("1,000 states, `me`", f"{write_sparse(1000)} -e me --rate 0.3", 1e8, 4),

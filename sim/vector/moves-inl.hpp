@@ -49,33 +49,46 @@ HWY_INLINE void walk_packed(const PackedMoves& moves, std::size_t states, Batch&
   walk_packed<PackedMoves::most_slots, PackedMoves::most_states>(moves, batch);
 }
 
-HWY_INLINE void add_to(PerLane<double>& sums, std::size_t lane, Reals value) {
-  hn::StoreU(hn::Add(hn::LoadU(reals, &sums[lane]), value), reals, &sums[lane]);
-}
+/// A sum over one batch for each lane. Loops take all lanes through a step before the next, so that no
+/// addition waits for the one before it.
+struct LaneTotals {
+  static constexpr std::size_t vectors = block_lanes / width;
+
+  HWY_INLINE LaneTotals() {
+#pragma GCC unroll 4
+    for (Reals& part : parts) part = hn::Zero(reals);
+  }
+  HWY_INLINE void add_to(PerLane<double>& sums) const {
+#pragma GCC unroll 4
+    for (std::size_t v = 0; v < vectors; ++v)
+      hn::StoreU(hn::Add(hn::LoadU(reals, &sums[v * width]), parts[v]), reals, &sums[v * width]);
+  }
+
+  std::array<Reals, vectors> parts;
+};
 
 /// Fills `observed` and `age`, and counts time and queries.
 HWY_INLINE void keep_time(Batch& batch, Tally& tally) {
-  for (std::size_t lane = 0; lane < block_lanes; lane += width) {
-    Integers state = hn::Load(integers, &batch.state[lane]);
-    Integers observed = hn::Load(integers, &batch.observed[lane]);
-    Reals age = hn::Load(reals, &batch.age[lane]);
-    Reals time = hn::Zero(reals);
-    Reals queries = hn::Zero(reals);
-    for (std::size_t k = lane; k < batch_size; k += block_lanes) {
+  LaneTotals time;
+  LaneTotals queries;
+  for (std::size_t step = 0; step < batch_size; step += block_lanes) {
+#pragma GCC unroll 4
+    for (std::size_t v = 0; v < LaneTotals::vectors; ++v) {
+      const std::size_t k = step + v * width;
       const Integers next = hn::Load(integers, &batch.state[k + block_lanes]);
       const Reals hold = hn::Load(reals, &batch.hold[k]);
-      const auto query = hn::Eq(next, state);
-      state = next;
-      observed = hn::IfThenElse(query, state, observed);
-      age = hn::IfThenZeroElse(hn::RebindMask(reals, query), hn::Add(age, hold));
-      time = hn::Add(time, hold);
-      queries = hn::IfThenElse(hn::RebindMask(reals, query), hn::Add(queries, all(1)), queries);
-      hn::Store(observed, integers, &batch.observed[k + block_lanes]);
-      hn::Store(age, reals, &batch.age[k + block_lanes]);
+      const auto query = hn::Eq(next, hn::Load(integers, &batch.state[k]));
+      const Reals older = hn::Add(hn::Load(reals, &batch.age[k]), hold);
+      hn::Store(hn::IfThenElse(query, next, hn::Load(integers, &batch.observed[k])), integers,
+                &batch.observed[k + block_lanes]);
+      hn::Store(hn::IfThenZeroElse(hn::RebindMask(reals, query), older), reals, &batch.age[k + block_lanes]);
+      time.parts[v] = hn::Add(time.parts[v], hold);
+      queries.parts[v] =
+          hn::IfThenElse(hn::RebindMask(reals, query), hn::Add(queries.parts[v], all(1)), queries.parts[v]);
     }
-    add_to(tally.time, lane, time);
-    add_to(tally.queries, lane, queries);
   }
+  time.add_to(tally.time);
+  queries.add_to(tally.queries);
 }
 
 /// Lists the sojourns that begin a cycle.

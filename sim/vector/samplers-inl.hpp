@@ -69,22 +69,33 @@ class Generator {
 /// -log x for a positive, normal x. With x = 2^k m and m in [sqrt(1/2), sqrt(2)), -log m = 2 atanh(s) for
 /// s = (1 - m) / (1 + m). The series of atanh(s) / s in s^2, economised by Chebyshev's method to degree 5,
 /// has a relative error of 3e-14.
-HWY_INLINE Reals minus_log(Reals x) {
-  const Words root_half = all_bits_of(0.70710678118654752);
-  const Words moved = hn::Add(hn::BitCast(words, x), hn::Sub(all_bits_of(1), root_half));
-  const Reals k =
-      hn::Sub(hn::BitCast(reals, hn::Or(hn::ShiftRight<52>(moved), all_bits_of(0x1p52))), all(0x1p52 + 1023));
-  const Reals m = hn::BitCast(reals, hn::Add(hn::And(moved, hn::Set(words, (1ULL << 52U) - 1)), root_half));
-  const Reals s = hn::Div(hn::Sub(all(1), m), hn::Add(m, all(1)));
-  const Reals z = hn::Mul(s, s);
-  // In pairs, so that the terms need not wait for each other.
-  const Reals low = hn::MulAdd(z, all(0.6666666667964398), all(1.9999999999999467));
-  const Reals middle = hn::MulAdd(z, all(0.28572167876243054), all(0.39999994873937234));
-  const Reals high = hn::MulAdd(z, all(0.19609037658163134), all(0.22174181652009714));
-  const Reals z2 = hn::Mul(z, z);
-  const Reals series = hn::MulAdd(hn::MulAdd(high, z2, middle), z2, low);
-  return hn::MulAdd(s, series, hn::Mul(k, all(-0.69314718055994531)));
-}
+class MinusLog {
+ public:
+  /// Starts the division. It is slow, so a caller does well to ask for the value later.
+  HWY_INLINE explicit MinusLog(Reals x) {
+    const Words root_half = all_bits_of(0.70710678118654752);
+    const Words moved = hn::Add(hn::BitCast(words, x), hn::Sub(all_bits_of(1), root_half));
+    k_ = hn::Sub(hn::BitCast(reals, hn::Or(hn::ShiftRight<52>(moved), all_bits_of(0x1p52))),
+                 all(0x1p52 + 1023));
+    const Reals m = hn::BitCast(reals, hn::Add(hn::And(moved, hn::Set(words, (1ULL << 52U) - 1)), root_half));
+    s_ = hn::Div(hn::Sub(all(1), m), hn::Add(m, all(1)));
+  }
+
+  [[nodiscard]] HWY_INLINE Reals value() const {
+    const Reals z = hn::Mul(s_, s_);
+    Reals series = all(0.19609037658163134);
+#pragma GCC unroll 5
+    for (const double term : {0.22174181652009714, 0.28572167876243054, 0.39999994873937234,
+                              0.6666666667964398, 1.9999999999999467})
+      series = hn::MulAdd(series, z, all(term));
+    return hn::MulAdd(s_, series, hn::Mul(k_, all(-0.69314718055994531)));
+  }
+
+ private:
+  Reals k_, s_;
+};
+
+HWY_INLINE Reals minus_log(Reals x) { return MinusLog(x).value(); }
 
 HWY_INLINE void minus_logs(double* values, std::size_t count) {
   for (std::size_t k = 0; k < count; k += width)
@@ -95,12 +106,21 @@ HWY_INLINE void minus_logs(double* values, std::size_t count) {
 HWY_INLINE void draw_events(LaneStreams& streams, Batch& batch) {
   for (std::size_t lane = 0; lane < block_lanes; lane += width) {
     Generator generator(streams, lane);
-    for (std::size_t k = lane; k < batch_size; k += block_lanes) {
-      hn::Store(generator.uniform(), reals, &batch.hold[k]);
+    const auto draw = [&](std::size_t k) HWY_ATTR {
+      const MinusLog hold(generator.uniform());
       hn::Store(generator.bits(), words, &batch.bits[k]);
+      return hold;
+    };
+    // Each logarithm is finished two steps after it is begun.
+    MinusLog older = draw(lane);
+    MinusLog newer = draw(lane + block_lanes);
+#pragma GCC unroll 16
+    for (std::size_t k = lane, step = 0; step < batch_steps; ++step, k += block_lanes) {
+      hn::Store(older.value(), reals, &batch.hold[k]);
+      older = newer;
+      if (step + 2 < batch_steps) newer = draw(k + 2 * block_lanes);
     }
   }
-  minus_logs(batch.hold.data(), batch_size);
 }
 
 HWY_INLINE void draw_spare_bits(LaneStreams& streams, Batch& batch) {

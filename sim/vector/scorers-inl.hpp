@@ -29,7 +29,8 @@ struct Sojourn {
   }
   [[nodiscard]] HWY_INLINE Reals two_stages(Reals threshold, State mode) const {
     const Reals early = before(threshold);
-    return hn::Add(if_right(observed, early), if_right(hn::Set(integers, mode), hn::Sub(hold, early)));
+    const Reals late = if_right(hn::Set(integers, mode), hn::Sub(hold, early));
+    return hn::IfThenElse(hn::RebindMask(reals, hn::Eq(observed, state)), hn::Add(late, early), late);
   }
 
   Integers state, observed;
@@ -99,12 +100,15 @@ struct StageScorer {
 
 template <class Scorer>
 HWY_INLINE void score(const Batch& batch, const Scorer& scorer, PerLane<double>& fresh) {
-  for (std::size_t lane = 0; lane < block_lanes; lane += width) {
-    Reals sum = hn::Zero(reals);
-    for (std::size_t k = lane; k < batch_size; k += block_lanes)
-      sum = hn::Add(sum, scorer(Sojourn(batch, k), k));
-    add_to(fresh, lane, sum);
+  LaneTotals totals;
+  for (std::size_t step = 0; step < batch_size; step += block_lanes) {
+#pragma GCC unroll 4
+    for (std::size_t v = 0; v < LaneTotals::vectors; ++v) {
+      const std::size_t k = step + v * width;
+      totals.parts[v] = hn::Add(totals.parts[v], scorer(Sojourn(batch, k), k));
+    }
   }
+  totals.add_to(fresh);
 }
 
 }  // namespace freshsim::sim::HWY_NAMESPACE
