@@ -26,16 +26,25 @@ double with_rare_events(const Estimate& estimate, double width, double alpha) {
   return std::max(width + missed * estimate.unseen, missed * estimate.resolution);
 }
 
+/// How far skewness moves either quantile of Student's statistic, by the first Cornish-Fisher term.
+double tail_shift(const Estimate& estimate, double t) {
+  return std::abs(estimate.skewness) * (2 * t * t + 1) / (6 * std::sqrt(static_cast<double>(estimate.lanes)));
+}
+
 }  // namespace
 
 double Estimate::half_width(double confidence) const {
-  return with_rare_events(*this, two_sided_quantile(1 - confidence, lanes) * standard_error, 1 - confidence);
+  // Between the two tails the first term cancels, and the second is left.
+  const double t = two_sided_quantile(1 - confidence, lanes);
+  const double second =
+      skewness * skewness * t * (t * t + 3) * (t * t - 1) / (18 * static_cast<double>(lanes));
+  return with_rare_events(*this, (t + std::clamp(second, 0.0, tail_shift(*this, t))) * standard_error,
+                          1 - confidence);
 }
 
 double Estimate::margin(double alpha) const {
   const double t = two_sided_quantile(alpha, lanes);
-  const double shift = std::abs(skewness) * (2 * t * t + 1) / (6 * std::sqrt(static_cast<double>(lanes)));
-  return with_rare_events(*this, (t + shift) * standard_error, alpha);
+  return with_rare_events(*this, (t + tail_shift(*this, t)) * standard_error, alpha);
 }
 
 Estimate estimate_ratio(const LaneSums& lanes, const LaneSums& scouts) {

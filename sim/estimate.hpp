@@ -16,7 +16,7 @@ struct Estimate {
   double unseen = 0;
   double resolution = 0;  ///< The weight of one event: no interval is narrower than a few of these.
 
-  /// Student's interval.
+  /// Student's interval, widened for skewness.
   [[nodiscard]] double half_width(double confidence) const;
   /// The distance that the truth exceeds with a chance of at most `alpha`. Far out in the tails skewness
   /// matters, so the first Cornish-Fisher term is added on both sides.

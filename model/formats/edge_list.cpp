@@ -1,6 +1,5 @@
 #include <algorithm>
 #include <numeric>
-#include <unordered_set>
 
 #include "model/formats/readers.hpp"
 #include "model/formats/records.hpp"
@@ -71,15 +70,42 @@ void sort_if_numbered(RawChain& raw) {
   for (Transition& entry : raw.entries) entry = {position[entry.from], position[entry.to], entry.rate};
 }
 
-void warn_of_letter_case(RawChain& raw) {
+/// Of names that differ only in letter case, one that no edge enters, or none leaves, is a slip of the pen.
+void settle_letter_case(RawChain& raw) {
   NameTable folded;
+  std::vector<State> twin_of;
+  std::vector<State> first_spelling;
   for (State state = 0; state < raw.size; ++state) {
-    if (const State twin = folded.number(lower(raw.names[state])); twin != state) {
-      raw.warnings.push_back(fmt::format("{} and {} differ only in letter case, and are read as two states",
-                                         in_quotes(raw.names[twin]), in_quotes(raw.names[state])));
-      return;
-    }
+    const State group = folded.number(lower(raw.names[state]));
+    if (group == first_spelling.size()) first_spelling.push_back(state);
+    twin_of.push_back(first_spelling[group]);
   }
+  if (first_spelling.size() == raw.size) return;
+  std::vector<bool> left(raw.size);
+  std::vector<bool> entered(raw.size);
+  for (const Transition& entry : raw.entries) left[entry.from] = entered[entry.to] = true;
+  const auto is_whole = [&](State state) { return left[state] && entered[state]; };
+
+  std::vector<State> position;
+  std::vector<std::string> names;
+  std::vector<bool> merged_whole(
+      raw.size);  // For a first spelling: whether it, or one merged into it, is whole.
+  for (State state = 0; state < raw.size; ++state) {
+    const State twin = twin_of[state];
+    const bool merge = twin != state && !(is_whole(state) && merged_whole[twin]);
+    if (twin != state && raw.warnings.size() < 3) {
+      raw.warnings.push_back(fmt::format("{} and {} differ only in letter case, and are read as {}",
+                                         in_quotes(raw.names[twin]), in_quotes(raw.names[state]),
+                                         merge ? "one state" : "two states"));
+    }
+    position.push_back(merge ? position[twin] : static_cast<State>(names.size()));
+    if (!merge) names.push_back(raw.names[state]);
+    if (is_whole(state) && !merged_whole[twin]) names[position[state]] = raw.names[state];
+    merged_whole[twin] = merged_whole[twin] || is_whole(state);
+  }
+  for (Transition& entry : raw.entries) entry = {position[entry.from], position[entry.to], entry.rate};
+  raw.size = names.size();
+  raw.names = std::move(names);
 }
 
 /// With no header: rows of two names, or of two whole numbers, and a rate, that make no square table.
@@ -122,7 +148,7 @@ RawChain read_edge_list(std::string_view text) {
   raw.size = table.names.size();
   raw.names = std::move(table.names);
   sort_if_numbered(raw);
-  warn_of_letter_case(raw);
+  settle_letter_case(raw);
   return raw;
 }
 

@@ -63,7 +63,7 @@ void check_diagonal(const RawChain& raw, bool transposed, const Callbacks& callb
   const auto describe = [&](std::size_t i) {
     const std::string name =
         raw.names[i] == std::to_string(i + 1) ? "" : " (" + in_quotes(raw.names[i]) + ")";
-    return fmt::format("{} {}{} has the diagonal {:.10g} and rates that add up to {:.10g}",
+    return fmt::format("{} {}{} has the diagonal {:.14g} and rates that add up to {:.14g}",
                        transposed ? "column" : "row", i + 1, name, sums.diagonal[i], sums.rows[i]);
   };
   const auto columns_balance = [&](double tolerance) {

@@ -168,6 +168,34 @@ Parts separate(Grid grid) {
   return parts;
 }
 
+/// Columns of words to the right of the matrix are remarks, or else the rows' names, which then move to the
+/// left.
+void tidy_right_side(Parts& parts) {
+  const Names first = first_cells(parts.body);
+  const bool named = std::any_of(first.begin(), first.end(), is_name);
+  const std::size_t needed = parts.body.size() + (named ? 1 : 0);
+  if (!parts.header || parts.header->cells.size() <= parts.body.size()) return;
+  Names& above = parts.header->cells;
+  Names right;
+  for (const GridRow& row : parts.body) {
+    const auto end = row.cells.begin() + static_cast<std::ptrdiff_t>(std::min(needed, row.cells.size()));
+    if (std::any_of(end, row.cells.end(), is_number)) return;
+    right.insert(right.end(), end, row.cells.end());
+  }
+  const auto names_end = above.begin() + static_cast<std::ptrdiff_t>(parts.body.size());
+  if (!named && std::is_permutation(above.begin(), names_end, right.begin(), right.end())) {
+    above.resize(parts.body.size());
+    for (GridRow& row : parts.body) std::rotate(row.cells.begin(), row.cells.end() - 1, row.cells.end());
+    return;
+  }
+  for (const std::ptrdiff_t corner : {0, 1}) {
+    if (!named || !std::is_permutation(first.begin(), first.end(), above.begin() + corner)) continue;
+    above.erase(names_end + corner, above.end());
+    for (GridRow& row : parts.body) row.cells.resize(std::min(needed, row.cells.size()));
+    return;
+  }
+}
+
 DecimalMark decimal_mark(const Grid& body, std::size_t first_column, char separator) {
   DecimalMarkVote vote;
   for (const GridRow& row : body) {
@@ -179,7 +207,9 @@ DecimalMark decimal_mark(const Grid& body, std::size_t first_column, char separa
 }  // namespace
 
 RawChain read_labelled_matrix(Grid grid, char separator) {
-  const auto [body, header, width] = separate(std::move(grid));
+  Parts parts = separate(std::move(grid));
+  tidy_right_side(parts);
+  const auto& [body, header, width] = parts;
   const std::size_t size = body.size();
   Names above;
   if (header && (header->cells.size() == size || header->cells.size() == size + 1))

@@ -116,7 +116,7 @@ std::string_view Records::cell(std::size_t column) const {
 
 std::string_view Records::text(std::size_t column) const {
   if (!has(column))
-    refuse("{}: the {} is missing; fill it in", place(column), columns_[column].names.front());
+    refuse("{}: the value of '{}' is missing; fill it in", place(column), columns_[column].names.front());
   return cell(column);
 }
 

@@ -100,6 +100,12 @@ std::string decode_text(std::string bytes) {
     for (const char* space : {"\u00A0", "\u202F", "\u2009", "\u3000"}) text = replace_all(text, space, " ");
     for (const char* unseen : {"\uFEFF", "\u200B"}) text = replace_all(text, unseen, "");
   }
+  if (const std::string_view body = trim(text);
+      body.starts_with("```") && body.ends_with("\n```")) {  // Markdown.
+    const std::size_t open = text.find("```");
+    text.resize(text.rfind("```"));
+    text.erase(open, text.find('\n', open) - open);
+  }
   return text;
 }
 

@@ -100,6 +100,26 @@ TEST_CASE("names are kept, whatever they hold") {
   CHECK(csv_cell("a, \"b\"") == "\"a, \"\"b\"\"\"");
 }
 
+TEST_CASE("remarks, names on the right and a Markdown fence do not hide the chain") {
+  for (const char* text : {"state,b,a,c,remarks\na,1.5,,0.25,checked\nb,,0,2\nc,0.5,1250.5,,see page two\n",
+                           "b a c note\na 1.5 0 0.25 ok\nb 0 0 2 ok\nc 0.5 1250.5 0 ok\n",
+                           "state,b,a,c,remarks\na,1.5,0,0.25\nb,0,0,2\nc,0.5,1250.5,0\n",
+                           "c,b,a,state\n0.25,1.5,-1.75,a\n2,-2,0,b\n-1251,0.5,1250.5,c\n",
+                           "A model of a pump\na -1.75 1.5 0.25\nb 0 -2 2\nc 1250.5 0.5 -1251\n",
+                           "```csv\nfrom,to,rate\na,b,1.5\na,c,0.25\nb,c,2\nc,a,1250.5\nc,b,0.5\n```\n"}) {
+    CAPTURE(text);
+    check_is_sample(from_text(text));
+    CHECK(from_text(text).names() == std::vector<std::string>{"a", "b", "c"});
+  }
+}
+
+TEST_CASE("names that differ in letter case are one state, unless each is entered and left") {
+  const Chain slip = from_text("from,to,rate\nUp,b,1.5\nup,c,0.25\nb,C,2\nc,up,1250.5\nc,b,0.5\n");
+  check_is_sample(slip);
+  CHECK(slip.names() == std::vector<std::string>{"up", "b", "c"});
+  CHECK(from_text("from,to,rate\nA,a,1\na,b,2\nb,A,3\n").names() == std::vector<std::string>{"A", "a", "b"});
+}
+
 TEST_CASE("what is no irreducible generator is refused with its cause") {
   CHECK_REFUSED(from_text("-1,1\n2,-2.5\n"), "row 2");
   CHECK_REFUSED(from_text("-1,2\n1,-2\n"), "--transpose");

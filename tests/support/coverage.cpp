@@ -13,6 +13,7 @@ namespace freshsim::test {
 
 const std::vector<CoverageSetting>& coverage_settings() {
   static const std::string slow = "[-1 1 0 0; 1 -1.002 0.002 0; 0 0.002 -3.002 3; 0 0 1 -1]";
+  static const std::string rare = "[-1 1 0; 2 -2.0001 1e-4; 0.05 0 -0.05]";
   static const std::vector<CoverageSetting> settings{
       {"fixed effort", "example:bdc4", "map", "rate 0.3 events 2e5"},
       {"sequential stopping", "example:bdc4", "erlang", "rate 0.3 precision 4e-3"},
@@ -21,12 +22,13 @@ const std::vector<CoverageSetting>& coverage_settings() {
       {"slow mixing, a short run", slow, "tau:tau=1.25", "rate 1 events 1e5", false},
       {"an MBF near 1", "example:bdc4", "me", "rate 300 events 3e5", false},
       {"state-dependent rates", "example:ring4", "map", "state-rates 0.2,1.5,3,0.6 precision 5e-3"},
+      {"a rare, slow state", rare, "me", "rate 0.3 events 3e5", false},
       {"1,000 states", "family:sparse:states=1000", "me", "rate 1 events 2e5", false},
       {"variance reduction", "example:bdc4", "me", "rate 0.3 precision 1e-3 variance-reduction true"},
       {"the same, a short run", "example:star6", "map", "rate 1 events 1e5 variance-reduction true", false},
-      {"the same, slow mixing", slow, "tau:tau=1.25", "rate 1 events 2e7 variance-reduction true", false},
-      {"the same, a rare state", "[-1 1 0; 2 -2.0001 1e-4; 0.05 0 -0.05]", "me",
-       "state-rates 0.3,1,0.1 events 3e6 variance-reduction true", false},
+      {"the same, slow mixing", slow, "tau:tau=1.25", "rate 1 events 1e7 variance-reduction true", false},
+      {"the same, a rare state", rare, "me", "state-rates 0.3,1,0.1 events 3e6 variance-reduction true",
+       false},
       {"the reference engine", "example:bdc4", "exp", "rate 0.3 precision 1e-2 engine reference", false},
       {"periodic queries", "example:ring4", "map", "rate 0.5 queries periodic precision 1e-2"},
       {"gamma queries, a fixed delay", "example:bdc4", "tau:tau=best",

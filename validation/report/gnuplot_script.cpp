@@ -42,7 +42,7 @@ std::string clause(const Series& series) {
     case Series::steps:
       return "using 1:2 with steps " + line_of(series);
     case Series::dots:
-      return "using 1:2 with points " + look_of(series);
+      return "using 1:2 with points lw 1.4 " + look_of(series);
     case Series::intervals:
       return "using 1:2:3 with yerrorbars " + look_of(series);
     default:
@@ -148,7 +148,7 @@ GnuplotScript gnuplot_script(const Figure& figure, const std::string& data_file,
   result.script += "data = " + gnuplot_string("./" + data_file) + "\n";
   result.script +=
       "set border 3\nset tics nomirror out scale 0.5\nset pointintervalbox 0\n"
-      "set offsets graph 0.02, graph 0.02, graph 0.02, graph 0.02\n"
+      "set autoscale fix\nset offsets graph 0.03, graph 0.03, graph 0.05, graph 0.05\n"
       "set grid lc rgb '#e4e4e4' dt solid lw 0.5\nset errorbars 0.4\n"
       "set key outside right top Left reverse samplen 3 spacing 1.2\n";
   std::vector<std::string> terminals;

@@ -94,15 +94,18 @@ class Stress {
     const std::string& label = options.estimators[k].label;
     const std::string stem = fmt::format("{}/{}-{}-{}", options.out, prefix, k + 1, slug(label));
     write_file(stem + ".json", write_chain(chain));
-    std::string command = fmt::format("freshsim validate {} -e {} -e map --rate {} --precision {} --seed {}",
-                                      shell_word(stem + ".json"), shell_word(label), options.rates[0],
-                                      options.effort.precision, options.effort.seed);
+    // Under --assume, `map` is misled too, and `me` is the yardstick.
+    const std::string yardstick = options.mismatch ? "me" : "map";
+    std::string command =
+        fmt::format("freshsim {} {} -e {}{} --rate {} --precision {} --seed {}",
+                    setting_.has_formula ? "validate" : "simulate", shell_word(stem + ".json"),
+                    shell_word(label), label == yardstick ? "" : " -e " + yardstick, options.rates[0],
+                    options.effort.precision, options.effort.seed);
     if (options.queries.kind != QueryLaw::Kind::poisson)
       command += " --queries " + shell_word(options.queries_label);
     if (setting_.monitor.is_delayed()) command += " --delay " + shell_word(options.delay_label);
     if (options.metric == Metric::aoii) command += " --metric aoii";
-    if (!setting_.has_formula)
-      command.replace(0, std::string_view("freshsim validate").size(), "freshsim simulate");
+
     if (options.mismatch) {
       write_file(stem + "-assumed.json", write_chain(mistaken(setting_, chain)));
       command += " --assume " + shell_word(stem + "-assumed.json");

@@ -1,0 +1,55 @@
+"""The manual's commands run, and the folders depend on each other one way only."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+MAY_INCLUDE = {
+    "model": {"model"},
+    "sim": {"model", "sim"},
+    "analytic": {"model", "analytic"},
+    "validation": {"model", "sim", "analytic", "validation"},
+    "cli": {"model", "validation", "cli"},
+    "api": {"model", "validation", "freshsim"},
+    "python": {"freshsim"},
+}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_commands_in_the_manual_run_and_its_links_lead_somewhere(freshsim, page):
+    """Runs the `sh` and `python` blocks in order. Blocks that install or need a cluster are marked `text`."""
+    text = page.read_text()
+    path = f"{freshsim.path.parent}:{os.environ['PATH']}"
+    for language, code in re.findall(r"^```(sh|python)\n(.*?)^```", text, re.M | re.S):
+        command = (
+            ["bash", "-euo", "pipefail", "-c", code] if language == "sh" else [sys.executable, "-c", code]
+        )
+        done = subprocess.run(
+            command, cwd=freshsim.folder, env=os.environ | {"PATH": path}, capture_output=True, text=True
+        )
+        assert done.returncode == 0, code + done.stdout + done.stderr
+    for target in re.findall(r"\]\((?!http)([^)#]+)", text):
+        assert (page.parent / target).exists(), target
+
+
+def test_the_reference_lists_every_option(freshsim):
+    reference = (ROOT / "docs/commands.md").read_text()
+    options = set(re.findall(r"--[a-z-]+", freshsim("--bash-completion").stdout))
+    assert {option for option in options if option not in reference} == set()
+
+
+@pytest.mark.parametrize("folder", MAY_INCLUDE)
+def test_the_arrows_point_one_way(folder):
+    included = {
+        name
+        for file in (ROOT / folder).rglob("*.?pp")
+        for name in re.findall(r'#include "(\w+)/', file.read_text())
+    }
+    assert included
+    assert included <= MAY_INCLUDE[folder]
