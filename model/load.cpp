@@ -10,13 +10,8 @@
 namespace freshsim {
 namespace {
 
-struct Example {
-  std::string_view name;
-  std::string_view text;
-};
-
 // Made by the build from data/chains.
-constexpr auto examples = std::to_array<Example>({
+constexpr auto examples = std::to_array<DataFile>({
 #include "model/examples.inc"
 });
 
@@ -32,7 +27,7 @@ LoadedChain open(const std::string& argument, const std::string& path, const Rea
     return std::string_view(argument).substr(prefix.size());
   };
   if (argument.starts_with("example:")) {
-    const Example* example = find_named(examples, after("example:"));
+    const DataFile* example = find_named(examples, after("example:"));
     if (example == nullptr) refuse("there is no such example; choose from {}", names_in(examples));
     return {read_chain(example->text, {}, callbacks).chain, "example"};
   }

@@ -117,7 +117,7 @@ bool looks_like_formula(std::string_view text) {
 }
 
 std::string csv_cell(std::string_view text) {
-  const std::string cell =
+  std::string cell =
       (looks_like_formula(text) || looks_like_formula(trim(text)) ? "'" : "") + std::string(text);
   if (cell.find_first_of(",;\"\n\r\t|#%/") == std::string::npos && trim(cell) == cell) return cell;
   return '"' + replace_all(cell, "\"", "\"\"") + '"';

@@ -101,5 +101,5 @@ def allocate(chains: Iterable[Any], budget: float, estimator: str | None = None,
 
 
 def stress(family: str = "ring", estimators: Estimators = None, **options: Any) -> Report:
-    """Try estimators on a family of chains, as in `stress("ring", states=(3, 8), chains=100, out="found")`."""
+    """Try estimators on a family of chains: `stress("ring", states=(3, 8), chains=100, out="found")`."""
     return _run("stress", [], {"family": family, "estimators": estimators, **options})

@@ -43,7 +43,7 @@ def _dense(matrix: Any, names: list[str]) -> Source:
     for index, row in enumerate(rows):
         if len(row) != len(rows):
             raise ValueError(
-                f"matrix: row {index + 1} has {len(row)} entries for {len(rows)} rows; give a square generator"
+                f"matrix: row {index + 1} has {len(row)} entries for {len(rows)} rows; make it square"
             )
         entries += [
             (index, column, _rate(value, index, column)) for column, value in enumerate(row) if value != 0

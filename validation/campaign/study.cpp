@@ -4,19 +4,15 @@
 #include <set>
 
 #include "model/formats/text.hpp"
+#include "model/load.hpp"
 #include "model/strings.hpp"
 #include "validation/campaign/study_keys.hpp"
 
 namespace freshsim {
 namespace {
 
-struct Example {
-  std::string_view name;
-  std::string_view text;
-};
-
 // Made by the build from data/campaigns.
-constexpr auto examples = std::to_array<Example>({
+constexpr auto examples = std::to_array<DataFile>({
 #include "validation/examples.inc"
 });
 
@@ -99,7 +95,7 @@ CampaignFile read_campaign_file(const std::string& argument) {
   CampaignFile file;
   at_place(printable(argument), [&] {
     if (argument.starts_with("example:")) {
-      const Example* example = find_named(examples, argument.substr(argument.find(':') + 1));
+      const DataFile* example = find_named(examples, argument.substr(argument.find(':') + 1));
       if (example == nullptr) refuse("there is no such campaign; choose from {}", names_in(examples));
       file.text = example->text;
     } else {

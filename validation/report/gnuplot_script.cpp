@@ -152,6 +152,7 @@ GnuplotScript gnuplot_script(const Figure& figure, const std::string& data_file,
       "set grid lc rgb '#e4e4e4' dt solid lw 0.5\nset errorbars 0.4\n"
       "set key outside right top Left reverse samplen 3 spacing 1.2\n";
   std::vector<std::string> terminals;
+  terminals.reserve(pictures.size());
   for (const std::string& picture : pictures) {
     terminals.push_back(fmt::format("if (picture == {}) {{\nset terminal {}\nset output {}\n}}\n",
                                     terminals.size() + 1, terminal(picture, width, height),
