@@ -41,7 +41,7 @@ Figure transition_figure(analytic::Analysis& analysis, std::span<const Schedule>
         continue;
       plot.series.push_back({chain.name(state), Series::line, plot.series.size(), curves[state].points});
     }
-    Series switches{"MAP switch", Series::dots, plot.series.size()};
+    Series switches{"MAP switch", Series::dots};
     for (std::size_t k = 0; k < schedule.times.size() && schedule.times[k] < end; ++k) {
       switches.points.push_back(
           {schedule.times[k], analysis.transition_row(start, schedule.times[k])[schedule.values[k]]});
