@@ -1,6 +1,7 @@
 #include "analytic/exact.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <map>
 #include <numeric>
 

@@ -1,5 +1,7 @@
 #include "analytic/numerics.hpp"
 
+#include <cmath>
+
 #include <boost/math/quadrature/gauss.hpp>
 #include <boost/math/special_functions/gamma.hpp>
 #include <boost/math/tools/minima.hpp>

@@ -1,6 +1,8 @@
 #include "analytic/optimize.hpp"
 
 #include <algorithm>
+#include <cmath>
+#include <utility>
 
 #include "analytic/decision_process.hpp"
 #include "analytic/design.hpp"

@@ -1,6 +1,7 @@
 #include "analytic/panel.hpp"
 
 #include <cmath>
+#include <utility>
 
 #include "model/error.hpp"
 

@@ -1,4 +1,5 @@
 #include <Eigen/LU>
+#include <cmath>
 #include <numeric>
 
 #include "analytic/paper.hpp"

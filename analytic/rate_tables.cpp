@@ -1,6 +1,7 @@
 #include "analytic/rate_tables.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 
 #include "analytic/cycle.hpp"

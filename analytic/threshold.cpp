@@ -1,7 +1,9 @@
 #include "analytic/threshold.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <set>
+#include <utility>
 
 namespace freshsim::analytic {
 

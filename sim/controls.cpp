@@ -1,6 +1,7 @@
 #include "sim/controls.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <functional>
 
 #include "model/limits.hpp"

@@ -1,6 +1,7 @@
 #include "sim/crew.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "model/parallel.hpp"
 

@@ -1,3 +1,5 @@
+#include <utility>
+
 #include "analytic/design.hpp"
 #include "analytic/paper.hpp"
 #include "model/load.hpp"

@@ -1,6 +1,7 @@
 #include "validation/budgets.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 
 #include "model/limits.hpp"

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <numeric>
+#include <utility>
 
 #include "model/formats/text.hpp"
 #include "model/limits.hpp"

@@ -1,5 +1,6 @@
 #include "validation/points.hpp"
 
+#include <cmath>
 #include <map>
 
 #include "model/limits.hpp"

@@ -1,6 +1,7 @@
 #include "validation/verdict.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 namespace freshsim {
 namespace {

@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include "model/formats/number.hpp"
 #include "model/formats/study_files.hpp"
 #include "model/formats/text.hpp"

@@ -6,6 +6,8 @@
 #define FRESHSIM_MOVES_INL
 #endif
 
+#include <bit>
+
 #include "sim/vector/samplers-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();

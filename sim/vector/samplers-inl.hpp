@@ -8,6 +8,8 @@
 
 #include <hwy/highway.h>
 
+#include <algorithm>
+
 #include "sim/vector/lanes.hpp"
 
 HWY_BEFORE_NAMESPACE();

@@ -1,6 +1,7 @@
 #include "tests/support/exact.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 
 #include "analytic/spectrum.hpp"

@@ -130,7 +130,7 @@ TEST_CASE("what is no irreducible generator is refused with its cause") {
   CHECK_REFUSED(from_text("-1,2,-1\n1,-1,0\n1,0,-1\n"), "negative");
   CHECK_REFUSED(from_text("-1,nan\n1,-1\n"), "line 1");
   CHECK_REFUSED(from_text("-1,1,0\n1,-1\n1,0,-1\n"), "line 2");
-  CHECK_REFUSED(from_text("3 4\n0 1 2\n1 2 1\n2 0 1\n"), "4");
+  CHECK_REFUSED(from_text("3 4\n0 1 2\n1 2 1\n2 0 1\n"), "the 4 declared");
   CHECK_REFUSED(from_text("STATES 99999999999\nTRANSITIONS 2\n1 2 2\n2 1 1\n"), "limit");
   CHECK_REFUSED(from_text(" \n"), "empty");
   CHECK(read_chain("-1,2\n1,-2\n", {"", true}).chain.rate(0, 1) == 1);

@@ -1,6 +1,8 @@
 // Each goodness-of-fit test has a false-alarm rate of 1e-6.
 #include <algorithm>
+#include <cmath>
 #include <map>
+#include <utility>
 
 #include "sim/draws.hpp"
 #include "sim/vector/lanes.hpp"

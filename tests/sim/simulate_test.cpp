@@ -2,6 +2,7 @@
 #include "sim/simulate.hpp"
 
 #include <atomic>
+#include <cmath>
 #include <set>
 
 #include "model/parallel.hpp"

@@ -1,5 +1,8 @@
 #include "tests/support/oracle.hpp"
 
+#include <algorithm>
+#include <cmath>
+
 #include <boost/multiprecision/cpp_bin_float.hpp>
 
 namespace freshsim::test::oracle {

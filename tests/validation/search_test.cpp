@@ -1,3 +1,5 @@
+#include <cmath>
+
 #include "validation/stress/search.hpp"
 
 #include "tests/support/helpers.hpp"

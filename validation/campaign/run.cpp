@@ -1,8 +1,11 @@
 #include "validation/campaign/run.hpp"
 
+#include <algorithm>
 #include <chrono>
+#include <cmath>
 #include <mutex>
 #include <set>
+#include <utility>
 
 #include "model/parallel.hpp"
 #include "model/strings.hpp"

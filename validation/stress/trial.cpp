@@ -1,5 +1,7 @@
 #include "validation/stress/trial.hpp"
 
+#include <algorithm>
+
 #include "analytic/design.hpp"
 #include "analytic/exact.hpp"
 #include "analytic/spectrum.hpp"
