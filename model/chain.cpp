@@ -1,6 +1,7 @@
 #include "model/chain.hpp"
 
 #include <algorithm>
+#include <numeric>
 #include <unordered_map>
 
 #include "model/error.hpp"
@@ -63,25 +64,34 @@ Chain::Chain(RateGraph graph, std::vector<std::string> names)
   }
 }
 
-Chain aligned_with(const Chain& chain, const Chain& model) {
-  if (chain.size() != model.size()) {
-    refuse("it has {} states and the source has {}; give both the same states", chain.size(), model.size());
+std::vector<State> positions_in(const Chain& model, const std::vector<std::string>& names) {
+  if (names.size() != model.size()) {
+    refuse("it has {} states and the source has {}; give both the same states", names.size(), model.size());
   }
-  std::unordered_map<std::string_view, State> position;
-  for (State state = 0; state < model.size(); ++state) position[model.name(state)] = state;
-  const auto known = [&](const std::string& name) { return position.contains(name); };
-  std::vector<Transition> transitions = chain.transitions();
-  if (std::all_of(chain.names().begin(), chain.names().end(), known)) {
-    for (Transition& t : transitions) t = {position[chain.name(t.from)], position[chain.name(t.to)], t.rate};
-  } else {
-    const auto unnamed = [](const Chain& c) {
-      return c.names() == numbered_names(c.size(), 0) || c.names() == numbered_names(c.size(), 1);
-    };
-    if (!unnamed(chain) && !unnamed(model)) {
-      refuse("the source has no state {}; use the same names in both chains, or none",
-             in_quotes(*std::find_if_not(chain.names().begin(), chain.names().end(), known)));
+  std::unordered_map<std::string_view, State> unused;
+  for (State state = 0; state < model.size(); ++state) unused[model.name(state)] = state;
+  const auto numbered = [](const std::vector<std::string>& list) {
+    return list == numbered_names(list.size(), 0) || list == numbered_names(list.size(), 1);
+  };
+  std::vector<State> positions;
+  for (const std::string& name : names) {
+    if (const auto found = unused.extract(name)) {
+      positions.push_back(found.mapped());
+      continue;
     }
+    if (!numbered(names) && !numbered(model.names()))
+      refuse("the source has no state {}; use the same names in both, or none", in_quotes(name));
+    positions.resize(names.size());
+    std::iota(positions.begin(), positions.end(), 0);
+    break;
   }
+  return positions;
+}
+
+Chain aligned_with(const Chain& chain, const Chain& model) {
+  const std::vector<State> position = positions_in(model, chain.names());
+  std::vector<Transition> transitions = chain.transitions();
+  for (Transition& t : transitions) t = {position[t.from], position[t.to], t.rate};
   return Chain(RateGraph(chain.size(), transitions), model.names());
 }
 

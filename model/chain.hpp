@@ -72,7 +72,10 @@ std::vector<std::string> numbered_names(std::size_t count, std::size_t first = 1
 /// The only closed class of `graph`; refuses absorbing states and several classes, naming them.
 std::vector<State> sole_closed_class(const RateGraph& graph, std::span<const std::string> names);
 
-/// `chain` with its states in the order of `model`'s: by name if the names are the same, else by position.
+/// Where each of `names` stands in `model`: by name, or by position if either is only numbered.
+std::vector<State> positions_in(const Chain& model, const std::vector<std::string>& names);
+
+/// `chain` with its states in the order of `model`'s.
 Chain aligned_with(const Chain& chain, const Chain& model);
 
 }  // namespace freshsim

@@ -11,6 +11,7 @@ struct QueryLaw {
   enum class Kind { poisson, periodic, gamma };
   Kind kind = Kind::poisson;
   double shape = 1;
+  bool operator==(const QueryLaw&) const = default;
 };
 
 /// The time from the taking of a sample to its arrival.
@@ -18,6 +19,7 @@ struct Delay {
   enum class Kind { none, fixed, exponential };
   Kind kind = Kind::none;
   double mean = 0;
+  bool operator==(const Delay&) const = default;
 };
 
 enum class Metric { mbf, aoii };

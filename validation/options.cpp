@@ -42,6 +42,19 @@ void add_estimator(Options& options, Text text) {
   options.estimators.push_back(parse_estimator(text, options.folder));
 }
 
+void set_state_rates(Options& options, Text text) {
+  options.rated_states.clear();
+  options.state_rates = contains(text, "=") ? std::vector<double>() : parse_positive_list(text);
+  if (!contains(text, "=")) return;
+  for (const Text item : split(text, ",")) {
+    const std::size_t sign = item.rfind('=');
+    if (sign == Text::npos)
+      refuse("{} names no state; write every rate as NAME=RATE, or none", in_quotes(item));
+    options.rated_states.emplace_back(trim(item.substr(0, sign)));
+    options.state_rates.push_back(parse_positive(trim(item.substr(sign + 1))));
+  }
+}
+
 void set_states(Options& options, Text text) {
   const auto ends = split(text, ":");
   if (ends.size() > 2) refuse("{} is not a range; write 5 or 3:8", in_quotes(text));
@@ -77,14 +90,13 @@ constexpr auto table = std::to_array<OptionInfo>({
     {"estimator", "SPEC", "an estimator, repeatable: me, exp, erlang, tau, map, pmap:stages=K or table:file=F", add_estimator},
     {"assume", "CHAIN", "build the estimators on this chain, not on the source",
      [](Options& o, Text t) { o.assume.text = parse_name(t); }},
-    {"input-format", "NAME", "the chain file's format, where its content does not show it",
+    {"input-format", "NAME", "the chain file's format, such as table, edges or prism, where its content does not show it",
      [](Options& o, Text t) { check_format_name(o.read.format = lower(t)); }},
     {"transpose", "", "the generator's columns sum to zero, not its rows",
      [](Options& o, Text t) { o.read.transpose = parse_switch(t); }},
     {"rate", "RATES", "the query rate: 0.3, a list 0.1,1,3, or from:to:count[:log]",
      [](Options& o, Text t) { o.rates = parse_positive_list(t); }},
-    {"state-rates", "R1,...", "a query rate for each last observed state",
-     [](Options& o, Text t) { o.state_rates = parse_positive_list(t); }},
+    {"state-rates", "R1,...", "a query rate for each last observed state, in order or as idle=1,busy=2", set_state_rates},
     {"policy", "FILE", "a state-dependent or randomised policy in JSON, as `optimize` writes it",
      [](Options& o, Text t) { o.policy = parse_path(o, t); }},
     {"claims", "FILE", "judge your own values: a CSV of estimator,rate,mbf",

@@ -26,6 +26,7 @@ struct Options {
 
   std::vector<double> rates;
   std::vector<double> state_rates;
+  std::vector<std::string> rated_states;  ///< The states of those rates. Empty: all, in order.
   std::string policy;
   std::string claims;
   /// Claims from a program: the value of an estimator at a rate.

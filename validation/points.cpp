@@ -3,7 +3,9 @@
 #include <cmath>
 #include <map>
 
+#include <utility>
 #include "model/limits.hpp"
+#include "model/state_index.hpp"
 
 #include "model/strings.hpp"
 #include "validation/verdict.hpp"
@@ -11,15 +13,26 @@
 namespace freshsim {
 namespace {
 
+QueryPolicy state_rate_policy(const Options& options, const Chain& chain) {
+  QueryPolicy in_order = QueryPolicy::per_state(options.state_rates);
+  in_order.check_fits(chain);
+  if (options.rated_states.empty()) return in_order;
+  const StateIndex index(chain);
+  std::vector<double> rates(chain.size());
+  for (std::size_t k = 0; k < rates.size(); ++k) {
+    if (std::exchange(rates[index.at(options.rated_states[k])], options.state_rates[k]) != 0)
+      refuse("{} has two rates; name each state once", in_quotes(options.rated_states[k]));
+  }
+  return QueryPolicy::per_state(rates);
+}
+
 std::vector<QueryPolicy> given_policies(const Options& options, const Chain& chain) {
   if (int{!options.rates.empty()} + int{!options.state_rates.empty()} + int{!options.policy.empty()} > 1) {
     refuse("--rate, --state-rates and --policy each set the query rate; give only one of them");
   }
   if (!options.policy.empty()) return {read_policy(options.policy, chain)};
   if (options.state_rates.empty()) return {options.rates.begin(), options.rates.end()};
-  const QueryPolicy policy = QueryPolicy::per_state(options.state_rates);
-  at_place("--state-rates", [&] { policy.check_fits(chain); });
-  return {policy};
+  return {at_place("--state-rates", [&] { return state_rate_policy(options, chain); })};
 }
 
 }  // namespace
@@ -64,7 +77,7 @@ void Points::choose_by_claims(const Options& options) {
     refuse("the rows of --claims choose the estimators and the rates; leave out -e and --rate");
   }
   std::map<double, std::vector<Claim>> by_rate;
-  for (const Claim& claim : read_claims(options.claims, options.metric)) {
+  for (const Claim& claim : read_claims(options.claims, monitor_)) {
     if (claim.rate.has_value() != policies_.empty()) {
       refuse("{}: the claim for {} {}", printable(options.claims), in_quotes(claim.estimator.label),
              claim.rate

@@ -40,6 +40,20 @@ Verdict judge(const Measurement& measurement, const sim::Estimate& estimate, std
   return {doubt.empty() ? "agree" : "inconclusive", std::move(doubt)};
 }
 
+/// The verdict on a claim that the simulation does not refute. `scale` is the size of the metric.
+Verdict qualified(const Claim& claim, std::optional<double> exact, double scale) {
+  if (claim.rounding >= scale / 2) {
+    return {"inconclusive",
+            fmt::format("the claim {} has too few digits to be tested; give more, such as {:.3f}",
+                        claim.value, claim.value)};
+  }
+  const double gap = std::abs(claim.value - exact.value_or(claim.value));
+  if (gap <= claim.rounding + formula_error * scale) return {"agree"};
+  return {"agree", fmt::format("the claim {} is {:.2g} from the exact value, which this run is too short to "
+                               "show; lower --precision",
+                               claim.value, gap)};
+}
+
 void add_simulation(Value& row, const Measurement& measurement, std::size_t index, const Standard& standard) {
   const sim::Simulation& run = *measurement.simulation;
   const sim::Estimate& estimate = run.values[index];
@@ -68,7 +82,9 @@ void add_verdict(Value& row, const Measurement& measurement, std::size_t index, 
   const double scale = standard.metric == Metric::mbf ? 1 : estimate.value;
   const double tolerance =
       estimate.margin(standard.test_alpha) + formula_error * scale + (claim != nullptr ? claim->rounding : 0);
-  const Verdict verdict = judge(measurement, estimate, target, tolerance, standard);
+  Verdict verdict = judge(measurement, estimate, target, tolerance, standard);
+  if (claim != nullptr && verdict.reason.empty())
+    verdict = qualified(*claim, measurement.exact[index], scale);
   // An error this large is caught 19 times in 20.
   const double detectable =
       measurement.simulation->doubt.empty() ? tolerance + 1.645 * estimate.standard_error : INFINITY;

@@ -10,8 +10,8 @@ namespace freshsim {
 namespace {
 
 const std::vector<Column> columns{
-    {{"from", "source", "src", "origin", "fromstate"}},
-    {{"to", "target", "dst", "dest", "destination", "tostate"}},
+    {{"from", "source", "src", "origin", "fromstate", "currentstate"}},
+    {{"to", "target", "dst", "dest", "destination", "tostate", "nextstate"}},
     {{"rate", "intensity", "transitionrate", "weight", "value", "probability", "prob"}, true}};
 
 /// Numbers names in the order of their first appearance. Open addressing keeps a look-up to about one cache

@@ -74,7 +74,9 @@ void check_diagonal(const RawChain& raw, bool transposed, const Callbacks& callb
   if (const auto wrong = sums.unbalanced(sums.rows, rounded_diagonal, raw.is_list); !wrong.empty()) {
     refuse("{}; {}", describe(wrong.front()),
            columns_balance(rounded_diagonal) ? other_way
-                                             : "make it sum to zero, or leave the whole diagonal empty");
+           : raw.size == 3 && sums.diagonal[wrong.front()] >= 0
+               ? "make it sum to zero, or head a list of transitions with from,to,rate"
+               : "make it sum to zero, or leave the whole diagonal empty");
   }
   if (const auto rounded = sums.unbalanced(sums.rows, floating_point_noise, raw.is_list); !rounded.empty()) {
     callbacks.warn(fmt::format(
@@ -129,6 +131,8 @@ Chain finish_chain(RawChain raw, bool transpose, const Callbacks& callbacks) {
   if (raw.names.empty()) raw.names = numbered_names(raw.size, raw.first_number);
   if (raw.names.size() != raw.size)
     refuse("{} names for {} states; give one for each", raw.names.size(), raw.size);
+  if (raw.declares_columns && !transpose)
+    refuse("the corner says that jumps go from a column to a row; pass --transpose, or correct the corner");
   if (transpose) {
     for (Transition& entry : raw.entries) std::swap(entry.from, entry.to);
   }

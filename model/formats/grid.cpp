@@ -41,8 +41,9 @@ RawChain read_cells(const Grid& grid, std::size_t first_column, const std::vecto
     if (count != raw.size && !ends_in_empty_diagonal) {
       refuse(
           "{}: the row has {} entries and the matrix has {} rows; a generator is square, so give one entry "
-          "for each state",
-          place(std::min(count, raw.size)), count, raw.size);
+          "for each state, and 0 for no transition{}",
+          place(std::min(count, raw.size)), count, raw.size,
+          from == 0 && count <= 3 ? "; or head a list of transitions with from,to,rate" : "");
     }
     for (std::size_t column = 0; column < count; ++column) {
       const std::string& cell = row.cells[first_column + column];

@@ -153,7 +153,9 @@ Parts separate(Grid grid) {
   };
   const auto first = std::find_if_not(grid.begin(), grid.end(), is_prose);
   if (first == grid.end())
-    refuse("there is no matrix of numbers here; see `freshsim inspect --help` for the formats");
+    refuse(
+        "there is no matrix of numbers here; give a square table, or transitions under the header "
+        "from,to,rate");
   auto last = std::find_if_not(grid.rbegin(), grid.rend(), is_prose).base();
   // A matrix that is one row short ends in a row that is damaged or, with two states, narrow.
   if (last != grid.end() && last - first + 2 <= static_cast<std::ptrdiff_t>(parts.width) &&
@@ -237,6 +239,8 @@ RawChain read_labelled_matrix(Grid grid, char separator) {
         "no name above the table is also beside it, so the columns are taken in the order of the rows");
   }
   raw.names = prefer_above ? above : beside;
+  raw.declares_columns = header && header->cells.size() > size &&
+                         replace_all(lower(header->cells.front()), " ", "") == "to\\from";
   return raw;
 }
 

@@ -1,10 +1,7 @@
-#include <algorithm>
-
 #include "model/formats/number.hpp"
 #include "model/formats/study_files.hpp"
 #include "model/formats/text.hpp"
 #include "model/formats/user_json.hpp"
-#include "model/state_index.hpp"
 
 namespace freshsim {
 namespace {
@@ -45,21 +42,19 @@ void reorder(std::vector<std::vector<RateChoice>>& choices, const json* states, 
     return;
   std::vector<std::string> names;
   for (const json& name : *states) names.push_back(name.is_string() ? name.get<std::string>() : name.dump());
-  std::vector<std::string> sorted = names;
-  std::vector<std::string> known = chain.names();
-  std::sort(sorted.begin(), sorted.end());
-  std::sort(known.begin(), known.end());
-  if (sorted != known) return;
-  const StateIndex index(chain);
+  const std::vector<State> position = positions_in(chain, names);
   const auto listed = choices;
-  for (std::size_t i = 0; i < names.size(); ++i) choices[index.at(names[i])] = listed[i];
+  for (std::size_t i = 0; i < names.size(); ++i) choices[position[i]] = listed[i];
 }
 
 }  // namespace
 
 QueryPolicy read_policy(const std::string& path, const Chain& chain) {
   return at_place(printable(path), [&] {
-    const json document = parse_user_json(read_text(path));
+    const std::string text = read_text(path);
+    if (!contains(text, "["))
+      refuse("this is no policy; save that of `optimize` with --format json, or {}", shape);
+    const json document = parse_user_json(text);
     const json* list = document.is_array() ? &document : member(document, "policy");
     if (list == nullptr || !list->is_array()) refuse("there is no policy here; {}", shape);
     std::vector<std::vector<RateChoice>> choices;

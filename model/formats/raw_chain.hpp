@@ -17,6 +17,7 @@ struct RawChain {
   std::vector<Transition> entries;  ///< With the diagonal. Only that may be negative.
   bool is_list = false;             ///< A positive diagonal entry is a self-loop, not a mistake.
   bool declares_rates = false;      ///< The file says that it is in continuous time.
+  bool declares_columns = false;    ///< The file says that jumps go from a column to a row.
   std::vector<std::string> warnings;
 
   /// Adds an entry. `place()` is called only to refuse it.

@@ -33,6 +33,7 @@ std::optional<Records::Layout> match_header(const CellReader& reader, char separ
     layout.positions.push_back(found == headings.end() ? absent : found - headings.begin());
     layout.headings.push_back(found == headings.end() ? "" : *found);
   }
+  layout.all_headings = std::move(headings);
   return layout;
 }
 
@@ -114,9 +115,28 @@ std::string_view Records::cell(std::size_t column) const {
   return layout_.positions[column] < cells_.size() ? cells_[layout_.positions[column]] : "";
 }
 
+std::optional<std::string_view> Records::other(std::string_view heading) const {
+  const auto& all = layout_.all_headings;
+  const auto position = static_cast<std::size_t>(std::find(all.begin(), all.end(), heading) - all.begin());
+  if (position == all.size()) return std::nullopt;
+  return position < cells_.size() ? cells_[position] : "";
+}
+
+void Records::refuse_columns(std::initializer_list<std::string_view> headings,
+                             std::string_view remedy) const {
+  for (const std::string_view heading : headings) {
+    if (other(heading))
+      refuse("line {}: the column {} would have no effect; {}", layout_.header_line, in_quotes(heading),
+             remedy);
+  }
+}
+
+std::string_view Records::name(std::size_t column) const {
+  return heading(column).empty() ? columns_[column].names.front() : std::string_view(heading(column));
+}
+
 std::string_view Records::text(std::size_t column) const {
-  if (!has(column))
-    refuse("{}: the value of '{}' is missing; fill it in", place(column), columns_[column].names.front());
+  if (!has(column)) refuse("{}: the value of '{}' is missing; fill it in", place(column), name(column));
   return cell(column);
 }
 
@@ -124,7 +144,7 @@ double Records::number(std::size_t column) const {
   const auto value = parse_number(text(column), mark_);
   if (value && std::isfinite(*value)) return *value;
   refuse("{}: {} is not a finite number; correct the {}{}", place(column), in_quotes(text(column)),
-         columns_[column].names.front(), layout_.header_line == 0 ? ", or the header if this is one" : "");
+         name(column), layout_.header_line == 0 ? ", or the header if this is one" : "");
 }
 
 std::string Records::place(std::size_t column) const {

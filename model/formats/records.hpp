@@ -37,16 +37,23 @@ class Records {
   /// What the header calls this column, as in Column::names; empty without a header.
   [[nodiscard]] const std::string& heading(std::size_t column) const { return layout_.headings[column]; }
 
+  /// The current row's cell in a further column, if the header has one of that name.
+  [[nodiscard]] std::optional<std::string_view> other(std::string_view heading) const;
+  /// Further columns are passed over as remarks. This refuses those whose writer would expect an effect.
+  void refuse_columns(std::initializer_list<std::string_view> headings, std::string_view remedy) const;
+
   struct Layout {
     char separator = ',';
     std::size_t header_line = 0;
     std::size_t width = 0;
     std::vector<std::size_t> positions;
     std::vector<std::string> headings;
+    std::vector<std::string> all_headings{};
   };
 
  private:
   [[nodiscard]] std::string_view cell(std::size_t column) const;
+  [[nodiscard]] std::string_view name(std::size_t column) const;
   bool advance();
 
   std::span<const Column> columns_;

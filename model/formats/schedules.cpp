@@ -20,7 +20,11 @@ std::vector<Schedule> read_schedules(const std::string& path, const Chain& chain
     const std::string text = read_text(path);
     const StateIndex index(chain);
     std::map<std::pair<State, double>, State> estimates;
-    for (Records records(text, columns); records.next();) {
+    Records records(text, columns);
+    records.refuse_columns(
+        {"toage", "untilage", "until", "to", "end", "duration"},
+        "an estimate holds until the state's next row, so remove it, and add a row where a stage ends");
+    while (records.next()) {
       const auto state = [&](std::size_t column) {
         const std::string_view name = records.text(column);
         return at_place(records.place(column), [&] { return index.at(name); });

@@ -24,7 +24,10 @@ std::vector<ListedSource> read_sources(const std::string& path) {
     const std::string text = read_text(path);
     std::vector<ListedSource> sources;
     if (has_weights(text)) {
-      for (Records records(text, columns); records.next();) {
+      Records records(text, columns);
+      records.refuse_columns({"minrate", "maxrate", "budget", "estimator"},
+                             "remove it, and give that option for all sources");
+      while (records.next()) {
         sources.push_back({std::string(records.text(0)), records.number(1)});
         if (records.number(1) < 0) refuse("{}: the weight is negative; give zero or more", records.place(1));
       }

@@ -23,8 +23,9 @@ struct ListedSource {
   std::optional<double> weight;
 };
 
-/// `estimator,rate,mbf`, or `estimator,rate,aoii`.
-std::vector<Claim> read_claims(const std::string& path, Metric metric);
+/// `estimator,rate,mbf`, or `estimator,rate,aoii`. A row that names other queries, delays or another metric
+/// than `monitor` has is refused.
+std::vector<Claim> read_claims(const std::string& path, const Monitor& monitor);
 /// `observed,from_age,estimate`. A state keeps its sample until its first listed age.
 std::vector<Schedule> read_schedules(const std::string& path, const Chain& chain);
 /// `{"policy": [[{"probability": p, "rate": r}, ...], ...]}`.

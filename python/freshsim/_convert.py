@@ -58,8 +58,10 @@ def source(chain: Any) -> Source:
     if hasattr(chain, "tocoo"):
         return _sparse(chain)
     if hasattr(chain, "columns"):
+        if {"from", "to", "rate"} <= {str(name).lower() for name in chain.columns}:
+            return chain.to_csv(index=False), 0, [], []
         if set(chain.columns) == set(chain.index):
-            chain = chain.loc[list(chain.columns)]
+            chain = chain.loc[:, list(chain.index)]
         elif list(chain.index) != list(range(len(chain))):
             raise ValueError(
                 "matrix: the rows and the columns have different names; name the states the same in both"
@@ -73,6 +75,13 @@ def _text(value: Any) -> str:
         return str(os.fspath(value))
     value = value.tolist() if hasattr(value, "tolist") else value
     return ",".join(map(_text, value)) if isinstance(value, Iterable) else str(value)
+
+
+def _is_labelled(rates: Any) -> bool:
+    """A mapping, or a pandas Series with an index of its own."""
+    return isinstance(rates, Mapping) or (
+        hasattr(rates, "items") and type(rates.index).__name__ != "RangeIndex"
+    )
 
 
 def options(given: Mapping[str, Any], scratch: Path) -> list[tuple[str, str]]:
@@ -89,6 +98,8 @@ def options(given: Mapping[str, Any], scratch: Path) -> list[tuple[str, str]]:
                 json.dumps(value if isinstance(value, Mapping) else {"policy": value}, default=float)
             )
             pairs.append((name, str(path)))
+        elif name == "state_rates" and _is_labelled(value):
+            pairs.append(("state-rates", ",".join(f"{state}={_text(rate)}" for state, rate in value.items())))
         elif name in ("states", "search_rates"):
             pairs.append((name.replace("_", "-"), _text(value).replace(",", ":")))
         else:

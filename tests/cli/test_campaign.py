@@ -130,6 +130,13 @@ def test_a_version_1_store_opens_whole(freshsim):
         )
 
 
+def test_a_study_may_set_its_rates_in_another_way_than_the_file(freshsim):
+    own = '[study.a]\n[study.b]\nchains = ["ring.csv"]\nstate_rates = [1, 2, 3]\n'
+    write_study(freshsim, "rates = 1\nevents = 1e4\n" + own)
+    freshsim(*RUN)
+    assert {(row["study"], row["rate"]) for row in rows(freshsim)} == {("a", "1"), ("b", "")}
+
+
 def test_a_later_or_foreign_store_is_left_alone(freshsim):
     write_study(freshsim, "rates = 1\nevents = 1e4")
     freshsim(*RUN)

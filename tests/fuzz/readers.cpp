@@ -32,7 +32,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   if (ftruncate(file, 0) != 0 || pwrite(file, data, size, 0) < 0) std::abort();
   // One further reader for each input, since refusals are slow under the sanitizers.
   unless_refused([&] {
-    if (size % 4 == 0) read_claims(path, Metric::mbf);
+    if (size % 4 == 0) read_claims(path, {QueryPolicy(1)});
     if (size % 4 == 1) read_schedules(path, known);
     if (size % 4 == 2) read_policy(path, known);
     if (size % 4 == 3) read_sources(path);

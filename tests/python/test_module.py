@@ -18,12 +18,14 @@ def test_every_form_of_chain_gives_the_bits_of_the_command_line(freshsim):
     path.write_text("-1,1\n2,-2\n")
     line = "validate q.csv -e me -e map --rate 0.3,1 --precision 2e-3 --alpha 1e-6 --seed 7"
     expected = freshsim.json(*line.split())["results"]
-    frame = pd.DataFrame([[2, -2], [-1, 1]], index=["b", "a"], columns=["a", "b"])
+    frame = pd.DataFrame([[1, -1], [-2, 2]], index=["a", "b"], columns=["b", "a"])
+    edges = pd.DataFrame({"from": ["a", "b"], "to": ["b", "a"], "rate": [1, 2]})
     for chain in (
         Q,
         np.array(Q, dtype=np.float32),
         scipy.sparse.csr_matrix(Q),
         frame,
+        edges,
         path,
         str(path),
         "[-1 1; 2 -2]",
@@ -42,6 +44,16 @@ def test_exact_values_match_scipy():
     assert fs.analyze(generator, "me", 0.4)[0]["exact"] == pytest.approx(
         law @ np.diag(0.4 * np.linalg.inv(0.4 * np.eye(3) - generator))
     )
+
+
+def test_labelled_state_rates_follow_their_labels():
+    frame = pd.DataFrame(Q, index=["a", "b"], columns=["a", "b"])
+    expected = fs.analyze(Q, "me", state_rates=[1, 3])
+    for rates in ({"b": 3, "a": 1}, pd.Series({"b": 3, "a": 1}), pd.Series([1, 3]), "B=3, a=1"):
+        assert fs.analyze(frame, "me", state_rates=rates) == expected
+    for rates, message in [("a=1,a=2", "two rates"), ("a=1,c=2", "no state 'c'"), ("a=1,2", "NAME=RATE")]:
+        with pytest.raises(ValueError, match=message):
+            fs.analyze(frame, "me", state_rates=rates)
 
 
 def test_a_formula_is_judged_as_claims_are():

@@ -102,6 +102,19 @@ TEST_CASE("claims are judged within their rounding") {
   CHECK(first_row(report)["detectable_error"].number() > 0.005);
 }
 
+TEST_CASE("an agreement that says little is marked") {
+  const Scratch scratch;
+  const auto row_of = [&](const std::string& value) {
+    return first_row(
+        validate("example:bdc4", "precision 5e-3 claims " + scratch.write("c.csv", "me,0.3," + value)));
+  };
+  CHECK(row_of("1")["verdict"].text() == "inconclusive");
+  CHECK(row_of("0.5349")["reason"].text().empty());
+  const Value near = row_of("0.5351");
+  CHECK(near["verdict"].text() == "agree");
+  CHECK(near["reason"].text().find("from the exact value") != std::string::npos);
+}
+
 TEST_CASE("intervals cover, and false alarms stay within alpha") {
   // Of 600 runs, the count that is covered has a standard deviation of 0.9%; 4% is 4.5 of those (3e-5).
   for (const CoverageSetting& setting : coverage_settings()) {

@@ -82,6 +82,13 @@ std::vector<Study> read_studies(const std::string& text, const std::string& argu
       refuse("line {}: a study needs a heading of its own; write [study.NAME]", line);
     Study& study = studies.emplace_back(common);
     study.name = entry.first;
+    // A study's own way of setting the query rate replaces the file's.
+    if (table->contains("rates") || table->contains("state_rates") || table->contains("policy") ||
+        table->contains("budgets")) {
+      study.options.rates.clear();
+      study.options.state_rates.clear();
+      study.options.policy.clear();
+    }
     read_keys(*table, false, study);
     study.place += ": study " + in_quotes(study.name);
     if (!names.insert(study.name).second)
