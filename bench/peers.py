@@ -77,18 +77,18 @@ def storm_value(q: list[list[float]], mode: int, phases: int, clock: float) -> f
     """The long-run share of right estimates in the joint chain of source x, sample s and phase k."""
     size = len(q)
     moves = [
-        f"[] x={i} -> {rate}:(x'={j});" for i, row in enumerate(q) for j, rate in enumerate(row) if rate > 0
+        f"<> x={i} -> {rate}:(x'={j});" for i, row in enumerate(q) for j, rate in enumerate(row) if rate > 0
     ]
     path = SCRATCH / "joint.sm"
     path.write_text(
         f"ctmc\nmodule m\nx:[0..{size - 1}]; s:[0..{size - 1}]; k:[0..{phases + 1}];\n{' '.join(moves)}\n"
-        f"[] true -> {RATE}:(s'=x)&(k'=0);\n[] k<{phases} -> {clock}:(k'=k+1);\nendmodule\n"
+        f"<> true -> {RATE}:(s'=x)&(k'=0);\n<> k<{phases} -> {clock}:(k'=k+1);\nendmodule\n"
     )
     right = f"(k<{phases} & x=s) | (k={phases} & x={mode})" if phases else "x=s"
-    program = stormpy.parse_prism_program(str(path), prism_compat=True)
-    formulas = stormpy.parse_properties_for_prism_program(f"LRA=? [{right}]", program)
-    model = stormpy.build_sparse_exact_model(program, formulas)
-    return float(stormpy.model_checking(model, formulas[0]).at(model.initial_states[0]))
+    program = stormpy.parse_prism_program(path)
+    formulas = stormpy.parse_properties(f"LRA=? [{right}]", program)
+    model = stormpy.build_model[stormpy.Rational](program, formulas)
+    return float(stormpy.model_checking(model, formulas[0]).get_value(model.initial_states[0]))
 
 
 def run() -> None:

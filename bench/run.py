@@ -21,6 +21,15 @@ def write_sparse(states: int) -> str:
     return f"{states}.tra"
 
 
+def write_named(name: str) -> str:
+    """The same transitions as an edge list with named states."""
+    rows = (line.split() for line in (SCRATCH / name).read_text().splitlines()[1:])
+    (SCRATCH / "named.csv").write_text(
+        "from,to,rate\n" + "".join(f"s{a},s{b},{rate}\n" for a, b, rate in rows)
+    )
+    return "named.csv"
+
+
 def speed() -> None:
     instruction_set = freshsim("inspect example:bdc4").json["run"]["instruction_set"]
     heading(f"Simulation on one core ({instruction_set})")
@@ -107,13 +116,11 @@ def jobs() -> None:
         seconds = freshsim(line).seconds
         report(work, f"{seconds:.2f} s", f"{target:g} s", seconds < target)
 
-    name = write_sparse(1_000_000)
-    speed = (
-        (SCRATCH / name).stat().st_size
-        / 1e6
-        / freshsim(f"trace {name} -e me --rate 1 --events 1", repeats=3).seconds
-    )
-    report("reading a million states", f"{speed:.0f} MB/s", "50 MB/s", speed >= 50)
+    numbered = write_sparse(1_000_000)
+    for form, name in (("a PRISM list", numbered), ("an edge list with names", write_named(numbered))):
+        seconds = freshsim(f"trace {name} -e me --rate 1 --events 1", repeats=3).seconds
+        speed = (SCRATCH / name).stat().st_size / 1e6 / seconds
+        report(f"reading a million states, as {form}", f"{speed:.0f} MB/s", "50 MB/s", speed >= 50)
 
     runs = []
     for count in (1000, 10_000):

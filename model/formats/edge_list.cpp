@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "model/formats/name_table.hpp"
 #include "model/formats/readers.hpp"
 #include "model/formats/records.hpp"
 #include "model/limits.hpp"
@@ -13,39 +14,6 @@ const std::vector<Column> columns{
     {{"from", "source", "src", "origin", "fromstate", "currentstate"}},
     {{"to", "target", "dst", "dest", "destination", "tostate", "nextstate"}},
     {{"rate", "intensity", "transitionrate", "weight", "value", "probability", "prob"}, true}};
-
-/// Numbers names in the order of their first appearance. Open addressing keeps a look-up to about one cache
-/// miss, where a node-based map would take most of the time on a million names.
-class NameTable {
- public:
-  State number(std::string_view name) {
-    if (2 * names.size() >= slots_.size()) grow();
-    State& slot = find(name);
-    if (slot == vacant) {
-      slot = static_cast<State>(names.size());
-      names.emplace_back(name);
-    }
-    return slot;
-  }
-
-  std::vector<std::string> names;
-
- private:
-  static constexpr State vacant = ~State{0};
-
-  State& find(std::string_view name) {
-    for (std::size_t at = std::hash<std::string_view>()(name);; ++at) {
-      State& slot = slots_[at & (slots_.size() - 1)];
-      if (slot == vacant || names[slot] == name) return slot;
-    }
-  }
-  void grow() {
-    slots_.assign(std::max<std::size_t>(64, 2 * slots_.size()), vacant);
-    for (State state = 0; state < names.size(); ++state) find(names[state]) = state;
-  }
-
-  std::vector<State> slots_;
-};
 
 /// States called 1, 2, 3 belong in that order, whichever the file mentions first.
 void sort_if_numbered(RawChain& raw) {
@@ -72,11 +40,13 @@ void sort_if_numbered(RawChain& raw) {
 
 /// Of names that differ only in letter case, one that no edge enters, or none leaves, is a slip of the pen.
 void settle_letter_case(RawChain& raw) {
-  NameTable folded;
+  std::vector<std::string> folded(raw.size);
+  std::transform(raw.names.begin(), raw.names.end(), folded.begin(), lower);
+  const std::vector<State> groups = NameTable().number(folded);
   std::vector<State> twin_of;
   std::vector<State> first_spelling;
   for (State state = 0; state < raw.size; ++state) {
-    const State group = folded.number(lower(raw.names[state]));
+    const State group = groups[state];
     if (group == first_spelling.size()) first_spelling.push_back(state);
     twin_of.push_back(first_spelling[group]);
   }
@@ -137,10 +107,21 @@ RawChain read_edge_list(std::string_view text) {
   raw.is_list = true;
   raw.declares_rates = contains(records.heading(2), "rate") || records.heading(2) == "intensity";
   NameTable table;
-  while (records.next()) {
-    const State from = table.number(records.text(0));
-    const State to = table.number(records.text(1));
-    raw.add(from, to, records.number(2), [&] { return records.place(2); });
+  for (bool more = records.next(); more;) {
+    const std::size_t first = raw.entries.size();
+    std::vector<std::string> ends;
+    for (; more && ends.size() < 2048; more = records.next()) {
+      ends.emplace_back(records.text(0));
+      ends.emplace_back(records.text(1));
+      // The states get their numbers below. Until then it only matters whether they are the same.
+      raw.add(0, records.text(0) == records.text(1) ? 0 : 1, records.number(2),
+              [&] { return records.place(2); });
+    }
+    const std::vector<State> states = table.number(ends);
+    for (std::size_t k = 0; k < states.size(); k += 2) {
+      raw.entries[first + k / 2].from = states[k];
+      raw.entries[first + k / 2].to = states[k + 1];
+    }
     if (table.names.size() > limits::states) {
       refuse("line {}: the states pass the limit of {}; use a smaller model", records.line(), limits::states);
     }

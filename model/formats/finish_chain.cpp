@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <cmath>
-#include <unordered_set>
 
+#include "model/formats/name_table.hpp"
 #include "model/formats/raw_chain.hpp"
 #include "model/strings.hpp"
 
@@ -87,10 +87,10 @@ void check_diagonal(const RawChain& raw, bool transposed, const Callbacks& callb
 }
 
 void check_names(const std::vector<std::string>& names) {
-  std::unordered_set<std::string_view> seen;
-  for (const std::string& name : names) {
-    if (name.empty()) refuse("state {} has no name; name every state, or none", seen.size() + 1);
-    if (!seen.insert(name).second) refuse("two states are called {}; rename one", in_quotes(name));
+  const std::vector<State> numbers = NameTable().number(names);
+  for (std::size_t k = 0; k < names.size(); ++k) {
+    if (names[k].empty()) refuse("state {} has no name; name every state, or none", k + 1);
+    if (numbers[k] != k) refuse("two states are called {}; rename one", in_quotes(names[k]));
   }
 }
 

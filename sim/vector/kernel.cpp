@@ -27,10 +27,10 @@ HWY_INLINE const std::int64_t* kinds_in(const Tables& tables, const Batch& batch
   return tables.system.monitor.policy.is_randomised() ? batch.kind.data() : batch.observed.data();
 }
 
-HWY_INLINE void score_plan(const Tables& tables, std::size_t index, Batch& batch, PlanMemory& memory,
-                           PerLane<double>& fresh) {
+HWY_INLINE void score_plan(const Tables& tables, std::size_t index, Batch& batch, const LaneTotals& held,
+                           PlanMemory& memory, PerLane<double>& fresh) {
   const Plan& plan = tables.system.plans[index];
-  if (std::holds_alternative<Hold>(plan)) return score(batch, HoldScorer{}, fresh);
+  if (std::holds_alternative<Hold>(plan)) return held.add_to(fresh);
   if (const auto* threshold = std::get_if<Threshold>(&plan))
     return score(batch, ThresholdScorer{*threshold}, fresh);
   if (const auto* clock = std::get_if<ErlangClock>(&plan))
@@ -63,10 +63,10 @@ void run(const Tables& tables, Lanes& lanes, std::uint64_t steps, Tally& tally, 
     carry(lanes, batch, true);
     draw_events(lanes.streams, batch);
     move_source(tables, lanes, batch);
-    keep_time(batch, tally);
+    const LaneTotals held = keep_time(batch, tally);
     if (tables.has_clock) find_cycle_starts(batch);
     for (std::size_t plan = 0; plan < lanes.plans.size(); ++plan)
-      score_plan(tables, plan, batch, lanes.plans[plan], tally.scores[plan]);
+      score_plan(tables, plan, batch, held, lanes.plans[plan], tally.scores[plan]);
     if (!tally.occupancy.empty())
       add_occupancy(batch, kinds_in(tables, batch), tables.system.chain.size(), tally);
     if (trail != nullptr) mark_trail(batch, *trail);

@@ -45,15 +45,16 @@ struct Batch {
   template <class T>
   using Column = std::array<T, batch_size + block_lanes>;
 
-  alignas(64) Column<double> hold;
-  alignas(64) Column<std::uint64_t> bits;
-  alignas(64) Column<std::int64_t> state;
+  // In this order loads seldom fall a multiple of 4096 bytes from a recent store, which would stall them.
+  alignas(64) Column<double> age;  ///< At the start of the sojourn.
   alignas(64) Column<std::int64_t> observed;
-  alignas(64) Column<double> age;         ///< At the start of the sojourn.
+  alignas(64) Column<std::int64_t> state;
+  alignas(64) Column<std::uint64_t> bits;
   alignas(64) Column<std::int64_t> kind;  ///< Only under a policy.
   alignas(64) Column<std::uint64_t> spare;
   alignas(64) Column<double> threshold;
   std::array<std::uint16_t, batch_size> cycle_starts;
+  alignas(64) Column<double> hold;
   std::size_t cycle_count;
 };
 

@@ -60,6 +60,9 @@ struct LaneTotals {
 #pragma GCC unroll 4
     for (Reals& part : parts) part = hn::Zero(reals);
   }
+  HWY_INLINE void add_where(std::size_t v, hn::Mask<decltype(integers)> mask, Reals value) {
+    parts[v] = hn::IfThenElse(hn::RebindMask(reals, mask), hn::Add(parts[v], value), parts[v]);
+  }
   HWY_INLINE void add_to(PerLane<double>& sums) const {
 #pragma GCC unroll 4
     for (std::size_t v = 0; v < vectors; ++v)
@@ -69,8 +72,10 @@ struct LaneTotals {
   std::array<Reals, vectors> parts;
 };
 
-/// Fills `observed` and `age`, and counts time and queries.
-HWY_INLINE void keep_time(Batch& batch, Tally& tally) {
+/// Fills `observed` and `age`, and counts time and queries. Returns the time in which the sample is right,
+/// which every run needs as its baseline. Out of line, so that its sums stay in registers.
+HWY_NOINLINE inline LaneTotals keep_time(Batch& batch, Tally& tally) {
+  LaneTotals held;
   LaneTotals time;
   LaneTotals queries;
   for (std::size_t step = 0; step < batch_size; step += block_lanes) {
@@ -79,18 +84,20 @@ HWY_INLINE void keep_time(Batch& batch, Tally& tally) {
       const std::size_t k = step + v * width;
       const Integers next = hn::Load(integers, &batch.state[k + block_lanes]);
       const Reals hold = hn::Load(reals, &batch.hold[k]);
-      const auto query = hn::Eq(next, hn::Load(integers, &batch.state[k]));
+      const Integers state = hn::Load(integers, &batch.state[k]);
+      const Integers observed = hn::Load(integers, &batch.observed[k]);
+      const auto query = hn::Eq(next, state);
       const Reals older = hn::Add(hn::Load(reals, &batch.age[k]), hold);
-      hn::Store(hn::IfThenElse(query, next, hn::Load(integers, &batch.observed[k])), integers,
-                &batch.observed[k + block_lanes]);
+      hn::Store(hn::IfThenElse(query, next, observed), integers, &batch.observed[k + block_lanes]);
       hn::Store(hn::IfThenZeroElse(hn::RebindMask(reals, query), older), reals, &batch.age[k + block_lanes]);
       time.parts[v] = hn::Add(time.parts[v], hold);
-      queries.parts[v] =
-          hn::IfThenElse(hn::RebindMask(reals, query), hn::Add(queries.parts[v], all(1)), queries.parts[v]);
+      queries.add_where(v, query, all(1));
+      held.add_where(v, hn::Eq(observed, state), hold);
     }
   }
   time.add_to(tally.time);
   queries.add_to(tally.queries);
+  return held;
 }
 
 /// Lists the sojourns that begin a cycle.

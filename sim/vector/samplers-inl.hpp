@@ -105,7 +105,7 @@ HWY_INLINE void minus_logs(double* values, std::size_t count) {
 }
 
 /// For each event, an exponential time with mean 1 and 64 random bits.
-HWY_INLINE void draw_events(LaneStreams& streams, Batch& batch) {
+HWY_NOINLINE inline void draw_events(LaneStreams& streams, Batch& batch) {
   for (std::size_t lane = 0; lane < block_lanes; lane += width) {
     Generator generator(streams, lane);
     const auto draw = [&](std::size_t k) HWY_ATTR {

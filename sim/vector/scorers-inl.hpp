@@ -39,12 +39,6 @@ struct Sojourn {
 
 // A scorer gives the fresh time of sojourn k. Each vector of lanes is scored in the order of its steps.
 
-struct HoldScorer {
-  HWY_INLINE Reals operator()(const Sojourn& now, std::size_t /*k*/) const {
-    return now.if_right(now.observed, now.hold);
-  }
-};
-
 struct ThresholdScorer {
   Threshold plan;
   HWY_INLINE Reals operator()(const Sojourn& now, std::size_t /*k*/) const {

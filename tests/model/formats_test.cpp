@@ -90,6 +90,13 @@ TEST_CASE("seeded chains survive being written and read") {
   }
 }
 
+TEST_CASE("an edge list of many batches keeps every name and rate") {
+  const Chain chain = member_of("sparse", 3000, 1);
+  const Chain read = from_text("from,to,rate\n" + replace_all(list_text(chain, 1), " ", ","));
+  CHECK(read.key().value() == chain.key().value());
+  CHECK(read.names() == chain.names());
+}
+
 TEST_CASE("names are kept, whatever they hold") {
   const std::vector<std::string> names{"NA", "a, \"b\"", "=1+1", "état"};
   const Chain chain(chain_of("example:bdc4"), names);
