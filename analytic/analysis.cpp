@@ -53,8 +53,7 @@ std::optional<double> Analysis::tau_star() {
   if (0.37 * error > 1e-9) {
     callbacks_.warn(
         fmt::format("two states are so nearly tied that tau* = {:.9g} has a relative error of up to {:.0e}; "
-                    "values that use it "
-                    "are exact for that threshold. Give tau= or lambda= to fix it",
+                    "values that use it are exact for that threshold. Give tau= or lambda= to fix it",
                     *last, error));
   }
   return parts().tau_star = *last;

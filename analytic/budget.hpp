@@ -21,8 +21,7 @@ struct Budget {
     if (least > total * (1 + 1e-15)) {
       refuse(
           "the budget {} is impossible, because the lowest rate allowed already spends {:.6g}; raise "
-          "--budget or "
-          "lower --min-rate",
+          "--budget or lower --min-rate",
           total, least);
     }
   }

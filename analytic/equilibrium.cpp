@@ -31,8 +31,7 @@ void check_dense_size(const Chain& chain) {
   if (chain.size() <= limits::dense_states) return;
   refuse(
       "the chain has {} states, past the limit of {} for exact values; `simulate`, `trace` and --claims "
-      "still "
-      "work, with me, table:file=F or a named fallback state such as tau:tau=2,mode=NAME",
+      "still work, with me, table:file=F or a named fallback state such as tau:tau=2,mode=NAME",
       chain.size(), limits::dense_states);
 }
 

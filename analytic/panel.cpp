@@ -80,8 +80,7 @@ Panel PanelStream::next() {
   if (++count_ > most_panels) {
     throw AccuracyError(
         fmt::format("the chain still oscillates at age {:.3g}, after the limit of {} steps; use a higher "
-                    "query rate, or an "
-                    "estimator with fixed times such as tau:tau=T",
+                    "query rate, or an estimator with fixed times such as tau:tau=T",
                     time_, most_panels));
   }
   const double tolerance = 2e-11 * distance();

@@ -56,8 +56,7 @@ void check_diagonal(const RawChain& raw, bool transposed, const Callbacks& callb
       (sums.all_sum_to_one(sums.rows) || (has_loops && !raw.is_list && sums.all_sum_to_one(sums.columns)))) {
     refuse(
         "the entries are non-negative and sum to one for each state, so they are probabilities of a "
-        "discrete-time "
-        "model; give rates, with a negative diagonal{}",
+        "discrete-time model; give rates, with a negative diagonal{}",
         has_loops && !raw.is_list ? "" : ", or name the format with --input-format if these are rates");
   }
   const auto describe = [&](std::size_t i) {

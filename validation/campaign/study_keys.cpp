@@ -149,8 +149,7 @@ void check_study(const Study& study) {
       options.metric != Metric::mbf || !options.assume.text.empty()) {
     refuse(
         "an optimiser chooses the rates of Poisson queries for the MBF; keep rates, state_rates, policy, "
-        "claims, "
-        "queries, delay, metric and assume to the studies that validate");
+        "claims, queries, delay, metric and assume to the studies that validate");
   }
   for (const std::size_t count : study.source_counts) {
     if (count > study.chains.size())
