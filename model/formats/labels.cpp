@@ -176,7 +176,7 @@ void tidy_right_side(Parts& parts) {
   const Names first = first_cells(parts.body);
   const bool named = std::any_of(first.begin(), first.end(), is_name);
   const std::size_t needed = parts.body.size() + (named ? 1 : 0);
-  if (!parts.header || parts.header->cells.size() <= parts.body.size()) return;
+  if (!parts.header || parts.header->cells.size() < parts.body.size()) return;
   Names& above = parts.header->cells;
   Names right;
   for (const GridRow& row : parts.body) {
@@ -191,7 +191,9 @@ void tidy_right_side(Parts& parts) {
     return;
   }
   for (const std::ptrdiff_t corner : {0, 1}) {
-    if (!named || !std::is_permutation(first.begin(), first.end(), above.begin() + corner)) continue;
+    if (!named || above.size() == first.size() ||
+        !std::is_permutation(first.begin(), first.end(), above.begin() + corner))
+      continue;
     above.erase(names_end + corner, above.end());
     for (GridRow& row : parts.body) row.cells.resize(std::min(needed, row.cells.size()));
     return;

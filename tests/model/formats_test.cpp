@@ -112,6 +112,7 @@ TEST_CASE("remarks, names on the right and a Markdown fence do not hide the chai
                            "b a c note\na 1.5 0 0.25 ok\nb 0 0 2 ok\nc 0.5 1250.5 0 ok\n",
                            "state,b,a,c,remarks\na,1.5,0,0.25\nb,0,0,2\nc,0.5,1250.5,0\n",
                            "c,b,a,state\n0.25,1.5,-1.75,a\n2,-2,0,b\n-1251,0.5,1250.5,c\n",
+                           "c;a;b;\n0,25;;1,5;a\n2;0;;b\n;1250,5;0,5;c\n",
                            "A model of a pump\na -1.75 1.5 0.25\nb 0 -2 2\nc 1250.5 0.5 -1251\n",
                            "```csv\nfrom,to,rate\na,b,1.5\na,c,0.25\nb,c,2\nc,a,1250.5\nc,b,0.5\n```\n"}) {
     CAPTURE(text);
