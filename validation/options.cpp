@@ -44,8 +44,11 @@ void add_estimator(Options& options, Text text) {
 
 void set_state_rates(Options& options, Text text) {
   options.rated_states.clear();
-  options.state_rates = contains(text, "=") ? std::vector<double>() : parse_positive_list(text);
-  if (!contains(text, "=")) return;
+  if (!contains(text, "=")) {
+    options.state_rates = parse_positive_list(text);
+    return;
+  }
+  options.state_rates.clear();
   for (const Text item : split(text, ",")) {
     const std::size_t sign = item.rfind('=');
     if (sign == Text::npos)

@@ -2,11 +2,10 @@
 
 #include <cmath>
 #include <map>
-
 #include <utility>
+
 #include "model/limits.hpp"
 #include "model/state_index.hpp"
-
 #include "model/strings.hpp"
 #include "validation/verdict.hpp"
 

@@ -15,8 +15,9 @@ template <class Setting>
 void check_setting(const Records& records, const char* name, Setting (*parse)(std::string_view),
                    Setting in_force) {
   const std::string_view text = records.other(name).value_or("");
+  if (text.empty()) return;
   at_place(fmt::format("line {}, column {}", records.line(), in_quotes(name)), [&] {
-    if (!text.empty() && parse(text) != in_force)
+    if (parse(text) != in_force)
       refuse("the run has another setting; pass --{} {}, and keep a file for each setting", name,
              printable(text));
   });

@@ -1,5 +1,4 @@
 #include <algorithm>
-#include <numeric>
 
 #include "model/formats/name_table.hpp"
 #include "model/formats/readers.hpp"
@@ -15,6 +14,16 @@ const std::vector<Column> columns{
     {{"to", "target", "dst", "dest", "destination", "tostate", "nextstate"}},
     {{"rate", "intensity", "transitionrate", "weight", "value", "probability", "prob"}, true}};
 
+/// Moves each state to its `position`. The new state k takes the name of the old state `named_after[k]`.
+void renumber(RawChain& raw, std::span<const State> position, std::span<const State> named_after) {
+  std::vector<std::string> names;
+  names.reserve(named_after.size());
+  for (const State state : named_after) names.push_back(std::move(raw.names[state]));
+  raw.size = names.size();
+  raw.names = std::move(names);
+  for (Transition& entry : raw.entries) entry = {position[entry.from], position[entry.to], entry.rate};
+}
+
 /// States called 1, 2, 3 belong in that order, whichever the file mentions first.
 void sort_if_numbered(RawChain& raw) {
   std::vector<std::pair<std::uint64_t, State>> order;
@@ -25,57 +34,47 @@ void sort_if_numbered(RawChain& raw) {
   }
   std::sort(order.begin(), order.end());
   std::vector<State> position(raw.size);
-  std::vector<std::string> names(raw.size);
+  std::vector<State> sorted(raw.size);
   for (State i = 0; i < raw.size; ++i) {
-    position[order[i].second] = i;
-    names[i] = std::move(raw.names[order[i].second]);
+    sorted[i] = order[i].second;
+    position[sorted[i]] = i;
     if (i > 0 && order[i].first == order[i - 1].first) {
-      refuse("state {} is spelled both {} and {}; use one spelling", order[i].first, in_quotes(names[i - 1]),
-             in_quotes(names[i]));
+      refuse("state {} is spelled both {} and {}; use one spelling", order[i].first,
+             in_quotes(raw.names[sorted[i - 1]]), in_quotes(raw.names[sorted[i]]));
     }
   }
-  raw.names = std::move(names);
-  for (Transition& entry : raw.entries) entry = {position[entry.from], position[entry.to], entry.rate};
+  renumber(raw, position, sorted);
 }
 
 /// Of names that differ only in letter case, one that no edge enters, or none leaves, is a slip of the pen.
 void settle_letter_case(RawChain& raw) {
   std::vector<std::string> folded(raw.size);
   std::transform(raw.names.begin(), raw.names.end(), folded.begin(), lower);
-  const std::vector<State> groups = NameTable().number(folded);
-  std::vector<State> twin_of;
-  std::vector<State> first_spelling;
-  for (State state = 0; state < raw.size; ++state) {
-    const State group = groups[state];
-    if (group == first_spelling.size()) first_spelling.push_back(state);
-    twin_of.push_back(first_spelling[group]);
-  }
-  if (first_spelling.size() == raw.size) return;
+  NameTable table;
+  const std::vector<State> groups = table.number(folded);
+  if (table.names.size() == raw.size) return;
   std::vector<bool> left(raw.size);
   std::vector<bool> entered(raw.size);
   for (const Transition& entry : raw.entries) left[entry.from] = entered[entry.to] = true;
   const auto is_whole = [&](State state) { return left[state] && entered[state]; };
 
   std::vector<State> position;
-  std::vector<std::string> names;
-  std::vector<bool> merged_whole(
-      raw.size);  // For a first spelling: whether it, or one merged into it, is whole.
+  std::vector<State> named_after;
+  std::vector<State> first_of_group;
   for (State state = 0; state < raw.size; ++state) {
-    const State twin = twin_of[state];
-    const bool merge = twin != state && !(is_whole(state) && merged_whole[twin]);
-    if (twin != state && raw.warnings.size() < 3) {
+    if (groups[state] == first_of_group.size()) first_of_group.push_back(state);
+    const State first = first_of_group[groups[state]];
+    const bool merge = first != state && !(is_whole(state) && is_whole(named_after[position[first]]));
+    if (first != state && raw.warnings.size() < 3) {
       raw.warnings.push_back(fmt::format("{} and {} differ only in letter case, and are read as {}",
-                                         in_quotes(raw.names[twin]), in_quotes(raw.names[state]),
+                                         in_quotes(raw.names[first]), in_quotes(raw.names[state]),
                                          merge ? "one state" : "two states"));
     }
-    position.push_back(merge ? position[twin] : static_cast<State>(names.size()));
-    if (!merge) names.push_back(raw.names[state]);
-    if (is_whole(state) && !merged_whole[twin]) names[position[state]] = raw.names[state];
-    merged_whole[twin] = merged_whole[twin] || is_whole(state);
+    position.push_back(merge ? position[first] : static_cast<State>(named_after.size()));
+    if (!merge) named_after.push_back(state);
+    if (is_whole(state)) named_after[position[state]] = state;
   }
-  for (Transition& entry : raw.entries) entry = {position[entry.from], position[entry.to], entry.rate};
-  raw.size = names.size();
-  raw.names = std::move(names);
+  renumber(raw, position, named_after);
 }
 
 /// With no header: rows of two names, or of two whole numbers, and a rate, that make no square table.

@@ -71,11 +71,10 @@ void check_diagonal(const RawChain& raw, bool transposed, const Callbacks& callb
   const std::string other_way = transposed ? "the rows sum to zero, so leave out --transpose"
                                            : "the columns sum to zero, so pass --transpose";
   if (const auto wrong = sums.unbalanced(sums.rows, rounded_diagonal, raw.is_list); !wrong.empty()) {
-    refuse("{}; {}", describe(wrong.front()),
-           columns_balance(rounded_diagonal) ? other_way
-           : raw.size == 3 && sums.diagonal[wrong.front()] >= 0
-               ? "make it sum to zero, or head a list of transitions with from,to,rate"
-               : "make it sum to zero, or leave the whole diagonal empty");
+    if (columns_balance(rounded_diagonal)) refuse("{}; {}", describe(wrong.front()), other_way);
+    const bool may_be_edges = raw.size == 3 && sums.diagonal[wrong.front()] >= 0;
+    refuse("{}; make it sum to zero, or {}", describe(wrong.front()),
+           may_be_edges ? "head a list of transitions with from,to,rate" : "leave the whole diagonal empty");
   }
   if (const auto rounded = sums.unbalanced(sums.rows, floating_point_noise, raw.is_list); !rounded.empty()) {
     callbacks.warn(fmt::format(

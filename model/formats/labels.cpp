@@ -190,10 +190,9 @@ void tidy_right_side(Parts& parts) {
     for (GridRow& row : parts.body) std::rotate(row.cells.begin(), row.cells.end() - 1, row.cells.end());
     return;
   }
+  if (!named || above.size() == first.size()) return;
   for (const std::ptrdiff_t corner : {0, 1}) {
-    if (!named || above.size() == first.size() ||
-        !std::is_permutation(first.begin(), first.end(), above.begin() + corner))
-      continue;
+    if (!std::is_permutation(first.begin(), first.end(), above.begin() + corner)) continue;
     above.erase(names_end + corner, above.end());
     for (GridRow& row : parts.body) row.cells.resize(std::min(needed, row.cells.size()));
     return;

@@ -53,7 +53,7 @@ std::vector<PackedStage> pack_stages(const Staged& plan, const QueryPolicy& poli
     if (schedule.end_of(most_typical_stages) < 3 / policy.rate(kind)) return {};
     longest = std::max(longest, schedule.values.size());
   }
-  longest += -longest % PackedStage::group;
+  longest = (longest + PackedStage::group - 1) / PackedStage::group * PackedStage::group;
   std::vector<PackedStage> stages(longest);
   for (std::size_t stage = 0; stage < longest; ++stage) {
     for (std::size_t kind = 0; kind < plan.schedules.size(); ++kind) {

@@ -106,7 +106,6 @@ class Stress {
       command += " --queries " + shell_word(options.queries_label);
     if (setting_.monitor.is_delayed()) command += " --delay " + shell_word(options.delay_label);
     if (options.metric == Metric::aoii) command += " --metric aoii";
-
     if (options.mismatch) {
       write_file(stem + "-assumed.json", write_chain(mistaken(setting_, chain)));
       command += " --assume " + shell_word(stem + "-assumed.json");
