@@ -2,7 +2,7 @@
 
 import random
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator
 from typing import Any
 
 import numba
@@ -45,13 +45,13 @@ def with_simpy(duration: float) -> float:
         sums["last"] = environment.now
         seen[name] = value
 
-    def source() -> Iterator[Any]:
+    def source() -> Generator[Any, None, None]:
         while True:
             row = Q[seen["state"]]
             yield environment.timeout(random.expovariate(-min(row)))
             change("state", random.choices(range(4), [max(rate, 0) for rate in row])[0])
 
-    def monitor() -> Iterator[Any]:
+    def monitor() -> Generator[Any, None, None]:
         while True:
             yield environment.timeout(random.expovariate(RATE))
             change("sample", seen["state"])
