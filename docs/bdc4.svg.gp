@@ -3,7 +3,7 @@ set encoding utf8
 data = "./bdc4.svg.dat"
 set border 3
 set tics nomirror out scale 0.5
-set pointintervalbox 0
+set pointintervalbox 0.01
 set autoscale fix
 set offsets graph 0.03, graph 0.03, graph 0.05, graph 0.05
 set grid lc rgb '#e4e4e4' dt solid lw 0.5

@@ -146,8 +146,10 @@ GnuplotScript gnuplot_script(const Figure& figure, const std::string& data_file,
   result.script =
       "# Run `gnuplot` on this file, in its folder, to draw the figure again.\nset encoding utf8\n";
   result.script += "data = " + gnuplot_string("./" + data_file) + "\n";
+  // A white disc behind each symbol would hide other curves, and gnuplot 5.4 takes a size of 0 as the
+  // default.
   result.script +=
-      "set border 3\nset tics nomirror out scale 0.5\nset pointintervalbox 0\n"
+      "set border 3\nset tics nomirror out scale 0.5\nset pointintervalbox 0.01\n"
       "set autoscale fix\nset offsets graph 0.03, graph 0.03, graph 0.05, graph 0.05\n"
       "set grid lc rgb '#e4e4e4' dt solid lw 0.5\nset errorbars 0.4\n"
       "set key outside right top Left reverse samplen 3 spacing 1.2\n";
