@@ -4,6 +4,7 @@
 
 #include "analytic/map_scan.hpp"
 #include "analytic/profile.hpp"
+#include "analytic/stationary.hpp"
 #include "model/parallel.hpp"
 
 namespace freshsim::analytic {
@@ -14,6 +15,8 @@ struct Analysis::Parts {
   std::vector<MapScan> scans;
   std::vector<std::shared_ptr<Profile>> profiles;
   std::optional<double> tau_star;
+  std::once_flag solved;
+  std::optional<std::vector<double>> law;
 };
 
 Analysis::Analysis(const Chain& chain, Callbacks callbacks)
@@ -35,6 +38,11 @@ Analysis::Parts& Analysis::parts() {
 const Dynamics& Analysis::dynamics() { return *parts().dynamics; }
 
 const Equilibrium& Analysis::equilibrium() { return dynamics().equilibrium(); }
+
+const std::optional<std::vector<double>>& Analysis::stationary_law() {
+  std::call_once(parts_->solved, [&] { parts_->law = analytic::stationary_law(chain_, callbacks_); });
+  return parts_->law;
+}
 
 Schedule Analysis::map(State start, double horizon, std::size_t switches) {
   return parts().scans[start].schedule(horizon, switches, callbacks_);

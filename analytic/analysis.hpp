@@ -27,6 +27,8 @@ class Analysis {
   [[nodiscard]] const Callbacks& callbacks() const { return callbacks_; }
   const Dynamics& dynamics();
   const Equilibrium& equilibrium();
+  /// Unlike the rest, this needs no dense matrix. Empty where it is out of reach.
+  const std::optional<std::vector<double>>& stationary_law();
 
   /// The MAP schedule from `start`, up to the age `horizon` and to a number of switches.
   Schedule map(State start, double horizon, std::size_t switches = SIZE_MAX);

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "analytic/reduction.hpp"
+#include "analytic/stationary.hpp"
 #include "model/error.hpp"
 #include "model/limits.hpp"
 
@@ -56,27 +57,6 @@ Equilibrium find_equilibrium(const Chain& chain) {
   }
   result.irreversibility = irreversibility(chain, law);
   return result;
-}
-
-bool is_reversible(const Chain& chain) {
-  // A reversible chain has a potential, log pi, whose differences are log(q_ij / q_ji).
-  std::vector<long double> potential(chain.size(), NAN);
-  std::vector<State> reached{0};
-  potential[0] = 0;
-  for (std::size_t next = 0; next < reached.size(); ++next) {
-    const State from = reached[next];
-    for (const Jump& jump : chain.jumps(from)) {
-      const long double back = chain.rate(jump.to, from);
-      if (back == 0) return false;
-      const long double implied = potential[from] + std::log(jump.rate / back);
-      if (std::isnan(potential[jump.to])) {
-        potential[jump.to] = implied;
-        reached.push_back(jump.to);
-      }
-      if (std::abs(potential[jump.to] - implied) > 1e-10) return false;
-    }
-  }
-  return true;
 }
 
 }  // namespace freshsim::analytic

@@ -24,7 +24,4 @@ struct Equilibrium {
 
 Equilibrium find_equilibrium(const Chain& chain);
 
-/// Kolmogorov's criterion: around every cycle, the product of the rates is the same in both directions.
-bool is_reversible(const Chain& chain);
-
 }  // namespace freshsim::analytic

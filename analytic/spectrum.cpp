@@ -5,6 +5,7 @@
 
 #include "analytic/equilibrium.hpp"
 #include "analytic/matrix.hpp"
+#include "analytic/stationary.hpp"
 #include "model/error.hpp"
 
 namespace freshsim::analytic {

@@ -3,6 +3,7 @@
 
 #include "analytic/analysis.hpp"
 #include "analytic/spectrum.hpp"
+#include "analytic/stationary.hpp"
 #include "model/parallel.hpp"
 #include "validation/commands.hpp"
 #include "validation/report/gnuplot.hpp"

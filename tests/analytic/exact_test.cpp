@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "analytic/spectrum.hpp"
+#include "analytic/stationary.hpp"
 #include "model/family.hpp"
 #include "tests/support/oracle.hpp"
 
