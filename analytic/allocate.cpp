@@ -55,6 +55,7 @@ class Allocator {
     std::priority_queue<Box> open;
     consider({Rates(count, budget_.min_rate), Rates(count, budget_.max_rate)}, open);
     const double multiplier = open.top().price;
+    const double whole_bound = open.top().bound;
     const auto has_gap = [&] { return !open.empty() && open.top().bound > best_value_ + gap_tolerance; };
     for (std::size_t left = std::max<std::size_t>(12, 20'000 / count); left > 0 && has_gap(); --left) {
       const Box box = open.top();
@@ -62,7 +63,7 @@ class Allocator {
       branch(box, open);
     }
     if (has_gap()) climb();
-    return {best_, std::max(best_value_, open.empty() ? 0 : open.top().bound), multiplier};
+    return {best_, (open.empty() ? whole_bound : open.top().bound) + table_error, multiplier};
   }
 
  private:

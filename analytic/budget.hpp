@@ -6,6 +6,9 @@
 
 namespace freshsim::analytic {
 
+/// The optimisers read their curves from tables, which err by less than this. Their bounds allow for it.
+constexpr double table_error = 1e-10;
+
 /// A limit on the mean query rate, and the range that each single rate must lie in.
 struct Budget {
   double total;

@@ -84,7 +84,7 @@ class Optimiser {
       if (found.mbf > best.mbf) best = found;
       break;
     }
-    best.upper_bound = std::max(bound, best.mbf);
+    best.upper_bound = bound + table_error;
     best.multiplier = multiplier;
     return best;
   }
@@ -113,8 +113,12 @@ class Optimiser {
       if (peak.value > best.value) best = peak;
     }
     OptimalPolicy result = with_threshold(best.at);
+    // The policy is played with the threshold that is best for it, so the bound must be that threshold's.
+    const Plan plan = design(analysis_, estimator, {result.policy});
+    const auto* threshold = std::get_if<Threshold>(&plan);
     result.mbf = value_of(estimator, result.policy).values[0].value();
-    result.upper_bound = std::max(result.upper_bound, result.mbf);
+    result.upper_bound =
+        (threshold != nullptr ? with_threshold(std::log(threshold->time)) : solve(Estimator())).upper_bound;
     return result;
   }
 

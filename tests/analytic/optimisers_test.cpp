@@ -56,6 +56,7 @@ TEST_CASE("the optimal policy against brute force") {
     CHECK_GE(best.mbf, on_grid - 1e-9);
     CHECK_LE(best.mbf, on_grid + 2e-3);
     CHECK_LE(best.upper_bound - best.mbf, 1e-8);
+    CHECK_GT(best.upper_bound, best.mbf);
     CHECK_NEAR(best.mbf, exact(analysis, spec, {best.policy}), 1e-13);
   }
 }
@@ -71,6 +72,7 @@ TEST_CASE("the bound is met on hard chains and at the edges of the budget") {
                                                  {total, 0.001, 20});
       CHECK_LE(best.query_rate, total);
       CHECK_LE(best.upper_bound - best.mbf, 1e-7);
+      CHECK_GT(best.upper_bound, best.mbf);
     }
   }
 }
@@ -136,7 +138,8 @@ TEST_CASE("the allocation against brute force") {
     CHECK_LE(std::accumulate(best.rates.begin(), best.rates.end(), 0.0), budget.total);
     CHECK_GE(value, on_grid - 1e-9);
     CHECK_LE(value, on_grid + 1e-4);
-    CHECK_NEAR(best.upper_bound, value, 1e-7);
+    CHECK_LE(best.upper_bound - value, 1e-7);
+    CHECK_GT(best.upper_bound, value);
     if (index == 0) CHECK_GT(value, exact(ring, "me", at_rate(0.1)) + 1e-4);
   }
 }
