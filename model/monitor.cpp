@@ -1,11 +1,25 @@
 #include "model/monitor.hpp"
 
+#include <algorithm>
+#include <cmath>
+
 #include "model/error.hpp"
 #include "model/limits.hpp"
 #include "model/spec.hpp"
 #include "model/strings.hpp"
 
 namespace freshsim {
+
+double Monitor::reply_lag(double rate) const {
+  // Under exponential delays P(age > a) is about exp(-rate a^2 / (2 mean)), while a is short of the mean.
+  if (delay.kind == Delay::Kind::exponential) return std::min(delay.mean, std::sqrt(2 * delay.mean / rate));
+  return delay.mean;
+}
+
+double Monitor::age_scale(double rate) const {
+  // The mean wait in a renewal process is E[T^2] / (2 E[T]). It is taken as no less than a gap.
+  return std::max(1.0, (1 + 1 / queries.shape) / 2) / rate + reply_lag(rate);
+}
 
 Key Monitor::key() const {
   return policy.key()

@@ -36,6 +36,10 @@ struct Monitor {
   [[nodiscard]] bool is_memoryless() const {
     return queries.kind == QueryLaw::Kind::poisson && !is_delayed();
   }
+  /// About how long the freshest reply takes at this query rate. Later samples overtake slow ones.
+  [[nodiscard]] double reply_lag(double rate) const;
+  /// About how long news of a jump takes to reach the monitor: the wait for a query, then for its reply.
+  [[nodiscard]] double age_scale(double rate) const;
   /// Identifies the random path, which the metric has no part in.
   [[nodiscard]] Key key() const;
   /// Refuses a combination with no defined meaning.

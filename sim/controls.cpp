@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <numeric>
 
 #include "model/limits.hpp"
 
@@ -40,6 +41,27 @@ Column net_flow(const Chain& chain, const QueryPolicy& policy, std::span<const T
   return std::min(entries, exits) < fewest_entries * static_cast<double>(flow.size()) ? Column() : flow;
 }
 
+/// The states among which the lanes move often, in both directions: the largest such class, by time.
+std::vector<State> well_travelled(const Chain& chain, std::span<const Tally> tallies) {
+  std::vector<double> time(chain.size());
+  for (const Tally& tally : tallies) {
+    for (std::size_t cell = 0; cell < tally.occupancy.size(); ++cell)
+      time[cell % chain.size()] +=
+          std::accumulate(tally.occupancy[cell].begin(), tally.occupancy[cell].end(), 0.0);
+  }
+  // Most lanes must have taken an edge, and each half of them some hundreds of times in all.
+  const double fewest = std::max(1000.0, 2 * static_cast<double>(tallies.size() * block_lanes));
+  std::vector<Transition> frequent = chain.transitions();
+  std::erase_if(frequent, [&](const Transition& edge) { return time[edge.from] * edge.rate < fewest; });
+  const auto time_in = [&](const std::vector<State>& states) {
+    return std::accumulate(states.begin(), states.end(), 0.0,
+                           [&](double sum, State state) { return sum + time[state]; });
+  };
+  const RateGraph graph(chain.size(), frequent);
+  return *std::max_element(graph.closed_classes().begin(), graph.closed_classes().end(),
+                           [&](const auto& a, const auto& b) { return time_in(a) < time_in(b); });
+}
+
 double dot_over_half(const Column& a, const Column& b, std::size_t half) {
   double sum = 0;
   for (std::size_t lane = half; lane < a.size(); lane += 2) sum += a[lane] * b[lane];
@@ -72,17 +94,25 @@ std::size_t occupancy_cells(const Chain& chain, const QueryPolicy& policy) {
 
 Controls::Controls(const Chain& chain, const QueryPolicy& policy, std::span<const Tally> tallies) {
   if (tallies.front().occupancy.empty()) return;
-  std::vector<Set> sets;
-  for (State s = 0; s < chain.size(); ++s) sets.emplace_back([s](State, State state) { return state == s; });
-  for (State s = 0; s < chain.size(); ++s)
-    sets.emplace_back([s](State sample, State state) { return sample == s && state == s; });
-  for (State s = 0; s < chain.size(); ++s)
-    sets.emplace_back([s](State sample, State) { return sample == s; });
-  for (const Set& set : sets) {
-    if ((bases_[0].size() + 1) * lanes_per_control > tallies.size() * block_lanes) return;
-    const Column flow = net_flow(chain, policy, tallies, set);
-    for (std::size_t half = 0; half < 2 && !flow.empty(); ++half) extend(bases_[half], flow, half);
-  }
+  const std::vector<State> states = well_travelled(chain, tallies);
+  if (states.size() < 2) return;
+  // Sets that together cover all that the lanes often do add up to the set of what they seldom do. Its net
+  // flow has almost no noise and a mean that is not yet zero, so it would seem to explain everything. So of
+  // each such family, one set is left out.
+  const auto add = [&](const std::function<Set(State)>& set_of, bool covers_all) {
+    std::vector<Column> flows;
+    for (const State state : states) flows.push_back(net_flow(chain, policy, tallies, set_of(state)));
+    std::erase(flows, Column());
+    if (covers_all && !flows.empty()) flows.pop_back();
+    for (const Column& flow : flows) {
+      if ((bases_[0].size() + 1) * lanes_per_control > tallies.size() * block_lanes) return;
+      for (std::size_t half = 0; half < 2; ++half) extend(bases_[half], flow, half);
+    }
+  };
+  add([](State s) -> Set { return [s](State, State state) { return state == s; }; }, true);
+  add([](State s) -> Set { return [s](State sample, State state) { return sample == s && state == s; }; },
+      false);
+  add([](State s) -> Set { return [s](State sample, State) { return sample == s; }; }, true);
 }
 
 std::vector<double> Controls::corrected(const LaneSums& lanes, double ratio) const {

@@ -22,17 +22,21 @@ constexpr std::size_t block_lanes = 32;
 /// Lanes advance by multiples of this many events.
 constexpr std::size_t batch_steps = 16;
 
+/// No interval rests on fewer cycles, if they can be afforded. What happens once in so many weighs 0.2%.
+constexpr double fewest_cycles = 512;
+
 template <class T>
 using PerLane = std::array<T, block_lanes>;
 
 /// The sums of each lane of a block.
 struct Tally {
   Tally(std::size_t plans, std::size_t cells)
-      : scores(plans, PerLane<double>{}), occupancy(cells, PerLane<double>{}) {}
+      : scores(plans, PerLane<double>{}), longest_spells(plans), occupancy(cells, PerLane<double>{}) {}
 
   PerLane<double> time{};
   PerLane<double> queries{};
   std::vector<PerLane<double>> scores;  ///< For each plan: the fresh time, or the integral of the AoII.
+  std::vector<double> longest_spells;   ///< For each plan, under the AoII: the longest time wrong.
   /// The time in each kind of cycle and state, kind by kind. Empty without variance reduction.
   std::vector<PerLane<double>> occupancy;
   std::uint64_t stage_transitions = 0;
@@ -42,6 +46,8 @@ struct Tally {
 struct Trail {
   std::vector<std::uint32_t> visited;  ///< For each state.
   std::uint32_t answered = 0;          ///< The lanes that have had a reply.
+  std::vector<std::uint32_t>
+      right{};  ///< For each plan, under the AoII: the lanes in which it has been right.
 };
 
 class Block {
@@ -55,7 +61,8 @@ class Block {
 class Engine {
  public:
   virtual ~Engine() = default;
-  /// Each lane has just sampled its start, and has drawn that state's lowest query rate.
+  /// Each lane holds a sample of its start, with that state's lowest query rate. Its query clock is at a
+  /// random point.
   [[nodiscard]] virtual std::unique_ptr<Block> start(const PerLane<State>& starts, Key key) const = 0;
 };
 

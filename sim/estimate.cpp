@@ -20,12 +20,8 @@ double two_sided_quantile(double alpha, std::size_t lanes) {
   return value;
 }
 
-/// Something of this weight that came up rarely or never could be missing from the run about log(1 / alpha)
-/// times.
-double with_rare_events(const Estimate& estimate, double width, double alpha) {
-  const double missed = std::max(1.0, -std::log(alpha));
-  return std::max(width + missed * estimate.unseen, missed * estimate.resolution);
-}
+/// What is expected this often in a run is missing from it with the chance alpha.
+double missed_events(double alpha) { return std::max(1.0, -std::log(alpha)); }
 
 /// How far skewness moves either quantile of Student's statistic, by the first Cornish-Fisher term.
 double tail_shift(const Estimate& estimate, double t) {
@@ -34,18 +30,23 @@ double tail_shift(const Estimate& estimate, double t) {
 
 }  // namespace
 
-double Estimate::half_width(double confidence) const {
+double Estimate::sampling_half_width(double confidence) const {
   // Between the two tails the first term cancels, and the second is left.
   const double t = two_sided_quantile(1 - confidence, lanes);
   const double second =
       skewness * skewness * t * (t * t + 3) * (t * t - 1) / (18 * static_cast<double>(lanes));
-  return with_rare_events(*this, (t + std::clamp(second, 0.0, tail_shift(*this, t))) * standard_error,
-                          1 - confidence);
+  return (t + std::clamp(second, 0.0, tail_shift(*this, t))) * standard_error;
+}
+
+double Estimate::half_width(double confidence) const {
+  const double missed = missed_events(1 - confidence);
+  return std::max(sampling_half_width(confidence) + missed * unseen, missed * resolution);
 }
 
 double Estimate::margin(double alpha) const {
+  // Far out, a run that saw a few rare events has underrated their spread too, so the terms add.
   const double t = two_sided_quantile(alpha, lanes);
-  return with_rare_events(*this, (t + tail_shift(*this, t)) * standard_error, alpha);
+  return (t + tail_shift(*this, t)) * standard_error + missed_events(alpha) * (unseen + resolution);
 }
 
 Estimate estimate_ratio(const LaneSums& lanes, const LaneSums& scouts) {

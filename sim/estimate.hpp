@@ -14,9 +14,11 @@ struct Estimate {
   std::size_t lanes = 0;
   /// What long excursions that the run saw too seldom, or never, could add. Usually zero.
   double unseen = 0;
-  double resolution = 0;  ///< The weight of one event: no interval is narrower than a few of these.
+  double resolution = 0;  ///< The weight of one rare event: no interval is narrower than a few of these.
 
   /// Student's interval, widened for skewness.
+  [[nodiscard]] double sampling_half_width(double confidence) const;
+  /// The same, widened for rare events too.
   [[nodiscard]] double half_width(double confidence) const;
   /// The distance that the truth exceeds with a chance of at most `alpha`. Far out in the tails skewness
   /// matters, so the first Cornish-Fisher term is added on both sides.

@@ -16,6 +16,27 @@ Path::Path(const System& system, State start, std::size_t kind, std::unique_ptr<
   take_sample(start, 0);
 }
 
+void Path::randomise_phase() {
+  const QueryLaw& law = system_.monitor.queries;
+  if (law.kind == QueryLaw::Kind::poisson) return;
+  // A random time falls in a gap in proportion to its length, which adds 1 to the shape of a gamma law.
+  const double gap =
+      law.kind == QueryLaw::Kind::periodic ? 1 : draws_->gamma(law.shape + 1) * (1 + 1 / law.shape);
+  to_query_ = draws_->uniform() * gap / system_.monitor.policy.rate(kind_);
+}
+
+void Path::restart_at_query(State start, std::size_t kind) {
+  now_ = sampled_at_ = 0;
+  source_ = start;
+  kind_ = kind;
+  to_jump_ = draws_->exponential() / system_.chain.exit_rate(start);
+  while (!in_flight_.empty()) in_flight_.pop();
+  for (Follower& follower : followers_) follower.wrong_for = 0;
+  if (system_.monitor.is_delayed()) send_query();
+  take_sample(start, 0);
+  to_query_ = query_gap();
+}
+
 Event Path::step() {
   const double to_reply =
       in_flight_.empty() ? INFINITY : std::max(0.0, static_cast<double>(in_flight_.top().arrival - now_));
@@ -47,6 +68,7 @@ void Path::pass(double time) {
     } else if (!right) {
       follower.score += time * (follower.wrong_for + time / 2);
       follower.wrong_for += time;
+      follower.longest_spell = std::max(follower.longest_spell, follower.wrong_for);
     } else if (time > 0) {
       follower.wrong_for = 0;
     }
@@ -66,15 +88,19 @@ Event Path::jump() {
 Event Path::query() {
   const Monitor& monitor = system_.monitor;
   if (monitor.is_delayed()) {
-    const double delay =
-        monitor.delay.mean * (monitor.delay.kind == Delay::Kind::fixed ? 1 : draws_->exponential());
-    in_flight_.push({now_ + delay, now_, source_});
+    send_query();
   } else {
     kind_ = drawn_kind(monitor.policy, source_, monitor.policy.is_randomised() ? draws_->uniform() : 0);
     take_sample(source_, 0);
   }
   to_query_ = query_gap();
   return Event::query;
+}
+
+void Path::send_query() {
+  const Delay& delay = system_.monitor.delay;
+  const double time = delay.mean * (delay.kind == Delay::Kind::fixed ? 1 : draws_->exponential());
+  in_flight_.push({now_ + time, now_, source_});
 }
 
 Event Path::reply() {

@@ -19,18 +19,26 @@ class Path {
     std::size_t stage = 0;
     double to_next_stage = INFINITY;
     double wrong_for = 0;
-    double score = 0;  ///< The fresh time, or the integral of the AoII.
+    double longest_spell = 0;  ///< Of being wrong.
+    double score = 0;          ///< The fresh time, or the integral of the AoII.
   };
 
   /// `start` has just been sampled, and a cycle of this `kind` begins.
   Path(const System& system, State start, std::size_t kind, std::unique_ptr<Draws> draws);
 
+  /// Sets the query clock to where it is found at a random time, so that lanes do not share its phase.
+  void randomise_phase();
+  /// Forgets all but the followers' sums, and queries the source in `start`. Under a delay the followers mean
+  /// nothing until a reply arrives.
+  void restart_at_query(State start, std::size_t kind);
   Event step();
 
   [[nodiscard]] long double now() const { return now_; }
   [[nodiscard]] State source() const { return source_; }
   [[nodiscard]] State sample() const { return sample_; }
   [[nodiscard]] double age() const { return age_; }
+  [[nodiscard]] long double sampled_at() const { return sampled_at_; }
+  [[nodiscard]] Draws& draws() { return *draws_; }
   [[nodiscard]] std::span<Follower> followers() { return followers_; }
 
  private:
@@ -44,6 +52,7 @@ class Path {
   void pass(double time);
   Event jump();
   Event query();
+  void send_query();
   Event reply();
   void take_sample(State state, double age);
   void enter_stage(std::size_t plan, double overdue);

@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <utility>
 
 #include "sim/path.hpp"
@@ -13,6 +14,7 @@ class ReferenceBlock final : public Block {
     for (std::size_t lane = 0; lane < block_lanes; ++lane) {
       paths_.emplace_back(system, starts[lane], slowest_kind(system.monitor.policy, starts[lane]),
                           seeded_draws(key.with(lane), system.plans));
+      paths_.back().randomise_phase();
     }
   }
 
@@ -30,12 +32,16 @@ class ReferenceBlock final : public Block {
         if (trail == nullptr) continue;
         trail->visited[path.source()] |= 1U << lane;
         if (event == answer_) trail->answered |= 1U << lane;
+        for (std::size_t plan = 0; plan < trail->right.size(); ++plan)
+          trail->right[plan] |= path.followers()[plan].wrong_for == 0 ? 1U << lane : 0;
       }
       tally.time[lane] += static_cast<double>(path.now() - start);
       tally.queries[lane] += static_cast<double>(queries);
       tally.stage_transitions += stages;
       for (std::size_t plan = 0; plan < tally.scores.size(); ++plan) {
         tally.scores[plan][lane] += std::exchange(path.followers()[plan].score, 0);
+        tally.longest_spells[plan] =
+            std::max(tally.longest_spells[plan], path.followers()[plan].longest_spell);
       }
     }
   }

@@ -9,7 +9,6 @@
 namespace freshsim::sim {
 namespace {
 
-constexpr std::size_t scout_count = 2 * block_lanes;
 constexpr std::size_t most_starts = scout_count / 2;
 
 /// One state from each set that only jumps rarer than `probability` lead out of. Empty if no jump is so rare.
@@ -28,19 +27,20 @@ std::vector<State> traps(const Chain& chain, double probability) {
   return found;
 }
 
-std::vector<State> choose_starts(const System& system) {
+std::vector<State> choose_starts(const System& system, std::span<const State> suspects) {
   const Chain& chain = system.chain;
   std::vector<State> states(chain.size());
   std::iota(states.begin(), states.end(), 0);
   if (states.size() <= most_starts) return states;
 
-  std::vector<State> starts;
+  suspects = suspects.first(std::min<std::size_t>(suspects.size(), 12));
+  std::vector<State> starts(suspects.begin(), suspects.end());
   const auto add_spread = [&](std::span<const State> from, std::size_t count) {
     count = std::min(count, from.size());
     for (std::size_t k = 0; k < count; ++k)
       starts.push_back(from[k * (from.size() - 1) / std::max<std::size_t>(1, count - 1)]);
   };
-  for (const double probability : {1e-5, 3e-3}) add_spread(traps(chain, probability), 6);
+  for (const double probability : {1e-5, 3e-3}) add_spread(traps(chain, probability), 4);
   const QueryPolicy& policy = system.monitor.policy;
   starts.push_back(*std::min_element(states.begin(), states.end(), [&](State a, State b) {
     return chain.exit_rate(a) < chain.exit_rate(b);
@@ -67,37 +67,55 @@ std::optional<std::pair<std::size_t, std::size_t>> strangers(std::span<const Tra
   return std::nullopt;
 }
 
+/// What some scouts have not done in the part of the survey that left these trails. Empty if all have.
+std::string_view left_undone(std::span<const Trail> trails) {
+  if ((trails[0].answered & trails[1].answered) != UINT32_MAX) return "get no reply";
+  for (std::size_t plan = 0; plan < trails[0].right.size(); ++plan) {
+    if ((trails[0].right[plan] & trails[1].right[plan]) != UINT32_MAX) return "never see an estimate right";
+  }
+  return "";
+}
+
 }  // namespace
 
-Survey survey(const System& system, Crew& crew, std::uint64_t most_steps) {
+Survey survey(const System& system, Crew& crew, const SurveyOrders& orders) {
   const Chain& chain = system.chain;
-  const std::vector<State> starts = choose_starts(system);
+  const std::uint64_t most_steps = whole_batches(orders.most_events / (scout_count * (1 + warm_up_lengths)));
+  const std::vector<State> starts = choose_starts(system, orders.suspects);
   for (std::size_t first = 0; first < scout_count; first += block_lanes) {
     PerLane<State> block{};
     for (std::size_t lane = 0; lane < block_lanes; ++lane)
       block[lane] = starts[(first + lane) % starts.size()];
     crew.add_block(block);
   }
-  const auto apart = [&](State a, State b) {
-    return fmt::format("paths from the states {} and {} do not meet within {:.2g} events each",
-                       in_quotes(chain.name(a)), in_quotes(chain.name(b)), static_cast<double>(most_steps));
+  std::vector<bool> visited(chain.size());
+  for (const State start : starts) visited[start] = true;
+  const auto ending = [&](std::string doubt) {
+    return Survey{crew.steps(), crew.tallies(), visited, std::move(doubt)};
   };
-  if (const auto sealed = traps(chain, 1e-3 / static_cast<double>(most_steps)); sealed.size() > 1) {
-    return {0, crew.tallies(), apart(sealed[0], sealed[1])};
-  }
+  const auto apart = [&](State a, State b) {
+    return ending(fmt::format("paths from the states {} and {} do not meet within {:.2g} events each",
+                              in_quotes(chain.name(a)), in_quotes(chain.name(b)),
+                              static_cast<double>(most_steps)));
+  };
+  if (const auto sealed = traps(chain, 1e-3 / static_cast<double>(most_steps)); sealed.size() > 1)
+    return apart(sealed[0], sealed[1]);
 
   if (!crew.run(2 * batch_steps)) throw Interrupted();
+  const std::size_t remembering = system.monitor.metric == Metric::aoii ? system.plans.size() : 0;
   for (;;) {
-    std::vector<Trail> trails(2, {std::vector<std::uint32_t>(chain.size())});
+    std::vector<Trail> trails(
+        2, {std::vector<std::uint32_t>(chain.size()), 0, std::vector<std::uint32_t>(remembering)});
     if (!crew.run(crew.steps(), INFINITY, trails)) throw Interrupted();
+    for (State state = 0; state < chain.size(); ++state)
+      visited[state] = visited[state] || (trails[0].visited[state] | trails[1].visited[state]) != 0;
     const auto pair = strangers(trails);
-    const bool answered = (trails[0].answered & trails[1].answered) == UINT32_MAX;
-    if (!pair && answered) return {crew.steps(), crew.tallies(), ""};
+    const std::string_view undone = left_undone(trails);
+    if (!pair && undone.empty()) return ending("");
     if (2 * crew.steps() <= most_steps) continue;
-    return {crew.steps(), crew.tallies(),
-            pair ? apart(starts[pair->first % starts.size()], starts[pair->second % starts.size()])
-                 : fmt::format("some paths get no reply within {:.2g} events",
-                               static_cast<double>(crew.steps()) / 2)};
+    if (pair) return apart(starts[pair->first % starts.size()], starts[pair->second % starts.size()]);
+    return ending(
+        fmt::format("some paths {} within {:.2g} events", undone, static_cast<double>(crew.steps()) / 2));
   }
 }
 

@@ -6,17 +6,28 @@
 
 namespace freshsim::sim {
 
-/// How long the system takes to forget where it began, judged from paths alone.
-struct Survey {
-  /// The events that each scout ran. In the second half, each had a reply and crossed the path of every
-  /// other.
-  std::uint64_t steps = 0;
-  std::vector<Tally> scouts;
-  std::string doubt;  ///< Why the chain is not explored. Empty if it is.
+constexpr std::size_t scout_count = 2 * block_lanes;
+/// The warm-up, in lengths of the survey. Each length is several relaxation times.
+constexpr std::uint64_t warm_up_lengths = 4;
+
+struct SurveyOrders {
+  double most_events;  ///< For the scouts' survey and warm-up together.
+  std::vector<State>
+      suspects{};  ///< Where the caller expects paths to linger. Scouts start at the first few.
 };
 
-/// Fills an empty crew with two blocks of scouts, started in the states that are hardest to leave and across
-/// the rest. Doubles their run until they have all met, or until it would pass `most_steps`.
-Survey survey(const System& system, Crew& crew, std::uint64_t most_steps);
+/// How long the system takes to forget where it began, judged from paths alone.
+struct Survey {
+  /// The events that each scout ran. In the second half, each had a reply, crossed the path of every other
+  /// and, under the AoII, saw every estimate right.
+  std::uint64_t steps = 0;
+  std::vector<Tally> scouts;
+  std::vector<bool> visited;  ///< By some scout, for each state.
+  std::string doubt;          ///< Why the chain is not explored. Empty if it is.
+};
+
+/// Fills an empty crew with scouts, started in the states that are hardest to leave and across the rest.
+/// Doubles their run until they have all forgotten their starts, or until it would cost too much.
+Survey survey(const System& system, Crew& crew, const SurveyOrders& orders);
 
 }  // namespace freshsim::sim

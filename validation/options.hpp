@@ -5,7 +5,7 @@
 
 #include "model/estimator.hpp"
 #include "model/formats/read_chain.hpp"
-#include "sim/simulate.hpp"
+#include "sim/path_run.hpp"
 
 namespace freshsim {
 

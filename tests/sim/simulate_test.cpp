@@ -1,11 +1,10 @@
 // Each comparison of two runs allows 5 standard errors: a false-alarm rate of about 5e-6.
-#include "sim/simulate.hpp"
-
 #include <atomic>
 #include <cmath>
 #include <set>
 
 #include "model/parallel.hpp"
+#include "sim/path_run.hpp"
 #include "tests/support/helpers.hpp"
 #include "tests/support/instruction_sets.hpp"
 

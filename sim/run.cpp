@@ -1,0 +1,45 @@
+#include "sim/run.hpp"
+
+#include <algorithm>
+
+namespace freshsim::sim {
+namespace {
+
+/// A round multiplies the run by at most this, since a forecast from a short run is rough.
+constexpr double growth = 16;
+
+Simulation run_to_precision(Run& run, const Effort& effort, double give_up_above) {
+  double planned = effort.planned_events();
+  for (double goal = planned / growth;;) {
+    Simulation result = run.extend_to(goal, planned);
+    const auto done = static_cast<double>(result.events);
+    const double needed = forecast_events(result, effort.precision, effort.confidence);
+    if (result.partial || !result.doubt.empty() || needed <= done || done >= effort.max_events ||
+        needed > give_up_above)
+      return result;
+    // Aim a standard deviation past the forecast, so that the stop does not hinge on a lucky variance.
+    const auto lanes = static_cast<double>(result.query_rate.lanes);
+    planned = std::min(effort.max_events, needed * (1 + 1 / std::sqrt(lanes)));
+    goal = std::min(planned, growth * done);
+  }
+}
+
+}  // namespace
+
+double forecast_events(const Simulation& simulation, double precision, double confidence) {
+  double worst = 0;
+  for (const Estimate& value : simulation.values) {
+    // Sampling noise falls with the root of the effort, and the weight of a rare event with the effort.
+    const double ratio = value.half_width(confidence) / precision;
+    const double noise = value.sampling_half_width(confidence) / precision;
+    worst = std::max({worst, ratio, noise * noise});
+  }
+  return worst * static_cast<double>(simulation.events);
+}
+
+Simulation complete(Run& run, const Effort& effort, double give_up_above) {
+  if (effort.events) return run.extend_to(*effort.events, *effort.events);
+  return run_to_precision(run, effort, give_up_above);
+}
+
+}  // namespace freshsim::sim
