@@ -1,0 +1,26 @@
+#pragma once
+
+#include "model/callbacks.hpp"
+#include "sim/run.hpp"
+#include "sim/summary.hpp"
+
+namespace freshsim::sim {
+
+/// Where cycles begin, as plain data. The run takes it on trust.
+struct StartLaw {
+  std::vector<double> shares;  ///< Of the queries that begin each kind of cycle.
+  /// The chance with which the run picks each kind; it weighs a cycle by its share over this.
+  std::vector<double> draws;
+  double events_per_cycle;  ///< On average under `draws`. It only sets the number of lanes.
+};
+
+/// The queries in one replication. Where replies take many gaps to arrive, one would be mostly waiting.
+std::uint64_t queries_per_replication(const Monitor& monitor);
+
+/// Independent cycles on the reference engine: each begins with a sample drawn from the start law, and is
+/// scored while that sample is in hand. No path has to cross a barrier, and nothing needs a warm-up. The
+/// system's parts and the callbacks must outlive the run.
+std::unique_ptr<Run> cycle_run(const System& system, const Effort& effort, const StartLaw& law,
+                               RareEvents rare_events, const Callbacks& callbacks);
+
+}  // namespace freshsim::sim
