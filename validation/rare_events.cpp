@@ -1,0 +1,185 @@
+#include "validation/rare_events.hpp"
+
+#include <algorithm>
+#include <map>
+
+#include "analytic/regions.hpp"
+
+namespace freshsim {
+namespace {
+
+/// An interval at 95% allows for -log(0.05) missed events. So a weight of a third covers a whole mass.
+constexpr double missed_events = 3;
+/// Less than the error of the exact values.
+constexpr double negligible = 1e-12;
+/// A wait for the next reply outlasts this many of its means once in 1e17.
+constexpr double lifetimes = 40;
+
+int factor_of_four(double value) { return std::ilogb(value) >> 1; }
+
+/// The age of a plan's last switch; for a random one, its mean.
+double last_switch(const Plan& plan) {
+  if (const auto* threshold = std::get_if<Threshold>(&plan)) return threshold->time;
+  if (const auto* clock = std::get_if<ErlangClock>(&plan)) return clock->phases / clock->rate;
+  double last = 0;
+  if (const auto* staged = std::get_if<Staged>(&plan)) {
+    for (const Schedule& schedule : staged->schedules)
+      last = std::max(last, schedule.start_of(schedule.times.size()));
+  }
+  return last;
+}
+
+}  // namespace
+
+Metastability::Metastability(const Chain& chain, std::span<const double> stationary) : law(stationary) {
+  const std::vector<std::vector<analytic::Region>> levels = analytic::region_levels(chain, law);
+  for (const analytic::Region& state : levels.front()) jump_rate += state.flow;
+  std::vector<analytic::Region> longest;
+  for (std::size_t level = 0; level < levels.size(); ++level) {
+    std::map<std::pair<int, int>, std::size_t> band_of;
+    for (analytic::Region region : levels[level]) {
+      if (region.probability < negligible * negligible) continue;
+      region.flow = std::max(region.flow, 1e-200 * jump_rate);
+      const auto [entry, is_new] = band_of.try_emplace(
+          {factor_of_four(region.mean_visit()), factor_of_four(region.flow)}, bands.size());
+      if (is_new) bands.push_back({level});
+      Band& band = bands[entry->second];
+      band.probability += region.probability;
+      band.flow += region.flow;
+      if (++band.regions <= 2 && region.probability > negligible) longest.push_back(region);
+    }
+  }
+  std::stable_sort(longest.begin(), longest.end(),
+                   [](const auto& a, const auto& b) { return a.mean_visit() > b.mean_visit(); });
+  for (const analytic::Region& region : longest) {
+    if (std::find(suspects.begin(), suspects.end(), region.core) == suspects.end())
+      suspects.push_back(region.core);
+  }
+}
+
+RareEventBounds::RareEventBounds(const Chain& chain, const Metastability* regions, const Monitor& monitor)
+    : chain_(chain), regions_(regions), monitor_(monitor) {
+  if (regions != nullptr) bands_ = regions->bands;
+  const bool uniform = monitor.policy.is_uniform();
+  const std::vector<CycleKind> kinds = cycle_kinds(monitor.policy, uniform ? 1 : chain.size());
+  for (const CycleKind& kind : kinds) {
+    slowest_rate_ = std::min(slowest_rate_, kind.rate);
+    fastest_rate_ = std::max(fastest_rate_, kind.rate);
+  }
+  std::map<int, Pace> paces;
+  for (const CycleKind& kind : kinds) {
+    Pace& pace = paces[std::ilogb(kind.rate)];
+    pace.age_scale = std::max(pace.age_scale, monitor.age_scale(kind.rate));
+    // A state is sampled no more often than at the fastest rate, for as long as the source is in it.
+    const double in_state = uniform || regions == nullptr ? 1 : regions->law[kind.observed];
+    pace.share += in_state * fastest_rate_ * kind.probability / kind.rate;
+  }
+  for (const auto& entry : paces) paces_.push_back(entry.second);
+}
+
+void RareEventBounds::check_visited(const std::vector<bool>& visited, double time) {
+  for (State state = 0; regions_ != nullptr && state < chain_.size(); ++state) {
+    const double probability = regions_->law[state];
+    if (!visited[state] && probability * chain_.exit_rate(state) * time > enough_visits)
+      overlooked_ += probability;
+  }
+}
+
+std::vector<Band> RareEventBounds::seldom_visited(double time, double standard_error) const {
+  std::vector<Band> seldom;
+  // Visits that each weigh under a tenth of the standard error take 50 to make it up, and are normal by then.
+  std::copy_if(bands_.begin(), bands_.end(), std::back_inserter(seldom), [&](const Band& band) {
+    return band.flow * time < enough_visits && band.mean_visit() / time > standard_error / 10;
+  });
+  return seldom;
+}
+
+/// With one rate, no delay, and stages that most cycles reach, only the source makes rare events. A region
+/// then sways the score for its own time, and for as long as a sample of it is held: twice its probability.
+double RareEventBounds::share_of_rare_events(const sim::Exposure& exposure) const {
+  if (regions_ == nullptr || !monitor_.policy.is_uniform() || monitor_.is_delayed() ||
+      last_switch(*exposure.plan) > 1 / slowest_rate_)
+    return 1;
+  const double sampling = 1 / paces_.front().age_scale;
+  std::map<std::size_t, double> by_level;
+  double share = 0;
+  for (const Band& band : bands_) {
+    // What is expected 14 times is absent from one run in a million.
+    if (std::min(band.flow, band.probability * sampling) * exposure.time < 14)
+      share = std::max(share, by_level[band.level] += 2 * band.probability);
+  }
+  return share;
+}
+
+void RareEventBounds::widen_freshness(sim::Estimate& estimate, const sim::Exposure& exposure,
+                                      double weight) const {
+  if (exposure.method == sim::Method::cycles && !monitor_.policy.is_uniform()) {
+    estimate.resolution = weight * monitor_.age_scale(1) / exposure.cycles;
+    return;
+  }
+  // One jump can leave the estimate wrong until the next reply.
+  const double rare = share_of_rare_events(exposure);
+  for (const Pace& pace : paces_) {
+    const double one_wait = weight * pace.age_scale / exposure.time;
+    estimate.resolution =
+        std::max(estimate.resolution, std::min({pace.share / missed_events, rare / missed_events, one_wait}));
+  }
+  if (exposure.method == sim::Method::cycles) return;
+  std::map<std::size_t, double> by_level;
+  double mass = overlooked_;
+  for (const Band& band : seldom_visited(exposure.time, estimate.standard_error))
+    mass = std::max(mass, by_level[band.level] += band.probability);
+  // A bias of a quarter of the standard error costs a 95% interval under one point of its coverage.
+  if (mass > estimate.standard_error / 4) estimate.unseen = std::max(estimate.unseen, mass / missed_events);
+}
+
+/// A region makes wrong spells when it is entered, when it is left, and when it is sampled.
+void RareEventBounds::widen_aoii(sim::Estimate& estimate, const sim::Exposure& exposure,
+                                 double weight) const {
+  const bool paths = exposure.method == sim::Method::paths;
+  const double wait = paces_.front().age_scale;
+  // An estimate that replies do not put right can stay wrong for a whole visit.
+  const double longest = exposure.longest_spell > lifetimes * wait ? exposure.longest_spell : wait;
+  const double time = paths || monitor_.policy.is_uniform() ? exposure.time : exposure.cycles / slowest_rate_;
+  const auto allow_for = [&](double rate, double area) {
+    if (rate * time >= enough_visits) return;
+    estimate.resolution = std::max(estimate.resolution, area * std::min(rate / missed_events, weight / time));
+  };
+  for (const Band& band : bands_) {
+    const double visit = band.mean_visit();
+    allow_for(band.flow, (paths ? visit : std::min(visit, wait)) * std::min(visit, longest));
+    // Cycles start in rare states on purpose, so they measure what a stale sample of one costs.
+    const double stale = std::min(wait, band.mean_absence());
+    if (paths) allow_for(std::min(band.flow, band.probability * fastest_rate_), stale * stale);
+  }
+  if (paths) estimate.unseen = std::max(estimate.unseen, overlooked_ * longest / missed_events);
+}
+
+/// Under a policy, one visit can hold a burst of queries at the fastest rate.
+void RareEventBounds::widen_query_rate(sim::Estimate& estimate, const sim::Exposure& exposure,
+                                       double weight) const {
+  if (exposure.method == sim::Method::cycles) {
+    estimate.resolution = weight * monitor_.age_scale(1) * estimate.value / exposure.cycles;
+    return;
+  }
+  if (monitor_.policy.is_uniform()) return;
+  const auto allow_for = [&](double share, double length, double rate) {
+    estimate.resolution =
+        std::max(estimate.resolution, rate * std::min(share / missed_events, length / exposure.time));
+  };
+  for (const Band& band : bands_) allow_for(band.probability, band.mean_visit(), fastest_rate_);
+  for (const Pace& pace : paces_) allow_for(pace.share, pace.age_scale, estimate.value);
+}
+
+sim::RareEvents RareEventBounds::for_run(double largest_weight) const {
+  const auto with = [&](auto widen) {
+    return [this, widen, largest_weight](sim::Estimate& estimate, const sim::Exposure& exposure) {
+      (this->*widen)(estimate, exposure, largest_weight);
+    };
+  };
+  return {
+      with(monitor_.metric == Metric::mbf ? &RareEventBounds::widen_freshness : &RareEventBounds::widen_aoii),
+      with(&RareEventBounds::widen_query_rate)};
+}
+
+}  // namespace freshsim

@@ -1,0 +1,75 @@
+#pragma once
+
+#include <cmath>
+#include <span>
+
+#include "model/monitor.hpp"
+#include "sim/simulation.hpp"
+
+// What the stationary law says that a run may have missed. docs/methods.md derives each rule.
+namespace freshsim {
+
+/// A sum of this many exponential visits has a skewness of 0.1, which the intervals' correction can carry.
+constexpr double enough_visits = 400;
+
+/// Regions of one level that are alike, within a factor of 4, in how often and for how long they are visited.
+struct Band {
+  std::size_t level = 0;
+  double probability = 0;
+  double flow = 0;
+  double regions = 0;
+
+  [[nodiscard]] double mean_visit() const { return probability / flow; }
+  /// Between two visits to the same region.
+  [[nodiscard]] double mean_absence() const { return regions / flow; }
+};
+
+/// The wells, traps and rare states of one chain.
+struct Metastability {
+  /// `stationary` must outlive this.
+  Metastability(const Chain& chain, std::span<const double> stationary);
+
+  std::span<const double> law;
+  double jump_rate = 0;  ///< On average.
+  std::vector<Band> bands;
+  std::vector<State> suspects;  ///< The cores of the regions with the longest visits, longest first.
+};
+
+class RareEventBounds {
+ public:
+  /// `regions` is null where the stationary law is unknown. The arguments must outlive this.
+  RareEventBounds(const Chain& chain, const Metastability* regions, const Monitor& monitor);
+
+  /// Holds the states that the scouts visited in `time` each against the stationary law.
+  void check_visited(const std::vector<bool>& visited, double time);
+  /// `largest_weight` bounds the weight of one cycle. The result must not outlive this.
+  [[nodiscard]] sim::RareEvents for_run(double largest_weight = 1) const;
+
+  /// The bands that are visited too seldom in `time`, and for too long to vanish in this much noise.
+  [[nodiscard]] std::vector<Band> seldom_visited(double time, double standard_error) const;
+  /// The stationary probability of the states that the scouts should have visited, and did not.
+  [[nodiscard]] double overlooked() const { return overlooked_; }
+
+ private:
+  /// Kinds of cycle with query rates within a factor of 2.
+  struct Pace {
+    double age_scale = 0;
+    double share = 0;  ///< A bound on their share of the time.
+  };
+
+  [[nodiscard]] double share_of_rare_events(const sim::Exposure& exposure) const;
+  void widen_freshness(sim::Estimate& estimate, const sim::Exposure& exposure, double weight) const;
+  void widen_aoii(sim::Estimate& estimate, const sim::Exposure& exposure, double weight) const;
+  void widen_query_rate(sim::Estimate& estimate, const sim::Exposure& exposure, double weight) const;
+
+  const Chain& chain_;
+  const Metastability* regions_;
+  const Monitor& monitor_;
+  std::span<const Band> bands_;
+  std::vector<Pace> paces_;  ///< The slowest first.
+  double slowest_rate_ = INFINITY;
+  double fastest_rate_ = 0;
+  double overlooked_ = 0;
+};
+
+}  // namespace freshsim
