@@ -4,6 +4,7 @@
 #include "analytic/paper.hpp"
 #include "model/load.hpp"
 #include "sim/path.hpp"
+#include "sim/path_run.hpp"
 #include "validation/commands.hpp"
 #include "validation/verdict.hpp"
 
@@ -59,7 +60,7 @@ class Audit {
     }
     const sim::Estimate estimate = sim::estimate_ratio(lanes, {{}, {}, 1});
     const Measurement measured{{""}, 1,  {example.subject.source().transition_row(from, time)[to]},
-                               {},   {}, sim::Simulation{{estimate}, {estimate}, estimate}};
+                               {},   {}, CheckedSimulation{{{estimate}, {estimate}, estimate}}};
     const auto precision = std::exchange(standard_.precision, std::nullopt);
     add("Lemma 2", fmt::format("{}, P_{}{}({})", example.name, from + 1, to + 1, time), measured,
         {{}, {}, paper::lemma_2(paper::Reversible(example.subject.source()), from, to, time)}, false);
@@ -103,10 +104,7 @@ class Audit {
                            {"exact", row["exact"]},
                            {"estimate", row["estimate"]},
                            {"half_width", row["half_width"]}}));
-    const bool matches = std::abs(claim.value - row["exact"].number()) <= 1e-9;
-    const std::string& simulated = row["verdict"].text();
-    conclude(matches || simulated == "disagree" ? simulated : "inconclusive", known_wrong);
-    if (!matches && !known_wrong) status = Status::disagreement;
+    conclude(row["verdict"].text(), known_wrong);
   }
 
   /// The exit status is 0 when the findings are the documented ones.

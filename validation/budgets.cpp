@@ -22,8 +22,23 @@ void accumulate(sim::Estimate& sum, const sim::Estimate& part, double weight) {
   sum.standard_error = std::hypot(sum.standard_error, weight * part.standard_error);
   sum.skewness = std::max(sum.skewness, std::abs(part.skewness));
   sum.lanes = sum.lanes == 0 ? part.lanes : std::min(sum.lanes, part.lanes);
-  sum.unseen = std::max(sum.unseen, weight * part.unseen);
+  sum.unseen += weight * part.unseen;
   sum.resolution = std::max(sum.resolution, weight * part.resolution);
+}
+
+/// What holds of one source's run holds of the whole. An effort applies to each source.
+void add_circumstances(CheckedSimulation& whole, const CheckedSimulation& part, const std::string& name) {
+  whole.time += part.time;
+  whole.events += part.events;
+  whole.partial = whole.partial || part.partial;
+  if (!part.doubt.empty()) whole.doubt = name + ": " + part.doubt;
+  if (!part.unverified.empty()) whole.unverified = name + ": " + part.unverified;
+  if (!part.note.empty() && (whole.method == sim::Method::paths || part.method == sim::Method::cycles))
+    whole.note = name + ": " + part.note;
+  if (part.method == sim::Method::cycles) whole.method = part.method;
+  whole.outlook = {std::max(whole.outlook.least_events, part.outlook.least_events),
+                   std::max(whole.outlook.events_at_one, part.outlook.events_at_one),
+                   std::max(whole.outlook.shortcut, part.outlook.shortcut)};
 }
 
 }  // namespace
@@ -88,7 +103,7 @@ Measurement measure_allocation(std::span<const analytic::WeightedSource> sources
   });
 
   Measurement total{{estimator.label}, std::nullopt, {0.0}, 0.0, 0.0};
-  sim::Simulation run{{sim::Estimate()}, {sim::Estimate{NAN, NAN, 0, 2}}};
+  CheckedSimulation run{{{sim::Estimate()}, {sim::Estimate{NAN, NAN, 0, 2}}}};
   for (std::size_t k = 0; k < sources.size(); ++k) {
     const Measurement& part = parts[k];
     if (each != nullptr) each->push_back(*part.exact[0]);
@@ -99,10 +114,7 @@ Measurement measure_allocation(std::span<const analytic::WeightedSource> sources
     if (!part.simulation) continue;
     accumulate(run.values[0], part.simulation->values[0], sources[k].weight);
     accumulate(run.query_rate, part.simulation->query_rate, 1);
-    run.time += part.simulation->time;
-    run.events += part.simulation->events;
-    run.partial = run.partial || part.simulation->partial;
-    if (!part.simulation->doubt.empty()) run.doubt = sources[k].name + ": " + part.simulation->doubt;
+    add_circumstances(run, *part.simulation, sources[k].name);
   }
   if (effort != nullptr) total.simulation = run;
   return total;

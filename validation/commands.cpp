@@ -5,6 +5,7 @@
 
 #include "model/parallel.hpp"
 #include "model/strings.hpp"
+#include "sim/path_run.hpp"
 
 namespace freshsim {
 namespace {
@@ -20,7 +21,8 @@ std::vector<std::string_view> listed(std::initializer_list<std::string_view> gro
 
 constexpr std::string_view reading = "input-format transpose";
 constexpr std::string_view monitoring = "estimator rate state-rates policy queries delay metric assume";
-constexpr std::string_view effort = "precision events max-events confidence seed engine variance-reduction";
+constexpr std::string_view effort =
+    "precision events max-events confidence seed engine method variance-reduction";
 constexpr std::string_view budgeting = "budget estimator min-rate max-rate";
 
 void check_operands(const Command& command, const Request& request) {

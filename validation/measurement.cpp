@@ -1,6 +1,5 @@
 #include "validation/measurement.hpp"
 
-#include "analytic/design.hpp"
 #include "analytic/exact.hpp"
 
 namespace freshsim {
@@ -26,19 +25,6 @@ void add_exact_values(Subject& subject, const Monitor& monitor, std::vector<Plan
 
 }  // namespace
 
-Subject::Subject(const Chain& source, const Chain* assumed, const Callbacks& callbacks)
-    : source_(source, callbacks) {
-  if (assumed != nullptr) assumed_.emplace(*assumed, callbacks);
-}
-
-std::vector<Plan> Subject::design(std::span<const Estimator> estimators, const Monitor& monitor) {
-  std::vector<Plan> plans;
-  plans.reserve(estimators.size());
-  for (const Estimator& estimator : estimators)
-    plans.push_back(analytic::design(model(), estimator, monitor));
-  return plans;
-}
-
 Measurement measure(Subject& subject, std::span<const Estimator> estimators, const Monitor& monitor,
                     Formulas formulas, const sim::Effort* effort, const Callbacks& callbacks) {
   Measurement result;
@@ -51,8 +37,7 @@ Measurement measure(Subject& subject, std::span<const Estimator> estimators, con
   } catch (const InputError&) {
     if (formulas == Formulas::required) throw;
   }
-  if (effort != nullptr)
-    result.simulation = sim::simulate({subject.chain(), monitor, plans}, *effort, callbacks);
+  if (effort != nullptr) result.simulation = simulate_checked(subject, monitor, plans, *effort, callbacks);
   return result;
 }
 
@@ -63,18 +48,23 @@ Value to_value(const Measurement& measurement) {
                          {"exact_baseline", measurement.exact_baseline},
                          {"exact_query_rate", measurement.exact_query_rate}});
   if (!measurement.simulation) return stored;
-  const sim::Simulation& run = *measurement.simulation;
+  const CheckedSimulation& run = *measurement.simulation;
   Value::List values;
   Value::List gains;
   for (const sim::Estimate& value : run.values) values.push_back(to_value(value));
   for (const sim::Estimate& gain : run.gains) gains.push_back(to_value(gain));
-  stored.set({{"values", values},
-              {"gains", gains},
-              {"query_rate", to_value(run.query_rate)},
-              {"time", run.time},
-              {"events", run.events},
-              {"stage_transitions", run.stage_transitions},
-              {"doubt", run.doubt}});
+  stored.set(
+      {{"values", values},
+       {"gains", gains},
+       {"query_rate", to_value(run.query_rate)},
+       {"time", run.time},
+       {"events", run.events},
+       {"stage_transitions", run.stage_transitions},
+       {"doubt", run.doubt},
+       {"method", method_name(run.method)},
+       {"note", run.note},
+       {"unverified", run.unverified},
+       {"outlook", Value::List{run.outlook.least_events, run.outlook.events_at_one, run.outlook.shortcut}}});
   return stored;
 }
 
@@ -86,7 +76,7 @@ Measurement measurement_from(const Value& stored) {
   result.exact_baseline = stored["exact_baseline"].maybe_number();
   result.exact_query_rate = stored["exact_query_rate"].maybe_number();
   if (stored["values"].is_null()) return result;
-  sim::Simulation& run = result.simulation.emplace();
+  CheckedSimulation& run = result.simulation.emplace();
   for (const Value& value : stored["values"].items()) run.values.push_back(estimate_from(value));
   for (const Value& gain : stored["gains"].items()) run.gains.push_back(estimate_from(gain));
   run.query_rate = estimate_from(stored["query_rate"]);
@@ -95,6 +85,13 @@ Measurement measurement_from(const Value& stored) {
   if (const auto stages = stored["stage_transitions"].maybe_number())
     run.stage_transitions = static_cast<std::uint64_t>(*stages);
   run.doubt = stored["doubt"].text();
+  if (stored["method"].text() == method_name(sim::Method::cycles)) run.method = sim::Method::cycles;
+  run.note = stored["note"].text();
+  run.unverified = stored["unverified"].text();
+  if (const Value::List& outlook = stored["outlook"].items(); outlook.size() == 3) {
+    run.outlook = {outlook[0].maybe_number().value_or(INFINITY), outlook[1].maybe_number().value_or(INFINITY),
+                   outlook[2].text()};
+  }
   return result;
 }
 

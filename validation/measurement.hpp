@@ -1,6 +1,6 @@
 #pragma once
 
-#include "analytic/analysis.hpp"
+#include "validation/method.hpp"
 #include "validation/options.hpp"
 #include "validation/value.hpp"
 
@@ -14,24 +14,7 @@ struct Measurement {
   std::vector<std::optional<double>> exact;  ///< For each estimator, where a formula exists.
   std::optional<double> exact_baseline;      ///< That of the martingale estimator.
   std::optional<double> exact_query_rate;
-  std::optional<sim::Simulation> simulation;
-};
-
-/// A source, and the chain that its estimators are built on. One thread at a time may use it.
-class Subject {
- public:
-  /// The chains must outlive this. Without `assumed`, the estimators know the source.
-  Subject(const Chain& source, const Chain* assumed, const Callbacks& callbacks);
-
-  [[nodiscard]] const Chain& chain() const { return source_.chain(); }
-  analytic::Analysis& source() { return source_; }
-  analytic::Analysis& model() { return assumed_ ? *assumed_ : source_; }
-
-  std::vector<Plan> design(std::span<const Estimator> estimators, const Monitor& monitor);
-
- private:
-  analytic::Analysis source_;
-  std::optional<analytic::Analysis> assumed_;
+  std::optional<CheckedSimulation> simulation;
 };
 
 enum class Formulas { none, required, if_within_limits };

@@ -30,16 +30,25 @@ Value::Fields bounds_fields(const analytic::Budget& budget, std::span<const doub
 
 void finish(Report& report, const Request& request, const Measurement& measured) {
   const double gap = report.document["upper_bound"].number() - report.document["mbf"].number();
+  if (gap < 0) {
+    request.callbacks.warn(fmt::format(
+        "the answer passes its own upper bound by {:.1e}, so the bound has lost its accuracy on this problem "
+        "and proves nothing; narrow --min-rate and --max-rate",
+        -gap));
+  }
   if (gap > 1e-6)
     request.callbacks.warn(fmt::format(
         "the search proves this answer only to within {:.1e} of the optimum; see the upper bound", gap));
   if (!measured.simulation) return;
   const Value::List rows = rows_of(measured, Standard(request.options, tests_for(1, false)));
-  if (!rows[0]["reason"].text().empty()) request.callbacks.warn(rows[0]["reason"].text());
-  report.document.set({{"run", object({{"engine", engine_name({QueryPolicy(1)}, request.options.effort)}})},
-                       {"confidence", request.options.effort.confidence},
-                       {"verdict", rows[0]["verdict"]},
-                       {"results", rows}});
+  for (const char* field : {"reason", "note"}) {
+    if (!rows[0][field].text().empty()) request.callbacks.warn(rows[0][field].text());
+  }
+  report.document.set(
+      {{"run", object({{"engine", engine_name({QueryPolicy(1)}, request.options.effort, rows)}})},
+       {"confidence", request.options.effort.confidence},
+       {"verdict", rows[0]["verdict"]},
+       {"results", rows}});
   report.status = status_of(rows[0]);
 }
 
@@ -145,7 +154,7 @@ Report run_allocate(const Request& request) {
                             {"query_rate", measured.exact_query_rate},
                             {"uniform_mbf", baseline(false)},
                             {"weighted_mbf", baseline(true)},
-                            {"upper_bound", std::max(best.upper_bound, *measured.exact[0])},
+                            {"upper_bound", best.upper_bound},
                             {"multiplier", best.multiplier}});
   report.document.set(bounds_fields(budget, best.rates))
       .set({{"rates", best.rates}, {"sources", report.table}});

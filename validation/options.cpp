@@ -126,6 +126,11 @@ constexpr auto table = std::to_array<OptionInfo>({
      [](Options& o, Text t) {
        o.effort.engine = one_of(t, {"vector", "reference"}) == "vector" ? sim::EngineKind::vector : sim::EngineKind::reference;
      }},
+    {"method", "NAME", "paths, or cycles begun from the calculated law; auto (default) takes paths where they mix",
+     [](Options& o, Text t) {
+       const std::string name = one_of(t, {"auto", "paths", "cycles"});
+       o.effort.method = name == "auto" ? std::nullopt : std::optional(name == "paths" ? sim::Method::paths : sim::Method::cycles);
+     }},
     {"variance-reduction", "", "reach a precision in fewer events, by control variates; for chains of up to 16 states",
      [](Options& o, Text t) { o.effort.variance_reduction = parse_switch(t); }},
     {"threads", "N", "the number of threads (default: one for each core); results do not depend on it",

@@ -5,7 +5,8 @@
 
 #include "model/estimator.hpp"
 #include "model/formats/read_chain.hpp"
-#include "sim/path_run.hpp"
+#include "model/monitor.hpp"
+#include "sim/simulation.hpp"
 
 namespace freshsim {
 

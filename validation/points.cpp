@@ -7,6 +7,7 @@
 #include "model/limits.hpp"
 #include "model/state_index.hpp"
 #include "model/strings.hpp"
+#include "sim/path_run.hpp"
 #include "validation/verdict.hpp"
 
 namespace freshsim {
@@ -45,12 +46,6 @@ Points::Points(const Options& options, Subject& subject, const Callbacks& callba
     Monitor{policy, options.queries, options.delay, options.metric}.check_fits(subject.chain());
   }
   sim::choose_engine(monitor_, options.effort);
-  const Monitor first{policies_.front(), options.queries, options.delay, options.metric};
-  if (options.effort.variance_reduction && !sim::uses_controls(subject.chain(), first, options.effort)) {
-    callbacks.warn(
-        "--variance-reduction has no effect here: it needs the vector engine, and at most 16 states (fewer "
-        "under a randomised policy)");
-  }
   if (claims_.empty()) estimators_ = chosen_estimators(options, subject.model(), callbacks);
   if (options.formula) ask_formula(options);
 }

@@ -3,6 +3,7 @@
 #include "model/limits.hpp"
 #include "model/state_index.hpp"
 #include "sim/path.hpp"
+#include "sim/path_run.hpp"
 #include "validation/commands.hpp"
 #include "validation/points.hpp"
 #include "validation/report/gnuplot.hpp"

@@ -51,6 +51,7 @@ Report run_points(const Request& request, bool calculate, bool simulate) {
     if (lacks_formula) status = worse(status, Status::inconclusive);
     if (row["verdict"].text() != "disagree" && warned.size() <= 10 && warned.insert(warning).second)
       callbacks.warn(warning);
+    if (warned.insert(row["note"].text()).second) callbacks.warn(row["note"].text());
   }
   if (!options.plot.empty()) {
     Curves curves(options.metric, "query rate", "");
@@ -63,7 +64,7 @@ Report run_points(const Request& request, bool calculate, bool simulate) {
                            {"delay", options.delay_label},
                            {"partial", status == Status::interrupted}});
   if (simulate)
-    document.set({{"run", object({{"engine", engine_name(points[0].monitor, options.effort)}})},
+    document.set({{"run", object({{"engine", engine_name(points[0].monitor, options.effort, rows)}})},
                   {"confidence", options.effort.confidence}});
   if (simulate && calculate) document.set({{"alpha", options.alpha}});
   document.set({{"results", std::move(rows)}});

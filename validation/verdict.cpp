@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "sim/path_run.hpp"
+
 namespace freshsim {
 namespace {
 
@@ -16,13 +18,13 @@ struct Verdict {
 
 Verdict judge(const Measurement& measurement, const sim::Estimate& estimate, std::optional<double> target,
               double tolerance, const Standard& standard) {
-  const sim::Simulation& run = *measurement.simulation;
-  std::string doubt = caveat(run, estimate, standard);
+  const CheckedSimulation& run = *measurement.simulation;
+  std::string doubt = standard.caveat_of(run, estimate).reason;
   if (!target)
     return {"inconclusive",
             "no formula gives this value, so there is nothing to compare with; use `simulate`, or bring a "
             "value with --claims"};
-  if (run.partial || !run.doubt.empty()) return {"inconclusive", doubt};
+  if (run.partial || !run.doubt.empty() || !run.unverified.empty()) return {"inconclusive", doubt};
   const double difference = *target - estimate.value;
   if (std::abs(difference) > tolerance) {
     return {"disagree",
@@ -40,18 +42,18 @@ Verdict judge(const Measurement& measurement, const sim::Estimate& estimate, std
   return {doubt.empty() ? "agree" : "inconclusive", std::move(doubt)};
 }
 
-/// The verdict on a claim that the simulation does not refute. `scale` is the size of the metric.
-Verdict qualified(const Claim& claim, std::optional<double> exact, double scale) {
-  if (claim.rounding >= scale / 2) {
-    return {"inconclusive",
-            fmt::format("the claim {} has too few digits to be tested; give more, such as {:.3f}",
-                        claim.value, claim.value)};
+/// The exact value judges a claim to its last digit, however short the run.
+Verdict judge_claim(const Claim& claim, std::optional<double> exact, double scale, Verdict simulated) {
+  const double gap = claim.value - exact.value_or(claim.value);
+  if (const double allowed = claim.rounding + formula_error * scale; std::abs(gap) > allowed) {
+    return {"disagree",
+            fmt::format("the claim is {:.2g} {} the exact value; its rounding explains at most {:.2g}",
+                        std::abs(gap), gap > 0 ? "above" : "below", allowed)};
   }
-  const double gap = std::abs(claim.value - exact.value_or(claim.value));
-  if (gap <= claim.rounding + formula_error * scale) return {"agree"};
-  return {"agree", fmt::format("the claim {} is {:.2g} from the exact value, which this run is too short to "
-                               "show; lower --precision",
-                               claim.value, gap)};
+  if (!simulated.reason.empty() || claim.rounding < scale / 2) return simulated;
+  return {"inconclusive",
+          fmt::format("the claim {} has too few digits to be tested; give more, such as {:.3f}", claim.value,
+                      claim.value)};
 }
 
 void add_simulation(Value& row, const Measurement& measurement, std::size_t index, const Standard& standard) {
@@ -79,12 +81,11 @@ void add_verdict(Value& row, const Measurement& measurement, std::size_t index, 
                  const Claim* claim) {
   const sim::Estimate& estimate = measurement.simulation->values[index];
   const std::optional<double> target = claim != nullptr ? claim->value : measurement.exact[index];
-  const double scale = standard.metric == Metric::mbf ? 1 : estimate.value;
+  const double scale = standard.metric == Metric::mbf ? 1 : measurement.exact[index].value_or(estimate.value);
   const double tolerance =
       estimate.margin(standard.test_alpha) + formula_error * scale + (claim != nullptr ? claim->rounding : 0);
   Verdict verdict = judge(measurement, estimate, target, tolerance, standard);
-  if (claim != nullptr && verdict.reason.empty())
-    verdict = qualified(*claim, measurement.exact[index], scale);
+  if (claim != nullptr) verdict = judge_claim(*claim, measurement.exact[index], scale, std::move(verdict));
   // An error this large is caught 19 times in 20.
   const double detectable =
       measurement.simulation->doubt.empty() ? tolerance + 1.645 * estimate.standard_error : INFINITY;
@@ -104,31 +105,6 @@ Standard::Standard(const Options& options, std::size_t tests)
   if (options.precision_given || !options.effort.events) precision = options.effort.precision;
 }
 
-std::string caveat(const sim::Simulation& simulation, const sim::Estimate& estimate,
-                   const Standard& standard) {
-  if (!simulation.doubt.empty()) {
-    return "the run has not explored the chain: " + simulation.doubt +
-           "; allow far more events with --events or --max-events, or use `analyze`";
-  }
-  if (simulation.partial) return "interrupted, so this is a partial result; run it again to the end";
-  const double width = estimate.half_width(standard.confidence);
-  if (standard.precision && width > *standard.precision) {
-    const double factor = width / *standard.precision;
-    return fmt::format(
-        "the half-width is {:.1e}, above the precision {:g}; about {:.1e} events would settle it, so raise "
-        "--max-events or --events, or relax --precision",
-        width, *standard.precision, 1.1 * static_cast<double>(simulation.events) * factor * factor);
-  }
-  if (!standard.precision && estimate.unseen > estimate.standard_error) {
-    return fmt::format(
-        "states that are seldom reached but slow to leave widen the interval; about {:.0e} events would "
-        "settle it, so raise --events",
-        static_cast<double>(simulation.events) *
-            std::pow(4 * estimate.unseen / std::max(estimate.standard_error, estimate.resolution), 2));
-  }
-  return "";
-}
-
 Value::List rows_of(const Measurement& measurement, const Standard& standard, std::span<const Claim> claims) {
   Value::List rows;
   for (std::size_t index = 0; index < measurement.estimators.size(); ++index) {
@@ -142,11 +118,17 @@ Value::List rows_of(const Measurement& measurement, const Standard& standard, st
     }
     if (!measurement.simulation) continue;
     add_simulation(row, measurement, index, standard);
+    const CheckedSimulation& run = *measurement.simulation;
+    const Caveat doubt = standard.caveat_of(run, run.values[index]);
     if (standard.judged) {
       add_verdict(row, measurement, index, standard, claims.empty() ? nullptr : &claims[index]);
     } else {
-      row.set({{"reason", caveat(*measurement.simulation, measurement.simulation->values[index], standard)}});
+      row.set({{"reason", doubt.reason}});
     }
+    const bool advised = row["reason"].text() == doubt.reason;
+    row.set({{"method", method_name(run.method)},
+             {"note", run.note},
+             {"suggested_events", advised ? doubt.events : std::nullopt}});
   }
   return rows;
 }
@@ -161,6 +143,13 @@ Status status_of(const Value& row) {
 
 const char* engine_name(const Monitor& monitor, const sim::Effort& effort) {
   return sim::choose_engine(monitor, effort) == sim::EngineKind::vector ? "vector" : "reference";
+}
+
+const char* engine_name(const Monitor& monitor, const sim::Effort& effort, std::span<const Value> rows) {
+  const auto by_cycles = [](const Value& row) {
+    return row["method"].text() == method_name(sim::Method::cycles);
+  };
+  return std::all_of(rows.begin(), rows.end(), by_cycles) ? "reference" : engine_name(monitor, effort);
 }
 
 const char* metric_name(Metric metric) { return metric == Metric::mbf ? "mbf" : "aoii"; }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "model/formats/study_files.hpp"
+#include "validation/advice.hpp"
 #include "validation/measurement.hpp"
 #include "validation/request.hpp"
 
@@ -10,6 +11,10 @@ namespace freshsim {
 struct Standard {
   /// `alpha` is shared evenly among `tests` comparisons, so it holds for the run whatever their dependence.
   Standard(const Options& options, std::size_t tests);
+
+  [[nodiscard]] Caveat caveat_of(const CheckedSimulation& run, const sim::Estimate& estimate) const {
+    return caveat(run, estimate, precision, confidence);
+  }
 
   double test_alpha;
   double confidence;
@@ -23,16 +28,14 @@ struct Standard {
 Value::List rows_of(const Measurement& measurement, const Standard& standard,
                     std::span<const Claim> claims = {});
 
-/// Why a simulation's intervals are doubtful or too wide, with the remedy. Empty if they are sound.
-std::string caveat(const sim::Simulation& simulation, const sim::Estimate& estimate,
-                   const Standard& standard);
-
 /// The comparisons that judging one monitor takes: the query rate is one more, where a policy decides it.
 inline std::size_t tests_for(std::size_t estimators, bool uniform) { return estimators + (uniform ? 0 : 1); }
 
 Status status_of(const Value& row);
 
 const char* engine_name(const Monitor& monitor, const sim::Effort& effort);
+/// The engine that made the rows: independent cycles run on the reference engine.
+const char* engine_name(const Monitor& monitor, const sim::Effort& effort, std::span<const Value> rows);
 const char* metric_name(Metric metric);
 
 }  // namespace freshsim

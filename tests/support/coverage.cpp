@@ -52,6 +52,7 @@ Coverage measure_coverage(const CoverageSetting& setting, std::size_t seeds) {
   const Measurement exact =
       measure(subject, point.estimators, point.monitor, Formulas::required, nullptr, {});
 
+  subject.metastability();  // From here on the subject is only read.
   std::atomic<double> covered = 0;
   std::atomic<double> disagreed = 0;
   std::atomic<double> strictly = 0;
@@ -59,7 +60,7 @@ Coverage measure_coverage(const CoverageSetting& setting, std::size_t seeds) {
     Options own = options;
     own.effort.seed = seed + 1;
     Measurement measured = exact;
-    measured.simulation = sim::simulate({chain, point.monitor, plans}, own.effort);
+    measured.simulation = simulate_checked(subject, point.monitor, plans, own.effort);
     const auto row_at = [&](double alpha) {
       own.alpha = alpha;
       return rows_of(measured, Standard(own, points.tests())).front();

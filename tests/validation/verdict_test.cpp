@@ -3,26 +3,12 @@
 
 #include "model/family.hpp"
 #include "model/strings.hpp"
+#include "sim/path_run.hpp"
 #include "tests/support/coverage.hpp"
 #include "tests/support/helpers.hpp"
-#include "validation/commands.hpp"
+#include "tests/support/run.hpp"
 
 namespace freshsim::test {
-namespace {
-
-Report validate(const std::string& chain, const std::string& options) {
-  const Command& command = find_command("validate");
-  Request request{{{chain}}};
-  request.options.alpha = 1e-6;
-  const auto pairs = words(options);
-  for (std::size_t k = 0; k < pairs.size(); k += 2)
-    apply_option(command, request.options, pairs[k], pairs[k + 1]);
-  return run_command(command, request);
-}
-
-const Value& first_row(const Report& report) { return report.document["results"].items().front(); }
-
-}  // namespace
 
 TEST_CASE("simulation and formulas agree in every setting that has both") {
   const std::string estimators = " estimator me estimator exp:lambda=0.5 estimator erlang:stages=4,lambda=1";
@@ -52,8 +38,8 @@ TEST_CASE("a simulation with one rate off by 5% is caught") {
   Measurement measured =
       measure(subject, default_estimators(), monitor, Formulas::required, &options.effort, {});
   for (const Value& row : rows_of(measured, Standard(options, 5))) CHECK(row["verdict"].text() == "agree");
-  measured.simulation =
-      sim::simulate({wrong, monitor, subject.design(default_estimators(), monitor)}, options.effort);
+  measured.simulation = {
+      sim::simulate({wrong, monitor, subject.design(default_estimators(), monitor)}, options.effort)};
   for (const Value& row : rows_of(measured, Standard(options, 5))) CHECK(row["verdict"].text() == "disagree");
 }
 
@@ -81,11 +67,11 @@ TEST_CASE("what a run cannot tell is inconclusive, with the reason") {
   check_inconclusive("example:bdc4", "rate 1 queries gamma:shape=2 delay exp:mean=1 events 1e4",
                      "nothing to compare with");
   const Value unexplored = check_inconclusive("[-1 1 0 0; 1 -1 1e-12 0; 0 1e-14 -9 9; 0 0 9 -9]",
-                                              "rate 1 events 1e6", "not explored");
+                                              "rate 1 events 1e6 method paths", "not explored");
   CHECK_LE(std::abs(unexplored["difference"].number()), unexplored["half_width"].number());
   // The third state takes 0.5% of the time, in visits that a million events seldom hold.
-  const Value trap =
-      check_inconclusive("[-1 1 0; 1 -1 1e-6; 1e-4 0 -1e-4]", "rate 1 events 1e6", "slow to leave");
+  const Value trap = check_inconclusive("[-1 1 0; 1 -1 1e-6; 1e-4 0 -1e-4]", "rate 1 events 1e6 method paths",
+                                        "slow to leave");
   CHECK_LE(std::abs(trap["difference"].number()), trap["half_width"].number());
 }
 
@@ -102,7 +88,7 @@ TEST_CASE("claims are judged within their rounding") {
   CHECK(first_row(report)["detectable_error"].number() > 0.005);
 }
 
-TEST_CASE("an agreement that says little is marked") {
+TEST_CASE("the exact value judges a claim that the run is too short for") {
   const Scratch scratch;
   const auto row_of = [&](const std::string& value) {
     return first_row(
@@ -111,8 +97,8 @@ TEST_CASE("an agreement that says little is marked") {
   CHECK(row_of("1")["verdict"].text() == "inconclusive");
   CHECK(row_of("0.5349")["reason"].text().empty());
   const Value near = row_of("0.5351");
-  CHECK(near["verdict"].text() == "agree");
-  CHECK(near["reason"].text().find("from the exact value") != std::string::npos);
+  CHECK(near["verdict"].text() == "disagree");
+  CHECK(near["reason"].text().find("above the exact value") != std::string::npos);
 }
 
 TEST_CASE("intervals cover, and false alarms stay within alpha") {

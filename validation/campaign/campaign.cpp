@@ -60,6 +60,7 @@ std::string Campaign::inputs(std::size_t point) const {
       {{"seed", effort.seed},
        {"engine", engine_name({QueryPolicy(1), options.queries, options.delay, options.metric}, effort)}});
   if (effort.variance_reduction) inputs.set({{"variance_reduction", true}});
+  if (effort.method) inputs.set({{"method", method_name(*effort.method)}});
   if (effort.events) return to_json(inputs.set({{"events", *effort.events}}));
   return to_json(inputs.set({{"precision", effort.precision},
                              {"confidence", effort.confidence},

@@ -1,6 +1,7 @@
 #include "validation/campaign/results.hpp"
 
 #include "model/strings.hpp"
+#include "sim/path_run.hpp"
 #include "validation/report/csv.hpp"
 
 namespace freshsim {
@@ -20,7 +21,9 @@ const std::vector<std::string> columns{"study",           "chain",
                                        "gain_half_width", "exact_query_rate",
                                        "query_rate",      "time",
                                        "events",          "detectable_error",
-                                       "verdict",         "reason"};
+                                       "verdict",         "reason",
+                                       "method",          "note",
+                                       "suggested_events"};
 
 const std::vector<std::string> summary_columns{"study", "agree", "disagree", "inconclusive", "failed"};
 

@@ -108,7 +108,7 @@ constexpr auto keys = std::to_array<StudyKey>({
     {"budgets", [](Study& s, Values v) { s.budgets = parse_positive_list(join(v, ",")); }},
     {"source_counts", set_source_counts},
     {"policy"}, {"claims"}, {"metric"}, {"assume"}, {"input_format"}, {"transpose"}, {"min_rate"}, {"max_rate"},
-    {"precision"}, {"events"}, {"max_events"}, {"confidence"}, {"alpha"}, {"seed"}, {"engine"},
+    {"precision"}, {"events"}, {"max_events"}, {"confidence"}, {"alpha"}, {"seed"}, {"engine"}, {"method"},
     {"variance_reduction"},
 });
 // clang-format on

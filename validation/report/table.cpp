@@ -56,6 +56,8 @@ constexpr auto columns = std::to_array<Column>({
     {"gain over me", nullptr, gain},
     {"query rate", nullptr, query_rate},
     {"events", "events", [](const Value& row) { return scientific(row["events"]); }},
+    {"method", nullptr,
+     [](const Value& row) { return std::string(row["method"].text() == "cycles" ? "cycles" : ""); }},
     {"verdict", "verdict"},
     {"note", nullptr,
      [](const Value& row) { return std::string(row["partial"].is_true() ? "partial" : ""); }},

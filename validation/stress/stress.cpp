@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <mutex>
 #include <numeric>
 
@@ -38,9 +39,13 @@ class Stress {
     for (std::size_t index = 0; index < trials_.size(); ++index) {
       if (!trials_[index]) continue;
       ++done;
+      by_cycles_ += trials_[index]->method == sim::Method::cycles ? 1 : 0;
+      if (!trials_[index]->note.empty()) ++notes_[trials_[index]->note];
       note_problems(setting_.member(index).name(), *trials_[index]);
     }
     if (done == 0) throw Interrupted();
+    for (const auto& [note, count] : notes_)
+      callbacks_.warn(fmt::format("on {} of the chains, {}", count, note));
     Value::List results;
     for (std::size_t k = 0; k < options.estimators.size(); ++k)
       results.push_back(summarise(k, whole && options.search));
@@ -55,6 +60,7 @@ class Stress {
                 {"chains", done},
                 {"violations", violations_},
                 {"unsettled", unsettled_},
+                {"by_cycles", by_cycles_},
                 {"results", results},
                 {"stages", by_stages()},
                 {"problems", problems_}});
@@ -106,6 +112,7 @@ class Stress {
       command += " --queries " + shell_word(options.queries_label);
     if (setting_.monitor.is_delayed()) command += " --delay " + shell_word(options.delay_label);
     if (options.metric == Metric::aoii) command += " --metric aoii";
+    if (options.effort.method) command += fmt::format(" --method {}", method_name(*options.effort.method));
     if (options.mismatch) {
       write_file(stem + "-assumed.json", write_chain(mistaken(setting_, chain)));
       command += " --assume " + shell_word(stem + "-assumed.json");
@@ -210,6 +217,8 @@ class Stress {
   std::vector<std::optional<Trial>> trials_;
   std::size_t violations_ = 0;
   std::size_t unsettled_ = 0;
+  std::size_t by_cycles_ = 0;
+  std::map<std::string, std::size_t> notes_;  ///< With the number of chains.
   Value::List problems_;
 };
 

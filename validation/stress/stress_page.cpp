@@ -11,8 +11,8 @@ namespace {
 using Names = std::vector<std::string>;
 
 void write_chains(const StressSetting& setting, std::span<const std::optional<Trial>> trials) {
-  const Names columns{"chain", "states", "irreversibility", "oscillation", "estimator",
-                      "value", "regret", "over_me",         "violations",  "unsettled"};
+  const Names columns{"chain",  "states",  "irreversibility", "oscillation", "estimator", "value",
+                      "regret", "over_me", "violations",      "unsettled",   "method"};
   OutputFile file(setting.options.out + "/chains.csv");
   file.write(csv_header(columns));
   for (std::size_t index = 0; index < trials.size(); ++index) {
@@ -26,7 +26,8 @@ void write_chains(const StressSetting& setting, std::span<const std::optional<Tr
                           {"oscillation", trial.oscillation},
                           {"estimator", setting.options.estimators[k].label},
                           {"violations", join(trial.violations, "; ")},
-                          {"unsettled", trial.unsettled}});
+                          {"unsettled", trial.unsettled},
+                          {"method", method_name(trial.method)}});
       if (const auto score = trial.score(k))
         row.set({{"value", score->value}, {"regret", score->regret}, {"over_me", score->over_me}});
       file.write(csv_line(row, columns));
@@ -74,6 +75,12 @@ void write_stress_report(const StressSetting& setting, std::span<const std::opti
       fmt::format("Regret is how far an estimator is behind map, at the query rate {}. The values are {}.",
                   setting.options.rates[0],
                   setting.has_formula ? "exact, and each chain is checked by simulation" : "simulated"));
+  if (document["by_cycles"].number() > 0) {
+    page.paragraph(fmt::format(
+        "On {} chains the simulation ran independent cycles from the calculated law of the samples, which is "
+        "itself not tested. chains.csv marks them.",
+        brief(document["by_cycles"])));
+  }
   page.table(plain_table(results, Names{"estimator", "chains", "no_tau_star", "mean_regret", "median_regret",
                                         "p90_regret", "worst_regret", "loses_to_me"}));
   if (!document["problems"].items().empty())

@@ -6,6 +6,7 @@
 #include "analytic/exact.hpp"
 #include "analytic/spectrum.hpp"
 #include "model/strings.hpp"
+#include "sim/path_run.hpp"
 
 namespace freshsim {
 namespace {
@@ -77,14 +78,16 @@ void fill_trial(const StressSetting& setting, const Chain& chain, const Callback
     measured.estimators.push_back(estimator.label);
   }
   measured.exact = analytic::exact_values(subject.source(), monitor, plans).values;
-  const sim::Simulation& run =
-      measured.simulation.emplace(sim::simulate({chain, monitor, plans}, setting.options.effort, callbacks));
+  const CheckedSimulation& run = measured.simulation.emplace(
+      simulate_checked(subject, monitor, plans, setting.options.effort, callbacks));
+  trial.method = run.method;
+  trial.note = run.note;
   if (run.partial) throw Interrupted();
   const Value::List rows = rows_of(measured, setting.standard);
   for (std::size_t k = 0; k < rows.size(); ++k) {
     if (status_of(rows[k]) == Status::disagreement)
       trial.violations.push_back(measured.estimators[k] + ": " + rows[k]["reason"].text());
-    if (trial.unsettled.empty()) trial.unsettled = caveat(run, run.values[k], setting.standard);
+    if (trial.unsettled.empty()) trial.unsettled = setting.standard.caveat_of(run, run.values[k]).reason;
   }
   if (!setting.has_formula && !run.doubt.empty()) return;
 

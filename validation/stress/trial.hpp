@@ -42,6 +42,8 @@ struct Trial {
       over_me_by_noise;  ///< By level, then estimator. NaN where there is no tau*.
   std::vector<std::string> violations;
   std::string unsettled;  ///< Why no verdict was reached.
+  sim::Method method = sim::Method::paths;
+  std::string note;
 
   [[nodiscard]] std::optional<Score> score(std::size_t k) const {
     return k < scores.size() ? scores[k] : std::nullopt;

@@ -1,0 +1,242 @@
+#include "validation/method.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "model/limits.hpp"
+#include "sim/path_run.hpp"
+#include "validation/start_law.hpp"
+
+namespace freshsim {
+namespace {
+
+using sim::Method;
+using sim::Simulation;
+
+/// About how many events the vector engine makes in the time of one on the reference engine.
+constexpr double vector_speed = 32;
+
+class MethodChoice {
+ public:
+  MethodChoice(Subject& subject, const sim::System& system, const sim::Effort& effort,
+               const Callbacks& callbacks)
+      : subject_(subject),
+        system_(system),
+        effort_(effort),
+        callbacks_(callbacks),
+        regions_(subject.metastability()),
+        bounds_(system.chain, regions_, system.monitor),
+        speed_(sim::choose_engine(system.monitor, effort) == sim::EngineKind::vector ? vector_speed : 1) {}
+
+  CheckedSimulation run() {
+    if (effort_.method == Method::cycles) {
+      if (!starts()) refuse("--method cycles needs the law of the samples, {}; leave it out", out_of_reach());
+      return by_cycles(complete(*cycles(), effort_));
+    }
+    if (effort_.method || effort_.engine == sim::EngineKind::vector || regions_ == nullptr)
+      return paths_alone();
+    if (!cannot_mix() && survey(affordable_survey())) return best_of_both();
+    return starts() ? by_cycles(complete(*cycles(), effort_)) : paths_alone();
+  }
+
+ private:
+  CheckedSimulation paths_alone() {
+    survey(effort_.starting_events());
+    return by_paths(complete(*paths_, effort_));
+  }
+
+  /// Paths test more, so they are kept unless they cannot do the job, or cycles do it far sooner.
+  CheckedSimulation best_of_both() {
+    const double patience = std::min(effort_.max_events, std::max(8.0, speed_) * effort_.planned_events());
+    const Simulation run = complete(*paths_, effort_, patience);
+    const double needed = forecast(run);
+    const bool done = effort_.events ? !rests_on_rare_events(run) : needed <= static_cast<double>(run.events);
+    if (run.partial || done) return by_paths(run);
+    if (!starts()) return by_paths(effort_.events ? run : complete(*paths_, effort_));
+
+    const std::unique_ptr<sim::Run> other = cycles();
+    const Simulation pilot = other->extend_to(0, INFINITY);
+    const bool cycles_win = effort_.events || rests_on_rare_events(run) ||
+                            forecast(pilot) * (needed > effort_.max_events ? 1 : speed_) < needed;
+    if (pilot.doubt.empty() && cycles_win) return by_cycles(complete(*other, effort_));
+    return by_paths(effort_.events ? run : complete(*paths_, effort_));
+  }
+
+  [[nodiscard]] double forecast(const Simulation& run) const {
+    return sim::forecast_events(run, effort_.precision, effort_.confidence);
+  }
+
+  /// Whether an interval owes its width to what the run may have missed, and cycles would not miss it.
+  [[nodiscard]] bool rests_on_rare_events(const Simulation& run) const {
+    const bool same_resolution = system_.monitor.policy.is_uniform() && system_.monitor.metric == Metric::mbf;
+    return std::any_of(run.values.begin(), run.values.end(), [&](const sim::Estimate& value) {
+      return 3 * value.unseen > value.standard_error ||
+             (!same_resolution &&
+              value.half_width(0.95) > value.sampling_half_width(0.95) + 3 * value.unseen);
+    });
+  }
+
+  [[nodiscard]] double slowest_rate() const {
+    double slowest = INFINITY;
+    const QueryPolicy& policy = system_.monitor.policy;
+    for (const CycleKind& kind : cycle_kinds(policy, policy.is_uniform() ? 1 : system_.chain.size()))
+      slowest = std::min(slowest, kind.rate);
+    return slowest;
+  }
+
+  /// The events in the fewest cycles that give an interval.
+  [[nodiscard]] double fewest_events() const {
+    const double rate = slowest_rate();
+    return sim::fewest_cycles * system_.monitor.age_scale(rate) * (regions_->jump_rate + rate);
+  }
+
+  /// Whether a region that outweighs any interval would hardly be entered in the longest run allowed, or the
+  /// query clock is so slow that its warm-up, some ten times the fewest cycles, would be most of the work.
+  [[nodiscard]] bool cannot_mix() const {
+    if (speed_ == 1 && fewest_events() > std::max(1e5, effort_.planned_events())) return true;
+    const double time = effort_.starting_events() / (regions_->jump_rate + slowest_rate());
+    return std::any_of(regions_->bands.begin(), regions_->bands.end(), [&](const Band& band) {
+      return band.probability > 0.01 && band.flow * time < enough_visits / 10;
+    });
+  }
+
+  /// A survey that takes longer than the cycles themselves would is not worth finishing.
+  [[nodiscard]] double affordable_survey() const {
+    // Scouts meet on S states after some 10 sqrt(S) events each, by the birthday problem.
+    const double meeting =
+        100 * std::sqrt(system_.chain.size()) * sim::scout_count * (1 + sim::warm_up_lengths);
+    return std::min(
+        effort_.starting_events(),
+        std::max(8.0, speed_) * std::max(effort_.planned_events(), 2 * fewest_events()) + meeting);
+  }
+
+  bool survey(double most_events) {
+    sim::SurveyOrders orders{most_events};
+    if (regions_ != nullptr) orders.suspects = regions_->suspects;
+    const sim::Survey& found =
+        paths_.emplace(system_, effort_, orders, bounds_.for_run(), callbacks_).survey();
+    if (!found.doubt.empty()) return false;
+    bounds_.check_visited(found.visited, sim::total(found.scouts, &sim::Tally::time));
+    return true;
+  }
+
+  const std::optional<WeightedStarts>& starts() {
+    if (!std::exchange(starts_sought_, true) && regions_ != nullptr)
+      starts_ = start_law(subject_.source(), system_.monitor, regions_->jump_rate);
+    return starts_;
+  }
+
+  std::unique_ptr<sim::Run> cycles() {
+    const WeightedStarts& weighted = starts().value();
+    return sim::cycle_run(system_, effort_, weighted.law, bounds_.for_run(weighted.largest_weight),
+                          callbacks_);
+  }
+
+  [[nodiscard]] std::string out_of_reach() const {
+    if (regions_ == nullptr) return "and the stationary law of this chain did not converge";
+    return fmt::format("which under a policy has the limits of the exact values ({} states)",
+                       limits::dense_states);
+  }
+
+  CheckedSimulation by_paths(const Simulation& run) {
+    CheckedSimulation result{run};
+    if (effort_.variance_reduction && run.controlled < run.values.size()) {
+      result.note = sim::uses_controls(system_.chain, system_.monitor, effort_)
+                        ? "the run has seen too few of some transitions to trust control variates, so the "
+                          "interval is the plain one"
+                        : "variance reduction has no effect here: it needs the vector engine, and at most 16 "
+                          "states (fewer under a randomised policy)";
+    }
+    const std::vector<bool>& visited = paths_.value().survey().visited;
+    if (regions_ == nullptr && std::find(visited.begin(), visited.end(), false) != visited.end()) {
+      result.unverified =
+          "the stationary law of this chain did not converge, and the paths have not been in every state, so "
+          "a region that they never found could hold any share of the time; no effort is known to settle it";
+    }
+    if (!run.doubt.empty() || bounds_.overlooked() > 0) result.outlook.least_events = INFINITY;
+    if (run.doubt.empty()) add_visits_needed(result);
+    const bool forced = effort_.method || effort_.engine == sim::EngineKind::vector;
+    if (forced && result.outlook.least_events > 0 && starts())
+      result.outlook.shortcut = "independent cycles need no mixing: leave out --method and --engine";
+    return result;
+  }
+
+  /// A flow counts every crossing of a barrier, also those that turn back at once; hence a margin.
+  void add_visits_needed(CheckedSimulation& result) const {
+    constexpr double margin = 8;
+    const double event_rate = static_cast<double>(result.events) / result.time;
+    double error = INFINITY;
+    for (const sim::Estimate& value : result.values) error = std::min(error, value.standard_error);
+    const double scale =
+        system_.monitor.metric == Metric::mbf ? 1 : system_.monitor.age_scale(slowest_rate());
+    for (const Band& band : bounds_.seldom_visited(result.time, error / scale)) {
+      if (scale * band.probability < std::min(error, effort_.precision) / 16) continue;
+      Outlook& outlook = result.outlook;
+      const double between_visits = margin * event_rate / band.flow;
+      outlook.least_events = std::max(outlook.least_events, enough_visits * between_visits);
+      // n exponential visits give a share p of the time a variance of 2 p^2 / n.
+      outlook.events_at_one += 8 * std::pow(scale * band.probability, 2) * between_visits;
+    }
+  }
+
+  CheckedSimulation by_cycles(const Simulation& run) {
+    CheckedSimulation result{run};
+    result.note = fmt::format(
+        "{}independent cycles were begun from the calculated law of the samples, which is itself not "
+        "tested{}",
+        effort_.method ? "" : "paths do not mix within the effort, so ",
+        effort_.variance_reduction ? "; variance reduction has no effect on them" : "");
+    if (run.doubt.empty()) return result;
+    const WeightedStarts& weighted = starts().value();
+    const double spell = system_.monitor.metric == Metric::aoii ? longest_spell() : 0;
+    const double cost = 4 * (weighted.law.events_per_cycle + spell * (regions_->jump_rate + slowest_rate()));
+    const double spread = spell > 0 ? 4 * spell : weighted.largest_weight;
+    result.outlook = {std::max(sim::fewest_cycles * cost, 16 * effort_.starting_events()),
+                      4 * spread * spread * cost};
+    return result;
+  }
+
+  /// About the longest that an estimate can stay wrong: until a reply, or until the source comes to it.
+  [[nodiscard]] double longest_spell() const {
+    double longest = system_.monitor.age_scale(slowest_rate());
+    const auto wait_for = [&](State state) {
+      longest = std::max(longest, 1 / (regions_->law[state] * system_.chain.exit_rate(state)));
+      for (const Band& band : regions_->bands) longest = std::max(longest, band.mean_visit());
+    };
+    const double youngest = system_.monitor.delay.kind == Delay::Kind::fixed ? system_.monitor.delay.mean : 0;
+    for (const Plan& plan : system_.plans) {
+      const auto* clock = std::get_if<ErlangClock>(&plan);
+      if (clock != nullptr && clock->phases / clock->rate < youngest) wait_for(clock->mode);
+      if (clock != nullptr) continue;
+      for (const CycleKind& kind : cycle_kinds(system_.monitor.policy, system_.chain.size())) {
+        const Schedule schedule = schedule_of(plan, kind.observed, kind.index);
+        const auto stage = std::upper_bound(schedule.times.begin(), schedule.times.end(), youngest);
+        if (const State first = schedule.values[stage - schedule.times.begin()]; first != kind.observed)
+          wait_for(first);
+      }
+    }
+    return longest;
+  }
+
+  Subject& subject_;
+  sim::System system_;
+  const sim::Effort& effort_;
+  const Callbacks& callbacks_;
+  const Metastability* regions_;
+  RareEventBounds bounds_;
+  double speed_;  ///< Of paths over cycles.
+  std::optional<sim::PathRun> paths_;
+  bool starts_sought_ = false;
+  std::optional<WeightedStarts> starts_;
+};
+
+}  // namespace
+
+CheckedSimulation simulate_checked(Subject& subject, const Monitor& monitor, std::span<const Plan> plans,
+                                   const sim::Effort& effort, const Callbacks& callbacks) {
+  return MethodChoice(subject, {subject.chain(), monitor, plans}, effort, callbacks).run();
+}
+
+const char* method_name(sim::Method method) { return method == Method::paths ? "paths" : "cycles"; }
+
+}  // namespace freshsim

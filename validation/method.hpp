@@ -1,0 +1,29 @@
+#pragma once
+
+#include "sim/simulation.hpp"
+#include "validation/subject.hpp"
+
+namespace freshsim {
+
+/// What it would take to settle a run, beyond what its own noise forecasts.
+struct Outlook {
+  double least_events = 0;   ///< Infinite if no effort is known to do.
+  double events_at_one = 0;  ///< For a half-width of h, this many over h squared.
+  std::string shortcut{};    ///< A change of options that does better than more events.
+};
+
+/// A simulation that has been held against the stationary law.
+struct CheckedSimulation : sim::Simulation {
+  std::string note{};        ///< What the reader should know of how it was made.
+  std::string unverified{};  ///< Why it supports no verdict, though its intervals may well hold.
+  Outlook outlook{};
+};
+
+/// Simulates paths where they mix within the effort, and else independent cycles, unless the effort names
+/// one.
+CheckedSimulation simulate_checked(Subject& subject, const Monitor& monitor, std::span<const Plan> plans,
+                                   const sim::Effort& effort, const Callbacks& callbacks = {});
+
+const char* method_name(sim::Method method);
+
+}  // namespace freshsim
