@@ -7,4 +7,7 @@ target_link_libraries(bench_draws PRIVATE freshsim_sim)
 add_executable(bench_coverage coverage.cpp ../tests/support/coverage.cpp)
 target_link_libraries(bench_coverage PRIVATE freshsim_validation)
 
-add_custom_target(benchmarks DEPENDS bench_textbook bench_draws bench_coverage)
+add_executable(bench_hunt hunt.cpp ../tests/support/hunt.cpp ../tests/support/hunt_cases.cpp)
+target_link_libraries(bench_hunt PRIVATE freshsim_validation)
+
+add_custom_target(benchmarks DEPENDS bench_textbook bench_draws bench_coverage bench_hunt)

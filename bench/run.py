@@ -3,6 +3,7 @@
 import argparse
 import json
 import random
+import shutil
 import subprocess
 from collections.abc import Callable
 
@@ -146,6 +147,27 @@ def coverage() -> None:
         missed.append("coverage")
 
 
+def hunt() -> None:
+    """Each miss is printed with its command. Its files stay in build/hunt."""
+    folder = BIN.parent / "hunt"
+    shutil.rmtree(folder, ignore_errors=True)
+    found = json.loads(
+        subprocess.run([BIN / "bench_hunt", folder], stdout=subprocess.PIPE, check=True).stdout
+    )
+    heading(f"The hunt for false verdicts: {found['trials']:,} trials")
+    for name in ("false_verdicts", "crashes"):
+        report(name.replace("_", " "), str(found[name]), "0", found[name] == 0)
+    covered = found["covered"] / found["with_formula"]
+    report(f"coverage, of {found['with_formula']:,}", f"{covered:.1%}", "94% to 96%", 0.94 <= covered <= 0.96)
+    report("more than 2.3 half-widths out", str(found["far_out"]))
+    unanswered = found["unanswered"] / found["trials"]
+    report("no answer", f"{unanswered:.2%}", "3%", unanswered <= 0.03)
+    failures = found["ill_advised"]
+    report("advice that did not settle its run", f"{failures} of {found['advised']}", "0", failures == 0)
+    report("by independent cycles", f"{found['by_cycles'] / found['trials']:.1%}")
+    report("the slowest trial", f"{found['slowest_seconds']:.0f} s")
+
+
 def bias() -> None:
     heading("Bias at a precision of 5e-6")
     for chain, rate in (("bdc4", 3), ("generic4", 10), ("ring4", 3)):
@@ -185,14 +207,14 @@ def peers() -> None:
 
 def main() -> None:
     parts: dict[str, Callable[[], None]] = {
-        part.__name__: part for part in (speed, jobs, coverage, reduction, bias, families, peers)
+        part.__name__: part for part in (speed, jobs, coverage, hunt, reduction, bias, families, peers)
     }
     parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
     parser.add_argument(
         "parts",
         nargs="*",
-        default=["speed", "jobs", "coverage"],
-        help=f"of: {', '.join(parts)} (default: the first three)",
+        default=["speed", "jobs", "coverage", "hunt"],
+        help=f"of: {', '.join(parts)} (default: the first four)",
     )
     for name in parser.parse_args().parts:
         if name not in parts:

@@ -1,7 +1,7 @@
 find_package(doctest REQUIRED)
 find_package(hwy 1.0 CONFIG REQUIRED)
 
-add_library(freshsim_coverage STATIC support/coverage.cpp)
+add_library(freshsim_coverage STATIC support/coverage.cpp support/hunt.cpp support/hunt_cases.cpp)
 target_link_libraries(freshsim_coverage PUBLIC freshsim_validation)
 
 file(GLOB sources CONFIGURE_DEPENDS */*_test.cpp)

@@ -1,0 +1,22 @@
+// The long hunt for false verdicts: bench_hunt FOLDER [TRIALS [FIRST]]. Prints each miss, then the counts as
+// JSON.
+#include "tests/support/hunt.hpp"
+
+#include <fmt/core.h>
+
+#include <cstdlib>
+
+int main(int argc, char** argv) {
+  if (argc < 2) return 2;
+  const auto number = [&](int k, std::size_t usual) {
+    return argc > k ? std::strtoul(argv[k], nullptr, 10) : usual;
+  };
+  const auto found = freshsim::test::hunt(number(3, 0), number(2, 20'000), argv[1],
+                                          [](const std::string& miss) { fmt::print(stderr, "{}\n", miss); });
+  fmt::print(
+      R"({{"trials": {}, "false_verdicts": {}, "crashes": {}, "unanswered": {}, "advised": {}, "ill_advised": {}, )"
+      R"("by_cycles": {}, "with_formula": {}, "covered": {}, "far_out": {}, "slowest_seconds": {:.1f}}})"
+      "\n",
+      found.trials, found.false_verdicts, found.crashes, found.unanswered, found.advised, found.ill_advised,
+      found.by_cycles, found.with_formula, found.covered, found.far_out, found.slowest_seconds);
+}

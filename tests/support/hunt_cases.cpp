@@ -1,0 +1,253 @@
+#include "tests/support/hunt_cases.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+#include <fstream>
+
+#include "analytic/stationary.hpp"
+#include "model/strings.hpp"
+#include "sim/random.hpp"
+
+namespace freshsim::test {
+namespace {
+
+class Dice {
+ public:
+  explicit Dice(std::uint64_t index) : bits_(Key().with_text("hunt").with(index)) {}
+  double uniform() { return static_cast<double>(bits_() >> 11U) * 0x1p-53; }
+  bool chance(double probability) { return uniform() < probability; }
+  State below(std::size_t count) { return static_cast<State>(uniform() * static_cast<double>(count)); }
+  /// Even in the logarithm, between two powers of ten.
+  double decades(double from, double to) { return std::pow(10.0, std::lerp(from, to, uniform())); }
+
+ private:
+  sim::Xoshiro bits_;
+};
+
+class ChainMaker {
+ public:
+  explicit ChainMaker(Dice& dice) : dice_(dice), span_(dice.below(7)) {}
+
+  Chain make() {
+    const auto size = static_cast<State>(2 * std::pow(150, std::pow(dice_.uniform(), 3)) + dice_.below(3));
+    const State plant = dice_.below(10);
+    if (plant == 0) {
+      add_wells(size + 4);
+    } else {
+      add_body(plant == 1 ? size / 2 + 1 : size);
+    }
+    if (plant == 1) add_cluster(size / 2 + 1);
+    if (plant == 2) add_trap();
+    if (plant == 3) add_slow_state();
+    const double unit = dice_.chance(0.2) ? dice_.decades(-8, 8) : 1;
+    for (Transition& edge : edges_) edge.rate *= unit;
+    return Chain(RateGraph(size_, edges_));
+  }
+
+ private:
+  double rate() { return dice_.decades(-span_ / 2 - 0.2, span_ / 2 + 0.2); }
+
+  void join(State a, State b, double forth, double back) {
+    edges_.push_back({a, b, forth});
+    edges_.push_back({b, a, back});
+  }
+
+  /// A line, a tree, a one-way ring, or a ring with few or many chords.
+  void add_body(State count) {
+    const State shape = dice_.below(5);
+    const State chords = shape == 3 ? 2 : shape == 4 ? std::min<State>(count, 12) : 0;
+    for (State k = 0; k < count; ++k) {
+      const double forth = rate();
+      const double back = rate();
+      if (shape < 2 && k > 0) join(size_ + (shape == 0 ? k - 1 : dice_.below(k)), size_ + k, forth, back);
+      if (shape >= 2) edges_.push_back({size_ + k, size_ + (k + 1) % count, forth});
+      for (State chord = 0; chord < chords; ++chord)
+        edges_.push_back({size_ + k, size_ + dice_.below(count), rate()});
+    }
+    size_ += count;
+  }
+
+  /// No step is rare, but the middle is up to 1e9 times less probable than the ends.
+  void add_wells(State count) {
+    const double slope = std::pow(dice_.decades(1, 9), 2.0 / count);
+    const double tilt = std::pow(dice_.decades(-2, 2), 1.0 / count);
+    for (State k = 0; k + 1 < count; ++k) {
+      const double pace = dice_.decades(-0.3, 0.3);
+      join(k, k + 1, pace * tilt * (2 * k + 1 < count ? 1 : slope), pace * (2 * k + 1 < count ? slope : 1));
+    }
+    size_ = count;
+  }
+
+  void add_cluster(State count) {
+    const State gate = dice_.below(size_);
+    const State other = size_ + dice_.below(count);
+    add_body(count);
+    const double link = dice_.decades(-12, -2);
+    join(gate, other, link, link * dice_.decades(-2, 2));
+  }
+
+  /// A pair of states behind a ladder of mildly unlikely steps, up and then down.
+  void add_trap() {
+    const State rungs = 2 + dice_.below(4);
+    const double odds = dice_.decades(-2.3, -1);
+    const State down = rungs + dice_.below(3) - 1;
+    State last = dice_.below(size_);
+    for (State k = 0; k < rungs + down; ++k, last = size_++)
+      join(last, size_, k < rungs ? odds : 1, k < rungs ? 1 : odds);
+    join(last, size_++, dice_.decades(-0.5, 0.5), 1);
+  }
+
+  void add_slow_state() {
+    const double entry = dice_.decades(-7, -3);
+    edges_.push_back({dice_.below(size_), size_, entry});
+    edges_.push_back({size_, dice_.below(size_), entry * dice_.decades(0, 4)});
+    ++size_;
+  }
+
+  Dice& dice_;
+  double span_;  ///< Of the rates, in decades.
+  State size_ = 0;
+  std::vector<Transition> edges_;
+};
+
+class CaseMaker {
+ public:
+  CaseMaker(std::uint64_t index, std::string folder)
+      : dice_(index), chain_(ChainMaker(dice_).make()), folder_(std::move(folder)) {
+    const std::vector<double> law = analytic::stationary_law(chain_).value();
+    for (State state = 0; state < chain_.size(); ++state) jump_rate_ += law[state] * chain_.exit_rate(state);
+    rate_ = dice_.chance(0.05) ? chain_.exit_rate(dice_.below(chain_.size()))
+                               : jump_rate_ * dice_.decades(-2.5, 1.5);
+    set("seed", index + 1);
+  }
+
+  HuntCase make() {
+    std::string edges = "from,to,rate\n";
+    for (const Transition& edge : chain_.transitions())
+      edges += fmt::format("{},{},{}\n", edge.from + 1, edge.to + 1, edge.rate);
+    case_.chain = write("chain.csv", edges);
+    const bool aoii = chain_.size() <= 50 && dice_.chance(0.2);
+    if (aoii) set("metric", "aoii");
+    const bool memoryless = choose_queries();
+    const std::string spec = estimator();
+    set("estimator", spec);
+    if (aoii) case_.has_formula = memoryless && (spec == "me" || spec.starts_with('e'));
+    if (!memoryless && chain_.size() > 30) case_.has_formula = false;
+    // The AoII has no scale of its own to set a precision by.
+    if (aoii || dice_.chance(0.5)) {
+      set("events", std::round(dice_.decades(4, 6)));
+    } else {
+      set("precision", dice_.decades(memoryless ? -2.7 : -2.2, -1.7));
+      set("max-events", 1e8);
+    }
+    if (dice_.chance(0.25)) set("variance-reduction", "true");
+    if (memoryless && dice_.chance(0.1)) set("engine", "reference");
+    if (dice_.chance(0.05)) set("method", "cycles");
+    return case_;
+  }
+
+ private:
+  template <class T>
+  void set(const char* name, const T& value) {
+    case_.options.emplace_back(name, fmt::format("{}", value));
+  }
+
+  std::string write(const std::string& name, const std::string& text) {
+    std::ofstream(folder_ + "/" + name) << text;
+    return folder_ + "/" + name;
+  }
+
+  /// Returns whether they are Poisson, and answered at once.
+  bool choose_queries() {
+    const State law = dice_.below(10);
+    if (law < 2) set("queries", "periodic");
+    if (law == 2) set("queries", fmt::format("gamma:shape={:.2g}", dice_.decades(-1, 2)));
+    const State channel = dice_.below(10);
+    if (channel < 3 && (chain_.size() <= 50 || law != 2)) {
+      set_policy(channel == 0);
+      return case_.has_formula = law > 2;
+    }
+    set("rate", rate_);
+    const double delay = dice_.decades(-1.5, 1) / rate_;
+    if (channel == 3) set("delay", fmt::format("fixed:time={}", delay));
+    if (channel == 4) set("delay", fmt::format("exp:mean={}", delay));
+    case_.has_formula = law != 2 || channel != 4;
+    return law > 2 && channel > 4;
+  }
+
+  void set_policy(bool randomised) {
+    const double spread = dice_.chance(0.2) ? 2 : 0.7;
+    std::vector<double> rates(4);
+    for (double& rate : rates) rate = std::max(rate_, jump_rate_ / 30) * dice_.decades(-spread, spread);
+    std::vector<std::string> states;
+    for (State state = 0; state < chain_.size(); ++state) {
+      const double odds = randomised && dice_.chance(0.5) ? dice_.decades(-3, -0.3) : 0;
+      const double first = rates[dice_.below(rates.size())];
+      states.push_back(
+          fmt::format(R"([{{"probability": {}, "rate": {}}}, {{"probability": {}, "rate": {}}}])", 1 - odds,
+                      first, odds, rates[dice_.below(rates.size())]));
+    }
+    set("policy", write("policy.json", "{\"policy\": [" + join(states, ", ") + "]}"));
+    has_policy_ = true;
+  }
+
+  std::string estimator() {
+    const double time = dice_.decades(-1.5, 0.5) / rate_;
+    const std::string mode = dice_.chance(0.1) ? fmt::format(",mode={}", dice_.below(chain_.size()) + 1) : "";
+    // The schedules of a large chain take far longer to design than to simulate.
+    switch (dice_.below(chain_.size() <= 30 ? 12 : 6)) {
+      case 0:
+        return fmt::format("exp:lambda={}{}", 1 / time, mode);
+      case 1:
+        return fmt::format("erlang:stages={},lambda={}{}", 2 + dice_.below(6), 1 / time, mode);
+      case 2:
+        return fmt::format("tau:tau={}{}", dice_.chance(0.1) ? 0 : time, mode);
+      case 3:
+        return "table:file=" + write("table.csv", table(time));
+      case 6:
+      case 7:
+        return "map";
+      case 8:
+        return fmt::format("pmap:stages={}", 2 + dice_.below(3));
+      case 9:
+        return fmt::format("pmap:times={}/{}", time, 3 * time);
+      case 10:
+        return has_policy_ ? "tau" : "tau:tau=best";
+      case 11:
+        return dice_.chance(0.5) ? "erlang" : "tau";
+      default:
+        return "me";
+    }
+  }
+
+  std::string table(double time) {
+    std::string text = "observed,from_age,estimate\n";
+    for (State state = 0; state < chain_.size(); ++state)
+      text += fmt::format("{},{},{}\n", state + 1, time, dice_.below(chain_.size()) + 1);
+    return text;
+  }
+
+  Dice dice_;
+  Chain chain_;
+  std::string folder_;
+  double jump_rate_ = 0;
+  double rate_ = 0;
+  bool has_policy_ = false;
+  HuntCase case_;
+};
+
+}  // namespace
+
+std::string HuntCase::command() const {
+  std::string line = (has_formula ? "freshsim validate " : "freshsim simulate ") + shell_word(chain);
+  for (const auto& [name, value] : options)
+    line += " --" + name + (value == "true" ? "" : " " + shell_word(value));
+  return line;
+}
+
+HuntCase make_hunt_case(std::uint64_t index, const std::string& folder) {
+  return CaseMaker(index, folder).make();
+}
+
+}  // namespace freshsim::test

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+// The random cases of the hunt for false verdicts.
+namespace freshsim::test {
+
+struct HuntCase {
+  std::string chain;  ///< A path.
+  std::vector<std::pair<std::string, std::string>> options;
+  bool has_formula = true;  ///< That is quick enough for a hunt.
+
+  [[nodiscard]] std::string command() const;
+};
+
+/// Depends on `index` alone. Writes its files into `folder`, which exists.
+HuntCase make_hunt_case(std::uint64_t index, const std::string& folder);
+
+}  // namespace freshsim::test

@@ -1,0 +1,116 @@
+// Each run has a false-alarm rate of 1e-6, and so has each distance of 2.5 half-widths.
+#include "tests/support/helpers.hpp"
+#include "tests/support/hunt.hpp"
+#include "tests/support/run.hpp"
+
+namespace freshsim::test {
+namespace {
+
+const std::string clusters = "[0 1 0 0; 1 0 1e-12 0; 0 1e-12 0 3; 0 0 1 0]";
+
+/// A ring of 60 states with chords. Ten steps of 1 in 200 lead over a ridge to a pair that holds most of the
+/// probability, in the middle of the numbering.
+std::string trap_behind_ladder() {
+  std::string edges = "from,to,rate\n";
+  for (int k = 0; k < 60; ++k)
+    edges += fmt::format("r{},r{},1\nr{},r{},0.4\n", k, (k + 1) % 60, k, (7 * k + 3) % 60);
+  edges += "r9,s0,0.01\ns0,r9,2\n";
+  for (int k = 0; k < 10; ++k)
+    edges += fmt::format("s{0},s{1},{2}\ns{1},s{0},{3}\n", k, k + 1, k < 4 ? 0.01 : 2, k < 4 ? 2 : 0.01);
+  return edges + "s10,s11,2\ns11,s10,2\n";
+}
+
+Value agreeing_row(const std::string& chain, const std::string& options) {
+  const Report report = validate(chain, options);
+  CAPTURE(options);
+  for (const Value& row : report.document["results"].items()) {
+    CHECK_MESSAGE(row["verdict"].text() == "agree", row["reason"].text());
+    CHECK_LE(std::abs(row["difference"].number()), 2.5 * row["half_width"].number());
+  }
+  return first_row(report);
+}
+
+}  // namespace
+
+TEST_CASE("chains that do not mix get an answer, which names its method") {
+  const Scratch scratch;
+  const std::string policy = scratch.write("policy.json", R"({"policy": [
+      [{"probability": 0.999, "rate": 2}, {"probability": 0.001, "rate": 0.002}], [{"probability": 1, "rate": 1}],
+      [{"probability": 1, "rate": 0.3}], [{"probability": 1, "rate": 5}]]})");
+  for (const std::string& setting :
+       {std::string("rate 1"), "policy " + policy, std::string("rate 1 queries periodic delay exp:mean=3")}) {
+    const Value row =
+        agreeing_row(clusters, "estimator me estimator map estimator exp:lambda=1 precision 4e-3 " + setting);
+    CHECK(row["method"].text() == "cycles");
+    CHECK(contains(row["note"].text(), "not tested"));
+  }
+  agreeing_row(clusters, "estimator me estimator exp:lambda=1 rate 1 metric aoii precision 1e-2");
+  CHECK(agreeing_row("example:bdc4", "rate 1 precision 4e-3")["method"].text() == "paths");
+  CHECK(agreeing_row("example:bdc4", "rate 1 precision 4e-3 method cycles")["method"].text() == "cycles");
+  CHECK_REFUSED(validate("example:bdc4", "rate 1 method cycles engine vector"), "reference engine");
+}
+
+TEST_CASE("a trap behind a ladder is never overlooked") {
+  const Scratch scratch;
+  const std::string chain = scratch.write("trap.csv", trap_behind_ladder());
+  CHECK(agreeing_row(chain, "estimator me rate 1 precision 3e-3")["exact"].number() > 0.4);
+  const Value forced = first_row(validate(chain, "estimator me rate 1 events 1e5 method paths"));
+  CHECK(forced["verdict"].text() == "inconclusive");
+  CHECK(contains(forced["reason"].text(), "leave out --method"));
+  CHECK_LE(std::abs(forced["difference"].number()), forced["half_width"].number());
+}
+
+TEST_CASE("control variates are not fitted to a state that the run hardly saw") {
+  for (int seed = 1; seed <= 20; ++seed) {
+    const Value row = first_row(validate(
+        "[-1 1 0; 2 -2.000005 5e-6; 0.01 0 -0.01]",
+        fmt::format("estimator me rate 1 events 1e6 variance-reduction true method paths seed {}", seed)));
+    CHECK_LE(std::abs(row["difference"].number()), 2.5 * row["half_width"].number());
+    CHECK(contains(row["note"].text(), "the plain one"));
+  }
+}
+
+TEST_CASE("the AoII of an estimate that is seldom right") {
+  const Scratch scratch;
+  // Always answering 3 waits for the source to get there: a mean of 2 / e - 1 / 2, to within e.
+  const auto claim = [&](const std::string& value) {
+    return " metric aoii events 1e6 claims " + scratch.write("c.csv", "\"tau:tau=0,mode=3\",1," + value);
+  };
+  agreeing_row("[-1 1 0; 1 -1.001 1e-3; 1 0 -1]", claim("1999.5"));
+  CHECK(validate("[-1 1 0; 1 -1.001 1e-3; 1 0 -1]", claim("400.0")).status == Status::disagreement);
+  CHECK(validate("[-1 1 0; 1 -1.000000001 1e-9; 1 0 -1]", claim("1999999999.5")).status ==
+        Status::inconclusive);
+}
+
+TEST_CASE("lanes do not share the phase of a long period") {
+  // The bias of a shared phase is several half-widths, since each lane sees a fraction of a period.
+  agreeing_row("example:bdc4", "estimator tau:tau=250 rate 0.002 queries periodic events 1e4 method paths");
+}
+
+TEST_CASE("the effort that an inconclusive run suggests settles it") {
+  const std::vector<std::array<std::string, 3>> runs{
+      {"example:bdc4", "rate 1 precision 1e-3 max-events", "1e4"},
+      {"example:bdc4", "rate 1e4 precision 2e-5 max-events", "1e4"},
+      {clusters, "rate 1 precision 3e-3 max-events", "1e3"},
+      {"[-1 1 0; 1 -1 1e-4; 1e-3 0 -1e-3]", "rate 1 method paths events", "1e4"}};
+  for (const auto& [chain, options, effort] : runs) {
+    const Value row = first_row(validate(chain, "estimator me " + options + " " + effort));
+    CAPTURE(options);
+    REQUIRE(row["verdict"].text() == "inconclusive");
+    agreeing_row(chain, fmt::format("estimator me {} {:.0f}", options, row["suggested_events"].number()));
+  }
+  const Value hopeless = first_row(validate("example:bdc4", "estimator me rate 1e-15"));
+  CHECK(contains(hopeless["reason"].text(), "no practical number of events"));
+  CHECK(hopeless["suggested_events"].is_null());
+}
+
+TEST_CASE("a short hunt for false verdicts") {
+  const Scratch scratch;
+  const HuntCounts found = hunt(0, 300, scratch.path, [](const std::string& miss) { MESSAGE(miss); });
+  CHECK(found.false_verdicts + found.crashes + found.ill_advised == 0);
+  // At a true 95% and 1%, each of these fails less than once in 10,000 hunts.
+  CHECK_GE(static_cast<double>(found.covered), 0.885 * static_cast<double>(found.with_formula));
+  CHECK_LE(found.unanswered, 12);
+}
+
+}  // namespace freshsim::test
