@@ -56,7 +56,13 @@ std::string respelled(std::string_view original) {
        {"{,}", ","},    {"\\dfrac", ""},  {"\\tfrac", ""}, {"\\frac", ""},  {"}{", "/"}, {"{", ""},
        {"}", ""},       {"\\times", "*"}, {"\\cdot", "*"}, {"\u00D7", "*"}, {" *", "*"}, {"* ", "*"},
        {"*10^", "e"},   {"*^", "e"},      {"- ", "-"},     {"`", ""}}};
-  std::string text(original);
+  std::string text = with_plain_exponents(original);
+  // A mixed number, or a fraction times a power of ten, would turn into another number below.
+  const std::size_t fraction = std::min(text.find("frac"), text.find('/'));
+  if (fraction != std::string::npos && (text.find("10^", fraction) != std::string::npos &&
+                                        text.find_first_of("*\\\xC3", fraction) != std::string::npos))
+    return "";
+  if (contains(text, "frac") && text.find_first_of("0123456789") < fraction) return "";
   for (const auto& [from, to] : spellings) {
     if (contains(text, from)) text = replace_all(text, from, to);
   }
@@ -69,6 +75,23 @@ std::string respelled(std::string_view original) {
 }
 
 }  // namespace
+
+std::string with_plain_exponents(std::string_view text) {
+  static constexpr std::array<std::string_view, 11> raised{"\u2070", "\u00B9", "\u00B2", "\u00B3",
+                                                           "\u2074", "\u2075", "\u2076", "\u2077",
+                                                           "\u2078", "\u2079", "\u207B"};
+  if (text.find_first_of("\xC2\xE2") == std::string_view::npos) return std::string(text);
+  std::string plain;
+  for (bool in_exponent = false; !text.empty();) {
+    const auto* sign =
+        std::find_if(raised.begin(), raised.end(), [&](std::string_view s) { return text.starts_with(s); });
+    if (sign != raised.end() && !in_exponent) plain += '^';
+    in_exponent = sign != raised.end();
+    plain += in_exponent ? "0123456789-"[sign - raised.begin()] : text.front();
+    text.remove_prefix(in_exponent ? sign->size() : 1);
+  }
+  return plain;
+}
 
 std::optional<double> parse_number(std::string_view text, DecimalMark mark) {
   if (mark == DecimalMark::point) {
@@ -106,6 +129,27 @@ double rounding_of(std::string_view text, DecimalMark mark) {
     if (is_digit(spelled[i])) spelled[i] = i == last ? '1' : '0';
   }
   return std::abs(parse_plain(spelled).value_or(0)) / 2 / scale;
+}
+
+std::string plain_decimal(std::string_view text, DecimalMark mark) {
+  std::string spelled = respelled(text);
+  if (contains(spelled, "/")) return "";
+  const bool percent = spelled.ends_with('%');
+  spelled = lower(with_point(std::string(trim(spelled.substr(0, spelled.find('%')))), mark));
+  const std::size_t e = std::min(spelled.find('e'), spelled.size());
+  const double exponent = e < spelled.size() ? parse_number(spelled.substr(e + 1)).value_or(0) : 0;
+  std::string digits = spelled.substr(0, e);
+  const std::size_t after_point = digits.size() - std::min(digits.find('.'), digits.size() - 1) - 1;
+  const int decimals =
+      static_cast<int>(after_point) + (percent ? 2 : 0) - static_cast<int>(std::clamp(exponent, -1e4, 1e4));
+  std::erase_if(digits, [](char c) { return !is_digit(c); });
+  digits.erase(0, std::min(digits.find_first_not_of('0'), digits.size() - 1));
+  const std::string sign = spelled.starts_with('-') ? "-" : "";
+  if (decimals < 0 || decimals > 40) return fmt::format("{}{}e{}", sign, digits, -decimals);
+  const auto places = static_cast<std::size_t>(decimals);
+  if (digits.size() <= places) digits.insert(0, places + 1 - digits.size(), '0');
+  if (places > 0) digits.insert(digits.size() - places, ".");
+  return sign + digits;
 }
 
 void DecimalMarkVote::add(std::string_view cell) {

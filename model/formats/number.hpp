@@ -20,6 +20,13 @@ std::optional<std::uint64_t> parse_count(std::string_view text);
 /// Half a unit in the last digit typed: 0.0005 for "0.535". Zero for a fraction.
 double rounding_of(std::string_view text, DecimalMark mark = DecimalMark::point);
 
+/// The number with exactly the digits typed, in a spelling that JSON allows: "0.535" for "53,5%". It keeps an
+/// exponent only where zeros would add digits or fill a line. Empty for a fraction.
+std::string plain_decimal(std::string_view text, DecimalMark mark = DecimalMark::point);
+
+/// `text` with raised digits spelled as in `10^-3`.
+std::string with_plain_exponents(std::string_view text);
+
 /// Works out a file's decimal mark from the numbers that show it.
 class DecimalMarkVote {
  public:
