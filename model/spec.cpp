@@ -22,6 +22,22 @@ double parse_finite(std::string_view text) {
 /// 0.1:3:30 should give 0.3, not 0.30000000000000004, so that a range and a list name the same point.
 double tidy(double value) { return parse_finite(fmt::format("{:.14g}", value)); }
 
+/// MATLAB writes from:step:to, and Python from:to:step.
+void check_not_stepped(std::string_view range, double from, double to, std::string_view count,
+                       bool geometric) {
+  const double last = parse_number(count).value_or(0);
+  if (contains(count, ".") && !contains(lower(count), "e"))
+    refuse("{} ends in no count; write from:to:count, as 0.1:0.5:5 is for steps of 0.1", in_quotes(range));
+  if (from == to && last > 1)
+    refuse(
+        "{} repeats one value, so it may be from:step:to; write from:to:count, as 0.1:0.5:5 is for steps of "
+        "0.1",
+        in_quotes(range));
+  const bool steps_fit = std::abs(std::remainder((last - from) / to, 1)) < 1e-9;
+  if (!geometric && to < from && last > from && steps_fit)
+    refuse("{} could be from:step:to; write from:to:count, with the smaller end first", in_quotes(range));
+}
+
 template <class Parse>
 auto parsed(const Spec& spec, const std::string& key, const Parse& parse) {
   const auto text = spec.text(key);
@@ -122,6 +138,7 @@ std::vector<double> parse_positive_list(std::string_view text) {
     }
     const double from = parse_positive(range[0]);
     const double to = parse_positive(range[1]);
+    check_not_stepped(item, from, to, range[2], geometric);
     const auto count = at_place("the count in from:to:count", [&] {
       return parse_whole(range[2], from == to ? 1 : 2,
                          limits::list_length - std::min(values.size(), limits::list_length));
