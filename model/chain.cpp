@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <set>
 #include <unordered_map>
 
 #include "model/error.hpp"
@@ -15,6 +16,28 @@ std::string listed(std::span<const State> states, std::span<const std::string> n
   std::vector<std::string> chosen;
   for (const State state : states) chosen.push_back(names[state]);
   return some_of(chosen);
+}
+
+bool are_numbers(const std::vector<std::string>& names) {
+  return std::all_of(names.begin(), names.end(),
+                     [](const std::string& name) { return std::all_of(name.begin(), name.end(), is_digit); });
+}
+
+/// Once transient states are set aside, a position no longer tells which state is meant.
+void check_same_states(const Chain& chain, const Chain& model) {
+  if (chain.set_aside() == model.set_aside()) return;
+  const auto is_renumbered = [](const Chain& one) {
+    return !one.set_aside().empty() && are_numbers(one.names());
+  };
+  if (!is_renumbered(chain) && !is_renumbered(model)) return;
+  const bool both_lost = !chain.set_aside().empty() && !model.set_aside().empty();
+  if (!both_lost && std::set(chain.names().begin(), chain.names().end()) ==
+                        std::set(model.names().begin(), model.names().end()))
+    return;
+  refuse(
+      "it keeps the states {}, and the source keeps {}, since different ones are transient; give both the "
+      "same states",
+      some_of(chain.names()), some_of(model.names()));
 }
 
 }  // namespace
@@ -45,8 +68,10 @@ std::vector<State> sole_closed_class(const RateGraph& graph, std::span<const std
   return classes.front();
 }
 
-Chain::Chain(RateGraph graph, std::vector<std::string> names)
-    : RateGraph(std::move(graph)), names_(names.empty() ? numbered_names(size()) : std::move(names)) {
+Chain::Chain(RateGraph graph, std::vector<std::string> names, std::vector<State> set_aside)
+    : RateGraph(std::move(graph)),
+      names_(names.empty() ? numbered_names(size()) : std::move(names)),
+      set_aside_(std::move(set_aside)) {
   if (names_.size() != size()) refuse("{} names for {} states; give one for each", names_.size(), size());
   for (State from = 0; from < size(); ++from) {
     key_ = key_.with(jumps(from).size());
@@ -89,6 +114,7 @@ std::vector<State> positions_in(const Chain& model, const std::vector<std::strin
 }
 
 Chain aligned_with(const Chain& chain, const Chain& model) {
+  check_same_states(chain, model);
   const std::vector<State> position = positions_in(model, chain.names());
   std::vector<Transition> transitions = chain.transitions();
   for (Transition& t : transitions) t = {position[t.from], position[t.to], t.rate};

@@ -54,15 +54,18 @@ class RateGraph {
 class Chain : public RateGraph {
  public:
   /// Refuses anything else. With no names, the states are "1" to "S".
-  explicit Chain(RateGraph graph, std::vector<std::string> names = {});
+  explicit Chain(RateGraph graph, std::vector<std::string> names = {}, std::vector<State> set_aside = {});
 
   [[nodiscard]] const std::vector<std::string>& names() const { return names_; }
   [[nodiscard]] const std::string& name(State state) const { return names_[state]; }
+  /// Where the transient states stood among those that the user gave.
+  [[nodiscard]] const std::vector<State>& set_aside() const { return set_aside_; }
   /// Identifies the rates, whatever the states are called.
   [[nodiscard]] Key key() const { return key_; }
 
  private:
   std::vector<std::string> names_;
+  std::vector<State> set_aside_;
   Key key_;
 };
 
@@ -75,7 +78,7 @@ std::vector<State> sole_closed_class(const RateGraph& graph, std::span<const std
 /// Where each of `names` stands in `model`: by name, or by position if either is only numbered.
 std::vector<State> positions_in(const Chain& model, const std::vector<std::string>& names);
 
-/// `chain` with its states in the order of `model`'s.
+/// `chain` with its states in the order of `model`'s. Refuses one that keeps other states.
 Chain aligned_with(const Chain& chain, const Chain& model);
 
 }  // namespace freshsim
