@@ -84,10 +84,15 @@ bool CellReader::next() {
   while (cells_.empty() && !rest_.empty()) {
     line_ = next_line_++;
     if (const std::string_view line = rest_.substr(0, rest_.find('\n')); is_passed_over(trim(line))) {
+      const std::string_view marked = trim(line);
+      if (const std::size_t start = marked.find_first_not_of("#%/");
+          start > 0 && start != std::string_view::npos)
+        comments_.push_back({line_, trim(marked.substr(start))});
       rest_.remove_prefix(std::min(line.size() + 1, rest_.size()));
       continue;
     }
     read_row();
+    width_ = cells_.size();
     while (!cells_.empty() && cells_.back().empty()) cells_.pop_back();
   }
   return !cells_.empty();

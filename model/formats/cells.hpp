@@ -4,7 +4,10 @@
 #include <deque>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
+
+#include "model/formats/notes.hpp"
 
 namespace freshsim {
 
@@ -20,6 +23,11 @@ class CellReader {
   bool next();
   /// Trimmed and unquoted, without empty cells at the end. Valid until the next row is read.
   [[nodiscard]] const std::vector<std::string_view>& cells() const { return cells_; }
+  /// The number of cells, with the empty ones at the end.
+  [[nodiscard]] std::size_t width() const { return width_; }
+  /// The comments that have been passed over since this was last called, without their marks.
+  std::vector<Note> take_comments() { return std::exchange(comments_, {}); }
+  [[nodiscard]] bool has_comments() const { return !comments_.empty(); }
   [[nodiscard]] std::size_t line() const { return line_; }
 
  private:
@@ -31,6 +39,8 @@ class CellReader {
   char separator_;
   std::size_t line_ = 0;
   std::size_t next_line_ = 1;
+  std::size_t width_ = 0;
+  std::vector<Note> comments_;
   std::vector<std::string_view> cells_;
   std::deque<std::string> unquoted_;
 };

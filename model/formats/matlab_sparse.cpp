@@ -1,6 +1,5 @@
-#include <algorithm>
-
 #include "model/formats/readers.hpp"
+#include "model/formats/word_list.hpp"
 #include "model/strings.hpp"
 
 // `R = sparse(n,n);` and then `R(i,j)=rate;`, numbered from 1, as PRISM exports for MATLAB.
@@ -21,25 +20,21 @@ Call call_in(std::string_view text) {
           trim(text.substr(close + 1))};
 }
 
-/// As in MATLAB, a later assignment replaces an earlier one.
-void keep_last_assignments(std::vector<Transition>& entries) {
-  const auto cell = [](const Transition& t) { return std::pair(t.from, t.to); };
-  std::reverse(entries.begin(), entries.end());
-  std::stable_sort(entries.begin(), entries.end(),
-                   [&](const auto& a, const auto& b) { return cell(a) < cell(b); });
-  entries.erase(std::unique(entries.begin(), entries.end(),
-                            [&](const auto& a, const auto& b) { return cell(a) == cell(b); }),
-                entries.end());
-}
-
 }  // namespace
 
 bool is_matlab_sparse(std::string_view text) {
   Lines lines(text);
   if (!lines.next_without("%")) return false;
   const auto sides = split(lines.text().substr(0, 200), "=");
-  return sides.size() >= 2 &&
-         (lower(call_in(sides[1]).name) == "sparse" || lower(call_in(sides[1]).name) == "zeros");
+  if (sides.size() < 2 || !is_one_of(lower(call_in(sides[1]).name), "sparse zeros") || contains(text, "%{"))
+    return false;
+  // Anything but the variable and numbers calls for the reader of code, which is slower.
+  const std::string plain = std::string(sides[0]) + "0123456789(),=;.eE+-/ \t";
+  std::string_view rest = lines.text().substr(lines.text().find('('));
+  for (bool more = true; more; more = lines.next_without("%"), rest = lines.text()) {
+    if (rest.substr(0, rest.find('%')).find_first_not_of(plain) != std::string_view::npos) return false;
+  }
+  return true;
 }
 
 RawChain read_matlab_sparse(std::string_view text) {

@@ -1,5 +1,6 @@
 #include "model/formats/raw_chain.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include "model/formats/number.hpp"
@@ -81,6 +82,16 @@ void DeclaredCount::check(std::size_t found, const Lines& lines) const {
   refuse("line {}, column 1: found {} transitions, {} than the {} declared; {}", lines.number(), found,
          found < count_ ? "fewer" : "more", count_,
          found < count_ ? "the file may be cut short, so export it again" : "correct the count");
+}
+
+void keep_last_assignments(std::vector<Transition>& entries) {
+  const auto cell = [](const Transition& t) { return std::pair(t.from, t.to); };
+  std::reverse(entries.begin(), entries.end());
+  std::stable_sort(entries.begin(), entries.end(),
+                   [&](const auto& a, const auto& b) { return cell(a) < cell(b); });
+  entries.erase(std::unique(entries.begin(), entries.end(),
+                            [&](const auto& a, const auto& b) { return cell(a) == cell(b); }),
+                entries.end());
 }
 
 void refuse_discrete_time(std::string_view model_type) {

@@ -5,6 +5,7 @@
 
 #include "model/callbacks.hpp"
 #include "model/chain.hpp"
+#include "model/formats/notes.hpp"
 #include "model/formats/text.hpp"
 
 namespace freshsim {
@@ -17,7 +18,8 @@ struct RawChain {
   std::vector<Transition> entries;  ///< With the diagonal. Only that may be negative.
   bool is_list = false;             ///< A positive diagonal entry is a self-loop, not a mistake.
   bool declares_rates = false;      ///< The file says that it is in continuous time.
-  bool declares_columns = false;    ///< The file says that jumps go from a column to a row.
+  bool declares_columns = false;    ///< Beyond doubt, jumps go from a column to a row.
+  Notes notes;
   std::vector<std::string> warnings;
 
   /// Adds an entry. `place()` is called only to refuse it.
@@ -56,6 +58,9 @@ class DeclaredCount {
  private:
   std::size_t count_;
 };
+
+/// As in code, a later assignment to an entry replaces an earlier one.
+void keep_last_assignments(std::vector<Transition>& entries);
 
 [[noreturn]] void refuse_discrete_time(std::string_view model_type);
 /// Refuses anything left on the current line.
