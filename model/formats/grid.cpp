@@ -20,6 +20,24 @@ void append_row(Grid& grid, GridRow row) {
   grid.push_back(std::move(row));
 }
 
+bool is_numbering(const std::vector<std::string>& names) {
+  for (std::size_t i = 0; i < names.size(); ++i) {
+    const auto number = parse_count(names[i]);
+    if (!number || *number < i || *number - i > 1 || *number - i != parse_count(names[0])) return false;
+  }
+  return true;
+}
+
+std::string name_key(const std::string& name) {
+  if (const auto number = parse_number(name)) return fmt::format("{}", *number);
+  std::string kept = lower(name);
+  std::erase_if(kept,
+                [](char c) { return static_cast<unsigned char>(c) < 0x80 && !is_letter(c) && !is_digit(c); });
+  if (kept.size() > 1 && (kept[0] == 'v' || kept[0] == 'x') && parse_count(kept.substr(1))) kept.erase(0, 1);
+  if (kept.starts_with("from") && kept.size() > 4) return kept.substr(4);
+  return kept.starts_with("to") && kept.size() > 2 ? kept.substr(2) : kept;
+}
+
 bool is_placeholder(std::string_view cell) {
   static constexpr std::array<std::string_view, 14> marks{
       "", "-", "--", "*", ".", "\u2013", "\u2014", "\u2212", "\\cdot", "NA", "N/A", "NaN", "nan", "null"};

@@ -1,8 +1,13 @@
 #include <algorithm>
 #include <map>
 #include <numeric>
+#include <set>
 
+#include "model/formats/cells.hpp"
 #include "model/formats/grid.hpp"
+#include "model/formats/table_frame.hpp"
+#include "model/formats/table_layout.hpp"
+#include "model/formats/word_list.hpp"
 #include "model/strings.hpp"
 
 // Tells titles, notes and state names from the matrix in a grid.
@@ -11,7 +16,6 @@ namespace {
 
 using Names = std::vector<std::string>;
 
-bool is_number(const std::string& cell) { return parse_number(cell).has_value(); }
 bool is_name(const std::string& cell) { return !is_number(cell) && (cell == "NA" || !is_placeholder(cell)); }
 
 /// Whether, past a possible name, the row holds a number and no more words than numbers.
@@ -40,17 +44,10 @@ void drop_margin(Grid& grid) {
     if (holds_numbers(row)) margin = std::min(margin, indent(row));
   }
   for (GridRow& row : grid) {
-    row.cells.erase(row.cells.begin(),
-                    row.cells.begin() + static_cast<std::ptrdiff_t>(std::min(margin, indent(row))));
+    const std::size_t dropped = std::min(margin, indent(row));
+    row.cells.erase(row.cells.begin(), row.cells.begin() + static_cast<std::ptrdiff_t>(dropped));
+    row.width -= std::min(row.width, dropped);
   }
-}
-
-bool is_numbering(const Names& names) {
-  for (std::size_t i = 0; i < names.size(); ++i) {
-    const auto number = parse_count(names[i]);
-    if (!number || *number < i || *number - i > 1 || *number - i != parse_count(names[0])) return false;
-  }
-  return true;
 }
 
 Names last_cells(const GridRow& row, std::size_t count) {
@@ -93,17 +90,6 @@ bool begins_with_numbered_columns(const Grid& body, std::size_t width) {
   return !next_is_empty || is_name(beside.front());
 }
 
-/// R and spreadsheets change the punctuation and case of column names.
-std::string skeleton(const std::string& name) {
-  if (const auto number = parse_number(name)) return fmt::format("{}", *number);
-  std::string kept = lower(name);
-  std::erase_if(kept,
-                [](char c) { return static_cast<unsigned char>(c) < 0x80 && !is_letter(c) && !is_digit(c); });
-  if (kept.size() > 1 && (kept[0] == 'v' || kept[0] == 'x') && parse_count(kept.substr(1))) kept.erase(0, 1);
-  if (kept.starts_with("from") && kept.size() > 4) return kept.substr(4);
-  return kept.starts_with("to") && kept.size() > 2 ? kept.substr(2) : kept;
-}
-
 /// The row that each column's name belongs to; empty if no name is in both.
 std::vector<std::size_t> match_columns(const Names& above, const Names& beside, std::size_t line) {
   std::map<std::string, std::size_t> exact;
@@ -111,13 +97,13 @@ std::vector<std::size_t> match_columns(const Names& above, const Names& beside, 
   for (std::size_t row = 0; row < beside.size(); ++row) {
     if (!exact.emplace(beside[row], row).second)
       refuse("two states are called {}; rename one", in_quotes(beside[row]));
-    loose.emplace(skeleton(beside[row]), row);
+    loose.emplace(name_key(beside[row]), row);
   }
   std::vector<std::size_t> targets;
   std::vector<bool> taken(beside.size());
   Names unmatched;
   for (const std::string& name : above) {
-    const std::string key = skeleton(name);
+    const std::string key = name_key(name);
     const std::size_t row = exact.contains(name)    ? exact[name]
                             : loose.count(key) == 1 ? loose.find(key)->second
                                                     : beside.size();
@@ -139,10 +125,12 @@ struct Parts {
   Grid body;
   std::optional<GridRow> header;
   std::size_t width = 0;
+  bool has_frame = false;
 };
 
-Parts separate(Grid grid) {
-  drop_margin(grid);
+void read_as_note(const GridRow& row, Notes& notes) { notes.read({row.line, trim(join(row.cells, " "))}); }
+
+Parts separate(Grid grid, Notes& notes) {
   Parts parts;
   parts.width = grid.empty() ? 0 : usual_width(grid);
   // A line of words with a number in it, such as "Table 1", is no row unless it is as wide as one.
@@ -162,8 +150,12 @@ Parts separate(Grid grid) {
       last->cells.size() > 1)
     ++last;
   if (first != grid.begin()) parts.header = *(first - 1);
+  for (auto row = grid.begin(); row != grid.end(); ++row) {
+    if (row + 1 < first || row >= last) read_as_note(*row, notes);
+  }
   parts.body.assign(std::make_move_iterator(first), std::make_move_iterator(last));
   if (begins_with_numbered_columns(parts.body, parts.width)) {
+    if (parts.header) read_as_note(*parts.header, notes);
     parts.header = parts.body.front();
     parts.body.erase(parts.body.begin());
   }
@@ -172,7 +164,7 @@ Parts separate(Grid grid) {
 
 /// Columns of words to the right of the matrix are remarks, or else the rows' names, which then move to the
 /// left.
-void tidy_right_side(Parts& parts) {
+void tidy_right_side(Parts& parts, Notes& notes) {
   const Names first = first_cells(parts.body);
   const bool named = std::any_of(first.begin(), first.end(), is_name);
   const std::size_t needed = parts.body.size() + (named ? 1 : 0);
@@ -192,9 +184,13 @@ void tidy_right_side(Parts& parts) {
   }
   if (!named || above.size() == first.size()) return;
   for (const std::ptrdiff_t corner : {0, 1}) {
-    if (!std::is_permutation(first.begin(), first.end(), above.begin() + corner)) continue;
+    const auto alike = [](const std::string& a, const std::string& b) { return name_key(a) == name_key(b); };
+    if (!std::is_permutation(first.begin(), first.end(), above.begin() + corner, alike)) continue;
+    read_as_note({parts.header->line, {names_end + corner, above.end()}}, notes);
     above.erase(names_end + corner, above.end());
-    for (GridRow& row : parts.body) row.cells.resize(std::min(needed, row.cells.size()));
+    for (GridRow& row : parts.body) {
+      for (; row.cells.size() > needed; row.cells.pop_back()) notes.read({row.line, row.cells.back()});
+    }
     return;
   }
 }
@@ -207,12 +203,76 @@ DecimalMark decimal_mark(const Grid& body, std::size_t first_column, char separa
   return vote.decide(separator);
 }
 
+/// numpy.savetxt writes its header as a comment. Returns the names in the last one above `line`, if it has
+/// any.
+Names names_in_comment(std::span<const Note> comments, std::size_t line, std::size_t size, char separator) {
+  const auto after =
+      std::find_if(comments.begin(), comments.end(), [&](const Note& note) { return note.line > line; });
+  if (after == comments.begin()) return {};
+  std::string_view text = (after - 1)->text;
+  if (const std::size_t colon = text.find_first_of(":=");
+      is_one_of(lower(trim(text.substr(0, colon))), "states names columns order"))
+    text.remove_prefix(std::min(colon, text.size() - 1) + 1);
+  for (const char between : {separator == ' ' ? ',' : separator, ',', ' '}) {
+    CellReader reader(text, between);
+    if (!reader.next() || reader.cells().size() != size) continue;
+    const Names names(reader.cells().begin(), reader.cells().end());
+    const bool is_prose = std::any_of(names.begin(), names.end(), [&](const std::string& name) {
+      return name.empty() || name.find_first_of(":=") != std::string::npos ||
+             (between == ' ' && is_one_of(lower(name),
+                                          "the of by per for my rate rates matrix generator model chain "
+                                          "transition example states created"));
+    });
+    if (!is_prose && (std::all_of(names.begin(), names.end(), is_name) || is_numbering(names)) &&
+        std::set(names.begin(), names.end()).size() == size)
+      return names;
+  }
+  return {};
+}
+
+/// A header is a title unless it names the columns, and a name may bear a unit in brackets.
+void read_margins(const Parts& parts, const Names& above, const Names& beside, Notes& notes) {
+  if (parts.header && (above.empty() || beside.empty())) {
+    const Names& cells = parts.header->cells;
+    const auto is_state = [&](const std::string& cell) {
+      return std::find(beside.begin(), beside.end(), cell) != beside.end();
+    };
+    if (cells.size() > 2 &&
+        static_cast<std::size_t>(std::count_if(cells.begin(), cells.end(), is_state)) == parts.body.size() &&
+        !is_numbering(beside)) {
+      refuse("line {}: the header has {} cells for {} states; give one name above each column",
+             parts.header->line, cells.size(), parts.body.size());
+    }
+    read_as_note(*parts.header, notes);
+  }
+  if (parts.header && parts.header->cells.size() > above.size() && !above.empty()) {
+    // The direction in a corner has been read with the frame.
+    const std::string from_columns = notes.from_columns;
+    notes.read({parts.header->line, parts.header->cells.front()});
+    if (parts.has_frame) notes.from_columns = from_columns;
+  }
+  const auto read_bracket = [&](const std::string& name, std::size_t line) {
+    if (const std::size_t open = name.find_first_of("(["); open != std::string::npos && open > 0)
+      notes.read({line, std::string_view(name).substr(open)});
+  };
+  for (const std::string& name : above) read_bracket(name, parts.header ? parts.header->line : 0);
+  for (std::size_t row = 0; row < beside.size(); ++row) read_bracket(beside[row], parts.body[row].line);
+}
+
 }  // namespace
 
-RawChain read_labelled_matrix(Grid grid, char separator) {
-  Parts parts = separate(std::move(grid));
-  tidy_right_side(parts);
-  const auto& [body, header, width] = parts;
+RawChain read_labelled_matrix(Grid grid, char separator, std::span<const Note> comments) {
+  Notes notes;
+  if (separator == ' ') join_wrapped_blocks(grid);
+  drop_margin(grid);
+  read_bracketed_numbers(grid);
+  fold_side_label(grid);
+  const Direction direction = settle_frame(grid, separator, notes);
+  for (const Note& comment : comments) notes.read(comment);
+  Parts parts = separate(std::move(grid), notes);
+  parts.has_frame = direction != Direction::unknown;
+  tidy_right_side(parts, notes);
+  const auto& [body, header, width, has_frame] = parts;
   const std::size_t size = body.size();
   Names above;
   if (header && (header->cells.size() == size || header->cells.size() == size + 1))
@@ -222,8 +282,11 @@ RawChain read_labelled_matrix(Grid grid, char separator) {
   const bool numbered = width == size + 1 && (is_numbering(beside) || !above.empty() || names > 0);
   if (2 * names <= size && !numbered) beside.clear();
 
+  if (!header) above = names_in_comment(comments, body.front().line, size, separator);
+
   std::vector<std::size_t> targets;
-  if (!above.empty() && !beside.empty()) targets = match_columns(above, beside, header->line);
+  if (!above.empty() && !beside.empty())
+    targets = match_columns(above, beside, header ? header->line : body.front().line - 1);
   const bool by_position = targets.empty();
   targets.resize(size);
   if (by_position) std::iota(targets.begin(), targets.end(), 0);
@@ -240,8 +303,10 @@ RawChain read_labelled_matrix(Grid grid, char separator) {
         "no name above the table is also beside it, so the columns are taken in the order of the rows");
   }
   raw.names = prefer_above ? above : beside;
-  raw.declares_columns = header && header->cells.size() > size &&
-                         replace_all(lower(header->cells.front()), " ", "") == "to\\from";
+  read_margins(parts, above, beside, notes);
+  raw.declares_columns = direction == Direction::from_columns;
+  raw.notes = std::move(notes);
+  refuse_hidden_totals(raw);
   return raw;
 }
 
