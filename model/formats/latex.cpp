@@ -49,17 +49,32 @@ std::string plain_cell(std::string_view typeset) {
 
 /// A factor or a transpose beside the matrix would change every rate.
 void check_surroundings(std::string_view before, std::string_view after, std::size_t line) {
-  std::string lead(before.substr(before.rfind('=') == none ? before.rfind('\n') + 1 : before.rfind('=') + 1));
+  const std::size_t equals = before.rfind('=');
+  const std::size_t line_start = before.rfind('\n') + 1;
+  // An equals sign in an earlier formula or paragraph has nothing to do with the matrix.
+  const bool assigned = equals != none && (equals >= line_start || words(before.substr(equals)).size() <= 4);
+  std::string lead(before.substr(assigned ? equals + 1 : line_start));
   std::string trail(after.substr(0, 100));
-  for (const char* bracket : {"\\left", "\\right", "\\small", "\\[", "(", ")", "[", "]", "{", "$"}) {
+  for (const char* closer :
+       {"\\]", "\\)", "$", "\n\n", "\\end", "\\label", "\\caption", "\\tag", "\\quad", "\\qquad", "\\\\"})
+    trail.resize(std::min(trail.find(closer), trail.size()));
+  for (const char* bracket :
+       {"\\left", "\\right", "\\small", "\\Bigg", "\\bigg", "\\Big", "\\big", "\\[", "\\(", "\\,",
+        "\\;",    "\\!",     "(",       ")",      "[",      "]",     "{",     "}",   "$",   "&"}) {
     lead = replace_all(lead, bracket, "");
     trail = replace_all(trail, bracket, "");
   }
   const std::string_view next = trim(trail);
-  const bool scaled = lead.find_first_of("0123456789") != none || trim(lead) == "-" ||
-                      contains(lead, "\\lambda") || next.starts_with("\\times") ||
-                      next.starts_with("\\cdot") || next.starts_with('/');
-  if (scaled || next.starts_with('^') || next.starts_with('\'')) {
+  const bool is_unit = next.starts_with("\\text") || next.starts_with("\\mathrm");
+  const bool ends = next.empty() || is_unit || next.front() == '.' || next.front() == ',' ||
+                    next.front() == ';' || (words(next).size() > 1 && is_letter(next.front()));
+  const bool is_plain = assigned ? trim(lead).empty()
+                                 : lead.find_first_of("0123456789") == none && trim(lead) != "-" &&
+                                       !contains(lead, "\\lambda") && !contains(lead, "\\mu");
+  const std::string_view name = assigned ? trim(before.substr(0, equals)) : "";
+  const bool flipped =
+      name.ends_with("^T") || name.ends_with("^{T}") || name.ends_with("\\top") || name.ends_with("\\top}");
+  if (!is_plain || !ends || flipped) {
     refuse(
         "line {}: the matrix is scaled or transposed; leave only the rates themselves, with --transpose if "
         "need be",
@@ -90,6 +105,11 @@ RawChain read_latex(std::string_view text) {
   std::string_view body = source;
   const auto found = environments(source);
   if (found.size() > 1) refuse("there are several matrices or tables here; keep only the generator");
+  std::vector<Note> captions;
+  for (Lines lines(source); lines.next();) {
+    if (const std::size_t at = lines.text().find("\\caption"); at != none)
+      captions.push_back({lines.number(), lines.text().substr(at)});
+  }
   std::size_t line = 1;
   if (!found.empty()) {
     const auto [at, name] = found.front();
@@ -102,7 +122,7 @@ RawChain read_latex(std::string_view text) {
     const std::string closing = fmt::format("\\end{{{}}}", name);
     const std::size_t end = body.find(closing);
     if (end == none) refuse("line {}: the environment never ends; add {}", line, printable(closing));
-    check_surroundings(before, body.substr(end + closing.size()), line);
+    if (name != "tabular") check_surroundings(before, body.substr(end + closing.size()), line);
     body = body.substr(0, end);
   }
   Grid grid;
@@ -112,11 +132,12 @@ RawChain read_latex(std::string_view text) {
     take_group(row, '[', ']');
     GridRow cells{line, {}};
     for (const std::string_view cell : split(row, "&")) cells.cells.push_back(plain_cell(cell));
+    cells.width = cells.cells.size();
     while (!cells.cells.empty() && cells.cells.back().empty()) cells.cells.pop_back();
     if (!cells.cells.empty()) append_row(grid, std::move(cells));
   }
   // LaTeX groups no digits, so a comma is decimal, as it is beside semicolons.
-  return read_labelled_matrix(std::move(grid), ';');
+  return read_labelled_matrix(std::move(grid), ';', captions);
 }
 
 }  // namespace freshsim

@@ -54,7 +54,10 @@ RawChain read_matrix_market(std::string_view text) {
   }
   RawChain raw;
   raw.is_list = is(2, "coordinate");
-  lines.next_without("%");
+  while (lines.next() && lines.text().starts_with('%'))
+    raw.notes.read({lines.number(), trim(lines.text().substr(1))});
+  // A symmetric matrix has both directions, whatever it is called.
+  if (is(4, "symmetric")) raw.notes.undirected.clear();
   std::string_view rest = lines.text();
   raw.declare_size(lines, take_word(rest));
   const std::size_t rows = raw.size;
@@ -62,12 +65,23 @@ RawChain read_matrix_market(std::string_view text) {
   if (rows != raw.size)
     refuse("line {}: the matrix is {} by {}; a generator is square", lines.number(), rows, raw.size);
   if (raw.is_list) {
-    read_coordinates(lines, take_word(rest), raw);
+    const std::string_view count = take_word(rest);
+    expect_end(lines, rest);
+    read_coordinates(lines, count, raw);
   } else {
+    expect_end(lines, rest);
     read_array(lines, is(4, "symmetric"), raw);
   }
+  bool above = false;
+  bool below = false;
   for (std::size_t i = 0, count = is(4, "symmetric") ? raw.entries.size() : 0; i < count; ++i) {
     const Transition entry = raw.entries[i];
+    above = above || entry.from < entry.to;
+    below = below || entry.from > entry.to;
+    if (above && below)
+      refuse(
+          "the matrix calls itself symmetric and has entries on both sides of the diagonal; keep one "
+          "triangle, or call it general");
     if (entry.from != entry.to) raw.entries.push_back({entry.to, entry.from, entry.rate});
   }
   return raw;

@@ -1,5 +1,6 @@
 #include "model/formats/grid.hpp"
 #include "model/formats/readers.hpp"
+#include "model/limits.hpp"
 #include "model/strings.hpp"
 
 // What R, MATLAB and Octave print at the prompt: blocks of columns, perhaps under a common factor.
@@ -13,8 +14,11 @@ bool starts_block(const std::string& line) {
 }
 
 std::optional<double> common_factor(const std::string& line) {
-  return line.ends_with('*') ? parse_number(trim(std::string_view(line).substr(0, line.size() - 1)))
-                             : std::nullopt;
+  for (const std::string_view times : {"*", "\u00D7"}) {
+    if (line.ends_with(times))
+      return parse_number(trim(std::string_view(line).substr(0, line.size() - times.size())));
+  }
+  return std::nullopt;
 }
 
 bool is_prompt_or_title(const std::string& line) {
@@ -34,12 +38,17 @@ bool is_printed(std::string_view text) {
 
 RawChain read_printed(std::string_view text) {
   Grid grid;
+  Notes notes;
   double factor = 1;
   std::size_t row = 0;
   for (Lines lines(text); lines.next();) {
     const std::string line = lower(lines.text());
-    if (is_prompt_or_title(line)) continue;
-    if (const auto common = common_factor(line)) {
+    if (is_prompt_or_title(line)) {
+      if (line.starts_with('%')) notes.read({lines.number(), trim(lines.text().substr(1))});
+    } else if (const auto common = common_factor(line)) {
+      if (!grid.empty() || factor != 1)
+        refuse("{} is a factor for only a part of the matrix; put one above it all",
+               cited({lines.number(), lines.text()}));
       factor = *common;
     } else if (starts_block(line)) {
       row = 0;
@@ -52,8 +61,10 @@ RawChain read_printed(std::string_view text) {
     }
   }
   RawChain raw = read_matrix(grid, DecimalMark::point);
+  raw.notes = std::move(notes);
   for (Transition& entry : raw.entries) entry.rate *= factor;
-  if (!(factor > 0)) refuse("the common factor {} is not positive; correct it", factor);
+  if (!(factor >= limits::smallest_rate && factor <= limits::largest_rate))
+    refuse("the common factor {} is not positive, or is past the limits; correct it", factor);
   if (factor != 1)
     raw.warnings.emplace_back(
         "a printout under a common factor rounds small rates, perhaps to zero; writematrix keeps them");

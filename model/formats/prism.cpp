@@ -42,7 +42,7 @@ std::size_t read_row_form(const Lines& lines, RawChain& raw) {
   std::size_t found = 0;
   for (auto word = take_word(rest); !word.empty(); word = take_word(rest), ++found) {
     const auto parts = split(word, ":");
-    if (parts.size() < 2)
+    if (parts.size() < 2 || parts.size() > 3)
       refuse("{}: expected rate:target, not {}; correct it", lines.place(word), in_quotes(word));
     raw.add_words(lines, from, parts[1], parts[0]);
   }
@@ -89,6 +89,7 @@ RawChain read_prism(std::string_view text) {
       // An action's name may follow, but a further number means that the line was misread.
       if (const std::string_view action = take_word(rest); !action.empty() && is_digit(action.front()))
         expect_end(lines, action);
+      if (!rest.empty()) expect_end(lines, rest);
       ++found;
     }
   }
