@@ -21,9 +21,8 @@ std::vector<Schedule> read_schedules(const std::string& path, const Chain& chain
     const StateIndex index(chain);
     std::map<std::pair<State, double>, State> estimates;
     Records records(text, columns);
-    records.refuse_columns(
-        {"toage", "untilage", "until", "to", "end", "duration"},
-        "an estimate holds until the state's next row, so remove it, and add a row where a stage ends");
+    // `inspect` writes the stationary law beside its schedules.
+    records.allow_columns("stationary", "an estimate holds until the state's next row, so remove it");
     while (records.next()) {
       const auto state = [&](std::size_t column) {
         const std::string_view name = records.text(column);

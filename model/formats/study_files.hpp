@@ -16,6 +16,10 @@ struct Claim {
   std::optional<double> rate;  ///< Unset under a state-dependent policy.
   double value = 0;
   double rounding = 0;  ///< Half a unit in the last digit typed.
+  std::string text{};   ///< The value with exactly the digits typed, as "0.5000". Empty for a fraction.
+  std::string chain{};  ///< The row's `chain` cell, if it has one.
+  std::string set{};    ///< The row's `set` cell, such as "a=3;b=2".
+  std::size_t line = 0;
 };
 
 struct ListedSource {
@@ -24,7 +28,7 @@ struct ListedSource {
 };
 
 /// `estimator,rate,mbf`, or `estimator,rate,aoii`. A row that names other queries, delays or another metric
-/// than `monitor` has is refused.
+/// than `monitor` has is refused. A column such as `tau` joins the spec. freshsim's own CSV reads back.
 std::vector<Claim> read_claims(const std::string& path, const Monitor& monitor);
 /// `observed,from_age,estimate`. A state keeps its sample until its first listed age.
 std::vector<Schedule> read_schedules(const std::string& path, const Chain& chain);
