@@ -1,8 +1,10 @@
 #include <algorithm>
 
+#include "model/formats/edge_columns.hpp"
 #include "model/formats/name_table.hpp"
 #include "model/formats/readers.hpp"
 #include "model/formats/records.hpp"
+#include "model/formats/word_list.hpp"
 #include "model/limits.hpp"
 #include "model/strings.hpp"
 
@@ -10,9 +12,11 @@ namespace freshsim {
 namespace {
 
 const std::vector<Column> columns{
-    {{"from", "source", "src", "origin", "fromstate", "currentstate"}},
-    {{"to", "target", "dst", "dest", "destination", "tostate", "nextstate"}},
-    {{"rate", "intensity", "transitionrate", "weight", "value", "probability", "prob"}, true}};
+    {{"from", "source", "src", "origin", "fromstate", "currentstate", "sourcestate", "state1", "i"}},
+    {{"to", "target", "dst", "dest", "destination", "tostate", "nextstate", "targetstate", "state2", "j"}},
+    {{"rate", "intensity", "transitionrate", "lambda", "q", "\u03BB", "weight", "value", "probability",
+      "prob"},
+     true}};
 
 /// Moves each state to its `position`. The new state k takes the name of the old state `named_after[k]`.
 void renumber(RawChain& raw, std::span<const State> position, std::span<const State> named_after) {
@@ -104,12 +108,15 @@ RawChain read_edge_list(std::string_view text) {
   if (records.heading(2).starts_with("prob")) refuse_discrete_time(records.heading(2));
   RawChain raw;
   raw.is_list = true;
-  raw.declares_rates = contains(records.heading(2), "rate") || records.heading(2) == "intensity";
+  raw.declares_rates =
+      contains(records.heading(2), "rate") || is_one_of(records.heading(2), "intensity lambda \u03BB");
+  EdgeColumns further(records, raw.declares_rates);
   NameTable table;
   for (bool more = records.next(); more;) {
     const std::size_t first = raw.entries.size();
     std::vector<std::string> ends;
     for (; more && ends.size() < 2048; more = records.next()) {
+      further.read(records);
       ends.emplace_back(records.text(0));
       ends.emplace_back(records.text(1));
       // The states get their numbers below. Until then it only matters whether they are the same.
@@ -125,6 +132,9 @@ RawChain read_edge_list(std::string_view text) {
       refuse("line {}: the states pass the limit of {}; use a smaller model", records.line(), limits::states);
     }
   }
+  further.check_one_model(records, raw.entries);
+  raw.notes = records.notes();
+  if (!records.heading(0).empty()) raw.notes.from_columns.clear();
   raw.size = table.names.size();
   raw.names = std::move(table.names);
   sort_if_numbered(raw);
