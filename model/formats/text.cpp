@@ -11,6 +11,7 @@
 #include <optional>
 
 #include "model/error.hpp"
+#include "model/formats/gzip.hpp"
 #include "model/limits.hpp"
 #include "model/strings.hpp"
 
@@ -27,13 +28,16 @@ constexpr std::array<Signature, 5> marks{{{"\xFF\xFE\0\0"sv, "UTF-32LE"},
                                           {"\xFE\xFF", "UTF-16BE"},
                                           {"\xEF\xBB\xBF", "UTF-8"}}};
 
-constexpr std::array<Signature, 7> binaries{
+constexpr std::array<Signature, 10> binaries{
     {{"PK\x03\x04", "a workbook or zip archive; save the sheet as CSV"},
-     {"\xD0\xCF\x11\xE0", "an Excel workbook; save the sheet as CSV"},
-     {"\x1F\x8B", "compressed; pipe it through zcat and give -"},
+     {"\xD0\xCF\x11\xE0", "an old or locked Excel workbook; save the sheet as CSV"},
+     {"\x1F\x8B", "compressed twice; unpack it"},
      {"\x93NUMPY", "a NumPy file; write it with numpy.savetxt"},
      {"MATLAB 5.0 MAT", "a MAT-file; write it with writematrix"},
      {"\x89HDF", "an HDF5 file; write the matrix as CSV"},
+     {"\xFD\x37zXZ", "compressed with xz; unpack it, or use gzip"},
+     {"BZh91AY", "compressed with bzip2; unpack it, or use gzip"},
+     {"\x28\xB5\x2F\xFD", "compressed with zstd; unpack it, or use gzip"},
      {"%PDF-", "a PDF; paste the matrix into a text file"}}};
 
 std::optional<std::string> converted(std::string& bytes, const char* encoding) {
@@ -109,7 +113,7 @@ std::string decode_text(std::string bytes) {
   return text;
 }
 
-std::string read_text(const std::string& path) {
+std::string read_bytes(const std::string& path) {
   std::error_code failure;
   if (std::filesystem::is_directory(path, failure)) refuse("this is a folder; name a file");
   const auto check_size = [](std::size_t size) {
@@ -134,8 +138,10 @@ std::string read_text(const std::string& path) {
     check_size(bytes.size());
   }
   if (std::ferror(file.get()) != 0) fail();
-  return decode_text(std::move(bytes));
+  return bytes;
 }
+
+std::string read_text(const std::string& path) { return decode_text(gunzipped(read_bytes(path))); }
 
 std::string path_in(const std::string& folder, const std::string& path) {
   return path == "-" ? path : (std::filesystem::path(folder) / path).string();

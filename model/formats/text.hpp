@@ -9,7 +9,10 @@ namespace freshsim {
 /// mark, and else Windows-1252. Refuses binary files, saying what they are.
 std::string decode_text(std::string bytes);
 
-/// The decoded text of a file, or of standard input for "-". The caller adds the path to a refusal.
+/// The bytes of a file, or of standard input for "-". The caller adds the path to a refusal.
+std::string read_bytes(const std::string& path);
+
+/// As `read_bytes`, unpacked if it is gzip, and decoded.
 std::string read_text(const std::string& path);
 
 /// `path`, taken as relative to `folder` unless it is absolute or "-".
