@@ -26,14 +26,17 @@ LoadedChain open(const std::string& argument, const std::string& path, const Rea
   const auto after = [&](std::string_view prefix) {
     return std::string_view(argument).substr(prefix.size());
   };
+  if (argument.starts_with("example:") || argument.starts_with("family:")) {
+    refuse_settings(options, "a built-in chain");
+    refuse_matrix_name(options, "a built-in chain");
+  }
   if (argument.starts_with("example:")) {
     const DataFile* example = find_named(examples, after("example:"));
     if (example == nullptr) refuse("there is no such example; choose from {}", names_in(examples));
     return {read_chain(example->text, {}, callbacks).chain, "example"};
   }
   if (argument.starts_with("family:")) return {make_member(parse_member(after("family:"))), "family"};
-  const bool literal = is_literal(argument, path);
-  return read_chain(literal ? decode_text(argument) : read_text(path), options, callbacks);
+  return read_chain_bytes(is_literal(argument, path) ? argument : read_bytes(path), options, callbacks);
 }
 
 }  // namespace

@@ -19,7 +19,7 @@ std::vector<std::string_view> listed(std::initializer_list<std::string_view> gro
   return names;
 }
 
-constexpr std::string_view reading = "input-format transpose";
+constexpr std::string_view reading = "input-format transpose matrix set";
 constexpr std::string_view monitoring = "estimator rate state-rates policy queries delay metric assume";
 constexpr std::string_view effort =
     "precision events max-events confidence seed engine method variance-reduction";

@@ -1,230 +1,219 @@
 #include <algorithm>
-#include <array>
-#include <cmath>
-#include <map>
 
-#include "model/formats/grid.hpp"
+#include "model/formats/assignments.hpp"
+#include "model/formats/code_choice.hpp"
+#include "model/formats/number.hpp"
 #include "model/formats/readers.hpp"
 #include "model/formats/statements.hpp"
+#include "model/formats/word_list.hpp"
 #include "model/strings.hpp"
 
-// A matrix literal in MATLAB, Python, R or Mathematica. Nothing is evaluated: whatever could change the
-// matrix after it is written down is refused.
+// Code pasted from MATLAB, Python, R, Julia or Mathematica. It is not run. Each statement defines a scalar or
+// a matrix, is known to change neither, or spoils what it assigns to; any other is refused.
 namespace freshsim {
 namespace {
 
 constexpr std::size_t none = std::string_view::npos;
+constexpr int deepest_block = 16;
+constexpr std::string_view block_words =
+    "for parfor while if elif elseif else switch case otherwise try catch except with";
 
-Grid transposed(const Grid& grid) {
-  Grid flipped;
-  for (const GridRow& row : grid) {
-    if (row.cells.size() != grid.size()) return grid;  // Refused later, with its place.
-    flipped.resize(grid.size(), {row.line, {}});
-    for (std::size_t i = 0; i < row.cells.size(); ++i) flipped[i].cells.push_back(row.cells[i]);
-  }
-  return flipped;
+bool is_prose(std::string_view statement) {
+  const auto parts = words(statement);
+  return (parts.size() > 1 || statement.ends_with(':')) && is_letter(statement.front()) &&
+         !is_one_of(parts.front(), "load run source global del") &&
+         statement.find_first_of("=[]{}<>*/+\\^|\"") == none &&
+         split_at_brackets(statement).head != leading_name(statement);
 }
 
-std::string unquoted(std::string_view text) {
-  const bool quoted = text.size() >= 2 && (text.front() == '"' || text.front() == '\'');
-  return std::string(quoted ? text.substr(1, text.size() - 2) : text);
+/// R's arrows, NumPy's `out=`, Julia's `!` and Mathematica's loops assign from inside an expression.
+bool may_assign(std::string_view expression) {
+  return contains(expression, "->") || contains(expression, "<-") || contains(expression, "!(") ||
+         contains(replace_all(replace_all(expression, "axis=", ""), "==", ""), "=");
 }
 
 class CodeReader {
  public:
-  explicit CodeReader(std::string_view text) : source_(without_comments(text)) {
-    for (std::size_t at = text.find('\n'); at != none; at = text.find('\n', at + 1)) line_ends_.push_back(at);
-  }
+  CodeReader(std::string_view text, const ReadOptions& options)
+      : scope_(text, options.settings), wanted_(options.matrix) {}
 
   RawChain read() {
-    const auto statements = split_outside_brackets(source_, ";\n");
-    const std::size_t chosen = choose(statements);
-    const Assignment assignment = split_assignment(statements[chosen]);
-    RawChain raw = read_matrix(matrix(assignment.value, 0));
-    for (std::size_t i = chosen + 1; i < statements.size(); ++i)
-      check_harmless(statements[i], assignment.target, raw.size);
-    raw.names = names_;
+    read_block(scope_.text.code());
+    std::vector<std::string> warnings;
+    CodeMatrix& matrix = scope_.matrices.at(choose_in_code(scope_, wanted_, warnings));
+    if (!matrix.problem.empty()) throw InputError(matrix.problem);
+    scope_.scalars.check_all_used(matrix.settings);
+    RawChain raw = std::move(matrix.raw);
+    if (matrix.from_zeros) keep_last_assignments(raw.entries);
+    raw.warnings = std::move(warnings);
+    for (const Note& line : prose_) raw.notes.read(line);
+    // Where the code turns or completes the matrix, a comment may speak of an earlier step.
+    if (matrix.sources.empty() && !raw.declares_rates) {
+      for (const Note& comment : scope_.text.comments()) raw.notes.read_direction(comment);
+    }
     return raw;
   }
 
  private:
-  [[nodiscard]] std::size_t line_of(std::string_view part) const {
-    const auto at = static_cast<std::size_t>(part.data() - source_.data());
-    return std::lower_bound(line_ends_.begin(), line_ends_.end(), at) - line_ends_.begin() + 1;
-  }
-
-  [[noreturn]] void cannot_read(std::string_view part) const {
-    refuse(
-        "line {}: cannot read {} as a matrix; write out plain numbers in matching brackets, or save the "
-        "matrix as CSV",
-        line_of(part), in_quotes(part));
-  }
-
-  static bool has_rows(std::string_view value) {
-    const std::size_t open = value.find_first_of("[{");
-    const std::string_view inside = open == none ? "" : value.substr(open + 1);
-    return inside.find_first_of(";\n[{") != none || contains(value, "matrix(") || contains(value, "bind(");
-  }
-
-  [[nodiscard]] std::size_t choose(const std::vector<std::string_view>& statements) const {
-    std::vector<std::size_t> found;
+  void read_block(std::string_view code) {
+    const auto statements = split_outside_brackets(code, ";\n");
     for (std::size_t i = 0; i < statements.size(); ++i) {
-      const std::string_view value = split_assignment(statements[i]).value;
-      if (has_rows(value) && value.find_first_of("0123456789") != none) found.push_back(i);
+      std::string_view statement = statements[i];
+      if (statement.ends_with('=') || statement.ends_with("<-")) {
+        if (i + 1 < statements.size() && has_matrix_literal(statements[i + 1])) {
+          ++i;
+          statement = {statement.data(), statements[i].data() + statements[i].size()};
+        } else if (scope_.text.has_prompts()) {
+          continue;
+        }
+      }
+      if (blocks_.inline_depth == 0 && blocks_.indent && scope_.text.indent_of(statement) <= *blocks_.indent)
+        blocks_.indent.reset();
+      // In MATLAB a comma also ends a statement.
+      const auto parts = split_outside_brackets(statement, ",");
+      const bool several = parts.size() > 1 && !scope_.is_python &&
+                           (!split_assignment(parts[0]).target.empty() ||
+                            is_one_of(leading_name(statement), block_words) || is_inert(parts[0]));
+      for (const std::string_view part : several ? parts : std::vector{statement}) read_statement(part);
     }
-    if (found.empty()) refuse("there is no matrix here; write one like [-1 1; 2 -2]");
-    const std::size_t count = found.size();
-    if (count > 1)
-      std::erase_if(found, [&](std::size_t i) { return split_assignment(statements[i]).target != "Q"; });
-    if (found.size() != 1)
-      refuse("there are {} matrices here; keep only the generator, or call it alone Q", count);
-    return found.front();
   }
 
-  /// A later statement may name the states or set the diagonal, which is recomputed anyway.
-  void check_harmless(std::string_view statement, std::string_view variable, std::size_t size) {
-    const Assignment assignment = split_assignment(statement);
-    const std::string_view target = assignment.target;
-    if (variable.empty() || target.empty()) return;
-    if (target == fmt::format("rownames({})", variable) || target == fmt::format("dimnames({})", variable)) {
-      read_names(assignment.value, size);
+  void read_statement(std::string_view statement) {
+    const std::string_view word = leading_name(statement);
+    const std::string_view rest = trim(statement.substr(word.size()));
+    if (is_one_of(word, block_words) && !rest.starts_with('=')) return open_block(statement, word, rest);
+    if (is_one_of(word, "function def") && !rest.starts_with('(')) return open_function(statement, rest);
+    assignments_.spoil_if_changed_in_place(statement);
+    if (is_one_of(statement, "end endfor endif endwhile endfunction")) {
+      blocks_.open -= blocks_.open > 0 ? 1 : 0;
+    } else if (is_one_of(statement, "return break continue")) {
+      blocks_.may_have_left = blocks_.may_have_left || statement == "return";
+    } else if (word == "return") {
+      read_expression(rest);
+    } else if (!assignments_.sets_diagonal(statement) && !is_inert(statement) && !is_output(statement)) {
+      const Assignment assignment = split_assignment(statement);
+      if (assignment.target.empty()) return read_expression(statement);
+      assignments_.assign(statement, assignment);
+    }
+  }
+
+  void open_block(std::string_view statement, std::string_view word, std::string_view rest) {
+    if (statement.starts_with("if __name__") && statement.ends_with(':')) return;
+    std::string_view head = rest;
+    std::string_view body;
+    const auto sides = split_outside_brackets(statement, ":");
+    if (statement.ends_with(':')) {
+      blocks_.indent = std::min(blocks_.indent.value_or(none), scope_.text.indent_of(statement));
+    } else if (sides.size() > 1 && (scope_.is_python || contains(sides[0], " in range("))) {
+      head = sides[0].substr(word.size());
+      body = statement.substr(sides[1].data() - statement.data());
+    } else if (const Bracketed group = split_at_brackets(rest);
+               group.head.empty() && group.bracket != 0 &&
+               (group.bracket == '{' || group.tail.starts_with('{') || !leading_name(group.tail).empty())) {
+      head = group.bracket == '{' ? group.head : group.inside;
+      body = group.bracket == '{' ? rest : group.tail;
+    } else if (!is_one_of(word, "else elseif case otherwise catch")) {
+      ++blocks_.open;
+    }
+    const bool loops = word.ends_with("for");
+    if (!split_assignment(loops ? split_assignment(head).value : head).target.empty())
+      assignments_.refuse_statement(statement);
+    if (loops) {
+      // The loop's variable takes new values, and through it the rows of a matrix can be changed.
+      for (const std::string_view name :
+           names_used(head.substr(0, std::min(head.find('='), head.find(" in ")))))
+        assignments_.spoil(name, statement);
+      for (const std::string& name : assignments_.sources_of(head)) assignments_.spoil(name, statement);
+    }
+    if (++blocks_.inline_depth > deepest_block) assignments_.refuse_statement(statement);
+    if (body.starts_with('{')) {
+      const Bracketed braces = split_at_brackets(body);
+      if (braces.bracket == 0) assignments_.refuse_statement(statement);
+      read_block(braces.inside);
+      body = braces.tail;
+    }
+    read_block(body);
+    --blocks_.inline_depth;
+  }
+
+  /// A function that wraps the whole file is read as its body. A later one may never be called.
+  void open_function(std::string_view statement, std::string_view rest) {
+    const Bracketed call = split_at_brackets(split_assignment(rest).value);
+    if (!call.tail.empty() && !call.tail.ends_with(':')) assignments_.refuse_statement(statement);
+    if (!scope_.matrices.empty()) {
+      if (statement.ends_with(':'))
+        blocks_.indent = std::min(blocks_.indent.value_or(none), scope_.text.indent_of(statement));
+      blocks_.open += statement.ends_with(':') ? 0 : 1;
+    }
+    assignments_.functions.emplace(leading_name(call.head));
+    for (const std::string_view parameter : split_outside_brackets(call.inside, ",")) {
+      if (scope_.scalars.has(leading_name(parameter))) assignments_.spoil(leading_name(parameter), statement);
+    }
+  }
+
+  /// Numbers that a prompt has echoed.
+  [[nodiscard]] bool is_output(std::string_view statement) const {
+    const auto parts = words(statement);
+    return scope_.text.has_prompts() && std::all_of(parts.begin(), parts.end(), [](std::string_view part) {
+             return part.starts_with("[,") || part.ends_with(",]") ||
+                    (!contains(part, ",") && parse_number(part));
+           });
+  }
+
+  void read_expression(std::string_view expression) {
+    const std::string_view shown =
+        trim(expression.substr(0, expression.ends_with("MatrixForm") ? expression.rfind("//") : none));
+    if (scope_.matrices.contains(shown) || scope_.scalars.has(shown) ||
+        (assignments_.functions.contains(split_at_brackets(shown).head) && shown.ends_with("()")))
       return;
+    const auto names = names_used(expression);
+    const bool uses_matrix = std::any_of(
+        names.begin(), names.end(), [&](std::string_view name) { return !scope_.matrix_in(name).empty(); });
+    // Two words may be a command of MATLAB's.
+    if (is_prose(expression) && (scope_.matrices.empty() || words(expression).size() > 2))
+      return prose_.push_back(scope_.text.note(expression));
+    if (uses_matrix && assignments_.sources_of(expression).empty() && !may_assign(expression)) return;
+    if (!uses_matrix && !has_matrix_literal(expression)) {
+      if (scope_.matrices.empty() && expression.starts_with('[')) read_matrix_expression(expression, scope_);
+      assignments_.refuse_statement(expression);
     }
-    const std::string_view root = target.substr(0, target.find_first_of(" ([*/+-."));
-    const std::string compact = replace_all(statement, " ", "");
-    if (root != variable || compact == fmt::format("{0}={0}-diag(sum({0},2))", variable)) return;
-    refuse("line {}: {} changes the matrix, and code is not run; save the final matrix as CSV",
-           line_of(statement), in_quotes(statement));
+    assignments_.define_matrix(unnamed, expression, expression);
+    // What is not understood may work in place.
+    const std::string& problem = scope_.matrices.find(unnamed)->second.problem;
+    if (uses_matrix && !problem.empty()) throw InputError(problem);
   }
 
-  void read_names(std::string_view value, std::size_t size) {
-    const std::size_t list = value.find("c(");
-    if (list == none) return;
-    const auto items = split_outside_brackets(split_at_brackets(value.substr(list)).inside, ",");
-    if (items.size() != size) return;
-    names_.clear();
-    for (const std::string_view item : items) names_.push_back(unquoted(item));
-  }
-
-  [[nodiscard]] GridRow row(std::string_view text) const {
-    GridRow cells{line_of(trim(text).empty() ? text : trim(text)), {}};
-    for (const std::string_view piece : split_outside_brackets(text, ",")) {
-      // "1 / 3" and "- 2" are one number between commas; "1 200" is always two.
-      const bool single =
-          parse_number(replace_all(piece, " ", "")) && (contains(piece, " /") || piece.starts_with("- "));
-      if (single) cells.cells.push_back(replace_all(piece, " ", ""));
-      for (const std::string_view word : single ? std::vector<std::string_view>() : words(piece))
-        cells.cells.emplace_back(word);
-    }
-    return cells;
-  }
-
-  /// `[[a, b], [c, d]]`, `{{a, b}, {c, d}}` or `c(a, b), c(c, d)`.
-  [[nodiscard]] Grid nested_rows(std::string_view rest) const {
-    Grid grid;
-    while (!(rest = rest.substr(std::min(rest.find_first_not_of(",; \t\n"), rest.size()))).empty()) {
-      const Bracketed next = split_at_brackets(rest);
-      if (next.bracket == 0 || (!next.head.empty() && split_assignment(next.head).value != "c"))
-        cannot_read(rest);
-      append_row(grid, row(next.inside));
-      rest = next.tail;
-    }
-    return grid;
-  }
-
-  /// `[a b; c d]`.
-  [[nodiscard]] Grid plain_rows(std::string_view inside) const {
-    Grid grid;
-    for (const std::string_view line : split_outside_brackets(inside, ";\n")) append_row(grid, row(line));
-    return grid;
-  }
-
-  /// R's `matrix(c(...), nrow, ncol, byrow)`, which fills columns first unless told otherwise.
-  Grid r_matrix(const std::vector<std::string_view>& arguments) {
-    std::map<std::string, std::string_view> given;
-    std::vector<std::string_view> unnamed;
-    for (const std::string_view argument : arguments) {
-      const Assignment named = split_assignment(argument);
-      if (named.target.empty()) unnamed.push_back(named.value);
-      given[lower(named.target)] = named.value;
-    }
-    for (const char* name : {"data", "nrow", "ncol", "byrow", "dimnames"}) {
-      if (!unnamed.empty() && given.emplace(name, unnamed.front()).second) unnamed.erase(unnamed.begin());
-    }
-    const Bracketed data = split_at_brackets(given["data"]);
-    if (data.head != "c" || data.bracket == 0 || !data.tail.empty()) cannot_read(arguments.front());
-    const GridRow all = row(data.inside);
-    const auto size = static_cast<std::size_t>(std::lround(std::sqrt(static_cast<double>(all.cells.size()))));
-    const bool as_declared = parse_count(given["nrow"]).value_or(size) == size &&
-                             parse_count(given["ncol"]).value_or(size) == size;
-    if (size * size != all.cells.size() || !as_declared) {
-      refuse("line {}: these {} entries make no square matrix; give one for each pair of states", all.line,
-             all.cells.size());
-    }
-    Grid grid;
-    for (auto first = all.cells.begin(); first != all.cells.end();
-         first += static_cast<std::ptrdiff_t>(size)) {
-      append_row(grid, {all.line, {first, first + static_cast<std::ptrdiff_t>(size)}});
-    }
-    read_names(given["dimnames"], size);
-    const bool by_row = std::any_of(given.begin(), given.end(), [](const auto& entry) {
-      return entry.first.starts_with("by") && (lower(entry.second).starts_with('t') || entry.second == "1");
-    });
-    return by_row ? grid : transposed(grid);
-  }
-
-  Grid matrix(std::string_view value, int depth) {
-    const Bracketed call = split_at_brackets(value);
-    const bool flipped = call.tail == "'" || call.tail == ".'" || call.tail == ".T";
-    if (call.bracket == 0 || depth > 8 || (!call.tail.empty() && !flipped)) cannot_read(value);
-    const std::string name = lower(call.head.substr(call.head.rfind('.') + 1));
-    const bool is_plain_name = std::all_of(call.head.begin(), call.head.end(),
-                                           [](char c) { return is_letter(c) || c == '.' || c == '_'; });
-    const auto arguments = split_outside_brackets(call.inside, ",");
-    if (!is_plain_name || arguments.empty()) cannot_read(value);
-    static constexpr std::array<std::string_view, 9> wrappers{
-        "array", "asarray", "matrix", "mat", "tensor", "dataframe", "sparse", "matrixform", "n"};
-    Grid grid;
-    if (name.empty()) {
-      grid = call.inside.find_first_of("[{") != none ? nested_rows(call.inside) : plain_rows(call.inside);
-    } else if (name == "rbind" || name == "cbind") {
-      grid = name == "rbind" ? nested_rows(call.inside) : transposed(nested_rows(call.inside));
-    } else if (name == "matrix" && contains(lower(call.inside), "c(")) {
-      grid = r_matrix(arguments);
-    } else if (name == "t" || name == "transpose") {
-      grid = transposed(matrix(arguments.front(), depth + 1));
-    } else if (std::find(wrappers.begin(), wrappers.end(), name) != wrappers.end()) {
-      grid = matrix(arguments.front(), depth + 1);
-    } else {
-      cannot_read(value);
-    }
-    return flipped ? transposed(grid) : grid;
-  }
-
-  std::string source_;
-  std::vector<std::size_t> line_ends_;
-  std::vector<std::string> names_;
+  CodeScope scope_;
+  std::string wanted_;
+  Assignments assignments_{scope_, wanted_};
+  Blocks& blocks_ = assignments_.blocks;
+  std::vector<Note> prose_;
 };
 
 }  // namespace
 
 bool is_code(std::string_view text) {
-  if (contains(text, "matrix(") || contains(text, "bind(")) return true;
+  if (text.find_first_of("[{(") == none) return false;
+  const CodeText pasted(text);
+  const std::string_view source = pasted.code();
+  for (const std::string_view call : {"matrix(", "bind(", "structure(", "zeros(", "sparse(", "Float64["}) {
+    if (contains(source, call)) return true;
+  }
   // A title may hold "[1/s]" and a name "{a}", but a matrix opens a statement or follows `=` or `(`.
-  if (text.find_first_of("[{") == none) return false;
-  const std::string source = without_comments(text);
   for (std::size_t at = source.find_first_of("[{"); at != none; at = source.find_first_of("[{", at + 1)) {
     const std::size_t before = at == 0 ? none : source.find_last_not_of(" \t", at - 1);
     const std::size_t after = source.find_first_not_of(" \t\n", at + 1);
-    const bool opens = before == none || contains("=(*-\n", source.substr(before, 1));
+    const bool opens = before == none || contains("=(*-\n[", source.substr(before, 1));
     const std::size_t close = source.find_first_of("[]{}", at + 1);
     const bool has_more = close == none || contains("[{", source.substr(close, 1)) ||
-                          std::string_view(source).substr(at, close - at).find_first_of(";\n") != none;
+                          source.substr(at, close - at).find_first_of(";\n") != none;
     if (opens && after != none && has_more) return true;
   }
   return false;
 }
 
-RawChain read_code(std::string_view text) { return CodeReader(text).read(); }
+RawChain read_code(std::string_view text, const ReadOptions& options) {
+  return CodeReader(text, options).read();
+}
 
 }  // namespace freshsim

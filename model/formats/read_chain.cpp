@@ -3,33 +3,63 @@
 #include <algorithm>
 #include <array>
 
+#include "model/formats/gzip.hpp"
 #include "model/formats/readers.hpp"
 #include "model/strings.hpp"
 
 namespace freshsim {
 namespace {
 
+enum class Content { text, bytes };
+enum class Takes { nothing, matrix, matrix_and_settings };
+
 struct Format {
   std::string_view name;
   bool (*matches)(std::string_view);
-  RawChain (*read)(std::string_view);
+  RawChain (*read)(std::string_view, const ReadOptions&);
+  Takes takes = Takes::nothing;
+  Content content = Content::text;
 };
 
+template <RawChain (*read)(std::string_view)>
+RawChain plain(std::string_view content, const ReadOptions& /*options*/) {
+  return read(content);
+}
+
 // The first match wins, so formats with a signature come before those known by their shape.
-constexpr std::array<Format, 12> formats{{
-    {"matrix-market", is_matrix_market, read_matrix_market},
-    {"drn", is_drn, read_drn},
-    {"storm", is_storm, read_storm},
-    {"mrmc", is_mrmc, read_mrmc},
-    {"prism", is_prism, read_prism},
-    {"matlab-sparse", is_matlab_sparse, read_matlab_sparse},
-    {"json", is_json, read_json},
-    {"latex", is_latex, read_latex},
-    {"edges", is_edge_list, read_edge_list},
-    {"printed", is_printed, read_printed},
-    {"code", is_code, read_code},
-    {"table", [](std::string_view) { return true; }, read_table},
-}};
+constexpr auto formats = std::to_array<Format>({
+    {"matrix-market", is_matrix_market, plain<read_matrix_market>},
+    {"drn", is_drn, plain<read_drn>},
+    {"storm", is_storm, plain<read_storm>},
+    {"mrmc", is_mrmc, plain<read_mrmc>},
+    {"prism", is_prism, plain<read_prism>},
+    {"matlab-sparse", is_matlab_sparse, plain<read_matlab_sparse>},
+    {"json", is_json, plain<read_json>},
+    {"latex", is_latex, plain<read_latex>},
+    {"edges", is_edge_list, plain<read_edge_list>},
+    {"printed", is_printed, plain<read_printed>},
+    {"code", is_code, read_code, Takes::matrix_and_settings},
+    {"table", [](std::string_view) { return true; }, plain<read_table>},
+});
+
+const Format* find_format(std::string_view content, Content kind, const ReadOptions& options) {
+  if (!options.format.empty()) check_format_name(options.format);
+  const auto* found = std::find_if(formats.begin(), formats.end(), [&](const Format& format) {
+    return format.content == kind &&
+           (options.format.empty() ? format.matches(content) : format.name == options.format);
+  });
+  return found == formats.end() ? nullptr : found;
+}
+
+LoadedChain read_as(const Format& format, std::string_view content, const ReadOptions& options,
+                    const Callbacks& callbacks) {
+  const std::string what = fmt::format("the format '{}'", format.name);
+  if (format.takes == Takes::nothing) refuse_matrix_name(options, what);
+  if (format.takes != Takes::matrix_and_settings) refuse_settings(options, what);
+  RawChain raw = format.read(content, options);
+  raw.declares_rates = raw.declares_rates || !options.format.empty();
+  return {finish_chain(std::move(raw), options.transpose, callbacks), std::string(format.name)};
+}
 
 }  // namespace
 
@@ -40,14 +70,17 @@ void check_format_name(std::string_view name) {
 
 LoadedChain read_chain(std::string_view text, const ReadOptions& options, const Callbacks& callbacks) {
   if (trim(text).empty()) refuse("it is empty; give a generator matrix or a list of transitions");
-  const bool named = !options.format.empty();
-  if (named) check_format_name(options.format);
-  const Format& format = *std::find_if(formats.begin(), formats.end(), [&](const Format& candidate) {
-    return named ? candidate.name == options.format : candidate.matches(text);
-  });
-  RawChain raw = format.read(text);
-  raw.declares_rates = raw.declares_rates || named;
-  return {finish_chain(std::move(raw), options.transpose, callbacks), std::string(format.name)};
+  const Format* format = find_format(text, Content::text, options);
+  if (format == nullptr) refuse("this is text, not {}; leave out --input-format", options.format);
+  return read_as(*format, text, options, callbacks);
+}
+
+LoadedChain read_chain_bytes(std::string bytes, const ReadOptions& options, const Callbacks& callbacks) {
+  bytes = gunzipped(std::move(bytes));
+  const Format* format = find_format(bytes, Content::bytes, options);
+  if (format == nullptr) return read_chain(decode_text(std::move(bytes)), options, callbacks);
+  if (!format->matches(bytes)) refuse("this is not {}; leave out --input-format", format->name);
+  return read_as(*format, bytes, options, callbacks);
 }
 
 }  // namespace freshsim

@@ -3,10 +3,22 @@
 #include <string_view>
 
 #include "model/formats/raw_chain.hpp"
+#include "model/formats/read_options.hpp"
 
 // Each format has a test of the content and a reader, in a file of its own. read_chain.cpp lists them.
 namespace freshsim {
 
+// These take the file's bytes.
+bool is_xlsx(std::string_view bytes);
+RawChain read_xlsx(std::string_view bytes, const ReadOptions& options);
+bool is_npz(std::string_view bytes);
+RawChain read_npz(std::string_view bytes, const ReadOptions& options);
+bool is_npy(std::string_view bytes);
+RawChain read_npy(std::string_view bytes);
+bool is_mat(std::string_view bytes);
+RawChain read_mat(std::string_view bytes, const ReadOptions& options);
+
+// These take decoded text.
 bool is_matrix_market(std::string_view text);
 RawChain read_matrix_market(std::string_view text);
 bool is_drn(std::string_view text);
@@ -25,10 +37,12 @@ bool is_edge_list(std::string_view text);
 RawChain read_edge_list(std::string_view text);
 bool is_latex(std::string_view text);
 RawChain read_latex(std::string_view text);
+bool is_paml(std::string_view text);
+RawChain read_paml(std::string_view text);
 bool is_printed(std::string_view text);
 RawChain read_printed(std::string_view text);
 bool is_code(std::string_view text);
-RawChain read_code(std::string_view text);
+RawChain read_code(std::string_view text, const ReadOptions& options);
 RawChain read_table(std::string_view text);
 
 }  // namespace freshsim

@@ -5,45 +5,48 @@
 #include "model/strings.hpp"
 
 namespace freshsim {
-namespace {
+
+bool is_name_letter(char c) {
+  return is_letter(c) || is_digit(c) || c == '_' || static_cast<unsigned char>(c) >= 0x80;
+}
+
+std::string_view leading_name(std::string_view text) {
+  const auto is_letter_at = [&](std::size_t at) {
+    // The typeset minus, times sign and middle dot are operators.
+    const std::string_view rest = text.substr(at);
+    return !rest.empty() && is_name_letter(rest.front()) && !rest.starts_with("\u2212") &&
+           !rest.starts_with("\u00D7") && !rest.starts_with("\u00B7");
+  };
+  const auto starts_name = [&](std::size_t at) { return is_letter_at(at) && !is_digit(text[at]); };
+  if (!starts_name(0)) return text.substr(0, 0);
+  std::size_t end = 1;
+  while (end < text.size() && (is_letter_at(end) || (text[end] == '.' && starts_name(end + 1)))) ++end;
+  return text.substr(0, end);
+}
+
+std::string function_name(std::string_view name) { return lower(name.substr(name.rfind('.') + 1)); }
+
+std::vector<std::string_view> names_used(std::string_view text) {
+  std::vector<std::string_view> names;
+  while (!text.empty()) {
+    const std::string_view name = leading_name(text);
+    if (!name.empty()) names.push_back(name);
+    text.remove_prefix(text.starts_with("\u2212") ? 3 : std::max<std::size_t>(name.size(), 1));
+  }
+  return names;
+}
 
 int depth_change(char c) {
   return c == '(' || c == '[' || c == '{' ? 1 : c == ')' || c == ']' || c == '}' ? -1 : 0;
 }
 
-}  // namespace
-
-std::string without_comments(std::string_view text) {
-  std::string kept(text);
-  for (std::size_t at = 0; at < text.size(); ++at) {
-    const std::string_view rest = text.substr(at);
-    std::size_t length = 0;
-    if (rest.starts_with('%') || rest.starts_with('#') || rest.starts_with("//")) {
-      length = rest.find('\n');
-    } else if (rest.starts_with("(*")) {
-      length = std::min(rest.find("*)"), rest.size()) + 2;
-    } else if (rest.starts_with("...")) {
-      // MATLAB's continuation ends a line. NumPy's dots for left-out entries stay, to be refused.
-      const std::size_t end = std::min(rest.find_first_not_of(". \t", 3), rest.size());
-      if (end < rest.size() && (rest[end] == '\n' || rest[end] == '%'))
-        length = std::min(rest.find('\n'), rest.size()) + 1;
-    }
-    length = std::min(length, rest.size());
-    kept.replace(at, length, length, ' ');
-    at += length > 0 ? length - 1 : 0;
-  }
-  return kept;
-}
-
 std::vector<std::string_view> split_outside_brackets(std::string_view text, std::string_view separators) {
   std::vector<std::string_view> pieces;
   int depth = 0;
-  bool quoted = false;
   for (std::size_t start = 0, at = 0; at <= text.size(); ++at) {
     if (at < text.size()) {
-      quoted = text[at] != '\n' && quoted != (text[at] == '"');
-      depth += quoted ? 0 : depth_change(text[at]);
-      if (depth > 0 || quoted || separators.find(text[at]) == std::string_view::npos) continue;
+      depth += depth_change(text[at]);
+      if (depth > 0 || separators.find(text[at]) == std::string_view::npos) continue;
     }
     if (const auto piece = trim(text.substr(start, at - start)); !piece.empty()) pieces.push_back(piece);
     start = at + 1;
@@ -61,17 +64,25 @@ Bracketed split_at_brackets(std::string_view text) {
               trim(text.substr(at + 1))};
     }
   }
-  return {text, 0, {}, {}};
+  return {text, 0, text.substr(text.size()), text.substr(text.size())};
 }
 
 Assignment split_assignment(std::string_view statement) {
   int depth = 0;
   for (std::size_t at = 0; at < statement.size(); ++at) {
     depth += depth_change(statement[at]);
-    const std::size_t length = statement[at] == '='                                                 ? 1
-                               : statement.substr(at, 2) == "<-" || statement.substr(at, 2) == ":=" ? 2
-                                                                                                    : 0;
-    if (depth == 0 && length > 0) return {trim(statement.substr(0, at)), trim(statement.substr(at + length))};
+    if (depth != 0) continue;
+    const std::string_view pair = statement.substr(at, 2);
+    if (pair == "==" || pair == "<=" || pair == ">=" || pair == "!=" || pair == "~=") {
+      ++at;
+    } else if (pair == "<-" || pair == ":=" || pair == ".=") {
+      return {trim(statement.substr(0, at)), trim(statement.substr(at + 2))};
+    } else if (pair == "+=" || pair == "-=" || pair == "*=" || pair == "/=") {
+      const std::size_t end = at > 0 && statement[at - 1] == '.' ? at - 1 : at;
+      return {trim(statement.substr(0, end)), trim(statement.substr(at + 2)), pair.front()};
+    } else if (pair.front() == '=') {
+      return {trim(statement.substr(0, at)), trim(statement.substr(at + 1))};
+    }
   }
   return {{}, statement};
 }

@@ -1,0 +1,187 @@
+#include "model/strings.hpp"
+#include "tests/support/helpers.hpp"
+
+namespace freshsim::test {
+namespace {
+
+/// `<M>` stands for the rates as MATLAB spells them; `<P>`, `<R>` and `<W>` as Python, R and Mathematica do.
+std::string filled_in(std::string text) {
+  text = replace_all(text, "<M>", "[0 1.5 0.25; 0 0 2; 4 0.5 0]");
+  text = replace_all(text, "<P>", "[[0, 1.5, 0.25], [0, 0, 2], [4, 0.5, 0]]");
+  text = replace_all(text, "<R>", "matrix(c(0, 1.5, 0.25, 0, 0, 2, 4, 0.5, 0), nrow = 3, byrow = TRUE)");
+  return replace_all(text, "<W>", "{{0, 1.5, 0.25}, {0, 0, 2}, {4, 0.5, 0}}");
+}
+
+Chain read(const std::string& text, const ReadOptions& options = {}) {
+  return read_chain(filled_in(text), options).chain;
+}
+
+void check_rates(const Chain& chain, double factor = 1) {
+  const std::vector<std::vector<double>> rates{{0, 1.5, 0.25}, {0, 0, 2}, {4, 0.5, 0}};
+  REQUIRE(chain.size() == 3);
+  for (State from = 0; from < 3; ++from) {
+    for (State to = 0; to < 3; ++to) CHECK_NEAR(chain.rate(from, to), factor * rates[from][to], 1e-14);
+  }
+}
+
+ReadOptions with(std::initializer_list<const char*> settings, const std::string& matrix = "") {
+  ReadOptions options;
+  options.matrix = matrix;
+  for (const char* setting : settings) add_setting(options.settings, setting);
+  return options;
+}
+
+}  // namespace
+
+TEST_CASE("code that leaves the rates alone is read") {
+  for (const char* text : {
+           "clear; clc; close all\nformat long\nA = <M>;\nQ = A - diag(sum(A, 2));\ndisp(Q)",
+           "Q = <M>; n = size(Q,1);\nfor i = 1:n\n  Q(i,i) = -sum(Q(i,:));\nend\n[V, D] = eig(Q');\np = "
+           "null(Q');",
+           "Q = <M>;\nQ(1:4:end) = 0;\nfor k=1:3, Q(k,k) = -sum(Q(k,:)); end\nP = expm(Q*2);",
+           "%{\nQ = [0 1; 2 0];\n  %{\n nested\n  %}\nQ = [0 3; 4 0];\n%}\nG = <M>; % it's 100% right",
+           "A = <M>;\nout = sum(A,2);\nQ = A - diag(out);\np = [1 0 0];\nslope = p*Q;",
+           "In[1]:= q = <W>\n\nOut[1]= <W>",
+           "Q = Float64<M>\nP = exp(Q*2)",
+           "function Q = pump()\n  Q = <M>;\nend",
+           "Q = <M>;\np = [Q'; ones(1,3)] \\ [0; 0; 0; 1];\nfigure; plot(p); title('50% [a; b]')",
+           ">> Q = <M>\n\nQ =\n\n 0 1.5 0.25\n 0 0 2\n 4 0.5 0\n",
+           "The generator of the pump is\nQ =\n<M>",
+           "a = 1.5, b = 2*a + 1\nQ = [0 a a / 6; 0 0 b/2; b (a - 1) 0]",
+           "Q = [* 1.5 0.25; 0 * 2; 4 0.5 *]",
+           "a = 2;\nQ = zeros(3);\nQ(1,2) = 9; Q(1,2) = 1.5; Q(1,3) = 1/4;\nQ(2,3) = a; Q(3,1) = a^2; Q(3,2) "
+           "= 1/a;\nQ = Q - diag(sum(Q,2));",
+           "Q = [0 0 4; 1.5 0 0.5; 0.25 2 0]';",
+           "import numpy as np\nfrom scipy.linalg import expm\nQ = np.array(<P>, "
+           "dtype=float)\nnp.fill_diagonal(Q, -Q.sum(axis=1))\nprint(f'{Q} [x')\nP = expm(Q * 0.5)\nn = "
+           "Q.shape[0]",
+           "A = np.array(<P>)\nQ = A - np.diag(np.sum(A, 1))\nassert np.allclose(Q.sum(axis=1), "
+           "0)\nQ.sum(axis=1)",
+           "Q = np.array(<P>)\nfor i in range(3):\n    Q[i, i] = -Q[i].sum()\nstates = ['a',\n 'b', 'c']\nx "
+           "= Q[0][1]",
+           "def pump():\n    '''Q = [[0, 1], [2, 0]]'''\n    Q = np.array(<P>)\n    return Q\n\nif __name__ "
+           "== '__main__':\n    print(pump())",
+           "lam, mu = 1.5, 2\nQ = np.array([[-lam -0.25, lam, 2**-2], [0, -mu, mu], [mu*mu, np.sqrt(0.25), "
+           "-4.5]])",
+           "Q = np.zeros((3, 3))\nQ[0, 1] = 1.5\nQ[0][2] = .25\nQ[1, 2] = 2\nQ[2, 0] = 4\nQ[2, 1] = 0.5",
+           ">>> Q = np.array([[0, 1.5, 0.25],\n...   [0, 0, 2],\n...   [4, 0.5, 0]])",
+           "[[0.   1.5  0.25]\n [0.   0.   2.  ]\n [4.   0.5  0.  ]]",
+           "Out[3]: \narray(<P>)",
+           "library(expm)\nQ <- <R>\ndiag(Q) <- -rowSums(Q)\nprint(Q)\nP <- expm(Q * 2)",
+           "by <- FALSE\nQ <- matrix(c(0, 0, 4, 1.5, 0, 0.5, 0.25, 2, 0), 3L, byrow = by)",
+           "Q <- <R>\nfor (i in 1:3) {\n  Q[i, i] <- -sum(Q[i, ])\n}",
+           "Q <- matrix(0, 3, 3)\nQ[1,2] <- 1.5; Q[1,3] <- 0.25; Q[2,3] <- 2; Q[3,1] <- 4; Q[3,2] <- 0.5",
+           "Q <- t(cbind(c(0, 1.5, 0.25), c(0, 0, 2), c(4, 0.5, 0)))",
+           "using LinearAlgebra\n#= Q = [0 1; 2 0] =#\nconst \u03BB = 0.5\nA = [0 3\u03BB \u03BB^2\n     0 0 "
+           "2\n     4 \u03BB 0]\nQ = A - Diagonal(vec(sum(A, dims=2)))",
+           "(* rates *)\na = 1/2;\nA = {{0, 3 a, a^2}, {0, 0, Sqrt[4]}, {4, a, 0}};\nQ = A - "
+           "DiagonalMatrix[Total /@ A];\nQ // MatrixForm\nMatrixForm[Q]",
+           "Q = {{0, 0, 4}, {1.5, 0, 0.5}, {0.25, 2, 0}} // Transpose",
+           "double Q[3][3] = <W>; // per hour",
+       }) {
+    CAPTURE(std::string(text));
+    check_rates(read(text));
+  }
+}
+
+TEST_CASE("a factor on the matrix counts") {
+  for (const char* text :
+       {"A = <M>;\nQ = (A - diag(sum(A,2)))/4;", "Q = 0.25*<M>", "k = 2; Q = <M> ./ k^2", "Q = 2.5e-1 * <M>",
+        "Q = np.array(<P>)\nQ /= 4", "Q = <M>;\nQ = Q / 2 / 2;", "Q <- <R> * (1 - 0.75)", "Q = 1/4 * <W>"}) {
+    CAPTURE(std::string(text));
+    check_rates(read(text), 0.25);
+  }
+}
+
+TEST_CASE("code that could change the rates is refused, with its line") {
+  for (const char* text : {"Q = <M>;\nfor k=1:3, Q(k,:) = Q(k,:)/60; end",
+                           "Q = <M>;\nif slow, Q = Q/60; end",
+                           "Q = <M>;\nQ(1,2) = 7;",
+                           "Q = <M>;\nQ = Q - diag(sum(Q,1));",
+                           "Q = <M>;\nQ = Q + Q';",
+                           "A = <M>;\nQ = A^2;",
+                           "A = <M>;\nG = kron(A, A);",
+                           "Q = <M>;\nload rates",
+                           "P = <M>;\nG = 5*(P - eye(3));",
+                           "Q = <P>\nQ[0].reverse()",
+                           "Q = np.array(<P>); row = Q[0]\nrow *= 2",
+                           "Q = <M>;\neval('Q = 2*Q')",
+                           "Q = <M>;\nQ = <M>;",
+                           "P = <M>;\nQ = logm(P);",
+                           "k = 2;\nQ = 1 + k*<M>",
+                           "k = 2;\nQ = <M>*k + 1",
+                           "a = 2;\nQ = [0 a^2^3; 1 0]",
+                           "\na = rand();\nQ = [0 a; 1 0]",
+                           "a = 1; for i = 1:3\n a = 2*a;\nend\nQ = [0 a; 1 0]",
+                           "Q = <M>;\n0 1 2",
+                           "Q = <M>;\nQ.^2",
+                           "\nQ = [0 2i; 1 0]",
+                           "Q = np.array(<P>)\nQ.resize((2, 2))",
+                           "Q = np.array(<P>)\nnp.multiply(Q, 2, out=Q)",
+                           "Q = np.array(<P>); B = Q\nB *= 2",
+                           "Q = np.array(<P>)\nfor row in Q: row *= 2",
+                           "\nQ = np.array(<P>, dtype=int)",
+                           "import numpy as np\na = 7 % 4\nQ = [[0, a], [1, 0]]",
+                           "\na = 7 // 2\nQ = [[0, a], [1, 0]]",
+                           "\nQ = pd.DataFrame(<P>, index=['a', 'b', 'c'], columns=['b', 'a', 'c'])",
+                           "Q <- <R>\nQ / 60 -> Q",
+                           "Q <- <R>\nQ <- Q %*% Q",
+                           "Q <- <R>\nif (slow) Q <- Q / 60",
+                           "Q <- <R>\nQ[Q > 1] <- 1",
+                           "\nQ <- matrix(c(0, 1, 2, 0), 2, byrow = flag)",
+                           "Q = <M>\nrmul!(Q, 2)",
+                           "\nQ = [0 3//10; 1 0]",
+                           "\nQ = [[0, 2] [1, 0]]",
+                           "\nQ = <W> /. a -> 1",
+                           "Q = <W>;\nQ[[1, 2]] = 3;",
+                           "\nRates in units of 1e-3\nQ = <M>"}) {
+    CAPTURE(std::string(text));
+    CHECK_REFUSED(read(text), "line 2");
+  }
+}
+
+TEST_CASE("code may name the states") {
+  for (const char* text : {"Q <- <R>\nrownames(Q) <- colnames(Q) <- c(\"a\", \"b\", \"c\")",
+                           "s <- c('a', 'b', 'c')\nQ <- <R>\ndimnames(Q) <- list(from = s, to = s)",
+                           "rbind(a = c(0, 1.5, 0.25), b = c(0, 0, 2), c = c(4, 0.5, 0))",
+                           "structure(c(0, 0, 4, 1.5, 0, 0.5, 0.25, 2, 0), .Dim = c(3L, 3L), .Dimnames = "
+                           "list(c(\"a\", \"b\", \"c\"), NULL))",
+                           "s = ['a', 'b', 'c']\nQ = pd.DataFrame(<P>, index=s, columns=s)"}) {
+    CAPTURE(std::string(text));
+    check_rates(read(text));
+    CHECK(read(text).names() == std::vector<std::string>{"a", "b", "c"});
+  }
+}
+
+TEST_CASE("of several matrices, the named one is read") {
+  const std::string two = "slow = [0 1; 2 0];\nfast = <M>;";
+  CHECK_REFUSED(read(two), "'fast', 'slow'");
+  check_rates(read(two, with({}, "fast")));
+  CHECK(read(two, with({}, "slow")).size() == 2);
+  CHECK_REFUSED(read(two, with({}, "Q")), "no matrix 'Q'");
+  check_rates(read("cost = [0 1; 2 0];\nQ = <M>;"));
+  CHECK_REFUSED(read("Q = <M>;\nhourly = Q/4;"), "--matrix");
+  check_rates(read("Q = <M>;\nhourly = Q/4;", with({}, "hourly")), 0.25);
+  CHECK_REFUSED(load_chain("example:bdc4", with({}, "Q")), "--matrix Q");
+  CHECK_REFUSED(read("0,1\n2,0", with({}, "Q")), "--matrix Q");
+}
+
+TEST_CASE("a setting replaces a scalar before anything that depends on it") {
+  const std::string text = "a = 1; b = 2*a; c = 5;\nQ = [-a a; b -b];";
+  CHECK(read(text, with({"a=3"})).rate(1, 0) == 6);
+  CHECK(read(text, with({"a=3", "b=1/4"})).rate(1, 0) == 0.25);
+  CHECK(load_chain("[-lam lam; mu -mu]", with({"lam=0.1", "mu = 2e-3"})).chain.rate(1, 0) == 2e-3);
+  CHECK(read("a = input('rate?');\nQ = a * [0 1; 2 0]", with({"a=4"})).rate(1, 0) == 8);
+  CHECK_REFUSED(read(text, with({"c=3"})), "unused");
+  CHECK_REFUSED(read(text, with({"d=3"})), "unknown");
+  CHECK_REFUSED(read("[-lam lam; mu -mu]", with({"lam=1"})), "--set mu=");
+  CHECK_REFUSED(read("a = 60; a = a/60; Q = [0 a; 2 0]", with({"a=1"})), "more than once");
+  CHECK_REFUSED(read(text, with({"a=-1"})), "negative");
+  CHECK_REFUSED(read("0,1\n2,0", with({"a=1"})), "--set a");
+  CHECK_REFUSED(load_chain("family:ring:states=3", with({"a=1"})), "--set a");
+  CHECK_REFUSED(with({"a=1", "a=2"}), "twice");
+  for (const char* bad : {"a", "=1", "a=", "a=b", "a=1,5", "a=inf", "2a=1"})
+    CHECK_REFUSED(with({bad}), "write");
+}
+
+}  // namespace freshsim::test
