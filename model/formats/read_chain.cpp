@@ -30,6 +30,7 @@ RawChain plain(std::string_view content, const ReadOptions& /*options*/) {
 constexpr auto formats = std::to_array<Format>({
     {"npz", is_npz, read_npz, Takes::matrix, Content::bytes},
     {"npy", is_npy, plain<read_npy>, Takes::nothing, Content::bytes},
+    {"mat", is_mat, read_mat, Takes::matrix, Content::bytes},
     {"matrix-market", is_matrix_market, plain<read_matrix_market>},
     {"drn", is_drn, plain<read_drn>},
     {"storm", is_storm, plain<read_storm>},
