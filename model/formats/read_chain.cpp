@@ -28,6 +28,7 @@ RawChain plain(std::string_view content, const ReadOptions& /*options*/) {
 
 // The first match wins, so formats with a signature come before those known by their shape.
 constexpr auto formats = std::to_array<Format>({
+    {"xlsx", is_xlsx, read_xlsx, Takes::matrix, Content::bytes},
     {"npz", is_npz, read_npz, Takes::matrix, Content::bytes},
     {"npy", is_npy, plain<read_npy>, Takes::nothing, Content::bytes},
     {"mat", is_mat, read_mat, Takes::matrix, Content::bytes},
