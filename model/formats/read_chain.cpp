@@ -41,6 +41,7 @@ constexpr auto formats = std::to_array<Format>({
     {"json", is_json, plain<read_json>},
     {"latex", is_latex, plain<read_latex>},
     {"edges", is_edge_list, plain<read_edge_list>},
+    {"paml", is_paml, plain<read_paml>},
     {"printed", is_printed, plain<read_printed>},
     {"code", is_code, read_code, Takes::matrix_and_settings},
     {"table", [](std::string_view) { return true; }, plain<read_table>},
