@@ -5,6 +5,7 @@
 #include "model/formats/number.hpp"
 #include "model/formats/study_files.hpp"
 #include "model/formats/text.hpp"
+#include "model/formats/word_list.hpp"
 #include "model/strings.hpp"
 #include "tests/support/helpers.hpp"
 
@@ -55,6 +56,7 @@ TEST_CASE("every sample gives the same chain, in the format that its name says")
     const LoadedChain loaded = load_chain(file.path());
     check_is_sample(loaded.chain);
     CHECK(name.starts_with(loaded.format));
+    if (is_one_of(loaded.format, "xlsx mat npy npz")) continue;
     const std::string text = read_text(file.path());
     std::string wide = "\xff\xfe";
     for (const char letter : text) wide += {letter, '\0'};
@@ -88,6 +90,32 @@ TEST_CASE("seeded chains survive being written and read") {
       CHECK(from_text(text).key().value() == chain.key().value());
     }
   }
+}
+
+TEST_CASE("a large sparse chain is saved by its transitions, bit for bit") {
+  const Chain chain = member_of("sparse", 4000, 1);
+  const std::string text = write_chain(chain);
+  CHECK(contains(text, "\"schema\": 2"));
+  CHECK(text.size() < 50 * chain.transition_count());
+  CHECK(from_text(text).key().value() == chain.key().value());
+  CHECK(from_text(text).names() == chain.names());
+  CHECK(contains(write_chain(member_of("ring", 64, 1)), "\"schema\": 1"));
+  CHECK(contains(write_chain(member_of("dense", 100, 1)), "\"schema\": 1"));
+  CHECK(write_chain(chain_of("[0 0.1; 2 0]")) ==
+        "{\n  \"schema\": 1,\n  \"states\": [\"1\",\"2\"],\n  \"generator\": [\n    [-0.1, 0.1],\n    [2, "
+        "-2]\n  ]\n}\n");
+  CHECK_REFUSED(from_text(replace_all(text, "\"schema\": 2", "\"schema\": 3")), "schema '3'");
+  CHECK_REFUSED(from_text(R"({"schema": 2, "states": ["a", "b"], "transitions": [[0, 1, 1], [1, 2, 1]]})"),
+                "transition 2");
+}
+
+TEST_CASE("a chain that was saved in schema 2 keeps opening") {
+  // A ring of 65 states, whose rate out of state k is 1 / (k + 1).
+  const Chain chain = chain_of(samples + "/../fixtures/chain-v2/ring.json");
+  REQUIRE(chain.size() == 65);
+  CHECK(chain.transition_count() == 65);
+  CHECK(chain.name(64) == "s64");
+  for (State state = 0; state < 65; ++state) CHECK(chain.rate(state, (state + 1) % 65) == 1.0 / (state + 1));
 }
 
 TEST_CASE("an edge list of many batches keeps every name and rate") {
@@ -200,7 +228,7 @@ TEST_CASE("what would change a file's meaning is never passed over") {
   CHECK(policy(R"(["down", "idle", "busy"])").rate(0) == 2);
   CHECK(policy("[1, 2, 3]").rate(0) == 1);
   CHECK_REFUSED(policy(R"(["idle", "failed", "busy"])"), "'failed'");
-  CHECK_REFUSED(from_text("to\\from,a,b\na,0,1\nb,2,0\n"), "--transpose");
+  CHECK(from_text("to\\from,a,b\na,0,1\nb,2,0\n").rate(0, 1) == 2);
   CHECK(read_chain("to\\from,a,b\na,0,1\nb,2,0\n", {"", true}).chain.rate(0, 1) == 2);
 }
 
