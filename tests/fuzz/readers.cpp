@@ -23,7 +23,12 @@ void unless_refused(const std::function<void()>& work) {
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   std::optional<Chain> chain;
-  unless_refused([&] { chain = read_chain(decode_text({reinterpret_cast<const char*>(data), size})).chain; });
+  ReadOptions options;
+  if (size % 7 == 0) options.settings = {{"lam", 0.5}};
+  if (size % 11 == 0) options.matrix = "Q";
+  unless_refused([&] {
+    chain = read_chain_bytes({reinterpret_cast<const char*>(data), size}, options).chain;
+  });
   if (chain && read_chain(write_chain(*chain)).chain.key().value() != chain->key().value()) std::abort();
 
   static const Chain known = load_chain(",idle,busy,down\nidle,,1,1\nbusy,2,,1\ndown,1,1,\n").chain;
