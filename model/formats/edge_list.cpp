@@ -111,17 +111,20 @@ RawChain read_edge_list(std::string_view text) {
   raw.declares_rates =
       contains(records.heading(2), "rate") || is_one_of(records.heading(2), "intensity lambda \u03BB");
   EdgeColumns further(records, raw.declares_rates);
+  raw.entries.reserve(std::min<std::size_t>(std::count(text.begin(), text.end(), '\n') + 1, text.size() / 6));
   NameTable table;
+  std::vector<std::string> ends;
   for (bool more = records.next(); more;) {
     const std::size_t first = raw.entries.size();
-    std::vector<std::string> ends;
+    ends.clear();
     for (; more && ends.size() < 2048; more = records.next()) {
       further.read(records);
-      ends.emplace_back(records.text(0));
-      ends.emplace_back(records.text(1));
+      const std::string_view from = records.text(0);
+      const std::string_view to = records.text(1);
+      ends.emplace_back(from);
+      ends.emplace_back(to);
       // The states get their numbers below. Until then it only matters whether they are the same.
-      raw.add(0, records.text(0) == records.text(1) ? 0 : 1, records.number(2),
-              [&] { return records.place(2); });
+      raw.add(0, from == to ? 0 : 1, records.number(2), [&] { return records.place(2); });
     }
     const std::vector<State> states = table.number(ends);
     for (std::size_t k = 0; k < states.size(); k += 2) {
