@@ -95,6 +95,8 @@ NumberArray numbers(const void* data, std::size_t count, matio_types type) {
 }
 
 RawChain read_variable(mat_t* file, matvar_t& variable) {
+  if (variable.class_type == MAT_C_EMPTY)
+    refuse("matio does not recognise its class; save the file in version 7");
   if (!is_numeric_matrix(variable) || variable.isComplex != 0)
     refuse("it is no matrix of real numbers; save the generator as a variable of its own");
   const bool dense = variable.class_type != MAT_C_SPARSE;
@@ -127,12 +129,18 @@ RawChain read_mat(std::string_view bytes, const ReadOptions& options) {
   std::vector<Variable> variables;
   while (Variable variable{Mat_VarReadNextInfo(file.get()), Mat_VarFree}) {
     if (variable->name == nullptr) continue;
-    const bool square =
-        is_numeric_matrix(*variable) && variable->dims[0] > 1 && variable->dims[0] == variable->dims[1];
+    const bool may_be_matrix =
+        is_numeric_matrix(*variable) ||
+        (variable->class_type == MAT_C_EMPTY && variable->rank == 2 && variable->dims != nullptr);
+    const bool square = may_be_matrix && variable->dims[0] > 1 && variable->dims[0] == variable->dims[1];
     if (!square && (options.matrix.empty() || variable->name != options.matrix)) continue;
     names.emplace_back(variable->name);
     variables.push_back(std::move(variable));
   }
+  if (names.empty())
+    refuse(
+        "no variable is a square matrix, and structs and cells are not searched; save the generator as a "
+        "variable of its own");
   const std::size_t chosen = choose_matrix(names, options.matrix);
   return at_place("variable " + in_quotes(names[chosen]),
                   [&] { return read_variable(file.get(), *variables[chosen]); });
