@@ -101,7 +101,7 @@ class FramedTable {
   }
 
   void remove_totals_and_remarks(Notes& notes) {
-    if (!distinct_) return;
+    if (!distinct_ || states_.size() < 2) return;
     std::vector<std::size_t> total_rows;
     for (std::size_t row = frame_.first; row < frame_.last; ++row) {
       const bool is_state = std::any_of(states_.begin(), states_.end(),
