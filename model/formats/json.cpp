@@ -87,8 +87,7 @@ std::string sparse_rows(const Chain& chain) {
   std::string text;
   for (State from = 0; from < chain.size(); ++from) {
     for (const Jump& jump : chain.jumps(from))
-      fmt::format_to(std::back_inserter(text), "{}\n    [{}, {}, {}]", text.empty() ? "" : ",", from, jump.to,
-                     jump.rate);
+      text += fmt::format("{}\n    [{}, {}, {}]", text.empty() ? "" : ",", from, jump.to, jump.rate);
   }
   return text;
 }

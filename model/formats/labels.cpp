@@ -216,7 +216,7 @@ Names names_in_comment(std::span<const Note> comments, std::size_t line, std::si
   for (const char between : {separator == ' ' ? ',' : separator, ',', ' '}) {
     CellReader reader(text, between);
     if (!reader.next() || reader.cells().size() != size) continue;
-    const Names names(reader.cells().begin(), reader.cells().end());
+    Names names(reader.cells().begin(), reader.cells().end());
     const bool is_prose = std::any_of(names.begin(), names.end(), [&](const std::string& name) {
       return name.empty() || name.find_first_of(":=") != std::string::npos ||
              (between == ' ' && is_one_of(lower(name),

@@ -24,7 +24,7 @@ namespace {
 
 /// muParser's name for a function; empty for a cast, which changes nothing.
 std::string function_for(std::string_view name, std::string_view expression) {
-  const std::string function = function_name(name);
+  std::string function = function_name(name);
   if (is_one_of(function, "exp sqrt abs log10 log2 sin cos min max pow")) return function;
   if (is_one_of(function, "log ln")) return "ln";
   if (is_one_of(function, "rational fraction")) return "ratio";

@@ -141,12 +141,12 @@ TEST_CASE("code that could change the rates is refused, with its line") {
 }
 
 TEST_CASE("code may name the states") {
-  for (const char* text : {"Q <- <R>\nrownames(Q) <- colnames(Q) <- c(\"a\", \"b\", \"c\")",
-                           "s <- c('a', 'b', 'c')\nQ <- <R>\ndimnames(Q) <- list(from = s, to = s)",
-                           "rbind(a = c(0, 1.5, 0.25), b = c(0, 0, 2), c = c(4, 0.5, 0))",
-                           "structure(c(0, 0, 4, 1.5, 0, 0.5, 0.25, 2, 0), .Dim = c(3L, 3L), .Dimnames = "
-                           "list(c(\"a\", \"b\", \"c\"), NULL))",
-                           "s = ['a', 'b', 'c']\nQ = pd.DataFrame(<P>, index=s, columns=s)"}) {
+  for (const char* text :
+       {"Q <- <R>\nrownames(Q) <- colnames(Q) <- c(\"a\", \"b\", \"c\")",
+        "s <- c('a', 'b', 'c')\nQ <- <R>\ndimnames(Q) <- list(from = s, to = s)",
+        "rbind(a = c(0, 1.5, 0.25), b = c(0, 0, 2), c = c(4, 0.5, 0))",
+        "structure(c(0,0,4,1.5,0,.5,.25,2,0), .Dim=c(3L,3L), .Dimnames=list(c('a','b','c'), NULL))",
+        "s = ['a', 'b', 'c']\nQ = pd.DataFrame(<P>, index=s, columns=s)"}) {
     CAPTURE(std::string(text));
     check_rates(read(text));
     CHECK(read(text).names() == std::vector<std::string>{"a", "b", "c"});

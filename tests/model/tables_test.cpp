@@ -66,9 +66,9 @@ TEST_CASE("a scale or a second unit is refused, and other titles are passed over
         "Failures per million hours", "Rates per 1000 h", "Rates (%)", "scale,60", "# multiply by 0.5",
         "in thousands", "Rates (10-3 per hour)", "Rates / 60", "log rates", "Rates [1e-6/h]"}) {
     CAPTURE(title);
-    CHECK_REFUSED(read(title + "\n" + table), "scale");
+    CHECK_REFUSED(read(fmt::format("{}\n{}", title, table)), "scale");
     CHECK_REFUSED(read(table + title + "\n"), "scale");
-    CHECK_REFUSED(read(title + "\nfrom,to,rate\n" + edges), "scale");
+    CHECK_REFUSED(read(fmt::format("{}\nfrom,to,rate\n{}", title, edges)), "scale");
   }
   CHECK_REFUSED(read("Mean times in hours\n" + table), "not rates");
   CHECK_REFUSED(read(",a,b,unit\na,,1,per hour\nb,2,,per day\n"), "unit");
@@ -76,7 +76,7 @@ TEST_CASE("a scale or a second unit is refused, and other titles are passed over
        {"Rates per hour", "Table 2: a 3 x 3 generator (1/s)",
         "3\u00D73 Matrix{Float64}:", "Exported 01/02/2024 by Ann", "# 95% of 100 pumps; tolerance 1e-6",
         "Large-scale model", "Measured in 100 runs", "Converted to from-to form"})
-    check_all_read({title + "\n" + table});
+    check_all_read({fmt::format("{}\n{}", title, table)});
 }
 
 TEST_CASE("what spreadsheets and statistics programs print is read") {
