@@ -7,21 +7,43 @@ namespace {
 
 using Json = nlohmann::ordered_json;
 
-struct ToJson {
-  Json operator()(std::monostate /*null*/) const { return nullptr; }
-  Json operator()(const Value::List& items) const {
-    Json list = Json::array();
-    for (const Value& item : items) list.push_back(std::visit(*this, item.content()));
-    return list;
+/// The library spells each scalar. The nesting is written here, because it cannot keep a number's zeros.
+struct Writer {
+  bool indent;
+  std::string text{};
+  std::size_t depth = 0;
+
+  void operator()(std::monostate /*null*/) { text += "null"; }
+  void operator()(const Value::Spelled& number) {
+    text += Json::accept(number.digits) ? number.digits : Json(number.number).dump();
   }
-  Json operator()(const Value::Fields& fields) const {
-    Json::object_t members;
-    members.reserve(fields.size());
-    for (const Value::Field& field : fields)
-      members.emplace_back(field.name, std::visit(*this, field.value.content()));
-    return members;
+  void operator()(const Value::List& items) {
+    nest('[', items, ']', [&](const Value& item) { std::visit(*this, item.content()); });
   }
-  Json operator()(const auto& plain) const { return plain; }
+  void operator()(const Value::Fields& fields) {
+    nest('{', fields, '}', [&](const Value::Field& field) {
+      (*this)(field.name);
+      text += indent ? ": " : ":";
+      std::visit(*this, field.value.content());
+    });
+  }
+  void operator()(const auto& plain) {
+    text += Json(plain).dump(-1, ' ', false, Json::error_handler_t::replace);
+  }
+
+  void nest(char open, const auto& members, char close, const auto& write) {
+    const auto new_line = [&] { text += indent ? "\n" + std::string(2 * depth, ' ') : ""; };
+    text += open;
+    ++depth;
+    for (const auto& member : members) {
+      if (&member != members.data()) text += ',';
+      new_line();
+      write(member);
+    }
+    --depth;
+    if (!members.empty()) new_line();
+    text += close;
+  }
 };
 
 Value convert(const Json& json) {
@@ -45,8 +67,9 @@ Value convert(const Json& json) {
 }  // namespace
 
 std::string to_json(const Value& value, bool indent) {
-  return std::visit(ToJson(), value.content())
-      .dump(indent ? 2 : -1, ' ', false, Json::error_handler_t::replace);
+  Writer writer{indent};
+  std::visit(writer, value.content());
+  return std::move(writer.text);
 }
 
 Value from_json(std::string_view text) { return convert(Json::parse(text)); }

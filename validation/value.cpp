@@ -18,6 +18,7 @@ const T& held_or_empty(const Value::Content& content) {
 Value::Value() = default;
 Value::Value(bool truth) : content_(truth) {}
 Value::Value(double number) : content_(std::isfinite(number) ? Content(number) : Content()) {}
+Value::Value(Spelled number) : content_(std::move(number)) {}
 Value::Value(std::string text) : content_(std::move(text)) {}
 Value::Value(const char* text) : content_(std::string(text)) {}
 Value::Value(List items) : content_(std::move(items)) {}
@@ -34,6 +35,7 @@ double Value::number() const { return maybe_number().value_or(NAN); }
 
 std::optional<double> Value::maybe_number() const {
   if (const auto* real = std::get_if<double>(&content_)) return *real;
+  if (const auto* spelled = std::get_if<Spelled>(&content_)) return spelled->number;
   if (const auto* whole = std::get_if<std::int64_t>(&content_)) return static_cast<double>(*whole);
   if (const auto* count = std::get_if<std::uint64_t>(&content_)) return static_cast<double>(*count);
   return std::nullopt;

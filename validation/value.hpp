@@ -15,14 +15,20 @@ class Value {
   struct Field;
   using List = std::vector<Value>;
   using Fields = std::vector<Field>;
-  using Content =
-      std::variant<std::monostate, bool, std::int64_t, std::uint64_t, double, std::string, List, Fields>;
+  /// A number whose trailing zeros carry meaning, as in a claim of 0.5000.
+  struct Spelled {
+    double number;
+    std::string digits;
+  };
+  using Content = std::variant<std::monostate, bool, std::int64_t, std::uint64_t, double, std::string, List,
+                               Fields, Spelled>;
 
   // NOLINTBEGIN(google-explicit-constructor): trees are written as nested braces.
   Value();
   Value(bool truth);
   /// JSON has no infinity and no NaN: they become null.
   Value(double number);
+  Value(Spelled number);
   Value(std::string text);
   Value(const char* text);
   Value(List items);

@@ -89,7 +89,9 @@ void add_verdict(Value& row, const Measurement& measurement, std::size_t index, 
   // An error this large is caught 19 times in 20.
   const double detectable =
       measurement.simulation->doubt.empty() ? tolerance + 1.645 * estimate.standard_error : INFINITY;
-  if (claim != nullptr) row.set({{"claim", claim->value}, {"rounding", claim->rounding}});
+  if (claim != nullptr)
+    row.set({{"claim", claim->text.empty() ? Value(claim->value) : Value::Spelled{claim->value, claim->text}},
+             {"rounding", claim->rounding}});
   row.set({{"difference", target.value_or(NAN) - estimate.value},
            {"detectable_error", detectable},
            {"verdict", verdict.word},

@@ -33,6 +33,8 @@ bool is_own_output(const Records& records) {
 }
 
 void account_for_columns(const Records& records) {
+  // A campaign repeats each scalar of the column `set` in a column of its own, after it.
+  if (is_own_output(records) && records.other("set")) return;
   if (!is_own_output(records) && !records.heading(exact_column).empty() &&
       records.heading(value_column) != "exact")
     refuse("the columns {} and 'exact' are both values, and only one can be judged; keep one",
@@ -45,6 +47,7 @@ void account_for_columns(const Records& records) {
 /// The row's spec, with the parameters that stand in columns of their own.
 std::string spec_of(const Records& records) {
   std::string spec(records.text(0));
+  if (is_own_output(records)) return spec;
   for (const std::string_view name : words(parameter_columns)) {
     const std::string_view cell = records.other(name).value_or("");
     if (is_placeholder(cell)) continue;
@@ -101,6 +104,12 @@ Claim read_claim(const Records& records, const std::string& folder, Metric metri
 }
 
 }  // namespace
+
+bool is_result_column(std::string_view name) {
+  return is_one_of(
+      replace_all(lower(name), "_", ""),
+      fmt::format("estimator rate exact claim rounding note {} {}", setting_columns, result_columns));
+}
 
 std::vector<Claim> read_claims(const std::string& path, const Monitor& monitor) {
   return at_place(printable(path), [&] {

@@ -9,6 +9,7 @@ namespace {
 
 struct Cell {
   std::string operator()(const std::string& text) const { return csv_cell(text); }
+  std::string operator()(const Value::Spelled& number) const { return number.digits; }
   template <class T>
   std::string operator()(const T& value) const {
     if constexpr (std::is_arithmetic_v<T>) return fmt::to_string(value);

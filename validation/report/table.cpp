@@ -36,6 +36,11 @@ std::string query_rate(const Value& row) {
                                            : decimals(row["exact_query_rate"]) + " / " + simulated;
 }
 
+std::string claim(const Value& row) {
+  const auto* typed = std::get_if<Value::Spelled>(&row["claim"].content());
+  return typed != nullptr ? typed->digits : fmt::format("{:.9g}", row["claim"].number());
+}
+
 std::string scientific(const Value& value) {
   return value.is_null() ? "-" : fmt::format("{:.1e}", value.number());
 }
@@ -46,7 +51,7 @@ constexpr auto columns = std::to_array<Column>({
     {"policy", "policy"},
     {"rate", "rate"},
     {"estimator", "estimator"},
-    {"claim", "claim", [](const Value& row) { return fmt::format("{:.9g}", row["claim"].number()); }},
+    {"claim", "claim", claim},
     {"exact", "exact", [](const Value& row) { return decimals(row["exact"]); }},
     {"simulated", "estimate",
      [](const Value& row) { return with_interval(row["estimate"], row["half_width"]); }},
