@@ -130,7 +130,7 @@ Report run_command(const Command& command, const Request& request) {
   const auto start = std::chrono::steady_clock::now();
   Report report;
   std::size_t threads = 0;
-  with_threads(request.options.threads, [&] {
+  with_threads_for(request.options, [&] {
     threads = threads_at_hand();
     report = command.run(request);
   });

@@ -55,7 +55,7 @@ Figure transition_figure(analytic::Analysis& analysis, std::span<const Schedule>
 }  // namespace
 
 Report run_inspect(const Request& request) {
-  check_plot_path(request.options.plot);
+  const PlotFile plot(request.options.plot, input_files(request), request.callbacks);
   const LoadedChain loaded = open_chain(request.arguments.front(), request.options, request.callbacks);
   const Chain& chain = loaded.chain;
   analytic::Analysis analysis(chain, request.callbacks);
@@ -99,8 +99,8 @@ Report run_inspect(const Request& request) {
                             {"unique_mode", equilibrium.has_unique_mode()},
                             {"tau_star", tau_star},
                             {"map", map}});
-  if (!request.options.plot.empty())
-    plot_to_file(transition_figure(analysis, schedules), request.options.plot, request.callbacks);
+  if (plot.is_wanted() && !plot.write(transition_figure(analysis, schedules)))
+    report.status = Status::failure;
   return report;
 }
 

@@ -37,6 +37,13 @@ struct Report {
 
 LoadedChain open_chain(const ChainArgument& argument, const Options& options, const Callbacks& callbacks);
 
+/// The paths of all that a run may read, with `chains` beside the options' own. Some may not be files.
+std::vector<std::string> input_files(const Options& options, std::span<const std::string> chains);
+std::vector<std::string> input_files(const Request& request);
+
+/// Runs `work` on the threads asked for; by default, one for each core that the process may use.
+void with_threads_for(const Options& options, const std::function<void()>& work);
+
 const char* version();
 
 }  // namespace freshsim

@@ -2,8 +2,10 @@
 
 #include <unistd.h>
 
-#include <algorithm>
 #include <filesystem>
+#include <fstream>
+#include <random>
+#include <sstream>
 #include <system_error>
 #include <utility>
 
@@ -11,37 +13,57 @@
 #include "model/strings.hpp"
 
 namespace freshsim {
+namespace {
 
-OutputFile::OutputFile(std::string path)
-    : path_(std::move(path)), draft_(path_ + ".part"), file_(std::fopen(draft_.c_str(), "we")) {
-  if (file_ == nullptr) fail();
-}
-
-OutputFile::~OutputFile() {
-  if (file_ != nullptr) std::fclose(file_);
-  std::remove(draft_.c_str());
-}
-
-void OutputFile::write(std::string_view text) {
-  if (std::fwrite(text.data(), 1, text.size(), file_) != text.size()) fail();
-}
-
-void OutputFile::commit() {
-  if (std::fclose(std::exchange(file_, nullptr)) != 0 || std::rename(draft_.c_str(), path_.c_str()) != 0)
-    fail();
-}
-
-void OutputFile::fail() const {
-  const std::string cause = std::generic_category().message(errno);
-  throw std::runtime_error(
+[[noreturn]] void fail_to_write(const std::string& path) {
+  throw WriteError(
       fmt::format("cannot write {}: {}; free some space or mend the path, and run the command again",
-                  printable(path_), cause));
+                  printable(path), std::generic_category().message(errno)));
+}
+
+}  // namespace
+
+Draft::Draft(std::string destination)
+    : destination_(std::move(destination)),
+      path_(draft_name(destination_)),
+      file_(std::fopen(path_.c_str(), "wxe")) {
+  if (file_ == nullptr) fail_to_write(destination_);
+}
+
+Draft::~Draft() {
+  if (file_ != nullptr) std::fclose(file_);
+  std::remove(path_.c_str());
+}
+
+void Draft::write(std::string_view text) {
+  if (std::fwrite(text.data(), 1, text.size(), file_) != text.size()) fail_to_write(destination_);
+}
+
+const std::string& Draft::close() {
+  if (file_ != nullptr && std::fclose(std::exchange(file_, nullptr)) != 0) fail_to_write(destination_);
+  return path_;
+}
+
+std::string draft_name(const std::string& destination) {
+  std::random_device random;
+  return std::filesystem::path(destination)
+      .replace_filename(fmt::format(".freshsim-draft-{:08x}{:08x}", random(), random()));
+}
+
+void move_into_place(const std::string& draft, const std::string& destination) {
+  if (std::rename(draft.c_str(), destination.c_str()) != 0) fail_to_write(destination);
 }
 
 void write_file(const std::string& path, std::string_view text) {
-  OutputFile file(path);
-  file.write(text);
-  file.commit();
+  Draft draft(path);
+  draft.write(text);
+  move_into_place(draft.close(), path);
+}
+
+std::string bytes_or_nothing(const std::string& path) {
+  std::ostringstream bytes;
+  bytes << std::ifstream(path, std::ios::binary).rdbuf();
+  return bytes.str();
 }
 
 void prepare_folder(const std::string& path) {

@@ -1,7 +1,9 @@
 #pragma once
 
-#include "model/callbacks.hpp"
+#include <memory>
+
 #include "validation/report/figure.hpp"
+#include "validation/report/outputs.hpp"
 
 namespace freshsim {
 
@@ -10,14 +12,30 @@ bool has_points(const Figure& figure);
 /// `text` as a gnuplot string in which nothing is run or expanded.
 std::string gnuplot_string(std::string_view text);
 
-/// Writes `stem`.gp and `stem`.dat into `folder`, and has gnuplot draw the `pictures` there: files that end
-/// in .svg, .pdf or .png. Returns why it could not, or nothing.
-std::string draw(const Figure& figure, const std::string& folder, const std::string& stem,
-                 const std::vector<std::string>& pictures);
+struct DrawingProblem {
+  std::string reason{};     ///< Empty if all was drawn.
+  bool is_failure = false;  ///< The lack of gnuplot, or of anything to draw, is none.
+};
 
-/// Refuses, before any work, a path for `--plot` whose folder cannot be written to. An empty path is fine.
-void check_plot_path(const std::string& path);
-/// The script and the data go beside the picture. Without gnuplot only they are written, with a warning.
-void plot_to_file(const Figure& figure, const std::string& path, const Callbacks& callbacks);
+/// Writes `stem`.gp and `stem`.dat, and has gnuplot draw `stem` with each of the `endings`, so that the names
+/// end in .svg, .pdf or .png. A picture is put in place only if it is whole.
+DrawingProblem draw(const Figure& figure, Outputs& outputs, const std::string& stem,
+                    const std::vector<std::string>& endings);
+
+/// The figure of `--plot`. With an empty path it does nothing.
+class PlotFile {
+ public:
+  /// Refuses, before any work, a path that cannot be written to or that would destroy something.
+  PlotFile(const std::string& path, std::span<const std::string> inputs, const Callbacks& callbacks);
+
+  [[nodiscard]] bool is_wanted() const { return outputs_ != nullptr; }
+  /// Warns of any problem, so that the results are still shown. Returns false on a failure.
+  [[nodiscard]] bool write(const Figure& figure) const;
+
+ private:
+  std::string name_;
+  const Callbacks& callbacks_;
+  std::unique_ptr<Outputs> outputs_;
+};
 
 }  // namespace freshsim

@@ -1,5 +1,7 @@
 #include "validation/report/page.hpp"
 
+#include <algorithm>
+
 #include "model/formats/text.hpp"
 #include "model/parallel.hpp"
 #include "model/strings.hpp"
@@ -73,16 +75,14 @@ void Page::figure(Figure figure, const std::string& stem, const std::string& cap
   if (has_points(figure)) drawings_.push_back({std::move(figure), stem, caption, body_.size()});
 }
 
-void Page::write(const std::string& folder, const Callbacks& callbacks) const {
-  const std::string figures = folder + "/figures";
-  if (!drawings_.empty()) prepare_folder(figures);
-  std::vector<std::string> problems(drawings_.size());
+bool Page::write(Outputs& outputs, const Callbacks& callbacks) const {
+  const std::string figures = outputs.path("figures");
+  std::vector<DrawingProblem> problems(drawings_.size());
   for_each_in_parallel(drawings_.size(), [&](std::size_t k) {
-    const std::string& stem = drawings_[k].stem;
-    problems[k] = draw(drawings_[k].figure, figures, stem, {stem + ".svg", stem + ".pdf"});
+    problems[k] = draw(drawings_[k].figure, outputs, "figures/" + drawings_[k].stem, {".svg", ".pdf"});
   });
 
-  OutputFile file(folder + "/report.html");
+  Draft file(outputs.path("report.html"));
   file.write(
       fmt::format("<!DOCTYPE html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n"
                   "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n"
@@ -95,16 +95,19 @@ void Page::write(const std::string& folder, const Callbacks& callbacks) const {
     const Drawing& drawing = drawings_[k];
     file.write(std::string_view(body_).substr(written, drawing.place - written));
     written = drawing.place;
-    if (!problems[k].empty() && (k == 0 || problems[k] != problems[k - 1])) callbacks.warn(problems[k]);
-    const std::string picture = problems[k].empty() ? inline_svg(figures + "/" + drawing.stem + ".svg")
-                                                    : "<p>" + escaped(problems[k]) + ".</p>";
+    const std::string& problem = problems[k].reason;
+    if (!problem.empty() && (k == 0 || problem != problems[k - 1].reason)) callbacks.warn(problem);
+    const std::string picture = problem.empty() ? inline_svg(figures + "/" + drawing.stem + ".svg")
+                                                : "<p>" + escaped(problem) + ".</p>";
     file.write(fmt::format("<figure{}>{}<figcaption>{} (figures/{}.pdf)</figcaption></figure>\n",
                            drawing.figure.plots.size() > 1 ? " class=\"wide\"" : "", picture,
                            escaped(drawing.caption), escaped(drawing.stem)));
   }
   file.write(std::string_view(body_).substr(written));
   file.write("</html>\n");
-  file.commit();
+  outputs.add("report.html", file.close());
+  return std::none_of(problems.begin(), problems.end(),
+                      [](const auto& problem) { return problem.is_failure; });
 }
 
 }  // namespace freshsim

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "model/callbacks.hpp"
 #include "validation/report/figure.hpp"
+#include "validation/report/outputs.hpp"
 #include "validation/report/table.hpp"
 
 namespace freshsim {
@@ -21,7 +21,8 @@ class Page {
   void figure(Figure figure, const std::string& stem, const std::string& caption);
 
   /// Draws the figures and writes the page. Without gnuplot the page says so, and so does a warning.
-  void write(const std::string& folder, const Callbacks& callbacks) const;
+  /// Returns false if a figure could not be written.
+  [[nodiscard]] bool write(Outputs& outputs, const Callbacks& callbacks) const;
 
  private:
   struct Drawing {

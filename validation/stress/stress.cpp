@@ -29,11 +29,16 @@ Value::Fields distribution(std::vector<double> regrets) {
 class Stress {
  public:
   explicit Stress(const Request& request)
-      : setting_(request.options), callbacks_(request.callbacks), trials_(request.options.chains) {}
+      : setting_(request.options),
+        callbacks_(request.callbacks),
+        trials_(request.options.chains),
+        outputs_(at_place("--out", [&] {
+          return std::make_unique<Outputs>(folder_plan("stress", setting_.options.out), input_files(request),
+                                           callbacks_);
+        })) {}
 
   Report run() {
     const Options& options = setting_.options;
-    at_place("--out", [&] { prepare_folder(options.out); });
     const bool whole = run_trials();
     std::size_t done = 0;
     for (std::size_t index = 0; index < trials_.size(); ++index) {
@@ -64,8 +69,11 @@ class Stress {
                 {"results", results},
                 {"stages", by_stages()},
                 {"problems", problems_}});
-    write_stress_report(setting_, trials_, document, callbacks_);
-    return {document, !whole ? Status::interrupted : violations_ > 0 ? Status::disagreement : Status::done};
+    Status status = !whole ? Status::interrupted : violations_ > 0 ? Status::disagreement : Status::done;
+    if (!write_stress_report(setting_, trials_, document, *outputs_, callbacks_))
+      status = worse(status, Status::failure);
+    outputs_->finish();
+    return {document, status};
   }
 
  private:
@@ -99,8 +107,9 @@ class Stress {
   [[nodiscard]] Value::Fields saved(const Chain& chain, std::size_t k, const char* prefix) const {
     const Options& options = setting_.options;
     const std::string& label = options.estimators[k].label;
-    const std::string stem = fmt::format("{}/{}-{}-{}", options.out, prefix, k + 1, slug(label));
-    write_file(stem + ".json", write_chain(chain));
+    const std::string name = fmt::format("{}-{}-{}", prefix, k + 1, slug(label));
+    const std::string stem = outputs_->path(name);
+    outputs_->write(name + ".json", write_chain(chain));
     // Under --assume, `map` is misled too, and `me` is the yardstick.
     const std::string yardstick = options.mismatch ? "me" : "map";
     std::string command =
@@ -114,7 +123,7 @@ class Stress {
     if (options.metric == Metric::aoii) command += " --metric aoii";
     if (options.effort.method) command += fmt::format(" --method {}", method_name(*options.effort.method));
     if (options.mismatch) {
-      write_file(stem + "-assumed.json", write_chain(mistaken(setting_, chain)));
+      outputs_->write(name + "-assumed.json", write_chain(mistaken(setting_, chain)));
       command += " --assume " + shell_word(stem + "-assumed.json");
     }
     return {{"worst_chain", stem + ".json"}, {"replay", command}};
@@ -215,6 +224,7 @@ class Stress {
   StressSetting setting_;
   const Callbacks& callbacks_;
   std::vector<std::optional<Trial>> trials_;
+  std::unique_ptr<Outputs> outputs_;
   std::size_t violations_ = 0;
   std::size_t unsettled_ = 0;
   std::size_t by_cycles_ = 0;

@@ -10,10 +10,11 @@ namespace {
 
 using Names = std::vector<std::string>;
 
-void write_chains(const StressSetting& setting, std::span<const std::optional<Trial>> trials) {
+void write_chains(const StressSetting& setting, std::span<const std::optional<Trial>> trials,
+                  Outputs& outputs) {
   const Names columns{"chain",  "states",  "irreversibility", "oscillation", "estimator", "value",
                       "regret", "over_me", "violations",      "unsettled",   "method"};
-  OutputFile file(setting.options.out + "/chains.csv");
+  Draft file(outputs.path("chains.csv"));
   file.write(csv_header(columns));
   for (std::size_t index = 0; index < trials.size(); ++index) {
     if (!trials[index]) continue;
@@ -33,7 +34,7 @@ void write_chains(const StressSetting& setting, std::span<const std::optional<Tr
       file.write(csv_line(row, columns));
     }
   }
-  file.commit();
+  outputs.add("chains.csv", file.close());
 }
 
 Figure regret_against(const char* name, double Trial::*measure, const StressSetting& setting,
@@ -62,9 +63,9 @@ Series curve(const std::string& label, std::size_t look, const Value& rows, cons
 
 }  // namespace
 
-void write_stress_report(const StressSetting& setting, std::span<const std::optional<Trial>> trials,
-                         const Value& document, const Callbacks& callbacks) {
-  write_chains(setting, trials);
+bool write_stress_report(const StressSetting& setting, std::span<const std::optional<Trial>> trials,
+                         const Value& document, Outputs& outputs, const Callbacks& callbacks) {
+  write_chains(setting, trials, outputs);
   const Value::List& results = document["results"].items();
   Page page("Stress test of the family " + setting.options.family);
   page.banner(fmt::format("{} chains, {} violations, {} unsettled.{}", brief(document["chains"]),
@@ -121,7 +122,7 @@ void write_stress_report(const StressSetting& setting, std::span<const std::opti
       page.code((*found)["replay"].text());
     }
   }
-  page.write(setting.options.out, callbacks);
+  return page.write(outputs, callbacks);
 }
 
 }  // namespace freshsim

@@ -1,11 +1,14 @@
 #pragma once
 
+#include "validation/report/outputs.hpp"
 #include "validation/stress/trial.hpp"
 
 namespace freshsim {
 
-/// Writes chains.csv and report.html. `document` is the command's result.
-void write_stress_report(const StressSetting& setting, std::span<const std::optional<Trial>> trials,
-                         const Value& document, const Callbacks& callbacks);
+/// Writes chains.csv and report.html. `document` is the command's result. Returns false if a figure
+/// could not be written.
+[[nodiscard]] bool write_stress_report(const StressSetting& setting,
+                                       std::span<const std::optional<Trial>> trials, const Value& document,
+                                       Outputs& outputs, const Callbacks& callbacks);
 
 }  // namespace freshsim
