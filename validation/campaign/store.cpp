@@ -1,97 +1,152 @@
 #include "validation/campaign/store.hpp"
 
-#include <sqlite3.h>
+#include <sys/file.h>
+
+#include <chrono>
+#include <system_error>
+#include <utility>
 
 #include "model/strings.hpp"
+#include "validation/campaign/store_format.hpp"
+#include "validation/report/files.hpp"
 #include "validation/request.hpp"
 
 namespace freshsim {
 namespace {
 
-constexpr const char* application_id = "1718842221";  // "fsim"
-
-constexpr const char* schema = R"(
-BEGIN;
-CREATE TABLE points (inputs TEXT PRIMARY KEY, seed TEXT NOT NULL, version TEXT NOT NULL, result TEXT NOT NULL);
-CREATE TABLE files (fingerprint TEXT PRIMARY KEY, text TEXT NOT NULL);
-PRAGMA application_id = 1718842221;
-PRAGMA user_version = 1;
-COMMIT;)";
+/// What a kill can lose, and how often a reader may find the file locked for a moment.
+constexpr std::chrono::milliseconds commit_interval(100);
+/// After this many intervals behind a reader's lock, the store moves on to a copy of the file.
+constexpr int most_retries = 10;
 
 }  // namespace
 
-void Store::Closer::operator()(sqlite3* database) const { sqlite3_close(database); }
-void Store::Closer::operator()(sqlite3_stmt* statement) const { sqlite3_finalize(statement); }
-
-Store::Store(const std::string& folder) : path_(folder + "/store.sqlite") {
-  sqlite3* opened = nullptr;
-  // The prefix keeps a folder named "file:..." from being read as a URI.
-  const int code = sqlite3_open(((folder.starts_with('/') ? "" : "./") + path_).c_str(), &opened);
-  database_.reset(opened);
-  check(code);
-  const auto execute = [&](const char* sql) {
-    check(sqlite3_exec(database_.get(), sql, nullptr, nullptr, nullptr));
-  };
-  // The exclusive mode keeps the lock until the store is closed, and needs no shared memory, which network
-  // file systems lack.
-  execute("PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE; COMMIT");
-  const bool is_new = run(prepare("SELECT count(*) FROM sqlite_master")) == "0";
-  if (!is_new && run(prepare("PRAGMA application_id")) != application_id) check(SQLITE_NOTADB);
-  const std::string found = run(prepare("PRAGMA user_version")).value_or("");
-  if (!is_new && found != std::to_string(format_version)) {
-    refuse(
-        "{} has the format version {}, and this release reads up to {}; upgrade freshsim, or choose another "
-        "--out",
-        printable(path_), found, format_version);
+Store::Store(const std::string& folder, Access access) : path_(folder + "/store.sqlite") {
+  try {
+    if (access == Access::write) lock_folder(folder);
+    database_ = std::make_unique<Database>(path_, access == Access::write);
+    database_->set_patience(500);
+    if (access == Access::write) open_for_writing();
+    if (access == Access::read && version_of_store(*database_, path_) == 0) database_.reset();
+  } catch (const DatabaseBusy& error) {
+    refuse("{}", error.what());
   }
-  execute("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL");
-  if (is_new) execute(schema);
-  find_ = prepare("SELECT result FROM points WHERE inputs = ?");
-  add_ = prepare("INSERT OR IGNORE INTO points VALUES (?, ?, ?, ?)");
 }
 
-std::optional<std::string> Store::find(const std::string& inputs) { return run(find_, {inputs}); }
+Store::~Store() {
+  if (!writer_.joinable()) return;
+  {
+    const std::lock_guard lock(mutex_);
+    closing_ = true;
+  }
+  wake_.notify_one();
+  writer_.join();
+}
+
+/// SQLite's own locks last for one commit, so that readers get their turn. This one lasts for the run.
+void Store::lock_folder(const std::string& folder) {
+  lock_ = {std::fopen((folder + "/.store.lock").c_str(), "ae"),
+           [](std::FILE* file) { return std::fclose(file); }};
+  if (lock_ && flock(fileno(lock_.get()), LOCK_EX | LOCK_NB) == 0) return;
+  if (errno == EWOULDBLOCK)
+    refuse("{} is in use by another process; wait for it to end, or choose another --out", printable(path_));
+  refuse("cannot lock {}: {}; choose an --out on a file system with locks", printable(path_),
+         std::generic_category().message(errno));
+}
+
+void Store::open_for_writing() {
+  const int version = version_of_store(*database_, path_);
+  try {
+    bring_up_to_date(*database_, version);
+  } catch (const DatabaseBusy&) {
+    replace_with_copy([](Database&) {});
+  }
+  // A writer that waits for a lock shuts out new readers meanwhile.
+  database_->set_patience(0);
+  writer_ = std::thread([this] { commit_from_time_to_time(); });
+}
+
+/// A reader with an open transaction keeps the old file, and the run goes on with the new one.
+void Store::replace_with_copy(const std::function<void(Database&)>& change) {
+  Draft copy(path_);
+  const std::string& name = copy.close();
+  database_->run("VACUUM INTO ?", {name.starts_with('/') ? name : "./" + name});
+  {
+    Database changed(name, true);
+    bring_up_to_date(changed, version_of_store(changed, path_));
+    change(changed);
+  }
+  database_.reset();
+  move_into_place(name, path_);
+  // The log of a version 1 store belongs to the old file, and all that it held is in the copy.
+  for (const char* ending : {"-wal", "-shm"}) std::remove((path_ + ending).c_str());
+  database_ = std::make_unique<Database>(path_, true);
+}
+
+std::optional<std::string> Store::find(const std::string& inputs) {
+  const std::lock_guard lock(database_mutex_);
+  return database_ ? database_->run("SELECT result FROM points WHERE inputs = ?", {inputs}) : std::nullopt;
+}
 
 void Store::add(const std::string& inputs, std::uint64_t seed, const std::string& result) {
-  run(add_, {inputs, std::to_string(seed), version(), result});
+  const std::lock_guard lock(mutex_);
+  if (failure_) std::rethrow_exception(failure_);
+  added_.push_back({inputs, std::to_string(seed), result});
 }
 
-void Store::keep_input(const std::string& fingerprint, const std::string& text) {
-  run(prepare("INSERT OR IGNORE INTO files VALUES (?, ?)"), {fingerprint, text});
+void Store::keep_input(const std::string& fingerprint, const std::function<std::string()>& text) {
+  const std::lock_guard lock(database_mutex_);
+  if (!database_->run("SELECT 1 FROM files WHERE fingerprint = ?", {fingerprint}))
+    uncommitted_.files.emplace_back(fingerprint, text());
 }
 
-Store::Statement Store::prepare(const char* sql) {
-  sqlite3_stmt* statement = nullptr;
-  check(sqlite3_prepare_v2(database_.get(), sql, -1, &statement, nullptr));
-  return Statement(statement);
-}
+void Store::flush() { commit(true); }
 
-std::optional<std::string> Store::run(const Statement& statement,
-                                      std::initializer_list<std::string_view> values) {
-  int place = 0;
-  for (const std::string_view value : values) {
-    check(sqlite3_bind_text64(statement.get(), ++place, value.data(), value.size(), nullptr, SQLITE_UTF8));
+void Store::commit(bool insist) {
+  const std::lock_guard database_lock(database_mutex_);
+  {
+    const std::lock_guard lock(mutex_);
+    for (Point& point : std::exchange(added_, {})) uncommitted_.points.push_back(std::move(point));
   }
-  const int code = sqlite3_step(statement.get());
-  std::optional<std::string> first;
-  if (const unsigned char* text = code == SQLITE_ROW ? sqlite3_column_text(statement.get(), 0) : nullptr) {
-    first = reinterpret_cast<const char*>(text);
+  if (uncommitted_.points.empty() && uncommitted_.files.empty()) return;
+  const auto insert = [&](Database& database) {
+    database.transact([&] {
+      for (const auto& [fingerprint, text] : uncommitted_.files)
+        database.run("INSERT OR IGNORE INTO files VALUES (?, ?)", {fingerprint, text});
+      for (const Point& point : uncommitted_.points) {
+        database.run("INSERT INTO superseded SELECT * FROM points WHERE inputs = ?", {point.inputs});
+        database.run("INSERT OR REPLACE INTO points VALUES (?, ?, ?, ?)",
+                     {point.inputs, point.seed, version(), point.result});
+      }
+    });
+  };
+  try {
+    database_->set_patience(insist ? 50 : 0);
+    insert(*database_);
+  } catch (const DatabaseBusy&) {
+    if (!insist) throw;
+    replace_with_copy(insert);
   }
-  sqlite3_reset(statement.get());
-  check(code);
-  return first;
+  uncommitted_ = {};
 }
 
-void Store::check(int code) const {
-  if (code == SQLITE_OK || code == SQLITE_ROW || code == SQLITE_DONE) return;
-  const std::string path = printable(path_);
-  if (code == SQLITE_BUSY)
-    refuse("{} is in use by another process; wait for it to end, or choose another --out", path);
-  if (code == SQLITE_NOTADB || code == SQLITE_CORRUPT)
-    refuse("{} is damaged, or not a freshsim store; move it away, or choose another --out", path);
-  throw std::runtime_error(fmt::format(
-      "cannot write {}: {}; the finished points are safe, so free some space and run the same command again",
-      path, sqlite3_errstr(code)));
+void Store::commit_from_time_to_time() {
+  int retries = 0;
+  for (bool last = false; !last;) {
+    {
+      std::unique_lock lock(mutex_);
+      last = wake_.wait_for(lock, commit_interval, [&] { return closing_; });
+    }
+    try {
+      commit(last || retries >= most_retries);
+      retries = 0;
+    } catch (const DatabaseBusy&) {
+      ++retries;
+    } catch (const std::exception&) {
+      const std::lock_guard lock(mutex_);
+      failure_ = std::current_exception();
+    }
+  }
 }
 
 }  // namespace freshsim
