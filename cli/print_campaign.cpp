@@ -6,9 +6,10 @@ namespace freshsim::cli {
 std::string print_campaign(const Value& document) {
   if (document["dry_run"].is_true()) {
     return fmt::format(
-        "{} points in {} studies: roughly {:.0e} events and {} on this machine, judged from a few brief "
-        "trials.\n",
-        brief(document["points"]), brief(document["studies"]), document["estimated_events"].number(),
+        "{} points in {} studies, of which {} are stored and {} remain: roughly {:.0e} events and {} on this "
+        "machine, judged from a few brief trials.\n",
+        brief(document["points"]), brief(document["studies"]), brief(document["reused"]),
+        brief(document["remaining"]), document["estimated_events"].number(),
         duration_text(document["run"]["estimated_seconds"].number()));
   }
   const std::string counts =

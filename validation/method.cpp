@@ -237,6 +237,24 @@ CheckedSimulation simulate_checked(Subject& subject, const Monitor& monitor, std
   return MethodChoice(subject, {subject.chain(), monitor, plans}, effort, callbacks).run();
 }
 
+bool passes_safeguards(Subject& subject, const Monitor& monitor, const sim::Simulation& run) {
+  if (!run.doubt.empty()) return false;
+  const double cycles = run.query_rate.value * run.time;
+  // With under a period for each lane, a phase that they shared is a bias.
+  if (monitor.queries.kind != QueryLaw::Kind::poisson && cycles < static_cast<double>(run.query_rate.lanes))
+    return false;
+  const RareEventBounds bounds(subject.chain(), subject.metastability(), monitor);
+  const Plan unknown = Threshold{INFINITY, 0};
+  return std::all_of(run.values.begin(), run.values.end(), [&](const sim::Estimate& stored) {
+    // A mean AoII that is a good part of a lane's length has not forgotten its start.
+    const double spell = monitor.metric == Metric::aoii ? stored.value : 0;
+    sim::Estimate widened = stored;
+    bounds.for_run().widen_value(widened, {Method::paths, run.time, cycles, spell, &unknown});
+    return widened.half_width(0.95) <= 2 * stored.half_width(0.95) &&
+           10 * spell * static_cast<double>(stored.lanes) < run.time;
+  });
+}
+
 const char* method_name(sim::Method method) { return method == Method::paths ? "paths" : "cycles"; }
 
 }  // namespace freshsim

@@ -24,6 +24,9 @@ struct CheckedSimulation : sim::Simulation {
 CheckedSimulation simulate_checked(Subject& subject, const Monitor& monitor, std::span<const Plan> plans,
                                    const sim::Effort& effort, const Callbacks& callbacks = {});
 
+/// Whether paths that were not held against the stationary law would have been kept, if they had been.
+bool passes_safeguards(Subject& subject, const Monitor& monitor, const sim::Simulation& run);
+
 const char* method_name(sim::Method method);
 
 }  // namespace freshsim

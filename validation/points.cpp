@@ -37,10 +37,11 @@ std::vector<QueryPolicy> given_policies(const Options& options, const Chain& cha
 
 }  // namespace
 
-Points::Points(const Options& options, Subject& subject, const Callbacks& callbacks)
+Points::Points(const Options& options, std::span<const Claim> claims, Subject& subject,
+               const Callbacks& callbacks)
     : monitor_{QueryPolicy(1), options.queries, options.delay, options.metric},
       policies_(given_policies(options, subject.chain())) {
-  if (!options.claims.empty()) choose_by_claims(options);
+  if (!options.claims.empty()) choose_by_claims(options, claims);
   if (policies_.empty()) refuse("the query rate is missing; give --rate 0.3, or --state-rates or --policy");
   for (const QueryPolicy& policy : policies_) {
     Monitor{policy, options.queries, options.delay, options.metric}.check_fits(subject.chain());
@@ -66,12 +67,12 @@ void Points::ask_formula(const Options& options) {
   estimators_.clear();
 }
 
-void Points::choose_by_claims(const Options& options) {
+void Points::choose_by_claims(const Options& options, std::span<const Claim> claims) {
   if (!options.estimators.empty() || !options.rates.empty()) {
     refuse("the rows of --claims choose the estimators and the rates; leave out -e and --rate");
   }
   std::map<double, std::vector<Claim>> by_rate;
-  for (const Claim& claim : read_claims(options.claims, monitor_)) {
+  for (const Claim& claim : claims) {
     if (claim.rate.has_value() != policies_.empty()) {
       refuse("{}: the claim for {} {}", printable(options.claims), in_quotes(claim.estimator.label),
              claim.rate
@@ -99,12 +100,14 @@ Point Points::operator[](std::size_t index) const {
   return point;
 }
 
+std::size_t Points::tests(std::size_t index) const {
+  return tests_for(claims_.empty() ? estimators_.size() : claims_[index].size(),
+                   policies_[index].is_uniform());
+}
+
 std::size_t Points::tests() const {
   std::size_t count = 0;
-  for (std::size_t index = 0; index < size(); ++index) {
-    count += tests_for(claims_.empty() ? estimators_.size() : claims_[index].size(),
-                       policies_[index].is_uniform());
-  }
+  for (std::size_t index = 0; index < size(); ++index) count += tests(index);
   return count;
 }
 
@@ -128,8 +131,11 @@ std::vector<Estimator> chosen_estimators(const Options& options, analytic::Analy
 
 std::optional<Chain> assumed_chain(const Options& options, const Chain& source, const Callbacks& callbacks) {
   if (options.assume.text.empty()) return std::nullopt;
+  // An assumed chain is a fixed belief, which a sweep of the source's parameters must not move.
+  Options reading = options;
+  reading.read = {options.read.format, options.read.transpose};
   return at_place("--assume",
-                  [&] { return aligned_with(open_chain(options.assume, options, callbacks).chain, source); });
+                  [&] { return aligned_with(open_chain(options.assume, reading, callbacks).chain, source); });
 }
 
 }  // namespace freshsim

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "model/formats/study_files.hpp"
+#include "validation/claims.hpp"
 #include "validation/measurement.hpp"
 
 // From a user's options to the points that they ask for.
@@ -17,15 +17,16 @@ struct Point {
 class Points {
  public:
   /// Refuses options that conflict, or that do not fit the chain.
-  Points(const Options& options, Subject& subject, const Callbacks& callbacks);
+  Points(const Options& options, std::span<const Claim> claims, Subject& subject, const Callbacks& callbacks);
 
   [[nodiscard]] std::size_t size() const { return policies_.size(); }
   [[nodiscard]] Point operator[](std::size_t index) const;
   /// How many comparisons judging them all takes.
   [[nodiscard]] std::size_t tests() const;
+  [[nodiscard]] std::size_t tests(std::size_t index) const;
 
  private:
-  void choose_by_claims(const Options& options);
+  void choose_by_claims(const Options& options, std::span<const Claim> claims);
   void ask_formula(const Options& options);
 
   Monitor monitor_{QueryPolicy(1)};

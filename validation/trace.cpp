@@ -44,11 +44,11 @@ class Timeline {
 
 Report run_trace(const Request& request) {
   const Options& options = request.options;
-  check_plot_path(options.plot);
+  const PlotFile plot(options.plot, input_files(request), request.callbacks);
   const Chain chain = open_chain(request.arguments.front(), options, request.callbacks).chain;
   const std::optional<Chain> assumed = assumed_chain(options, chain, request.callbacks);
   Subject subject(chain, assumed ? &*assumed : nullptr, request.callbacks);
-  const Points points(options, subject, request.callbacks);
+  const Points points(options, {}, subject, request.callbacks);
   if (points.size() > 1) refuse("--rate: a trace follows one path; give one rate");
   const auto too_long = [] {
     refuse("a trace has a limit of {} rows; lower --events or --until, or use `simulate`",
@@ -81,7 +81,7 @@ Report run_trace(const Request& request) {
                   path.followers()[k].estimate == path.source() ? 0 : path.followers()[k].wrong_for}});
     }
     rows.push_back(std::move(row));
-    if (!options.plot.empty()) timeline.add(path, query);
+    if (plot.is_wanted()) timeline.add(path, query);
   };
   record("start", false);
   for (double left = options.effort.events.value_or(options.until ? INFINITY : 20); left > 0;) {
@@ -92,7 +92,7 @@ Report run_trace(const Request& request) {
     record(event_names[static_cast<std::size_t>(event)], event == sim::Event::query);
     if (event == sim::Event::jump || event == sim::Event::query) --left;
   }
-  if (!options.plot.empty()) plot_to_file(timeline.figure, options.plot, request.callbacks);
+  if (plot.is_wanted() && !plot.write(timeline.figure)) report.status = Status::failure;
   report.document = object({{"run", object({{"engine", "reference"}})},
                             {"chain", request.arguments.front().text},
                             {"results", std::move(rows)}});

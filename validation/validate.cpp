@@ -13,14 +13,14 @@ namespace {
 Report run_points(const Request& request, bool calculate, bool simulate) {
   const Options& options = request.options;
   const Callbacks& callbacks = request.callbacks;
-  check_plot_path(options.plot);
+  const PlotFile plot(options.plot, input_files(request), callbacks);
   const Chain chain = open_chain(request.arguments.front(), options, callbacks).chain;
   Formulas formulas = calculate ? Formulas::required : Formulas::none;
   if (!options.claims.empty() || options.formula) formulas = Formulas::if_within_limits;
   if (formulas == Formulas::required) analytic::check_dense_size(chain);
   const std::optional<Chain> assumed = assumed_chain(options, chain, callbacks);
   Subject subject(chain, assumed ? &*assumed : nullptr, callbacks);
-  const Points points(options, subject, callbacks);
+  const Points points(options, claims_for_one_chain(options, request.arguments.front()), subject, callbacks);
   Standard standard(options, points.tests());
   standard.judged = calculate;
 
@@ -53,10 +53,10 @@ Report run_points(const Request& request, bool calculate, bool simulate) {
       callbacks.warn(warning);
     if (warned.insert(row["note"].text()).second) callbacks.warn(row["note"].text());
   }
-  if (!options.plot.empty()) {
+  if (plot.is_wanted()) {
     Curves curves(options.metric, "query rate", "");
     for (const Value& row : rows) curves.add(row["estimator"].text(), rate_of(row), row);
-    plot_to_file(curves.values(), options.plot, callbacks);
+    if (!plot.write(curves.values())) status = worse(status, Status::failure);
   }
   Value document = object({{"chain", request.arguments.front().text},
                            {"metric", metric_name(options.metric)},

@@ -100,6 +100,11 @@ def options(given: Mapping[str, Any], scratch: Path) -> list[tuple[str, str]]:
             pairs.append((name, str(path)))
         elif name == "state_rates" and _is_labelled(value):
             pairs.append(("state-rates", ",".join(f"{state}={_text(rate)}" for state, rate in value.items())))
+        elif name == "set":
+            settings = (
+                [f"{key}={_text(item)}" for key, item in value.items()] if hasattr(value, "items") else value
+            )
+            pairs += [(name, text) for text in ([settings] if isinstance(settings, str) else settings)]
         elif name in ("states", "search_rates"):
             pairs.append((name.replace("_", "-"), _text(value).replace(",", ":")))
         else:

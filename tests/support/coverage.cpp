@@ -46,7 +46,7 @@ Coverage measure_coverage(const CoverageSetting& setting, std::size_t seeds) {
   for (std::size_t k = 0; k < pairs.size(); k += 2) set_option(options, pairs[k], pairs[k + 1]);
   const Chain chain = load_chain(setting.chain).chain;
   Subject subject(chain, nullptr, {});
-  const Points points(options, subject, {});
+  const Points points(options, {}, subject, {});
   const Point point = points[0];
   const std::vector<Plan> plans = subject.design(point.estimators, point.monitor);
   const Measurement exact =

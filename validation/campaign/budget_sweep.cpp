@@ -8,7 +8,9 @@ namespace {
 class BudgetSweep final : public Sweep {
  public:
   BudgetSweep(const Study& of, const std::string& name, std::span<const NamedChain> chains)
-      : Sweep(of, name), chains_(chains.begin(), chains.end()), allocating_(of.job == Study::Job::allocate) {
+      : Sweep(of, name, chains.front().settings),
+        chains_(chains.begin(), chains.end()),
+        allocating_(of.job == Study::Job::allocate) {
     if (options.estimators.empty()) options.estimators = {sole_estimator(options)};
     if (!options.weights.empty()) options.weights.resize(chains.size());
     const std::vector<double> weights = normalised_weights(options.weights, chains.size());
@@ -21,8 +23,20 @@ class BudgetSweep final : public Sweep {
   }
 
   [[nodiscard]] std::size_t size() const override { return study.budgets.size() * options.estimators.size(); }
-  [[nodiscard]] std::size_t tests() const override {
-    return size() * policies().size() * tests_for(1, false);
+  [[nodiscard]] std::size_t tests(std::size_t /*point*/) const override {
+    return policies().size() * tests_for(1, false);
+  }
+
+  [[nodiscard]] bool is_sound(std::size_t point, const Value& stored) const override {
+    for (const Value& item : stored.items()) {
+      CheckedSimulation run = measurement_from(item).simulation.value();
+      run.time /= static_cast<double>(sources_.size());
+      for (const analytic::WeightedSource& source : sources_) {
+        Subject subject(*source.chain, nullptr, {});
+        if (!passes_safeguards(subject, {QueryPolicy(budget(point).total)}, run)) return false;
+      }
+    }
+    return true;
   }
 
   [[nodiscard]] Value inputs(std::size_t point) const override {

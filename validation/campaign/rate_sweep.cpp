@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <list>
+#include <map>
 #include <mutex>
 
 #include "model/limits.hpp"
@@ -37,18 +38,21 @@ class SubjectPool {
 
 class RateSweep final : public Sweep {
  public:
-  RateSweep(const Study& of, const NamedChain& source, const Options& variant,
+  RateSweep(const Study& of, const NamedChain& source, const Options& variant, std::span<const Claim> claims,
             std::shared_ptr<SubjectPool> pool, const Callbacks& callbacks)
-      : Sweep(of, source.name),
+      : Sweep(of, source.name, source.settings),
         source_(source.chain),
         assumed_(assumed_chain(variant, *source_, callbacks)),
         pool_(std::move(pool)) {
     options = variant;
     if (options.claims.empty()) analytic::check_dense_size(*source_);
     Subject subject(*source_, assumed_ ? &*assumed_ : nullptr, callbacks);
-    points_.emplace(options, subject, callbacks);
+    points_.emplace(options, claims, subject, callbacks);
     for (const Estimator& estimator : (*points_)[0].estimators) {
       if (estimator.kind == Estimator::Kind::table) read_schedules(estimator.file, *source_);
+    }
+    for (const Claim& claim : claims) {
+      if (!claim.estimator.file.empty()) schedule_files_.push_back(claim.estimator.file);
     }
     common_ = object({{"command", "validate"},
                       {"chain", fingerprint(*source_)},
@@ -59,7 +63,7 @@ class RateSweep final : public Sweep {
   }
 
   [[nodiscard]] std::size_t size() const override { return points_->size(); }
-  [[nodiscard]] std::size_t tests() const override { return points_->tests(); }
+  [[nodiscard]] std::size_t tests(std::size_t index) const override { return points_->tests(index); }
   [[nodiscard]] std::vector<Claim> claims(std::size_t index) const override {
     return (*points_)[index].claims;
   }
@@ -78,8 +82,7 @@ class RateSweep final : public Sweep {
 
   [[nodiscard]] Value compute(std::size_t index, const sim::Effort& effort,
                               const Callbacks& callbacks) const override {
-    std::unique_ptr<Subject> subject = pool_->take(this);
-    if (!subject) subject = std::make_unique<Subject>(*source_, assumed_ ? &*assumed_ : nullptr, callbacks);
+    std::unique_ptr<Subject> subject = take_subject(callbacks);
     const Point point = (*points_)[index];
     const Formulas formulas = point.claims.empty() ? Formulas::required : Formulas::if_within_limits;
     const Measurement measured =
@@ -97,7 +100,23 @@ class RateSweep final : public Sweep {
     return rows;
   }
 
+  [[nodiscard]] bool is_sound(std::size_t index, const Value& stored) const override {
+    std::unique_ptr<Subject> subject = take_subject({});
+    const bool sound = passes_safeguards(*subject, (*points_)[index].monitor,
+                                         measurement_from(stored.items().at(0)).simulation.value());
+    pool_->give_back(this, std::move(subject));
+    return sound;
+  }
+
+  [[nodiscard]] std::vector<std::string> further_files() const override { return schedule_files_; }
+
  private:
+  [[nodiscard]] std::unique_ptr<Subject> take_subject(const Callbacks& callbacks) const {
+    if (std::unique_ptr<Subject> subject = pool_->take(this)) return subject;
+    return std::make_unique<Subject>(*source_, assumed_ ? &*assumed_ : nullptr, callbacks);
+  }
+
+  std::vector<std::string> schedule_files_;
   std::shared_ptr<const Chain> source_;
   std::optional<Chain> assumed_;
   std::shared_ptr<SubjectPool> pool_;
@@ -117,18 +136,23 @@ void add_rate_sweeps(const Study& study, std::span<const NamedChain> chains, con
            limits::campaign_points);
   }
   const auto pool = std::make_shared<SubjectPool>();
+  std::map<std::pair<std::string, std::string>, ClaimSorter> sorters;
   for (const NamedChain& chain : chains) {
     for (const std::string& queries : study.queries) {
       for (const std::string& delay : study.delays) {
         Options variant = study.options;
+        variant.read.settings = chain.settings;
         set_option(variant, "queries", queries);
         set_option(variant, "delay", delay);
+        ClaimSorter& sorter = sorters.try_emplace({queries, delay}, variant, study.chains).first->second;
         at_place(chain.name, [&] {
-          sweeps.push_back(std::make_unique<RateSweep>(study, chain, variant, pool, callbacks));
+          sweeps.push_back(std::make_unique<RateSweep>(
+              study, chain, variant, sorter.about(chain.name, chain.settings), pool, callbacks));
         });
       }
     }
   }
+  for (const auto& entry : sorters) entry.second.check_all_used();
 }
 
 }  // namespace freshsim

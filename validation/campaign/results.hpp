@@ -4,26 +4,28 @@
 
 #include "validation/campaign/campaign.hpp"
 #include "validation/campaign/section.hpp"
-#include "validation/report/files.hpp"
+#include "validation/report/outputs.hpp"
 
 namespace freshsim {
 
 /// Writes results.csv, results.json and the report, from points that come in order.
 class CampaignResults {
  public:
-  CampaignResults(const Campaign& campaign, const Request& request);
+  CampaignResults(const Campaign& campaign, const Request& request, Outputs& outputs);
 
   void add(const Outcome& outcome);
   /// Puts the files in place, and adds the verdicts to `report`.
   void finish(Report& report);
 
  private:
-  void write_page(const Value::List& studies) const;
+  [[nodiscard]] bool write_page(const Value::List& studies) const;
 
   const Campaign& campaign_;
   const Request& request_;
-  OutputFile csv_;
-  OutputFile json_;
+  Outputs& outputs_;
+  std::vector<std::string> columns_;
+  Draft csv_;
+  Draft json_;
   std::size_t rows_ = 0;
   Status status_ = Status::done;
   std::map<std::string, std::map<std::string, std::size_t>> verdicts_;  ///< By study and verdict.

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <chrono>
 #include <cmath>
+#include <filesystem>
 #include <mutex>
 #include <set>
 #include <utility>
@@ -12,7 +13,7 @@
 #include "validation/campaign/results.hpp"
 #include "validation/campaign/store.hpp"
 #include "validation/commands.hpp"
-#include "validation/report/files.hpp"
+#include "validation/report/outputs.hpp"
 
 namespace freshsim {
 namespace {
@@ -29,15 +30,40 @@ void farm_on_threads(const Campaign& campaign, const Queue& queue, const Callbac
   });
 }
 
+/// The points that the store lacks, each once. `store` may be null.
+std::vector<std::size_t> missing_points(const Campaign& campaign, Store* store, const Callbacks& callbacks) {
+  std::vector<std::size_t> missing;
+  std::size_t unsound = 0;
+  for (std::size_t point = 0; point < campaign.size(); ++point) {
+    if (campaign.original(point) != point) continue;
+    const auto stored = store != nullptr ? store->find(campaign.inputs(point)) : std::nullopt;
+    if (stored && campaign.can_reuse(point, *stored)) continue;
+    missing.push_back(point);
+    unsound += stored ? 1 : 0;
+  }
+  if (unsound > 0) {
+    callbacks.warn(
+        fmt::format("{} stored points rest on paths that had not mixed, so they are computed again; "
+                    "the store keeps the old results in its table `superseded`",
+                    unsound));
+  }
+  return missing;
+}
+
 /// Runs a few points briefly, twice, to tell the fixed cost from the cost of an event.
-Report dry_run(const Campaign& campaign, const Callbacks& callbacks) {
-  const std::size_t samples = std::min<std::size_t>(campaign.size(), 16);
+Report dry_run(const Campaign& campaign, const std::string& folder, const Callbacks& callbacks) {
+  std::optional<Store> store;
+  std::error_code ignored;
+  if (!folder.empty() && std::filesystem::exists(folder + "/store.sqlite", ignored))
+    store.emplace(folder, Store::Access::read);
+  const std::vector<std::size_t> missing = missing_points(campaign, store ? &*store : nullptr, callbacks);
+  const std::size_t samples = std::min<std::size_t>(missing.size(), 16);
   constexpr double brief = 2e6;
   double events = 0;
   double seconds = 0;
   for (std::size_t sample = 0; sample < samples; ++sample) {
     callbacks.stop_if_interrupted();
-    const std::size_t point = (2 * sample + 1) * campaign.size() / (2 * samples);
+    const std::size_t point = missing[(2 * sample + 1) * missing.size() / (2 * samples)];
     const sim::Effort& effort = campaign.sweep_of(point).options.effort;
     sim::Effort trial = effort;
     Outcome outcome;
@@ -57,11 +83,14 @@ Report dry_run(const Campaign& campaign, const Callbacks& callbacks) {
     events += needed;
     seconds += fixed + variable * needed / brief;
   }
-  const double scale = static_cast<double>(campaign.size()) / static_cast<double>(samples);
+  const double scale =
+      static_cast<double>(missing.size()) / static_cast<double>(std::max<std::size_t>(samples, 1));
   return {object({{"run", object({{"estimated_seconds", seconds * scale}})},
                   {"dry_run", true},
                   {"studies", campaign.file().studies.size()},
-                  {"points", campaign.size()},
+                  {"points", campaign.distinct_points()},
+                  {"reused", campaign.distinct_points() - missing.size()},
+                  {"remaining", missing.size()},
                   {"estimated_events", std::round(events * scale)}})};
 }
 
@@ -69,19 +98,20 @@ Report dry_run(const Campaign& campaign, const Callbacks& callbacks) {
 class Dispatcher {
  public:
   Dispatcher(const Campaign& campaign, Store& store, const Callbacks& callbacks)
-      : campaign_(campaign), store_(store), callbacks_(callbacks) {
-    for (std::size_t point = 0; point < campaign.size(); ++point)
-      missing_.push_back(!store.find(campaign.inputs(point)));
-    wanted = static_cast<std::size_t>(std::count(missing_.begin(), missing_.end(), true));
+      : campaign_(campaign),
+        store_(store),
+        callbacks_(callbacks),
+        missing_(missing_points(campaign, &store, callbacks)) {
+    wanted = missing_.size();
   }
 
   std::optional<std::size_t> next() {
     const std::lock_guard lock(mutex_);
-    while (next_ < missing_.size() && !missing_[next_]) ++next_;
     if (next_ == missing_.size() || callbacks_.interrupted()) return std::nullopt;
-    under_way_[next_] = {campaign_.inputs(next_), Clock::now()};
+    const std::size_t point = missing_[next_++];
+    under_way_[point] = {campaign_.inputs(point), Clock::now()};
     workers_ = std::max(workers_, under_way_.size());
-    return next_++;
+    return point;
   }
 
   void finish(const Outcome& outcome) {
@@ -123,8 +153,8 @@ class Dispatcher {
   const Campaign& campaign_;
   Store& store_;
   const Callbacks& callbacks_;
+  std::vector<std::size_t> missing_;
   std::mutex mutex_;
-  std::vector<bool> missing_;
   std::map<std::size_t, Job> under_way_;
   std::size_t workers_ = 1;
   std::chrono::duration<double> computing_{};
@@ -149,38 +179,45 @@ Report run_campaign_on(const Request& request, const Farm& farm) {
   const Clock::time_point start = Clock::now();
   const Callbacks shared = shared_callbacks(request.callbacks);
   const Campaign campaign(request.arguments.front().text, shared);
-  if (options.dry_run) return dry_run(campaign, shared);
+  if (options.dry_run) return dry_run(campaign, options.out, shared);
   if (options.out.empty()) refuse("--out is missing; name a folder for the results, as in --out results");
-  at_place("--out", [&] { prepare_folder(options.out); });
-  Store store(options.out);
+  std::vector<std::string> inputs = campaign.input_files();
+  inputs.push_back(request.arguments.front().text);
+  const auto outputs = at_place("--out", [&] {
+    return std::make_unique<Outputs>(folder_plan("campaign", options.out), inputs, shared);
+  });
+  Store store(options.out, Store::Access::write);
   store.keep_input(fmt::format("{:016x}", Key().with_text(campaign.file().text).value()),
-                   campaign.file().text);
-  for (const auto& chain : campaign.chains()) store.keep_input(chain.first, write_chain(*chain.second));
+                   [&] { return campaign.file().text; });
+  for (const auto& chain : campaign.chains())
+    store.keep_input(chain.first, [&] { return write_chain(*chain.second); });
 
   Dispatcher dispatcher(campaign, store, request.callbacks);
   farm(campaign,
        {[&] { return dispatcher.next(); }, [&](const Outcome& outcome) { dispatcher.finish(outcome); }},
        shared);
+  store.flush();
   const bool partial = dispatcher.computed + dispatcher.errors.size() < dispatcher.wanted;
   Report report{object({{"out", options.out},
-                        {"points", campaign.size()},
-                        {"reused", campaign.size() - dispatcher.wanted},
+                        {"points", campaign.distinct_points()},
+                        {"reused", campaign.distinct_points() - dispatcher.wanted},
                         {"computed", dispatcher.computed},
                         {"failed", dispatcher.errors.size()},
                         {"partial", partial}}),
                 Status::interrupted};
   if (partial) return report;
 
-  CampaignResults results(campaign, request);
+  CampaignResults results(campaign, request, *outputs);
   for (std::size_t point = 0; point < campaign.size(); ++point) {
-    const auto error = dispatcher.errors.find(point);
+    if (campaign.is_repeat(point)) continue;
+    const auto error = dispatcher.errors.find(campaign.original(point));
     if (error != dispatcher.errors.end())
       shared.warn(campaign.sweep_of(point).study.place + ": " + campaign.sweep_of(point).chain + ": " +
                   error->second);
-    results.add({point, store.find(campaign.inputs(point)).value_or(""),
-                 error == dispatcher.errors.end()
-                     ? "its inputs changed during the run; run the same command again"
-                     : error->second});
+    results.add(
+        {point, error == dispatcher.errors.end() ? store.find(campaign.inputs(point)).value_or("") : "",
+         error == dispatcher.errors.end() ? "its inputs changed during the run; run the same command again"
+                                          : error->second});
   }
   results.finish(report);
   report.document.set(

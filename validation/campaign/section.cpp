@@ -13,17 +13,30 @@ constexpr std::size_t most_rows = 300;
 constexpr std::array<const char*, 5> axis_labels{"query rate", "mean delay", "estimator parameter x",
                                                  "query budget", "number of sources"};
 
+const Study::SweptScalar* longest_of(std::span<const Study::SweptScalar> scalars) {
+  const auto longest = std::max_element(scalars.begin(), scalars.end(), [](const auto& a, const auto& b) {
+    return a.values.size() < b.values.size();
+  });
+  return scalars.empty() ? nullptr : &*longest;
+}
+
 }  // namespace
 
 Section::Section(const Sweep& first)
     : study_(first.study),
       chain_(first.chain),
-      axis_(choose_axis(study_)),
-      curves_(study_.options.metric, axis_labels[static_cast<std::size_t>(axis_)], chain_),
+      longest_scalar_(longest_of(study_.scalars)),
+      axis_(choose_axis()),
+      curves_(study_.options.metric, axis_label(), chain_),
       law_gains_(curves_) {}
 
 /// Whatever the study sweeps over most values.
-Section::Axis Section::choose_axis(const Study& study) {
+Section::Axis Section::choose_axis() const {
+  const Study& study = study_;
+  const std::size_t scalars = longest_scalar_ != nullptr ? longest_scalar_->values.size() : 0;
+  if (scalars > 1 && scalars >= std::max({study.options.rates.size(), study.delays.size(),
+                                          study.budgets.size(), study.source_counts.size()}))
+    return Axis::scalar;
   if (study.job != Study::Job::validate)
     return study.source_counts.size() > study.budgets.size() ? Axis::sources : Axis::budget;
   const std::size_t rates = std::max<std::size_t>(1, study.options.rates.size());
@@ -33,17 +46,26 @@ Section::Axis Section::choose_axis(const Study& study) {
   return swept > rates && rates < 4 ? Axis::parameter : Axis::rate;
 }
 
+std::string Section::axis_label() const {
+  return axis_ == Axis::scalar ? longest_scalar_->name : axis_labels[static_cast<std::size_t>(axis_)];
+}
+
 std::string Section::label_of(std::size_t place, const Value& row, bool with_queries) const {
   std::string label = axis_ == Axis::parameter ? study_.parameters[place].family : row["estimator"].text();
-  const auto add_if = [&](bool varies, const char* name, const char* field) {
+  const auto add_if = [&](bool varies, const std::string& name, const std::string& field) {
     if (varies) label += fmt::format(", {}{}", name, brief(row[field]));
   };
   add_if(!row["policy"].is_null(), "", "policy");
   add_if(with_queries && study_.queries.size() > 1, "", "queries");
   add_if(axis_ != Axis::delay && study_.delays.size() > 1, "delay ", "delay");
-  add_if(axis_ != Axis::rate && study_.options.rates.size() > 1, "rate ", "rate");
+  add_if(axis_ != Axis::rate && (study_.options.rates.size() > 1 || !study_.options.claims.empty()), "rate ",
+         "rate");
   add_if(axis_ != Axis::budget && study_.budgets.size() > 1, "budget ", "budget");
   add_if(axis_ != Axis::sources && study_.source_counts.size() > 1, "sources ", "sources");
+  for (const Study::SweptScalar& scalar : study_.scalars) {
+    add_if(scalar.values.size() > 1 && (axis_ != Axis::scalar || &scalar != longest_scalar_),
+           scalar.name + " ", scalar_column(scalar.name));
+  }
   return label;
 }
 
@@ -62,6 +84,7 @@ void Section::add(const Sweep& sweep, std::size_t place, const Value& row) {
   if (axis_ == Axis::parameter) x = study_.parameters[place].value.value_or(NAN);
   if (axis_ == Axis::budget) x = row["budget"].number();
   if (axis_ == Axis::sources) x = row["sources"].number();
+  if (axis_ == Axis::scalar) x = row[scalar_column(longest_scalar_->name)].number();
   curves_.add(label, x, row);
   if (study_.queries.size() > 1 && std::isfinite(x)) add_law_gain(label, x, row, place);
 }
@@ -86,8 +109,10 @@ void Section::add_law_gain(const std::string& label, double x, const Value& row,
               {"gain_half_width", ratio * std::hypot(relative_width(row), relative_width(base))}}));
 }
 
-void Section::write(Page& page, std::size_t number) const {
-  const std::string stem = fmt::format("{:02}-{}-", number, slug(study_.name + " " + chain_));
+void Section::write(Page& page) const {
+  // The name depends on nothing else in the campaign. The hash parts names that have the same slug.
+  const std::string stem = fmt::format("{}-{:06x}-", slug(study_.name + " " + chain_),
+                                       Key().with_text(study_.name).with_text(chain_).value() >> 40U);
   const std::string intervals = fmt::format("{:g}% intervals", 100 * study_.options.effort.confidence);
   if (!chain_.empty()) page.heading(chain_, 3);
   page.figure(
@@ -104,7 +129,7 @@ void Section::write(Page& page, std::size_t number) const {
                 "Each estimator against me on the same path, with paired " + intervals + ".");
   page.figure(law_gains_.gains(study_.queries.front()), stem + "queries",
               "Each law of queries against the first, at the same mean rate.");
-  page.table(with_context(results_table(rows_), rows_, {"delay", "queries"}),
+  page.table(with_context(results_table(rows_), rows_, {"delay", "queries", "set"}),
              row_count_ > most_rows ? fmt::format("The first {} of {} rows", most_rows, row_count_)
                                     : fmt::format("Table of {} rows", row_count_));
 }

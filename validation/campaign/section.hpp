@@ -19,16 +19,18 @@ class Section {
   [[nodiscard]] const Study& study() const { return study_; }
   /// `place` is the row's place within its point.
   void add(const Sweep& sweep, std::size_t place, const Value& row);
-  void write(Page& page, std::size_t number) const;
+  void write(Page& page) const;
 
  private:
-  enum class Axis { rate, delay, parameter, budget, sources };
-  static Axis choose_axis(const Study& study);
+  enum class Axis { rate, delay, parameter, budget, sources, scalar };
+  [[nodiscard]] Axis choose_axis() const;
+  [[nodiscard]] std::string axis_label() const;
   [[nodiscard]] std::string label_of(std::size_t place, const Value& row, bool with_queries) const;
   void add_law_gain(const std::string& label, double x, const Value& row, std::size_t place);
 
   const Study& study_;
   std::string chain_;
+  const Study::SweptScalar* longest_scalar_;  ///< Null if the study sets none.
   Axis axis_;
   Curves curves_;
   Curves law_gains_;

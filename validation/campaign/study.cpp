@@ -3,8 +3,11 @@
 #include <algorithm>
 #include <array>
 #include <set>
+#include <utility>
 
+#include "model/formats/study_files.hpp"
 #include "model/formats/text.hpp"
+#include "model/limits.hpp"
 #include "model/load.hpp"
 #include "model/strings.hpp"
 #include "validation/campaign/study_keys.hpp"
@@ -26,18 +29,38 @@ std::string scalar_text(const toml::node& node) {
       "this is not text, a number or a list of those; write a matrix in quotes, and a study as [study.NAME]");
 }
 
+std::vector<std::string> texts_of(const toml::node& node) {
+  const toml::array* list = node.as_array();
+  if (list == nullptr) return {scalar_text(node)};
+  std::vector<std::string> texts;
+  for (const toml::node& item : *list) texts.push_back(scalar_text(item));
+  return texts;
+}
+
+/// `set.lam = [1, 2]` as "lam={1}" and "lam={2}".
+std::vector<std::string> scalar_settings(const toml::table& scalars) {
+  std::vector<std::string> settings;
+  for (const auto& entry : scalars) {
+    const std::vector<std::string> values = texts_of(entry.second);
+    if (values.empty())
+      refuse("the list of {} is empty; fill it, or leave it out", in_quotes(entry.first.str()));
+    for (const std::string& value : values)
+      settings.push_back(
+          fmt::format("{}={{{}}}", entry.first.str(), replace_all(replace_all(value, "{", ""), "}", "")));
+  }
+  return settings;
+}
+
 void read_keys(const toml::table& table, bool is_top, Study& study) {
   for (const auto& entry : table) {
     const std::string_view key = entry.first.str();
     if (is_top && key == "study") continue;
     at_place(fmt::format("line {}, {}", entry.first.source().begin.line, in_quotes(key)), [&] {
-      std::vector<std::string> values;
-      if (const toml::array* list = entry.second.as_array()) {
-        for (const toml::node& item : *list) values.push_back(scalar_text(item));
-      } else {
-        values.push_back(entry.second.is_table() ? "" : scalar_text(entry.second));
-      }
-      set_study_key(study, key, values);
+      const toml::table* scalars = key == "set" ? entry.second.as_table() : nullptr;
+      if (scalars != nullptr) return set_study_key(study, key, scalar_settings(*scalars));
+      // An unknown key is the likelier mistake, so a table is refused only after it.
+      set_study_key(study, key,
+                    entry.second.is_table() ? std::vector<std::string>{""} : texts_of(entry.second));
       if (entry.second.is_table()) scalar_text(entry.second);
     });
   }
@@ -75,7 +98,12 @@ std::vector<Study> read_studies(const std::string& text, const std::string& argu
 
   std::vector<Study> studies;
   std::set<std::string> names;
-  for (const auto& entry : study_tables(*top.get("study"))) {
+  const auto tables = study_tables(*top.get("study"));
+  const bool has_optimiser =
+      top.contains("budgets") || std::any_of(tables.begin(), tables.end(), [](const auto& entry) {
+        return entry.second->is_table() && entry.second->as_table()->contains("budgets");
+      });
+  for (const auto& entry : tables) {
     const auto line = entry.second->source().begin.line;
     const toml::table* table = entry.second->as_table();
     if (table == nullptr || entry.first.empty())
@@ -84,11 +112,17 @@ std::vector<Study> read_studies(const std::string& text, const std::string& argu
     study.name = entry.first;
     // A study's own way of setting the query rate replaces the file's.
     if (table->contains("rates") || table->contains("state_rates") || table->contains("policy") ||
-        table->contains("budgets")) {
+        table->contains("budgets") || table->contains("claims")) {
       study.options.rates.clear();
-      study.options.state_rates.clear();
-      study.options.policy.clear();
+      // Claims may be about the file's policy.
+      if (!table->contains("claims")) study.options.state_rates.clear();
+      if (!table->contains("claims")) study.options.policy.clear();
     }
+    if (table->contains("claims")) study.options.estimators.clear();
+    // The file's bounds are for those of its studies that optimise, if there are any.
+    if (has_optimiser &&
+        (*table)["command"].value_or(top["command"].value_or(std::string("validate"))) == "validate")
+      study.options.min_rate = study.options.max_rate = std::nullopt;
     read_keys(*table, false, study);
     study.place += ": study " + in_quotes(study.name);
     if (!names.insert(study.name).second)
@@ -98,6 +132,22 @@ std::vector<Study> read_studies(const std::string& text, const std::string& argu
 }
 
 }  // namespace
+
+std::vector<std::vector<Setting>> settings_of(const Study& study) {
+  std::vector<std::vector<Setting>> combinations(1);
+  for (const Study::SweptScalar& scalar : study.scalars) {
+    if (combinations.size() * scalar.values.size() * study.chains.size() > limits::sources)
+      refuse("the key set makes more than {} chains, which is the limit; split the campaign",
+             limits::sources);
+    for (const std::vector<Setting>& before : std::exchange(combinations, {})) {
+      for (const double value : scalar.values)
+        combinations.emplace_back(before).push_back({scalar.name, value});
+    }
+  }
+  return combinations;
+}
+
+std::string scalar_column(const std::string& name) { return is_result_column(name) ? "set_" + name : name; }
 
 CampaignFile read_campaign_file(const std::string& argument) {
   CampaignFile file;

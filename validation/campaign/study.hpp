@@ -14,6 +14,11 @@ struct Study {
     std::optional<double> value;
   };
 
+  struct SweptScalar {
+    std::string name;
+    std::vector<double> values;
+  };
+
   std::string name = "study";
   std::string title;
   std::string place;  ///< The file and the study, for messages.
@@ -23,9 +28,16 @@ struct Study {
   std::vector<Parameter> parameters;  ///< One for each of `options.estimators`.
   std::vector<std::string> queries{"poisson"};
   std::vector<std::string> delays{"none"};
+  std::vector<SweptScalar> scalars;  ///< Of the chains' files. Every combination is run.
   std::vector<double> budgets;
   std::vector<std::size_t> source_counts;  ///< Each uses the first so many chains.
 };
+
+/// Every combination of the study's scalars. With none, one that is empty.
+std::vector<std::vector<Setting>> settings_of(const Study& study);
+
+/// The column of a scalar in the results: its name, unless a column of freshsim's own has that.
+std::string scalar_column(const std::string& name);
 
 struct CampaignFile {
   std::string text;

@@ -68,6 +68,8 @@ void set_estimators(Study& study, Values values) {
   study.options.estimators.clear();
   study.parameters.clear();
   for (const Expansion& expansion : expand(values)) {
+    const auto is_same = [&](const Estimator& listed) { return listed.label == trim(expansion.text); };
+    if (std::any_of(study.options.estimators.begin(), study.options.estimators.end(), is_same)) continue;
     set_option(study.options, "estimator", expansion.text);
     study.parameters.push_back(expansion.parameter);
   }
@@ -85,6 +87,19 @@ void set_source_counts(Study& study, Values values) {
   study.source_counts.clear();
   for (const double count : parse_positive_list(join(values, ","))) {
     study.source_counts.push_back(parse_whole(fmt::format("{}", count), 1, limits::sources));
+  }
+}
+
+/// Each text is NAME=VALUE, with a sweep in braces or not. A name that comes again gains values.
+void set_scalars(Study& study, Values values) {
+  study.scalars.clear();
+  for (const std::string& text : texts(values)) {
+    std::vector<Setting> one;
+    add_setting(one, text);
+    auto scalar = std::find_if(study.scalars.begin(), study.scalars.end(),
+                               [&](const auto& listed) { return listed.name == one[0].name; });
+    if (scalar == study.scalars.end()) scalar = study.scalars.insert(scalar, {one[0].name, {}});
+    scalar->values.push_back(one[0].value);
   }
 }
 
@@ -107,7 +122,8 @@ constexpr auto keys = std::to_array<StudyKey>({
     {"delay", [](Study& s, Values v) { s.delays = texts(v, "delay"); }},
     {"budgets", [](Study& s, Values v) { s.budgets = parse_positive_list(join(v, ",")); }},
     {"source_counts", set_source_counts},
-    {"policy"}, {"claims"}, {"metric"}, {"assume"}, {"input_format"}, {"transpose"}, {"min_rate"}, {"max_rate"},
+    {"set", set_scalars},
+    {"policy"}, {"claims"}, {"metric"}, {"assume"}, {"input_format"}, {"transpose"}, {"matrix"}, {"min_rate"}, {"max_rate"},
     {"precision"}, {"events"}, {"max_events"}, {"confidence"}, {"alpha"}, {"seed"}, {"engine"}, {"method"},
     {"variance_reduction"},
 });
@@ -139,6 +155,8 @@ void check_study(const Study& study) {
   if (study.job == Study::Job::validate) {
     if (!study.budgets.empty())
       refuse("budgets need command = \"optimize\" or \"allocate\"; add one, or leave them out");
+    if (options.min_rate || options.max_rate)
+      refuse("min_rate and max_rate bound an optimiser; add command = \"optimize\", or leave them out");
     if (!has_rates)
       refuse("the key rates is missing; write rates = \"0.1:3:30\", or give state_rates, policy or claims");
     return;
