@@ -10,7 +10,7 @@
 
 #include "model/error.hpp"
 #include "model/limits.hpp"
-#include "model/spec.hpp"
+#include "io/text/spec.hpp"
 #include "model/strings.hpp"
 
 namespace freshsim {

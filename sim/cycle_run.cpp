@@ -7,7 +7,7 @@
 
 #include "model/parallel.hpp"
 #include "sim/path_run.hpp"
-#include "sim/replication.hpp"
+#include "sim/reference/replication.hpp"
 
 namespace freshsim::sim {
 namespace {

@@ -2,7 +2,7 @@
 
 #include "model/callbacks.hpp"
 #include "sim/run.hpp"
-#include "sim/summary.hpp"
+#include "sim/statistics/summary.hpp"
 
 namespace freshsim::sim {
 

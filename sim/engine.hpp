@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "model/monitor.hpp"
+#include "model/scenario.hpp"
 #include "model/plan.hpp"
 
 namespace freshsim::sim {

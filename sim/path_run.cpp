@@ -4,7 +4,7 @@
 #include <bit>
 #include <cmath>
 
-#include "sim/controls.hpp"
+#include "sim/statistics/controls.hpp"
 
 namespace freshsim::sim {
 namespace {

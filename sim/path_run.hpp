@@ -1,7 +1,7 @@
 #pragma once
 
 #include "sim/run.hpp"
-#include "sim/summary.hpp"
+#include "sim/statistics/summary.hpp"
 #include "sim/survey.hpp"
 
 namespace freshsim::sim {

@@ -5,7 +5,7 @@
 #include <string>
 
 #include "model/plan.hpp"
-#include "sim/estimate.hpp"
+#include "sim/statistics/estimate.hpp"
 
 // What a run is asked for, and what it finds.
 namespace freshsim::sim {

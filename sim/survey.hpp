@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "sim/crew.hpp"
+#include "sim/ensemble.hpp"
 
 namespace freshsim::sim {
 

@@ -1,6 +1,6 @@
 #include "validation/measurement.hpp"
 
-#include "analytic/exact.hpp"
+#include "analytic/formulas/exact.hpp"
 
 namespace freshsim {
 namespace {

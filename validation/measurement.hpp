@@ -1,8 +1,8 @@
 #pragma once
 
 #include "validation/method.hpp"
-#include "validation/options.hpp"
-#include "validation/value.hpp"
+#include "studies/options/option_table.hpp"
+#include "io/output/value.hpp"
 
 namespace freshsim {
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "sim/simulation.hpp"
-#include "validation/subject.hpp"
+#include "validation/source_model.hpp"
 
 namespace freshsim {
 

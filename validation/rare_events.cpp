@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <map>
 
-#include "analytic/regions.hpp"
+#include "analytic/markov/regions.hpp"
 
 namespace freshsim {
 namespace {

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <span>
 
-#include "model/monitor.hpp"
+#include "model/scenario.hpp"
 #include "sim/simulation.hpp"
 
 // What the stationary law says that a run may have missed. docs/methods.md derives each rule.

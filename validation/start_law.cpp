@@ -4,7 +4,7 @@
 #include <map>
 #include <numeric>
 
-#include "analytic/sample_law.hpp"
+#include "analytic/formulas/sample_law.hpp"
 
 namespace freshsim {
 namespace {

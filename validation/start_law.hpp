@@ -1,6 +1,6 @@
 #pragma once
 
-#include "analytic/analysis.hpp"
+#include "analytic/markov/analysis.hpp"
 #include "sim/cycle_run.hpp"
 
 namespace freshsim {

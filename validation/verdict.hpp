@@ -1,9 +1,9 @@
 #pragma once
 
-#include "model/formats/study_files.hpp"
+#include "io/inputs/study_files.hpp"
 #include "validation/advice.hpp"
 #include "validation/measurement.hpp"
-#include "validation/request.hpp"
+#include "app/commands/request.hpp"
 
 namespace freshsim {
 

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <numeric>
 
-#include "analytic/spectrum.hpp"
-#include "analytic/stationary.hpp"
+#include "analytic/markov/spectrum.hpp"
+#include "analytic/markov/stationary.hpp"
 #include "model/family.hpp"
 #include "tests/support/oracle.hpp"
 

@@ -1,8 +1,8 @@
 #include <cmath>
 #include <numeric>
 
-#include "analytic/allocate.hpp"
-#include "analytic/optimize.hpp"
+#include "analytic/optimize/allocate.hpp"
+#include "analytic/optimize/optimize.hpp"
 #include "tests/support/exact.hpp"
 
 namespace freshsim::test {

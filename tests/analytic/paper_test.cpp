@@ -1,4 +1,4 @@
-#include "analytic/paper.hpp"
+#include "analytic/paper/paper.hpp"
 
 #include "tests/support/exact.hpp"
 

@@ -1,9 +1,9 @@
-#include "analytic/stationary.hpp"
+#include "analytic/markov/stationary.hpp"
 
 #include <algorithm>
 
-#include "analytic/regions.hpp"
-#include "analytic/sample_law.hpp"
+#include "analytic/markov/regions.hpp"
+#include "analytic/formulas/sample_law.hpp"
 #include "tests/support/helpers.hpp"
 #include "tests/support/oracle.hpp"
 

@@ -4,9 +4,9 @@
 
 #include <cstdlib>
 
-#include "model/formats/study_files.hpp"
-#include "model/formats/text.hpp"
-#include "model/load.hpp"
+#include "io/inputs/study_files.hpp"
+#include "io/text/text.hpp"
+#include "io/chains/load.hpp"
 
 namespace {
 

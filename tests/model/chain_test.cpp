@@ -1,6 +1,6 @@
 #include "model/family.hpp"
 #include "model/parallel.hpp"
-#include "model/spec.hpp"
+#include "io/text/spec.hpp"
 #include "tests/support/helpers.hpp"
 
 namespace freshsim::test {

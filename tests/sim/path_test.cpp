@@ -1,4 +1,4 @@
-#include "sim/path.hpp"
+#include "sim/reference/path.hpp"
 
 #include <deque>
 

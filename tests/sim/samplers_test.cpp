@@ -4,7 +4,7 @@
 #include <map>
 #include <utility>
 
-#include "sim/draws.hpp"
+#include "sim/reference/draws.hpp"
 #include "sim/vector/lanes.hpp"
 #include "tests/support/helpers.hpp"
 #include "tests/support/instruction_sets.hpp"

@@ -2,11 +2,11 @@
 
 #include <atomic>
 
-#include "analytic/exact.hpp"
-#include "model/load.hpp"
+#include "analytic/formulas/exact.hpp"
+#include "io/chains/load.hpp"
 #include "model/parallel.hpp"
 #include "model/strings.hpp"
-#include "validation/points.hpp"
+#include "studies/options/points.hpp"
 #include "validation/verdict.hpp"
 
 namespace freshsim::test {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "analytic/design.hpp"
-#include "analytic/exact.hpp"
+#include "analytic/estimators/design.hpp"
+#include "analytic/formulas/exact.hpp"
 #include "tests/support/helpers.hpp"
 
 namespace freshsim::test {

@@ -5,9 +5,9 @@
 #include <cmath>
 #include <string>
 
-#include "model/estimator.hpp"
-#include "model/load.hpp"
-#include "model/monitor.hpp"
+#include "studies/estimators/estimators.hpp"
+#include "io/chains/load.hpp"
+#include "model/scenario.hpp"
 
 #define CHECK_NEAR(a, b, tolerance) CHECK_LE(std::abs((a) - (b)), (tolerance))
 

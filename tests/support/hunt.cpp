@@ -9,7 +9,7 @@
 
 #include "model/parallel.hpp"
 #include "tests/support/hunt_cases.hpp"
-#include "validation/commands.hpp"
+#include "app/commands/commands.hpp"
 
 namespace freshsim::test {
 namespace {

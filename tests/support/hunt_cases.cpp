@@ -5,7 +5,7 @@
 #include <cmath>
 #include <fstream>
 
-#include "analytic/stationary.hpp"
+#include "analytic/markov/stationary.hpp"
 #include "model/strings.hpp"
 #include "sim/random.hpp"
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "model/strings.hpp"
-#include "validation/commands.hpp"
+#include "app/commands/commands.hpp"
 
 namespace freshsim::test {
 

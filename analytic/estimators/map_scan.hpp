@@ -1,0 +1,35 @@
+#pragma once
+
+#include "analytic/markov/piece.hpp"
+#include "model/callbacks.hpp"
+#include "model/plan.hpp"
+
+namespace freshsim::analytic {
+
+/// Follows the most probable state from one start, as far in time as it is asked to.
+///
+/// Within a panel, bounds on the polynomials prove that no rival passes the leader, or else isolate the
+/// first place where one does. So no stage is missed for being short.
+class MapScan {
+ public:
+  MapScan(const Dynamics& dynamics, State start);
+
+  /// The schedule up to `horizon`, and with at most `switches` switches. The part that it covers does not
+  /// depend on either.
+  Schedule schedule(double horizon, std::size_t switches, const Callbacks& callbacks);
+  /// Whether the switches found so far are all that there are, or all that can change an MBF by 1e-12.
+  [[nodiscard]] bool is_finished() const;
+  /// How far off the last switch time may be.
+  [[nodiscard]] double last_uncertainty() const { return uncertainty_; }
+
+ private:
+  void scan(const Panel& panel);
+  void switch_at(const Panel& panel, double x, State rival);
+
+  const Dynamics* dynamics_;
+  PanelStream panels_;
+  Schedule found_;
+  double uncertainty_ = 0;
+};
+
+}  // namespace freshsim::analytic

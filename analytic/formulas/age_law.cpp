@@ -1,0 +1,140 @@
+#include "analytic/formulas/age_law.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace freshsim::analytic {
+namespace {
+
+/// exp(-32) is 1.3e-14.
+constexpr double lifetimes = 32;
+
+void bisect(AgeLaw& law, double low, double high, int depth) {
+  if (depth < 50 &&
+      std::abs(gauss_integral(law.density, low, high) - coarse_integral(law.density, low, high)) > 1e-14) {
+    bisect(law, low, (low + high) / 2, depth + 1);
+    bisect(law, (low + high) / 2, high, depth + 1);
+  } else {
+    law.knots.push_back(high);
+  }
+}
+
+/// `marks` must include every jump of the density, and points on the scale of every narrow feature.
+AgeLaw resolved(Function density, double start, double horizon, std::vector<double> marks) {
+  AgeLaw law{std::move(density), {start}};
+  marks.push_back(horizon);
+  std::sort(marks.begin(), marks.end());
+  for (const double mark : marks) {
+    if (mark > law.knots.back() && mark <= horizon) bisect(law, law.knots.back(), mark, 0);
+  }
+  return law;
+}
+
+/// Points across a gamma law. The last is where its tail no longer matters.
+std::vector<double> gamma_marks(double shape, double rate) {
+  std::vector<double> marks;
+  for (int sigmas = -8; sigmas <= 8; sigmas += 2) marks.push_back((shape + sigmas * std::sqrt(shape)) / rate);
+  marks.push_back((shape + 8 * std::sqrt(shape) + lifetimes) / rate);
+  return marks;
+}
+
+/// mu P(gap > age).
+AgeLaw undelayed(double mu, const QueryLaw& queries) {
+  if (queries.kind == QueryLaw::Kind::periodic) return {[mu](double) { return mu; }, {0, 1 / mu}};
+  if (queries.kind == QueryLaw::Kind::poisson) {
+    return {[mu](double age) { return mu * std::exp(-mu * age); },
+            {0, 4 / mu, 10 / mu, 20 / mu, lifetimes / mu}};
+  }
+  const double shape = queries.shape;
+  const std::vector<double> marks = gamma_marks(shape, shape * mu);
+  return resolved([=](double age) { return mu * gamma_survival(shape, shape * mu * age); }, 0, marks.back(),
+                  marks);
+}
+
+/// With exponential delays, a sample of this age is in hand if it has arrived and no later one has.
+/// `alone(age)` is the chance of the second.
+Function in_hand(double mu, double mean, const Function& alone) {
+  return [=](double age) { return -mu * std::expm1(-age / mean) * alone(age); };
+}
+
+double overtaking_horizon(double mu, double mean) {
+  return lifetimes / mu + std::min(lifetimes * mean, std::sqrt(2 * lifetimes * mean / mu));
+}
+
+AgeLaw poisson_overtaking(double mu, double mean) {
+  const auto alone = [=](double age) { return std::exp(-mu * (age + mean * std::expm1(-age / mean))); };
+  return resolved(in_hand(mu, mean, alone), 0, overtaking_horizon(mu, mean),
+                  {mean, 8 * mean, lifetimes * mean});
+}
+
+AgeLaw periodic_overtaking(double mu, double mean) {
+  const auto alone = [=](double age) {
+    const double later = std::floor(age * mu);
+    return std::exp(-later * (age - (later + 1) / (2 * mu)) / mean);
+  };
+  const double horizon = 1 / mu + std::min(lifetimes * mean, std::sqrt(2 * lifetimes * mean / mu));
+  std::vector<double> marks;
+  for (int period = 0; period <= horizon * mu; ++period) {
+    for (const double after : {0.0, mean, 8 * mean, lifetimes * mean})
+      marks.push_back(period / mu + std::min(after, 1 / mu));
+  }
+  return resolved(in_hand(mu, mean, alone), 0, horizon, marks);
+}
+
+/// Solves u(a) = P(gap > a) + E[exp(-(a - gap) / mean) u(a - gap); gap <= a] on a grid.
+AgeLaw gamma_overtaking(double mu, double shape, double mean) {
+  constexpr std::size_t cells = 4096;
+  const double horizon = gamma_marks(shape, shape * mu).back() +
+                         std::min(lifetimes * mean, std::sqrt(2 * lifetimes * mean / mu));
+  const double width = horizon / cells;
+  std::vector<double> survival(cells + 1);
+  std::vector<double> alone(cells + 1, 1.0);
+  std::vector<double> cell_mean(cells + 1);  // Of exp(-a / mean) u(a), over the cell that ends at each point.
+  for (std::size_t k = 0; k <= cells; ++k)
+    survival[k] = gamma_survival(shape, shape * mu * width * static_cast<double>(k));
+  for (std::size_t k = 1; k <= cells; ++k) {
+    const double waiting =
+        -std::exp(-width * static_cast<double>(k - 1) / mean) * std::expm1(-width / mean) * mean / width;
+    const double own = (1 - survival[1]) * waiting / 2;
+    double sum = survival[k] + own * alone[k - 1];
+    for (std::size_t gap = 1; gap < k; ++gap) sum += (survival[gap] - survival[gap + 1]) * cell_mean[k - gap];
+    alone[k] = sum / (1 - own);
+    cell_mean[k] = waiting * (alone[k] + alone[k - 1]) / 2;
+  }
+  const auto between = [=](double age) {
+    const auto cell = std::min(static_cast<std::size_t>(age / width), cells - 1);
+    return std::lerp(alone[cell], alone[cell + 1], age / width - static_cast<double>(cell));
+  };
+  AgeLaw law{in_hand(mu, mean, between), {}, false};
+  for (std::size_t k = 0; k <= cells; k += 32) law.knots.push_back(width * static_cast<double>(k));
+  return law;
+}
+
+}  // namespace
+
+AgeLaw age_law(double query_rate, const QueryLaw& queries, const Delay& delay) {
+  if (delay.kind == Delay::Kind::exponential) {
+    if (queries.kind == QueryLaw::Kind::poisson) return poisson_overtaking(query_rate, delay.mean);
+    if (queries.kind == QueryLaw::Kind::periodic) return periodic_overtaking(query_rate, delay.mean);
+    return gamma_overtaking(query_rate, queries.shape, delay.mean);
+  }
+  AgeLaw law = undelayed(query_rate, queries);
+  if (delay.kind == Delay::Kind::none) return law;
+  for (double& knot : law.knots) knot += delay.mean;
+  law.density = [density = law.density, shift = delay.mean](double age) {
+    return density(std::max(0.0, age - shift));
+  };
+  return law;
+}
+
+AgeLaw split_by_gamma(const AgeLaw& law, double shape, double rate, bool elapsed) {
+  std::vector<double> marks = gamma_marks(shape, rate);
+  marks.insert(marks.end(), law.knots.begin(), law.knots.end());
+  const auto density = [=, whole = law.density](double age) {
+    const double running = gamma_survival(shape, rate * age);
+    return whole(age) * (elapsed ? 1 - running : running);
+  };
+  return resolved(density, law.knots.front(), law.horizon(), marks);
+}
+
+}  // namespace freshsim::analytic

@@ -1,0 +1,64 @@
+#include "analytic/formulas/cycle.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace freshsim::analytic {
+namespace {
+
+/// A cycle outlasts this many mean lengths with a chance of 2e-16.
+constexpr double lifetimes = 36;
+
+}  // namespace
+
+Course::Course(const Dynamics& dynamics, State observed, const Schedule& schedule, double lowest_rate)
+    : observed_(observed), schedule_(schedule) {
+  const auto& times = schedule.times;
+  laws_.resize(std::upper_bound(times.begin(), times.end(), lifetimes / lowest_rate) - times.begin(),
+               dynamics.size());
+  if (laws_.rows() == 0) return;
+  Row law = dynamics.row_at(observed, times[0]);
+  for (Index k = 0; k < laws_.rows(); ++k) {
+    if (k > 0) dynamics.advance(law, times[k] - times[k - 1]);
+    law /= law.sum();
+    laws_.row(k) = law;
+  }
+}
+
+double Course::fresh_share(const Matrix& resolvent, double mu) const {
+  const std::vector<State>& values = schedule_.values;
+  double share = resolvent(observed_, values[0]);
+  for (Index k = 0; k < laws_.rows() && mu * schedule_.times[k] <= lifetimes; ++k) {
+    share += std::exp(-mu * schedule_.times[k]) *
+             laws_.row(k).dot(resolvent.col(values[k + 1]) - resolvent.col(values[k]));
+  }
+  return share;
+}
+
+std::vector<double> erlang_fresh_shares(const Dynamics& dynamics, const ErlangClock& clock,
+                                        std::span<const State> observed, const Matrix& resolvent, double mu) {
+  const auto count = static_cast<Index>(observed.size());
+  Matrix step = analytic::resolvent(dynamics.rates(), mu + clock.rate);
+  Matrix laws(count, dynamics.size());
+  for (Index row = 0; row < count; ++row) laws.row(row) = step.row(observed[row]);
+  for (std::uint32_t left = clock.phases - 1; left > 0;) {
+    const bool squaring_pays = left % 2 == 0 && count * left > 2 * Index{dynamics.size()};
+    if (squaring_pays) {
+      step = stochastic_square(step);
+      left /= 2;
+    } else {
+      laws = product(laws, step);
+      --left;
+    }
+  }
+  const double survives = std::exp(-std::log1p(mu / clock.rate) * clock.phases);
+  std::vector<double> shares;
+  for (Index row = 0; row < count; ++row) {
+    const State state = observed[row];
+    shares.push_back(resolvent(state, state) +
+                     survives * laws.row(row).dot(resolvent.col(clock.mode) - resolvent.col(state)));
+  }
+  return shares;
+}
+
+}  // namespace freshsim::analytic

@@ -1,0 +1,29 @@
+#pragma once
+
+#include "analytic/markov/dynamics.hpp"
+#include "model/plan.hpp"
+
+// One cycle under Poisson queries of rate mu, with R = mu (mu I - Q)^-1. Each function gives mu F_i: the
+// share of the cycle in which the estimate is right.
+namespace freshsim::analytic {
+
+/// A schedule with the law of the source at each of its switches, which no query rate changes.
+class Course {
+ public:
+  /// Serves query rates of `lowest_rate` and above.
+  Course(const Dynamics& dynamics, State observed, const Schedule& schedule, double lowest_rate);
+
+  /// R(i, v_0) + the sum over the switches of exp(-mu t_k) P_i(t_k) (R(., v_k) - R(., v_(k-1))).
+  [[nodiscard]] double fresh_share(const Matrix& resolvent, double mu) const;
+
+ private:
+  State observed_;
+  Schedule schedule_;
+  Matrix laws_;
+};
+
+/// For each of the `observed` states. The law at the switch is a power of the resolvent at mu + clock.rate.
+std::vector<double> erlang_fresh_shares(const Dynamics& dynamics, const ErlangClock& clock,
+                                        std::span<const State> observed, const Matrix& resolvent, double mu);
+
+}  // namespace freshsim::analytic

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "analytic/markov/analysis.hpp"
+#include "model/scenario.hpp"
+
+namespace freshsim::analytic {
+
+struct ExactValues {
+  std::vector<std::optional<double>> values;  ///< The metric of each plan, where a formula exists.
+  std::optional<double> query_rate;
+};
+
+/// The plans may have been designed on another chain with the same states.
+ExactValues exact_values(Analysis& source, const Monitor& monitor, std::span<const Plan> plans);
+
+/// The share of time that each kind of cycle takes. State-dependent rates must be those of Poisson queries.
+std::vector<double> time_shares(Analysis& source, const QueryPolicy& policy);
+
+}  // namespace freshsim::analytic

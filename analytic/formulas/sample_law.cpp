@@ -1,0 +1,83 @@
+#include "analytic/formulas/sample_law.hpp"
+
+#include <cmath>
+#include <map>
+
+#include "analytic/markov/dynamics.hpp"
+#include "analytic/markov/reduction.hpp"
+#include "model/limits.hpp"
+
+namespace freshsim::analytic {
+namespace {
+
+/// The mean of P(T) for a gamma time T with a shape below 1. T is an exponential time scaled by a beta
+/// variable, which makes this a mixture of the resolvents at rate (1 + s), with the density
+/// sin(pi shape) / pi * s^-shape / (1 + s). The trapezoid rule in log s, with steps of 1/3, errs by about
+/// exp(-3 pi^2), because the resolvent has no pole within pi / 2 of that axis. It subtracts nothing, so the
+/// chance of crossing a barrier keeps its digits.
+Matrix fractional_resolvent(const Dynamics& dynamics, double shape, double rate) {
+  constexpr double step = 1.0 / 3;
+  constexpr double reach = 24;  // Past exp(24) times a scale, the resolvent has its limit to 4e-11.
+  const double last = reach + std::log1p(dynamics.chain().largest_exit_rate() / rate);
+  const double scale = step * std::sin(M_PI * shape) / M_PI;
+  // The nodes below -reach all have the resolvent at `rate`, and those above `last` the identity.
+  Matrix mean = resolvent(dynamics.rates(), rate) * scale * std::exp(-(1 - shape) * reach) /
+                std::expm1((1 - shape) * step);
+  double log_s = -reach;
+  for (int node = 1; log_s < last; log_s = node++ * step - reach) {
+    const double s = std::exp(log_s);
+    mean += resolvent(dynamics.rates(), rate * (1 + s)) * scale * std::exp((1 - shape) * log_s) / (1 + s);
+  }
+  mean.diagonal().array() += scale * std::exp(-shape * log_s) / -std::expm1(-shape * step);
+  return mean;
+}
+
+/// Rows `starts` of the mean of P(T), for a gap T between queries.
+Matrix after_gap(const Dynamics& dynamics, const QueryLaw& queries, double rate,
+                 std::span<const CycleKind> starts) {
+  const bool periodic = queries.kind == QueryLaw::Kind::periodic;
+  Matrix rows(starts.size(), dynamics.size());
+  for (Index k = 0; k < rows.rows(); ++k) {
+    const State start = starts[k].observed;
+    rows.row(k) = periodic ? dynamics.row_at(start, 1 / rate) : Row::Unit(dynamics.size(), start);
+  }
+  if (periodic) return rows;
+  double whole = 0;
+  const double part = std::modf(queries.shape, &whole);
+  if (part > 0) rows = product(rows, fractional_resolvent(dynamics, part, queries.shape * rate));
+  Matrix power = resolvent(dynamics.rates(), queries.shape * rate);
+  for (auto left = static_cast<std::uint64_t>(whole); left > 0; left /= 2) {
+    if (left % 2 == 1) rows = product(rows, power);
+    if (left > 1) power = stochastic_square(power);
+  }
+  return rows;
+}
+
+}  // namespace
+
+std::optional<std::vector<double>> sample_law(Analysis& source, const Monitor& monitor) {
+  if (monitor.policy.is_uniform()) return source.stationary_law();
+  const State size = source.chain().size();
+  const std::vector<CycleKind> kinds = cycle_kinds(monitor.policy, size);
+  std::map<double, std::vector<CycleKind>> by_rate;
+  for (const CycleKind& kind : kinds) by_rate[kind.rate].push_back(kind);
+  const double solves = monitor.queries.shape == std::floor(monitor.queries.shape) ? 1 : 150;
+  if (size > limits::dense_states ||
+      solves * static_cast<double>(by_rate.size()) * std::pow(size, 3) > limits::dense_work)
+    return std::nullopt;
+
+  Matrix next = Matrix::Zero(size, size);
+  for (const auto& [rate, group] : by_rate) {
+    source.callbacks().stop_if_interrupted();
+    const Matrix rows = after_gap(source.dynamics(), monitor.queries, rate, group);
+    for (Index k = 0; k < rows.rows(); ++k) next.row(group[k].observed) += group[k].probability * rows.row(k);
+  }
+  const std::vector<long double> law = Reduction({next.data(), std::size_t{size} * size}, size).stationary();
+  std::vector<double> shares;
+  shares.reserve(kinds.size());
+  for (const CycleKind& kind : kinds)
+    shares.push_back(static_cast<double>(law[kind.observed]) * kind.probability);
+  return shares;
+}
+
+}  // namespace freshsim::analytic

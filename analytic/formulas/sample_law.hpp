@@ -1,0 +1,15 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "analytic/markov/analysis.hpp"
+#include "model/scenario.hpp"
+
+namespace freshsim::analytic {
+
+/// The long-run share of the queries that begin each kind of cycle. Empty where it is out of reach: if the
+/// stationary law is, or under a policy past the limits of the dense formulas.
+std::optional<std::vector<double>> sample_law(Analysis& source, const Monitor& monitor);
+
+}  // namespace freshsim::analytic

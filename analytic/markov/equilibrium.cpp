@@ -1,0 +1,62 @@
+#include "analytic/markov/equilibrium.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "analytic/markov/reduction.hpp"
+#include "analytic/markov/stationary.hpp"
+#include "model/error.hpp"
+#include "model/limits.hpp"
+
+namespace freshsim::analytic {
+namespace {
+
+/// Relative. Rates typed in decimals are rounded, which parts tied states by about 1e-16 for each rate.
+constexpr long double tie_tolerance = 1e-12;
+
+double irreversibility(const Chain& chain, const std::vector<long double>& law) {
+  if (is_reversible(chain)) return 0;
+  long double net = 0;
+  long double total = 0;
+  for (const Transition& edge : chain.transitions()) {
+    const long double flow = law[edge.from] * edge.rate;
+    net += std::max(0.0L, flow - law[edge.to] * chain.rate(edge.to, edge.from));
+    total += flow;
+  }
+  return static_cast<double>(net / total);
+}
+
+}  // namespace
+
+void check_dense_size(const Chain& chain) {
+  if (chain.size() <= limits::dense_states) return;
+  refuse(
+      "the chain has {} states, past the limit of {} for exact values; `simulate`, `trace` and --claims "
+      "still work, with me, table:file=F or a named fallback state such as tau:tau=2,mode=NAME",
+      chain.size(), limits::dense_states);
+}
+
+Equilibrium find_equilibrium(const Chain& chain) {
+  check_dense_size(chain);
+  const std::size_t size = chain.size();
+  std::vector<double> rates(size * size);
+  for (const Transition& edge : chain.transitions()) rates[edge.from * size + edge.to] = edge.rate;
+  const std::vector<long double> law = Reduction(rates, size).stationary();
+  const long double top = *std::max_element(law.begin(), law.end());
+
+  Equilibrium result;
+  for (State state = 0; state < size; ++state) {
+    const bool tied = top - law[state] <= tie_tolerance * top;
+    result.law.push_back(static_cast<double>(law[state]));
+    result.below_mode.push_back(tied ? 0 : static_cast<double>(law[state] - top));
+    if (tied) result.mode = state;
+  }
+  result.lead = 1;
+  for (State state = 0; state < size; ++state) {
+    if (state != result.mode) result.lead = std::min(result.lead, std::abs(result.below_mode[state]));
+  }
+  result.irreversibility = irreversibility(chain, law);
+  return result;
+}
+
+}  // namespace freshsim::analytic

@@ -1,0 +1,109 @@
+#include "analytic/markov/piece.hpp"
+
+#include <cmath>
+#include <utility>
+
+#include "model/error.hpp"
+
+namespace freshsim::analytic {
+namespace {
+
+constexpr int points = panel_degree + 1;
+constexpr std::size_t most_panels = 100'000;
+
+/// Turns values at equally spaced points into Chebyshev coefficients. Column m holds those of the m-th
+/// Lagrange polynomial, from its values at the Chebyshev points.
+const Matrix& interpolation() {
+  static const Matrix matrix = [] {
+    const long double pi = std::acos(-1.0L);
+    Matrix result(points, points);
+    for (int m = 0; m < points; ++m) {
+      for (int degree = 0; degree < points; ++degree) {
+        long double sum = 0;
+        for (int node = 0; node < points; ++node) {
+          const long double angle = pi * (node + 0.5L) / points;
+          const long double place = (std::cos(angle) + 1) * panel_degree / 2;
+          long double term = std::cos(degree * angle);
+          for (int other = 0; other < points; ++other) term *= other == m ? 1 : (place - other) / (m - other);
+          sum += term;
+        }
+        result(degree, m) = static_cast<double>(sum * (degree == 0 ? 1 : 2) / points);
+      }
+    }
+    return result;
+  }();
+  return matrix;
+}
+
+/// The 1-norm of the twelfth difference, which bounds the error of interpolation.
+double roughness(const Matrix& samples) {
+  Row difference = Row::Zero(samples.cols());
+  double binomial = 1;
+  for (int k = 0; k < points; ++k) {
+    difference += binomial * samples.row(k);
+    binomial = -binomial * (panel_degree - k) / (k + 1);
+  }
+  return difference.lpNorm<1>();
+}
+
+}  // namespace
+
+double evaluate(const Polynomial& polynomial, double x) {
+  double later = 0;
+  double last = 0;
+  for (std::size_t k = panel_degree; k > 0; --k)
+    last = std::exchange(later, 2 * x * later - last + polynomial[k]);
+  return x * later - last + polynomial[0];
+}
+
+Polynomial chebyshev_basis(double x) {
+  Polynomial basis{1, x};
+  for (std::size_t k = 2; k < basis.size(); ++k) basis[k] = 2 * x * basis[k - 1] - basis[k - 2];
+  return basis;
+}
+
+Polynomial Panel::difference(State a, State b, const Equilibrium& equilibrium) const {
+  Polynomial result{};
+  for (int k = 0; k < points; ++k) result[k] = coefficients(k, a) - coefficients(k, b);
+  result[0] += equilibrium.below_mode[a] - equilibrium.below_mode[b];
+  return result;
+}
+
+PanelStream::PanelStream(const Dynamics& dynamics, State start)
+    : dynamics_(&dynamics),
+      row_(Row::Unit(dynamics.size(), start) - dynamics.stationary()),
+      step_(dynamics.base_step()) {
+  row_[start] -= row_.sum();
+}
+
+Panel PanelStream::next() {
+  if (++count_ > most_panels) {
+    throw AccuracyError(
+        fmt::format("the chain still oscillates at age {:.3g}, after the limit of {} steps; use a higher "
+                    "query rate, or an estimator with fixed times such as tau:tau=T",
+                    time_, most_panels));
+  }
+  const double tolerance = 2e-11 * distance();
+  Matrix samples(points, row_.size());
+  samples.row(0) = row_;
+  double rough = 0;
+  for (;; step_ /= 2) {
+    Row row = row_;
+    for (int k = 1; k < points; ++k) {
+      dynamics_->advance(row, step_);
+      row -= row.sum() * dynamics_->stationary();  // Rounding must not leave a part that never decays.
+      samples.row(k) = row;
+    }
+    rough = roughness(samples);
+    if (rough <= tolerance || step_ <= dynamics_->base_step()) break;
+  }
+  // Only the change from the first row is interpolated: a slow mode then adds no rounding to a fast one.
+  Panel panel{time_, panel_degree * step_, row_, product(interpolation(), samples.rowwise() - row_)};
+  panel.coefficients.row(0) += row_;
+  row_ = samples.row(panel_degree);
+  time_ = panel.end();
+  if (rough < tolerance / 16) step_ *= 2;
+  return panel;
+}
+
+}  // namespace freshsim::analytic

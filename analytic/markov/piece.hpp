@@ -1,0 +1,52 @@
+#pragma once
+
+#include <array>
+
+#include "analytic/markov/dynamics.hpp"
+
+namespace freshsim::analytic {
+
+constexpr int panel_degree = 12;
+/// Chebyshev coefficients on [-1, 1].
+using Polynomial = std::array<double, panel_degree + 1>;
+
+double evaluate(const Polynomial& polynomial, double x);
+/// T_0(x) to T_12(x).
+Polynomial chebyshev_basis(double x);
+
+/// One row of P(t) - 1 pi over a span of time, as a polynomial for each state. The error is about 1e-13 of
+/// the row's own size, so differences between tied states stay visible as the row dies away.
+struct Panel {
+  double start = 0;
+  double length = 0;
+  Row first;            ///< The row at `start`.
+  Matrix coefficients;  ///< A row for each degree.
+
+  [[nodiscard]] double end() const { return start + length; }
+  [[nodiscard]] double time_at(double x) const { return start + (x + 1) * length / 2; }
+  [[nodiscard]] double x_at(double time) const { return 2 * (time - start) / length - 1; }
+  /// P_(i,a) - P_(i,b).
+  [[nodiscard]] Polynomial difference(State a, State b, const Equilibrium& equilibrium) const;
+};
+
+/// Cuts the time from zero on into panels, each as long as the modes still alive allow.
+class PanelStream {
+ public:
+  PanelStream(const Dynamics& dynamics, State start);
+
+  /// Where the next panel starts.
+  [[nodiscard]] double time() const { return time_; }
+  /// The 1-norm of the row there. It never grows, so it bounds all later ones.
+  [[nodiscard]] double distance() const { return row_.lpNorm<1>(); }
+  /// Gives up with an AccuracyError on a chain that oscillates for too long.
+  Panel next();
+
+ private:
+  const Dynamics* dynamics_;
+  Row row_;
+  double time_ = 0;
+  double step_;
+  std::size_t count_ = 0;
+};
+
+}  // namespace freshsim::analytic

@@ -1,0 +1,50 @@
+#include "analytic/markov/profile.hpp"
+
+#include <algorithm>
+
+namespace freshsim::analytic {
+
+void Profile::extend(double horizon, const Callbacks& callbacks) {
+  while (stream_.time() < horizon && stream_.distance() > 1e-14) {
+    callbacks.stop_if_interrupted();
+    panels_.push_back(stream_.next());
+  }
+}
+
+Profile::Integral Profile::integral(const AgeLaw& law, double from, double to) const {
+  Integral result{Row::Zero(dynamics_->size())};
+  from = std::max(from, law.knots.front());
+  to = std::min(to, law.horizon());
+  auto panel =
+      std::partition_point(panels_.begin(), panels_.end(), [&](const Panel& p) { return p.end() <= from; });
+  while (from < to) {
+    const bool moving = panel != panels_.end();
+    const double knot = *std::upper_bound(law.knots.begin(), law.knots.end(), from);
+    const double until = std::min({to, knot, moving ? panel->end() : to});
+    Polynomial moments{};
+    for (const Node& node : gauss_rule(from, until)) {
+      const double weight = node.weight * law.density(node.at);
+      const Polynomial basis = chebyshev_basis(moving ? panel->x_at(node.at) : 0);
+      for (std::size_t k = 0; k < basis.size(); ++k) moments[k] += weight * basis[k];
+    }
+    result.mass += moments[0];
+    for (int k = 0; moving && k <= panel_degree; ++k)
+      result.above_mode += moments[k] * panel->coefficients.row(k);
+    if (moving && until == panel->end()) ++panel;
+    from = until;
+  }
+  result.above_mode +=
+      result.mass * Eigen::Map<const Row>(equilibrium().below_mode.data(), dynamics_->size());
+  return result;
+}
+
+double Profile::time_right(const Schedule& schedule, const AgeLaw& law) const {
+  double sum = 0;
+  for (std::size_t k = 0; k < schedule.values.size(); ++k) {
+    const Integral stage = integral(law, schedule.start_of(k), schedule.end_of(k));
+    sum += stage.above_mode[schedule.values[k]] + stage.mass * equilibrium().law[equilibrium().mode];
+  }
+  return sum;
+}
+
+}  // namespace freshsim::analytic

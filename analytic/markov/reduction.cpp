@@ -1,0 +1,61 @@
+#include "analytic/markov/reduction.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "model/error.hpp"
+#include "model/parallel.hpp"
+
+namespace freshsim::analytic {
+
+Reduction::Reduction(std::span<const double> rates, std::size_t size, std::size_t root)
+    : size_(size), root_(root), rates_(rates.begin(), rates.end()), pivots_(size) {
+  for (std::size_t k = 0; k < size; ++k) std::swap(rates_[k], rates_[root * size + k]);
+  for (std::size_t k = 0; k < size; ++k) std::swap(rates_[k * size], rates_[k * size + root]);
+  constexpr std::size_t band = 128;
+  for (std::size_t gone = size - 1; gone > 0; --gone) {
+    const long double* exits = &rates_[gone * size];
+    pivots_[gone] = std::accumulate(exits, exits + gone, 0.0L);
+    if (!(pivots_[gone] > 0))
+      throw AccuracyError("the chain's rates differ by more than floating point can hold");
+    for_each_in_parallel((gone + band - 1) / band, [&](std::size_t index) {
+      for (std::size_t from = index * band; from < std::min(gone, (index + 1) * band); ++from) {
+        long double* row = &rates_[from * size];
+        const long double share = row[gone] / pivots_[gone];
+        if (share == 0) continue;
+        for (std::size_t to = 0; to < gone; ++to) row[to] += share * exits[to];
+      }
+    });
+  }
+}
+
+std::vector<long double> Reduction::stationary() const {
+  std::vector<long double> law(size_);
+  law[0] = 1;
+  for (std::size_t state = 1; state < size_; ++state) {
+    for (std::size_t from = 0; from < state; ++from) law[state] += law[from] * at(from, state);
+    law[state] /= pivots_[state];
+    // Normalising as we go keeps a law that spans thousands of decades from overflowing.
+    const long double total = 1 + law[state];
+    for (std::size_t known = 0; known <= state; ++known) law[known] /= total;
+  }
+  std::swap(law[0], law[root_]);
+  return law;
+}
+
+std::vector<long double> Reduction::gathered(std::vector<long double> reward) const {
+  std::swap(reward[0], reward[root_]);
+  for (std::size_t gone = size_ - 1; gone > 0; --gone) {
+    reward[gone] /= pivots_[gone];
+    for (std::size_t from = 0; from < gone; ++from) reward[from] += at(from, gone) * reward[gone];
+  }
+  reward[0] = 0;
+  for (std::size_t state = 1; state < size_; ++state) {
+    for (std::size_t to = 1; to < state; ++to) reward[state] += at(state, to) / pivots_[state] * reward[to];
+  }
+  std::swap(reward[0], reward[root_]);
+  return reward;
+}
+
+}  // namespace freshsim::analytic

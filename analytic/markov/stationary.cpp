@@ -1,0 +1,128 @@
+#include "analytic/markov/stationary.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <limits>
+#include <numeric>
+
+#include "analytic/markov/elimination.hpp"
+#include "model/parallel.hpp"
+
+namespace freshsim::analytic {
+namespace {
+
+constexpr double tolerance = 1e-11;
+/// Elimination is exact, and on this many states as quick as a few sweeps.
+constexpr State few_states = 48;
+
+/// A reversible chain has a potential, log pi, whose differences are log(q_ij / q_ji). Empty for others.
+std::vector<Wide> potential_of(const Chain& chain) {
+  std::vector<Wide> potential(chain.size(), NAN);
+  std::vector<State> reached{0};
+  potential[0] = 0;
+  for (std::size_t next = 0; next < reached.size(); ++next) {
+    const State from = reached[next];
+    for (const Jump& jump : chain.jumps(from)) {
+      const Wide back = chain.rate(jump.to, from);
+      if (back == 0) return {};
+      const Wide implied = potential[from] + std::log(jump.rate / back);
+      if (std::isnan(potential[jump.to])) {
+        potential[jump.to] = implied;
+        reached.push_back(jump.to);
+      }
+      if (std::abs(potential[jump.to] - implied) > 1e-10) return {};
+    }
+  }
+  return potential;
+}
+
+/// Gauss-Seidel. `keep` is the share of the old value that stays; without one, a cyclic chain never settles.
+template <class Real>
+void sweep(const Inflows<Real>& chain, std::vector<Real>& law, Real keep) {
+  for (State to = 0; to < chain.size(); ++to) {
+    Real inflow = 0;
+    for (const auto& entry : chain.into(to)) inflow += law[entry.from] * entry.rate;
+    law[to] = keep * law[to] + (1 - keep) * inflow / chain.exit_rates[to];
+  }
+}
+
+/// Horton and Leutenegger's multilevel step: sweeps balance each group within, and the chain of the groups
+/// moves probability across the barriers between them.
+void multilevel_step(const Inflows<Wide>& chain, std::vector<Wide>& law) {
+  if (chain.size() <= few_states) {
+    law = law_by_elimination(chain, INFINITY);
+    law.resize(chain.size(), NAN);
+    return;
+  }
+  for (int pass = 0; pass < 2; ++pass) sweep(chain, law, Wide{0.1});
+  Grouping<Wide> coarse = group_by_flow<Wide>(chain, law, false);
+  // With flows for rates, the stationary law of the groups is the factor that each needs.
+  std::vector<Wide> factors(coarse.law.size(), 1);
+  if (factors.size() > 1) multilevel_step(coarse.flows, factors);
+  for (State state = 0; state < chain.size(); ++state) law[state] *= factors[coarse.group[state]];
+  for (int pass = 0; pass < 2; ++pass) sweep(chain, law, Wide{0.1});
+}
+
+/// A small step proves nothing: across a barrier, an iteration stands still far from the answer. So two very
+/// different starts must come to agree in every state, which they do only once every slow mode has died.
+template <class Real, class Step>
+std::vector<Real> iterate(const Inflows<Real>& chain, int most_steps, const Step& step,
+                          const Callbacks& callbacks) {
+  std::array<std::vector<Real>, 2> laws{std::vector<Real>(chain.size(), 1), std::vector<Real>(chain.size())};
+  for (State state = 0; state < chain.size(); ++state)
+    laws[1][state] = std::exp2(static_cast<double>(scramble(state + 1) >> 40U) * 0x1p-24 * 20);
+  constexpr int stride = 10;
+  Real earlier_gap = 1;
+  for (int done = 1; done <= most_steps; ++done) {
+    callbacks.stop_if_interrupted();
+    for_each_in_parallel(2, [&](std::size_t k) {
+      step(chain, laws[k]);
+      const Real scale = 1 / std::accumulate(laws[k].begin(), laws[k].end(), Real{0});
+      for (Real& value : laws[k]) value *= scale;
+    });
+    Real gap = 0;
+    for (State state = 0; state < chain.size(); ++state) {
+      const Real a = laws[0][state];
+      const Real b = laws[1][state];
+      if (!(a * std::numeric_limits<Real>::epsilon() > std::numeric_limits<Real>::min() && b > 0)) return {};
+      gap = std::max(gap, std::abs(a - b) / (a + b));
+    }
+    if (gap < tolerance) return laws[0];
+    if (done % stride != 0) continue;
+    // Give up as soon as the pace shows that the steps allowed will not do.
+    const Real at_end = gap * std::pow(gap / earlier_gap, static_cast<Real>(most_steps - done) / stride);
+    if (done >= most_steps / 5 && at_end > tolerance) return {};
+    earlier_gap = gap;
+  }
+  return {};
+}
+
+std::vector<Wide> by_any_method(const Chain& chain, const Callbacks& callbacks) {
+  if (std::vector<Wide> potential = potential_of(chain); !potential.empty())
+    return law_from_logarithms(std::move(potential));
+  if (chain.size() > few_states) {
+    const auto plain_sweep = [](const Inflows<double>& of, std::vector<double>& law) { sweep(of, law, 0.0); };
+    const std::vector<double> quick = iterate(inflows_of<double>(chain), 100, plain_sweep, callbacks);
+    if (!quick.empty()) return {quick.begin(), quick.end()};
+  }
+  const Inflows<Wide> inflows = inflows_of<Wide>(chain);
+  const auto edges = static_cast<double>(chain.transition_count());
+  std::vector<Wide> law = law_by_elimination(inflows, 3e7 + 20 * edges, callbacks);
+  if (law.empty()) law = iterate(inflows, 200, multilevel_step, callbacks);
+  // Enough for any chain of 2,000 states.
+  if (law.empty()) law = law_by_elimination(inflows, 6e9, callbacks);
+  return law;
+}
+
+}  // namespace
+
+std::optional<std::vector<double>> stationary_law(const Chain& chain, const Callbacks& callbacks) {
+  const std::vector<Wide> law = by_any_method(chain, callbacks);
+  if (law.empty()) return std::nullopt;
+  return std::vector<double>(law.begin(), law.end());
+}
+
+bool is_reversible(const Chain& chain) { return !potential_of(chain).empty(); }
+
+}  // namespace freshsim::analytic

@@ -1,0 +1,186 @@
+#include "analytic/optimize/allocate.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <numeric>
+#include <queue>
+
+#include "analytic/optimize/source_curve.hpp"
+#include "model/parallel.hpp"
+
+namespace freshsim::analytic {
+namespace {
+
+using Rates = std::vector<double>;
+
+constexpr double gap_tolerance = 1e-9;
+
+double sum(const Rates& rates) { return std::accumulate(rates.begin(), rates.end(), 0.0); }
+
+/// A range for each source, and what the Lagrangian relaxation says of it.
+struct Box {
+  Rates low;
+  Rates high;
+  Rates rates{};  ///< Feasible.
+  double bound = 1;
+  double price = 0;
+  std::size_t undecided = 0;  ///< The source whose rate lies between its two best ones.
+  bool operator<(const Box& other) const { return bound < other.bound; }
+};
+
+class Allocator {
+ public:
+  Allocator(std::span<const WeightedSource> sources, const Estimator& estimator, const Budget& budget,
+            const Callbacks& callbacks)
+      : sources_(sources),
+        budget_(budget),
+        callbacks_(callbacks),
+        grid_(budget.min_rate, budget.max_rate),
+        curves_(sources.size()) {
+    std::map<std::uint64_t, std::size_t> first_with;
+    for (std::size_t k = 0; k < sources.size(); ++k)
+      twin_.push_back(first_with.try_emplace(sources[k].chain->key().value(), k).first->second);
+    for_each_in_parallel(sources.size(), [&](std::size_t k) {
+      // Named states can make one estimator mean different things on two chains with the same rates.
+      if (sources[k].chain->names() != sources[twin_[k]].chain->names()) twin_[k] = k;
+      if (twin_[k] != k) return;
+      Analysis analysis(*sources[k].chain, callbacks.silent());
+      at_place(sources[k].name, [&] { curves_[k].emplace(analysis, estimator, grid_); });
+    });
+  }
+
+  Allocation solve() {
+    const std::size_t count = sources_.size();
+    std::priority_queue<Box> open;
+    consider({Rates(count, budget_.min_rate), Rates(count, budget_.max_rate)}, open);
+    const double multiplier = open.top().price;
+    const double whole_bound = open.top().bound;
+    const auto has_gap = [&] { return !open.empty() && open.top().bound > best_value_ + gap_tolerance; };
+    for (std::size_t left = std::max<std::size_t>(12, 20'000 / count); left > 0 && has_gap(); --left) {
+      const Box box = open.top();
+      open.pop();
+      branch(box, open);
+    }
+    if (has_gap()) climb();
+    return {best_, (open.empty() ? whole_bound : open.top().bound) + table_error, multiplier};
+  }
+
+ private:
+  [[nodiscard]] const SourceCurve& curve(std::size_t k) const { return *curves_[twin_[k]]; }
+
+  [[nodiscard]] double value(const Rates& rates) const {
+    double total = 0;
+    for (std::size_t k = 0; k < rates.size(); ++k) total += sources_[k].weight * curve(k).at(rates[k]);
+    return total;
+  }
+
+  bool keep_if_better(const Rates& rates) {
+    const double found = value(rates);
+    if (found <= best_value_) return false;
+    best_value_ = found;
+    best_ = rates;
+    return true;
+  }
+
+  void consider(Box box, std::priority_queue<Box>& open) {
+    if (sum(box.low) > budget_.total * (1 + 1e-12)) return;
+    box.rates = box.low;
+    Rates lavish = box.low;
+    const auto fits = [&](double price) {
+      callbacks_.stop_if_interrupted();
+      Rates rates = box.low;
+      Rates gains(rates.size());
+      for_each_in_parallel((rates.size() + 63) / 64, [&](std::size_t band) {
+        for (std::size_t k = band * 64; k < std::min(rates.size(), band * 64 + 64); ++k) {
+          const double weight = sources_[k].weight;
+          if (weight > 0) rates[k] = curve(k).best(price / weight, box.low[k], box.high[k]).at;
+          gains[k] = weight * curve(k).at(rates[k]) - price * rates[k];
+        }
+      });
+      box.bound = std::min(box.bound, sum(gains) + price * budget_.total);
+      const bool within = sum(rates) <= budget_.total * (1 + 1e-12);
+      (within ? box.rates : lavish) = rates;
+      if (within) box.price = price;
+      return within;
+    };
+    if (!fits(0)) bisect_price(budget_, fits);
+
+    double spare = budget_.total - sum(box.rates);
+    for (std::size_t k = 0; k < lavish.size() && spare > 0; ++k) {
+      const double more = std::clamp(lavish[k] - box.rates[k], 0.0, spare);
+      box.rates[k] += more;
+      spare -= more;
+      box.undecided = k;
+    }
+    keep_if_better(box.rates);
+    open.push(std::move(box));
+  }
+
+  /// Identical sources are kept in falling order of rate, so that no branch repeats another.
+  void branch(const Box& box, std::priority_queue<Box>& open) {
+    const std::size_t chosen = box.undecided;
+    const double width = box.high[chosen] - box.low[chosen];
+    const double cut =
+        std::clamp(box.rates[chosen], box.low[chosen] + width * 1e-3, box.high[chosen] - width * 1e-3);
+    Box below = box;
+    Box above = box;
+    for (std::size_t k = 0; k < sources_.size(); ++k) {
+      if (twin_[k] != twin_[chosen] || sources_[k].weight != sources_[chosen].weight) continue;
+      if (k >= chosen) below.high[k] = std::clamp(cut, box.low[k], box.high[k]);
+      if (k <= chosen) above.low[k] = std::clamp(cut, box.low[k], box.high[k]);
+    }
+    consider(std::move(below), open);
+    consider(std::move(above), open);
+  }
+
+  /// The nearest rates within the bounds that spend no more than the budget.
+  [[nodiscard]] Rates project(const Rates& rates) const {
+    Rates result = rates;
+    const auto excess = [&](double shift) {
+      for (std::size_t k = 0; k < rates.size(); ++k)
+        result[k] = std::clamp(rates[k] - shift, budget_.min_rate, budget_.max_rate);
+      return sum(result) - budget_.total;
+    };
+    if (excess(0) > 0) excess(find_root(excess, 0, *std::max_element(rates.begin(), rates.end())));
+    return result;
+  }
+
+  void climb() {
+    double step = budget_.total * budget_.total;
+    for (int round = 0; round < 300; ++round) {
+      Rates moved = best_;
+      for (std::size_t k = 0; k < moved.size(); ++k) {
+        const double nudge = 1e-4 * best_[k];
+        moved[k] += step * sources_[k].weight *
+                    (curve(k).at(best_[k] + nudge) - curve(k).at(best_[k] - nudge)) / (2 * nudge);
+      }
+      moved = project(moved);
+      step *= sum(moved) <= budget_.total * (1 + 1e-12) && keep_if_better(moved) ? 2 : 0.25;
+    }
+  }
+
+  std::span<const WeightedSource> sources_;
+  Budget budget_;
+  const Callbacks& callbacks_;
+  RateGrid grid_;
+  std::vector<std::size_t> twin_;  ///< The first source with the same chain.
+  std::vector<std::optional<SourceCurve>> curves_;
+  Rates best_;
+  double best_value_ = -1;
+};
+
+}  // namespace
+
+Allocation best_allocation(std::span<const WeightedSource> sources, const Estimator& estimator,
+                           const Budget& budget, const Callbacks& callbacks) {
+  budget.check(sources.size());
+  Allocation result = Allocator(sources, estimator, budget, callbacks).solve();
+  // Rounding must not leave the sum a hair above the budget.
+  for (double trim = 1e-16; sum(result.rates) > budget.total && trim < 1e-9; trim *= 2) {
+    for (double& rate : result.rates) rate = std::max(budget.min_rate, rate * (1 - trim));
+  }
+  return result;
+}
+
+}  // namespace freshsim::analytic

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <span>
+
+#include "analytic/optimize/budget.hpp"
+#include "model/callbacks.hpp"
+#include "studies/estimators/estimators.hpp"
+
+namespace freshsim::analytic {
+
+struct WeightedSource {
+  const Chain* chain;
+  double weight;  ///< The weights sum to one.
+  std::string name{};
+};
+
+struct Allocation {
+  std::vector<double> rates;  ///< Their sum is never above the budget.
+  double upper_bound = 0;     ///< On the weighted MBF of any allocation.
+  double multiplier = 0;
+};
+
+/// The Poisson rates, one for each source, with the highest weighted MBF.
+///
+/// Bisection on the multiplier solves it where the curves are concave. Where a duality gap remains, branching
+/// on the source that the multiplier leaves undecided closes it, and projected gradient steps finish.
+Allocation best_allocation(std::span<const WeightedSource> sources, const Estimator& estimator,
+                           const Budget& budget, const Callbacks& callbacks = {});
+
+}  // namespace freshsim::analytic

@@ -1,0 +1,162 @@
+#include "analytic/optimize/optimize.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "analytic/optimize/decision_process.hpp"
+#include "analytic/estimators/design.hpp"
+#include "analytic/formulas/exact.hpp"
+
+namespace freshsim::analytic {
+namespace {
+
+/// A policy between `thrifty`, which fits the target, and `lavish`, which does not, that spends just the
+/// target. States change over one by one. The one that would cross the target draws between its two rates.
+Choices spend_exactly(const DecisionProcess& process, const Choices& thrifty, const Choices& lavish,
+                      double target) {
+  const auto with_first = [&](std::size_t count) {
+    Choices policy = thrifty;
+    std::copy_n(lavish.begin(), count, policy.begin());
+    return policy;
+  };
+  std::size_t fits = 0;
+  for (std::size_t exceeds = thrifty.size(); exceeds > fits + 1;) {
+    const std::size_t middle = (fits + exceeds) / 2;
+    (process.evaluate(with_first(middle)).query_rate <= target ? fits : exceeds) = middle;
+  }
+  Choices policy = with_first(fits);
+  const double from = thrifty[fits].front().rate;
+  const double to = lavish[fits].front().rate;
+  const auto blend = [&](double share) {
+    if (std::abs(std::log(to / from)) < 1e-3 || share <= 0 || share >= 1) {
+      policy[fits] = {{1, std::lerp(from, to, share)}};
+    } else {
+      policy[fits] = {{1 - share, from}, {share, to}};
+    }
+    return process.evaluate(policy).query_rate - target;
+  };
+  blend(find_root(blend, 0, 1));
+  return policy;
+}
+
+class Optimiser {
+ public:
+  Optimiser(Analysis& analysis, const Budget& budget)
+      : analysis_(analysis),
+        budget_(budget),
+        grid_(budget.min_rate, budget.max_rate),
+        resolvents_(tabulate_resolvents(analysis, grid_)) {}
+
+  [[nodiscard]] OptimalPolicy solve(const Estimator& estimator) const {
+    const FreshTable fresh(analysis_, estimator, grid_, resolvents_);
+    const DecisionProcess process(grid_, resolvents_, fresh);
+    const Choices slowest(analysis_.chain().size(), {{1, budget_.min_rate}});
+    OptimalPolicy best =
+        exact(estimator, Choices(slowest.size(), {{1, std::min(budget_.total, budget_.max_rate)}}));
+    Choices thrifty = slowest;
+    Choices lavish;
+    Choices latest = slowest;
+    double bound = 1;
+    double multiplier = 0;
+    const auto fits = [&](double price) {
+      analysis_.callbacks().stop_if_interrupted();
+      const DecisionProcess::Solution solution =
+          process.solve(price, latest, budget_.min_rate, budget_.max_rate);
+      latest = solution.policy;
+      bound = std::min(bound, solution.gain_bound + price * budget_.total);
+      const bool within = solution.query_rate <= budget_.total * (1 + 1e-14);
+      (within ? thrifty : lavish) = latest;
+      if (within) multiplier = price;
+      return within;
+    };
+    if (!fits(0)) bisect_price(budget_, fits);
+
+    // The tables err by about 1e-11, so the exact query rate has the last word on the budget.
+    for (double spare = 1e-13; spare < 1e-3; spare *= 16) {
+      const double target = budget_.total * (1 - spare);
+
+      if (process.evaluate(thrifty).query_rate > target)
+        lavish = std::exchange(thrifty, nearer(thrifty, 64 * spare));
+      const OptimalPolicy found =
+          exact(estimator, lavish.empty() ? thrifty : spend_exactly(process, thrifty, lavish, target));
+      if (found.query_rate > budget_.total) continue;
+      if (found.mbf > best.mbf) best = found;
+      break;
+    }
+    best.upper_bound = bound + table_error;
+    best.multiplier = multiplier;
+    return best;
+  }
+
+  /// The threshold and the policy depend on each other: a scan over thresholds, then the best of each peak.
+  [[nodiscard]] OptimalPolicy solve_with_best_threshold(const Estimator& estimator) const {
+    const auto with_threshold = [&](double log_time) {
+      Estimator fixed = estimator;
+      fixed.best = false;
+      fixed.tau = std::exp(log_time);
+      return solve(fixed);
+    };
+    const double first = std::log(0.25 / analysis_.chain().largest_exit_rate());
+    const double last = std::max(first, std::log(32 / budget_.min_rate));
+    const int steps = std::clamp(static_cast<int>(2 * (last - first)), 2, 60);
+    std::vector<Peak> scan;
+    for (int k = 0; k <= steps; ++k) {
+      const double at = std::lerp(first, last, double(k) / steps);
+      scan.push_back({at, with_threshold(at).mbf});
+    }
+    Peak best = scan.back();
+    for (int k = 0; k < steps; ++k) {
+      const Peak& left = scan[std::max(k - 1, 0)];
+      if (scan[k].value < left.value || scan[k].value <= scan[k + 1].value + 1e-10) continue;
+      const Peak peak = find_peak([&](double at) { return with_threshold(at).mbf; }, left.at, scan[k + 1].at);
+      if (peak.value > best.value) best = peak;
+    }
+    OptimalPolicy result = with_threshold(best.at);
+    // The policy is played with the threshold that is best for it, so the bound must be that threshold's.
+    const Plan plan = design(analysis_, estimator, {result.policy});
+    const auto* threshold = std::get_if<Threshold>(&plan);
+    result.mbf = value_of(estimator, result.policy).values[0].value();
+    result.upper_bound =
+        (threshold != nullptr ? with_threshold(std::log(threshold->time)) : solve(Estimator())).upper_bound;
+    return result;
+  }
+
+ private:
+  /// Every rate lowered by a share, as far as it may go.
+  [[nodiscard]] Choices nearer(Choices policy, double share) const {
+    for (auto& choices : policy)
+      choices.front().rate = std::max(budget_.min_rate, choices.front().rate * (1 - share));
+    return policy;
+  }
+
+  [[nodiscard]] ExactValues value_of(const Estimator& estimator, const QueryPolicy& policy) const {
+    const Monitor monitor{policy};
+    const Plan plan = design(analysis_, estimator, monitor);
+    return exact_values(analysis_, monitor, {&plan, 1});
+  }
+
+  [[nodiscard]] OptimalPolicy exact(const Estimator& estimator, const Choices& choices) const {
+    const bool level =
+        std::equal(choices.begin() + 1, choices.end(), choices.begin()) && choices[0].size() == 1;
+    const QueryPolicy policy = level ? QueryPolicy(choices[0][0].rate) : QueryPolicy(choices);
+    const ExactValues values = value_of(estimator, policy);
+    return {policy, values.values[0].value(), values.query_rate.value()};
+  }
+
+  Analysis& analysis_;
+  Budget budget_;
+  RateGrid grid_;
+  std::vector<Matrix> resolvents_;
+};
+
+}  // namespace
+
+OptimalPolicy optimal_policy(Analysis& analysis, const Estimator& estimator, const Budget& budget) {
+  budget.check(1);
+  const Optimiser optimiser(analysis, budget);
+  const bool free_threshold = estimator.kind == Estimator::Kind::tau && estimator.best;
+  return free_threshold ? optimiser.solve_with_best_threshold(estimator) : optimiser.solve(estimator);
+}
+
+}  // namespace freshsim::analytic

@@ -1,0 +1,142 @@
+#include "analytic/optimize/rate_tables.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "analytic/formulas/cycle.hpp"
+#include "analytic/estimators/design.hpp"
+#include "model/limits.hpp"
+#include "model/parallel.hpp"
+
+namespace freshsim::analytic {
+namespace {
+
+/// The schedules that p-MAP uses from one state over a range of rates.
+class Repertoire {
+ public:
+  Repertoire(Analysis& analysis, const Estimator& estimator, State observed, const RateGrid& grid)
+      : analysis_(analysis), estimator_(estimator), observed_(observed) {
+    constexpr std::size_t stride = 4;
+    std::size_t before = index_at(grid.rate(0));
+    for (std::size_t k = stride; k < grid.size(); k += stride) {
+      const std::size_t here = index_at(grid.rate(k));
+      look_between(grid.rate(k - stride), before, grid.rate(k), here);
+      before = here;
+    }
+  }
+  std::vector<Schedule> schedules;
+
+ private:
+  std::size_t index_at(double rate) {
+    const AgeLaw law = age_law(rate, {}, {});
+    const Schedule found = design_schedule(analysis_, estimator_, observed_, law);
+    // A higher rate cuts the same schedule shorter. Only the part that matters tells two apart.
+    const auto matters = [&](const Schedule& schedule) {
+      return std::lower_bound(schedule.times.begin(), schedule.times.end(), 0.75 * law.horizon()) -
+             schedule.times.begin();
+    };
+    const auto count = matters(found);
+    const auto known = std::find_if(schedules.begin(), schedules.end(), [&](const Schedule& other) {
+      return matters(other) == count &&
+             std::equal(found.times.begin(), found.times.begin() + count, other.times.begin()) &&
+             std::equal(found.values.begin(), found.values.begin() + count + 1, other.values.begin());
+    });
+    if (known != schedules.end()) return known - schedules.begin();
+    schedules.push_back(found);
+    return schedules.size() - 1;
+  }
+
+  void look_between(double low, std::size_t at_low, double high, std::size_t at_high) {
+    if (at_low == at_high || high < low * 1.002) return;
+    const double middle = std::sqrt(low * high);
+    const std::size_t at_middle = index_at(middle);
+    look_between(low, at_low, middle, at_middle);
+    look_between(middle, at_middle, high, at_high);
+  }
+
+  Analysis& analysis_;
+  const Estimator& estimator_;
+  State observed_;
+};
+
+}  // namespace
+
+std::vector<Matrix> tabulate_resolvents(Analysis& analysis, const RateGrid& grid) {
+  const State size = analysis.chain().size();
+  if (size > limits::optimize_states) {
+    refuse(
+        "the chain has {} states, past the limit of {} for the optimisers; `analyze` still compares given "
+        "rates",
+        size, limits::optimize_states);
+  }
+  if (grid.size() * size * size > 200'000'000) {
+    refuse(
+        "the range of query rates is too wide for a chain of {} states; raise --min-rate or lower --max-rate",
+        size);
+  }
+  std::vector<Matrix> resolvents(grid.size());
+  for_each_in_parallel(grid.size(), [&](std::size_t k) {
+    analysis.callbacks().stop_if_interrupted();
+    resolvents[k] = resolvent(analysis.dynamics().rates(), grid.rate(k));
+  });
+  return resolvents;
+}
+
+FreshTable::FreshTable(Analysis& analysis, const Estimator& estimator, const RateGrid& grid,
+                       std::span<const Matrix> resolvents)
+    : tables_(analysis.chain().size(), {std::vector<double>(grid.size())}) {
+  const Dynamics& dynamics = analysis.dynamics();
+  const auto plan_at = [&](std::size_t k) {
+    return design(analysis, estimator, {QueryPolicy(grid.rate(k))});
+  };
+  std::vector<State> states(dynamics.size());
+  std::iota(states.begin(), states.end(), 0);
+
+  if (estimator.kind == Estimator::Kind::tau && estimator.best) {
+    for (std::size_t k = 0; k < grid.size(); ++k) {
+      const Plan plan = plan_at(k);
+      for (const State state : states) {
+        const Course course(dynamics, state, schedule_of(plan, state, state), grid.rate(k));
+        tables_[state][0][k] = course.fresh_share(resolvents[k], grid.rate(k));
+      }
+    }
+    return;
+  }
+  const Plan plan = plan_at(0);
+  if (const auto* clock = std::get_if<ErlangClock>(&plan)) {
+    for_each_in_parallel(grid.size(), [&](std::size_t k) {
+      const std::vector<double> shares =
+          erlang_fresh_shares(dynamics, *clock, states, resolvents[k], grid.rate(k));
+      for (const State state : states) tables_[state][0][k] = shares[state];
+    });
+    return;
+  }
+  for_each_in_parallel(states.size(), [&](std::size_t index) {
+    const State state = states[index];
+    std::vector<Schedule> schedules{schedule_of(plan, state, state)};
+    if (estimator.kind == Estimator::Kind::pmap)
+      schedules = Repertoire(analysis, estimator, state, grid).schedules;
+    tables_[state].clear();
+    for (const Schedule& schedule : schedules) {
+      const Course course(dynamics, state, schedule, grid.rate(0));
+      std::vector<double>& table = tables_[state].emplace_back();
+      for (std::size_t k = 0; k < grid.size(); ++k)
+        table.push_back(course.fresh_share(resolvents[k], grid.rate(k)));
+    }
+  });
+}
+
+double FreshTable::at(State observed, const RateGrid::Stencil& stencil) const {
+  double best = 0;
+  for (const auto& table : tables_[observed]) best = std::max(best, stencil.of(table));
+  return best;
+}
+
+double FreshTable::on_grid(State observed, std::size_t index) const {
+  double best = 0;
+  for (const auto& table : tables_[observed]) best = std::max(best, table[index]);
+  return best;
+}
+
+}  // namespace freshsim::analytic

@@ -1,0 +1,107 @@
+#include "app/cli/help.hpp"
+
+#include "model/strings.hpp"
+
+namespace freshsim::cli {
+namespace {
+
+constexpr std::string_view purpose = "simulate and calculate how fresh an estimate of a Markov chain is";
+
+constexpr std::string_view notes =
+    R"(CHAIN is a file, - for standard input, a literal such as "[-1 1; 2 -2]", a family member such as
+family:ring:states=5,seed=3, or example:NAME (generic4, star5, bdc4, bdc6, star4, star6, bdc4-policy, ring4).
+
+Estimators:
+  me                          hold the last sample
+  exp[:lambda=L]              fall back on the most probable state after an exponential time
+  erlang[:stages=G,lambda=L]  the same after an Erlang time
+  tau[:tau=T|best]            the same at the age T
+  map                         always the most probable state, given the sample and its age
+  pmap:stages=K[,every=N]     K stages on the MAP switch times; also times=T1/T2 and stages=K,times=best
+  table:file=F                your own schedule: a CSV of observed,from_age,estimate
+
+Exit status: 0 done, 1 a value disagrees, 2 bad input, 3 inconclusive, 4 another failure, 130 interrupted.
+)";
+
+std::string synopsis(const OptionInfo& option) {
+  return std::string(
+      trim(fmt::format("{}--{} {}", option.name == "estimator" ? "-e, " : "", option.name, option.value)));
+}
+
+std::string usage(const Command& command) {
+  return replace_all(fmt::format("freshsim {} {} [options]", command.name, command.operands), "  ", " ");
+}
+
+const OptionInfo& option_named(std::string_view name) { return *find_named(option_table(), name); }
+
+std::string roff(std::string_view text) { return replace_all(text, "-", "\\-"); }
+
+}  // namespace
+
+std::string general_help() {
+  std::string text = fmt::format("freshsim: {}\n\nUsage: freshsim COMMAND [options]\n\n", purpose);
+  for (const Command& command : commands())
+    text += fmt::format("  {:<10}{}\n", command.name, command.summary);
+  return text + fmt::format(
+                    "\n{}\nExample: freshsim validate example:bdc4 --rate 0.3\nMore: freshsim COMMAND "
+                    "--help, freshsim --version\n",
+                    notes);
+}
+
+std::string command_help(const Command& command) {
+  std::string text = fmt::format("{}.\n\nUsage: {}\n\n", command.summary, usage(command));
+  for (const std::string_view name : command.options)
+    text += fmt::format("  {:<22}{}\n", synopsis(option_named(name)), option_named(name).help);
+  text += "\nExamples:\n";
+  for (const std::string_view example : command.examples)
+    text += fmt::format("  freshsim {} {}\n", command.name, example);
+  return text + "\n`freshsim --help` explains chains, estimators and exit statuses.\n";
+}
+
+std::string man_page() {
+  std::string text = fmt::format(
+      ".TH FRESHSIM 1 \"\" \"freshsim {}\"\n.SH NAME\nfreshsim \\- {}\n.SH SYNOPSIS\n.B freshsim\nCOMMAND "
+      "[options]\n"
+      ".SH DESCRIPTION\n.nf\n{}.fi\n.SH COMMANDS\n",
+      version(), purpose, roff(notes));
+  for (const Command& command : commands()) {
+    text += fmt::format(".TP\n.B {}\n{}.\n.br\nOptions:", usage(command), command.summary);
+    for (const std::string_view name : command.options) text += roff(fmt::format(" --{}", name));
+    text += roff(fmt::format("\n.br\nExample: freshsim {} {}\n", command.name, command.examples.front()));
+  }
+  text += ".SH OPTIONS\n";
+  for (const OptionInfo& option : option_table())
+    text += roff(fmt::format(".TP\n.B {}\n{}\n", synopsis(option), option.help));
+  return text;
+}
+
+std::string bash_completion() {
+  std::string cases;
+  std::string names;
+  for (const Command& command : commands()) {
+    names += fmt::format("{} ", command.name);
+    cases += fmt::format("    {}) options=\"--help", command.name);
+    for (const std::string_view name : command.options) cases += fmt::format(" --{}", name);
+    cases += "\" ;;\n";
+  }
+  return fmt::format(R"(# shellcheck shell=bash
+_freshsim() {{
+  local word=${{COMP_WORDS[COMP_CWORD]}} options="" choices=""
+  case ${{COMP_WORDS[1]}} in
+{}  esac
+  case ${{COMP_WORDS[COMP_CWORD - 1]}} in
+    -e | --estimator) choices="me exp erlang tau map pmap table" ;;
+    --format) choices="table csv json" ;;
+    --engine) choices="vector reference" ;;
+    --metric) choices="mbf aoii" ;;
+  esac
+  [[ $word == -* ]] && choices=$options
+  ((COMP_CWORD == 1)) && choices="{}--help --version"
+  mapfile -t COMPREPLY < <(compgen -W "$choices" -- "$word")
+}}
+complete -o default -F _freshsim freshsim
+)",
+                     cases, names);
+}
+
+}  // namespace freshsim::cli

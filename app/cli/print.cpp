@@ -1,0 +1,76 @@
+#include "app/cli/print.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cstdlib>
+
+#include "app/cli/console.hpp"
+#include "model/strings.hpp"
+#include "io/output/csv.hpp"
+
+namespace freshsim::cli {
+namespace {
+
+struct Printer {
+  std::string_view name;
+  std::string (*print)(const Value&);
+};
+
+constexpr auto printers = std::to_array<Printer>({{"inspect", print_inspect},
+                                                  {"trace", print_trace},
+                                                  {"optimize", print_optimize},
+                                                  {"allocate", print_allocate},
+                                                  {"campaign", print_campaign},
+                                                  {"stress", print_stress},
+                                                  {"audit", print_audit}});
+
+std::size_t letters(const std::string& text) {
+  return static_cast<std::size_t>(
+      std::count_if(text.begin(), text.end(), [](unsigned char byte) { return (byte & 0xc0U) != 0x80U; }));
+}
+
+std::string coloured(const std::string& cell) {
+  static const bool wanted = output_is_terminal() && std::getenv("NO_COLOR") == nullptr;
+  const int colour = cell == "agree" ? 32 : cell == "disagree" ? 31 : cell == "inconclusive" ? 33 : 0;
+  return wanted && colour != 0 ? fmt::format("\033[{}m{}\033[0m", colour, cell) : cell;
+}
+
+}  // namespace
+
+std::string render(const Report& report, const std::string& format) {
+  const Value& document = report.document;
+  if (format == "json") return to_json(document, true) + "\n";
+  if (format == "csv") return csv_table(report.rows());
+  const Printer* printer = find_named(printers, document["command"].text());
+  return printer != nullptr ? printer->print(document) : print_rows(document);
+}
+
+std::string aligned(const Table& table) {
+  std::vector<std::vector<std::string>> lines = table.rows;
+  if (!table.headings.empty()) lines.insert(lines.begin(), table.headings);
+  std::vector<std::size_t> widths;
+  for (const auto& line : lines) {
+    widths.resize(std::max(widths.size(), line.size()));
+    for (std::size_t k = 0; k < line.size(); ++k) widths[k] = std::max(widths[k], letters(line[k]));
+  }
+  std::string text;
+  for (const auto& line : lines) {
+    for (std::size_t k = 0; k < line.size(); ++k)
+      text += coloured(line[k]) + std::string(widths[k] - letters(line[k]) + 2, ' ');
+    text.erase(text.find_last_not_of(' ') + 1);
+    text += '\n';
+  }
+  return text;
+}
+
+std::string footer(const Value& document) {
+  const Value& run = document["run"];
+  if (run["engine"].is_null()) return "";
+  const std::string engine = run["engine"].text() == "vector"
+                                 ? "vector engine (" + run["instruction_set"].text() + ")"
+                                 : "reference engine";
+  return fmt::format("\n{:g}% intervals; {}; seed {}; {:.2f} s\n", 100 * document["confidence"].number(),
+                     engine, to_json(run["seed"]), run["seconds"].number());
+}
+
+}  // namespace freshsim::cli

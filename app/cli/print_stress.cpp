@@ -1,0 +1,60 @@
+#include "app/cli/print.hpp"
+#include "model/strings.hpp"
+
+namespace freshsim::cli {
+namespace {
+
+std::string mismatch_table(const Value::List& rows) {
+  const Value::List& levels = rows.front()["mismatch"].items();
+  if (levels.empty()) return "";
+  Table table{
+      {"estimator", "falls behind me at noise", "chains behind me at " + brief(levels.back()["noise"])}};
+  for (const Value& row : rows) {
+    const Value& at = row["falls_behind_at"];
+    const std::string when = at.is_null()       ? "not in this range"
+                             : at.number() == 0 ? "already at " + brief(levels.front()["noise"])
+                                                : fmt::format("{:.2f}", at.number());
+    table.rows.push_back(
+        {brief(row["estimator"]), when,
+         fmt::format("{:.0f}%", 100 * row["mismatch"].items().back()["share_behind_me"].number())});
+  }
+  return "\n" + aligned(table);
+}
+
+}  // namespace
+
+std::string print_stress(const Value& document) {
+  const Value::List& rows = document["results"].items();
+  Table table{{"estimator", "chains", "no tau*", "mean regret", "median", "90%", "worst", "loses to me"}};
+  std::string replays;
+  for (const Value& row : rows) {
+    const auto regret = [&](const char* field) {
+      return row[field].is_null() ? "-" : fmt::format("{:.5f}", row[field].number());
+    };
+    table.rows.push_back({brief(row["estimator"]), brief(row["chains"]), brief(row["no_tau_star"]),
+                          regret("mean_regret"), regret("median_regret"), regret("p90_regret"),
+                          regret("worst_regret"), brief(row["loses_to_me"])});
+    if (row["worst_regret"].number() > 0) replays += "  " + brief(row["replay"]) + "\n";
+    const Value& found = row["search"];
+    if (found.is_null()) continue;
+    replays += fmt::format("  Search: regret {:.5f} with {} states and {} edges; simulation: {}\n  {}\n",
+                           found["worst_regret"].number(), brief(found["states"]), brief(found["edges"]),
+                           brief(found["verdict"]), brief(found["replay"]));
+  }
+  std::string text = aligned(table) + mismatch_table(rows);
+  if (!replays.empty()) text += "\nReplay the worst chains:\n" + replays;
+  const std::span problems(document["problems"].items());
+  for (const Value& problem : problems.first(std::min<std::size_t>(problems.size(), 5))) {
+    text += fmt::format("\n{}, {}: {}\n", brief(problem["kind"]), brief(problem["chain"]),
+                        brief(problem["reason"]));
+  }
+  return text + fmt::format(
+                    "\n{} chains, {} violations, {} unsettled{}; {} regrets; {} engine; {:.1f} s\nReport: "
+                    "{}/report.html\n",
+                    brief(document["chains"]), brief(document["violations"]), brief(document["unsettled"]),
+                    document["partial"].is_true() ? ", interrupted" : "",
+                    document["exact"].is_true() ? "exact" : "simulated", brief(document["run"]["engine"]),
+                    document["run"]["seconds"].number(), brief(document["out"]));
+}
+
+}  // namespace freshsim::cli

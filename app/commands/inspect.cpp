@@ -1,0 +1,107 @@
+#include <algorithm>
+#include <numeric>
+
+#include "analytic/markov/analysis.hpp"
+#include "analytic/markov/spectrum.hpp"
+#include "analytic/markov/stationary.hpp"
+#include "model/parallel.hpp"
+#include "app/commands/commands.hpp"
+#include "app/report/gnuplot.hpp"
+
+namespace freshsim {
+namespace {
+
+/// A schedule that would be longer is listed up to here.
+constexpr std::size_t most_listed_switches = 1000;
+
+/// P(t) from the first few states, with the MAP switches marked.
+Figure transition_figure(analytic::Analysis& analysis, std::span<const Schedule> schedules) {
+  const Chain& chain = analysis.chain();
+  const State shown = std::min<State>(chain.size(), 6);
+  double end = 0;
+  for (State start = 0; start < shown; ++start) {
+    const std::vector<double>& times = schedules[start].times;
+    end = std::max(
+        end, times.empty() ? 2 / chain.exit_rate(start) : times[std::min<std::size_t>(times.size(), 4) - 1]);
+  }
+  end *= 1.3;
+  Figure figure;
+  for (State start = 0; start < shown; ++start) {
+    Plot& plot = figure.plots.emplace_back(
+        Plot{"last sample " + chain.name(start), "age of the sample", "probability"});
+    std::vector<Series> curves(chain.size());
+    for (int step = 0; step <= 200; ++step) {
+      const std::vector<double> row = analysis.transition_row(start, end * step / 200);
+      for (State state = 0; state < chain.size(); ++state)
+        curves[state].points.push_back({end * step / 200, row[state]});
+    }
+    const Schedule& schedule = schedules[start];
+    for (State state = 0; state < chain.size() && plot.series.size() < 8; ++state) {
+      if (chain.size() > 8 &&
+          std::find(schedule.values.begin(), schedule.values.end(), state) == schedule.values.end())
+        continue;
+      plot.series.push_back({chain.name(state), Series::line, plot.series.size(), curves[state].points});
+    }
+    Series switches{"MAP switch", Series::dots};
+    for (std::size_t k = 0; k < schedule.times.size() && schedule.times[k] < end; ++k) {
+      switches.points.push_back(
+          {schedule.times[k], analysis.transition_row(start, schedule.times[k])[schedule.values[k]]});
+    }
+    plot.series.push_back(switches);
+  }
+  return figure;
+}
+
+}  // namespace
+
+Report run_inspect(const Request& request) {
+  const PlotFile plot(request.options.plot, input_files(request), request.callbacks);
+  const LoadedChain loaded = open_chain(request.arguments.front(), request.options, request.callbacks);
+  const Chain& chain = loaded.chain;
+  analytic::Analysis analysis(chain, request.callbacks);
+  const analytic::Equilibrium& equilibrium = analysis.equilibrium();
+  const analytic::Spectrum spectrum = analytic::find_spectrum(chain);
+  const std::optional<double> tau_star = analysis.tau_star();
+  std::vector<Schedule> schedules(chain.size());
+  for_each_in_parallel(chain.size(), [&](std::size_t start) {
+    schedules[start] =
+        analysis.map(static_cast<State>(start), INFINITY, tau_star ? SIZE_MAX : most_listed_switches);
+  });
+
+  Report report;
+  Value::List map;
+  for (State state = 0; state < chain.size(); ++state) {
+    std::vector<std::string> values;
+    for (const State value : schedules[state].values) values.push_back(chain.name(value));
+    const bool cut = !tau_star && schedules[state].times.size() == most_listed_switches;
+    map.push_back(object({{"times", schedules[state].times}, {"values", values}, {"cut", cut}}));
+    for (std::size_t stage = 0; stage < values.size(); ++stage) {
+      report.table.push_back(object({{"observed", chain.name(state)},
+                                     {"from_age", schedules[state].start_of(stage)},
+                                     {"estimate", values[stage]},
+                                     {"stationary", equilibrium.law[state]}}));
+    }
+  }
+  Value::List eigenvalues;
+  for (const auto& value : spectrum.eigenvalues)
+    eigenvalues.push_back(object({{"re", value.real()}, {"im", value.imag()}}));
+  report.document = object({{"chain", request.arguments.front().text},
+                            {"format", loaded.format},
+                            {"states", chain.names()},
+                            {"transitions", chain.transition_count()},
+                            {"stationary", equilibrium.law},
+                            {"reversible", analytic::is_reversible(chain)},
+                            {"irreversibility", equilibrium.irreversibility},
+                            {"oscillation", spectrum.oscillation},
+                            {"eigenvalues", eigenvalues},
+                            {"eigenvalue_resolution", spectrum.resolution},
+                            {"mode", chain.name(equilibrium.mode)},
+                            {"unique_mode", equilibrium.has_unique_mode()},
+                            {"tau_star", tau_star},
+                            {"map", map}});
+  if (plot.is_wanted() && !plot.write(transition_figure(analysis, schedules)))
+    report.status = Status::failure;
+  return report;
+}
+
+}  // namespace freshsim

@@ -1,0 +1,102 @@
+#include <array>
+
+#include "model/limits.hpp"
+#include "io/text/state_index.hpp"
+#include "sim/reference/path.hpp"
+#include "sim/path_run.hpp"
+#include "app/commands/commands.hpp"
+#include "studies/options/points.hpp"
+#include "app/report/gnuplot.hpp"
+#include "validation/verdict.hpp"
+
+namespace freshsim {
+namespace {
+
+constexpr std::array<const char*, 5> event_names{"jump", "query", "reply", "overtaken", "stage"};
+
+/// A plot for each estimator: the source, the estimate and the queries.
+class Timeline {
+ public:
+  Timeline(const Chain& chain, std::span<const Estimator> estimators) {
+    for (const Estimator& estimator : estimators.first(std::min<std::size_t>(estimators.size(), 6))) {
+      Plot& plot = figure.plots.emplace_back(Plot{estimator.label, "time", "state"});
+      plot.series = {
+          {"source", Series::steps, 0}, {"estimate", Series::steps, 1}, {"query", Series::dots, 2}};
+      if (chain.size() <= 16) plot.y_names = chain.names();
+    }
+    figure.stacked = true;
+  }
+
+  void add(sim::Path& path, bool query) {
+    const auto time = static_cast<double>(path.now());
+    for (std::size_t k = 0; k < figure.plots.size(); ++k) {
+      std::vector<Series>& series = figure.plots[k].series;
+      series[0].points.push_back({time, path.source() + 1.0});
+      series[1].points.push_back({time, path.followers()[k].estimate + 1.08});  // Lifted, so that both show.
+      if (query) series[2].points.push_back(series[0].points.back());
+    }
+  }
+
+  Figure figure;
+};
+
+}  // namespace
+
+Report run_trace(const Request& request) {
+  const Options& options = request.options;
+  const PlotFile plot(options.plot, input_files(request), request.callbacks);
+  const Chain chain = open_chain(request.arguments.front(), options, request.callbacks).chain;
+  const std::optional<Chain> assumed = assumed_chain(options, chain, request.callbacks);
+  Subject subject(chain, assumed ? &*assumed : nullptr, request.callbacks);
+  const Points points(options, {}, subject, request.callbacks);
+  if (points.size() > 1) refuse("--rate: a trace follows one path; give one rate");
+  const auto too_long = [] {
+    refuse("a trace has a limit of {} rows; lower --events or --until, or use `simulate`",
+           limits::trace_rows);
+  };
+  if (options.effort.events > limits::trace_rows) too_long();
+  const Point point = points[0];
+  const std::vector<Plan> plans = subject.design(point.estimators, point.monitor);
+  const sim::System system{chain, point.monitor, plans};
+  const State start =
+      options.start.empty() ? 0 : at_place("--start", [&] { return StateIndex(chain).at(options.start); });
+  auto draws = sim::seeded_draws(sim::stream_key(system, options.effort.seed), plans);
+  const std::size_t kind = sim::drawn_kind(point.monitor.policy, start, draws->uniform());
+  sim::Path path(system, start, kind, std::move(draws));
+
+  Report report;
+  Value::List rows;
+  Timeline timeline(chain, point.estimators);
+  const auto record = [&](const char* event, bool query) {
+    Value row = object({{"time", static_cast<double>(path.now())},
+                        {"event", event},
+                        {"source", chain.name(path.source())},
+                        {"sample", chain.name(path.sample())},
+                        {"age", path.age()}});
+    for (std::size_t k = 0; k < plans.size(); ++k) {
+      const std::string& label = point.estimators[k].label;
+      row.set({{label, chain.name(path.followers()[k].estimate)}});
+      if (options.metric == Metric::aoii)
+        row.set({{"aoii " + label,
+                  path.followers()[k].estimate == path.source() ? 0 : path.followers()[k].wrong_for}});
+    }
+    rows.push_back(std::move(row));
+    if (plot.is_wanted()) timeline.add(path, query);
+  };
+  record("start", false);
+  for (double left = options.effort.events.value_or(options.until ? INFINITY : 20); left > 0;) {
+    request.callbacks.stop_if_interrupted();
+    const sim::Event event = path.step();
+    if (options.until && path.now() > *options.until) break;
+    if (rows.size() > limits::trace_rows) too_long();
+    record(event_names[static_cast<std::size_t>(event)], event == sim::Event::query);
+    if (event == sim::Event::jump || event == sim::Event::query) --left;
+  }
+  if (plot.is_wanted() && !plot.write(timeline.figure)) report.status = Status::failure;
+  report.document = object({{"run", object({{"engine", "reference"}})},
+                            {"chain", request.arguments.front().text},
+                            {"results", std::move(rows)}});
+  return report;
+}
+
+}  // namespace freshsim

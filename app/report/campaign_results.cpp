@@ -1,0 +1,151 @@
+#include "app/report/campaign_results.hpp"
+
+#include <algorithm>
+
+#include "model/strings.hpp"
+#include "sim/path_run.hpp"
+#include "io/output/csv.hpp"
+
+namespace freshsim {
+namespace {
+
+constexpr std::size_t most_sections = 40;
+constexpr std::size_t most_troubles = 100;
+
+const std::vector<std::string> usual_columns{"study",
+                                             "chain",
+                                             "estimator",
+                                             "rate",
+                                             "queries",
+                                             "delay",
+                                             "metric",
+                                             "sources",
+                                             "budget",
+                                             "policy",
+                                             "exact",
+                                             "claim",
+                                             "estimate",
+                                             "half_width",
+                                             "exact_gain",
+                                             "gain",
+                                             "gain_half_width",
+                                             "exact_query_rate",
+                                             "query_rate",
+                                             "time",
+                                             "events",
+                                             "detectable_error",
+                                             "verdict",
+                                             "reason",
+                                             "method",
+                                             "note",
+                                             "suggested_events",
+                                             "rounding",
+                                             "seed"};
+
+std::vector<std::string> columns_of(const CampaignFile& file) {
+  std::vector<std::string> columns = usual_columns;
+  const auto add = [&](const std::string& name) {
+    if (std::find(columns.begin(), columns.end(), name) == columns.end()) columns.push_back(name);
+  };
+  for (const Study& study : file.studies) {
+    if (!study.scalars.empty()) add("set");
+    for (const Study::SweptScalar& scalar : study.scalars) add(scalar_column(scalar.name));
+  }
+  return columns;
+}
+
+const std::vector<std::string> summary_columns{"study", "agree", "disagree", "inconclusive", "failed"};
+
+}  // namespace
+
+CampaignResults::CampaignResults(const Campaign& campaign, const Request& request, Outputs& outputs)
+    : campaign_(campaign),
+      request_(request),
+      outputs_(outputs),
+      columns_(columns_of(campaign.file())),
+      csv_(outputs.path("results.csv")),
+      json_(outputs.path("results.json")) {
+  csv_.write(csv_header(columns_));
+  const Value run = object({{"version", version()}, {"instruction_set", sim::instruction_set()}});
+  json_.write(
+      fmt::format("{{\"schema\": 1, \"command\": \"campaign\", \"run\": {}, \"results\": [", to_json(run)));
+}
+
+void CampaignResults::add(const Outcome& outcome) {
+  const Sweep& sweep = campaign_.sweep_of(outcome.point);
+  auto section =
+      std::find_if(sections_.begin(), sections_.end(), [&](const Section& s) { return s.holds(sweep); });
+  if (section == sections_.end() && sections_.size() < most_sections) {
+    sections_.emplace_back(sweep);
+    section = sections_.end() - 1;
+  }
+  const bool shown = section != sections_.end();
+  sections_left_out_ = sections_left_out_ || !shown;
+  std::size_t place = 0;
+  for (const Value& row : campaign_.rows(outcome)) {
+    csv_.write(csv_line(row, columns_));
+    json_.write((rows_++ == 0 ? "\n" : ",\n") + to_json(row));
+    ++verdicts_[sweep.study.name][row["verdict"].text()];
+    status_ = worse(status_, status_of(row));
+    if (status_of(row) != Status::done && troubles_.size() < most_troubles) troubles_.push_back(row);
+    if (shown) section->add(sweep, place++, row);
+  }
+}
+
+void CampaignResults::finish(Report& report) {
+  json_.write("\n]}\n");
+  json_.close();
+  outputs_.add("results.csv", csv_.close());
+  outputs_.add("results.json", json_.close());
+  for (const Study& study : campaign_.file().studies) {
+    Value& row = report.table.emplace_back(object({{"study", study.name}}));
+    for (const std::string& verdict : std::span(summary_columns).subspan(1))
+      row.set({{verdict, verdicts_[study.name][verdict]}});
+  }
+  const bool drawn = write_page(report.table);
+  outputs_.finish();
+  report.document.set({{"rows", rows_}, {"studies", report.table}});
+  report.status = drawn ? status_ : worse(status_, Status::failure);
+}
+
+bool CampaignResults::write_page(const Value::List& studies) const {
+  const std::string& argument = request_.arguments.front().text;
+  Page page("Campaign " + printable(argument.substr(argument.rfind('/') + 1)));
+  const auto total = [&](const char* verdict) {
+    double sum = 0;
+    for (const Value& study : studies) sum += study[verdict].number();
+    return sum;
+  };
+  page.banner(
+      status_ == Status::done
+          ? fmt::format("All {} values agree with the simulation.", rows_)
+          : fmt::format("Of {} values, {} agree, {} disagree, {} are inconclusive and {} failed.", rows_,
+                        total("agree"), total("disagree"), total("inconclusive"), total("failed")),
+      status_ == Status::done);
+  page.table(plain_table(studies, summary_columns));
+  if (!troubles_.empty()) {
+    page.paragraph(fmt::format("The rows that do not agree, up to the first {}:", most_troubles));
+    page.table(plain_table(
+        troubles_, std::vector<std::string>{"study", "chain", "estimator", "rate", "verdict", "reason"}));
+  }
+  for (std::size_t k = 0; k < sections_.size(); ++k) {
+    const Study& study = sections_[k].study();
+    if (k == 0 || &sections_[k - 1].study() != &study)
+      page.heading(study.title.empty() ? study.name : study.title);
+    sections_[k].write(page);
+  }
+  if (sections_left_out_)
+    page.paragraph(
+        fmt::format("Only the first {} chains are drawn. results.csv has every row.", most_sections));
+  page.heading("How to repeat this run");
+  page.paragraph(
+      fmt::format("Use freshsim {} and the file below. Seeds are part of the study, so the numbers come out "
+                  "the same on any number of threads or ranks.",
+                  version()));
+  page.code(
+      fmt::format("freshsim campaign {} --out {}", shell_word(argument), shell_word(request_.options.out)));
+  page.code(campaign_.file().text);
+  return page.write(outputs_, request_.callbacks);
+}
+
+}  // namespace freshsim

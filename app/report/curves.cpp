@@ -1,0 +1,108 @@
+#include "app/report/curves.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace freshsim {
+namespace {
+
+constexpr std::size_t most_curves = 16;
+constexpr std::size_t most_samples = 128;
+
+}  // namespace
+
+double rate_of(const Value& row) {
+  for (const char* field : {"rate", "exact_query_rate"}) {
+    if (!row[field].is_null()) return row[field].number();
+  }
+  return row["query_rate"].number();
+}
+
+Curves::Curves(Metric metric, std::string x_label, std::string title)
+    : metric_(metric), x_label_(std::move(x_label)), title_(std::move(title)) {}
+
+void Curves::add(const std::string& label, double x, const Value& row) {
+  auto curve =
+      std::find_if(curves_.begin(), curves_.end(), [&](const Curve& known) { return known.label == label; });
+  if (curve == curves_.end()) {
+    thinned_ = thinned_ || curves_.size() == most_curves;
+    if (curves_.size() == most_curves) return;
+    curve = curves_.insert(curve, {label});
+  }
+  if (!std::isfinite(x) || curve->seen++ % curve->stride != 0) return;
+  const double target = row["claim"].maybe_number().value_or(row["exact"].number());
+  curve->samples.push_back({x, target, row["estimate"].number(), row["half_width"].number(),
+                            row["exact_gain"].number(), row["gain"].number(),
+                            row["gain_half_width"].number()});
+  if (curve->samples.size() < most_samples) return;
+  for (std::size_t k = 0; k < most_samples / 2; ++k) curve->samples[k] = curve->samples[2 * k];
+  curve->samples.resize(most_samples / 2);
+  curve->stride *= 2;
+  thinned_ = true;
+}
+
+Plot Curves::empty_plot(const std::string& y_label) const {
+  std::vector<double> xs;
+  for (const Curve& curve : curves_) {
+    for (const Sample& sample : curve.samples) xs.push_back(sample.x);
+  }
+  std::sort(xs.begin(), xs.end());
+  Plot plot{title_, x_label_, y_label};
+  // Points that crowd at the low end of a wide range were spaced for a logarithmic axis.
+  plot.log_x =
+      !xs.empty() && xs.front() > 0 && xs.back() > 20 * xs.front() && xs[xs.size() / 2] < 0.25 * xs.back();
+  return plot;
+}
+
+Figure Curves::lines_and_points(const std::string& y_label, double scale, double Sample::*exact,
+                                double Sample::*estimate, double Sample::*half_width) const {
+  Plot plot = empty_plot(y_label);
+  for (std::size_t look = 0; look < curves_.size(); ++look) {
+    std::vector<Sample> samples = curves_[look].samples;
+    std::stable_sort(samples.begin(), samples.end(),
+                     [](const Sample& a, const Sample& b) { return a.x < b.x; });
+    Series line{curves_[look].label, Series::line, look};
+    Series points{curves_[look].label, Series::intervals, look};
+    for (const Sample& sample : samples) {
+      if (std::isfinite(sample.*exact)) line.points.push_back({sample.x, scale * sample.*exact});
+      if (std::isfinite(sample.*half_width))
+        points.points.push_back({sample.x, scale * sample.*estimate, scale * sample.*half_width});
+    }
+    if (line.points.size() == 1 && points.points.empty()) line.style = Series::dots;
+    plot.series.insert(plot.series.end(), {line, points});
+  }
+  return {{plot}};
+}
+
+Figure Curves::values() const {
+  return lines_and_points(
+      metric_ == Metric::mbf ? "mean binary freshness" : "mean age of incorrect information", 1,
+      &Sample::exact, &Sample::estimate, &Sample::half_width);
+}
+
+Figure Curves::gains(const std::string& baseline) const {
+  Figure figure =
+      lines_and_points((metric_ == Metric::mbf ? "gain over " : "change from ") + baseline + " (%)", 100,
+                       &Sample::exact_gain, &Sample::gain, &Sample::gain_half_width);
+  std::erase_if(figure.plots[0].series, [](const Series& series) {
+    return std::all_of(series.points.begin(), series.points.end(),
+                       [](const Series::Point& point) { return point.y == 0; });
+  });
+  figure.plots[0].guides = {0};
+  return figure;
+}
+
+Figure Curves::residuals() const {
+  Plot plot = empty_plot("(simulated − exact) / half-width");
+  plot.guides = {-1, 0, 1};
+  for (const Curve& curve : curves_) {
+    Series& series = plot.series.emplace_back(Series{curve.label, Series::dots, plot.series.size()});
+    for (const Sample& sample : curve.samples) {
+      const double residual = (sample.estimate - sample.exact) / sample.half_width;
+      if (std::isfinite(residual)) series.points.push_back({sample.x, residual});
+    }
+  }
+  return {{plot}};
+}
+
+}  // namespace freshsim

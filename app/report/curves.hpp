@@ -1,0 +1,48 @@
+#pragma once
+
+#include "model/scenario.hpp"
+#include "app/report/figure.hpp"
+#include "io/output/value.hpp"
+
+namespace freshsim {
+
+/// The query rate of a row: the one given, or else the mean rate of its policy.
+double rate_of(const Value& row);
+
+/// Gathers result rows into figures. Memory stays bounded: a curve with very many points is thinned evenly,
+/// and curves past the sixteenth are left out.
+class Curves {
+ public:
+  Curves(Metric metric, std::string x_label, std::string title);
+
+  void add(const std::string& label, double x, const Value& row);
+
+  /// Exact curves, with simulated points and their intervals.
+  [[nodiscard]] Figure values() const;
+  /// Simulated less exact, in half-widths.
+  [[nodiscard]] Figure residuals() const;
+  [[nodiscard]] Figure gains(const std::string& baseline) const;
+  [[nodiscard]] bool is_thinned() const { return thinned_; }
+
+ private:
+  struct Sample {
+    double x, exact, estimate, half_width, exact_gain, gain, gain_half_width;
+  };
+  struct Curve {
+    std::string label;
+    std::vector<Sample> samples{};
+    std::size_t seen = 0;
+    std::size_t stride = 1;
+  };
+  [[nodiscard]] Plot empty_plot(const std::string& y_label) const;
+  [[nodiscard]] Figure lines_and_points(const std::string& y_label, double scale, double Sample::*exact,
+                                        double Sample::*estimate, double Sample::*half_width) const;
+
+  Metric metric_;
+  std::string x_label_;
+  std::string title_;
+  std::vector<Curve> curves_;
+  bool thinned_ = false;
+};
+
+}  // namespace freshsim

@@ -1,0 +1,128 @@
+#include "app/report/gnuplot.hpp"
+
+#include <fcntl.h>
+#include <spawn.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <array>
+#include <filesystem>
+
+#include "model/strings.hpp"
+#include "app/report/gnuplot_script.hpp"
+
+namespace freshsim {
+namespace {
+
+enum class Exit { drawn, failed, not_found };
+
+/// No shell is involved.
+Exit run_gnuplot(const std::string& folder, const std::string& script) {
+  posix_spawn_file_actions_t actions;
+  posix_spawn_file_actions_init(&actions);
+  posix_spawn_file_actions_addchdir_np(&actions, folder.c_str());
+  posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
+  posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, "/dev/null", O_WRONLY, 0);
+  posix_spawn_file_actions_adddup2(&actions, STDOUT_FILENO, STDERR_FILENO);
+  std::array<std::string, 3> words{"gnuplot", "--default-settings", "./" + script};
+  const std::array<char*, 4> arguments{words[0].data(), words[1].data(), words[2].data(), nullptr};
+  pid_t child = 0;
+  const int error = posix_spawnp(&child, "gnuplot", &actions, nullptr, arguments.data(), environ);
+  posix_spawn_file_actions_destroy(&actions);
+  if (error != 0) return Exit::not_found;
+  int status = 0;
+  while (waitpid(child, &status, 0) < 0 && errno == EINTR) {
+  }
+  return status == 0 ? Exit::drawn : Exit::failed;
+}
+
+/// gnuplot exits 0 after a failed write, so each format's closing mark is the test.
+bool is_whole(const std::string& path) {
+  const std::string bytes = bytes_or_nothing(path);
+  const std::string_view end =
+      std::string_view(bytes).substr(bytes.size() - std::min<std::size_t>(bytes.size(), 16));
+  return contains(end, "</svg>") || contains(end, "%%EOF") || contains(end, "IEND");
+}
+
+/// gnuplot works here, on our own script alone: one that lies in the output folder could run any command.
+struct Workshop {
+  explicit Workshop(const std::string& beside) : folder(draft_name(beside)) {
+    std::error_code ignored;  // The first write then reports it.
+    std::filesystem::create_directories(folder, ignored);
+  }
+  Workshop(const Workshop&) = delete;
+  Workshop& operator=(const Workshop&) = delete;
+  ~Workshop() {
+    std::error_code ignored;
+    std::filesystem::remove_all(folder, ignored);
+  }
+  std::string folder;
+};
+
+DrawingProblem draw_or_throw(const Figure& figure, Outputs& outputs, const std::string& stem,
+                             const std::vector<std::string>& endings) {
+  const std::string base = std::filesystem::path(stem).filename();
+  std::vector<std::string> pictures;
+  pictures.reserve(endings.size());
+  for (const std::string& ending : endings) pictures.push_back(base + ending);
+  const GnuplotScript made = gnuplot_script(figure, base + ".dat", pictures);
+  const Workshop workshop(outputs.path(stem));
+  outputs.write(stem + ".dat", made.data);
+  outputs.offer(stem + ".gp", made.script);
+  write_file(workshop.folder + "/" + base + ".dat", made.data);
+  write_file(workshop.folder + "/" + base + ".gp", made.script);
+  const Exit exit = run_gnuplot(workshop.folder, base + ".gp");
+  if (exit == Exit::not_found) {
+    return {
+        "gnuplot was not found, so no figure is drawn; install it and run the .gp scripts, or this "
+        "command, again"};
+  }
+  for (const std::string& ending : endings) {
+    const std::string picture = workshop.folder + "/" + base + ending;
+    if (exit == Exit::failed || !is_whole(picture)) {
+      throw WriteError(
+          fmt::format("gnuplot could not write {} whole; free some space, or run it on {} to see why",
+                      printable(outputs.path(stem + ending)), printable(outputs.path(stem + ".gp"))));
+    }
+    outputs.add(stem + ending, picture);
+  }
+  return {};
+}
+
+}  // namespace
+
+bool has_points(const Figure& figure) {
+  for (const Plot& plot : figure.plots) {
+    for (const Series& series : plot.series) {
+      if (!series.points.empty()) return true;
+    }
+  }
+  return false;
+}
+
+DrawingProblem draw(const Figure& figure, Outputs& outputs, const std::string& stem,
+                    const std::vector<std::string>& endings) {
+  if (!has_points(figure)) return {"there is nothing to draw"};
+  try {
+    return draw_or_throw(figure, outputs, stem, endings);
+  } catch (const WriteError& error) {
+    for (const std::string& ending : endings) outputs.keep(stem + ending);
+    for (const char* ending : {".gp", ".dat"}) outputs.keep(stem + ending);
+    return {error.what(), true};
+  }
+}
+
+PlotFile::PlotFile(const std::string& path, std::span<const std::string> inputs, const Callbacks& callbacks)
+    : name_(std::filesystem::path(path).filename()), callbacks_(callbacks) {
+  if (!path.empty())
+    outputs_ =
+        at_place("--plot", [&] { return std::make_unique<Outputs>(plot_plan(path), inputs, callbacks); });
+}
+
+bool PlotFile::write(const Figure& figure) const {
+  const DrawingProblem problem = draw(figure, *outputs_, name_, {""});
+  if (!problem.reason.empty()) callbacks_.warn("--plot: " + problem.reason);
+  return !problem.is_failure;
+}
+
+}  // namespace freshsim

@@ -1,0 +1,168 @@
+#include "app/report/gnuplot_script.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "model/strings.hpp"
+#include "app/report/gnuplot.hpp"
+
+namespace freshsim {
+namespace {
+
+// The palette of Okabe and Ito, which the colour-blind can tell apart. Dashes and symbols do the same in
+// grey.
+constexpr std::array<const char*, 7> colours{"#000000", "#D55E00", "#0072B2", "#009E73",
+                                             "#CC79A7", "#E69F00", "#56B4E9"};
+constexpr std::array<const char*, 5> dashes{"solid", "(9,5)", "(2,4)", "(9,4,2,4)", "(16,5)"};
+constexpr std::array<int, 8> symbols{6, 4, 8, 12, 10, 2, 1, 14};
+
+std::string label(std::string_view text) {
+  constexpr std::size_t longest = 60;
+  std::string shown = printable(text);
+  if (shown.size() <= longest) return gnuplot_string(shown);
+  std::size_t cut = longest;
+  while (cut > 0 && (static_cast<unsigned char>(shown[cut]) & 0xc0U) == 0x80U) --cut;
+  return gnuplot_string(shown.substr(0, cut) + "...");
+}
+
+std::string look_of(const Series& series) {
+  return fmt::format("lc rgb '{}' pt {} ps 0.7", colours[series.look % colours.size()],
+                     symbols[series.look % symbols.size()]);
+}
+
+std::string line_of(const Series& series) {
+  return fmt::format("lc rgb '{}' dt {} lw 1.6", colours[series.look % colours.size()],
+                     dashes[series.look % dashes.size()]);
+}
+
+std::string clause(const Series& series) {
+  switch (series.style) {
+    case Series::line:
+      return "using 1:2 with lines " + line_of(series);
+    case Series::steps:
+      return "using 1:2 with steps " + line_of(series);
+    case Series::dots:
+      return "using 1:2 with points lw 1.4 " + look_of(series);
+    case Series::intervals:
+      return "using 1:2:3 with yerrorbars " + look_of(series);
+    default:
+      return fmt::format("using 1:2 with linespoints {} pt {} ps 0.7", line_of(series),
+                         symbols[series.look % symbols.size()]);
+  }
+}
+
+std::string settings(const Plot& plot) {
+  std::string text =
+      fmt::format("set title {}\nset xlabel {}\nset ylabel {}\n{}set logscale x\nunset arrow\n",
+                  label(plot.title), label(plot.x_label), label(plot.y_label), plot.log_x ? "" : "un");
+  for (const double guide : plot.guides) {
+    text += fmt::format(
+        "set arrow from graph 0, first {0} to graph 1, first {0} nohead lc rgb '#888888' lw 0.7 back\n",
+        guide);
+  }
+  if (plot.guides.size() > 1)
+    text += fmt::format("set yrange [*<{}:{}<*]\n", 1.5 * plot.guides.front(), 1.5 * plot.guides.back());
+  if (plot.y_names.empty()) return text;
+  std::vector<std::string> tics;
+  // A tic's label is also a format.
+  for (const std::string& name : plot.y_names)
+    tics.push_back(fmt::format("{} {}", label(replace_all(name, "%", "%%")), tics.size() + 1));
+  return text + fmt::format("set ytics ({})\nset yrange [0.5:{}.5]\n", join(tics, ", "), tics.size());
+}
+
+/// Appends the plot's series to `data`, whose blocks so far number `blocks`.
+std::string plot_command(const Plot& plot, std::string& data, std::size_t& blocks) {
+  std::vector<Series> drawn = plot.series;
+  std::erase_if(drawn, [](const Series& series) { return series.points.empty(); });
+  std::vector<std::string> clauses;
+  for (std::size_t k = 0; k < drawn.size(); ++k) {
+    const Series& series = drawn[k];
+    data += fmt::format("# index {}: {}\n", blocks, printable(series.label));
+    for (const Series::Point& point : series.points)
+      data += fmt::format("{} {} {}\n", point.x, point.y, point.half_width);
+    data += "\n\n";
+    // A line and the points on it share one entry in the key.
+    const auto paired = [&](std::size_t line) {
+      return line + 1 < drawn.size() && drawn[line].style == Series::line &&
+             drawn[line + 1].style == Series::intervals && drawn[line + 1].look == drawn[line].look;
+    };
+    const bool own_entry = !series.label.empty() && !paired(k) && !(k > 0 && paired(k - 1));
+    clauses.push_back(fmt::format("data index {} {} {}", blocks++, clause(series),
+                                  own_entry ? "title " + label(series.label) : "notitle"));
+    if (paired(k)) {
+      clauses.push_back(fmt::format("keyentry with linespoints {} pt {} ps 0.7 title {}", line_of(series),
+                                    symbols[series.look % symbols.size()], label(series.label)));
+    }
+  }
+  return clauses.empty() ? "" : "plot " + join(clauses, ", \\\n     ") + "\n";
+}
+
+std::string terminal(const std::string& picture, double width, double height) {
+  const std::string name = lower(picture);
+  if (name.ends_with(".pdf"))
+    return fmt::format("pdfcairo noenhanced size {:.2f}in,{:.2f}in font 'sans,12'", width, height);
+  if (name.ends_with(".png"))
+    return fmt::format(
+        "pngcairo noenhanced size {:.0f},{:.0f} font 'sans,10' fontscale 2 linewidth 2 pointscale 2",
+        200 * width, 200 * height);
+  return fmt::format("svg noenhanced dynamic size {:.0f},{:.0f} font 'sans-serif,13' background '#ffffff'",
+                     100 * width, 100 * height);
+}
+
+}  // namespace
+
+std::string gnuplot_string(std::string_view text) {
+  // Backquotes and macros are expanded before escapes are read, so an escaped character stays a character.
+  std::string quoted = "\"";
+  bool escaped = false;
+  for (const char letter : text) {
+    const bool plain = is_letter(letter) || static_cast<unsigned char>(letter) > 127 ||
+                       contains(" .,:=()/+-_*", {&letter, 1});
+    escaped = !plain && (escaped || !is_digit(letter));  // A digit would lengthen the escape before it.
+    quoted += escaped ? fmt::format("\\{:03o}", letter) : std::string(1, letter);
+  }
+  return quoted + "\"";
+}
+
+GnuplotScript gnuplot_script(const Figure& figure, const std::string& data_file,
+                             const std::vector<std::string>& pictures) {
+  const std::size_t columns = figure.stacked || figure.plots.size() == 1 ? 1 : 2;
+  const std::size_t rows = (figure.plots.size() + columns - 1) / columns;
+  std::size_t longest = 0;
+  GnuplotScript result;
+  std::string body;
+  std::size_t blocks = 0;
+  for (const Plot& plot : figure.plots) {
+    body += settings(plot) + plot_command(plot, result.data, blocks);
+    for (const Series& series : plot.series)
+      longest = std::max(longest, std::min<std::size_t>(series.label.size(), 60));
+  }
+  if (figure.plots.size() > 1)
+    body = fmt::format("set multiplot layout {},{}\n{}unset multiplot\n", rows, columns, body);
+  const double width =
+      static_cast<double>(columns) * ((figure.stacked ? 8 : 5.4) + 0.085 * static_cast<double>(longest));
+  const double height = static_cast<double>(rows) * (figure.stacked ? 2.4 : 3.8);
+
+  result.script =
+      "# Run `gnuplot` on this file, in its folder, to draw the figure again.\nset encoding utf8\n";
+  result.script += "data = " + gnuplot_string("./" + data_file) + "\n";
+  // A white disc behind each symbol would hide other curves, and gnuplot 5.4 takes a size of 0 as the
+  // default.
+  result.script +=
+      "set border 3\nset tics nomirror out scale 0.5\nset pointintervalbox 0.01\n"
+      "set autoscale fix\nset offsets graph 0.03, graph 0.03, graph 0.05, graph 0.05\n"
+      "set grid lc rgb '#e4e4e4' dt solid lw 0.5\nset errorbars 0.4\n"
+      "set key outside right top Left reverse samplen 3 spacing 1.2\n";
+  std::vector<std::string> terminals;
+  terminals.reserve(pictures.size());
+  for (const std::string& picture : pictures) {
+    terminals.push_back(fmt::format("if (picture == {}) {{\nset terminal {}\nset output {}\n}}\n",
+                                    terminals.size() + 1, terminal(picture, width, height),
+                                    gnuplot_string("./" + picture)));
+  }
+  result.script += fmt::format("do for [picture = 1:{}] {{\n{}{}unset output\n}}\n", pictures.size(),
+                               join(terminals, ""), body);
+  return result;
+}
+
+}  // namespace freshsim

@@ -1,0 +1,149 @@
+#include "app/report/section.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "io/output/files.hpp"
+
+namespace freshsim {
+namespace {
+
+constexpr std::size_t most_rows = 300;
+constexpr std::array<const char*, 5> axis_labels{"query rate", "mean delay", "estimator parameter x",
+                                                 "query budget", "number of sources"};
+
+const Study::SweptScalar* longest_of(std::span<const Study::SweptScalar> scalars) {
+  const auto longest = std::max_element(scalars.begin(), scalars.end(), [](const auto& a, const auto& b) {
+    return a.values.size() < b.values.size();
+  });
+  return scalars.empty() ? nullptr : &*longest;
+}
+
+}  // namespace
+
+Section::Section(const Sweep& first)
+    : study_(first.study),
+      chain_(first.chain),
+      longest_scalar_(longest_of(study_.scalars)),
+      axis_(choose_axis()),
+      curves_(study_.options.metric, axis_label(), chain_),
+      law_gains_(curves_) {}
+
+/// Whatever the study sweeps over most values.
+Section::Axis Section::choose_axis() const {
+  const Study& study = study_;
+  const std::size_t scalars = longest_scalar_ != nullptr ? longest_scalar_->values.size() : 0;
+  if (scalars > 1 && scalars >= std::max({study.options.rates.size(), study.delays.size(),
+                                          study.budgets.size(), study.source_counts.size()}))
+    return Axis::scalar;
+  if (study.job != Study::Job::validate)
+    return study.source_counts.size() > study.budgets.size() ? Axis::sources : Axis::budget;
+  const std::size_t rates = std::max<std::size_t>(1, study.options.rates.size());
+  const auto swept = static_cast<std::size_t>(std::count_if(
+      study.parameters.begin(), study.parameters.end(), [](const auto& p) { return p.value.has_value(); }));
+  if (study.delays.size() > std::max(rates, swept)) return Axis::delay;
+  return swept > rates && rates < 4 ? Axis::parameter : Axis::rate;
+}
+
+std::string Section::axis_label() const {
+  return axis_ == Axis::scalar ? longest_scalar_->name : axis_labels[static_cast<std::size_t>(axis_)];
+}
+
+std::string Section::label_of(std::size_t place, const Value& row, bool with_queries) const {
+  std::string label = axis_ == Axis::parameter ? study_.parameters[place].family : row["estimator"].text();
+  const auto add_if = [&](bool varies, const std::string& name, const std::string& field) {
+    if (varies) label += fmt::format(", {}{}", name, brief(row[field]));
+  };
+  add_if(!row["policy"].is_null(), "", "policy");
+  add_if(with_queries && study_.queries.size() > 1, "", "queries");
+  add_if(axis_ != Axis::delay && study_.delays.size() > 1, "delay ", "delay");
+  add_if(axis_ != Axis::rate && (study_.options.rates.size() > 1 || !study_.options.claims.empty()), "rate ",
+         "rate");
+  add_if(axis_ != Axis::budget && study_.budgets.size() > 1, "budget ", "budget");
+  add_if(axis_ != Axis::sources && study_.source_counts.size() > 1, "sources ", "sources");
+  for (const Study::SweptScalar& scalar : study_.scalars) {
+    add_if(scalar.values.size() > 1 && (axis_ != Axis::scalar || &scalar != longest_scalar_),
+           scalar.name + " ", scalar_column(scalar.name));
+  }
+  return label;
+}
+
+void Section::add(const Sweep& sweep, std::size_t place, const Value& row) {
+  if (row_count_++ < most_rows) rows_.push_back(row);
+  const std::string label = label_of(place, row, true);
+  if (axis_ == Axis::parameter && !study_.parameters[place].value) {
+    // An estimator with no parameter is a level line across the sweep.
+    const Value level = object({{"exact", row["exact"]}, {"exact_gain", row["exact_gain"]}});
+    for (const Study::Parameter& parameter : study_.parameters)
+      curves_.add(label, parameter.value.value_or(NAN), level);
+    return;
+  }
+  double x = rate_of(row);
+  if (axis_ == Axis::delay) x = sweep.options.delay.mean;
+  if (axis_ == Axis::parameter) x = study_.parameters[place].value.value_or(NAN);
+  if (axis_ == Axis::budget) x = row["budget"].number();
+  if (axis_ == Axis::sources) x = row["sources"].number();
+  if (axis_ == Axis::scalar) x = row[scalar_column(longest_scalar_->name)].number();
+  curves_.add(label, x, row);
+  if (study_.queries.size() > 1 && std::isfinite(x)) add_law_gain(label, x, row, place);
+}
+
+void Section::add_law_gain(const std::string& label, double x, const Value& row, std::size_t place) {
+  const std::pair key(label_of(place, row, false), x);
+  if (row["queries"].text() == study_.queries.front()) {
+    if (first_law_.size() < 4096) first_law_[key] = row;
+    return;
+  }
+  const auto found = first_law_.find(key);
+  if (found == first_law_.end()) return;
+  const Value& base = found->second;
+  const auto relative_width = [](const Value& of) {
+    return of["half_width"].number() / of["estimate"].number();
+  };
+  const double ratio = row["estimate"].number() / base["estimate"].number();
+  law_gains_.add(
+      label, x,
+      object({{"exact_gain", row["exact"].number() / base["exact"].number() - 1},
+              {"gain", ratio - 1},
+              {"gain_half_width", ratio * std::hypot(relative_width(row), relative_width(base))}}));
+}
+
+void Section::write(Page& page) const {
+  // The name depends on nothing else in the campaign. The hash parts names that have the same slug.
+  const std::string stem = fmt::format("{}-{:06x}-", slug(study_.name + " " + chain_),
+                                       Key().with_text(study_.name).with_text(chain_).value() >> 40U);
+  const std::string intervals = fmt::format("{:g}% intervals", 100 * study_.options.effort.confidence);
+  if (!chain_.empty()) page.heading(chain_, 3);
+  page.figure(
+      curves_.values(), stem + "values",
+      fmt::format(
+          "Lines are {} values. Symbols are simulated, with {} that are often smaller than the symbol.{}",
+          study_.options.claims.empty() ? "exact" : "claimed", intervals,
+          curves_.is_thinned() ? " Not every point is drawn; results.csv has them all." : ""));
+  page.figure(curves_.residuals(), stem + "residuals",
+              "Residuals. Points between the outer lines lie within their " + intervals +
+                  ". Estimators on one path move together.");
+  if (study_.job == Study::Job::validate)
+    page.figure(curves_.gains("me"), stem + "gains",
+                "Each estimator against me on the same path, with paired " + intervals + ".");
+  page.figure(law_gains_.gains(study_.queries.front()), stem + "queries",
+              "Each law of queries against the first, at the same mean rate.");
+  page.table(with_context(results_table(rows_), rows_, {"delay", "queries", "set"}),
+             row_count_ > most_rows ? fmt::format("The first {} of {} rows", most_rows, row_count_)
+                                    : fmt::format("Table of {} rows", row_count_));
+}
+
+Table with_context(Table table, std::span<const Value> rows, std::initializer_list<const char*> fields) {
+  for (const char* field : fields) {
+    if (std::all_of(rows.begin(), rows.end(),
+                    [&](const Value& row) { return row[field].text() == rows[0][field].text(); }))
+      continue;
+    table.headings.insert(table.headings.begin(), field);
+    for (std::size_t k = 0; k < rows.size(); ++k)
+      table.rows[k].insert(table.rows[k].begin(), brief(rows[k][field]));
+  }
+  return table;
+}
+
+}  // namespace freshsim

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <map>
+
+#include "studies/campaign/sweep.hpp"
+#include "app/report/curves.hpp"
+#include "app/report/page.hpp"
+
+namespace freshsim {
+
+/// The figures and the table of one chain in one study. Its memory is bounded.
+class Section {
+ public:
+  explicit Section(const Sweep& first);
+
+  [[nodiscard]] bool holds(const Sweep& sweep) const {
+    return &sweep.study == &study_ && sweep.chain == chain_;
+  }
+  [[nodiscard]] const Study& study() const { return study_; }
+  /// `place` is the row's place within its point.
+  void add(const Sweep& sweep, std::size_t place, const Value& row);
+  void write(Page& page) const;
+
+ private:
+  enum class Axis { rate, delay, parameter, budget, sources, scalar };
+  [[nodiscard]] Axis choose_axis() const;
+  [[nodiscard]] std::string axis_label() const;
+  [[nodiscard]] std::string label_of(std::size_t place, const Value& row, bool with_queries) const;
+  void add_law_gain(const std::string& label, double x, const Value& row, std::size_t place);
+
+  const Study& study_;
+  std::string chain_;
+  const Study::SweptScalar* longest_scalar_;  ///< Null if the study sets none.
+  Axis axis_;
+  Curves curves_;
+  Curves law_gains_;
+  std::map<std::pair<std::string, double>, Value> first_law_;
+  Value::List rows_;
+  std::size_t row_count_ = 0;
+};
+
+/// `table` with a column in front for each of `fields` in which the rows differ.
+Table with_context(Table table, std::span<const Value> rows, std::initializer_list<const char*> fields);
+
+}  // namespace freshsim

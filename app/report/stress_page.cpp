@@ -1,0 +1,128 @@
+#include "app/report/stress_page.hpp"
+
+#include "model/strings.hpp"
+#include "io/output/csv.hpp"
+#include "io/output/files.hpp"
+#include "app/report/page.hpp"
+
+namespace freshsim {
+namespace {
+
+using Names = std::vector<std::string>;
+
+void write_chains(const StressSetting& setting, std::span<const std::optional<Trial>> trials,
+                  Outputs& outputs) {
+  const Names columns{"chain",  "states",  "irreversibility", "oscillation", "estimator", "value",
+                      "regret", "over_me", "violations",      "unsettled",   "method"};
+  Draft file(outputs.path("chains.csv"));
+  file.write(csv_header(columns));
+  for (std::size_t index = 0; index < trials.size(); ++index) {
+    if (!trials[index]) continue;
+    const Trial& trial = *trials[index];
+    const Member member = setting.member(index);
+    for (std::size_t k = 0; k < setting.options.estimators.size(); ++k) {
+      Value row = object({{"chain", member.name()},
+                          {"states", member.states},
+                          {"irreversibility", trial.irreversibility},
+                          {"oscillation", trial.oscillation},
+                          {"estimator", setting.options.estimators[k].label},
+                          {"violations", join(trial.violations, "; ")},
+                          {"unsettled", trial.unsettled},
+                          {"method", method_name(trial.method)}});
+      if (const auto score = trial.score(k))
+        row.set({{"value", score->value}, {"regret", score->regret}, {"over_me", score->over_me}});
+      file.write(csv_line(row, columns));
+    }
+  }
+  outputs.add("chains.csv", file.close());
+}
+
+Figure regret_against(const char* name, double Trial::*measure, const StressSetting& setting,
+                      std::span<const std::optional<Trial>> trials) {
+  Figure figure;
+  for (std::size_t k = 0; k < setting.options.estimators.size() && figure.plots.size() < 8; ++k) {
+    const Estimator& estimator = setting.options.estimators[k];
+    if (estimator.kind == Estimator::Kind::map && !setting.options.mismatch) continue;
+    Series series{"", Series::dots, k};
+    for (const auto& trial : trials.first(std::min<std::size_t>(trials.size(), 1000))) {
+      if (const auto score = trial ? trial->score(k) : std::nullopt)
+        series.points.push_back({(*trial).*measure, score->regret});
+    }
+    if (!series.points.empty()) figure.plots.push_back({estimator.label, name, "regret", {series}});
+  }
+  return figure;
+}
+
+Series curve(const std::string& label, std::size_t look, const Value& rows, const char* x, const char* y) {
+  Series series{label, Series::line_with_dots, look};
+  for (const Value& row : rows.items()) {
+    if (!row[y].is_null()) series.points.push_back({row[x].number(), row[y].number()});
+  }
+  return series;
+}
+
+}  // namespace
+
+bool write_stress_report(const StressSetting& setting, std::span<const std::optional<Trial>> trials,
+                         const Value& document, Outputs& outputs, const Callbacks& callbacks) {
+  write_chains(setting, trials, outputs);
+  const Value::List& results = document["results"].items();
+  Page page("Stress test of the family " + setting.options.family);
+  page.banner(fmt::format("{} chains, {} violations, {} unsettled.{}", brief(document["chains"]),
+                          brief(document["violations"]), brief(document["unsettled"]),
+                          document["partial"].is_true() ? " The run was interrupted." : ""),
+              document["violations"].number() == 0);
+  page.paragraph(
+      fmt::format("Regret is how far an estimator is behind map, at the query rate {}. The values are {}.",
+                  setting.options.rates[0],
+                  setting.has_formula ? "exact, and each chain is checked by simulation" : "simulated"));
+  if (document["by_cycles"].number() > 0) {
+    page.paragraph(fmt::format(
+        "On {} chains the simulation ran independent cycles from the calculated law of the samples, which is "
+        "itself not tested. chains.csv marks them.",
+        brief(document["by_cycles"])));
+  }
+  page.table(plain_table(results, Names{"estimator", "chains", "no_tau_star", "mean_regret", "median_regret",
+                                        "p90_regret", "worst_regret", "loses_to_me"}));
+  if (!document["problems"].items().empty())
+    page.table(plain_table(document["problems"].items(), Names{"chain", "kind", "reason"}),
+               "Violations and unsettled chains");
+
+  page.heading("Where the regret comes from");
+  page.figure(regret_against("irreversibility", &Trial::irreversibility, setting, trials),
+              "regret-irreversibility",
+              "One symbol for each chain, up to 1,000. Irreversibility is 0 for a reversible chain and 1 if "
+              "every edge is one-way.");
+  page.figure(regret_against("oscillation", &Trial::oscillation, setting, trials), "regret-oscillation",
+              "The same against the largest |Im/Re| of an eigenvalue, which tells one-way chains apart.");
+  const Value& stages = document["stages"];
+  page.figure({{{"",
+                 "stages of pmap",
+                 "regret",
+                 {curve("worst", 0, stages, "stages", "worst_regret"),
+                  curve("90th percentile", 1, stages, "stages", "p90_regret"),
+                  curve("mean", 2, stages, "stages", "mean_regret")}}}},
+              "regret-stages",
+              "p-MAP on the first MAP switch times, built on the true chain. With one stage it is me.");
+  Plot mismatch{"", "noise in the logarithm of each assumed rate", "mean MBF less that of me", {}, false,
+                {0}};
+  for (const Value& row : results)
+    mismatch.series.push_back(
+        curve(row["estimator"].text(), mismatch.series.size(), row["mismatch"], "noise", "mean_over_me"));
+  page.figure({{mismatch}}, "mismatch",
+              "Estimators built on a wrong model. Below zero, holding the last sample is better.");
+
+  page.heading("Replay the worst chains");
+  for (const Value& row : results) {
+    for (const Value* found : {&row, &row["search"]}) {
+      if ((*found)["replay"].is_null()) continue;
+      page.paragraph(fmt::format("{}, {}: regret {}", row["estimator"].text(),
+                                 found == &row ? "worst drawn" : "found by search",
+                                 brief((*found)["worst_regret"])));
+      page.code((*found)["replay"].text());
+    }
+  }
+  return page.write(outputs, callbacks);
+}
+
+}  // namespace freshsim

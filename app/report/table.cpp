@@ -1,0 +1,126 @@
+#include "app/report/table.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "model/strings.hpp"
+
+namespace freshsim {
+namespace {
+
+struct Column {
+  const char* heading;
+  const char* field;  ///< The column is shown if some row has it.
+  std::string (*cell)(const Value& row) = nullptr;
+};
+
+int places_for(double half_width) {
+  return std::clamp(1 - static_cast<int>(std::floor(std::log10(half_width))), 1, 12);
+}
+
+std::string gain(const Value& row) {
+  if (row["gain"].is_null()) return percent(row["exact_gain"]);
+  if (row["gain"].number() == 0 || row["gain_half_width"].is_null()) return "-";
+  const double width = 100 * row["gain_half_width"].number();
+  return fmt::format("{} ± {:.{}f}", percent(row["gain"], places_for(width)), width, places_for(width));
+}
+
+std::string query_rate(const Value& row) {
+  if (!row["rate"].is_null()) return "";
+  if (row["query_rate"].is_null()) return decimals(row["exact_query_rate"]);
+  const std::string simulated = with_interval(row["query_rate"], row["query_rate_half_width"]);
+  return row["exact_query_rate"].is_null() ? simulated
+                                           : decimals(row["exact_query_rate"]) + " / " + simulated;
+}
+
+std::string claim(const Value& row) {
+  const auto* typed = std::get_if<Value::Spelled>(&row["claim"].content());
+  return typed != nullptr ? typed->digits : fmt::format("{:.9g}", row["claim"].number());
+}
+
+std::string scientific(const Value& value) {
+  return value.is_null() ? "-" : fmt::format("{:.1e}", value.number());
+}
+
+constexpr auto columns = std::to_array<Column>({
+    {"sources", "sources"},
+    {"budget", "budget"},
+    {"policy", "policy"},
+    {"rate", "rate"},
+    {"estimator", "estimator"},
+    {"claim", "claim", claim},
+    {"exact", "exact", [](const Value& row) { return decimals(row["exact"]); }},
+    {"simulated", "estimate",
+     [](const Value& row) { return with_interval(row["estimate"], row["half_width"]); }},
+    {"claim - simulated", "claim",
+     [](const Value& row) { return fmt::format("{:+.1e}", row["difference"].number()); }},
+    {"could miss", "claim", [](const Value& row) { return scientific(row["detectable_error"]); }},
+    {"gain over me", nullptr, gain},
+    {"query rate", nullptr, query_rate},
+    {"events", "events", [](const Value& row) { return scientific(row["events"]); }},
+    {"method", nullptr,
+     [](const Value& row) { return std::string(row["method"].text() == "cycles" ? "cycles" : ""); }},
+    {"verdict", "verdict"},
+    {"note", nullptr,
+     [](const Value& row) { return std::string(row["partial"].is_true() ? "partial" : ""); }},
+});
+
+}  // namespace
+
+std::string brief(const Value& value) {
+  if (value.is_null()) return "-";
+  if (std::holds_alternative<bool>(value.content())) return value.is_true() ? "yes" : "no";
+  if (!value.maybe_number()) return printable(value.text());
+  return std::holds_alternative<double>(value.content()) ? fmt::format("{:.6g}", value.number())
+                                                         : fmt::format("{:.0f}", value.number());
+}
+
+std::string decimals(const Value& value) {
+  const double size = std::abs(value.number());
+  return size >= 1e-3 && size < 1e6 ? fmt::format("{:.6f}", value.number()) : brief(value);
+}
+
+std::string with_interval(const Value& estimate, const Value& half_width) {
+  if (estimate.is_null()) return "-";
+  if (half_width.is_null()) return decimals(estimate) + " ± ?";
+  const double width = half_width.number();
+  if (width < 1e-11 || width > 1e6) return fmt::format("{:.6g} ± {:.1e}", estimate.number(), width);
+  return fmt::format("{0:.{2}f} ± {1:.{2}f}", estimate.number(), width, std::max(6, places_for(width)));
+}
+
+std::string percent(const Value& share, int places) {
+  return share.is_null() ? "-" : fmt::format("{:+.{}f}%", 100 * share.number(), places);
+}
+
+Table results_table(std::span<const Value> rows) {
+  Table table{{}, std::vector<std::vector<std::string>>(rows.size())};
+  for (const Column& column : columns) {
+    if (column.field != nullptr &&
+        std::all_of(rows.begin(), rows.end(), [&](const Value& row) { return row[column.field].is_null(); }))
+      continue;
+    std::vector<std::string> cells;
+    for (const Value& row : rows)
+      cells.push_back(column.cell != nullptr ? column.cell(row) : brief(row[column.field]));
+    if (std::all_of(cells.begin(), cells.end(),
+                    [](const std::string& cell) { return cell.empty() || cell == "-"; }))
+      continue;
+    table.headings.emplace_back(column.heading);
+    for (std::size_t k = 0; k < rows.size(); ++k) table.rows[k].push_back(cells[k]);
+  }
+  return table;
+}
+
+Table plain_table(std::span<const Value> rows, std::span<const std::string> fields) {
+  Table table;
+  for (const std::string& field : fields) table.headings.push_back(replace_all(printable(field), "_", " "));
+  for (const Value& row : rows) {
+    std::vector<std::string>& cells = table.rows.emplace_back();
+    for (const std::string& field : fields) cells.push_back(brief(row[field]));
+  }
+  return table;
+}
+
+}  // namespace freshsim

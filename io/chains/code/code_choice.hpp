@@ -1,0 +1,12 @@
+#pragma once
+
+#include "io/chains/code/matrix_expression.hpp"
+
+namespace freshsim {
+
+/// The name of the matrix that pasted code is about: `wanted`, or the only one that is not a step towards
+/// another, or `Q`. Refuses to guess, listing them.
+std::string choose_in_code(const CodeScope& scope, const std::string& wanted,
+                           std::vector<std::string>& warnings);
+
+}  // namespace freshsim

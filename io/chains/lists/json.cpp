@@ -1,0 +1,134 @@
+#include <nlohmann/json.hpp>
+
+#include "io/chains/grid.hpp"
+#include "io/chains/read_chain.hpp"
+#include "io/chains/readers.hpp"
+#include "io/text/user_json.hpp"
+#include "io/text/word_list.hpp"
+#include "model/limits.hpp"
+#include "model/strings.hpp"
+
+// `{"states": [...], "generator": [[...]]}`, or the nested array alone. Schema 2 has
+// `"transitions": [[from, to, rate], ...]` instead, with the states counted from 0.
+namespace freshsim {
+namespace {
+
+constexpr int dense_schema = 1;
+constexpr int sparse_schema = 2;
+/// Up to this size a chain is saved as a matrix, which a person can read.
+constexpr std::size_t always_dense = 64;
+
+std::string cell_text(const nlohmann::json& value) {
+  return value.is_string() ? value.get<std::string>() : value.dump();
+}
+
+RawChain read_generator(const nlohmann::json* matrix) {
+  if (matrix == nullptr || !matrix->is_array()) {
+    refuse(R"(there is no generator here; write {{"states": ["a", "b"], "generator": [[-1, 1], [2, -2]]}})");
+  }
+  Grid grid;
+  for (const auto& row : *matrix) {
+    if (!row.is_array())
+      refuse("row {} is not an array; give a list of rates for each state", grid.size() + 1);
+    GridRow cells;
+    for (const auto& cell : row) cells.cells.push_back(cell_text(cell));
+    append_row(grid, std::move(cells));
+  }
+  return read_matrix(grid);
+}
+
+RawChain read_transitions(const nlohmann::json* list, const nlohmann::json* states) {
+  if (list == nullptr || !list->is_array() || states == nullptr || states->size() > limits::states)
+    refuse(
+        R"(schema 2 needs "states" and "transitions"; write them like ["a", "b"] and [[0, 1, 0.5], [1, 0, 2]])");
+  RawChain raw;
+  raw.size = states->size();
+  raw.is_list = raw.declares_rates = true;
+  const auto is_state = [&](const nlohmann::json& value) {
+    return value.is_number_unsigned() && value.get<std::size_t>() < raw.size;
+  };
+  for (const auto& entry : *list) {
+    const auto place = [&] { return fmt::format("transition {}", raw.entries.size() + 1); };
+    if (!entry.is_array() || entry.size() != 3 || !is_state(entry[0]) || !is_state(entry[1]) ||
+        !entry[2].is_number())
+      refuse("{} is {}; write [from, to, rate], with the {} states counted from 0", place(),
+             in_quotes(entry.dump()), raw.size);
+    raw.add(entry[0].get<std::size_t>(), entry[1].get<std::size_t>(), entry[2].get<double>(), place);
+  }
+  return raw;
+}
+
+/// Other keys must be plainly about something else than the rates.
+void account_for_keys(const nlohmann::json& document, const nlohmann::json* rates, Notes& notes) {
+  for (const auto& [spelled, value] : document.items()) {
+    const std::string key = lower(trim(spelled));
+    if (&value == rates || is_one_of(key, "schema states version initial initial_state stationary")) continue;
+    if (!is_comment_key(key) && !(is_one_of(key, "unit units time_unit source model") && value.is_string()))
+      refuse("the key {} would have no effect; remove it, or call it 'comment' if it is one",
+             in_quotes(spelled));
+    notes.read({0, key + ": " + cell_text(value)});
+  }
+}
+
+std::string dense_rows(const Chain& chain) {
+  std::string text;
+  for (State from = 0; from < chain.size(); ++from) {
+    text += from == 0 ? "\n    [" : ",\n    [";
+    for (State to = 0; to < chain.size(); ++to) {
+      text += fmt::format("{}{}", to == 0 ? "" : ", ",
+                          from == to ? -chain.exit_rate(from) : chain.rate(from, to));
+    }
+    text += "]";
+  }
+  return text;
+}
+
+std::string sparse_rows(const Chain& chain) {
+  std::string text;
+  for (State from = 0; from < chain.size(); ++from) {
+    for (const Jump& jump : chain.jumps(from))
+      text += fmt::format("{}\n    [{}, {}, {}]", text.empty() ? "" : ",", from, jump.to, jump.rate);
+  }
+  return text;
+}
+
+}  // namespace
+
+bool is_json(std::string_view text) {
+  text = trim(text);
+  if (text.starts_with('{'))
+    return trim(text.substr(1)).starts_with('"') || trim(text.substr(1)).starts_with('}');
+  return text.starts_with('[') && trim(text.substr(1)).starts_with('[') && nlohmann::json::accept(text);
+}
+
+RawChain read_json(std::string_view text) {
+  const nlohmann::json document = parse_user_json(text);
+  const nlohmann::json* schema = member(document, "schema");
+  if (schema != nullptr && *schema != dense_schema && *schema != sparse_schema) {
+    refuse("this has schema {}, and this release reads schemas {} and {}; upgrade freshsim",
+           in_quotes(schema->dump()), dense_schema, sparse_schema);
+  }
+  const bool sparse = schema != nullptr && *schema == sparse_schema;
+  const nlohmann::json* rates =
+      document.is_array() ? &document : member(document, sparse ? "transitions" : "generator");
+  if (rates == nullptr && !sparse) rates = member(document, "q");
+  RawChain raw = sparse ? read_transitions(rates, member(document, "states")) : read_generator(rates);
+  if (document.is_object()) account_for_keys(document, rates, raw.notes);
+  if (const auto* states = member(document, "states")) {
+    if (!states->is_array()) refuse(R"("states" is not an array; list the names, as in ["a", "b"])");
+    for (const auto& name : *states) raw.names.push_back(cell_text(name));
+  }
+  return raw;
+}
+
+std::string write_chain(const Chain& chain) {
+  const std::size_t size = chain.size();
+  // A listed transition takes the room of a few zeros.
+  const bool dense =
+      size <= always_dense || (size <= limits::table_states && 4 * chain.transition_count() >= size * size);
+  return fmt::format("{{\n  \"schema\": {},\n  \"states\": {},\n  \"{}\": [{}\n  ]\n}}\n",
+                     dense ? dense_schema : sparse_schema, nlohmann::json(chain.names()).dump(),
+                     dense ? "generator" : "transitions", dense ? dense_rows(chain) : sparse_rows(chain));
+}
+
+}  // namespace freshsim

@@ -1,0 +1,55 @@
+#include "io/chains/load.hpp"
+
+#include <array>
+#include <filesystem>
+
+#include "model/family.hpp"
+#include "io/text/text.hpp"
+#include "model/strings.hpp"
+
+namespace freshsim {
+namespace {
+
+// Made by the build from data/chains.
+constexpr auto examples = std::to_array<DataFile>({
+#include "io/examples.inc"
+});
+
+bool is_literal(const std::string& argument, const std::string& path) {
+  std::error_code ignored;
+  return argument.find_first_of("[{(\n\\") != std::string::npos &&
+         argument.find_first_of(",; &") != std::string::npos && !std::filesystem::exists(path, ignored);
+}
+
+LoadedChain open(const std::string& argument, const std::string& path, const ReadOptions& options,
+                 const Callbacks& callbacks) {
+  const auto after = [&](std::string_view prefix) {
+    return std::string_view(argument).substr(prefix.size());
+  };
+  if (argument.starts_with("example:") || argument.starts_with("family:")) {
+    refuse_settings(options, "a built-in chain");
+    refuse_matrix_name(options, "a built-in chain");
+  }
+  if (argument.starts_with("example:")) {
+    const DataFile* example = find_named(examples, after("example:"));
+    if (example == nullptr) refuse("there is no such example; choose from {}", names_in(examples));
+    return {read_chain(example->text, {}, callbacks).chain, "example"};
+  }
+  if (argument.starts_with("family:")) return {make_member(parse_member(after("family:"))), "family"};
+  return read_chain_bytes(is_literal(argument, path) ? argument : read_bytes(path), options, callbacks);
+}
+
+}  // namespace
+
+LoadedChain load_chain(const std::string& argument, const ReadOptions& options, const Callbacks& callbacks,
+                       const std::string& folder) {
+  const std::string path = path_in(folder, argument);
+  const std::string place = argument == "-"              ? "standard input"
+                            : is_literal(argument, path) ? in_quotes(argument)
+                                                         : printable(argument);
+  Callbacks placed = callbacks;
+  placed.warn = [&](const std::string& warning) { callbacks.warn(place + ": " + warning); };
+  return at_place(place, [&] { return open(argument, path, options, placed); });
+}
+
+}  // namespace freshsim

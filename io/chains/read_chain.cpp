@@ -1,0 +1,91 @@
+#include "io/chains/read_chain.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "io/packed/gzip.hpp"
+#include "io/chains/readers.hpp"
+#include "model/strings.hpp"
+
+namespace freshsim {
+namespace {
+
+enum class Content { text, bytes };
+enum class Takes { nothing, matrix, matrix_and_settings };
+
+struct Format {
+  std::string_view name;
+  bool (*matches)(std::string_view);
+  RawChain (*read)(std::string_view, const ReadOptions&);
+  Takes takes = Takes::nothing;
+  Content content = Content::text;
+};
+
+template <RawChain (*read)(std::string_view)>
+RawChain plain(std::string_view content, const ReadOptions& /*options*/) {
+  return read(content);
+}
+
+// The first match wins, so formats with a signature come before those known by their shape.
+constexpr auto formats = std::to_array<Format>({
+    {"xlsx", is_xlsx, read_xlsx, Takes::matrix, Content::bytes},
+    {"npz", is_npz, read_npz, Takes::matrix, Content::bytes},
+    {"npy", is_npy, plain<read_npy>, Takes::nothing, Content::bytes},
+    {"mat", is_mat, read_mat, Takes::matrix, Content::bytes},
+    {"matrix-market", is_matrix_market, plain<read_matrix_market>},
+    {"drn", is_drn, plain<read_drn>},
+    {"storm", is_storm, plain<read_storm>},
+    {"mrmc", is_mrmc, plain<read_mrmc>},
+    {"prism", is_prism, plain<read_prism>},
+    {"matlab-sparse", is_matlab_sparse, plain<read_matlab_sparse>},
+    {"json", is_json, plain<read_json>},
+    {"latex", is_latex, plain<read_latex>},
+    {"edges", is_edge_list, plain<read_edge_list>},
+    {"paml", is_paml, plain<read_paml>},
+    {"printed", is_printed, plain<read_printed>},
+    {"code", is_code, read_code, Takes::matrix_and_settings},
+    {"table", [](std::string_view) { return true; }, plain<read_table>},
+});
+
+const Format* find_format(std::string_view content, Content kind, const ReadOptions& options) {
+  if (!options.format.empty()) check_format_name(options.format);
+  const auto* found = std::find_if(formats.begin(), formats.end(), [&](const Format& format) {
+    return format.content == kind &&
+           (options.format.empty() ? format.matches(content) : format.name == options.format);
+  });
+  return found == formats.end() ? nullptr : found;
+}
+
+LoadedChain read_as(const Format& format, std::string_view content, const ReadOptions& options,
+                    const Callbacks& callbacks) {
+  const std::string what = fmt::format("the format '{}'", format.name);
+  if (format.takes == Takes::nothing) refuse_matrix_name(options, what);
+  if (format.takes != Takes::matrix_and_settings) refuse_settings(options, what);
+  RawChain raw = format.read(content, options);
+  raw.declares_rates = raw.declares_rates || !options.format.empty();
+  return {finish_chain(std::move(raw), options.transpose, callbacks), std::string(format.name)};
+}
+
+}  // namespace
+
+void check_format_name(std::string_view name) {
+  if (find_named(formats, name) == nullptr)
+    refuse("{} is unknown; choose from {}", in_quotes(name), names_in(formats));
+}
+
+LoadedChain read_chain(std::string_view text, const ReadOptions& options, const Callbacks& callbacks) {
+  if (trim(text).empty()) refuse("it is empty; give a generator matrix or a list of transitions");
+  const Format* format = find_format(text, Content::text, options);
+  if (format == nullptr) refuse("this is text, not {}; leave out --input-format", options.format);
+  return read_as(*format, text, options, callbacks);
+}
+
+LoadedChain read_chain_bytes(std::string bytes, const ReadOptions& options, const Callbacks& callbacks) {
+  bytes = gunzipped(std::move(bytes));
+  const Format* format = find_format(bytes, Content::bytes, options);
+  if (format == nullptr) return read_chain(decode_text(std::move(bytes)), options, callbacks);
+  if (!format->matches(bytes)) refuse("this is not {}; leave out --input-format", format->name);
+  return read_as(*format, bytes, options, callbacks);
+}
+
+}  // namespace freshsim

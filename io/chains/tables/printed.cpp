@@ -1,0 +1,74 @@
+#include "io/chains/grid.hpp"
+#include "io/chains/readers.hpp"
+#include "model/limits.hpp"
+#include "model/strings.hpp"
+
+// What R, MATLAB and Octave print at the prompt: blocks of columns, perhaps under a common factor.
+namespace freshsim {
+namespace {
+
+bool starts_block(const std::string& line) {
+  const auto parts = words(line);
+  const bool numbered = parts.size() > 1 && is_digit(parts[1].front());
+  return line.starts_with("[,") || (numbered && (parts[0] == "columns" || parts[0] == "column"));
+}
+
+std::optional<double> common_factor(const std::string& line) {
+  for (const std::string_view times : {"*", "\u00D7"}) {
+    if (line.ends_with(times))
+      return parse_number(trim(std::string_view(line).substr(0, line.size() - times.size())));
+  }
+  return std::nullopt;
+}
+
+bool is_prompt_or_title(const std::string& line) {
+  return line.starts_with('>') || line.starts_with('%') || line.ends_with('=');
+}
+
+}  // namespace
+
+bool is_printed(std::string_view text) {
+  Lines lines(text);
+  for (int seen = 0; seen < 6 && lines.next(); ++seen) {
+    const std::string line = lower(lines.text().substr(0, 200));
+    if (starts_block(line) || common_factor(line)) return true;
+  }
+  return false;
+}
+
+RawChain read_printed(std::string_view text) {
+  Grid grid;
+  Notes notes;
+  double factor = 1;
+  std::size_t row = 0;
+  for (Lines lines(text); lines.next();) {
+    const std::string line = lower(lines.text());
+    if (is_prompt_or_title(line)) {
+      if (line.starts_with('%')) notes.read({lines.number(), trim(lines.text().substr(1))});
+    } else if (const auto common = common_factor(line)) {
+      if (!grid.empty() || factor != 1)
+        refuse("{} is a factor for only a part of the matrix; put one above it all",
+               cited({lines.number(), lines.text()}));
+      factor = *common;
+    } else if (starts_block(line)) {
+      row = 0;
+    } else {
+      if (row == grid.size()) append_row(grid, {lines.number(), {}});
+      for (const std::string_view word : words(lines.text())) {
+        if (!word.ends_with(",]")) grid[row].cells.emplace_back(word);
+      }
+      ++row;
+    }
+  }
+  RawChain raw = read_matrix(grid, DecimalMark::point);
+  raw.notes = std::move(notes);
+  for (Transition& entry : raw.entries) entry.rate *= factor;
+  if (!(factor >= limits::smallest_rate && factor <= limits::largest_rate))
+    refuse("the common factor {} is not positive, or is past the limits; correct it", factor);
+  if (factor != 1)
+    raw.warnings.emplace_back(
+        "a printout under a common factor rounds small rates, perhaps to zero; writematrix keeps them");
+  return raw;
+}
+
+}  // namespace freshsim

@@ -1,0 +1,61 @@
+#include <algorithm>
+
+#include "model/error.hpp"
+#include "io/text/records.hpp"
+#include "io/inputs/study_files.hpp"
+#include "io/text/text.hpp"
+#include "model/strings.hpp"
+
+namespace freshsim {
+namespace {
+
+const std::vector<Column> columns{{{"chain", "source", "file", "path"}}, {{"weight"}, true, false}};
+
+bool is_table(std::string_view text) {
+  CellReader reader(text, guess_separator(text));
+  if (reader.next() && reader.cells().size() > 1 && parse_number(reader.cells().back())) return true;
+  if (!Records::has_header(text, columns)) return false;
+  const Records records(text, columns);
+  return !records.heading(1).empty() || (!records.further_columns().empty() && records.separator() != ' ');
+}
+
+}  // namespace
+
+std::vector<ListedSource> read_sources(const std::string& path) {
+  return at_place(printable(path), [&] {
+    const std::string text = read_text(path);
+    std::vector<ListedSource> sources;
+    if (is_table(text)) {
+      Records records(text, columns);
+      // `allocate` writes each source's rate and freshness beside its weight.
+      const bool is_own = records.other("rate") && (records.other("mbf") || records.other("value"));
+      records.allow_columns(is_own ? "rate mbf value" : "", "remove it and give that option for all sources");
+      const bool weighted = records.heading(0).empty() || !records.heading(1).empty();
+      while (records.next()) {
+        sources.push_back(
+            {std::string(records.text(0)), weighted ? std::optional(records.number(1)) : std::nullopt});
+        if (weighted && records.number(1) < 0)
+          refuse("{}: the weight is negative; give zero or more", records.place(1));
+      }
+    } else {
+      // A whole line is one chain, since literals and family members hold separators.
+      for (CellReader reader(text, '\t'); reader.next();) {
+        const auto& cells = reader.cells();
+        if (std::any_of(cells.begin(), cells.end() - 1, [](std::string_view cell) { return !cell.empty(); }))
+          refuse(
+              "line {}: {} stands before the chain; list one chain on each line, or use the header "
+              "chain,weight",
+              reader.line(), in_quotes(cells.front()));
+        sources.push_back({std::string(cells.back()), {}});
+      }
+      const auto header = std::find_if(sources.begin(), sources.end(), [](const ListedSource& source) {
+        return Records::has_header(source.chain, columns) && words(source.chain).size() == 1;
+      });
+      if (header != sources.end()) sources.erase(sources.begin(), header + 1);
+    }
+    if (sources.empty()) refuse("there are no sources; list them under the header chain,weight");
+    return sources;
+  });
+}
+
+}  // namespace freshsim

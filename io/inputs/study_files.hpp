@@ -1,0 +1,42 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "studies/estimators/estimators.hpp"
+#include "model/scenario.hpp"
+
+// The files, other than chains, that a user types. Each function takes a path and names it in a refusal.
+namespace freshsim {
+
+/// A user's own value for an estimator at a rate.
+struct Claim {
+  Estimator estimator;
+  std::optional<double> rate;  ///< Unset under a state-dependent policy.
+  double value = 0;
+  double rounding = 0;  ///< Half a unit in the last digit typed.
+  std::string text{};   ///< The value with exactly the digits typed, as "0.5000". Empty for a fraction.
+  std::string chain{};  ///< The row's `chain` cell, if it has one.
+  std::string set{};    ///< The row's `set` cell, such as "a=3;b=2".
+  std::size_t line = 0;
+};
+
+struct ListedSource {
+  std::string chain;  ///< A CHAIN argument, relative to the list's folder.
+  std::optional<double> weight;
+};
+
+/// `estimator,rate,mbf`, or `estimator,rate,aoii`. A row that names other queries, delays or another metric
+/// than `monitor` has is refused. A column such as `tau` joins the spec. freshsim's own CSV reads back.
+std::vector<Claim> read_claims(const std::string& path, const Monitor& monitor);
+/// Whether freshsim's results have a column of this name.
+bool is_result_column(std::string_view name);
+/// `observed,from_age,estimate`. A state keeps its sample until its first listed age.
+std::vector<Schedule> read_schedules(const std::string& path, const Chain& chain);
+/// `{"policy": [[{"probability": p, "rate": r}, ...], ...]}`.
+QueryPolicy read_policy(const std::string& path, const Chain& chain);
+/// `chain,weight`, or one chain on each line.
+std::vector<ListedSource> read_sources(const std::string& path);
+
+}  // namespace freshsim

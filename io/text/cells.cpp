@@ -1,0 +1,131 @@
+#include "io/text/cells.hpp"
+
+#include <algorithm>
+
+#include "io/text/number.hpp"
+#include "io/text/text.hpp"
+#include "model/strings.hpp"
+
+namespace freshsim {
+namespace {
+
+bool is_passed_over(std::string_view line) {
+  if (line.empty()) return true;
+  if (line.front() == '#' || line.front() == '%' || line.starts_with("//")) return true;
+  if (line.size() <= 5 && line.starts_with("sep=")) return true;
+  return line.find_first_not_of("-|:+= ") == std::string_view::npos && contains(line, "--");
+}
+
+std::size_t count_numbers(const std::vector<std::string_view>& cells) {
+  return std::count_if(cells.begin(), cells.end(),
+                       [](std::string_view cell) { return parse_number(cell).has_value(); });
+}
+
+/// Whether `separator` splits this line into cells that each hold at most one number.
+bool splits_cleanly(std::string_view line, char separator) {
+  CellReader reader(line, separator);
+  if (!reader.next() || count_numbers(reader.cells()) == 0) return false;
+  // A lone number counts if it is one of two cells, the other being an empty diagonal.
+  if (reader.cells().size() < 2 && (separator == ' ' || !contains(line, {&separator, 1}))) return false;
+  const auto& cells = reader.cells();
+  return std::none_of(cells.begin() + 1, cells.end(), [](std::string_view cell) {
+    return !parse_number(cell) && words(cell).size() > 1 && count_numbers(words(cell)) == words(cell).size();
+  });
+}
+
+}  // namespace
+
+void CellReader::skip_blanks() {
+  while (!rest_.empty() && (rest_.front() == ' ' || (rest_.front() == '\t' && separator_ != '\t'))) {
+    rest_.remove_prefix(1);
+  }
+}
+
+std::string_view CellReader::read_quoted() {
+  std::size_t end = rest_.find('"', 1);
+  while (end != std::string_view::npos && rest_.substr(end).starts_with("\"\""))
+    end = rest_.find('"', end + 2);
+  // An unclosed quote is kept, so that the cell is refused where it stands.
+  if (end == std::string_view::npos) return {};
+  std::string_view cell = rest_.substr(1, end - 1);
+  rest_.remove_prefix(end + 1);
+  next_line_ += std::count(cell.begin(), cell.end(), '\n');
+  if (contains(cell, "\"")) cell = unquoted_.emplace_back(replace_all(cell, "\"\"", "\""));
+  return cell;
+}
+
+void CellReader::read_row() {
+  const auto ends_cell = [&](char c) {
+    return c == '\n' || c == separator_ || (separator_ == ' ' && c == '\t');
+  };
+  for (;;) {
+    skip_blanks();
+    std::string_view cell = rest_.starts_with('"') ? read_quoted() : std::string_view();
+    const std::size_t length = std::find_if(rest_.begin(), rest_.end(), ends_cell) - rest_.begin();
+    if (const std::string_view tail = trim(rest_.substr(0, length)); !tail.empty()) {
+      cell = cell.empty() ? tail : unquoted_.emplace_back(std::string(cell).append(tail));
+    }
+    cell = trim(cell);
+    if (cell.size() >= 2 && cell.front() == '\'' && cell.back() == '\'') {
+      cell = cell.substr(1, cell.size() - 2);
+    } else if (cell.starts_with('\'') && looks_like_formula(cell.substr(1))) {
+      cell.remove_prefix(1);
+    }
+    cells_.push_back(cell);
+    const bool last = length == rest_.size() || rest_[length] == '\n';
+    rest_.remove_prefix(std::min(length + 1, rest_.size()));
+    if (last) return;
+  }
+}
+
+bool CellReader::next() {
+  cells_.clear();
+  unquoted_.clear();
+  while (cells_.empty() && !rest_.empty()) {
+    line_ = next_line_++;
+    if (const std::string_view line = rest_.substr(0, rest_.find('\n')); is_passed_over(trim(line))) {
+      const std::string_view marked = trim(line);
+      if (const std::size_t start = marked.find_first_not_of("#%/");
+          start > 0 && start != std::string_view::npos)
+        comments_.push_back({line_, trim(marked.substr(start))});
+      rest_.remove_prefix(std::min(line.size() + 1, rest_.size()));
+      continue;
+    }
+    read_row();
+    width_ = cells_.size();
+    while (!cells_.empty() && cells_.back().empty()) cells_.pop_back();
+  }
+  return !cells_.empty();
+}
+
+char guess_separator(std::string_view text) {
+  std::array<int, separators.size()> votes{};
+  Lines lines(text);
+  for (int seen = 0; seen < 30 && lines.next(); seen += is_passed_over(lines.text()) ? 0 : 1) {
+    // A tab beside an empty diagonal is part of the row, so the line is taken untrimmed.
+    const std::size_t at = lines.text().data() - text.data();
+    const std::size_t start = text.rfind('\n', at) + 1;
+    const std::string_view line = text.substr(start, text.find('\n', at) - start);
+    for (std::size_t i = 0; i < separators.size(); ++i)
+      votes[i] += splits_cleanly(line, separators[i]) ? 1 : 0;
+  }
+  // One dissenting line, such as a title, does not overturn the precedence.
+  const int most = *std::max_element(votes.begin(), votes.end());
+  for (std::size_t i = 0; i < separators.size(); ++i) {
+    if (3 * votes[i] >= 2 * most && votes[i] > 0) return separators[i];
+  }
+  return ',';
+}
+
+bool looks_like_formula(std::string_view text) {
+  return !text.empty() && contains("=+-@\t\r", text.substr(0, 1));
+}
+
+std::string csv_cell(std::string_view text) {
+  std::string cell =
+      (looks_like_formula(text) || looks_like_formula(trim(text)) ? "'" : "") + std::string(text);
+  if (cell.find_first_of(",;\"\n\r\t|#%/") == std::string::npos && trim(cell) == cell) return cell;
+  return '"' + replace_all(cell, "\"", "\"\"") + '"';
+}
+
+}  // namespace freshsim

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <array>
+#include <deque>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "io/text/notes.hpp"
+
+namespace freshsim {
+
+/// In order of precedence: semicolons outrank commas, which may be decimal. A space stands for any blanks.
+constexpr std::array<char, 5> separators{'\t', ';', '|', ',', ' '};
+
+/// Steps through the rows of delimited text, as spreadsheets and statistics programs write it.
+/// Passes over empty rows, comments and the rules of Markdown tables.
+class CellReader {
+ public:
+  CellReader(std::string_view text, char separator) : rest_(text), separator_(separator) {}
+
+  bool next();
+  /// Trimmed and unquoted, without empty cells at the end. Valid until the next row is read.
+  [[nodiscard]] const std::vector<std::string_view>& cells() const { return cells_; }
+  /// The number of cells, with the empty ones at the end.
+  [[nodiscard]] std::size_t width() const { return width_; }
+  /// The comments that have been passed over since this was last called, without their marks.
+  std::vector<Note> take_comments() { return std::exchange(comments_, {}); }
+  [[nodiscard]] bool has_comments() const { return !comments_.empty(); }
+  [[nodiscard]] std::size_t line() const { return line_; }
+
+ private:
+  void read_row();
+  std::string_view read_quoted();
+  void skip_blanks();
+
+  std::string_view rest_;
+  char separator_;
+  std::size_t line_ = 0;
+  std::size_t next_line_ = 1;
+  std::size_t width_ = 0;
+  std::vector<Note> comments_;
+  std::vector<std::string_view> cells_;
+  std::deque<std::string> unquoted_;
+};
+
+/// The separator that the rows of numbers in `text` use.
+char guess_separator(std::string_view text);
+
+/// Whether a spreadsheet would run this cell as a formula.
+bool looks_like_formula(std::string_view text);
+/// `text` as a CSV cell that stays text: quoted if need be, and behind an apostrophe if it looks like a
+/// formula.
+std::string csv_cell(std::string_view text);
+
+}  // namespace freshsim

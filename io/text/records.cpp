@@ -1,0 +1,244 @@
+#include "io/text/records.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "model/error.hpp"
+#include "io/text/word_list.hpp"
+#include "model/strings.hpp"
+
+namespace freshsim {
+namespace {
+
+constexpr std::size_t absent = std::string::npos;
+
+/// "From Age (s)" becomes "fromage".
+std::string heading_of(std::string_view cell) {
+  std::string heading = lower(cell.substr(0, cell.find_first_of("([")));
+  std::erase_if(heading, [](char c) { return c == ' ' || c == '_' || c == '-' || c == '.'; });
+  return heading.starts_with("rateper") || heading.starts_with("rate/") ? "rate" : heading;
+}
+
+std::optional<Records::Layout> match_header(std::span<const std::string_view> cells, std::size_t line,
+                                            char separator, std::span<const Column> columns) {
+  std::vector<std::string> headings;
+  for (const std::string_view cell : cells) headings.push_back(heading_of(cell));
+  Records::Layout layout{separator, line, headings.size(), {}, {}};
+  for (const Column& column : columns) {
+    auto found = headings.end();
+    for (const std::string_view name : column.names) {
+      if (found == headings.end()) found = std::find(headings.begin(), headings.end(), name);
+    }
+    if (found == headings.end() && column.required) return std::nullopt;
+    layout.positions.push_back(found == headings.end() ? absent : found - headings.begin());
+    layout.headings.push_back(found == headings.end() ? "" : *found);
+  }
+  layout.all_headings = std::move(headings);
+  layout.typed_headings.assign(cells.begin(), cells.end());
+  return layout;
+}
+
+/// A header such as `# to from rate`, in a comment above the first row.
+std::optional<Records::Layout> find_commented_header(std::string_view text, std::span<const Column> columns) {
+  const char separator = guess_separator(text);
+  CellReader rows(text, separator);
+  rows.next();
+  std::optional<Records::Layout> found;
+  for (const Note& comment : rows.take_comments()) {
+    const std::string_view names = comment.text.substr(comment.text.find(':') + 1);
+    for (const char between : separators) {
+      CellReader header(names, between);
+      if (!header.next() || header.cells().size() < std::max<std::size_t>(rows.cells().size(), 2) ||
+          header.cells().size() > rows.width())
+        continue;
+      if (auto layout = match_header(header.cells(), comment.line, separator, columns))
+        found = std::move(layout);
+    }
+  }
+  return found;
+}
+
+std::optional<Records::Layout> find_header(std::string_view text, std::span<const Column> columns) {
+  // The separator that finds the most columns wins: with one required column, any would find that.
+  const auto found = [](const Records::Layout& layout) {
+    return layout.positions.size() - std::count(layout.positions.begin(), layout.positions.end(), absent);
+  };
+  std::optional<Records::Layout> best;
+  for (const char separator : separators) {
+    CellReader reader(text.substr(0, 1U << 16U), separator);
+    for (int row = 0; row < 30 && reader.next(); ++row) {
+      auto layout = match_header(reader.cells(), reader.line(), separator, columns);
+      if (layout && (!best || found(*layout) > found(*best))) best = std::move(layout);
+    }
+  }
+  return best ? best : find_commented_header(text.substr(0, 1U << 16U), columns);
+}
+
+Records::Layout layout_of(std::string_view text, std::span<const Column> columns) {
+  if (auto layout = find_header(text, columns)) return std::move(*layout);
+  Records::Layout layout{guess_separator(text), 0, 0, {}, std::vector<std::string>(columns.size())};
+  for (const Column& column : columns)
+    layout.positions.push_back(column.only_by_name ? absent : layout.width++);
+  return layout;
+}
+
+}  // namespace
+
+Records::Records(std::string_view text, std::span<const Column> columns)
+    : columns_(columns), layout_(layout_of(text, columns)), reader_(text, layout_.separator) {
+  read_preamble(text);
+  // Only a comma inside a cell can make the decimal point doubtful.
+  if (!contains(text, layout_.separator == ',' ? "\"" : ",")) return;
+  DecimalMarkVote vote;
+  while (advance()) {
+    for (std::size_t column = 0; column < columns.size(); ++column) {
+      if (columns[column].numeric) vote.add(cell(column));
+    }
+  }
+  mark_ = vote.decide(layout_.separator);
+  reader_ = CellReader(text, layout_.separator);
+}
+
+void Records::read_preamble(std::string_view text) {
+  for (CellReader titles(text, layout_.separator); titles.next() && titles.line() < layout_.header_line;)
+    notes_.read(
+        {titles.line(), join(std::vector<std::string>(titles.cells().begin(), titles.cells().end()), " ")});
+  const auto& all = layout_.all_headings;
+  for (std::size_t column = 0; column < columns_.size() && !all.empty(); ++column) {
+    const std::size_t position = layout_.positions[column];
+    if (position != absent && columns_[column].numeric)
+      refuse_scale({layout_.header_line, layout_.typed_headings[position]});
+  }
+  for (const std::size_t position : further_columns()) {
+    // Row numbers stand before the first heading.
+    const bool leads = std::all_of(all.begin(), all.begin() + static_cast<std::ptrdiff_t>(position),
+                                   [](const std::string& heading) { return heading.empty(); });
+    if (!leads && all[position].empty()) unheaded_.push_back(position);
+    if (all[position].empty() || is_comment_name(all[position]) ||
+        std::count(all.begin(), all.end(), all[position]) == 1)
+      continue;
+    refuse("line {}: two columns are called {}; keep one", layout_.header_line,
+           in_quotes(layout_.typed_headings[position]));
+  }
+}
+
+std::vector<std::size_t> Records::further_columns() const {
+  std::vector<std::size_t> further;
+  for (std::size_t position = 0; position < layout_.all_headings.size(); ++position) {
+    if (std::find(layout_.positions.begin(), layout_.positions.end(), position) == layout_.positions.end())
+      further.push_back(position);
+  }
+  return further;
+}
+
+bool Records::has_header(std::string_view text, std::span<const Column> columns) {
+  return find_header(text, columns).has_value();
+}
+
+bool Records::advance() {
+  do {
+    if (!reader_.next()) return false;
+  } while (reader_.line() <= layout_.header_line);
+  cells_ = reader_.cells();
+  // An unquoted spec such as erlang:stages=6,lambda=0.7 arrives in pieces.
+  for (std::size_t i = 0; cells_.size() > layout_.width && i + 1 < cells_.size(); ++i) {
+    if (layout_.separator != ',' || !contains(cells_[i], ":")) continue;
+    joined_ = cells_[i];
+    while (i + 1 < cells_.size() && contains(cells_[i + 1], "=")) {
+      joined_.append(",").append(cells_[i + 1]);
+      cells_.erase(cells_.begin() + static_cast<std::ptrdiff_t>(i) + 1);
+    }
+    cells_[i] = joined_;
+    break;
+  }
+  return true;
+}
+
+bool Records::next() {
+  const bool found = advance();
+  if (reader_.has_comments()) {
+    has_sections_ = has_sections_ || (found && rows_ > 0);
+    for (const Note& comment : reader_.take_comments()) {
+      if (comment.line != layout_.header_line) notes_.read(comment);
+    }
+  }
+  if (!found) return false;
+  ++rows_;
+  for (const std::size_t position : unheaded_) {
+    if (parse_number(cell_at(position)))
+      refuse("line {}, column {}: the number {} is under no heading; name its column, or remove it", line(),
+             position + 1, in_quotes(cell_at(position)));
+  }
+  if (cells_.size() > layout_.width) {
+    refuse(
+        "line {}, column {}: the row has {} cells where {} are expected; remove the rest, or quote a cell "
+        "that holds the separator",
+        line(), layout_.width + 1, cells_.size(), layout_.width);
+  }
+  return true;
+}
+
+std::string_view Records::cell(std::size_t column) const {
+  return layout_.positions[column] < cells_.size() ? cells_[layout_.positions[column]] : "";
+}
+
+std::optional<std::string_view> Records::other(std::string_view heading) const {
+  const auto& all = layout_.all_headings;
+  const auto position = static_cast<std::size_t>(std::find(all.begin(), all.end(), heading) - all.begin());
+  if (position == all.size()) return std::nullopt;
+  return position < cells_.size() ? cells_[position] : "";
+}
+
+std::string Records::plain(std::string_view cell) const {
+  const auto number = parse_number(cell, mark_);
+  const std::string decimal = number && std::isfinite(*number) ? plain_decimal(cell, mark_) : "";
+  return decimal.empty() ? std::string(cell) : decimal;
+}
+
+bool Records::is_comment_column(std::size_t position) const {
+  const std::string& heading = heading_at(position);
+  const bool is_index = is_one_of(heading, "index no nr row #") ||
+                        (position == 0 && (heading == "x" || heading.starts_with("unnamed:")));
+  return heading.empty() || is_index || is_comment_name(heading);
+}
+
+void Records::refuse_column(std::size_t position, std::string_view remedy) const {
+  const std::vector<std::string>& typed = layout_.typed_headings;
+  for (std::size_t column = 0; column < columns_.size(); ++column) {
+    const auto& names = columns_[column].names;
+    if (std::find(names.begin(), names.end(), heading_at(position)) == names.end()) continue;
+    refuse("line {}: the columns {} and {} give the same thing, and only one can count; keep one",
+           layout_.header_line, in_quotes(typed[layout_.positions[column]]), in_quotes(typed[position]));
+  }
+  refuse("line {}: the column {} would have no effect; {}, or call it 'note' if it is only a comment",
+         layout_.header_line, in_quotes(typed[position]), remedy);
+}
+
+void Records::allow_columns(std::string_view known, std::string_view remedy) const {
+  for (const std::size_t position : further_columns()) {
+    if (!is_comment_column(position) && !is_one_of(heading_at(position), known))
+      refuse_column(position, remedy);
+  }
+}
+
+std::string_view Records::name(std::size_t column) const {
+  return heading(column).empty() ? columns_[column].names.front() : std::string_view(heading(column));
+}
+
+std::string_view Records::text(std::size_t column) const {
+  if (!has(column)) refuse("{}: the value of '{}' is missing; fill it in", place(column), name(column));
+  return cell(column);
+}
+
+double Records::number(std::size_t column) const {
+  const auto value = parse_number(text(column), mark_);
+  if (value && std::isfinite(*value)) return *value;
+  refuse("{}: {} is not a finite number; correct the {}{}", place(column), in_quotes(text(column)),
+         name(column), layout_.header_line == 0 ? ", or the header if this is one" : "");
+}
+
+std::string Records::place(std::size_t column) const {
+  return fmt::format("line {}, column {}", line(), layout_.positions[column] + 1);
+}
+
+}  // namespace freshsim

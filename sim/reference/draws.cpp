@@ -1,0 +1,42 @@
+#include "sim/reference/draws.hpp"
+
+#include <boost/random/exponential_distribution.hpp>
+#include <boost/random/gamma_distribution.hpp>
+#include <boost/random/uniform_01.hpp>
+
+#include "sim/engine.hpp"
+#include "sim/random.hpp"
+
+namespace freshsim::sim {
+namespace {
+
+class SeededDraws final : public Draws {
+ public:
+  SeededDraws(Key key, std::span<const Plan> plans) : path_(key) {
+    for (const Plan& plan : plans) {
+      const auto* clock = std::get_if<ErlangClock>(&plan);
+      clocks_.emplace_back(clock != nullptr ? clock_key(key, *clock) : key);
+    }
+  }
+
+  double uniform() override { return boost::random::uniform_01<double>()(path_); }
+  double exponential() override { return boost::random::exponential_distribution<double>()(path_); }
+  double gamma(double shape) override {
+    return boost::random::gamma_distribution<double>(shape, 1 / shape)(path_);
+  }
+  double phase(std::size_t plan) override {
+    return boost::random::exponential_distribution<double>()(clocks_[plan]);
+  }
+
+ private:
+  Xoshiro path_;
+  std::vector<Xoshiro> clocks_;
+};
+
+}  // namespace
+
+std::unique_ptr<Draws> seeded_draws(Key key, std::span<const Plan> plans) {
+  return std::make_unique<SeededDraws>(key, plans);
+}
+
+}  // namespace freshsim::sim

@@ -1,0 +1,75 @@
+#pragma once
+
+#include <queue>
+
+#include "sim/reference/draws.hpp"
+#include "sim/engine.hpp"
+
+namespace freshsim::sim {
+
+enum class Event { jump, query, reply, overtaken, stage };
+
+/// One path of the reference engine: a plain next-event loop. Each timer counts down, so no precision is
+/// lost as the path grows long.
+class Path {
+ public:
+  /// One estimator along the path.
+  struct Follower {
+    State estimate = 0;
+    std::size_t stage = 0;
+    double to_next_stage = INFINITY;
+    double wrong_for = 0;
+    double longest_spell = 0;  ///< Of being wrong.
+    double score = 0;          ///< The fresh time, or the integral of the AoII.
+  };
+
+  /// `start` has just been sampled, and a cycle of this `kind` begins.
+  Path(const System& system, State start, std::size_t kind, std::unique_ptr<Draws> draws);
+
+  /// Sets the query clock to where it is found at a random time, so that lanes do not share its phase.
+  void randomise_phase();
+  /// Forgets all but the followers' sums, and queries the source in `start`. Under a delay the followers mean
+  /// nothing until a reply arrives.
+  void restart_at_query(State start, std::size_t kind);
+  Event step();
+
+  [[nodiscard]] long double now() const { return now_; }
+  [[nodiscard]] State source() const { return source_; }
+  [[nodiscard]] State sample() const { return sample_; }
+  [[nodiscard]] double age() const { return age_; }
+  [[nodiscard]] long double sampled_at() const { return sampled_at_; }
+  [[nodiscard]] Draws& draws() { return *draws_; }
+  [[nodiscard]] std::span<Follower> followers() { return followers_; }
+
+ private:
+  struct Reply {
+    long double arrival;
+    long double taken;
+    State state;
+    bool operator<(const Reply& other) const { return arrival > other.arrival; }
+  };
+
+  void pass(double time);
+  Event jump();
+  Event query();
+  void send_query();
+  Event reply();
+  void take_sample(State state, double age);
+  void enter_stage(std::size_t plan, double overdue);
+  double query_gap();
+
+  System system_;
+  std::unique_ptr<Draws> draws_;
+  long double now_ = 0;
+  State source_;
+  State sample_;
+  std::size_t kind_;
+  double age_ = 0;
+  long double sampled_at_ = 0;
+  double to_jump_;
+  double to_query_;
+  std::priority_queue<Reply> in_flight_;
+  std::vector<Follower> followers_;
+};
+
+}  // namespace freshsim::sim

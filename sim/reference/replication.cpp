@@ -1,0 +1,84 @@
+#include "sim/reference/replication.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace freshsim::sim {
+
+Replication::Replication(const System& system, std::uint64_t queries, std::unique_ptr<Draws> draws)
+    : path_(system, 0, 0, std::move(draws)),
+      delayed_(system.monitor.is_delayed()),
+      queries_(queries),
+      outcomes_(system.plans.size()) {}
+
+void Replication::begin(State sample, std::size_t kind, double weight) {
+  path_.restart_at_query(sample, kind);
+  weight_ = weight;
+  sent_ = 0;
+  first_outside_ = INFINITY;
+  length_ = 0;
+  std::fill(outcomes_.begin(), outcomes_.end(), Outcome());
+  phase_ = Phase::waiting;
+  if (!delayed_) open_window();
+}
+
+void Replication::advance(std::uint64_t& allowance) {
+  while (allowance > 0 && phase_ != Phase::over) {
+    const Event event = path_.step();
+    allowance -= event == Event::jump || event == Event::query ? 1 : 0;
+    stage_transitions_ += event == Event::stage ? 1 : 0;
+    if (phase_ == Phase::ending_spells) {
+      end_spells();
+      continue;
+    }
+    if (event == Event::query && ++sent_ == queries_) first_outside_ = path_.now();
+    if (event != (delayed_ ? Event::reply : Event::query)) continue;
+    if (phase_ == Phase::waiting) open_window();
+    if (delayed_ ? path_.sampled_at() >= first_outside_ : sent_ == queries_) close_window();
+  }
+}
+
+void Replication::open_window() {
+  phase_ = Phase::scoring;
+  opened_ = path_.now();
+  for (Path::Follower& follower : path_.followers()) follower.score = follower.wrong_for = 0;
+}
+
+void Replication::close_window() {
+  length_ = static_cast<double>(path_.now() - opened_);
+  phase_ = Phase::over;
+  for (std::size_t plan = 0; plan < outcomes_.size(); ++plan) {
+    const Path::Follower& follower = path_.followers()[plan];
+    outcomes_[plan] = {follower.score, follower.wrong_for, follower.wrong_for};
+    if (follower.wrong_for > 0) phase_ = Phase::ending_spells;
+  }
+}
+
+/// Each moment of a spell that lies inside the window waits for all of the part that lies after it.
+void Replication::end_spells() {
+  phase_ = Phase::over;
+  for (std::size_t plan = 0; plan < outcomes_.size(); ++plan) {
+    Outcome& outcome = outcomes_[plan];
+    if (outcome.inside == 0) continue;
+    if (const double wrong_for = path_.followers()[plan].wrong_for; wrong_for > 0) {
+      outcome.spell = wrong_for;
+      phase_ = Phase::ending_spells;
+    } else {
+      outcome.score += outcome.inside * (outcome.spell - outcome.inside);
+      outcome.inside = 0;
+    }
+  }
+}
+
+void Replication::add_to(Tally& tally, std::size_t lane) {
+  if (phase_ == Phase::scoring) close_window();
+  tally.time[lane] += weight_ * length_;
+  tally.queries[lane] += weight_ * static_cast<double>(std::min(sent_, queries_));
+  tally.stage_transitions += std::exchange(stage_transitions_, 0);
+  for (std::size_t plan = 0; plan < outcomes_.size(); ++plan) {
+    tally.scores[plan][lane] += weight_ * outcomes_[plan].score;
+    tally.longest_spells[plan] = std::max(tally.longest_spells[plan], path_.followers()[plan].longest_spell);
+  }
+}
+
+}  // namespace freshsim::sim

@@ -1,0 +1,50 @@
+#pragma once
+
+#include "sim/reference/path.hpp"
+
+namespace freshsim::sim {
+
+/// A path that starts at a query, and is scored while one of its first few samples is in hand. Over all
+/// samples these windows tile the time exactly once, and no earlier sample can reach into one. So their sums
+/// need no history.
+///
+/// The AoII does: it is the time since the estimate was last right. But the time until it is next right has
+/// the same integral over each wrong spell, so the path runs on past its window until every spell has ended.
+class Replication {
+ public:
+  Replication(const System& system, std::uint64_t queries, std::unique_ptr<Draws> draws);
+
+  [[nodiscard]] double uniform() { return path_.draws().uniform(); }
+  void begin(State sample, std::size_t kind, double weight);
+  /// Takes events from `allowance` until that is spent, or the replication is over.
+  void advance(std::uint64_t& allowance);
+  [[nodiscard]] bool is_over() const { return phase_ == Phase::over; }
+  /// Adds what has been scored so far, times the weight.
+  void add_to(Tally& tally, std::size_t lane);
+
+ private:
+  enum class Phase { waiting, scoring, ending_spells, over };
+  struct Outcome {
+    double score = 0;
+    double inside = 0;  ///< The part within the window of a spell that has not ended.
+    double spell = 0;   ///< All of it, so far.
+  };
+
+  void open_window();
+  void close_window();
+  void end_spells();
+
+  Path path_;
+  bool delayed_;
+  std::uint64_t queries_;
+  Phase phase_ = Phase::over;
+  double weight_ = 0;
+  std::uint64_t sent_ = 0;
+  long double first_outside_ = 0;  ///< The time of the first sample that belongs to no window of this path.
+  long double opened_ = 0;
+  double length_ = 0;
+  std::uint64_t stage_transitions_ = 0;
+  std::vector<Outcome> outcomes_;
+};
+
+}  // namespace freshsim::sim

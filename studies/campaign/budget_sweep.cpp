@@ -1,0 +1,121 @@
+#include "studies/options/budgets.hpp"
+#include "studies/campaign/sweep.hpp"
+
+namespace freshsim {
+namespace {
+
+/// Each point is one budget and one estimator, with a row for the optimum and one for each baseline.
+class BudgetSweep final : public Sweep {
+ public:
+  BudgetSweep(const Study& of, const std::string& name, std::span<const NamedChain> chains)
+      : Sweep(of, name, chains.front().settings),
+        chains_(chains.begin(), chains.end()),
+        allocating_(of.job == Study::Job::allocate) {
+    if (options.estimators.empty()) options.estimators = {sole_estimator(options)};
+    if (!options.weights.empty()) options.weights.resize(chains.size());
+    const std::vector<double> weights = normalised_weights(options.weights, chains.size());
+    for (const NamedChain& source : chains_) {
+      sources_.push_back({source.chain.get(), weights[sources_.size()], source.name});
+      fingerprints_.emplace_back(Value::List{fingerprint(*source.chain), sources_.back().weight});
+    }
+    for (std::size_t point = 0; point < study.budgets.size(); ++point)
+      budget(point * options.estimators.size()).check(chains.size());
+  }
+
+  [[nodiscard]] std::size_t size() const override { return study.budgets.size() * options.estimators.size(); }
+  [[nodiscard]] std::size_t tests(std::size_t /*point*/) const override {
+    return policies().size() * tests_for(1, false);
+  }
+
+  [[nodiscard]] bool is_sound(std::size_t point, const Value& stored) const override {
+    for (const Value& item : stored.items()) {
+      CheckedSimulation run = measurement_from(item).simulation.value();
+      run.time /= static_cast<double>(sources_.size());
+      for (const analytic::WeightedSource& source : sources_) {
+        Subject subject(*source.chain, nullptr, {});
+        if (!passes_safeguards(subject, {QueryPolicy(budget(point).total)}, run)) return false;
+      }
+    }
+    return true;
+  }
+
+  [[nodiscard]] Value inputs(std::size_t point) const override {
+    const analytic::Budget bounds = budget(point);
+    return object({{"command", allocating_ ? "allocate" : "optimize"},
+                   {"sources", fingerprints_},
+                   {"estimator", fingerprint(estimator(point))},
+                   {"budget", Value::List{bounds.total, bounds.min_rate, bounds.max_rate}}});
+  }
+
+  [[nodiscard]] Value compute(std::size_t point, const sim::Effort& effort,
+                              const Callbacks& callbacks) const override {
+    const analytic::Budget bounds = budget(point);
+    Value::List measurements;
+    if (allocating_) {
+      for (const auto& rates :
+           {analytic::best_allocation(sources_, estimator(point), bounds, callbacks).rates,
+            baseline_rates(sources_, bounds, false), baseline_rates(sources_, bounds, true)}) {
+        measurements.push_back(
+            to_value(measure_allocation(sources_, rates, estimator(point), &effort, callbacks))
+                .set({{"rates", rates}}));
+      }
+      return measurements;
+    }
+    Subject subject(*sources_[0].chain, nullptr, callbacks);
+    for (const QueryPolicy& policy :
+         {analytic::optimal_policy(subject.source(), estimator(point), bounds).policy,
+          QueryPolicy(std::min(bounds.total, bounds.max_rate))}) {
+      const Measurement measured =
+          measure(subject, {&estimator(point), 1}, {policy}, Formulas::required, &effort, callbacks);
+      measurements.push_back(to_value(measured).set({{"rates", to_value(policy, subject.chain().size())}}));
+    }
+    return measurements;
+  }
+
+  [[nodiscard]] Value::List labels(std::size_t point) const override {
+    Value::List rows;
+    for (const char* policy : policies()) {
+      rows.push_back(object({{"sources", allocating_ ? sources_.size() : Value()},
+                             {"budget", budget(point).total},
+                             {"policy", policy},
+                             {"estimator", estimator(point).label}}));
+    }
+    return rows;
+  }
+
+ private:
+  [[nodiscard]] std::vector<const char*> policies() const {
+    if (allocating_) return {"optimal", "uniform", "weighted"};
+    return {"optimal", "uniform"};
+  }
+  [[nodiscard]] const Estimator& estimator(std::size_t point) const {
+    return options.estimators[point % options.estimators.size()];
+  }
+  [[nodiscard]] analytic::Budget budget(std::size_t point) const {
+    const double total = study.budgets[point / options.estimators.size()];
+    return allocating_ ? allocation_budget(options, total, sources_.size())
+                       : policy_budget(options, total, *sources_[0].chain);
+  }
+
+  std::vector<NamedChain> chains_;
+  bool allocating_;
+  std::vector<analytic::WeightedSource> sources_;
+  Value::List fingerprints_;
+};
+
+}  // namespace
+
+void add_budget_sweeps(const Study& study, std::span<const NamedChain> chains, Sweeps& sweeps) {
+  if (study.job == Study::Job::optimize) {
+    for (const NamedChain& chain : chains)
+      sweeps.push_back(std::make_unique<BudgetSweep>(study, chain.name, std::span(&chain, 1)));
+    return;
+  }
+  normalised_weights(study.options.weights, chains.size());
+  for (const std::size_t count :
+       study.source_counts.empty() ? std::vector{chains.size()} : study.source_counts) {
+    sweeps.push_back(std::make_unique<BudgetSweep>(study, "", chains.first(count)));
+  }
+}
+
+}  // namespace freshsim

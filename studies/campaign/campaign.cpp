@@ -1,0 +1,160 @@
+#include "studies/campaign/campaign.hpp"
+
+#include <algorithm>
+#include <unordered_map>
+#include <unordered_set>
+#include <utility>
+
+#include "io/text/text.hpp"
+#include "model/limits.hpp"
+#include "io/chains/load.hpp"
+#include "model/strings.hpp"
+#include "studies/options/claims.hpp"
+
+namespace freshsim {
+
+std::string fingerprint(const Chain& chain) {
+  Key key = chain.key();
+  for (const std::string& name : chain.names()) key = key.with_text(name);
+  return fmt::format("{:016x}", key.value());
+}
+
+std::string fingerprint(const Estimator& estimator) {
+  if (estimator.file.empty()) return estimator.label;
+  const std::string text = at_place(printable(estimator.file), [&] { return read_text(estimator.file); });
+  return fmt::format("{} {:016x}", estimator.label, Key().with_text(text).value());
+}
+
+Campaign::Campaign(const std::string& argument, const Callbacks& callbacks)
+    : file_(read_campaign_file(argument)) {
+  for (const Study& study : file_.studies) at_place(study.place, [&] { add_sweeps(study, callbacks); });
+  for (const auto& sweep : sweeps_) first_.push_back(first_.back() + sweep->size());
+  if (size() > limits::campaign_points) {
+    refuse("{}: {} points are past the limit of {}; split the campaign", printable(argument), size(),
+           limits::campaign_points);
+  }
+  find_repeats();
+}
+
+void Campaign::add_sweeps(const Study& study, const Callbacks& callbacks) {
+  const auto open = [&](const std::string& name, const std::vector<Setting>& settings) -> NamedChain {
+    callbacks.stop_if_interrupted();
+    ReadOptions reading = study.options.read;
+    reading.settings = settings;
+    auto chain =
+        std::make_shared<const Chain>(load_chain(name, reading, callbacks, study.options.folder).chain);
+    return {name, chains_.emplace(fingerprint(*chain), chain).first->second, settings};
+  };
+  const std::vector<std::vector<Setting>> combinations = settings_of(study);
+  std::vector<NamedChain> chains;
+  if (study.job == Study::Job::allocate) {
+    for (const std::vector<Setting>& settings : combinations) {
+      for (const std::string& name : study.chains) chains.push_back(open(name, settings));
+      add_budget_sweeps(study, std::exchange(chains, {}), sweeps_);
+    }
+    return;
+  }
+  for (const std::string& name : study.chains) {
+    for (const std::vector<Setting>& settings : combinations) chains.push_back(open(name, settings));
+  }
+  if (study.job == Study::Job::validate) return add_rate_sweeps(study, chains, callbacks, sweeps_);
+  add_budget_sweeps(study, chains, sweeps_);
+}
+
+void Campaign::find_repeats() {
+  std::unordered_map<std::uint64_t, std::size_t> first_with;
+  std::unordered_set<std::uint64_t> shown;
+  for (std::size_t point = 0; point < size(); ++point) {
+    const Sweep& sweep = sweep_of(point);
+    const Key key = Key().with_text(inputs(point));
+    originals_.push_back(first_with.try_emplace(key.value(), point).first->second);
+    const Key row = key.with_text(sweep.study.name)
+                        .with_text(sweep.chain)
+                        .with_text(settings_text(sweep.options.read.settings));
+    repeats_.push_back(!shown.insert(row.value()).second);
+    tests_ += repeats_.back() ? 0 : sweep.tests(within_sweep(point));
+  }
+  distinct_ = first_with.size();
+}
+
+bool Campaign::can_reuse(std::size_t point, const std::string& stored) const {
+  // Only the first release stored no method.
+  return contains(stored, "\"method\"") || sweep_of(point).is_sound(within_sweep(point), from_json(stored));
+}
+
+std::vector<std::string> Campaign::input_files() const {
+  std::vector<std::string> paths;
+  const auto add = [&](const std::vector<std::string>& more) {
+    paths.insert(paths.end(), more.begin(), more.end());
+  };
+  for (const Study& study : file_.studies) add(freshsim::input_files(study.options, study.chains));
+  for (const auto& sweep : sweeps_) add(sweep->further_files());
+  return paths;
+}
+
+std::size_t Campaign::sweep_index(std::size_t point) const {
+  return static_cast<std::size_t>(std::upper_bound(first_.begin(), first_.end(), point) - first_.begin()) - 1;
+}
+
+// This text is the key of the store. Changing it for a point that a release could store needs a migration.
+std::string Campaign::inputs(std::size_t point) const {
+  const Sweep& sweep = sweep_of(point);
+  const Options& options = sweep.options;
+  const sim::Effort& effort = options.effort;
+  Value inputs = sweep.inputs(within_sweep(point));
+  inputs.set(
+      {{"seed", effort.seed},
+       {"engine", engine_name({QueryPolicy(1), options.queries, options.delay, options.metric}, effort)}});
+  if (effort.variance_reduction) inputs.set({{"variance_reduction", true}});
+  if (effort.method) inputs.set({{"method", method_name(*effort.method)}});
+  if (effort.events) return to_json(inputs.set({{"events", *effort.events}}));
+  return to_json(inputs.set({{"precision", effort.precision},
+                             {"confidence", effort.confidence},
+                             {"max_events", effort.max_events}}));
+}
+
+Outcome Campaign::compute(std::size_t point, const Callbacks& callbacks, const sim::Effort* effort) const {
+  const Sweep& sweep = sweep_of(point);
+  try {
+    const Value result =
+        sweep.compute(within_sweep(point), effort != nullptr ? *effort : sweep.options.effort, callbacks);
+    callbacks.stop_if_interrupted();  // A partial result must never be stored.
+    return {point, to_json(result), ""};
+  } catch (const Interrupted&) {
+    return {point, "", ""};
+  } catch (const std::exception& error) {
+    return {point, "", error.what()};
+  }
+}
+
+Value::List Campaign::rows(const Outcome& outcome) const {
+  const Sweep& sweep = sweep_of(outcome.point);
+  const std::size_t within = within_sweep(outcome.point);
+  const Options& options = sweep.options;
+  Value::List rows;
+  for (const Value& label : sweep.labels(within)) {
+    Value& row = rows.emplace_back(object({{"study", sweep.study.name},
+                                           {"chain", sweep.chain},
+                                           {"queries", options.queries_label},
+                                           {"delay", options.delay_label},
+                                           {"metric", metric_name(options.metric)}}));
+    row.set(label.fields()).set({{"seed", options.effort.seed}});
+    if (!options.read.settings.empty()) row.set({{"set", settings_text(options.read.settings)}});
+    for (const Setting& setting : options.read.settings)
+      row.set({{scalar_column(setting.name), setting.value}});
+    if (outcome.result.empty()) row.set({{"verdict", "failed"}, {"reason", outcome.error}});
+  }
+  if (outcome.result.empty()) return rows;
+  const Value result = from_json(outcome.result);
+  std::size_t next = 0;
+  for (const Value& stored : result.items()) {
+    for (const Value& judged :
+         rows_of(measurement_from(stored), Standard(options, tests_), sweep.claims(within))) {
+      Value& row = rows.at(next++).set(judged.fields());
+      if (!stored["rates"].is_null()) row.set({{"rates", stored["rates"]}});
+    }
+  }
+  return rows;
+}
+
+}  // namespace freshsim

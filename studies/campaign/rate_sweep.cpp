@@ -1,0 +1,158 @@
+#include <algorithm>
+#include <list>
+#include <map>
+#include <mutex>
+
+#include "model/limits.hpp"
+#include "studies/campaign/sweep.hpp"
+#include "studies/options/points.hpp"
+
+namespace freshsim {
+namespace {
+
+/// The subjects last used, so that the points of one chain share its MAP schedules while memory stays flat.
+class SubjectPool {
+ public:
+  using Entry = std::pair<const void*, std::unique_ptr<Subject>>;
+
+  std::unique_ptr<Subject> take(const void* owner) {
+    const std::lock_guard lock(mutex_);
+    const auto found =
+        std::find_if(idle_.begin(), idle_.end(), [&](const Entry& entry) { return entry.first == owner; });
+    if (found == idle_.end()) return nullptr;
+    std::unique_ptr<Subject> subject = std::move(found->second);
+    idle_.erase(found);
+    return subject;
+  }
+
+  void give_back(const void* owner, std::unique_ptr<Subject> subject) {
+    const std::lock_guard lock(mutex_);
+    idle_.remove_if([&](const Entry& entry) { return entry.first != owner; });
+    idle_.emplace_back(owner, std::move(subject));
+  }
+
+ private:
+  std::mutex mutex_;
+  std::list<Entry> idle_;
+};
+
+class RateSweep final : public Sweep {
+ public:
+  RateSweep(const Study& of, const NamedChain& source, const Options& variant, std::span<const Claim> claims,
+            std::shared_ptr<SubjectPool> pool, const Callbacks& callbacks)
+      : Sweep(of, source.name, source.settings),
+        source_(source.chain),
+        assumed_(assumed_chain(variant, *source_, callbacks)),
+        pool_(std::move(pool)) {
+    options = variant;
+    if (options.claims.empty()) analytic::check_dense_size(*source_);
+    Subject subject(*source_, assumed_ ? &*assumed_ : nullptr, callbacks);
+    points_.emplace(options, claims, subject, callbacks);
+    for (const Estimator& estimator : (*points_)[0].estimators) {
+      if (estimator.kind == Estimator::Kind::table) read_schedules(estimator.file, *source_);
+    }
+    for (const Claim& claim : claims) {
+      if (!claim.estimator.file.empty()) schedule_files_.push_back(claim.estimator.file);
+    }
+    common_ = object({{"command", "validate"},
+                      {"chain", fingerprint(*source_)},
+                      {"assume", assumed_ ? fingerprint(*assumed_) : Value()},
+                      {"queries", options.queries_label},
+                      {"delay", options.delay_label},
+                      {"metric", metric_name(options.metric)}});
+  }
+
+  [[nodiscard]] std::size_t size() const override { return points_->size(); }
+  [[nodiscard]] std::size_t tests(std::size_t index) const override { return points_->tests(index); }
+  [[nodiscard]] std::vector<Claim> claims(std::size_t index) const override {
+    return (*points_)[index].claims;
+  }
+
+  [[nodiscard]] Value inputs(std::size_t index) const override {
+    const Point point = (*points_)[index];
+    Value::List estimators;
+    for (const Estimator& estimator : point.estimators) estimators.emplace_back(fingerprint(estimator));
+    Value::List rates;
+    for (const CycleKind& kind :
+         cycle_kinds(point.monitor.policy, point.monitor.policy.is_uniform() ? 1 : source_->size())) {
+      rates.emplace_back(Value::List{kind.observed, kind.probability, kind.rate});
+    }
+    return Value(common_).set({{"estimators", estimators}, {"policy", rates}});
+  }
+
+  [[nodiscard]] Value compute(std::size_t index, const sim::Effort& effort,
+                              const Callbacks& callbacks) const override {
+    std::unique_ptr<Subject> subject = take_subject(callbacks);
+    const Point point = (*points_)[index];
+    const Formulas formulas = point.claims.empty() ? Formulas::required : Formulas::if_within_limits;
+    const Measurement measured =
+        measure(*subject, point.estimators, point.monitor, formulas, &effort, callbacks);
+    pool_->give_back(this, std::move(subject));
+    return Value::List{to_value(measured)};
+  }
+
+  [[nodiscard]] Value::List labels(std::size_t index) const override {
+    const Point point = (*points_)[index];
+    const Value rate = point.monitor.policy.is_uniform() ? point.monitor.policy.rate(0) : Value();
+    Value::List rows;
+    for (const Estimator& estimator : point.estimators)
+      rows.push_back(object({{"estimator", estimator.label}, {"rate", rate}}));
+    return rows;
+  }
+
+  [[nodiscard]] bool is_sound(std::size_t index, const Value& stored) const override {
+    std::unique_ptr<Subject> subject = take_subject({});
+    const bool sound = passes_safeguards(*subject, (*points_)[index].monitor,
+                                         measurement_from(stored.items().at(0)).simulation.value());
+    pool_->give_back(this, std::move(subject));
+    return sound;
+  }
+
+  [[nodiscard]] std::vector<std::string> further_files() const override { return schedule_files_; }
+
+ private:
+  [[nodiscard]] std::unique_ptr<Subject> take_subject(const Callbacks& callbacks) const {
+    if (std::unique_ptr<Subject> subject = pool_->take(this)) return subject;
+    return std::make_unique<Subject>(*source_, assumed_ ? &*assumed_ : nullptr, callbacks);
+  }
+
+  std::vector<std::string> schedule_files_;
+  std::shared_ptr<const Chain> source_;
+  std::optional<Chain> assumed_;
+  std::shared_ptr<SubjectPool> pool_;
+  std::optional<Points> points_;
+  Value common_;
+};
+
+}  // namespace
+
+void add_rate_sweeps(const Study& study, std::span<const NamedChain> chains, const Callbacks& callbacks,
+                     Sweeps& sweeps) {
+  const std::size_t variants = chains.size() * study.queries.size() * study.delays.size();
+  if (static_cast<double>(variants) *
+          static_cast<double>(std::max<std::size_t>(1, study.options.rates.size())) >
+      limits::campaign_points) {
+    refuse("the study is past the limit of {} points; split it over several campaigns",
+           limits::campaign_points);
+  }
+  const auto pool = std::make_shared<SubjectPool>();
+  std::map<std::pair<std::string, std::string>, ClaimSorter> sorters;
+  for (const NamedChain& chain : chains) {
+    for (const std::string& queries : study.queries) {
+      for (const std::string& delay : study.delays) {
+        Options variant = study.options;
+        variant.read.settings = chain.settings;
+        set_option(variant, "queries", queries);
+        set_option(variant, "delay", delay);
+        ClaimSorter& sorter = sorters.try_emplace({queries, delay}, variant, study.chains).first->second;
+        at_place(chain.name, [&] {
+          sweeps.push_back(std::make_unique<RateSweep>(
+              study, chain, variant, sorter.about(chain.name, chain.settings), pool, callbacks));
+        });
+      }
+    }
+  }
+  for (const auto& entry : sorters) entry.second.check_all_used();
+}
+
+}  // namespace freshsim

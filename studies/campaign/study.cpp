@@ -1,0 +1,168 @@
+#include <toml++/toml.h>
+
+#include <algorithm>
+#include <array>
+#include <set>
+#include <utility>
+
+#include "io/inputs/study_files.hpp"
+#include "io/text/text.hpp"
+#include "model/limits.hpp"
+#include "io/chains/load.hpp"
+#include "model/strings.hpp"
+#include "studies/campaign/study_keys.hpp"
+
+namespace freshsim {
+namespace {
+
+// Made by the build from data/campaigns.
+constexpr auto examples = std::to_array<DataFile>({
+#include "studies/examples.inc"
+});
+
+std::string scalar_text(const toml::node& node) {
+  if (const auto* text = node.as_string()) return text->get();
+  if (const auto* whole = node.as_integer()) return std::to_string(whole->get());
+  if (const auto* real = node.as_floating_point()) return fmt::format("{}", real->get());
+  if (const auto* truth = node.as_boolean()) return truth->get() ? "true" : "false";
+  refuse(
+      "this is not text, a number or a list of those; write a matrix in quotes, and a study as [study.NAME]");
+}
+
+std::vector<std::string> texts_of(const toml::node& node) {
+  const toml::array* list = node.as_array();
+  if (list == nullptr) return {scalar_text(node)};
+  std::vector<std::string> texts;
+  for (const toml::node& item : *list) texts.push_back(scalar_text(item));
+  return texts;
+}
+
+/// `set.lam = [1, 2]` as "lam={1}" and "lam={2}".
+std::vector<std::string> scalar_settings(const toml::table& scalars) {
+  std::vector<std::string> settings;
+  for (const auto& entry : scalars) {
+    const std::vector<std::string> values = texts_of(entry.second);
+    if (values.empty())
+      refuse("the list of {} is empty; fill it, or leave it out", in_quotes(entry.first.str()));
+    for (const std::string& value : values)
+      settings.push_back(
+          fmt::format("{}={{{}}}", entry.first.str(), replace_all(replace_all(value, "{", ""), "}", "")));
+  }
+  return settings;
+}
+
+void read_keys(const toml::table& table, bool is_top, Study& study) {
+  for (const auto& entry : table) {
+    const std::string_view key = entry.first.str();
+    if (is_top && key == "study") continue;
+    at_place(fmt::format("line {}, {}", entry.first.source().begin.line, in_quotes(key)), [&] {
+      const toml::table* scalars = key == "set" ? entry.second.as_table() : nullptr;
+      if (scalars != nullptr) return set_study_key(study, key, scalar_settings(*scalars));
+      // An unknown key is the likelier mistake, so a table is refused only after it.
+      set_study_key(study, key,
+                    entry.second.is_table() ? std::vector<std::string>{""} : texts_of(entry.second));
+      if (entry.second.is_table()) scalar_text(entry.second);
+    });
+  }
+}
+
+/// The `[study.NAME]` or `[[study]]` tables, in the file's order.
+std::vector<std::pair<std::string, const toml::node*>> study_tables(const toml::node& studies) {
+  std::vector<std::pair<std::string, const toml::node*>> tables;
+  if (const toml::array* list = studies.as_array()) {
+    for (const toml::node& item : *list)
+      tables.emplace_back(fmt::format("study-{}", tables.size() + 1), &item);
+  } else if (const toml::table* named = studies.as_table()) {
+    for (const auto& entry : *named) tables.emplace_back(entry.first.str(), &entry.second);
+  }
+  if (tables.empty()) tables.emplace_back("", &studies);
+  std::stable_sort(tables.begin(), tables.end(), [](const auto& a, const auto& b) {
+    return a.second->source().begin < b.second->source().begin;
+  });
+  return tables;
+}
+
+std::vector<Study> read_studies(const std::string& text, const std::string& argument) {
+  toml::table top;
+  try {
+    top = toml::parse(text);
+  } catch (const toml::parse_error& error) {
+    refuse("line {}, column {}: {}; mend the TOML (text and ranges need quotes)", error.source().begin.line,
+           error.source().begin.column, printable(error.description()));
+  }
+  Study common;
+  common.options.folder = argument.starts_with("example:") ? "" : folder_of(argument);
+  common.place = printable(argument);
+  read_keys(top, true, common);
+  if (!top.contains("study")) return {common};
+
+  std::vector<Study> studies;
+  std::set<std::string> names;
+  const auto tables = study_tables(*top.get("study"));
+  const bool has_optimiser =
+      top.contains("budgets") || std::any_of(tables.begin(), tables.end(), [](const auto& entry) {
+        return entry.second->is_table() && entry.second->as_table()->contains("budgets");
+      });
+  for (const auto& entry : tables) {
+    const auto line = entry.second->source().begin.line;
+    const toml::table* table = entry.second->as_table();
+    if (table == nullptr || entry.first.empty())
+      refuse("line {}: a study needs a heading of its own; write [study.NAME]", line);
+    Study& study = studies.emplace_back(common);
+    study.name = entry.first;
+    // A study's own way of setting the query rate replaces the file's.
+    if (table->contains("rates") || table->contains("state_rates") || table->contains("policy") ||
+        table->contains("budgets") || table->contains("claims")) {
+      study.options.rates.clear();
+      // Claims may be about the file's policy.
+      if (!table->contains("claims")) study.options.state_rates.clear();
+      if (!table->contains("claims")) study.options.policy.clear();
+    }
+    if (table->contains("claims")) study.options.estimators.clear();
+    // The file's bounds are for those of its studies that optimise, if there are any.
+    if (has_optimiser &&
+        (*table)["command"].value_or(top["command"].value_or(std::string("validate"))) == "validate")
+      study.options.min_rate = study.options.max_rate = std::nullopt;
+    read_keys(*table, false, study);
+    study.place += ": study " + in_quotes(study.name);
+    if (!names.insert(study.name).second)
+      refuse("line {}: two studies are named {}; rename one", line, in_quotes(study.name));
+  }
+  return studies;
+}
+
+}  // namespace
+
+std::vector<std::vector<Setting>> settings_of(const Study& study) {
+  std::vector<std::vector<Setting>> combinations(1);
+  for (const Study::SweptScalar& scalar : study.scalars) {
+    if (combinations.size() * scalar.values.size() * study.chains.size() > limits::sources)
+      refuse("the key set makes more than {} chains, which is the limit; split the campaign",
+             limits::sources);
+    for (const std::vector<Setting>& before : std::exchange(combinations, {})) {
+      for (const double value : scalar.values)
+        combinations.emplace_back(before).push_back({scalar.name, value});
+    }
+  }
+  return combinations;
+}
+
+std::string scalar_column(const std::string& name) { return is_result_column(name) ? "set_" + name : name; }
+
+CampaignFile read_campaign_file(const std::string& argument) {
+  CampaignFile file;
+  at_place(printable(argument), [&] {
+    if (argument.starts_with("example:")) {
+      const DataFile* example = find_named(examples, argument.substr(argument.find(':') + 1));
+      if (example == nullptr) refuse("there is no such campaign; choose from {}", names_in(examples));
+      file.text = example->text;
+    } else {
+      file.text = read_text(argument);
+    }
+    file.studies = read_studies(file.text, argument);
+  });
+  for (const Study& study : file.studies) at_place(study.place, [&] { check_study(study); });
+  return file;
+}
+
+}  // namespace freshsim

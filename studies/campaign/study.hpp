@@ -1,0 +1,50 @@
+#pragma once
+
+#include "studies/options/option_table.hpp"
+
+namespace freshsim {
+
+/// One study of a campaign file, with its sweeps written out.
+struct Study {
+  enum class Job { validate, optimize, allocate };
+
+  /// Where an estimator stands in a sweep such as `tau:tau={0.5,1,2}`.
+  struct Parameter {
+    std::string family;  ///< `tau:tau=x`.
+    std::optional<double> value;
+  };
+
+  struct SweptScalar {
+    std::string name;
+    std::vector<double> values;
+  };
+
+  std::string name = "study";
+  std::string title;
+  std::string place;  ///< The file and the study, for messages.
+  Job job = Job::validate;
+  Options options;
+  std::vector<std::string> chains;
+  std::vector<Parameter> parameters;  ///< One for each of `options.estimators`.
+  std::vector<std::string> queries{"poisson"};
+  std::vector<std::string> delays{"none"};
+  std::vector<SweptScalar> scalars;  ///< Of the chains' files. Every combination is run.
+  std::vector<double> budgets;
+  std::vector<std::size_t> source_counts;  ///< Each uses the first so many chains.
+};
+
+/// Every combination of the study's scalars. With none, one that is empty.
+std::vector<std::vector<Setting>> settings_of(const Study& study);
+
+/// The column of a scalar in the results: its name, unless a column of freshsim's own has that.
+std::string scalar_column(const std::string& name);
+
+struct CampaignFile {
+  std::string text;
+  std::vector<Study> studies;
+};
+
+/// Reads a TOML file, or `example:NAME`. Refuses a mistake with its line.
+CampaignFile read_campaign_file(const std::string& argument);
+
+}  // namespace freshsim

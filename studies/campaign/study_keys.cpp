@@ -1,0 +1,178 @@
+#include "studies/campaign/study_keys.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "io/text/number.hpp"
+#include "model/limits.hpp"
+#include "io/text/spec.hpp"
+#include "model/strings.hpp"
+
+namespace freshsim {
+namespace {
+
+using Values = const std::vector<std::string>&;
+
+struct Expansion {
+  std::string text;
+  Study::Parameter parameter;
+};
+
+/// Writes out `{a,b}` or `{from:to:count}` where it follows an equals sign.
+std::vector<Expansion> expand(Values values) {
+  std::vector<Expansion> result;
+  for (const std::string& text : values) {
+    const std::size_t open = text.find("={");
+    const std::size_t close = text.find('}', open);
+    if (close == std::string::npos || contains(text.substr(open + 2, close - open - 2), "{")) {
+      result.push_back({text, {text, std::nullopt}});
+      continue;
+    }
+    const auto with = [&](std::string_view value) {
+      return text.substr(0, open + 1).append(value) + text.substr(close + 1);
+    };
+    if (contains(with(""), "={"))
+      refuse("{} sweeps two values at once; list it once for each value of one of them", in_quotes(text));
+    for (const std::string_view item :
+         split(std::string_view(text).substr(open + 2, close - open - 2), ",")) {
+      if (!contains(item, ":")) {
+        result.push_back({with(item), {with("x"), parse_number(item)}});
+        continue;
+      }
+      for (const double value : parse_positive_list(item))
+        result.push_back({with(fmt::format("{}", value)), {with("x"), value}});
+    }
+    if (result.size() > limits::sources)
+      refuse("the list is past the limit of {} entries; split the study", limits::sources);
+  }
+  return result;
+}
+
+/// With an `option`, each text must be a sound value of it.
+std::vector<std::string> texts(Values values, std::string_view option = "") {
+  std::vector<std::string> result;
+  Options trial;
+  for (const Expansion& expansion : expand(values)) {
+    if (!option.empty()) set_option(trial, option, expansion.text);
+    result.push_back(expansion.text);
+  }
+  return result;
+}
+
+const std::string& single(Values values) {
+  if (values.size() != 1) refuse("this takes one value, not a list; write a study for each");
+  return values.front();
+}
+
+void set_estimators(Study& study, Values values) {
+  study.options.estimators.clear();
+  study.parameters.clear();
+  for (const Expansion& expansion : expand(values)) {
+    const auto is_same = [&](const Estimator& listed) { return listed.label == trim(expansion.text); };
+    if (std::any_of(study.options.estimators.begin(), study.options.estimators.end(), is_same)) continue;
+    set_option(study.options, "estimator", expansion.text);
+    study.parameters.push_back(expansion.parameter);
+  }
+}
+
+void set_command(Study& study, Values values) {
+  constexpr std::array<std::string_view, 3> jobs{"validate", "optimize", "allocate"};
+  const auto* job = std::find(jobs.begin(), jobs.end(), single(values));
+  if (job == jobs.end())
+    refuse("{} is unknown{}", in_quotes(values.front()), suggestion(values.front(), jobs));
+  study.job = static_cast<Study::Job>(job - jobs.begin());
+}
+
+void set_source_counts(Study& study, Values values) {
+  study.source_counts.clear();
+  for (const double count : parse_positive_list(join(values, ","))) {
+    study.source_counts.push_back(parse_whole(fmt::format("{}", count), 1, limits::sources));
+  }
+}
+
+/// Each text is NAME=VALUE, with a sweep in braces or not. A name that comes again gains values.
+void set_scalars(Study& study, Values values) {
+  study.scalars.clear();
+  for (const std::string& text : texts(values)) {
+    std::vector<Setting> one;
+    add_setting(one, text);
+    auto scalar = std::find_if(study.scalars.begin(), study.scalars.end(),
+                               [&](const auto& listed) { return listed.name == one[0].name; });
+    if (scalar == study.scalars.end()) scalar = study.scalars.insert(scalar, {one[0].name, {}});
+    scalar->values.push_back(one[0].value);
+  }
+}
+
+struct StudyKey {
+  std::string_view name;
+  void (*set)(Study&, Values) = nullptr;  ///< Null: one value, for the option of the same name.
+};
+
+// clang-format off
+constexpr auto keys = std::to_array<StudyKey>({
+    {"name", [](Study& s, Values v) { s.name = single(v); }},
+    {"title", [](Study& s, Values v) { s.title = single(v); }},
+    {"command", set_command},
+    {"chains", [](Study& s, Values v) { s.chains = texts(v); }},
+    {"estimators", set_estimators},
+    {"rates", [](Study& s, Values v) { set_option(s.options, "rate", join(v, ",")); }},
+    {"state_rates", [](Study& s, Values v) { set_option(s.options, "state-rates", join(v, ",")); }},
+    {"weights", [](Study& s, Values v) { set_option(s.options, "weights", join(v, ",")); }},
+    {"queries", [](Study& s, Values v) { s.queries = texts(v, "queries"); }},
+    {"delay", [](Study& s, Values v) { s.delays = texts(v, "delay"); }},
+    {"budgets", [](Study& s, Values v) { s.budgets = parse_positive_list(join(v, ",")); }},
+    {"source_counts", set_source_counts},
+    {"set", set_scalars},
+    {"policy"}, {"claims"}, {"metric"}, {"assume"}, {"input_format"}, {"transpose"}, {"matrix"}, {"min_rate"}, {"max_rate"},
+    {"precision"}, {"events"}, {"max_events"}, {"confidence"}, {"alpha"}, {"seed"}, {"engine"}, {"method"},
+    {"variance_reduction"},
+});
+// clang-format on
+
+}  // namespace
+
+void set_study_key(Study& study, std::string_view key, Values values) {
+  const StudyKey* known = find_named(keys, key);
+  if (known == nullptr) {
+    std::vector<std::string_view> names;
+    names.reserve(keys.size());
+    for (const StudyKey& each : keys) names.push_back(each.name);
+    refuse("there is no such key{}", suggestion(key, names));
+  }
+  if (values.empty()) refuse("the list is empty; fill it, or leave the key out");
+  if (known->set != nullptr) return known->set(study, values);
+  set_option(study.options, replace_all(key, "_", "-"), single(values));
+}
+
+void check_study(const Study& study) {
+  const Options& options = study.options;
+  if (study.chains.empty()) refuse("the key chains is missing; write chains = [\"example:bdc4\"]");
+  const bool has_rates = !options.rates.empty() || !options.state_rates.empty() || !options.policy.empty() ||
+                         !options.claims.empty();
+  if (study.job != Study::Job::allocate && (!options.weights.empty() || !study.source_counts.empty())) {
+    refuse("weights and source_counts need command = \"allocate\"; add it, or leave them out");
+  }
+  if (study.job == Study::Job::validate) {
+    if (!study.budgets.empty())
+      refuse("budgets need command = \"optimize\" or \"allocate\"; add one, or leave them out");
+    if (options.min_rate || options.max_rate)
+      refuse("min_rate and max_rate bound an optimiser; add command = \"optimize\", or leave them out");
+    if (!has_rates)
+      refuse("the key rates is missing; write rates = \"0.1:3:30\", or give state_rates, policy or claims");
+    return;
+  }
+  if (study.budgets.empty()) refuse("the key budgets is missing; write budgets = \"0.1:3:30\"");
+  const Study usual;
+  if (has_rates || study.queries != usual.queries || study.delays != usual.delays ||
+      options.metric != Metric::mbf || !options.assume.text.empty()) {
+    refuse(
+        "an optimiser chooses the rates of Poisson queries for the MBF; keep rates, state_rates, policy, "
+        "claims, queries, delay, metric and assume to the studies that validate");
+  }
+  for (const std::size_t count : study.source_counts) {
+    if (count > study.chains.size())
+      refuse("source_counts asks for {} of {} chains; list more chains", count, study.chains.size());
+  }
+}
+
+}  // namespace freshsim

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <memory>
+
+#include "studies/campaign/study.hpp"
+#include "validation/verdict.hpp"
+
+namespace freshsim {
+
+struct NamedChain {
+  std::string name;
+  std::shared_ptr<const Chain> chain;
+  std::vector<Setting> settings{};
+};
+
+/// A run of points within a study: one chain under one law of queries and delay, or one set of sources.
+/// Any number of threads may use it.
+class Sweep {
+ public:
+  Sweep(const Study& of, std::string chain_name, const std::vector<Setting>& settings)
+      : study(of), chain(std::move(chain_name)), options(of.options) {
+    options.read.settings = settings;
+  }
+  virtual ~Sweep() = default;
+
+  [[nodiscard]] virtual std::size_t size() const = 0;
+  /// How many comparisons judging a point takes.
+  [[nodiscard]] virtual std::size_t tests(std::size_t point) const = 0;
+  /// All that a point's result depends on, the effort apart. It is the point's identity in the store.
+  [[nodiscard]] virtual Value inputs(std::size_t point) const = 0;
+  /// A list of measurements, in the form that is stored.
+  [[nodiscard]] virtual Value compute(std::size_t point, const sim::Effort& effort,
+                                      const Callbacks& callbacks) const = 0;
+  /// The fields that name each of the point's rows. A point that fails has these alone.
+  [[nodiscard]] virtual Value::List labels(std::size_t point) const = 0;
+  [[nodiscard]] virtual std::vector<Claim> claims(std::size_t /*point*/) const { return {}; }
+  /// Whether a stored result would pass today's safeguards. Some from the first release do not.
+  [[nodiscard]] virtual bool is_sound(std::size_t point, const Value& stored) const = 0;
+  /// The files that its points read, beyond those that the study names.
+  [[nodiscard]] virtual std::vector<std::string> further_files() const { return {}; }
+
+  const Study& study;
+  std::string chain;
+  Options options;
+};
+
+using Sweeps = std::vector<std::unique_ptr<Sweep>>;
+
+// Each appends the sweeps of a study, and refuses what is wrong with it.
+void add_rate_sweeps(const Study& study, std::span<const NamedChain> chains, const Callbacks& callbacks,
+                     Sweeps& sweeps);
+void add_budget_sweeps(const Study& study, std::span<const NamedChain> chains, Sweeps& sweeps);
+
+/// Changes whenever a rate or a state's name does.
+std::string fingerprint(const Chain& chain);
+/// The label, and for a user's own schedule a fingerprint of the file as it is now.
+std::string fingerprint(const Estimator& estimator);
+
+}  // namespace freshsim

@@ -1,0 +1,96 @@
+#include "studies/options/claims.hpp"
+
+#include <algorithm>
+#include <filesystem>
+
+#include "model/strings.hpp"
+
+namespace freshsim {
+namespace {
+
+/// "models/queue.csv" may be called "queue.csv" or "queue", and "example:bdc4" "bdc4".
+bool is_short_for(const std::string& name, const std::string& chain) {
+  const std::filesystem::path path(chain);
+  return "example:" + name == chain || name == path.filename() || name == path.stem() ||
+         std::filesystem::path(name).lexically_normal() == path.lexically_normal();
+}
+
+std::string chain_named(const std::string& name, std::span<const std::string> chains) {
+  if (name.empty() || std::find(chains.begin(), chains.end(), name) != chains.end()) return name;
+  std::vector<std::string> matches;
+  std::copy_if(chains.begin(), chains.end(), std::back_inserter(matches),
+               [&](const std::string& chain) { return is_short_for(name, chain); });
+  if (matches.size() == 1) return matches[0];
+  if (!matches.empty())
+    refuse("the chain {} could be any of {}; write it in full", in_quotes(name), some_of(matches));
+  refuse(
+      "the row is about the chain {}, and the run has {}; correct it, remove the row, or list that chain in "
+      "a campaign",
+      in_quotes(name), some_of(chains));
+}
+
+bool holds(const std::string& cell, std::span<const Setting> settings) {
+  std::vector<Setting> wanted;
+  for (const std::string_view item : split(cell, ";")) {
+    if (!item.empty()) add_setting(wanted, item);
+  }
+  return std::all_of(wanted.begin(), wanted.end(), [&](const Setting& one) {
+    return std::any_of(settings.begin(), settings.end(), [&](const Setting& given) {
+      return given.name == one.name && std::abs(given.value - one.value) <= 1e-12 * std::abs(one.value);
+    });
+  });
+}
+
+}  // namespace
+
+ClaimSorter::ClaimSorter(const Options& options, std::span<const std::string> chains)
+    : path_(printable(options.claims)) {
+  if (options.claims.empty()) return;
+  claims_ = read_claims(options.claims, {QueryPolicy(1), options.queries, options.delay, options.metric});
+  used_.resize(claims_.size());
+  for (Claim& claim : claims_) {
+    at_place(fmt::format("{}: line {}", path_, claim.line), [&] {
+      claim.chain = chain_named(claim.chain, chains);
+      holds(claim.set, {});
+    });
+  }
+}
+
+std::vector<Claim> ClaimSorter::about(const std::string& chain, std::span<const Setting> settings) {
+  std::vector<Claim> found;
+  for (std::size_t k = 0; k < claims_.size(); ++k) {
+    if ((!claims_[k].chain.empty() && claims_[k].chain != chain) || !holds(claims_[k].set, settings))
+      continue;
+    found.push_back(claims_[k]);
+    used_[k] = true;
+  }
+  if (found.empty() && !claims_.empty()) {
+    refuse("{} has no row about this chain{}; add one, or mend its columns chain and set", path_,
+           settings.empty() ? "" : " with " + printable(settings_text(settings)));
+  }
+  return found;
+}
+
+void ClaimSorter::check_all_used() const {
+  const auto unused = std::find(used_.begin(), used_.end(), false);
+  if (unused == used_.end()) return;
+  const Claim& claim = claims_[unused - used_.begin()];
+  refuse("{}: line {}: the row is for {}, which the run does not set; set it, or remove the row", path_,
+         claim.line, in_quotes(claim.set));
+}
+
+std::vector<Claim> claims_for_one_chain(const Options& options, const ChainArgument& chain) {
+  ClaimSorter sorter(options, {&chain.text, 1});
+  std::vector<Claim> claims = sorter.about(chain.text, options.read.settings);
+  sorter.check_all_used();
+  return claims;
+}
+
+std::string settings_text(std::span<const Setting> settings) {
+  std::string text;
+  for (const Setting& setting : settings)
+    text += fmt::format("{}{}={}", text.empty() ? "" : ";", setting.name, setting.value);
+  return text;
+}
+
+}  // namespace freshsim

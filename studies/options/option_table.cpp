@@ -1,0 +1,211 @@
+#include "studies/options/option_table.hpp"
+
+#include <algorithm>
+#include <array>
+#include <numeric>
+#include <utility>
+
+#include "io/text/text.hpp"
+#include "model/limits.hpp"
+#include "io/text/spec.hpp"
+#include "model/strings.hpp"
+
+namespace freshsim {
+namespace {
+
+using Text = std::string_view;
+
+std::string one_of(Text text, std::initializer_list<Text> choices) {
+  std::string choice = lower(text);
+  if (std::find(choices.begin(), choices.end(), choice) != choices.end()) return choice;
+  refuse("{} is unknown{}", in_quotes(text), suggestion(text, choices));
+}
+
+bool parse_switch(Text text) { return one_of(text, {"true", "false"}) == "true"; }
+
+std::string parse_name(Text text) {
+  if (text.empty()) refuse("the value is empty; give a name, or leave the option out");
+  return std::string(text);
+}
+
+std::string parse_path(const Options& options, Text text) {
+  return path_in(options.folder, parse_name(text));
+}
+
+double parse_events(Text text) { return static_cast<double>(parse_whole(text, 1, limits::events)); }
+
+void add_estimator(Options& options, Text text) {
+  if (options.estimators.size() == limits::estimators) {
+    refuse("there are more than {} estimators, the limit for one run; split them over several",
+           limits::estimators);
+  }
+  options.estimators.push_back(parse_estimator(text, options.folder));
+}
+
+void set_state_rates(Options& options, Text text) {
+  options.rated_states.clear();
+  if (!contains(text, "=")) {
+    options.state_rates = parse_positive_list(text);
+    return;
+  }
+  options.state_rates.clear();
+  for (const Text item : split(text, ",")) {
+    const std::size_t sign = item.rfind('=');
+    if (sign == Text::npos)
+      refuse("{} names no state; write every rate as NAME=RATE, or none", in_quotes(item));
+    options.rated_states.emplace_back(trim(item.substr(0, sign)));
+    options.state_rates.push_back(parse_positive(trim(item.substr(sign + 1))));
+  }
+}
+
+void set_states(Options& options, Text text) {
+  const auto ends = split(text, ":");
+  if (ends.size() > 2) refuse("{} is not a range; write 5 or 3:8", in_quotes(text));
+  options.fewest_states = static_cast<State>(parse_whole(ends.front(), 2, limits::dense_states));
+  options.most_states =
+      static_cast<State>(parse_whole(ends.back(), options.fewest_states, limits::dense_states));
+}
+
+void set_search_rates(Options& options, Text text) {
+  const auto ends = split(text, ":");
+  options.search_low = parse_positive(ends.front());
+  options.search_high = parse_positive(ends.back());
+  if (ends.size() != 2 || options.search_low >= options.search_high)
+    refuse("{} is not a range; write 0.1:10", in_quotes(text));
+}
+
+void set_mismatch(Options& options, Text text) {
+  options.mismatch = parse_positive(text);
+  if (*options.mismatch > 5)
+    refuse("{} would scale rates by many decades; give at most 5, such as 0.5", in_quotes(text));
+}
+
+void set_plot(Options& options, Text text) {
+  options.plot = parse_path(options, text);
+  const std::string name = lower(text);
+  if (!name.ends_with(".svg") && !name.ends_with(".pdf") && !name.ends_with(".png")) {
+    refuse("{} does not show the format; end the name with .svg, .pdf or .png", in_quotes(text));
+  }
+}
+
+// clang-format off
+constexpr auto table = std::to_array<OptionInfo>({
+    {"estimator", "SPEC", "an estimator, repeatable: me, exp, erlang, tau, map, pmap:stages=K or table:file=F", add_estimator},
+    {"assume", "CHAIN", "build the estimators on this chain, not on the source",
+     [](Options& o, Text t) { o.assume.text = parse_name(t); }},
+    {"input-format", "NAME", "the chain file's format, such as table, edges or prism, where its content does not show it",
+     [](Options& o, Text t) { check_format_name(o.read.format = lower(t)); }},
+    {"transpose", "", "the generator's columns sum to zero, not its rows",
+     [](Options& o, Text t) { o.read.transpose = parse_switch(t); }},
+    {"matrix", "NAME", "the variable, sheet or array to read, where the chain's file holds several",
+     [](Options& o, Text t) { o.read.matrix = parse_name(t); }},
+    {"set", "NAME=VALUE", "replace a scalar that the chain's file defines; repeatable",
+     [](Options& o, Text t) { add_setting(o.read.settings, t); }},
+    {"rate", "RATES", "the query rate: 0.3, a list 0.1,1,3, or from:to:count[:log]",
+     [](Options& o, Text t) { o.rates = parse_positive_list(t); }},
+    {"state-rates", "R1,...", "a query rate for each last observed state, in order or as idle=1,busy=2", set_state_rates},
+    {"policy", "FILE", "a state-dependent or randomised policy in JSON, as `optimize` writes it",
+     [](Options& o, Text t) { o.policy = parse_path(o, t); }},
+    {"claims", "FILE", "judge your own values: a CSV of estimator,rate,mbf",
+     [](Options& o, Text t) { o.claims = parse_path(o, t); }},
+    {"queries", "LAW", "the gaps between queries: poisson (default), periodic or gamma:shape=K",
+     [](Options& o, Text t) { o.queries = parse_query_law(o.queries_label = trim(t)); }},
+    {"delay", "LAW", "the delay of replies: none (default), fixed:time=D or exp:mean=M",
+     [](Options& o, Text t) { o.delay = parse_delay(o.delay_label = trim(t)); }},
+    {"metric", "NAME", "mbf (default), or aoii for the age of incorrect information",
+     [](Options& o, Text t) { o.metric = parse_metric(t); }},
+    {"precision", "H", "run until every half-width is at most H (default 1e-4; in stress 1e-3, or 1e-2 for aoii)",
+     [](Options& o, Text t) { o.effort.precision = parse_positive(t); o.precision_given = true; }},
+    {"events", "N", "run about N events for each rate, such as 2e9",
+     [](Options& o, Text t) { o.effort.events = parse_events(t); }},
+    {"max-events", "N", "give up on the precision after N events (default 2e10; 2e8 in stress)",
+     [](Options& o, Text t) { o.effort.max_events = parse_events(t); o.max_events_given = true; }},
+    {"confidence", "P", "the level of the intervals (default 0.95)",
+     [](Options& o, Text t) { o.effort.confidence = parse_probability(t); }},
+    {"alpha", "P", "the chance that a whole run of right values holds a false `disagree` (default 0.001)",
+     [](Options& o, Text t) { o.alpha = parse_probability(t); }},
+    {"seed", "N", "the random seed (default 1)",
+     [](Options& o, Text t) { o.effort.seed = parse_whole(t, 0, UINT64_MAX); }},
+    {"engine", "NAME", "vector (the default where it applies) or reference",
+     [](Options& o, Text t) {
+       o.effort.engine = one_of(t, {"vector", "reference"}) == "vector" ? sim::EngineKind::vector : sim::EngineKind::reference;
+     }},
+    {"method", "NAME", "paths, or cycles begun from the calculated law; auto (default) takes paths where they mix",
+     [](Options& o, Text t) {
+       const std::string name = one_of(t, {"auto", "paths", "cycles"});
+       o.effort.method = name == "auto" ? std::nullopt : std::optional(name == "paths" ? sim::Method::paths : sim::Method::cycles);
+     }},
+    {"variance-reduction", "", "reach a precision in fewer events, by control variates; for chains of up to 16 states",
+     [](Options& o, Text t) { o.effort.variance_reduction = parse_switch(t); }},
+    {"threads", "N", "the number of threads (default: one for each core); results do not depend on it",
+     [](Options& o, Text t) { o.threads = parse_whole(t, 1, limits::threads); }},
+    {"budget", "B", "the highest mean query rate",
+     [](Options& o, Text t) { o.budget = parse_positive(t); }},
+    {"min-rate", "R", "the lowest query rate to use (default: a thousandth of an even share of the budget)",
+     [](Options& o, Text t) { o.min_rate = parse_positive(t); }},
+    {"max-rate", "R", "the highest query rate to use (default: scaled to the budget and the chain)",
+     [](Options& o, Text t) { o.max_rate = parse_positive(t); }},
+    {"weights", "W1,...", "a weight for each source (default: equal); they are normalised",
+     [](Options& o, Text t) {
+       o.weights.clear();
+       for (const Text weight : split(t, ",")) o.weights.push_back(parse_non_negative(weight));
+     }},
+    {"sources", "FILE", "more sources: a CSV of chain,weight, or one chain on each line",
+     [](Options& o, Text t) { o.sources = parse_path(o, t); }},
+    {"validate", "", "simulate the answer and give a verdict",
+     [](Options& o, Text t) { o.validate = parse_switch(t); }},
+    {"until", "TIME", "follow the path up to this time",
+     [](Options& o, Text t) { o.until = parse_positive(t); }},
+    {"start", "STATE", "the first state of the path (default: the chain's first)",
+     [](Options& o, Text t) { o.start = parse_name(t); }},
+    {"family", "NAME", "ring (default), dense, sparse, circulation, tied, stiff, clustered, star or birth-death",
+     [](Options& o, Text t) { o.family = lower(t); }},
+    {"states", "A:B", "the sizes of the chains (default 3:8)", set_states},
+    {"chains", "N", "how many chains to draw (default 100)",
+     [](Options& o, Text t) { o.chains = parse_whole(t, 1, limits::list_length); }},
+    {"strength", "S", "the cycle flow of the family circulation, over its mean reversible flow",
+     [](Options& o, Text t) { o.strength = parse_non_negative(t); }},
+    {"mismatch", "S", "build the estimators on rates that are off by log-normal noise of size up to S", set_mismatch},
+    {"search", "", "climb from the worst chains to worse ones, then simplify and confirm them",
+     [](Options& o, Text t) { o.search = parse_switch(t); }},
+    {"search-rates", "A:B", "the bounds on a chain's rates in the search (default 0.1:10)", set_search_rates},
+    {"out", "DIR", "the folder for the results",
+     [](Options& o, Text t) { o.out = parse_path(o, t); }},
+    {"plot", "FILE", "also draw a figure: .svg, .pdf or .png", set_plot},
+    {"dry-run", "", "check the file, count its points and estimate the cost",
+     [](Options& o, Text t) { o.dry_run = parse_switch(t); }},
+    {"format", "NAME", "table (default), csv or json",
+     [](Options& o, Text t) { o.format = one_of(t, {"table", "csv", "json"}); }},
+});
+// clang-format on
+
+std::size_t edit_distance(Text a, Text b) {
+  std::vector<std::size_t> row(b.size() + 1);
+  std::iota(row.begin(), row.end(), 0);
+  for (const char letter : a) {
+    std::size_t diagonal = row[0]++;
+    for (std::size_t k = 1; k < row.size(); ++k) {
+      diagonal = std::exchange(
+          row[k], std::min({row[k] + 1, row[k - 1] + 1, diagonal + (letter == b[k - 1] ? 0 : 1)}));
+    }
+  }
+  return row.back();
+}
+
+}  // namespace
+
+std::span<const OptionInfo> option_table() { return table; }
+
+void set_option(Options& options, Text name, Text text) { find_named(table, name)->set(options, text); }
+
+std::string suggestion(Text typed, std::span<const Text> known) {
+  const std::string word = lower(typed.substr(0, 40));
+  const Text nearest = *std::min_element(known.begin(), known.end(), [&](Text a, Text b) {
+    return edit_distance(word, a) < edit_distance(word, b);
+  });
+  if (edit_distance(word, nearest) <= std::min<std::size_t>(2, nearest.size() / 2))
+    return fmt::format("; did you mean {}?", nearest);
+  return "; choose from " + join(std::vector<std::string>(known.begin(), known.end()), ", ");
+}
+
+}  // namespace freshsim

@@ -1,0 +1,141 @@
+#include "studies/options/points.hpp"
+
+#include <cmath>
+#include <map>
+#include <utility>
+
+#include "model/limits.hpp"
+#include "io/text/state_index.hpp"
+#include "model/strings.hpp"
+#include "sim/path_run.hpp"
+#include "validation/verdict.hpp"
+
+namespace freshsim {
+namespace {
+
+QueryPolicy state_rate_policy(const Options& options, const Chain& chain) {
+  QueryPolicy in_order = QueryPolicy::per_state(options.state_rates);
+  in_order.check_fits(chain);
+  if (options.rated_states.empty()) return in_order;
+  const StateIndex index(chain);
+  std::vector<double> rates(chain.size());
+  for (std::size_t k = 0; k < rates.size(); ++k) {
+    if (std::exchange(rates[index.at(options.rated_states[k])], options.state_rates[k]) != 0)
+      refuse("{} has two rates; name each state once", in_quotes(options.rated_states[k]));
+  }
+  return QueryPolicy::per_state(rates);
+}
+
+std::vector<QueryPolicy> given_policies(const Options& options, const Chain& chain) {
+  if (int{!options.rates.empty()} + int{!options.state_rates.empty()} + int{!options.policy.empty()} > 1) {
+    refuse("--rate, --state-rates and --policy each set the query rate; give only one of them");
+  }
+  if (!options.policy.empty()) return {read_policy(options.policy, chain)};
+  if (options.state_rates.empty()) return {options.rates.begin(), options.rates.end()};
+  return {at_place("--state-rates", [&] { return state_rate_policy(options, chain); })};
+}
+
+}  // namespace
+
+Points::Points(const Options& options, std::span<const Claim> claims, Subject& subject,
+               const Callbacks& callbacks)
+    : monitor_{QueryPolicy(1), options.queries, options.delay, options.metric},
+      policies_(given_policies(options, subject.chain())) {
+  if (!options.claims.empty()) choose_by_claims(options, claims);
+  if (policies_.empty()) refuse("the query rate is missing; give --rate 0.3, or --state-rates or --policy");
+  for (const QueryPolicy& policy : policies_) {
+    Monitor{policy, options.queries, options.delay, options.metric}.check_fits(subject.chain());
+  }
+  sim::choose_engine(monitor_, options.effort);
+  if (claims_.empty()) estimators_ = chosen_estimators(options, subject.model(), callbacks);
+  if (options.formula) ask_formula(options);
+}
+
+void Points::ask_formula(const Options& options) {
+  if (!claims_.empty()) refuse("a formula and a file of claims are both given; leave one out");
+  for (const QueryPolicy& policy : policies_) {
+    const auto rate = policy.is_uniform() ? std::optional(policy.rate(0)) : std::nullopt;
+    claims_.emplace_back();
+    for (const Estimator& estimator : estimators_) {
+      const double value = options.formula(estimator.label, rate);
+      if (!std::isfinite(value))
+        refuse("the formula gives {} for {}; it must give a finite number", value,
+               in_quotes(estimator.label));
+      claims_.back().push_back({estimator, rate, value});
+    }
+  }
+  estimators_.clear();
+}
+
+void Points::choose_by_claims(const Options& options, std::span<const Claim> claims) {
+  if (!options.estimators.empty() || !options.rates.empty()) {
+    refuse("the rows of --claims choose the estimators and the rates; leave out -e and --rate");
+  }
+  std::map<double, std::vector<Claim>> by_rate;
+  for (const Claim& claim : claims) {
+    if (claim.rate.has_value() != policies_.empty()) {
+      refuse("{}: the claim for {} {}", printable(options.claims), in_quotes(claim.estimator.label),
+             claim.rate
+                 ? "has a rate, but a policy is given too; leave the rate empty, or leave out the policy"
+                 : "has no rate; fill it in, or give --state-rates or --policy");
+    }
+    std::vector<Claim>& group = by_rate[claim.rate.value_or(0)];
+    group.push_back(claim);
+    if (group.size() > limits::estimators) {
+      refuse("{}: more than {} claims share one rate, which is the limit; split the file",
+             printable(options.claims), limits::estimators);
+    }
+  }
+  for (auto& group : by_rate) {
+    if (group.first > 0) policies_.emplace_back(group.first);
+    claims_.push_back(std::move(group.second));
+  }
+}
+
+Point Points::operator[](std::size_t index) const {
+  Point point{monitor_, estimators_};
+  point.monitor.policy = policies_[index];
+  if (!claims_.empty()) point.claims = claims_[index];
+  for (const Claim& claim : point.claims) point.estimators.push_back(claim.estimator);
+  return point;
+}
+
+std::size_t Points::tests(std::size_t index) const {
+  return tests_for(claims_.empty() ? estimators_.size() : claims_[index].size(),
+                   policies_[index].is_uniform());
+}
+
+std::size_t Points::tests() const {
+  std::size_t count = 0;
+  for (std::size_t index = 0; index < size(); ++index) count += tests(index);
+  return count;
+}
+
+std::vector<Estimator> chosen_estimators(const Options& options, analytic::Analysis& model,
+                                         const Callbacks& callbacks) {
+  if (!options.estimators.empty()) return options.estimators;
+  std::vector<Estimator> estimators = default_estimators();
+  if (model.chain().size() > limits::dense_states) {
+    callbacks.warn(
+        fmt::format("only `me` is used: the other default estimators need formulas, whose limit is {} states",
+                    limits::dense_states));
+    estimators.resize(1);
+  } else if (!model.equilibrium().has_unique_mode()) {
+    callbacks.warn(
+        "exp, erlang and tau are left out: the most probable states are tied, so there is no tau*. "
+        "An explicit form such as -e tau:tau=2 works");
+    std::erase_if(estimators, [](const Estimator& estimator) { return estimator.needs_tau_star(); });
+  }
+  return estimators;
+}
+
+std::optional<Chain> assumed_chain(const Options& options, const Chain& source, const Callbacks& callbacks) {
+  if (options.assume.text.empty()) return std::nullopt;
+  // An assumed chain is a fixed belief, which a sweep of the source's parameters must not move.
+  Options reading = options;
+  reading.read = {options.read.format, options.read.transpose};
+  return at_place("--assume",
+                  [&] { return aligned_with(open_chain(options.assume, reading, callbacks).chain, source); });
+}
+
+}  // namespace freshsim

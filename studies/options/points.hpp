@@ -1,0 +1,45 @@
+#pragma once
+
+#include "studies/options/claims.hpp"
+#include "validation/measurement.hpp"
+
+// From a user's options to the points that they ask for.
+namespace freshsim {
+
+/// One monitor, and the estimators that are scored on its path.
+struct Point {
+  Monitor monitor;
+  std::vector<Estimator> estimators;
+  std::vector<Claim> claims{};  ///< None, or one for each estimator.
+};
+
+/// The points of a run, made on demand.
+class Points {
+ public:
+  /// Refuses options that conflict, or that do not fit the chain.
+  Points(const Options& options, std::span<const Claim> claims, Subject& subject, const Callbacks& callbacks);
+
+  [[nodiscard]] std::size_t size() const { return policies_.size(); }
+  [[nodiscard]] Point operator[](std::size_t index) const;
+  /// How many comparisons judging them all takes.
+  [[nodiscard]] std::size_t tests() const;
+  [[nodiscard]] std::size_t tests(std::size_t index) const;
+
+ private:
+  void choose_by_claims(const Options& options, std::span<const Claim> claims);
+  void ask_formula(const Options& options);
+
+  Monitor monitor_{QueryPolicy(1)};
+  std::vector<QueryPolicy> policies_;
+  std::vector<Estimator> estimators_;
+  std::vector<std::vector<Claim>> claims_;  ///< For each policy.
+};
+
+/// The estimators asked for. If none are, the five of the paper, less those that the chain cannot have.
+std::vector<Estimator> chosen_estimators(const Options& options, analytic::Analysis& model,
+                                         const Callbacks& callbacks);
+
+/// The chain of `--assume`, with its states in the source's order.
+std::optional<Chain> assumed_chain(const Options& options, const Chain& source, const Callbacks& callbacks);
+
+}  // namespace freshsim

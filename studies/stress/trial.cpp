@@ -1,0 +1,165 @@
+#include "studies/stress/trial.hpp"
+
+#include <algorithm>
+
+#include "analytic/estimators/design.hpp"
+#include "analytic/formulas/exact.hpp"
+#include "analytic/markov/spectrum.hpp"
+#include "model/strings.hpp"
+#include "sim/path_run.hpp"
+
+namespace freshsim {
+namespace {
+
+constexpr double tolerance = 1e-9;
+
+Options with_stress_defaults(Options options) {
+  if (options.estimators.empty()) options.estimators = default_estimators();
+  if (options.rates.empty()) options.rates = {0.3};
+  if (options.rates.size() > 1) refuse("--rate: a stress test takes one rate; run it once for each");
+  if (!options.precision_given) options.effort.precision = options.metric == Metric::mbf ? 1e-3 : 1e-2;
+  if (!options.max_events_given) options.effort.max_events = 2e8;
+  if (options.out.empty()) options.out = "stress-" + options.family;
+  return options;
+}
+
+std::optional<Plan> plan_if_possible(analytic::Analysis& model, const Estimator& estimator,
+                                     const Monitor& monitor) {
+  if (estimator.needs_tau_star() && !model.equilibrium().has_unique_mode()) return std::nullopt;
+  return analytic::design(model, estimator, monitor);
+}
+
+double exact_value(analytic::Analysis& source, const Monitor& monitor, const std::optional<Plan>& plan) {
+  return plan ? analytic::exact_values(source, monitor, {&*plan, 1}).values[0].value_or(NAN) : NAN;
+}
+
+double exact_value(analytic::Analysis& source, const Monitor& monitor, const std::string& spec) {
+  return exact_value(source, monitor, plan_if_possible(source, parse_estimator(spec), monitor));
+}
+
+void add_curves(const StressSetting& setting, analytic::Analysis& source, double me, double map,
+                Trial& trial) {
+  const Monitor& monitor = setting.monitor;
+  if (exact_value(source, monitor, "tau") < me - tolerance)
+    trial.violations.emplace_back("Theorem 3 fails: tau is below me");
+  for (std::uint32_t stages = 1; stages <= StressSetting::most_stages; ++stages) {
+    trial.stage_regrets.push_back(map - exact_value(source, monitor, fmt::format("pmap:stages={}", stages)));
+    if (trial.stage_regrets.back() < -tolerance)
+      trial.violations.push_back(fmt::format("pmap:stages={} beats map", stages));
+  }
+  for (std::size_t level = 0; setting.options.mismatch && level < StressSetting::mismatch_levels; ++level) {
+    const Chain assumed = mistaken(setting, source.chain(), level);
+    analytic::Analysis model(assumed, source.callbacks());
+    std::vector<double>& leads = trial.over_me_by_noise.emplace_back();
+    for (const Estimator& estimator : setting.options.estimators)
+      leads.push_back(exact_value(source, monitor, plan_if_possible(model, estimator, monitor)) - me);
+  }
+}
+
+void fill_trial(const StressSetting& setting, const Chain& chain, const Callbacks& callbacks, Trial& trial) {
+  const Monitor& monitor = setting.monitor;
+  const std::optional<Chain> assumed =
+      setting.options.mismatch ? std::optional(mistaken(setting, chain)) : std::nullopt;
+  Subject subject(chain, assumed ? &*assumed : nullptr, callbacks);
+  trial.irreversibility = subject.source().equilibrium().irreversibility;
+  trial.oscillation = analytic::find_spectrum(chain).oscillation;
+
+  // The first two plans are the yardsticks.
+  Measurement measured{{"me", "map"}, monitor.policy.rate(0)};
+  std::vector<Plan> plans{Hold{}, analytic::design(subject.source(), parse_estimator("map"), monitor)};
+  std::vector<std::optional<std::size_t>> places;
+  for (const Estimator& estimator : setting.options.estimators) {
+    const std::optional<Plan> plan = plan_if_possible(subject.model(), estimator, monitor);
+    places.emplace_back();
+    if (!plan) continue;
+    places.back() = std::find(plans.begin(), plans.end(), *plan) - plans.begin();
+    if (places.back() < plans.size()) continue;
+    plans.push_back(*plan);
+    measured.estimators.push_back(estimator.label);
+  }
+  measured.exact = analytic::exact_values(subject.source(), monitor, plans).values;
+  const CheckedSimulation& run = measured.simulation.emplace(
+      simulate_checked(subject, monitor, plans, setting.options.effort, callbacks));
+  trial.method = run.method;
+  trial.note = run.note;
+  if (run.partial) throw Interrupted();
+  const Value::List rows = rows_of(measured, setting.standard);
+  for (std::size_t k = 0; k < rows.size(); ++k) {
+    if (status_of(rows[k]) == Status::disagreement)
+      trial.violations.push_back(measured.estimators[k] + ": " + rows[k]["reason"].text());
+    if (trial.unsettled.empty()) trial.unsettled = setting.standard.caveat_of(run, run.values[k]).reason;
+  }
+  if (!setting.has_formula && !run.doubt.empty()) return;
+
+  const auto value = [&](std::size_t k) {
+    return setting.has_formula ? measured.exact[k].value_or(NAN) : run.values[k].value;
+  };
+  for (const auto& place : places) {
+    trial.scores.emplace_back();
+    if (!place) continue;
+    const double over_me = setting.lead(value(*place), value(0));
+    const double noise = setting.has_formula
+                             ? tolerance
+                             : run.gains[*place].half_width(setting.standard.confidence) * value(0);
+    trial.scores.back() = {value(*place), setting.lead(value(1), value(*place)), over_me, over_me < -noise};
+    if (setting.has_formula && trial.scores.back()->regret < -tolerance)
+      trial.violations.push_back(measured.estimators[*place] + " beats map");
+  }
+  if (setting.has_formula) add_curves(setting, subject.source(), value(0), value(1), trial);
+}
+
+}  // namespace
+
+StressSetting::StressSetting(const Options& given)
+    : options(with_stress_defaults(given)),
+      monitor{QueryPolicy(options.rates[0]), options.queries, options.delay, options.metric},
+      standard(options, (options.chains + 2 * options.estimators.size()) * (options.estimators.size() + 2)),
+      has_formula(options.metric == Metric::mbf &&
+                  analytic::age_law(options.rates[0], options.queries, options.delay).is_exact) {
+  monitor.check_fits(make_member(member(0)));
+  sim::choose_engine(monitor, options.effort);
+  if (!has_formula && (options.search || options.mismatch)) {
+    refuse(
+        "--search and --mismatch need exact values, and none exist for the AoII or for gamma gaps with "
+        "exponential delays; leave them out");
+  }
+  if (options.search && options.mismatch)
+    refuse("--search climbs on the true chain, so it cannot go with --mismatch; run them apart");
+}
+
+Member StressSetting::member(std::size_t index) const {
+  const State sizes = options.most_states - options.fewest_states + 1;
+  return {options.family, static_cast<State>(options.fewest_states + index % sizes), options.effort.seed,
+          index, options.strength};
+}
+
+double StressSetting::noise(std::size_t level) const {
+  return options.mismatch.value_or(0) * static_cast<double>(level + 1) / mismatch_levels;
+}
+
+Chain mistaken(const StressSetting& setting, const Chain& chain, std::size_t level) {
+  return perturbed(chain, setting.noise(level), chain.key().with(setting.options.effort.seed));
+}
+
+Trial run_trial(const StressSetting& setting, const Chain& chain, const Callbacks& callbacks) {
+  Trial trial;
+  try {
+    fill_trial(setting, chain, callbacks.silent(), trial);
+  } catch (const AccuracyError& error) {
+    trial.unsettled = error.what();
+  }
+  return trial;
+}
+
+double exact_regret(const StressSetting& setting, const Chain& chain, const Estimator& estimator,
+                    const Callbacks& callbacks) {
+  analytic::Analysis source(chain, callbacks.silent());
+  try {
+    return exact_value(source, setting.monitor, "map") -
+           exact_value(source, setting.monitor, plan_if_possible(source, estimator, setting.monitor));
+  } catch (const AccuracyError&) {
+    return NAN;
+  }
+}
+
+}  // namespace freshsim

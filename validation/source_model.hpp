@@ -1,0 +1,29 @@
+#pragma once
+
+#include "analytic/markov/analysis.hpp"
+#include "studies/estimators/estimators.hpp"
+#include "validation/rare_events.hpp"
+
+namespace freshsim {
+
+/// A source, and the chain that its estimators are built on. One thread at a time may use it.
+class Subject {
+ public:
+  /// The chains must outlive this. Without `assumed`, the estimators know the source.
+  Subject(const Chain& source, const Chain* assumed, const Callbacks& callbacks);
+
+  [[nodiscard]] const Chain& chain() const { return source_.chain(); }
+  analytic::Analysis& source() { return source_; }
+  analytic::Analysis& model() { return assumed_ ? *assumed_ : source_; }
+  /// Of the source. Null if its stationary law is out of reach.
+  const Metastability* metastability();
+
+  std::vector<Plan> design(std::span<const Estimator> estimators, const Monitor& monitor);
+
+ private:
+  analytic::Analysis source_;
+  std::optional<analytic::Analysis> assumed_;
+  std::optional<Metastability> metastability_;
+};
+
+}  // namespace freshsim
