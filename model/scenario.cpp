@@ -10,18 +10,18 @@
 
 namespace freshsim {
 
-double Monitor::reply_lag(double rate) const {
+double Scenario::reply_lag(double rate) const {
   // Under exponential delays P(age > a) is about exp(-rate a^2 / (2 mean)), while a is short of the mean.
   if (delay.kind == Delay::Kind::exponential) return std::min(delay.mean, std::sqrt(2 * delay.mean / rate));
   return delay.mean;
 }
 
-double Monitor::age_scale(double rate) const {
+double Scenario::age_scale(double rate) const {
   // The mean wait in a renewal process is E[T^2] / (2 E[T]). It is taken as no less than a gap.
   return std::max(1.0, (1 + 1 / queries.shape) / 2) / rate + reply_lag(rate);
 }
 
-Key Monitor::key() const {
+Key Scenario::key() const {
   return policy.key()
       .with(static_cast<std::uint64_t>(queries.kind))
       .with_real(queries.shape)
@@ -29,7 +29,7 @@ Key Monitor::key() const {
       .with_real(delay.mean);
 }
 
-void Monitor::check_fits(const Chain& chain) const {
+void Scenario::check_fits(const Chain& chain) const {
   policy.check_fits(chain);
   if (!is_delayed()) return;
   if (!policy.is_uniform()) {

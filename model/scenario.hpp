@@ -25,7 +25,7 @@ struct Delay {
 enum class Metric { mbf, aoii };
 
 /// When the source is queried, when the replies arrive, and what is scored.
-struct Monitor {
+struct Scenario {
   QueryPolicy policy;
   QueryLaw queries{};
   Delay delay{};

@@ -24,8 +24,8 @@ class CycleRun final : public Run {
   CycleRun(const System& system, const Effort& effort, const StartLaw& law, RareEvents rare_events,
            const Callbacks& callbacks)
       : scored_(system.plans),
-        system_{system.chain, system.monitor, scored_.plans},
-        kinds_(cycle_kinds(system.monitor.policy, system.chain.size())),
+        system_{system.chain, system.scenario, scored_.plans},
+        kinds_(cycle_kinds(system.scenario.policy, system.chain.size())),
         law_(law),
         cumulative_(law.draws.size()),
         rare_events_(std::move(rare_events)),
@@ -40,7 +40,7 @@ class CycleRun final : public Run {
     const Key key = stream_key(system, effort.seed).with_text("cycles");
     blocks_.resize(lanes_ / block_lanes);
     for (std::size_t lane = 0; lane < lanes_; ++lane) {
-      blocks_[lane / block_lanes].lanes.emplace_back(system_, queries_per_replication(system.monitor),
+      blocks_[lane / block_lanes].lanes.emplace_back(system_, queries_per_replication(system.scenario),
                                                      seeded_draws(key.with(lane), scored_.plans));
     }
     tallies_.assign(blocks_.size(), Tally(scored_.plans.size(), 0));
@@ -136,7 +136,7 @@ class CycleRun final : public Run {
     }
     Simulation result = summary();
     result.doubt =
-        system_.monitor.metric == Metric::aoii
+        system_.scenario.metric == Metric::aoii
             ? "its cycles, or the spells in which an estimate is wrong, are too long for the effort"
             : "its cycles are too long for the effort";
     return result;
@@ -159,10 +159,10 @@ class CycleRun final : public Run {
 
 }  // namespace
 
-std::uint64_t queries_per_replication(const Monitor& monitor) {
-  if (!monitor.is_delayed()) return 1;
-  const double rate = monitor.policy.rate(0);
-  return static_cast<std::uint64_t>(std::ceil(rate * monitor.reply_lag(rate)));
+std::uint64_t queries_per_replication(const Scenario& scenario) {
+  if (!scenario.is_delayed()) return 1;
+  const double rate = scenario.policy.rate(0);
+  return static_cast<std::uint64_t>(std::ceil(rate * scenario.reply_lag(rate)));
 }
 
 std::unique_ptr<Run> cycle_run(const System& system, const Effort& effort, const StartLaw& law,

@@ -13,7 +13,7 @@ namespace freshsim::sim {
 /// What is simulated. It is constant, and shared by all lanes.
 struct System {
   const Chain& chain;
-  const Monitor& monitor;
+  const Scenario& scenario;
   std::span<const Plan> plans;
 };
 

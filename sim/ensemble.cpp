@@ -11,12 +11,12 @@ std::uint64_t whole_batches(double steps) {
   return static_cast<std::uint64_t>(std::max(1.0, std::ceil(steps / batch_steps))) * batch_steps;
 }
 
-void Crew::add_block(const PerLane<State>& starts) {
+void Ensemble::add_block(const PerLane<State>& starts) {
   blocks_.push_back(engine_.start(starts, key_.with_text("block").with(blocks_.size())));
   tallies_.push_back(blank_);
 }
 
-bool Crew::run(std::uint64_t steps, double planned, std::span<Trail> trails) {
+bool Ensemble::run(std::uint64_t steps, double planned, std::span<Trail> trails) {
   const std::uint64_t stride = whole_batches(static_cast<double>(slice_) / static_cast<double>(lanes()));
   for (std::uint64_t left = steps; left > 0;) {
     if (callbacks_.interrupted()) return false;
@@ -33,7 +33,7 @@ bool Crew::run(std::uint64_t steps, double planned, std::span<Trail> trails) {
   return true;
 }
 
-void Crew::reset() {
+void Ensemble::reset() {
   std::fill(tallies_.begin(), tallies_.end(), blank_);
   steps_ = 0;
 }

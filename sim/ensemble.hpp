@@ -6,10 +6,10 @@
 namespace freshsim::sim {
 
 /// All the lanes of one run. They advance together, so no result depends on which thread ran which block.
-class Crew {
+class Ensemble {
  public:
   /// `slice` is the number of events between two looks at the callbacks.
-  Crew(const Engine& engine, Tally blank, Key key, std::uint64_t slice, const Callbacks& callbacks)
+  Ensemble(const Engine& engine, Tally blank, Key key, std::uint64_t slice, const Callbacks& callbacks)
       : engine_(engine), blank_(std::move(blank)), key_(key), slice_(slice), callbacks_(callbacks) {}
 
   void add_block(const PerLane<State>& starts);

@@ -20,8 +20,8 @@ std::uint64_t lanes_for(double events, std::uint64_t warm_up_steps) {
 
 }  // namespace
 
-EngineKind choose_engine(const Monitor& monitor, const Effort& effort) {
-  const bool vector_applies = monitor.is_memoryless() && monitor.metric == Metric::mbf;
+EngineKind choose_engine(const Scenario& scenario, const Effort& effort) {
+  const bool vector_applies = scenario.is_memoryless() && scenario.metric == Metric::mbf;
   if (effort.engine == EngineKind::vector && !vector_applies) {
     refuse("the vector engine takes only Poisson queries with no delay, and the MBF; leave out --engine");
   }
@@ -32,61 +32,61 @@ EngineKind choose_engine(const Monitor& monitor, const Effort& effort) {
   return EngineKind::reference;
 }
 
-bool uses_controls(const Chain& chain, const Monitor& monitor, const Effort& effort) {
-  return effort.variance_reduction && choose_engine(monitor, effort) == EngineKind::vector &&
-         occupancy_cells(chain, monitor.policy) > 0;
+bool uses_controls(const Chain& chain, const Scenario& scenario, const Effort& effort) {
+  return effort.variance_reduction && choose_engine(scenario, effort) == EngineKind::vector &&
+         occupancy_cells(chain, scenario.policy) > 0;
 }
 
 Key stream_key(const System& system, std::uint64_t seed) {
-  return Key().with(seed).with(system.chain.key().value()).with(system.monitor.key().value());
+  return Key().with(seed).with(system.chain.key().value()).with(system.scenario.key().value());
 }
 
 PathRun::PathRun(const System& system, const Effort& effort, const SurveyOrders& orders,
                  RareEvents rare_events, const Callbacks& callbacks)
     : scored_(system.plans),
-      system_{system.chain, system.monitor, scored_.plans},
+      system_{system.chain, system.scenario, scored_.plans},
       effort_(effort),
       rare_events_(std::move(rare_events)),
-      kind_(choose_engine(system.monitor, effort)),
+      kind_(choose_engine(system.scenario, effort)),
       engine_(kind_ == EngineKind::vector ? vector_engine(system_) : reference_engine(system_)),
-      crew_(*engine_,
-            Tally(scored_.plans.size(), uses_controls(system.chain, system.monitor, effort)
-                                            ? occupancy_cells(system.chain, system.monitor.policy)
+      ensemble_(*engine_,
+            Tally(scored_.plans.size(), uses_controls(system.chain, system.scenario, effort)
+                                            ? occupancy_cells(system.chain, system.scenario.policy)
                                             : 0),
             stream_key(system, effort.seed), kind_ == EngineKind::vector ? 1U << 26U : 1U << 22U, callbacks),
-      survey_(sim::survey(system_, crew_, orders)) {}
+      survey_(sim::survey(system_, ensemble_, orders)) {}
 
 void PathRun::warm_up() {
   fewest_steps_ = batch_steps;
-  if (!survey_.doubt.empty()) return crew_.reset();
+  if (!survey_.doubt.empty()) return ensemble_.reset();
   const std::uint64_t steps = warm_up_lengths * survey_.steps;
   const std::uint64_t lanes = lanes_for(effort_.planned_events(), steps);
-  for (std::size_t block = 0; crew_.lanes() < lanes; ++block) crew_.add_block(crew_.states(block % 2));
+  for (std::size_t block = 0; ensemble_.lanes() < lanes; ++block) ensemble_.add_block(ensemble_.states(block % 2));
   // However few events are asked for, an interval rests on many cycles. The scouts show what those cost.
   const double scout_events = static_cast<double>(survey_.steps) * scout_count;
   const double time = total(survey_.scouts, &Tally::time);
   const double rate = total(survey_.scouts, &Tally::queries) / time;
-  const double fewest = fewest_cycles * system_.monitor.age_scale(rate) * scout_events / time;
+  const double fewest = fewest_cycles * system_.scenario.age_scale(rate) * scout_events / time;
   fewest_steps_ = std::min(steps, whole_batches(fewest / static_cast<double>(lanes)));
   if (!effort_.events) fewest_steps_ = std::max<std::uint64_t>(fewest_steps_, 256);
-  if (!crew_.run(steps)) throw Interrupted();
-  crew_.reset();
+  if (!ensemble_.run(steps)) throw Interrupted();
+  ensemble_.reset();
 }
 
 Simulation PathRun::extend_to(double events, double planned) {
   if (fewest_steps_ == 0) warm_up();
-  const auto lanes = static_cast<double>(crew_.lanes());
+  const auto lanes = static_cast<double>(ensemble_.lanes());
   double goal = std::max(events / lanes, static_cast<double>(fewest_steps_));
   if (!survey_.doubt.empty() && !effort_.events)
     goal = std::min(goal, 1e5);  // Only to have a number to show.
-  const bool whole = crew_.run(whole_batches(goal - static_cast<double>(crew_.steps())), planned / lanes);
-  if (crew_.steps() == 0) throw Interrupted();
+  const bool whole = ensemble_.run(whole_batches(goal - static_cast<double>(ensemble_.steps())), planned / lanes);
+  if (ensemble_.steps() == 0) throw Interrupted();
 
-  const std::vector<Tally>& tallies = crew_.tallies();
+  const std::vector<Tally>& tallies = ensemble_.tallies();
   const Exposure exposure{Method::paths, total(tallies, &Tally::time), total(tallies, &Tally::queries), 0};
   Simulation result = summarise(
       system_, scored_,
-      {{tallies, crew_.steps()}, {survey_.scouts, survey_.steps}, crew_.steps() * crew_.lanes(), exposure},
+      {{tallies, ensemble_.steps()}, {survey_.scouts, survey_.steps}, ensemble_.steps() * ensemble_.lanes(), exposure},
       rare_events_);
   result.doubt = survey_.doubt;
   result.partial = !whole;

@@ -7,10 +7,10 @@
 namespace freshsim::sim {
 
 /// Refuses the vector engine where it does not apply.
-EngineKind choose_engine(const Monitor& monitor, const Effort& effort);
+EngineKind choose_engine(const Scenario& scenario, const Effort& effort);
 
 /// Whether variance reduction is asked for and applies: on the vector engine, for a small chain.
-bool uses_controls(const Chain& chain, const Monitor& monitor, const Effort& effort);
+bool uses_controls(const Chain& chain, const Scenario& scenario, const Effort& effort);
 
 /// The key of a system's random streams. The plans have no part in it, so they all see the same path.
 Key stream_key(const System& system, std::uint64_t seed);
@@ -34,7 +34,7 @@ class PathRun final : public Run {
   RareEvents rare_events_;
   EngineKind kind_;
   std::unique_ptr<Engine> engine_;
-  Crew crew_;
+  Ensemble ensemble_;
   Survey survey_;
   std::uint64_t fewest_steps_ = 0;  ///< Zero until the lanes are warm.
 };

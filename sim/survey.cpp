@@ -41,7 +41,7 @@ std::vector<State> choose_starts(const System& system, std::span<const State> su
       starts.push_back(from[k * (from.size() - 1) / std::max<std::size_t>(1, count - 1)]);
   };
   for (const double probability : {1e-5, 3e-3}) add_spread(traps(chain, probability), 4);
-  const QueryPolicy& policy = system.monitor.policy;
+  const QueryPolicy& policy = system.scenario.policy;
   starts.push_back(*std::min_element(states.begin(), states.end(), [&](State a, State b) {
     return chain.exit_rate(a) < chain.exit_rate(b);
   }));
@@ -78,7 +78,7 @@ std::string_view left_undone(std::span<const Trail> trails) {
 
 }  // namespace
 
-Survey survey(const System& system, Crew& crew, const SurveyOrders& orders) {
+Survey survey(const System& system, Ensemble& ensemble, const SurveyOrders& orders) {
   const Chain& chain = system.chain;
   const std::uint64_t most_steps = whole_batches(orders.most_events / (scout_count * (1 + warm_up_lengths)));
   const std::vector<State> starts = choose_starts(system, orders.suspects);
@@ -86,12 +86,12 @@ Survey survey(const System& system, Crew& crew, const SurveyOrders& orders) {
     PerLane<State> block{};
     for (std::size_t lane = 0; lane < block_lanes; ++lane)
       block[lane] = starts[(first + lane) % starts.size()];
-    crew.add_block(block);
+    ensemble.add_block(block);
   }
   std::vector<bool> visited(chain.size());
   for (const State start : starts) visited[start] = true;
   const auto ending = [&](std::string doubt) {
-    return Survey{crew.steps(), crew.tallies(), visited, std::move(doubt)};
+    return Survey{ensemble.steps(), ensemble.tallies(), visited, std::move(doubt)};
   };
   const auto apart = [&](State a, State b) {
     return ending(fmt::format("paths from the states {} and {} do not meet within {:.2g} events each",
@@ -101,21 +101,21 @@ Survey survey(const System& system, Crew& crew, const SurveyOrders& orders) {
   if (const auto sealed = traps(chain, 1e-3 / static_cast<double>(most_steps)); sealed.size() > 1)
     return apart(sealed[0], sealed[1]);
 
-  if (!crew.run(2 * batch_steps)) throw Interrupted();
-  const std::size_t remembering = system.monitor.metric == Metric::aoii ? system.plans.size() : 0;
+  if (!ensemble.run(2 * batch_steps)) throw Interrupted();
+  const std::size_t remembering = system.scenario.metric == Metric::aoii ? system.plans.size() : 0;
   for (;;) {
     std::vector<Trail> trails(
         2, {std::vector<std::uint32_t>(chain.size()), 0, std::vector<std::uint32_t>(remembering)});
-    if (!crew.run(crew.steps(), INFINITY, trails)) throw Interrupted();
+    if (!ensemble.run(ensemble.steps(), INFINITY, trails)) throw Interrupted();
     for (State state = 0; state < chain.size(); ++state)
       visited[state] = visited[state] || (trails[0].visited[state] | trails[1].visited[state]) != 0;
     const auto pair = strangers(trails);
     const std::string_view undone = left_undone(trails);
     if (!pair && undone.empty()) return ending("");
-    if (2 * crew.steps() <= most_steps) continue;
+    if (2 * ensemble.steps() <= most_steps) continue;
     if (pair) return apart(starts[pair->first % starts.size()], starts[pair->second % starts.size()]);
     return ending(
-        fmt::format("some paths {} within {:.2g} events", undone, static_cast<double>(crew.steps()) / 2));
+        fmt::format("some paths {} within {:.2g} events", undone, static_cast<double>(ensemble.steps()) / 2));
   }
 }
 

@@ -26,8 +26,8 @@ struct Survey {
   std::string doubt;          ///< Why the chain is not explored. Empty if it is.
 };
 
-/// Fills an empty crew with scouts, started in the states that are hardest to leave and across the rest.
+/// Fills an empty ensemble with scouts, started in the states that are hardest to leave and across the rest.
 /// Doubles their run until they have all forgotten their starts, or until it would cost too much.
-Survey survey(const System& system, Crew& crew, const SurveyOrders& orders);
+Survey survey(const System& system, Ensemble& ensemble, const SurveyOrders& orders);
 
 }  // namespace freshsim::sim

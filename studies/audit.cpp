@@ -16,10 +16,10 @@ namespace paper = analytic::paper;
 /// An example chain, ready for the closed forms.
 struct Example {
   Example(const std::string& example, const Callbacks& callbacks)
-      : name(example), chain(load_chain(name).chain), subject(chain, nullptr, callbacks) {}
+      : name(example), chain(load_chain(name).chain), models(chain, nullptr, callbacks) {}
 
   std::vector<Schedule> schedules(const std::string& spec, const QueryPolicy& policy) {
-    const Plan plan = analytic::design(subject.source(), parse_estimator(spec), {policy});
+    const Plan plan = analytic::design(models.source(), parse_estimator(spec), {policy});
     std::vector<Schedule> result;
     for (State state = 0; state < chain.size(); ++state)
       result.push_back(schedule_of(plan, state, policy.first_kind(state)));
@@ -28,7 +28,7 @@ struct Example {
 
   std::string name;
   Chain chain;
-  Subject subject;
+  Models models;
 };
 
 class Audit {
@@ -36,7 +36,7 @@ class Audit {
   /// An upper bound on the comparisons made.
   static constexpr std::size_t tests = 36;
 
-  explicit Audit(const Request& request) : request_(request), standard_(request.options, tests) {}
+  explicit Audit(const Request& request) : request_(request), criteria_(request.options, tests) {}
 
   /// A closed form must match the general formula to 1e-9, and the simulation within chance.
   void check(const std::string& result, Example& example, const std::string& spec, const QueryPolicy& policy,
@@ -48,8 +48,8 @@ class Audit {
 
   /// Lemma 2 is about P(t), which is simulated by following many short paths.
   void check_transition(Example& example, State from, State to, double time) {
-    const Monitor monitor{QueryPolicy(1e-9)};
-    const sim::System system{example.chain, monitor, {}};
+    const Scenario scenario{QueryPolicy(1e-9)};
+    const sim::System system{example.chain, scenario, {}};
     const Key key = sim::stream_key(system, request_.options.effort.seed);
     sim::LaneSums lanes{std::vector<double>(256), std::vector<double>(256, 8000), 8000};
     for (std::size_t run = 0; run < lanes.top.size() * lanes.steps; ++run) {
@@ -59,12 +59,12 @@ class Audit {
       lanes.top[run % lanes.top.size()] += state == to ? 1 : 0;
     }
     const sim::Estimate estimate = sim::estimate_ratio(lanes, {{}, {}, 1});
-    const Measurement measured{{""}, 1,  {example.subject.source().transition_row(from, time)[to]},
+    const Measurement measured{{""}, 1,  {example.models.source().transition_row(from, time)[to]},
                                {},   {}, CheckedSimulation{{{estimate}, {estimate}, estimate}}};
-    const auto precision = std::exchange(standard_.precision, std::nullopt);
+    const auto precision = std::exchange(criteria_.precision, std::nullopt);
     add("Lemma 2", fmt::format("{}, P_{}{}({})", example.name, from + 1, to + 1, time), measured,
-        {{}, {}, paper::lemma_2(paper::Reversible(example.subject.source()), from, to, time)}, false);
-    standard_.precision = precision;
+        {{}, {}, paper::lemma_2(paper::Reversible(example.models.source()), from, to, time)}, false);
+    criteria_.precision = precision;
   }
 
   /// Theorem 3: tau-MAP at tau* is never worse than the martingale estimator. The row shows its gain.
@@ -72,14 +72,14 @@ class Audit {
     Measurement measured = measure_under(example, {parse_estimator("tau")}, QueryPolicy(rate));
     const double gain = *measured.exact[0] / *measured.exact_baseline - 1;
     const sim::Estimate& simulated = measured.simulation->gains[0];
-    const double margin = simulated.margin(standard_.test_alpha);
+    const double margin = simulated.margin(criteria_.test_alpha);
     const bool fails = gain < -1e-9 || simulated.value < -margin;
     rows.push_back(object({{"result", "Theorem 3"},
                            {"case", example.name + ", gain of tau over me"},
                            {"closed_form", {}},
                            {"exact", gain},
                            {"estimate", simulated.value},
-                           {"half_width", simulated.half_width(standard_.confidence)}}));
+                           {"half_width", simulated.half_width(criteria_.confidence)}}));
     conclude(fails ? "disagree" : simulated.value > margin ? "agree" : "inconclusive", false);
   }
 
@@ -89,7 +89,7 @@ class Audit {
  private:
   Measurement measure_under(Example& example, const std::vector<Estimator>& estimators,
                             const QueryPolicy& policy) {
-    Measurement measured = measure(example.subject, estimators, {policy}, Formulas::required,
+    Measurement measured = measure(example.models, estimators, {policy}, Formulas::required,
                                    &request_.options.effort, request_.callbacks.part(rows.size(), 18));
     if (measured.simulation->partial) throw Interrupted();
     return measured;
@@ -97,7 +97,7 @@ class Audit {
 
   void add(const std::string& result, const std::string& where, const Measurement& measured,
            const Claim& claim, bool known_wrong) {
-    const Value row = rows_of(measured, standard_, {&claim, 1}).front();
+    const Value row = rows_of(measured, criteria_, {&claim, 1}).front();
     rows.push_back(object({{"result", result},
                            {"case", where},
                            {"closed_form", claim.value},
@@ -115,26 +115,26 @@ class Audit {
   }
 
   const Request& request_;
-  Standard standard_;
+  Criteria criteria_;
 };
 
 void audit_one_rate(Audit& audit, Example& generic, Example& reversible, Example& ring) {
   constexpr double mu = 0.3;
   const QueryPolicy policy(mu);
-  const paper::Reversible spectral(reversible.subject.source());
+  const paper::Reversible spectral(reversible.models.source());
   const auto by_integrals = [&](Example& example, const std::string& spec) {
     std::vector<double> fresh;
     for (const Schedule& schedule : example.schedules(spec, policy)) {
       fresh.push_back(
-          paper::theorem_5(example.subject.source(), static_cast<State>(fresh.size()), mu, schedule));
+          paper::theorem_5(example.models.source(), static_cast<State>(fresh.size()), mu, schedule));
     }
-    return paper::theorem_4(example.subject.source(), mu, fresh);
+    return paper::theorem_4(example.models.source(), mu, fresh);
   };
   audit.check_transition(reversible, 1, 2, 0.8);
   audit.check("Theorem 1", generic, "exp:lambda=0.4", policy,
-              paper::theorem_1(generic.subject.source(), mu, 0.4));
+              paper::theorem_1(generic.models.source(), mu, 0.4));
   audit.check("Theorem 2", generic, "erlang:stages=6,lambda=0.7", policy,
-              paper::theorem_2(generic.subject.source(), mu, 0.7, 6));
+              paper::theorem_2(generic.models.source(), mu, 0.7, 6));
   audit.check("Corollary 1", reversible, "erlang:stages=6,lambda=0.7", policy,
               paper::corollary_1(spectral, mu, 0.7, 6));
   audit.check("Corollary 2", reversible, "exp:lambda=0.4", policy, paper::corollary_2(spectral, mu, 0.4));
@@ -149,7 +149,7 @@ void audit_one_rate(Audit& audit, Example& generic, Example& reversible, Example
 void audit_state_rates(Audit& audit, Example& generic, Example& reversible, Example& pair) {
   const std::vector<double> mu{0.2, 1.5, 3, 0.6};
   const QueryPolicy policy = QueryPolicy::per_state(mu);
-  const paper::Reversible spectral(reversible.subject.source());
+  const paper::Reversible spectral(reversible.models.source());
   const paper::JointLaw joint = paper::joint_chain(reversible.chain, mu);
   audit.check("Joint chain, as printed", generic, "me", policy,
               paper::joint_chain(generic.chain, mu, true).mbf, true);
@@ -157,7 +157,7 @@ void audit_state_rates(Audit& audit, Example& generic, Example& reversible, Exam
   audit.check("Two-state formula", pair, "me", QueryPolicy::per_state(std::span(mu).first(2)),
               paper::two_state(pair.chain.exit_rate(0), pair.chain.exit_rate(1), mu[0], mu[1]));
   audit.check("Theorem 6", generic, "map", policy,
-              paper::theorem_6(generic.subject.source(), mu, generic.schedules("map", policy)));
+              paper::theorem_6(generic.models.source(), mu, generic.schedules("map", policy)));
   audit.check("Corollary 5", reversible, "map", policy,
               paper::corollary_5(spectral, mu, joint, reversible.schedules("map", policy)));
   audit.check("Corollary 6", reversible, "tau:tau=1.25", policy,
@@ -167,9 +167,9 @@ void audit_state_rates(Audit& audit, Example& generic, Example& reversible, Exam
   const QueryPolicy mixed({{{0.5, 0.1}, {0.5, 5}}, {{1, 0.5}}, {{1, 0.5}}, {{1, 0.5}}});
   const std::vector<Schedule> held = reversible.schedules("me", mixed);
   audit.check("Theorem 7, as printed", reversible, "me", mixed,
-              paper::theorem_7(reversible.subject.source(), drawn, held).mbf, true);
+              paper::theorem_7(reversible.models.source(), drawn, held).mbf, true);
   audit.check("Theorem 7, corrected", reversible, "me", mixed,
-              paper::theorem_7_corrected(reversible.subject.source(), drawn, held).mbf);
+              paper::theorem_7_corrected(reversible.models.source(), drawn, held).mbf);
 }
 
 }  // namespace

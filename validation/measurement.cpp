@@ -14,10 +14,10 @@ sim::Estimate estimate_from(const Value& stored) {
   return {at(0), at(1), at(2), static_cast<std::size_t>(at(3)), at(4), at(5)};
 }
 
-void add_exact_values(Subject& subject, const Monitor& monitor, std::vector<Plan> plans,
+void add_exact_values(Models& models, const Scenario& scenario, std::vector<Plan> plans,
                       Measurement& result) {
   plans.emplace_back(Hold{});
-  const analytic::ExactValues exact = analytic::exact_values(subject.source(), monitor, plans);
+  const analytic::ExactValues exact = analytic::exact_values(models.source(), scenario, plans);
   result.exact.assign(exact.values.begin(), exact.values.end() - 1);
   result.exact_baseline = exact.values.back();
   result.exact_query_rate = exact.query_rate;
@@ -25,19 +25,19 @@ void add_exact_values(Subject& subject, const Monitor& monitor, std::vector<Plan
 
 }  // namespace
 
-Measurement measure(Subject& subject, std::span<const Estimator> estimators, const Monitor& monitor,
+Measurement measure(Models& models, std::span<const Estimator> estimators, const Scenario& scenario,
                     Formulas formulas, const sim::Effort* effort, const Callbacks& callbacks) {
   Measurement result;
   for (const Estimator& estimator : estimators) result.estimators.push_back(estimator.label);
-  if (monitor.policy.is_uniform()) result.rate = monitor.policy.rate(0);
+  if (scenario.policy.is_uniform()) result.rate = scenario.policy.rate(0);
   result.exact.resize(estimators.size());
-  const std::vector<Plan> plans = subject.design(estimators, monitor);
+  const std::vector<Plan> plans = models.design(estimators, scenario);
   try {
-    if (formulas != Formulas::none) add_exact_values(subject, monitor, plans, result);
+    if (formulas != Formulas::none) add_exact_values(models, scenario, plans, result);
   } catch (const InputError&) {
     if (formulas == Formulas::required) throw;
   }
-  if (effort != nullptr) result.simulation = simulate_checked(subject, monitor, plans, *effort, callbacks);
+  if (effort != nullptr) result.simulation = simulate_checked(models, scenario, plans, *effort, callbacks);
   return result;
 }
 

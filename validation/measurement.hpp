@@ -20,7 +20,7 @@ struct Measurement {
 enum class Formulas { none, required, if_within_limits };
 
 /// Simulates only if `effort` is given.
-Measurement measure(Subject& subject, std::span<const Estimator> estimators, const Monitor& monitor,
+Measurement measure(Models& models, std::span<const Estimator> estimators, const Scenario& scenario,
                     Formulas formulas, const sim::Effort* effort, const Callbacks& callbacks);
 
 /// The form that a campaign stores. It keeps every bit.

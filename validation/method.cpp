@@ -18,15 +18,15 @@ constexpr double vector_speed = 32;
 
 class MethodChoice {
  public:
-  MethodChoice(Subject& subject, const sim::System& system, const sim::Effort& effort,
+  MethodChoice(Models& models, const sim::System& system, const sim::Effort& effort,
                const Callbacks& callbacks)
-      : subject_(subject),
+      : models_(models),
         system_(system),
         effort_(effort),
         callbacks_(callbacks),
-        regions_(subject.metastability()),
-        bounds_(system.chain, regions_, system.monitor),
-        speed_(sim::choose_engine(system.monitor, effort) == sim::EngineKind::vector ? vector_speed : 1) {}
+        regions_(models.metastability()),
+        bounds_(system.chain, regions_, system.scenario),
+        speed_(sim::choose_engine(system.scenario, effort) == sim::EngineKind::vector ? vector_speed : 1) {}
 
   CheckedSimulation run() {
     if (effort_.method == Method::cycles) {
@@ -68,7 +68,7 @@ class MethodChoice {
 
   /// Whether an interval owes its width to what the run may have missed, and cycles would not miss it.
   [[nodiscard]] bool rests_on_rare_events(const Simulation& run) const {
-    const bool same_resolution = system_.monitor.policy.is_uniform() && system_.monitor.metric == Metric::mbf;
+    const bool same_resolution = system_.scenario.policy.is_uniform() && system_.scenario.metric == Metric::mbf;
     return std::any_of(run.values.begin(), run.values.end(), [&](const sim::Estimate& value) {
       return 3 * value.unseen > value.standard_error ||
              (!same_resolution &&
@@ -78,7 +78,7 @@ class MethodChoice {
 
   [[nodiscard]] double slowest_rate() const {
     double slowest = INFINITY;
-    const QueryPolicy& policy = system_.monitor.policy;
+    const QueryPolicy& policy = system_.scenario.policy;
     for (const CycleKind& kind : cycle_kinds(policy, policy.is_uniform() ? 1 : system_.chain.size()))
       slowest = std::min(slowest, kind.rate);
     return slowest;
@@ -87,7 +87,7 @@ class MethodChoice {
   /// The events in the fewest cycles that give an interval.
   [[nodiscard]] double fewest_events() const {
     const double rate = slowest_rate();
-    return sim::fewest_cycles * system_.monitor.age_scale(rate) * (regions_->jump_rate + rate);
+    return sim::fewest_cycles * system_.scenario.age_scale(rate) * (regions_->jump_rate + rate);
   }
 
   /// Whether a region that outweighs any interval would hardly be entered in the longest run allowed, or the
@@ -122,7 +122,7 @@ class MethodChoice {
 
   const std::optional<WeightedStarts>& starts() {
     if (!std::exchange(starts_sought_, true) && regions_ != nullptr)
-      starts_ = start_law(subject_.source(), system_.monitor, regions_->jump_rate);
+      starts_ = start_law(models_.source(), system_.scenario, regions_->jump_rate);
     return starts_;
   }
 
@@ -141,7 +141,7 @@ class MethodChoice {
   CheckedSimulation by_paths(const Simulation& run) {
     CheckedSimulation result{run};
     if (effort_.variance_reduction && run.controlled < run.values.size()) {
-      result.note = sim::uses_controls(system_.chain, system_.monitor, effort_)
+      result.note = sim::uses_controls(system_.chain, system_.scenario, effort_)
                         ? "the run has seen too few of some transitions to trust control variates, so the "
                           "interval is the plain one"
                         : "variance reduction has no effect here: it needs the vector engine, and at most 16 "
@@ -168,7 +168,7 @@ class MethodChoice {
     double error = INFINITY;
     for (const sim::Estimate& value : result.values) error = std::min(error, value.standard_error);
     const double scale =
-        system_.monitor.metric == Metric::mbf ? 1 : system_.monitor.age_scale(slowest_rate());
+        system_.scenario.metric == Metric::mbf ? 1 : system_.scenario.age_scale(slowest_rate());
     for (const Band& band : bounds_.seldom_visited(result.time, error / scale)) {
       if (scale * band.probability < std::min(error, effort_.precision) / 16) continue;
       Outlook& outlook = result.outlook;
@@ -188,7 +188,7 @@ class MethodChoice {
         effort_.variance_reduction ? "; variance reduction has no effect on them" : "");
     if (run.doubt.empty()) return result;
     const WeightedStarts& weighted = starts().value();
-    const double spell = system_.monitor.metric == Metric::aoii ? longest_spell() : 0;
+    const double spell = system_.scenario.metric == Metric::aoii ? longest_spell() : 0;
     const double cost = 4 * (weighted.law.events_per_cycle + spell * (regions_->jump_rate + slowest_rate()));
     const double spread = spell > 0 ? 4 * spell : weighted.largest_weight;
     result.outlook = {std::max(sim::fewest_cycles * cost, 16 * effort_.starting_events()),
@@ -198,17 +198,17 @@ class MethodChoice {
 
   /// About the longest that an estimate can stay wrong: until a reply, or until the source comes to it.
   [[nodiscard]] double longest_spell() const {
-    double longest = system_.monitor.age_scale(slowest_rate());
+    double longest = system_.scenario.age_scale(slowest_rate());
     const auto wait_for = [&](State state) {
       longest = std::max(longest, 1 / (regions_->law[state] * system_.chain.exit_rate(state)));
       for (const Band& band : regions_->bands) longest = std::max(longest, band.mean_visit());
     };
-    const double youngest = system_.monitor.delay.kind == Delay::Kind::fixed ? system_.monitor.delay.mean : 0;
+    const double youngest = system_.scenario.delay.kind == Delay::Kind::fixed ? system_.scenario.delay.mean : 0;
     for (const Plan& plan : system_.plans) {
       const auto* clock = std::get_if<ErlangClock>(&plan);
       if (clock != nullptr && clock->phases / clock->rate < youngest) wait_for(clock->mode);
       if (clock != nullptr) continue;
-      for (const CycleKind& kind : cycle_kinds(system_.monitor.policy, system_.chain.size())) {
+      for (const CycleKind& kind : cycle_kinds(system_.scenario.policy, system_.chain.size())) {
         const Schedule schedule = schedule_of(plan, kind.observed, kind.index);
         const auto stage = std::upper_bound(schedule.times.begin(), schedule.times.end(), youngest);
         if (const State first = schedule.values[stage - schedule.times.begin()]; first != kind.observed)
@@ -218,7 +218,7 @@ class MethodChoice {
     return longest;
   }
 
-  Subject& subject_;
+  Models& models_;
   sim::System system_;
   const sim::Effort& effort_;
   const Callbacks& callbacks_;
@@ -232,22 +232,22 @@ class MethodChoice {
 
 }  // namespace
 
-CheckedSimulation simulate_checked(Subject& subject, const Monitor& monitor, std::span<const Plan> plans,
+CheckedSimulation simulate_checked(Models& models, const Scenario& scenario, std::span<const Plan> plans,
                                    const sim::Effort& effort, const Callbacks& callbacks) {
-  return MethodChoice(subject, {subject.chain(), monitor, plans}, effort, callbacks).run();
+  return MethodChoice(models, {models.chain(), scenario, plans}, effort, callbacks).run();
 }
 
-bool passes_safeguards(Subject& subject, const Monitor& monitor, const sim::Simulation& run) {
+bool passes_safeguards(Models& models, const Scenario& scenario, const sim::Simulation& run) {
   if (!run.doubt.empty()) return false;
   const double cycles = run.query_rate.value * run.time;
   // With under a period for each lane, a phase that they shared is a bias.
-  if (monitor.queries.kind != QueryLaw::Kind::poisson && cycles < static_cast<double>(run.query_rate.lanes))
+  if (scenario.queries.kind != QueryLaw::Kind::poisson && cycles < static_cast<double>(run.query_rate.lanes))
     return false;
-  const RareEventBounds bounds(subject.chain(), subject.metastability(), monitor);
+  const RareEventBounds bounds(models.chain(), models.metastability(), scenario);
   const Plan unknown = Threshold{INFINITY, 0};
   return std::all_of(run.values.begin(), run.values.end(), [&](const sim::Estimate& stored) {
     // A mean AoII that is a good part of a lane's length has not forgotten its start.
-    const double spell = monitor.metric == Metric::aoii ? stored.value : 0;
+    const double spell = scenario.metric == Metric::aoii ? stored.value : 0;
     sim::Estimate widened = stored;
     bounds.for_run().widen_value(widened, {Method::paths, run.time, cycles, spell, &unknown});
     return widened.half_width(0.95) <= 2 * stored.half_width(0.95) &&

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "sim/simulation.hpp"
-#include "validation/source_model.hpp"
+#include "validation/models.hpp"
 
 namespace freshsim {
 
@@ -21,11 +21,11 @@ struct CheckedSimulation : sim::Simulation {
 
 /// Simulates paths where they mix within the effort, and else independent cycles, unless the effort names
 /// one.
-CheckedSimulation simulate_checked(Subject& subject, const Monitor& monitor, std::span<const Plan> plans,
+CheckedSimulation simulate_checked(Models& models, const Scenario& scenario, std::span<const Plan> plans,
                                    const sim::Effort& effort, const Callbacks& callbacks = {});
 
 /// Whether paths that were not held against the stationary law would have been kept, if they had been.
-bool passes_safeguards(Subject& subject, const Monitor& monitor, const sim::Simulation& run);
+bool passes_safeguards(Models& models, const Scenario& scenario, const sim::Simulation& run);
 
 const char* method_name(sim::Method method);
 

@@ -57,11 +57,11 @@ Metastability::Metastability(const Chain& chain, std::span<const double> station
   }
 }
 
-RareEventBounds::RareEventBounds(const Chain& chain, const Metastability* regions, const Monitor& monitor)
-    : chain_(chain), regions_(regions), monitor_(monitor) {
+RareEventBounds::RareEventBounds(const Chain& chain, const Metastability* regions, const Scenario& scenario)
+    : chain_(chain), regions_(regions), scenario_(scenario) {
   if (regions != nullptr) bands_ = regions->bands;
-  const bool uniform = monitor.policy.is_uniform();
-  const std::vector<CycleKind> kinds = cycle_kinds(monitor.policy, uniform ? 1 : chain.size());
+  const bool uniform = scenario.policy.is_uniform();
+  const std::vector<CycleKind> kinds = cycle_kinds(scenario.policy, uniform ? 1 : chain.size());
   for (const CycleKind& kind : kinds) {
     slowest_rate_ = std::min(slowest_rate_, kind.rate);
     fastest_rate_ = std::max(fastest_rate_, kind.rate);
@@ -69,7 +69,7 @@ RareEventBounds::RareEventBounds(const Chain& chain, const Metastability* region
   std::map<int, Pace> paces;
   for (const CycleKind& kind : kinds) {
     Pace& pace = paces[std::ilogb(kind.rate)];
-    pace.age_scale = std::max(pace.age_scale, monitor.age_scale(kind.rate));
+    pace.age_scale = std::max(pace.age_scale, scenario.age_scale(kind.rate));
     // A state is sampled no more often than at the fastest rate, for as long as the source is in it.
     const double in_state = uniform || regions == nullptr ? 1 : regions->law[kind.observed];
     pace.share += in_state * fastest_rate_ * kind.probability / kind.rate;
@@ -97,7 +97,7 @@ std::vector<Band> RareEventBounds::seldom_visited(double time, double standard_e
 /// With one rate, no delay, and stages that most cycles reach, only the source makes rare events. A region
 /// then sways the score for its own time, and for as long as a sample of it is held: twice its probability.
 double RareEventBounds::share_of_rare_events(const sim::Exposure& exposure) const {
-  if (regions_ == nullptr || !monitor_.policy.is_uniform() || monitor_.is_delayed() ||
+  if (regions_ == nullptr || !scenario_.policy.is_uniform() || scenario_.is_delayed() ||
       last_switch(*exposure.plan) > 1 / slowest_rate_)
     return 1;
   const double sampling = 1 / paces_.front().age_scale;
@@ -113,8 +113,8 @@ double RareEventBounds::share_of_rare_events(const sim::Exposure& exposure) cons
 
 void RareEventBounds::widen_freshness(sim::Estimate& estimate, const sim::Exposure& exposure,
                                       double weight) const {
-  if (exposure.method == sim::Method::cycles && !monitor_.policy.is_uniform()) {
-    estimate.resolution = weight * monitor_.age_scale(1) / exposure.cycles;
+  if (exposure.method == sim::Method::cycles && !scenario_.policy.is_uniform()) {
+    estimate.resolution = weight * scenario_.age_scale(1) / exposure.cycles;
     return;
   }
   // One jump can leave the estimate wrong until the next reply.
@@ -140,7 +140,7 @@ void RareEventBounds::widen_aoii(sim::Estimate& estimate, const sim::Exposure& e
   const double wait = paces_.front().age_scale;
   // An estimate that replies do not put right can stay wrong for a whole visit.
   const double longest = exposure.longest_spell > lifetimes * wait ? exposure.longest_spell : wait;
-  const double time = paths || monitor_.policy.is_uniform() ? exposure.time : exposure.cycles / slowest_rate_;
+  const double time = paths || scenario_.policy.is_uniform() ? exposure.time : exposure.cycles / slowest_rate_;
   const auto allow_for = [&](double rate, double area) {
     if (rate * time >= enough_visits) return;
     estimate.resolution = std::max(estimate.resolution, area * std::min(rate / missed_events, weight / time));
@@ -159,10 +159,10 @@ void RareEventBounds::widen_aoii(sim::Estimate& estimate, const sim::Exposure& e
 void RareEventBounds::widen_query_rate(sim::Estimate& estimate, const sim::Exposure& exposure,
                                        double weight) const {
   if (exposure.method == sim::Method::cycles) {
-    estimate.resolution = weight * monitor_.age_scale(1) * estimate.value / exposure.cycles;
+    estimate.resolution = weight * scenario_.age_scale(1) * estimate.value / exposure.cycles;
     return;
   }
-  if (monitor_.policy.is_uniform()) return;
+  if (scenario_.policy.is_uniform()) return;
   const auto allow_for = [&](double share, double length, double rate) {
     estimate.resolution =
         std::max(estimate.resolution, rate * std::min(share / missed_events, length / exposure.time));
@@ -178,7 +178,7 @@ sim::RareEvents RareEventBounds::for_run(double largest_weight) const {
     };
   };
   return {
-      with(monitor_.metric == Metric::mbf ? &RareEventBounds::widen_freshness : &RareEventBounds::widen_aoii),
+      with(scenario_.metric == Metric::mbf ? &RareEventBounds::widen_freshness : &RareEventBounds::widen_aoii),
       with(&RareEventBounds::widen_query_rate)};
 }
 

@@ -38,7 +38,7 @@ struct Metastability {
 class RareEventBounds {
  public:
   /// `regions` is null where the stationary law is unknown. The arguments must outlive this.
-  RareEventBounds(const Chain& chain, const Metastability* regions, const Monitor& monitor);
+  RareEventBounds(const Chain& chain, const Metastability* regions, const Scenario& scenario);
 
   /// Holds the states that the scouts visited in `time` each against the stationary law.
   void check_visited(const std::vector<bool>& visited, double time);
@@ -64,7 +64,7 @@ class RareEventBounds {
 
   const Chain& chain_;
   const Metastability* regions_;
-  const Monitor& monitor_;
+  const Scenario& scenario_;
   std::span<const Band> bands_;
   std::vector<Pace> paces_;  ///< The slowest first.
   double slowest_rate_ = INFINITY;

@@ -32,28 +32,28 @@ Law by_magnitude(Law law) {
 }  // namespace
 
 // The draws are an even mixture of the laws that suit each quantity, so no weight passes their number.
-std::optional<WeightedStarts> start_law(analytic::Analysis& source, const Monitor& monitor,
+std::optional<WeightedStarts> start_law(analytic::Analysis& source, const Scenario& scenario,
                                         double jump_rate) {
-  const std::optional<Law> shares = analytic::sample_law(source, monitor);
+  const std::optional<Law> shares = analytic::sample_law(source, scenario);
   if (!shares) return std::nullopt;
-  const std::vector<CycleKind> kinds = cycle_kinds(monitor.policy, source.chain().size());
+  const std::vector<CycleKind> kinds = cycle_kinds(scenario.policy, source.chain().size());
   Law time = *shares;
   for (const CycleKind& kind : kinds) time[kind.index] /= kind.rate;
   time = normalised(std::move(time));
 
   std::vector<Law> parts{*shares};
   // A rate that is seldom drawn can fill most of the time.
-  if (!monitor.policy.is_uniform()) parts.push_back(time);
+  if (!scenario.policy.is_uniform()) parts.push_back(time);
   // The rarer a sample, the longer it stays wrong: rare ones can make up much of the AoII.
-  if (monitor.metric == Metric::aoii) parts.push_back(by_magnitude(time));
+  if (scenario.metric == Metric::aoii) parts.push_back(by_magnitude(time));
 
   WeightedStarts starts{{*shares, Law(kinds.size()), 0}, static_cast<double>(parts.size())};
-  const auto queries = static_cast<double>(sim::queries_per_replication(monitor));
+  const auto queries = static_cast<double>(sim::queries_per_replication(scenario));
   for (const CycleKind& kind : kinds) {
     double& draw = starts.law.draws[kind.index];
     for (const Law& part : parts) draw += part[kind.index] / starts.largest_weight;
-    const double length = queries / kind.rate + monitor.reply_lag(kind.rate);
-    const bool stays = !monitor.policy.is_uniform() && source.chain().exit_rate(kind.observed) < kind.rate;
+    const double length = queries / kind.rate + scenario.reply_lag(kind.rate);
+    const bool stays = !scenario.policy.is_uniform() && source.chain().exit_rate(kind.observed) < kind.rate;
     starts.law.events_per_cycle += draw * length * (kind.rate + (stays ? kind.rate : jump_rate));
   }
   return starts;

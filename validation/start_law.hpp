@@ -11,6 +11,6 @@ struct WeightedStarts {
 };
 
 /// Where independent cycles begin. Empty if the law of the samples is out of reach.
-std::optional<WeightedStarts> start_law(analytic::Analysis& source, const Monitor& monitor, double jump_rate);
+std::optional<WeightedStarts> start_law(analytic::Analysis& source, const Scenario& scenario, double jump_rate);
 
 }  // namespace freshsim

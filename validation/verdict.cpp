@@ -17,9 +17,9 @@ struct Verdict {
 };
 
 Verdict judge(const Measurement& measurement, const sim::Estimate& estimate, std::optional<double> target,
-              double tolerance, const Standard& standard) {
+              double tolerance, const Criteria& criteria) {
   const CheckedSimulation& run = *measurement.simulation;
-  std::string doubt = standard.caveat_of(run, estimate).reason;
+  std::string doubt = criteria.caveat_of(run, estimate).reason;
   if (!target)
     return {"inconclusive",
             "no formula gives this value, so there is nothing to compare with; use `simulate`, or bring a "
@@ -34,7 +34,7 @@ Verdict judge(const Measurement& measurement, const sim::Estimate& estimate, std
   if (!measurement.rate && measurement.exact_query_rate) {
     const double exact = *measurement.exact_query_rate;
     if (std::abs(exact - run.query_rate.value) >
-        run.query_rate.margin(standard.test_alpha) + formula_error * exact) {
+        run.query_rate.margin(criteria.test_alpha) + formula_error * exact) {
       return {"disagree", fmt::format("the exact query rate is {:.6g}, and the simulated one {:.6g}", exact,
                                       run.query_rate.value)};
     }
@@ -56,15 +56,15 @@ Verdict judge_claim(const Claim& claim, std::optional<double> exact, double scal
                       claim.value)};
 }
 
-void add_simulation(Value& row, const Measurement& measurement, std::size_t index, const Standard& standard) {
+void add_simulation(Value& row, const Measurement& measurement, std::size_t index, const Criteria& criteria) {
   const sim::Simulation& run = *measurement.simulation;
   const sim::Estimate& estimate = run.values[index];
   const auto width = [&](const sim::Estimate& of) {
-    return run.doubt.empty() ? of.half_width(standard.confidence) : INFINITY;
+    return run.doubt.empty() ? of.half_width(criteria.confidence) : INFINITY;
   };
   // A run that has not explored the chain excludes no value.
   const double widest =
-      standard.metric == Metric::mbf ? std::max(estimate.value, 1 - estimate.value) : INFINITY;
+      criteria.metric == Metric::mbf ? std::max(estimate.value, 1 - estimate.value) : INFINITY;
   row.set({{"estimate", estimate.value},
            {"half_width", std::min(width(estimate), widest)},
            {"gain", run.gains[index].value},
@@ -77,14 +77,14 @@ void add_simulation(Value& row, const Measurement& measurement, std::size_t inde
            {"partial", run.partial}});
 }
 
-void add_verdict(Value& row, const Measurement& measurement, std::size_t index, const Standard& standard,
+void add_verdict(Value& row, const Measurement& measurement, std::size_t index, const Criteria& criteria,
                  const Claim* claim) {
   const sim::Estimate& estimate = measurement.simulation->values[index];
   const std::optional<double> target = claim != nullptr ? claim->value : measurement.exact[index];
-  const double scale = standard.metric == Metric::mbf ? 1 : measurement.exact[index].value_or(estimate.value);
+  const double scale = criteria.metric == Metric::mbf ? 1 : measurement.exact[index].value_or(estimate.value);
   const double tolerance =
-      estimate.margin(standard.test_alpha) + formula_error * scale + (claim != nullptr ? claim->rounding : 0);
-  Verdict verdict = judge(measurement, estimate, target, tolerance, standard);
+      estimate.margin(criteria.test_alpha) + formula_error * scale + (claim != nullptr ? claim->rounding : 0);
+  Verdict verdict = judge(measurement, estimate, target, tolerance, criteria);
   if (claim != nullptr) verdict = judge_claim(*claim, measurement.exact[index], scale, std::move(verdict));
   // An error this large is caught 19 times in 20.
   const double detectable =
@@ -100,30 +100,30 @@ void add_verdict(Value& row, const Measurement& measurement, std::size_t index, 
 
 }  // namespace
 
-Standard::Standard(const Options& options, std::size_t tests)
+Criteria::Criteria(const Options& options, std::size_t tests)
     : test_alpha(options.alpha / static_cast<double>(std::max<std::size_t>(tests, 1))),
       confidence(options.effort.confidence),
       metric(options.metric) {
   if (options.precision_given || !options.effort.events) precision = options.effort.precision;
 }
 
-Value::List rows_of(const Measurement& measurement, const Standard& standard, std::span<const Claim> claims) {
+Value::List rows_of(const Measurement& measurement, const Criteria& criteria, std::span<const Claim> claims) {
   Value::List rows;
   for (std::size_t index = 0; index < measurement.estimators.size(); ++index) {
     Value& row =
         rows.emplace_back(object({{"estimator", measurement.estimators[index]}, {"rate", measurement.rate}}));
-    if (standard.judged || !measurement.simulation) {
+    if (criteria.judged || !measurement.simulation) {
       row.set({{"exact", measurement.exact[index]},
                {"exact_gain",
                 measurement.exact[index].value_or(NAN) / measurement.exact_baseline.value_or(NAN) - 1},
                {"exact_query_rate", measurement.exact_query_rate}});
     }
     if (!measurement.simulation) continue;
-    add_simulation(row, measurement, index, standard);
+    add_simulation(row, measurement, index, criteria);
     const CheckedSimulation& run = *measurement.simulation;
-    const Caveat doubt = standard.caveat_of(run, run.values[index]);
-    if (standard.judged) {
-      add_verdict(row, measurement, index, standard, claims.empty() ? nullptr : &claims[index]);
+    const Caveat doubt = criteria.caveat_of(run, run.values[index]);
+    if (criteria.judged) {
+      add_verdict(row, measurement, index, criteria, claims.empty() ? nullptr : &claims[index]);
     } else {
       row.set({{"reason", doubt.reason}});
     }
@@ -143,15 +143,15 @@ Status status_of(const Value& row) {
   return verdict == "inconclusive" ? Status::inconclusive : Status::done;
 }
 
-const char* engine_name(const Monitor& monitor, const sim::Effort& effort) {
-  return sim::choose_engine(monitor, effort) == sim::EngineKind::vector ? "vector" : "reference";
+const char* engine_name(const Scenario& scenario, const sim::Effort& effort) {
+  return sim::choose_engine(scenario, effort) == sim::EngineKind::vector ? "vector" : "reference";
 }
 
-const char* engine_name(const Monitor& monitor, const sim::Effort& effort, std::span<const Value> rows) {
+const char* engine_name(const Scenario& scenario, const sim::Effort& effort, std::span<const Value> rows) {
   const auto by_cycles = [](const Value& row) {
     return row["method"].text() == method_name(sim::Method::cycles);
   };
-  return std::all_of(rows.begin(), rows.end(), by_cycles) ? "reference" : engine_name(monitor, effort);
+  return std::all_of(rows.begin(), rows.end(), by_cycles) ? "reference" : engine_name(scenario, effort);
 }
 
 const char* metric_name(Metric metric) { return metric == Metric::mbf ? "mbf" : "aoii"; }

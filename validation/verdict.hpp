@@ -8,9 +8,9 @@
 namespace freshsim {
 
 /// How measurements become rows, and rows get verdicts.
-struct Standard {
+struct Criteria {
   /// `alpha` is shared evenly among `tests` comparisons, so it holds for the run whatever their dependence.
-  Standard(const Options& options, std::size_t tests);
+  Criteria(const Options& options, std::size_t tests);
 
   [[nodiscard]] Caveat caveat_of(const CheckedSimulation& run, const sim::Estimate& estimate) const {
     return caveat(run, estimate, precision, confidence);
@@ -25,7 +25,7 @@ struct Standard {
 
 /// A row for each estimator. With `claims`, one for each estimator, those are judged and not the exact
 /// values.
-Value::List rows_of(const Measurement& measurement, const Standard& standard,
+Value::List rows_of(const Measurement& measurement, const Criteria& criteria,
                     std::span<const Claim> claims = {});
 
 /// The comparisons that judging one monitor takes: the query rate is one more, where a policy decides it.
@@ -33,9 +33,9 @@ inline std::size_t tests_for(std::size_t estimators, bool uniform) { return esti
 
 Status status_of(const Value& row);
 
-const char* engine_name(const Monitor& monitor, const sim::Effort& effort);
+const char* engine_name(const Scenario& scenario, const sim::Effort& effort);
 /// The engine that made the rows: independent cycles run on the reference engine.
-const char* engine_name(const Monitor& monitor, const sim::Effort& effort, std::span<const Value> rows);
+const char* engine_name(const Scenario& scenario, const sim::Effort& effort, std::span<const Value> rows);
 const char* metric_name(Metric metric);
 
 }  // namespace freshsim

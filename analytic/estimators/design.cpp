@@ -15,11 +15,11 @@ namespace {
 
 using Kind = Estimator::Kind;
 
-std::map<double, AgeLaw> laws_by_rate(const Monitor& monitor, std::span<const CycleKind> kinds) {
+std::map<double, AgeLaw> laws_by_rate(const Scenario& scenario, std::span<const CycleKind> kinds) {
   std::map<double, AgeLaw> laws;
   for (const CycleKind& kind : kinds) {
     if (!laws.contains(kind.rate))
-      laws.emplace(kind.rate, age_law(kind.rate, monitor.queries, monitor.delay));
+      laws.emplace(kind.rate, age_law(kind.rate, scenario.queries, scenario.delay));
   }
   return laws;
 }
@@ -31,15 +31,15 @@ double default_threshold(Analysis& analysis, const Estimator& estimator) {
       estimator.explicit_form());
 }
 
-Plan best_threshold_plan(Analysis& analysis, const Monitor& monitor, State mode) {
-  if (!monitor.policy.is_uniform() && !monitor.is_memoryless()) {
+Plan best_threshold_plan(Analysis& analysis, const Scenario& scenario, State mode) {
+  if (!scenario.policy.is_uniform() && !scenario.is_memoryless()) {
     refuse(
         "no formula gives the best threshold for state-dependent rates unless queries are Poisson; give "
         "tau=T");
   }
-  const std::vector<double> shares = time_shares(analysis, monitor.policy);
-  const std::vector<CycleKind> kinds = cycle_kinds(monitor.policy, analysis.chain().size());
-  const std::map<double, AgeLaw> laws = laws_by_rate(monitor, kinds);
+  const std::vector<double> shares = time_shares(analysis, scenario.policy);
+  const std::vector<CycleKind> kinds = cycle_kinds(scenario.policy, analysis.chain().size());
+  const std::map<double, AgeLaw> laws = laws_by_rate(scenario, kinds);
   const double horizon = laws.begin()->second.horizon();
   std::vector<Advantage> advantages(analysis.chain().size());
   for_each_in_parallel(advantages.size(), [&](std::size_t state) {
@@ -53,10 +53,10 @@ Plan best_threshold_plan(Analysis& analysis, const Monitor& monitor, State mode)
   return Hold{};
 }
 
-Plan two_stage_plan(Analysis& analysis, const Estimator& estimator, const Monitor& monitor) {
+Plan two_stage_plan(Analysis& analysis, const Estimator& estimator, const Scenario& scenario) {
   const State mode =
       estimator.mode ? StateIndex(analysis.chain()).at(*estimator.mode) : analysis.equilibrium().mode;
-  if (estimator.best) return best_threshold_plan(analysis, monitor, mode);
+  if (estimator.best) return best_threshold_plan(analysis, scenario, mode);
   if (estimator.kind == Kind::tau) {
     return Threshold{estimator.tau ? *estimator.tau : default_threshold(analysis, estimator), mode};
   }
@@ -67,21 +67,21 @@ Plan two_stage_plan(Analysis& analysis, const Estimator& estimator, const Monito
   return ErlangClock{estimator.stages - 1, lambda * estimator.stages, mode};
 }
 
-Plan staged_plan(Analysis& analysis, const Estimator& estimator, const Monitor& monitor) {
+Plan staged_plan(Analysis& analysis, const Estimator& estimator, const Scenario& scenario) {
   const State size = analysis.chain().size();
-  const std::vector<CycleKind> kinds = cycle_kinds(monitor.policy, size);
+  const std::vector<CycleKind> kinds = cycle_kinds(scenario.policy, size);
   Staged plan;
   if (estimator.kind == Kind::table) {
     const std::vector<Schedule> own = read_schedules(estimator.file, analysis.chain());
     for (const CycleKind& kind : kinds) plan.schedules.push_back(own[kind.observed]);
     return plan;
   }
-  const std::map<double, AgeLaw> laws = laws_by_rate(monitor, kinds);
+  const std::map<double, AgeLaw> laws = laws_by_rate(scenario, kinds);
   plan.schedules.resize(kinds.size());
   for_each_in_parallel(size, [&](std::size_t index) {
     const auto observed = static_cast<State>(index);
-    std::size_t kind = monitor.policy.first_kind(observed);
-    for (const RateChoice& choice : monitor.policy.choices(observed)) {
+    std::size_t kind = scenario.policy.first_kind(observed);
+    for (const RateChoice& choice : scenario.policy.choices(observed)) {
       plan.schedules[kind++] = design_schedule(analysis, estimator, observed, laws.at(choice.rate));
     }
   });
@@ -103,11 +103,11 @@ Schedule design_schedule(Analysis& analysis, const Estimator& estimator, State o
   return best_values(*profile, law, times);
 }
 
-Plan design(Analysis& analysis, const Estimator& estimator, const Monitor& monitor) {
+Plan design(Analysis& analysis, const Estimator& estimator, const Scenario& scenario) {
   return at_place("estimator " + in_quotes(estimator.label), [&]() -> Plan {
     if (estimator.kind == Kind::me) return Hold{};
-    if (estimator.has_fallback()) return two_stage_plan(analysis, estimator, monitor);
-    return staged_plan(analysis, estimator, monitor);
+    if (estimator.has_fallback()) return two_stage_plan(analysis, estimator, scenario);
+    return staged_plan(analysis, estimator, scenario);
   });
 }
 

@@ -46,19 +46,19 @@ std::optional<double> first_rise(const Polynomial& f, double most_bend, double a
 }  // namespace
 
 MapScan::MapScan(const Dynamics& dynamics, State start)
-    : dynamics_(&dynamics), panels_(dynamics, start), found_{{}, {start}} {}
+    : dynamics_(&dynamics), pieces_(dynamics, start), found_{{}, {start}} {}
 
 bool MapScan::is_finished() const {
   const Equilibrium& equilibrium = dynamics_->equilibrium();
-  if (!equilibrium.has_unique_mode()) return panels_.distance() < 1e-13;
-  return found_.values.back() == equilibrium.mode && panels_.distance() < equilibrium.lead;
+  if (!equilibrium.has_unique_mode()) return pieces_.distance() < 1e-13;
+  return found_.values.back() == equilibrium.mode && pieces_.distance() < equilibrium.lead;
 }
 
 Schedule MapScan::schedule(double horizon, std::size_t switches, const Callbacks& callbacks) {
   // One switch to spare, because the last one found may still merge with the next.
-  while (!is_finished() && panels_.time() < horizon && found_.times.size() <= switches) {
+  while (!is_finished() && pieces_.time() < horizon && found_.times.size() <= switches) {
     callbacks.stop_if_interrupted();
-    scan(panels_.next());
+    scan(pieces_.next());
     if (found_.times.size() > limits::stages) {
       throw AccuracyError(fmt::format(
           "the MAP estimate switches more than {} times; use a higher query rate, or pmap:stages=K",
@@ -73,14 +73,14 @@ Schedule MapScan::schedule(double horizon, std::size_t switches, const Callbacks
   return result;
 }
 
-void MapScan::scan(const Panel& panel) {
+void MapScan::scan(const Piece& piece) {
   const Equilibrium& equilibrium = dynamics_->equilibrium();
-  const double margin = margin_share * panel.first.lpNorm<1>();
+  const double margin = margin_share * piece.first.lpNorm<1>();
   for (double x = -1;;) {
     std::optional<State> winner;
     double earliest = 1;
     for (State rival = 0; rival < dynamics_->size(); ++rival) {
-      Polynomial lead = panel.difference(rival, found_.values.back(), equilibrium);
+      Polynomial lead = piece.difference(rival, found_.values.back(), equilibrium);
       lead[0] -= margin;
       if (lead[0] + swing(lead) <= 0) continue;
       if (const auto rise = first_rise(lead, bend(lead), x, earliest)) {
@@ -89,34 +89,34 @@ void MapScan::scan(const Panel& panel) {
       }
     }
     if (!winner) return;
-    // Of states that run level through the whole panel, the last is taken.
+    // Of states that run level through the whole piece, the last is taken.
     for (State twin = dynamics_->size() - 1; twin > *winner; --twin) {
-      const Polynomial gap = panel.difference(twin, *winner, equilibrium);
+      const Polynomial gap = piece.difference(twin, *winner, equilibrium);
       if (std::abs(gap[0]) + swing(gap) < margin / 2) winner = twin;
     }
-    switch_at(panel, earliest, *winner);
+    switch_at(piece, earliest, *winner);
     x = std::min(1.0, earliest + 1e-12);
   }
 }
 
-void MapScan::switch_at(const Panel& panel, double x, State rival) {
+void MapScan::switch_at(const Piece& piece, double x, State rival) {
   const State leader = found_.values.back();
   const Equilibrium& equilibrium = dynamics_->equilibrium();
-  const Polynomial lead = panel.difference(rival, leader, equilibrium);
+  const Polynomial lead = piece.difference(rival, leader, equilibrium);
   constexpr double nudge = 1e-4;
-  const double slope = (evaluate(lead, x + nudge) - evaluate(lead, x - nudge)) / (nudge * panel.length);
+  const double slope = (evaluate(lead, x + nudge) - evaluate(lead, x - nudge)) / (nudge * piece.length);
 
   // One Newton step on the row itself removes the margin and the error of interpolation.
-  double time = panel.time_at(x);
-  Row row = panel.first;
-  dynamics_->advance(row, time - panel.start);
+  double time = piece.time_at(x);
+  Row row = piece.first;
+  dynamics_->advance(row, time - piece.start);
   const double excess =
       (equilibrium.below_mode[rival] - equilibrium.below_mode[leader]) + (row[rival] - row[leader]);
-  const bool clean = std::abs(excess) < 1e-2 * slope * panel.length;
+  const bool clean = std::abs(excess) < 1e-2 * slope * piece.length;
   if (clean) time -= excess / slope;
   const double noise =
       1e-15 * (std::abs(row[rival]) + std::abs(row[leader])) + 1e-18 * equilibrium.law[rival];
-  uncertainty_ = clean ? noise / slope : panel.length;
+  uncertainty_ = clean ? noise / slope : piece.length;
 
   // Where three states meet, rounding would leave a stage of no real length.
   if (!found_.times.empty() && time - found_.times.back() < 1e-10 * time) time = found_.times.back();

@@ -8,7 +8,7 @@ namespace freshsim::analytic {
 
 /// Follows the most probable state from one start, as far in time as it is asked to.
 ///
-/// Within a panel, bounds on the polynomials prove that no rival passes the leader, or else isolate the
+/// Within a piece, bounds on the polynomials prove that no rival passes the leader, or else isolate the
 /// first place where one does. So no stage is missed for being short.
 class MapScan {
  public:
@@ -23,11 +23,11 @@ class MapScan {
   [[nodiscard]] double last_uncertainty() const { return uncertainty_; }
 
  private:
-  void scan(const Panel& panel);
-  void switch_at(const Panel& panel, double x, State rival);
+  void scan(const Piece& piece);
+  void switch_at(const Piece& piece, double x, State rival);
 
   const Dynamics* dynamics_;
-  PanelStream panels_;
+  PieceStream pieces_;
   Schedule found_;
   double uncertainty_ = 0;
 };

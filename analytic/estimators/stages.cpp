@@ -27,7 +27,7 @@ std::vector<State> contenders(const Profile& profile, const AgeLaw& law) {
   return states;
 }
 
-void add_crossings(const Polynomial& gap, const Panel& panel, std::vector<double>& times) {
+void add_crossings(const Polynomial& gap, const Piece& piece, std::vector<double>& times) {
   double swing = 0;
   for (std::size_t k = 1; k < gap.size(); ++k) swing += std::abs(gap[k]);
   if (std::abs(gap[0]) > swing || swing < 1e-12) return;
@@ -36,7 +36,7 @@ void add_crossings(const Polynomial& gap, const Panel& panel, std::vector<double
   for (int cell = 0; cell < cells; ++cell) {
     const double low = 2.0 * cell / cells - 1;
     const double high = low + 2.0 / cells;
-    if ((f(low) > 0) != (f(high) > 0)) times.push_back(panel.time_at(find_root(f, low, high)));
+    if ((f(low) > 0) != (f(high) > 0)) times.push_back(piece.time_at(find_root(f, low, high)));
   }
 }
 
@@ -44,11 +44,11 @@ std::vector<double> candidate_times(const Profile& profile, const AgeLaw& law, c
   const std::vector<State> states = contenders(profile, law);
   std::vector<double> times = map.times;
   times.push_back(law.knots.front());  // Under a fixed delay, the first stage can end before it is ever used.
-  for (const Panel& panel : profile.panels()) {
-    if (panel.start >= law.horizon()) break;
+  for (const Piece& piece : profile.pieces()) {
+    if (piece.start >= law.horizon()) break;
     for (std::size_t a = 0; a < states.size(); ++a) {
       for (std::size_t b = 0; b < a; ++b) {
-        add_crossings(panel.difference(states[a], states[b], profile.equilibrium()), panel, times);
+        add_crossings(piece.difference(states[a], states[b], profile.equilibrium()), piece, times);
       }
     }
   }

@@ -9,10 +9,10 @@ namespace freshsim::analytic {
 
 Advantage::Advantage(const Profile& profile, State mode, double horizon)
     : limit_(profile.equilibrium().below_mode[profile.start()] - profile.equilibrium().below_mode[mode]) {
-  for (const Panel& panel : profile.panels()) {
-    if (panel.start >= horizon) break;
-    ends_.push_back(panel.end());
-    pieces_.push_back(panel.difference(profile.start(), mode, profile.equilibrium()));
+  for (const Piece& piece : profile.pieces()) {
+    if (piece.start >= horizon) break;
+    ends_.push_back(piece.end());
+    pieces_.push_back(piece.difference(profile.start(), mode, profile.equilibrium()));
   }
 }
 

@@ -11,7 +11,7 @@ constexpr double lifetimes = 36;
 
 }  // namespace
 
-Course::Course(const Dynamics& dynamics, State observed, const Schedule& schedule, double lowest_rate)
+ScheduledCycle::ScheduledCycle(const Dynamics& dynamics, State observed, const Schedule& schedule, double lowest_rate)
     : observed_(observed), schedule_(schedule) {
   const auto& times = schedule.times;
   laws_.resize(std::upper_bound(times.begin(), times.end(), lifetimes / lowest_rate) - times.begin(),
@@ -25,7 +25,7 @@ Course::Course(const Dynamics& dynamics, State observed, const Schedule& schedul
   }
 }
 
-double Course::fresh_share(const Matrix& resolvent, double mu) const {
+double ScheduledCycle::fresh_share(const Matrix& resolvent, double mu) const {
   const std::vector<State>& values = schedule_.values;
   double share = resolvent(observed_, values[0]);
   for (Index k = 0; k < laws_.rows() && mu * schedule_.times[k] <= lifetimes; ++k) {

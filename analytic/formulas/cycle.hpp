@@ -8,10 +8,10 @@
 namespace freshsim::analytic {
 
 /// A schedule with the law of the source at each of its switches, which no query rate changes.
-class Course {
+class ScheduledCycle {
  public:
   /// Serves query rates of `lowest_rate` and above.
-  Course(const Dynamics& dynamics, State observed, const Schedule& schedule, double lowest_rate);
+  ScheduledCycle(const Dynamics& dynamics, State observed, const Schedule& schedule, double lowest_rate);
 
   /// R(i, v_0) + the sum over the switches of exp(-mu t_k) P_i(t_k) (R(., v_k) - R(., v_(k-1))).
   [[nodiscard]] double fresh_share(const Matrix& resolvent, double mu) const;

@@ -48,7 +48,7 @@ void score_freshness(const Dynamics& dynamics, const Group& group, const Matrix&
   }
   for_each_in_parallel(group.size(), [&](std::size_t k) {
     const CycleKind& kind = group[k];
-    out[kind.index] = Course(dynamics, kind.observed, schedule_of(plan, kind.observed, kind.index), mu)
+    out[kind.index] = ScheduledCycle(dynamics, kind.observed, schedule_of(plan, kind.observed, kind.index), mu)
                           .fresh_share(next, mu);
   });
 }
@@ -131,22 +131,22 @@ double renewal_freshness(Analysis& source, const AgeLaw& law, const Plan& plan) 
 
 }  // namespace
 
-ExactValues exact_values(Analysis& source, const Monitor& monitor, std::span<const Plan> plans) {
+ExactValues exact_values(Analysis& source, const Scenario& scenario, std::span<const Plan> plans) {
   ExactValues result{std::vector<std::optional<double>>(plans.size()), std::nullopt};
-  if (monitor.is_memoryless()) {
+  if (scenario.is_memoryless()) {
     std::vector<double> shares;
-    result = poisson_values(source, monitor.policy, monitor.metric, plans, shares);
-  } else if (monitor.policy.is_uniform()) {
-    result.query_rate = monitor.policy.rate(0);
-    const AgeLaw law = age_law(monitor.policy.rate(0), monitor.queries, monitor.delay);
-    for (std::size_t k = 0; law.is_exact && monitor.metric == Metric::mbf && k < plans.size(); ++k) {
+    result = poisson_values(source, scenario.policy, scenario.metric, plans, shares);
+  } else if (scenario.policy.is_uniform()) {
+    result.query_rate = scenario.policy.rate(0);
+    const AgeLaw law = age_law(scenario.policy.rate(0), scenario.queries, scenario.delay);
+    for (std::size_t k = 0; law.is_exact && scenario.metric == Metric::mbf && k < plans.size(); ++k) {
       result.values[k] = renewal_freshness(source, law, plans[k]);
     }
   }
   for (auto& value : result.values) {
     if (value && !std::isfinite(*value))
       throw AccuracyError("the rates differ by more than floating point can hold");
-    if (value && monitor.metric == Metric::mbf) value = std::clamp(*value, 0.0, 1.0);
+    if (value && scenario.metric == Metric::mbf) value = std::clamp(*value, 0.0, 1.0);
   }
   return result;
 }

@@ -15,7 +15,7 @@ struct ExactValues {
 };
 
 /// The plans may have been designed on another chain with the same states.
-ExactValues exact_values(Analysis& source, const Monitor& monitor, std::span<const Plan> plans);
+ExactValues exact_values(Analysis& source, const Scenario& scenario, std::span<const Plan> plans);
 
 /// The share of time that each kind of cycle takes. State-dependent rates must be those of Poisson queries.
 std::vector<double> time_shares(Analysis& source, const QueryPolicy& policy);

@@ -55,13 +55,13 @@ Matrix after_gap(const Dynamics& dynamics, const QueryLaw& queries, double rate,
 
 }  // namespace
 
-std::optional<std::vector<double>> sample_law(Analysis& source, const Monitor& monitor) {
-  if (monitor.policy.is_uniform()) return source.stationary_law();
+std::optional<std::vector<double>> sample_law(Analysis& source, const Scenario& scenario) {
+  if (scenario.policy.is_uniform()) return source.stationary_law();
   const State size = source.chain().size();
-  const std::vector<CycleKind> kinds = cycle_kinds(monitor.policy, size);
+  const std::vector<CycleKind> kinds = cycle_kinds(scenario.policy, size);
   std::map<double, std::vector<CycleKind>> by_rate;
   for (const CycleKind& kind : kinds) by_rate[kind.rate].push_back(kind);
-  const double solves = monitor.queries.shape == std::floor(monitor.queries.shape) ? 1 : 150;
+  const double solves = scenario.queries.shape == std::floor(scenario.queries.shape) ? 1 : 150;
   if (size > limits::dense_states ||
       solves * static_cast<double>(by_rate.size()) * std::pow(size, 3) > limits::dense_work)
     return std::nullopt;
@@ -69,7 +69,7 @@ std::optional<std::vector<double>> sample_law(Analysis& source, const Monitor& m
   Matrix next = Matrix::Zero(size, size);
   for (const auto& [rate, group] : by_rate) {
     source.callbacks().stop_if_interrupted();
-    const Matrix rows = after_gap(source.dynamics(), monitor.queries, rate, group);
+    const Matrix rows = after_gap(source.dynamics(), scenario.queries, rate, group);
     for (Index k = 0; k < rows.rows(); ++k) next.row(group[k].observed) += group[k].probability * rows.row(k);
   }
   const std::vector<long double> law = Reduction({next.data(), std::size_t{size} * size}, size).stationary();

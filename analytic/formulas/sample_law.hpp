@@ -10,6 +10,6 @@ namespace freshsim::analytic {
 
 /// The long-run share of the queries that begin each kind of cycle. Empty where it is out of reach: if the
 /// stationary law is, or under a policy past the limits of the dense formulas.
-std::optional<std::vector<double>> sample_law(Analysis& source, const Monitor& monitor);
+std::optional<std::vector<double>> sample_law(Analysis& source, const Scenario& scenario);
 
 }  // namespace freshsim::analytic

@@ -72,7 +72,7 @@ std::shared_ptr<const Profile> Analysis::profile(State start, double horizon) {
   if (!profile) profile = std::make_shared<Profile>(dynamics(), start);
   profile->extend(horizon, callbacks_);
   // All the profiles kept take at most 200 MB.
-  const std::size_t bytes = profile->panels().size() * (panel_degree + 2) * chain_.size() * sizeof(double);
+  const std::size_t bytes = profile->pieces().size() * (piece_degree + 2) * chain_.size() * sizeof(double);
   parts().profiles[start] = bytes * chain_.size() < 200'000'000 ? profile : nullptr;
   return profile;
 }

@@ -8,8 +8,8 @@
 namespace freshsim::analytic {
 namespace {
 
-constexpr int points = panel_degree + 1;
-constexpr std::size_t most_panels = 100'000;
+constexpr int points = piece_degree + 1;
+constexpr std::size_t most_pieces = 100'000;
 
 /// Turns values at equally spaced points into Chebyshev coefficients. Column m holds those of the m-th
 /// Lagrange polynomial, from its values at the Chebyshev points.
@@ -22,7 +22,7 @@ const Matrix& interpolation() {
         long double sum = 0;
         for (int node = 0; node < points; ++node) {
           const long double angle = pi * (node + 0.5L) / points;
-          const long double place = (std::cos(angle) + 1) * panel_degree / 2;
+          const long double place = (std::cos(angle) + 1) * piece_degree / 2;
           long double term = std::cos(degree * angle);
           for (int other = 0; other < points; ++other) term *= other == m ? 1 : (place - other) / (m - other);
           sum += term;
@@ -41,7 +41,7 @@ double roughness(const Matrix& samples) {
   double binomial = 1;
   for (int k = 0; k < points; ++k) {
     difference += binomial * samples.row(k);
-    binomial = -binomial * (panel_degree - k) / (k + 1);
+    binomial = -binomial * (piece_degree - k) / (k + 1);
   }
   return difference.lpNorm<1>();
 }
@@ -51,7 +51,7 @@ double roughness(const Matrix& samples) {
 double evaluate(const Polynomial& polynomial, double x) {
   double later = 0;
   double last = 0;
-  for (std::size_t k = panel_degree; k > 0; --k)
+  for (std::size_t k = piece_degree; k > 0; --k)
     last = std::exchange(later, 2 * x * later - last + polynomial[k]);
   return x * later - last + polynomial[0];
 }
@@ -62,26 +62,26 @@ Polynomial chebyshev_basis(double x) {
   return basis;
 }
 
-Polynomial Panel::difference(State a, State b, const Equilibrium& equilibrium) const {
+Polynomial Piece::difference(State a, State b, const Equilibrium& equilibrium) const {
   Polynomial result{};
   for (int k = 0; k < points; ++k) result[k] = coefficients(k, a) - coefficients(k, b);
   result[0] += equilibrium.below_mode[a] - equilibrium.below_mode[b];
   return result;
 }
 
-PanelStream::PanelStream(const Dynamics& dynamics, State start)
+PieceStream::PieceStream(const Dynamics& dynamics, State start)
     : dynamics_(&dynamics),
       row_(Row::Unit(dynamics.size(), start) - dynamics.stationary()),
       step_(dynamics.base_step()) {
   row_[start] -= row_.sum();
 }
 
-Panel PanelStream::next() {
-  if (++count_ > most_panels) {
+Piece PieceStream::next() {
+  if (++count_ > most_pieces) {
     throw AccuracyError(
         fmt::format("the chain still oscillates at age {:.3g}, after the limit of {} steps; use a higher "
                     "query rate, or an estimator with fixed times such as tau:tau=T",
-                    time_, most_panels));
+                    time_, most_pieces));
   }
   const double tolerance = 2e-11 * distance();
   Matrix samples(points, row_.size());
@@ -98,12 +98,12 @@ Panel PanelStream::next() {
     if (rough <= tolerance || step_ <= dynamics_->base_step()) break;
   }
   // Only the change from the first row is interpolated: a slow mode then adds no rounding to a fast one.
-  Panel panel{time_, panel_degree * step_, row_, product(interpolation(), samples.rowwise() - row_)};
-  panel.coefficients.row(0) += row_;
-  row_ = samples.row(panel_degree);
-  time_ = panel.end();
+  Piece piece{time_, piece_degree * step_, row_, product(interpolation(), samples.rowwise() - row_)};
+  piece.coefficients.row(0) += row_;
+  row_ = samples.row(piece_degree);
+  time_ = piece.end();
   if (rough < tolerance / 16) step_ *= 2;
-  return panel;
+  return piece;
 }
 
 }  // namespace freshsim::analytic

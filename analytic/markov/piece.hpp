@@ -6,9 +6,9 @@
 
 namespace freshsim::analytic {
 
-constexpr int panel_degree = 12;
+constexpr int piece_degree = 12;
 /// Chebyshev coefficients on [-1, 1].
-using Polynomial = std::array<double, panel_degree + 1>;
+using Polynomial = std::array<double, piece_degree + 1>;
 
 double evaluate(const Polynomial& polynomial, double x);
 /// T_0(x) to T_12(x).
@@ -16,7 +16,7 @@ Polynomial chebyshev_basis(double x);
 
 /// One row of P(t) - 1 pi over a span of time, as a polynomial for each state. The error is about 1e-13 of
 /// the row's own size, so differences between tied states stay visible as the row dies away.
-struct Panel {
+struct Piece {
   double start = 0;
   double length = 0;
   Row first;            ///< The row at `start`.
@@ -29,17 +29,17 @@ struct Panel {
   [[nodiscard]] Polynomial difference(State a, State b, const Equilibrium& equilibrium) const;
 };
 
-/// Cuts the time from zero on into panels, each as long as the modes still alive allow.
-class PanelStream {
+/// Cuts the time from zero on into pieces, each as long as the modes still alive allow.
+class PieceStream {
  public:
-  PanelStream(const Dynamics& dynamics, State start);
+  PieceStream(const Dynamics& dynamics, State start);
 
-  /// Where the next panel starts.
+  /// Where the next piece starts.
   [[nodiscard]] double time() const { return time_; }
   /// The 1-norm of the row there. It never grows, so it bounds all later ones.
   [[nodiscard]] double distance() const { return row_.lpNorm<1>(); }
   /// Gives up with an AccuracyError on a chain that oscillates for too long.
-  Panel next();
+  Piece next();
 
  private:
   const Dynamics* dynamics_;

@@ -7,7 +7,7 @@ namespace freshsim::analytic {
 void Profile::extend(double horizon, const Callbacks& callbacks) {
   while (stream_.time() < horizon && stream_.distance() > 1e-14) {
     callbacks.stop_if_interrupted();
-    panels_.push_back(stream_.next());
+    pieces_.push_back(stream_.next());
   }
 }
 
@@ -15,22 +15,22 @@ Profile::Integral Profile::integral(const AgeLaw& law, double from, double to) c
   Integral result{Row::Zero(dynamics_->size())};
   from = std::max(from, law.knots.front());
   to = std::min(to, law.horizon());
-  auto panel =
-      std::partition_point(panels_.begin(), panels_.end(), [&](const Panel& p) { return p.end() <= from; });
+  auto piece =
+      std::partition_point(pieces_.begin(), pieces_.end(), [&](const Piece& p) { return p.end() <= from; });
   while (from < to) {
-    const bool moving = panel != panels_.end();
+    const bool moving = piece != pieces_.end();
     const double knot = *std::upper_bound(law.knots.begin(), law.knots.end(), from);
-    const double until = std::min({to, knot, moving ? panel->end() : to});
+    const double until = std::min({to, knot, moving ? piece->end() : to});
     Polynomial moments{};
     for (const Node& node : gauss_rule(from, until)) {
       const double weight = node.weight * law.density(node.at);
-      const Polynomial basis = chebyshev_basis(moving ? panel->x_at(node.at) : 0);
+      const Polynomial basis = chebyshev_basis(moving ? piece->x_at(node.at) : 0);
       for (std::size_t k = 0; k < basis.size(); ++k) moments[k] += weight * basis[k];
     }
     result.mass += moments[0];
-    for (int k = 0; moving && k <= panel_degree; ++k)
-      result.above_mode += moments[k] * panel->coefficients.row(k);
-    if (moving && until == panel->end()) ++panel;
+    for (int k = 0; moving && k <= piece_degree; ++k)
+      result.above_mode += moments[k] * piece->coefficients.row(k);
+    if (moving && until == piece->end()) ++piece;
     from = until;
   }
   result.above_mode +=

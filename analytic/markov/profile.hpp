@@ -18,7 +18,7 @@ class Profile {
 
   [[nodiscard]] State start() const { return start_; }
   [[nodiscard]] const Equilibrium& equilibrium() const { return dynamics_->equilibrium(); }
-  [[nodiscard]] const std::vector<Panel>& panels() const { return panels_; }
+  [[nodiscard]] const std::vector<Piece>& pieces() const { return pieces_; }
 
   /// The integral of density(t) P(t) over [from, to), less the stationary mode's share. Leaving that out
   /// keeps the small differences between tied states.
@@ -33,8 +33,8 @@ class Profile {
  private:
   const Dynamics* dynamics_;
   State start_;
-  PanelStream stream_;
-  std::vector<Panel> panels_;
+  PieceStream stream_;
+  std::vector<Piece> pieces_;
 };
 
 }  // namespace freshsim::analytic

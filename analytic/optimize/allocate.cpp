@@ -86,7 +86,7 @@ class Allocator {
   void consider(Box box, std::priority_queue<Box>& open) {
     if (sum(box.low) > budget_.total * (1 + 1e-12)) return;
     box.rates = box.low;
-    Rates lavish = box.low;
+    Rates over_budget = box.low;
     const auto fits = [&](double price) {
       callbacks_.stop_if_interrupted();
       Rates rates = box.low;
@@ -100,15 +100,15 @@ class Allocator {
       });
       box.bound = std::min(box.bound, sum(gains) + price * budget_.total);
       const bool within = sum(rates) <= budget_.total * (1 + 1e-12);
-      (within ? box.rates : lavish) = rates;
+      (within ? box.rates : over_budget) = rates;
       if (within) box.price = price;
       return within;
     };
     if (!fits(0)) bisect_price(budget_, fits);
 
     double spare = budget_.total - sum(box.rates);
-    for (std::size_t k = 0; k < lavish.size() && spare > 0; ++k) {
-      const double more = std::clamp(lavish[k] - box.rates[k], 0.0, spare);
+    for (std::size_t k = 0; k < over_budget.size() && spare > 0; ++k) {
+      const double more = std::clamp(over_budget[k] - box.rates[k], 0.0, spare);
       box.rates[k] += more;
       spare -= more;
       box.undecided = k;

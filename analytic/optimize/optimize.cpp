@@ -11,23 +11,23 @@
 namespace freshsim::analytic {
 namespace {
 
-/// A policy between `thrifty`, which fits the target, and `lavish`, which does not, that spends just the
+/// A policy between `within_budget`, which fits the target, and `over_budget`, which does not, that spends just the
 /// target. States change over one by one. The one that would cross the target draws between its two rates.
-Choices spend_exactly(const DecisionProcess& process, const Choices& thrifty, const Choices& lavish,
+Choices spend_exactly(const DecisionProcess& process, const Choices& within_budget, const Choices& over_budget,
                       double target) {
   const auto with_first = [&](std::size_t count) {
-    Choices policy = thrifty;
-    std::copy_n(lavish.begin(), count, policy.begin());
+    Choices policy = within_budget;
+    std::copy_n(over_budget.begin(), count, policy.begin());
     return policy;
   };
   std::size_t fits = 0;
-  for (std::size_t exceeds = thrifty.size(); exceeds > fits + 1;) {
+  for (std::size_t exceeds = within_budget.size(); exceeds > fits + 1;) {
     const std::size_t middle = (fits + exceeds) / 2;
     (process.evaluate(with_first(middle)).query_rate <= target ? fits : exceeds) = middle;
   }
   Choices policy = with_first(fits);
-  const double from = thrifty[fits].front().rate;
-  const double to = lavish[fits].front().rate;
+  const double from = within_budget[fits].front().rate;
+  const double to = over_budget[fits].front().rate;
   const auto blend = [&](double share) {
     if (std::abs(std::log(to / from)) < 1e-3 || share <= 0 || share >= 1) {
       policy[fits] = {{1, std::lerp(from, to, share)}};
@@ -54,8 +54,8 @@ class Optimiser {
     const Choices slowest(analysis_.chain().size(), {{1, budget_.min_rate}});
     OptimalPolicy best =
         exact(estimator, Choices(slowest.size(), {{1, std::min(budget_.total, budget_.max_rate)}}));
-    Choices thrifty = slowest;
-    Choices lavish;
+    Choices within_budget = slowest;
+    Choices over_budget;
     Choices latest = slowest;
     double bound = 1;
     double multiplier = 0;
@@ -66,7 +66,7 @@ class Optimiser {
       latest = solution.policy;
       bound = std::min(bound, solution.gain_bound + price * budget_.total);
       const bool within = solution.query_rate <= budget_.total * (1 + 1e-14);
-      (within ? thrifty : lavish) = latest;
+      (within ? within_budget : over_budget) = latest;
       if (within) multiplier = price;
       return within;
     };
@@ -76,10 +76,10 @@ class Optimiser {
     for (double spare = 1e-13; spare < 1e-3; spare *= 16) {
       const double target = budget_.total * (1 - spare);
 
-      if (process.evaluate(thrifty).query_rate > target)
-        lavish = std::exchange(thrifty, nearer(thrifty, 64 * spare));
+      if (process.evaluate(within_budget).query_rate > target)
+        over_budget = std::exchange(within_budget, nearer(within_budget, 64 * spare));
       const OptimalPolicy found =
-          exact(estimator, lavish.empty() ? thrifty : spend_exactly(process, thrifty, lavish, target));
+          exact(estimator, over_budget.empty() ? within_budget : spend_exactly(process, within_budget, over_budget, target));
       if (found.query_rate > budget_.total) continue;
       if (found.mbf > best.mbf) best = found;
       break;
@@ -131,9 +131,9 @@ class Optimiser {
   }
 
   [[nodiscard]] ExactValues value_of(const Estimator& estimator, const QueryPolicy& policy) const {
-    const Monitor monitor{policy};
-    const Plan plan = design(analysis_, estimator, monitor);
-    return exact_values(analysis_, monitor, {&plan, 1});
+    const Scenario scenario{policy};
+    const Plan plan = design(analysis_, estimator, scenario);
+    return exact_values(analysis_, scenario, {&plan, 1});
   }
 
   [[nodiscard]] OptimalPolicy exact(const Estimator& estimator, const Choices& choices) const {

@@ -13,9 +13,9 @@ namespace freshsim::analytic {
 namespace {
 
 /// The schedules that p-MAP uses from one state over a range of rates.
-class Repertoire {
+class ScheduleSet {
  public:
-  Repertoire(Analysis& analysis, const Estimator& estimator, State observed, const RateGrid& grid)
+  ScheduleSet(Analysis& analysis, const Estimator& estimator, State observed, const RateGrid& grid)
       : analysis_(analysis), estimator_(estimator), observed_(observed) {
     constexpr std::size_t stride = 4;
     std::size_t before = index_at(grid.rate(0));
@@ -97,8 +97,8 @@ FreshTable::FreshTable(Analysis& analysis, const Estimator& estimator, const Rat
     for (std::size_t k = 0; k < grid.size(); ++k) {
       const Plan plan = plan_at(k);
       for (const State state : states) {
-        const Course course(dynamics, state, schedule_of(plan, state, state), grid.rate(k));
-        tables_[state][0][k] = course.fresh_share(resolvents[k], grid.rate(k));
+        const ScheduledCycle cycle(dynamics, state, schedule_of(plan, state, state), grid.rate(k));
+        tables_[state][0][k] = cycle.fresh_share(resolvents[k], grid.rate(k));
       }
     }
     return;
@@ -116,13 +116,13 @@ FreshTable::FreshTable(Analysis& analysis, const Estimator& estimator, const Rat
     const State state = states[index];
     std::vector<Schedule> schedules{schedule_of(plan, state, state)};
     if (estimator.kind == Estimator::Kind::pmap)
-      schedules = Repertoire(analysis, estimator, state, grid).schedules;
+      schedules = ScheduleSet(analysis, estimator, state, grid).schedules;
     tables_[state].clear();
     for (const Schedule& schedule : schedules) {
-      const Course course(dynamics, state, schedule, grid.rate(0));
+      const ScheduledCycle cycle(dynamics, state, schedule, grid.rate(0));
       std::vector<double>& table = tables_[state].emplace_back();
       for (std::size_t k = 0; k < grid.size(); ++k)
-        table.push_back(course.fresh_share(resolvents[k], grid.rate(k)));
+        table.push_back(cycle.fresh_share(resolvents[k], grid.rate(k)));
     }
   });
 }

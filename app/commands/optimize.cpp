@@ -40,7 +40,7 @@ void finish(Report& report, const Request& request, const Measurement& measured)
     request.callbacks.warn(fmt::format(
         "the search proves this answer only to within {:.1e} of the optimum; see the upper bound", gap));
   if (!measured.simulation) return;
-  const Value::List rows = rows_of(measured, Standard(request.options, tests_for(1, false)));
+  const Value::List rows = rows_of(measured, Criteria(request.options, tests_for(1, false)));
   for (const char* field : {"reason", "note"}) {
     if (!rows[0][field].text().empty()) request.callbacks.warn(rows[0][field].text());
   }
@@ -95,10 +95,10 @@ Report run_optimize(const Request& request) {
   const Estimator estimator = sole_estimator(options);
   const Chain chain = open_chain(request.arguments.front(), options, request.callbacks).chain;
   const analytic::Budget budget = policy_budget(options, required_budget(options), chain);
-  Subject subject(chain, nullptr, request.callbacks);
-  const analytic::OptimalPolicy best = analytic::optimal_policy(subject.source(), estimator, budget);
+  Models models(chain, nullptr, request.callbacks);
+  const analytic::OptimalPolicy best = analytic::optimal_policy(models.source(), estimator, budget);
   const auto measure_under = [&](const QueryPolicy& policy, const sim::Effort* effort) {
-    return measure(subject, {&estimator, 1}, {policy}, Formulas::required, effort, request.callbacks);
+    return measure(models, {&estimator, 1}, {policy}, Formulas::required, effort, request.callbacks);
   };
 
   Report report;

@@ -55,7 +55,7 @@ class Stress {
     for (std::size_t k = 0; k < options.estimators.size(); ++k)
       results.push_back(summarise(k, whole && options.search));
     const Value document =
-        object({{"run", object({{"engine", engine_name(setting_.monitor, options.effort)}})},
+        object({{"run", object({{"engine", engine_name(setting_.scenario, options.effort)}})},
                 {"family", options.family},
                 {"rate", options.rates[0]},
                 {"metric", metric_name(options.metric)},
@@ -119,7 +119,7 @@ class Stress {
                     options.effort.precision, options.effort.seed);
     if (options.queries.kind != QueryLaw::Kind::poisson)
       command += " --queries " + shell_word(options.queries_label);
-    if (setting_.monitor.is_delayed()) command += " --delay " + shell_word(options.delay_label);
+    if (setting_.scenario.is_delayed()) command += " --delay " + shell_word(options.delay_label);
     if (options.metric == Metric::aoii) command += " --metric aoii";
     if (options.effort.method) command += fmt::format(" --method {}", method_name(*options.effort.method));
     if (options.mismatch) {

@@ -32,7 +32,7 @@ class Timeline {
     for (std::size_t k = 0; k < figure.plots.size(); ++k) {
       std::vector<Series>& series = figure.plots[k].series;
       series[0].points.push_back({time, path.source() + 1.0});
-      series[1].points.push_back({time, path.followers()[k].estimate + 1.08});  // Lifted, so that both show.
+      series[1].points.push_back({time, path.trackers()[k].estimate + 1.08});  // Lifted, so that both show.
       if (query) series[2].points.push_back(series[0].points.back());
     }
   }
@@ -47,8 +47,8 @@ Report run_trace(const Request& request) {
   const PlotFile plot(options.plot, input_files(request), request.callbacks);
   const Chain chain = open_chain(request.arguments.front(), options, request.callbacks).chain;
   const std::optional<Chain> assumed = assumed_chain(options, chain, request.callbacks);
-  Subject subject(chain, assumed ? &*assumed : nullptr, request.callbacks);
-  const Points points(options, {}, subject, request.callbacks);
+  Models models(chain, assumed ? &*assumed : nullptr, request.callbacks);
+  const Points points(options, {}, models, request.callbacks);
   if (points.size() > 1) refuse("--rate: a trace follows one path; give one rate");
   const auto too_long = [] {
     refuse("a trace has a limit of {} rows; lower --events or --until, or use `simulate`",
@@ -56,12 +56,12 @@ Report run_trace(const Request& request) {
   };
   if (options.effort.events > limits::trace_rows) too_long();
   const Point point = points[0];
-  const std::vector<Plan> plans = subject.design(point.estimators, point.monitor);
-  const sim::System system{chain, point.monitor, plans};
+  const std::vector<Plan> plans = models.design(point.estimators, point.scenario);
+  const sim::System system{chain, point.scenario, plans};
   const State start =
       options.start.empty() ? 0 : at_place("--start", [&] { return StateIndex(chain).at(options.start); });
   auto draws = sim::seeded_draws(sim::stream_key(system, options.effort.seed), plans);
-  const std::size_t kind = sim::drawn_kind(point.monitor.policy, start, draws->uniform());
+  const std::size_t kind = sim::drawn_kind(point.scenario.policy, start, draws->uniform());
   sim::Path path(system, start, kind, std::move(draws));
 
   Report report;
@@ -75,10 +75,10 @@ Report run_trace(const Request& request) {
                         {"age", path.age()}});
     for (std::size_t k = 0; k < plans.size(); ++k) {
       const std::string& label = point.estimators[k].label;
-      row.set({{label, chain.name(path.followers()[k].estimate)}});
+      row.set({{label, chain.name(path.trackers()[k].estimate)}});
       if (options.metric == Metric::aoii)
         row.set({{"aoii " + label,
-                  path.followers()[k].estimate == path.source() ? 0 : path.followers()[k].wrong_for}});
+                  path.trackers()[k].estimate == path.source() ? 0 : path.trackers()[k].wrong_for}});
     }
     rows.push_back(std::move(row));
     if (plot.is_wanted()) timeline.add(path, query);

@@ -19,10 +19,10 @@ Report run_points(const Request& request, bool calculate, bool simulate) {
   if (!options.claims.empty() || options.formula) formulas = Formulas::if_within_limits;
   if (formulas == Formulas::required) analytic::check_dense_size(chain);
   const std::optional<Chain> assumed = assumed_chain(options, chain, callbacks);
-  Subject subject(chain, assumed ? &*assumed : nullptr, callbacks);
-  const Points points(options, claims_for_one_chain(options, request.arguments.front()), subject, callbacks);
-  Standard standard(options, points.tests());
-  standard.judged = calculate;
+  Models models(chain, assumed ? &*assumed : nullptr, callbacks);
+  const Points points(options, claims_for_one_chain(options, request.arguments.front()), models, callbacks);
+  Criteria criteria(options, points.tests());
+  criteria.judged = calculate;
 
   Value::List rows;
   Status status = Status::done;
@@ -31,9 +31,9 @@ Report run_points(const Request& request, bool calculate, bool simulate) {
     try {
       callbacks.stop_if_interrupted();
       const Callbacks part = callbacks.part(index, points.size());
-      const Measurement measured = measure(subject, point.estimators, point.monitor, formulas,
+      const Measurement measured = measure(models, point.estimators, point.scenario, formulas,
                                            simulate ? &options.effort : nullptr, part);
-      for (Value& row : rows_of(measured, standard, point.claims))
+      for (Value& row : rows_of(measured, criteria, point.claims))
         status = worse(status, status_of(rows.emplace_back(std::move(row))));
       part.progress(1);
     } catch (const Interrupted&) {
@@ -64,7 +64,7 @@ Report run_points(const Request& request, bool calculate, bool simulate) {
                            {"delay", options.delay_label},
                            {"partial", status == Status::interrupted}});
   if (simulate)
-    document.set({{"run", object({{"engine", engine_name(points[0].monitor, options.effort, rows)}})},
+    document.set({{"run", object({{"engine", engine_name(points[0].scenario, options.effort, rows)}})},
                   {"confidence", options.effort.confidence}});
   if (simulate && calculate) document.set({{"alpha", options.alpha}});
   document.set({{"results", std::move(rows)}});

@@ -45,14 +45,14 @@ bool is_whole(const std::string& path) {
 }
 
 /// gnuplot works here, on our own script alone: one that lies in the output folder could run any command.
-struct Workshop {
-  explicit Workshop(const std::string& beside) : folder(draft_name(beside)) {
+struct ScratchFolder {
+  explicit ScratchFolder(const std::string& beside) : folder(draft_name(beside)) {
     std::error_code ignored;  // The first write then reports it.
     std::filesystem::create_directories(folder, ignored);
   }
-  Workshop(const Workshop&) = delete;
-  Workshop& operator=(const Workshop&) = delete;
-  ~Workshop() {
+  ScratchFolder(const ScratchFolder&) = delete;
+  ScratchFolder& operator=(const ScratchFolder&) = delete;
+  ~ScratchFolder() {
     std::error_code ignored;
     std::filesystem::remove_all(folder, ignored);
   }
@@ -66,19 +66,19 @@ DrawingProblem draw_or_throw(const Figure& figure, Outputs& outputs, const std::
   pictures.reserve(endings.size());
   for (const std::string& ending : endings) pictures.push_back(base + ending);
   const GnuplotScript made = gnuplot_script(figure, base + ".dat", pictures);
-  const Workshop workshop(outputs.path(stem));
+  const ScratchFolder scratch(outputs.path(stem));
   outputs.write(stem + ".dat", made.data);
   outputs.offer(stem + ".gp", made.script);
-  write_file(workshop.folder + "/" + base + ".dat", made.data);
-  write_file(workshop.folder + "/" + base + ".gp", made.script);
-  const Exit exit = run_gnuplot(workshop.folder, base + ".gp");
+  write_file(scratch.folder + "/" + base + ".dat", made.data);
+  write_file(scratch.folder + "/" + base + ".gp", made.script);
+  const Exit exit = run_gnuplot(scratch.folder, base + ".gp");
   if (exit == Exit::not_found) {
     return {
         "gnuplot was not found, so no figure is drawn; install it and run the .gp scripts, or this "
         "command, again"};
   }
   for (const std::string& ending : endings) {
-    const std::string picture = workshop.folder + "/" + base + ending;
+    const std::string picture = scratch.folder + "/" + base + ending;
     if (exit == Exit::failed || !is_whole(picture)) {
       throw WriteError(
           fmt::format("gnuplot could not write {} whole; free some space, or run it on {} to see why",

@@ -111,9 +111,9 @@ bool is_result_column(std::string_view name) {
       fmt::format("estimator rate exact claim rounding note {} {}", setting_columns, result_columns));
 }
 
-std::vector<Claim> read_claims(const std::string& path, const Monitor& monitor) {
+std::vector<Claim> read_claims(const std::string& path, const Scenario& scenario) {
   return at_place(printable(path), [&] {
-    const Metric metric = monitor.metric;
+    const Metric metric = scenario.metric;
     const std::string text = read_text(path);
     Records records(text, columns);
     if (records.heading(2) == (metric == Metric::mbf ? "aoii" : "mbf")) {
@@ -123,8 +123,8 @@ std::vector<Claim> read_claims(const std::string& path, const Monitor& monitor) 
     account_for_columns(records);
     std::vector<Claim> claims;
     while (records.next()) {
-      check_setting(records, "queries", parse_query_law, monitor.queries);
-      check_setting(records, "delay", parse_delay, monitor.delay);
+      check_setting(records, "queries", parse_query_law, scenario.queries);
+      check_setting(records, "delay", parse_delay, scenario.delay);
       check_setting(records, "metric", parse_metric, metric);
       claims.push_back(read_claim(records, folder_of(path), metric));
     }

@@ -29,7 +29,7 @@ struct ListedSource {
 
 /// `estimator,rate,mbf`, or `estimator,rate,aoii`. A row that names other queries, delays or another metric
 /// than `monitor` has is refused. A column such as `tau` joins the spec. freshsim's own CSV reads back.
-std::vector<Claim> read_claims(const std::string& path, const Monitor& monitor);
+std::vector<Claim> read_claims(const std::string& path, const Scenario& scenario);
 /// Whether freshsim's results have a column of this name.
 bool is_result_column(std::string_view name);
 /// `observed,from_age,estimate`. A state keeps its sample until its first listed age.

@@ -14,7 +14,7 @@ enum class Event { jump, query, reply, overtaken, stage };
 class Path {
  public:
   /// One estimator along the path.
-  struct Follower {
+  struct Tracker {
     State estimate = 0;
     std::size_t stage = 0;
     double to_next_stage = INFINITY;
@@ -28,7 +28,7 @@ class Path {
 
   /// Sets the query clock to where it is found at a random time, so that lanes do not share its phase.
   void randomise_phase();
-  /// Forgets all but the followers' sums, and queries the source in `start`. Under a delay the followers mean
+  /// Forgets all but the trackers' sums, and queries the source in `start`. Under a delay the trackers mean
   /// nothing until a reply arrives.
   void restart_at_query(State start, std::size_t kind);
   Event step();
@@ -39,7 +39,7 @@ class Path {
   [[nodiscard]] double age() const { return age_; }
   [[nodiscard]] long double sampled_at() const { return sampled_at_; }
   [[nodiscard]] Draws& draws() { return *draws_; }
-  [[nodiscard]] std::span<Follower> followers() { return followers_; }
+  [[nodiscard]] std::span<Tracker> trackers() { return trackers_; }
 
  private:
   struct Reply {
@@ -69,7 +69,7 @@ class Path {
   double to_jump_;
   double to_query_;
   std::priority_queue<Reply> in_flight_;
-  std::vector<Follower> followers_;
+  std::vector<Tracker> trackers_;
 };
 
 }  // namespace freshsim::sim

@@ -9,10 +9,10 @@ namespace {
 class ReferenceBlock final : public Block {
  public:
   ReferenceBlock(const System& system, const PerLane<State>& starts, Key key)
-      : answer_(system.monitor.is_delayed() ? Event::reply : Event::query) {
+      : answer_(system.scenario.is_delayed() ? Event::reply : Event::query) {
     paths_.reserve(block_lanes);
     for (std::size_t lane = 0; lane < block_lanes; ++lane) {
-      paths_.emplace_back(system, starts[lane], slowest_kind(system.monitor.policy, starts[lane]),
+      paths_.emplace_back(system, starts[lane], slowest_kind(system.scenario.policy, starts[lane]),
                           seeded_draws(key.with(lane), system.plans));
       paths_.back().randomise_phase();
     }
@@ -33,15 +33,15 @@ class ReferenceBlock final : public Block {
         trail->visited[path.source()] |= 1U << lane;
         if (event == answer_) trail->answered |= 1U << lane;
         for (std::size_t plan = 0; plan < trail->right.size(); ++plan)
-          trail->right[plan] |= path.followers()[plan].wrong_for == 0 ? 1U << lane : 0;
+          trail->right[plan] |= path.trackers()[plan].wrong_for == 0 ? 1U << lane : 0;
       }
       tally.time[lane] += static_cast<double>(path.now() - start);
       tally.queries[lane] += static_cast<double>(queries);
       tally.stage_transitions += stages;
       for (std::size_t plan = 0; plan < tally.scores.size(); ++plan) {
-        tally.scores[plan][lane] += std::exchange(path.followers()[plan].score, 0);
+        tally.scores[plan][lane] += std::exchange(path.trackers()[plan].score, 0);
         tally.longest_spells[plan] =
-            std::max(tally.longest_spells[plan], path.followers()[plan].longest_spell);
+            std::max(tally.longest_spells[plan], path.trackers()[plan].longest_spell);
       }
     }
   }

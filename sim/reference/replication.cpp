@@ -7,7 +7,7 @@ namespace freshsim::sim {
 
 Replication::Replication(const System& system, std::uint64_t queries, std::unique_ptr<Draws> draws)
     : path_(system, 0, 0, std::move(draws)),
-      delayed_(system.monitor.is_delayed()),
+      delayed_(system.scenario.is_delayed()),
       queries_(queries),
       outcomes_(system.plans.size()) {}
 
@@ -41,16 +41,16 @@ void Replication::advance(std::uint64_t& allowance) {
 void Replication::open_window() {
   phase_ = Phase::scoring;
   opened_ = path_.now();
-  for (Path::Follower& follower : path_.followers()) follower.score = follower.wrong_for = 0;
+  for (Path::Tracker& tracker : path_.trackers()) tracker.score = tracker.wrong_for = 0;
 }
 
 void Replication::close_window() {
   length_ = static_cast<double>(path_.now() - opened_);
   phase_ = Phase::over;
   for (std::size_t plan = 0; plan < outcomes_.size(); ++plan) {
-    const Path::Follower& follower = path_.followers()[plan];
-    outcomes_[plan] = {follower.score, follower.wrong_for, follower.wrong_for};
-    if (follower.wrong_for > 0) phase_ = Phase::ending_spells;
+    const Path::Tracker& tracker = path_.trackers()[plan];
+    outcomes_[plan] = {tracker.score, tracker.wrong_for, tracker.wrong_for};
+    if (tracker.wrong_for > 0) phase_ = Phase::ending_spells;
   }
 }
 
@@ -60,7 +60,7 @@ void Replication::end_spells() {
   for (std::size_t plan = 0; plan < outcomes_.size(); ++plan) {
     Outcome& outcome = outcomes_[plan];
     if (outcome.inside == 0) continue;
-    if (const double wrong_for = path_.followers()[plan].wrong_for; wrong_for > 0) {
+    if (const double wrong_for = path_.trackers()[plan].wrong_for; wrong_for > 0) {
       outcome.spell = wrong_for;
       phase_ = Phase::ending_spells;
     } else {
@@ -77,7 +77,7 @@ void Replication::add_to(Tally& tally, std::size_t lane) {
   tally.stage_transitions += std::exchange(stage_transitions_, 0);
   for (std::size_t plan = 0; plan < outcomes_.size(); ++plan) {
     tally.scores[plan][lane] += weight_ * outcomes_[plan].score;
-    tally.longest_spells[plan] = std::max(tally.longest_spells[plan], path_.followers()[plan].longest_spell);
+    tally.longest_spells[plan] = std::max(tally.longest_spells[plan], path_.trackers()[plan].longest_spell);
   }
 }
 

@@ -77,7 +77,7 @@ class Summary {
   }
 
   [[nodiscard]] Estimate value(std::size_t plan) const {
-    const double one_event = system_.monitor.metric == Metric::mbf ? 1 : evidence_.exposure.time / events();
+    const double one_event = system_.scenario.metric == Metric::mbf ? 1 : evidence_.exposure.time / events();
     return widened(ratio_of(score(plan), &Tally::time, one_event / events()), plan);
   }
 
@@ -95,7 +95,7 @@ class Summary {
   }
 
   void reduce_variance(Simulation& result) const {
-    const Controls controls(system_.chain, system_.monitor.policy, evidence_.lanes.blocks);
+    const Controls controls(system_.chain, system_.scenario.policy, evidence_.lanes.blocks);
     if (controls.empty()) return;
     const auto corrected = [&](std::size_t plan) {
       LaneSums sums = sums_of(evidence_.lanes, score(plan), &Tally::time);

@@ -16,7 +16,7 @@ HWY_BEFORE_NAMESPACE();
 namespace freshsim::sim::HWY_NAMESPACE {
 
 HWY_INLINE void move_source(const Tables& tables, Lanes& lanes, Batch& batch) {
-  const QueryPolicy& policy = tables.system.monitor.policy;
+  const QueryPolicy& policy = tables.system.scenario.policy;
   if (tables.packed) return walk_packed(*tables.packed, tables.system.chain.size(), batch);
   if (policy.is_uniform()) return walk_listed(tables.listed, batch);
   draw_spare_bits(lanes.streams, batch);
@@ -24,7 +24,7 @@ HWY_INLINE void move_source(const Tables& tables, Lanes& lanes, Batch& batch) {
 }
 
 HWY_INLINE const std::int64_t* kinds_in(const Tables& tables, const Batch& batch) {
-  return tables.system.monitor.policy.is_randomised() ? batch.kind.data() : batch.observed.data();
+  return tables.system.scenario.policy.is_randomised() ? batch.kind.data() : batch.observed.data();
 }
 
 HWY_INLINE void score_plan(const Tables& tables, std::size_t index, Batch& batch, const LaneTotals& held,

@@ -68,7 +68,7 @@ std::vector<PackedStage> pack_stages(const Staged& plan, const QueryPolicy& poli
 }  // namespace
 
 Tables::Tables(const System& simulated) : system(simulated) {
-  const QueryPolicy& policy = system.monitor.policy;
+  const QueryPolicy& policy = system.scenario.policy;
   kinds = policy.first_kind(system.chain.size());
   if (policy.is_uniform()) packed = pack_moves(system.chain, policy.rate(0));
   if (!packed) listed = list_moves(system.chain, policy.is_uniform() ? policy.rate(0) : 0);

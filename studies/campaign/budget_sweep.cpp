@@ -32,8 +32,8 @@ class BudgetSweep final : public Sweep {
       CheckedSimulation run = measurement_from(item).simulation.value();
       run.time /= static_cast<double>(sources_.size());
       for (const analytic::WeightedSource& source : sources_) {
-        Subject subject(*source.chain, nullptr, {});
-        if (!passes_safeguards(subject, {QueryPolicy(budget(point).total)}, run)) return false;
+        Models models(*source.chain, nullptr, {});
+        if (!passes_safeguards(models, {QueryPolicy(budget(point).total)}, run)) return false;
       }
     }
     return true;
@@ -61,13 +61,13 @@ class BudgetSweep final : public Sweep {
       }
       return measurements;
     }
-    Subject subject(*sources_[0].chain, nullptr, callbacks);
+    Models models(*sources_[0].chain, nullptr, callbacks);
     for (const QueryPolicy& policy :
-         {analytic::optimal_policy(subject.source(), estimator(point), bounds).policy,
+         {analytic::optimal_policy(models.source(), estimator(point), bounds).policy,
           QueryPolicy(std::min(bounds.total, bounds.max_rate))}) {
       const Measurement measured =
-          measure(subject, {&estimator(point), 1}, {policy}, Formulas::required, &effort, callbacks);
-      measurements.push_back(to_value(measured).set({{"rates", to_value(policy, subject.chain().size())}}));
+          measure(models, {&estimator(point), 1}, {policy}, Formulas::required, &effort, callbacks);
+      measurements.push_back(to_value(measured).set({{"rates", to_value(policy, models.chain().size())}}));
     }
     return measurements;
   }

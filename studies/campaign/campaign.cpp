@@ -149,7 +149,7 @@ Value::List Campaign::rows(const Outcome& outcome) const {
   std::size_t next = 0;
   for (const Value& stored : result.items()) {
     for (const Value& judged :
-         rows_of(measurement_from(stored), Standard(options, tests_), sweep.claims(within))) {
+         rows_of(measurement_from(stored), Criteria(options, tests_), sweep.claims(within))) {
       Value& row = rows.at(next++).set(judged.fields());
       if (!stored["rates"].is_null()) row.set({{"rates", stored["rates"]}});
     }

@@ -11,24 +11,24 @@ namespace freshsim {
 namespace {
 
 /// The subjects last used, so that the points of one chain share its MAP schedules while memory stays flat.
-class SubjectPool {
+class ModelPool {
  public:
-  using Entry = std::pair<const void*, std::unique_ptr<Subject>>;
+  using Entry = std::pair<const void*, std::unique_ptr<Models>>;
 
-  std::unique_ptr<Subject> take(const void* owner) {
+  std::unique_ptr<Models> take(const void* owner) {
     const std::lock_guard lock(mutex_);
     const auto found =
         std::find_if(idle_.begin(), idle_.end(), [&](const Entry& entry) { return entry.first == owner; });
     if (found == idle_.end()) return nullptr;
-    std::unique_ptr<Subject> subject = std::move(found->second);
+    std::unique_ptr<Models> models = std::move(found->second);
     idle_.erase(found);
-    return subject;
+    return models;
   }
 
-  void give_back(const void* owner, std::unique_ptr<Subject> subject) {
+  void give_back(const void* owner, std::unique_ptr<Models> models) {
     const std::lock_guard lock(mutex_);
     idle_.remove_if([&](const Entry& entry) { return entry.first != owner; });
-    idle_.emplace_back(owner, std::move(subject));
+    idle_.emplace_back(owner, std::move(models));
   }
 
  private:
@@ -39,15 +39,15 @@ class SubjectPool {
 class RateSweep final : public Sweep {
  public:
   RateSweep(const Study& of, const NamedChain& source, const Options& variant, std::span<const Claim> claims,
-            std::shared_ptr<SubjectPool> pool, const Callbacks& callbacks)
+            std::shared_ptr<ModelPool> pool, const Callbacks& callbacks)
       : Sweep(of, source.name, source.settings),
         source_(source.chain),
         assumed_(assumed_chain(variant, *source_, callbacks)),
         pool_(std::move(pool)) {
     options = variant;
     if (options.claims.empty()) analytic::check_dense_size(*source_);
-    Subject subject(*source_, assumed_ ? &*assumed_ : nullptr, callbacks);
-    points_.emplace(options, claims, subject, callbacks);
+    Models models(*source_, assumed_ ? &*assumed_ : nullptr, callbacks);
+    points_.emplace(options, claims, models, callbacks);
     for (const Estimator& estimator : (*points_)[0].estimators) {
       if (estimator.kind == Estimator::Kind::table) read_schedules(estimator.file, *source_);
     }
@@ -74,7 +74,7 @@ class RateSweep final : public Sweep {
     for (const Estimator& estimator : point.estimators) estimators.emplace_back(fingerprint(estimator));
     Value::List rates;
     for (const CycleKind& kind :
-         cycle_kinds(point.monitor.policy, point.monitor.policy.is_uniform() ? 1 : source_->size())) {
+         cycle_kinds(point.scenario.policy, point.scenario.policy.is_uniform() ? 1 : source_->size())) {
       rates.emplace_back(Value::List{kind.observed, kind.probability, kind.rate});
     }
     return Value(common_).set({{"estimators", estimators}, {"policy", rates}});
@@ -82,18 +82,18 @@ class RateSweep final : public Sweep {
 
   [[nodiscard]] Value compute(std::size_t index, const sim::Effort& effort,
                               const Callbacks& callbacks) const override {
-    std::unique_ptr<Subject> subject = take_subject(callbacks);
+    std::unique_ptr<Models> models = take_models(callbacks);
     const Point point = (*points_)[index];
     const Formulas formulas = point.claims.empty() ? Formulas::required : Formulas::if_within_limits;
     const Measurement measured =
-        measure(*subject, point.estimators, point.monitor, formulas, &effort, callbacks);
-    pool_->give_back(this, std::move(subject));
+        measure(*models, point.estimators, point.scenario, formulas, &effort, callbacks);
+    pool_->give_back(this, std::move(models));
     return Value::List{to_value(measured)};
   }
 
   [[nodiscard]] Value::List labels(std::size_t index) const override {
     const Point point = (*points_)[index];
-    const Value rate = point.monitor.policy.is_uniform() ? point.monitor.policy.rate(0) : Value();
+    const Value rate = point.scenario.policy.is_uniform() ? point.scenario.policy.rate(0) : Value();
     Value::List rows;
     for (const Estimator& estimator : point.estimators)
       rows.push_back(object({{"estimator", estimator.label}, {"rate", rate}}));
@@ -101,25 +101,25 @@ class RateSweep final : public Sweep {
   }
 
   [[nodiscard]] bool is_sound(std::size_t index, const Value& stored) const override {
-    std::unique_ptr<Subject> subject = take_subject({});
-    const bool sound = passes_safeguards(*subject, (*points_)[index].monitor,
+    std::unique_ptr<Models> models = take_models({});
+    const bool sound = passes_safeguards(*models, (*points_)[index].scenario,
                                          measurement_from(stored.items().at(0)).simulation.value());
-    pool_->give_back(this, std::move(subject));
+    pool_->give_back(this, std::move(models));
     return sound;
   }
 
   [[nodiscard]] std::vector<std::string> further_files() const override { return schedule_files_; }
 
  private:
-  [[nodiscard]] std::unique_ptr<Subject> take_subject(const Callbacks& callbacks) const {
-    if (std::unique_ptr<Subject> subject = pool_->take(this)) return subject;
-    return std::make_unique<Subject>(*source_, assumed_ ? &*assumed_ : nullptr, callbacks);
+  [[nodiscard]] std::unique_ptr<Models> take_models(const Callbacks& callbacks) const {
+    if (std::unique_ptr<Models> models = pool_->take(this)) return models;
+    return std::make_unique<Models>(*source_, assumed_ ? &*assumed_ : nullptr, callbacks);
   }
 
   std::vector<std::string> schedule_files_;
   std::shared_ptr<const Chain> source_;
   std::optional<Chain> assumed_;
-  std::shared_ptr<SubjectPool> pool_;
+  std::shared_ptr<ModelPool> pool_;
   std::optional<Points> points_;
   Value common_;
 };
@@ -135,7 +135,7 @@ void add_rate_sweeps(const Study& study, std::span<const NamedChain> chains, con
     refuse("the study is past the limit of {} points; split it over several campaigns",
            limits::campaign_points);
   }
-  const auto pool = std::make_shared<SubjectPool>();
+  const auto pool = std::make_shared<ModelPool>();
   std::map<std::pair<std::string, std::string>, ClaimSorter> sorters;
   for (const NamedChain& chain : chains) {
     for (const std::string& queries : study.queries) {

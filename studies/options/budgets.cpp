@@ -96,9 +96,9 @@ Measurement measure_allocation(std::span<const analytic::WeightedSource> sources
     sim::Effort own = effort != nullptr ? *effort : sim::Effort();
     own.seed = Key().with(own.seed).with(k).value();  // Identical sources must not share a path.
     own.precision = std::min(0.95 * own.precision / std::sqrt(squares), std::max(own.precision, 0.01));
-    Subject subject(*sources[k].chain, nullptr, callbacks.silent());
+    Models models(*sources[k].chain, nullptr, callbacks.silent());
     const bool simulated = effort != nullptr && sources[k].weight > 0;
-    parts[k] = measure(subject, {&estimator, 1}, {QueryPolicy(rates[k])}, Formulas::required,
+    parts[k] = measure(models, {&estimator, 1}, {QueryPolicy(rates[k])}, Formulas::required,
                        simulated ? &own : nullptr, callbacks.silent());
   });
 

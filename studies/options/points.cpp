@@ -37,17 +37,17 @@ std::vector<QueryPolicy> given_policies(const Options& options, const Chain& cha
 
 }  // namespace
 
-Points::Points(const Options& options, std::span<const Claim> claims, Subject& subject,
+Points::Points(const Options& options, std::span<const Claim> claims, Models& models,
                const Callbacks& callbacks)
-    : monitor_{QueryPolicy(1), options.queries, options.delay, options.metric},
-      policies_(given_policies(options, subject.chain())) {
+    : scenario_{QueryPolicy(1), options.queries, options.delay, options.metric},
+      policies_(given_policies(options, models.chain())) {
   if (!options.claims.empty()) choose_by_claims(options, claims);
   if (policies_.empty()) refuse("the query rate is missing; give --rate 0.3, or --state-rates or --policy");
   for (const QueryPolicy& policy : policies_) {
-    Monitor{policy, options.queries, options.delay, options.metric}.check_fits(subject.chain());
+    Scenario{policy, options.queries, options.delay, options.metric}.check_fits(models.chain());
   }
-  sim::choose_engine(monitor_, options.effort);
-  if (claims_.empty()) estimators_ = chosen_estimators(options, subject.model(), callbacks);
+  sim::choose_engine(scenario_, options.effort);
+  if (claims_.empty()) estimators_ = chosen_estimators(options, models.assumed(), callbacks);
   if (options.formula) ask_formula(options);
 }
 
@@ -93,8 +93,8 @@ void Points::choose_by_claims(const Options& options, std::span<const Claim> cla
 }
 
 Point Points::operator[](std::size_t index) const {
-  Point point{monitor_, estimators_};
-  point.monitor.policy = policies_[index];
+  Point point{scenario_, estimators_};
+  point.scenario.policy = policies_[index];
   if (!claims_.empty()) point.claims = claims_[index];
   for (const Claim& claim : point.claims) point.estimators.push_back(claim.estimator);
   return point;

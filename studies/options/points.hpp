@@ -8,7 +8,7 @@ namespace freshsim {
 
 /// One monitor, and the estimators that are scored on its path.
 struct Point {
-  Monitor monitor;
+  Scenario scenario;
   std::vector<Estimator> estimators;
   std::vector<Claim> claims{};  ///< None, or one for each estimator.
 };
@@ -17,7 +17,7 @@ struct Point {
 class Points {
  public:
   /// Refuses options that conflict, or that do not fit the chain.
-  Points(const Options& options, std::span<const Claim> claims, Subject& subject, const Callbacks& callbacks);
+  Points(const Options& options, std::span<const Claim> claims, Models& models, const Callbacks& callbacks);
 
   [[nodiscard]] std::size_t size() const { return policies_.size(); }
   [[nodiscard]] Point operator[](std::size_t index) const;
@@ -29,7 +29,7 @@ class Points {
   void choose_by_claims(const Options& options, std::span<const Claim> claims);
   void ask_formula(const Options& options);
 
-  Monitor monitor_{QueryPolicy(1)};
+  Scenario scenario_{QueryPolicy(1)};
   std::vector<QueryPolicy> policies_;
   std::vector<Estimator> estimators_;
   std::vector<std::vector<Claim>> claims_;  ///< For each policy.

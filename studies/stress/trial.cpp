@@ -24,26 +24,26 @@ Options with_stress_defaults(Options options) {
 }
 
 std::optional<Plan> plan_if_possible(analytic::Analysis& model, const Estimator& estimator,
-                                     const Monitor& monitor) {
+                                     const Scenario& scenario) {
   if (estimator.needs_tau_star() && !model.equilibrium().has_unique_mode()) return std::nullopt;
-  return analytic::design(model, estimator, monitor);
+  return analytic::design(model, estimator, scenario);
 }
 
-double exact_value(analytic::Analysis& source, const Monitor& monitor, const std::optional<Plan>& plan) {
-  return plan ? analytic::exact_values(source, monitor, {&*plan, 1}).values[0].value_or(NAN) : NAN;
+double exact_value(analytic::Analysis& source, const Scenario& scenario, const std::optional<Plan>& plan) {
+  return plan ? analytic::exact_values(source, scenario, {&*plan, 1}).values[0].value_or(NAN) : NAN;
 }
 
-double exact_value(analytic::Analysis& source, const Monitor& monitor, const std::string& spec) {
-  return exact_value(source, monitor, plan_if_possible(source, parse_estimator(spec), monitor));
+double exact_value(analytic::Analysis& source, const Scenario& scenario, const std::string& spec) {
+  return exact_value(source, scenario, plan_if_possible(source, parse_estimator(spec), scenario));
 }
 
 void add_curves(const StressSetting& setting, analytic::Analysis& source, double me, double map,
                 Trial& trial) {
-  const Monitor& monitor = setting.monitor;
-  if (exact_value(source, monitor, "tau") < me - tolerance)
+  const Scenario& scenario = setting.scenario;
+  if (exact_value(source, scenario, "tau") < me - tolerance)
     trial.violations.emplace_back("Theorem 3 fails: tau is below me");
   for (std::uint32_t stages = 1; stages <= StressSetting::most_stages; ++stages) {
-    trial.stage_regrets.push_back(map - exact_value(source, monitor, fmt::format("pmap:stages={}", stages)));
+    trial.stage_regrets.push_back(map - exact_value(source, scenario, fmt::format("pmap:stages={}", stages)));
     if (trial.stage_regrets.back() < -tolerance)
       trial.violations.push_back(fmt::format("pmap:stages={} beats map", stages));
   }
@@ -52,24 +52,24 @@ void add_curves(const StressSetting& setting, analytic::Analysis& source, double
     analytic::Analysis model(assumed, source.callbacks());
     std::vector<double>& leads = trial.over_me_by_noise.emplace_back();
     for (const Estimator& estimator : setting.options.estimators)
-      leads.push_back(exact_value(source, monitor, plan_if_possible(model, estimator, monitor)) - me);
+      leads.push_back(exact_value(source, scenario, plan_if_possible(model, estimator, scenario)) - me);
   }
 }
 
 void fill_trial(const StressSetting& setting, const Chain& chain, const Callbacks& callbacks, Trial& trial) {
-  const Monitor& monitor = setting.monitor;
+  const Scenario& scenario = setting.scenario;
   const std::optional<Chain> assumed =
       setting.options.mismatch ? std::optional(mistaken(setting, chain)) : std::nullopt;
-  Subject subject(chain, assumed ? &*assumed : nullptr, callbacks);
-  trial.irreversibility = subject.source().equilibrium().irreversibility;
+  Models models(chain, assumed ? &*assumed : nullptr, callbacks);
+  trial.irreversibility = models.source().equilibrium().irreversibility;
   trial.oscillation = analytic::find_spectrum(chain).oscillation;
 
   // The first two plans are the yardsticks.
-  Measurement measured{{"me", "map"}, monitor.policy.rate(0)};
-  std::vector<Plan> plans{Hold{}, analytic::design(subject.source(), parse_estimator("map"), monitor)};
+  Measurement measured{{"me", "map"}, scenario.policy.rate(0)};
+  std::vector<Plan> plans{Hold{}, analytic::design(models.source(), parse_estimator("map"), scenario)};
   std::vector<std::optional<std::size_t>> places;
   for (const Estimator& estimator : setting.options.estimators) {
-    const std::optional<Plan> plan = plan_if_possible(subject.model(), estimator, monitor);
+    const std::optional<Plan> plan = plan_if_possible(models.assumed(), estimator, scenario);
     places.emplace_back();
     if (!plan) continue;
     places.back() = std::find(plans.begin(), plans.end(), *plan) - plans.begin();
@@ -77,17 +77,17 @@ void fill_trial(const StressSetting& setting, const Chain& chain, const Callback
     plans.push_back(*plan);
     measured.estimators.push_back(estimator.label);
   }
-  measured.exact = analytic::exact_values(subject.source(), monitor, plans).values;
+  measured.exact = analytic::exact_values(models.source(), scenario, plans).values;
   const CheckedSimulation& run = measured.simulation.emplace(
-      simulate_checked(subject, monitor, plans, setting.options.effort, callbacks));
+      simulate_checked(models, scenario, plans, setting.options.effort, callbacks));
   trial.method = run.method;
   trial.note = run.note;
   if (run.partial) throw Interrupted();
-  const Value::List rows = rows_of(measured, setting.standard);
+  const Value::List rows = rows_of(measured, setting.criteria);
   for (std::size_t k = 0; k < rows.size(); ++k) {
     if (status_of(rows[k]) == Status::disagreement)
       trial.violations.push_back(measured.estimators[k] + ": " + rows[k]["reason"].text());
-    if (trial.unsettled.empty()) trial.unsettled = setting.standard.caveat_of(run, run.values[k]).reason;
+    if (trial.unsettled.empty()) trial.unsettled = setting.criteria.caveat_of(run, run.values[k]).reason;
   }
   if (!setting.has_formula && !run.doubt.empty()) return;
 
@@ -100,24 +100,24 @@ void fill_trial(const StressSetting& setting, const Chain& chain, const Callback
     const double over_me = setting.lead(value(*place), value(0));
     const double noise = setting.has_formula
                              ? tolerance
-                             : run.gains[*place].half_width(setting.standard.confidence) * value(0);
+                             : run.gains[*place].half_width(setting.criteria.confidence) * value(0);
     trial.scores.back() = {value(*place), setting.lead(value(1), value(*place)), over_me, over_me < -noise};
     if (setting.has_formula && trial.scores.back()->regret < -tolerance)
       trial.violations.push_back(measured.estimators[*place] + " beats map");
   }
-  if (setting.has_formula) add_curves(setting, subject.source(), value(0), value(1), trial);
+  if (setting.has_formula) add_curves(setting, models.source(), value(0), value(1), trial);
 }
 
 }  // namespace
 
 StressSetting::StressSetting(const Options& given)
     : options(with_stress_defaults(given)),
-      monitor{QueryPolicy(options.rates[0]), options.queries, options.delay, options.metric},
-      standard(options, (options.chains + 2 * options.estimators.size()) * (options.estimators.size() + 2)),
+      scenario{QueryPolicy(options.rates[0]), options.queries, options.delay, options.metric},
+      criteria(options, (options.chains + 2 * options.estimators.size()) * (options.estimators.size() + 2)),
       has_formula(options.metric == Metric::mbf &&
                   analytic::age_law(options.rates[0], options.queries, options.delay).is_exact) {
-  monitor.check_fits(make_member(member(0)));
-  sim::choose_engine(monitor, options.effort);
+  scenario.check_fits(make_member(member(0)));
+  sim::choose_engine(scenario, options.effort);
   if (!has_formula && (options.search || options.mismatch)) {
     refuse(
         "--search and --mismatch need exact values, and none exist for the AoII or for gamma gaps with "
@@ -155,8 +155,8 @@ double exact_regret(const StressSetting& setting, const Chain& chain, const Esti
                     const Callbacks& callbacks) {
   analytic::Analysis source(chain, callbacks.silent());
   try {
-    return exact_value(source, setting.monitor, "map") -
-           exact_value(source, setting.monitor, plan_if_possible(source, estimator, setting.monitor));
+    return exact_value(source, setting.scenario, "map") -
+           exact_value(source, setting.scenario, plan_if_possible(source, estimator, setting.scenario));
   } catch (const AccuracyError&) {
     return NAN;
   }

@@ -21,8 +21,8 @@ struct StressSetting {
   }
 
   Options options;
-  Monitor monitor;
-  Standard standard;
+  Scenario scenario;
+  Criteria criteria;
   bool has_formula;  ///< For `map`. Without one, regrets are simulated.
 };
 

@@ -66,12 +66,12 @@ TEST_CASE("exact values match 100-digit arithmetic on every family") {
       std::vector<std::vector<RateChoice>> choices;
       for (State state = 0; state < chain.size(); ++state)
         choices.push_back({{0.25, rate}, {0.75, rate * (state + 2)}});
-      const Monitor monitor{index % 2 == 0 ? QueryPolicy(rate) : QueryPolicy(choices)};
+      const Scenario scenario{index % 2 == 0 ? QueryPolicy(rate) : QueryPolicy(choices)};
       for (const char* spec :
            {"me", "exp:lambda=0.4", "erlang:stages=37,lambda=2", "tau:tau=1.25", "pmap:times=0.5/4", "map"}) {
-        const Plan plan = analytic::design(analysis, parse_estimator(spec), monitor);
-        const analytic::ExactValues found = analytic::exact_values(analysis, monitor, {&plan, 1});
-        const oracle::Values truth = oracle::values(chain, monitor.policy, plan);
+        const Plan plan = analytic::design(analysis, parse_estimator(spec), scenario);
+        const analytic::ExactValues found = analytic::exact_values(analysis, scenario, {&plan, 1});
+        const oracle::Values truth = oracle::values(chain, scenario.policy, plan);
         CHECK_NEAR(*found.values[0], truth.mbf, 1e-12);
         CHECK_NEAR(*found.query_rate / truth.query_rate, 1, 1e-12);
       }
@@ -145,18 +145,18 @@ TEST_CASE("best thresholds beat every point of a grid") {
     analytic::Analysis analysis(chain);
     std::vector<double> rates(chain.size());
     std::iota(rates.begin(), rates.end(), 0.1);
-    for (const Monitor& monitor :
-         {at_rate(0.3), at_rate(0.2, "periodic", "fixed:time=0.7"), Monitor{QueryPolicy::per_state(rates)}}) {
-      const double tau = exact(analysis, "tau:tau=best", monitor);
-      const double stages = exact(analysis, "pmap:stages=3,times=best", monitor);
-      CHECK_GE(stages, exact(analysis, "pmap:stages=3", monitor) - 1e-12);
+    for (const Scenario& scenario :
+         {at_rate(0.3), at_rate(0.2, "periodic", "fixed:time=0.7"), Scenario{QueryPolicy::per_state(rates)}}) {
+      const double tau = exact(analysis, "tau:tau=best", scenario);
+      const double stages = exact(analysis, "pmap:stages=3,times=best", scenario);
+      CHECK_GE(stages, exact(analysis, "pmap:stages=3", scenario) - 1e-12);
       double on_grid = 0;
       for (int k = -60; k < 60; ++k) {
         const double time = std::exp(k / 15.0);
-        on_grid = std::max(on_grid, exact(analysis, fmt::format("tau:tau={}", time), monitor));
+        on_grid = std::max(on_grid, exact(analysis, fmt::format("tau:tau={}", time), scenario));
         if (k % 6 == 0)
           CHECK_GE(stages,
-                   exact(analysis, fmt::format("pmap:times={}/{}", time, 2.5 * time), monitor) - 1e-12);
+                   exact(analysis, fmt::format("pmap:times={}/{}", time, 2.5 * time), scenario) - 1e-12);
       }
       CHECK_GE(tau, on_grid - 1e-12);
       CHECK_LE(tau, on_grid + 1e-3);
@@ -170,8 +170,8 @@ TEST_CASE("other query processes, by hand on two states") {
   const auto mbf = [](double transform) { return 5.0 / 9 + 4.0 / 9 * transform; };
   CHECK_NEAR(exact(chain, "me", at_rate(2, "periodic")), mbf(2 * (1 - std::exp(-1.5)) / 3), 1e-12);
   for (const double shape : {0.05, 3.0, 1e5}) {
-    const Monitor monitor{QueryPolicy(2), {QueryLaw::Kind::gamma, shape}};
-    CHECK_NEAR(exact(chain, "me", monitor), mbf(2 * (1 - std::exp(-shape * std::log1p(1.5 / shape))) / 3),
+    const Scenario scenario{QueryPolicy(2), {QueryLaw::Kind::gamma, shape}};
+    CHECK_NEAR(exact(chain, "me", scenario), mbf(2 * (1 - std::exp(-shape * std::log1p(1.5 / shape))) / 3),
                1e-11);
   }
   CHECK_NEAR(exact(chain, "me", at_rate(2, "poisson", "fixed:time=0.3")), mbf(0.4 * std::exp(-0.9)), 1e-12);
@@ -180,7 +180,7 @@ TEST_CASE("other query processes, by hand on two states") {
                1e-10);
   }
   // A wrong spell of me ends at the rate 1 + mu or 2 + mu. Each kind holds (2/9) 3 / (3 + mu) of the time.
-  Monitor aoii = at_rate(1);
+  Scenario aoii = at_rate(1);
   aoii.metric = Metric::aoii;
   CHECK_NEAR(exact(chain, "me", aoii), (1.0 / 2 + 1.0 / 3) / 6, 1e-15);
 }

@@ -25,9 +25,9 @@ double brute_force(analytic::Analysis& analysis, const std::string& spec, const 
     for (int rest = code; rates.size() < size; rest /= steps)
       rates.push_back(budget.min_rate *
                       std::pow(budget.max_rate / budget.min_rate, rest % steps / (steps - 1.0)));
-    const Monitor monitor{QueryPolicy::per_state(rates)};
-    const Plan plan = analytic::design(analysis, parse_estimator(spec), monitor);
-    const auto values = analytic::exact_values(analysis, monitor, {&plan, 1});
+    const Scenario scenario{QueryPolicy::per_state(rates)};
+    const Plan plan = analytic::design(analysis, parse_estimator(spec), scenario);
+    const auto values = analytic::exact_values(analysis, scenario, {&plan, 1});
     (*values.query_rate <= budget.total ? under : over).push_back({*values.query_rate, *values.values[0]});
   }
   double best = 0;

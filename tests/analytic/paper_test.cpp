@@ -13,7 +13,7 @@ TEST_CASE("the paper's closed forms match the general formula on seeded reversib
     const paper::Reversible spectral(analysis);
     const double mu = 0.1 * (index + 1);
     const std::vector<double> rates{mu, 2, 0.3, 1};
-    const Monitor by_state{QueryPolicy::per_state(rates)};
+    const Scenario by_state{QueryPolicy::per_state(rates)};
     const paper::JointLaw joint = paper::joint_chain(chain, rates);
     std::vector<Schedule> map;
     for (State state = 0; state < 4; ++state) map.push_back(analysis.map(state, INFINITY));

@@ -17,12 +17,12 @@ const Chain& ring() {
 const std::vector<double> ring_law{4.0 / 7, 2.0 / 7, 1.0 / 7};
 const std::vector<Plan> plans{Hold{}, Threshold{0.6, 0}, ErlangClock{3, 4, 1}, Threshold{0, 2}};
 
-sim::Simulation by_cycles(const Monitor& monitor, const std::vector<double>& shares) {
+sim::Simulation by_cycles(const Scenario& scenario, const std::vector<double>& shares) {
   sim::Effort effort;
   effort.events = 4e5;
   const Callbacks callbacks;
   const sim::StartLaw law{shares, {0.2, 0.3, 0.5}, 10};
-  return sim::complete(*sim::cycle_run({ring(), monitor, plans}, effort, law, {}, callbacks), effort);
+  return sim::complete(*sim::cycle_run({ring(), scenario, plans}, effort, law, {}, callbacks), effort);
 }
 
 double sigmas_apart(const sim::Estimate& a, const sim::Estimate& b) {
@@ -35,11 +35,11 @@ TEST_CASE("independent cycles agree with long paths under every law of queries, 
   for (const char* queries : {"poisson", "periodic", "gamma:shape=0.5"}) {
     for (const char* delay : {"none", "fixed:time=2.5", "exp:mean=1.5"}) {
       for (const Metric metric : {Metric::mbf, Metric::aoii}) {
-        const Monitor monitor{QueryPolicy(1.3), parse_query_law(queries), parse_delay(delay), metric};
+        const Scenario scenario{QueryPolicy(1.3), parse_query_law(queries), parse_delay(delay), metric};
         sim::Effort effort;
         effort.events = 4e5;
-        const sim::Simulation paths = sim::simulate({ring(), monitor, plans}, effort);
-        const sim::Simulation cycles = by_cycles(monitor, ring_law);
+        const sim::Simulation paths = sim::simulate({ring(), scenario, plans}, effort);
+        const sim::Simulation cycles = by_cycles(scenario, ring_law);
         CAPTURE(queries);
         CAPTURE(delay);
         for (std::size_t plan = 0; plan < plans.size(); ++plan)
@@ -51,9 +51,9 @@ TEST_CASE("independent cycles agree with long paths under every law of queries, 
 }
 
 TEST_CASE("cycles take their start law on trust, so a wrong one gives a wrong value") {
-  const Monitor monitor{QueryPolicy(1.3)};
+  const Scenario scenario{QueryPolicy(1.3)};
   CHECK_GT(
-      sigmas_apart(by_cycles(monitor, ring_law).values[0], by_cycles(monitor, {0.4, 0.3, 0.3}).values[0]),
+      sigmas_apart(by_cycles(scenario, ring_law).values[0], by_cycles(scenario, {0.4, 0.3, 0.3}).values[0]),
       10);
 }
 

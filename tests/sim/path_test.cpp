@@ -37,10 +37,10 @@ void expect(sim::Path& path, Event event, double time) {
 
 TEST_CASE("a scripted path: jumps, stages and a query") {
   const Chain chain = chain_of("[-1 0.5 0.5; 2 -2 0; 1 0 -1]");
-  const Monitor monitor{QueryPolicy(0.5)};
+  const Scenario scenario{QueryPolicy(0.5)};
   const std::vector<Plan> plans{Hold{}, Threshold{1.5, 1}, ErlangClock{2, 2, 1}};
   // The jump at 1, the query at 4, phases of 0.25 and 2. Then: to state 2, for 5.
-  sim::Path path({chain, monitor, plans}, 0, 0,
+  sim::Path path({chain, scenario, plans}, 0, 0,
                  std::make_unique<Script>(std::deque<double>{1, 2, 0.5, 4, 0.25, 10, 1, 1}));
   expect(path, Event::stage, 0.25);
   expect(path, Event::jump, 1);
@@ -49,29 +49,29 @@ TEST_CASE("a scripted path: jumps, stages and a query") {
   expect(path, Event::stage, 2.25);
   expect(path, Event::query, 4);
   CHECK(path.sample() == 1);
-  CHECK(path.followers()[0].score == 1);
-  CHECK(path.followers()[1].score == 1 + 2.5);
-  CHECK(path.followers()[2].score == 1 + 1.75);
+  CHECK(path.trackers()[0].score == 1);
+  CHECK(path.trackers()[1].score == 1 + 2.5);
+  CHECK(path.trackers()[2].score == 1 + 1.75);
 }
 
 TEST_CASE("a scripted path: an overtaken reply is dropped, and ages count from the sampling") {
   const Chain chain = chain_of("[-1 1; 1 -1]");
-  const Monitor monitor{
+  const Scenario scenario{
       QueryPolicy(1), {QueryLaw::Kind::periodic}, {Delay::Kind::exponential, 1}, Metric::aoii};
   const std::vector<Plan> plans{Hold{}, Staged{{{{}, {0}}, {{0.125}, {1, 0}}}}};
   // The reply to the query at 1 takes 1.75. The source jumps at 1.5. The reply to the query at 2 takes 0.25.
-  sim::Path path({chain, monitor, plans}, 0, 0,
+  sim::Path path({chain, scenario, plans}, 0, 0,
                  std::make_unique<Script>(std::deque<double>{1.5, 1.75, 0, 9, 0.25}));
   expect(path, Event::query, 1);
   expect(path, Event::jump, 1.5);
   expect(path, Event::query, 2);
   expect(path, Event::reply, 2.25);
   CHECK(path.age() == 0.25);
-  CHECK(path.followers()[1].estimate == 0);
+  CHECK(path.trackers()[1].estimate == 0);
   expect(path, Event::overtaken, 2.75);
   CHECK(path.sample() == 1);
-  CHECK(path.followers()[0].score == 0.75 * 0.75 / 2);
-  CHECK(path.followers()[1].score == 1.25 * 1.25 / 2);
+  CHECK(path.trackers()[0].score == 0.75 * 0.75 / 2);
+  CHECK(path.trackers()[1].score == 1.25 * 1.25 / 2);
 }
 
 }  // namespace freshsim::test

@@ -50,9 +50,9 @@ TEST_CASE("the vector engine agrees with the reference engine on every instructi
       {chain_of("example:generic4"), mixed},
       {chain_of("example:ring4"), QueryPolicy::per_state(std::vector{0.2, 1.0, 3.0, 0.5})}};
   for (const auto& setting : cases) {
-    const Monitor monitor{setting.second};
-    const std::vector<Plan> plans = all_plans(setting.first, monitor.policy);
-    const sim::System system{setting.first, monitor, plans};
+    const Scenario scenario{setting.second};
+    const std::vector<Plan> plans = all_plans(setting.first, scenario.policy);
+    const sim::System system{setting.first, scenario, plans};
     const sim::Simulation reference = sim::simulate(system, events(1e6, sim::EngineKind::reference));
     std::set<std::vector<double>> fused;
     on_each_instruction_set([&] {
@@ -73,8 +73,8 @@ TEST_CASE("the vector engine agrees with the reference engine on every instructi
 
 TEST_CASE("the same bits on any number of threads, and whatever else is scored") {
   const Chain chain = chain_of("example:star5");
-  const Monitor monitor{QueryPolicy(0.5)};
-  const std::vector<Plan> plans = all_plans(chain, monitor.policy);
+  const Scenario scenario{QueryPolicy(0.5)};
+  const std::vector<Plan> plans = all_plans(chain, scenario.policy);
   for (const auto engine : {sim::EngineKind::vector, sim::EngineKind::reference}) {
     sim::Effort effort;
     effort.precision = 2e-3;
@@ -82,27 +82,27 @@ TEST_CASE("the same bits on any number of threads, and whatever else is scored")
     std::set<std::vector<double>> results;
     for (const std::size_t threads : {1, 2, 5}) {
       with_threads(threads, [&] {
-        const sim::Simulation run = sim::simulate({chain, monitor, plans}, effort);
+        const sim::Simulation run = sim::simulate({chain, scenario, plans}, effort);
         for (const sim::Estimate& value : run.values) CHECK_LE(value.half_width(0.95), 2e-3);
         results.insert({run.time, run.values[2].value, run.values[5].standard_error});
       });
     }
     CHECK(results.size() == 1);
   }
-  CHECK(sim::simulate({chain, monitor, plans}, events(1e5)).values[2].value ==
-        sim::simulate({chain, monitor, std::span(plans).subspan(2, 1)}, events(1e5)).values[0].value);
+  CHECK(sim::simulate({chain, scenario, plans}, events(1e5)).values[2].value ==
+        sim::simulate({chain, scenario, std::span(plans).subspan(2, 1)}, events(1e5)).values[0].value);
 }
 
 TEST_CASE("variance reduction narrows the intervals and keeps their means") {
   const Chain chain = chain_of("example:generic4");
   const QueryPolicy mixed({{{0.3, 0.2}, {0.7, 3}}, {{1, 1}}, {{0.5, 0.5}, {0.5, 2}}, {{1, 0.4}}});
-  for (const Monitor& monitor : {Monitor{QueryPolicy(0.3)}, Monitor{mixed}}) {
-    const std::vector<Plan> plans = all_plans(chain, monitor.policy);
-    const sim::Simulation plain = sim::simulate({chain, monitor, plans}, events(3e7));
+  for (const Scenario& scenario : {Scenario{QueryPolicy(0.3)}, Scenario{mixed}}) {
+    const std::vector<Plan> plans = all_plans(chain, scenario.policy);
+    const sim::Simulation plain = sim::simulate({chain, scenario, plans}, events(3e7));
     sim::Effort effort = events(3e6);
     effort.variance_reduction = true;
     effort.seed = 2;
-    const sim::Simulation reduced = sim::simulate({chain, monitor, plans}, effort);
+    const sim::Simulation reduced = sim::simulate({chain, scenario, plans}, effort);
     for (std::size_t plan = 0; plan < plans.size(); ++plan) {
       check_same_mean(reduced.values[plan], plain.values[plan]);
       check_same_mean(reduced.gains[plan], plain.gains[plan]);

@@ -45,14 +45,14 @@ Coverage measure_coverage(const CoverageSetting& setting, std::size_t seeds) {
   const auto pairs = words(setting.options);
   for (std::size_t k = 0; k < pairs.size(); k += 2) set_option(options, pairs[k], pairs[k + 1]);
   const Chain chain = load_chain(setting.chain).chain;
-  Subject subject(chain, nullptr, {});
-  const Points points(options, {}, subject, {});
+  Models models(chain, nullptr, {});
+  const Points points(options, {}, models, {});
   const Point point = points[0];
-  const std::vector<Plan> plans = subject.design(point.estimators, point.monitor);
+  const std::vector<Plan> plans = models.design(point.estimators, point.scenario);
   const Measurement exact =
-      measure(subject, point.estimators, point.monitor, Formulas::required, nullptr, {});
+      measure(models, point.estimators, point.scenario, Formulas::required, nullptr, {});
 
-  subject.metastability();  // From here on the subject is only read.
+  models.metastability();  // From here on the subject is only read.
   std::atomic<double> covered = 0;
   std::atomic<double> disagreed = 0;
   std::atomic<double> strictly = 0;
@@ -60,10 +60,10 @@ Coverage measure_coverage(const CoverageSetting& setting, std::size_t seeds) {
     Options own = options;
     own.effort.seed = seed + 1;
     Measurement measured = exact;
-    measured.simulation = simulate_checked(subject, point.monitor, plans, own.effort);
+    measured.simulation = simulate_checked(models, point.scenario, plans, own.effort);
     const auto row_at = [&](double alpha) {
       own.alpha = alpha;
-      return rows_of(measured, Standard(own, points.tests())).front();
+      return rows_of(measured, Criteria(own, points.tests())).front();
     };
     const Value row = row_at(0.05);
     covered += std::abs(row["difference"].number()) <= row["half_width"].number() ? 1 : 0;

@@ -6,17 +6,17 @@
 
 namespace freshsim::test {
 
-inline double exact(analytic::Analysis& analysis, const std::string& spec, const Monitor& monitor) {
-  const Plan plan = analytic::design(analysis, parse_estimator(spec), monitor);
-  return analytic::exact_values(analysis, monitor, {&plan, 1}).values[0].value();
+inline double exact(analytic::Analysis& analysis, const std::string& spec, const Scenario& scenario) {
+  const Plan plan = analytic::design(analysis, parse_estimator(spec), scenario);
+  return analytic::exact_values(analysis, scenario, {&plan, 1}).values[0].value();
 }
 
-inline double exact(const Chain& chain, const std::string& spec, const Monitor& monitor) {
+inline double exact(const Chain& chain, const std::string& spec, const Scenario& scenario) {
   analytic::Analysis analysis(chain);
-  return exact(analysis, spec, monitor);
+  return exact(analysis, spec, scenario);
 }
 
-inline Monitor at_rate(double rate, const char* queries = "poisson", const char* delay = "none") {
+inline Scenario at_rate(double rate, const char* queries = "poisson", const char* delay = "none") {
   return {QueryPolicy(rate), parse_query_law(queries), parse_delay(delay)};
 }
 

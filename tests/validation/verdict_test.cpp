@@ -33,26 +33,26 @@ TEST_CASE("a simulation with one rate off by 5% is caught") {
   Options options;
   options.alpha = 1e-6;
   options.effort.precision = 5e-4;
-  const Monitor monitor{QueryPolicy(0.3)};
-  Subject subject(truth, nullptr, {});
+  const Scenario scenario{QueryPolicy(0.3)};
+  Models models(truth, nullptr, {});
   Measurement measured =
-      measure(subject, default_estimators(), monitor, Formulas::required, &options.effort, {});
-  for (const Value& row : rows_of(measured, Standard(options, 5))) CHECK(row["verdict"].text() == "agree");
+      measure(models, default_estimators(), scenario, Formulas::required, &options.effort, {});
+  for (const Value& row : rows_of(measured, Criteria(options, 5))) CHECK(row["verdict"].text() == "agree");
   measured.simulation = {
-      sim::simulate({wrong, monitor, subject.design(default_estimators(), monitor)}, options.effort)};
-  for (const Value& row : rows_of(measured, Standard(options, 5))) CHECK(row["verdict"].text() == "disagree");
+      sim::simulate({wrong, scenario, models.design(default_estimators(), scenario)}, options.effort)};
+  for (const Value& row : rows_of(measured, Criteria(options, 5))) CHECK(row["verdict"].text() == "disagree");
 }
 
 TEST_CASE("a wrong query rate is a disagreement too") {
   const Chain chain = chain_of("[-1 1; 2 -2]");
   Options options;
   options.effort.precision = 1e-3;
-  Subject subject(chain, nullptr, {});
+  Models models(chain, nullptr, {});
   Measurement measured =
-      measure(subject, std::vector{parse_estimator("me")}, {QueryPolicy::per_state(std::vector{1.0, 2.0})},
+      measure(models, std::vector{parse_estimator("me")}, {QueryPolicy::per_state(std::vector{1.0, 2.0})},
               Formulas::required, &options.effort, {});
   *measured.exact_query_rate *= 1.02;
-  CHECK(contains(rows_of(measured, Standard(options, 2))[0]["reason"].text(), "the exact query rate"));
+  CHECK(contains(rows_of(measured, Criteria(options, 2))[0]["reason"].text(), "the exact query rate"));
 }
 
 TEST_CASE("what a run cannot tell is inconclusive, with the reason") {
@@ -116,11 +116,11 @@ TEST_CASE("a stored measurement keeps every bit") {
   const Chain chain = chain_of("example:star5");
   Options options;
   options.effort.events = 1e4;
-  Subject subject(chain, nullptr, {});
+  Models models(chain, nullptr, {});
   const Measurement measured =
-      measure(subject, default_estimators(), {QueryPolicy(0.3)}, Formulas::required, &options.effort, {});
+      measure(models, default_estimators(), {QueryPolicy(0.3)}, Formulas::required, &options.effort, {});
   const Measurement again = measurement_from(from_json(to_json(to_value(measured))));
-  CHECK(to_json(rows_of(again, Standard(options, 5))) == to_json(rows_of(measured, Standard(options, 5))));
+  CHECK(to_json(rows_of(again, Criteria(options, 5))) == to_json(rows_of(measured, Criteria(options, 5))));
 }
 
 }  // namespace freshsim::test

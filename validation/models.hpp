@@ -7,18 +7,18 @@
 namespace freshsim {
 
 /// A source, and the chain that its estimators are built on. One thread at a time may use it.
-class Subject {
+class Models {
  public:
   /// The chains must outlive this. Without `assumed`, the estimators know the source.
-  Subject(const Chain& source, const Chain* assumed, const Callbacks& callbacks);
+  Models(const Chain& source, const Chain* assumed, const Callbacks& callbacks);
 
   [[nodiscard]] const Chain& chain() const { return source_.chain(); }
   analytic::Analysis& source() { return source_; }
-  analytic::Analysis& model() { return assumed_ ? *assumed_ : source_; }
+  analytic::Analysis& assumed() { return assumed_ ? *assumed_ : source_; }
   /// Of the source. Null if its stationary law is out of reach.
   const Metastability* metastability();
 
-  std::vector<Plan> design(std::span<const Estimator> estimators, const Monitor& monitor);
+  std::vector<Plan> design(std::span<const Estimator> estimators, const Scenario& scenario);
 
  private:
   analytic::Analysis source_;
