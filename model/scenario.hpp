@@ -1,53 +1,58 @@
 #pragma once
 
-#include <string_view>
-
 #include "model/policy.hpp"
+#include "model/score.hpp"
 
 namespace freshsim {
 
-/// The law of the gaps between queries, whose mean is 1 / rate.
-struct QueryLaw {
-  enum class Kind { poisson, periodic, gamma };
-  Kind kind = Kind::poisson;
-  double shape = 1;
-  bool operator==(const QueryLaw&) const = default;
+struct PoissonQueries {
+  bool operator==(const PoissonQueries&) const = default;
 };
-
-/// The time from the taking of a sample to its arrival.
-struct Delay {
-  enum class Kind { none, fixed, exponential };
-  Kind kind = Kind::none;
-  double mean = 0;
-  bool operator==(const Delay&) const = default;
+struct PeriodicQueries {
+  bool operator==(const PeriodicQueries&) const = default;
 };
+struct GammaQueries {
+  double shape;
+  bool operator==(const GammaQueries&) const = default;
+};
+/// When samples are taken. A gap between queries has the mean 1 / rate.
+using Sampling = std::variant<PoissonQueries, PeriodicQueries, GammaQueries>;
 
-enum class Metric { mbf, aoii };
+struct NoDelay {
+  bool operator==(const NoDelay&) const = default;
+};
+struct FixedDelay {
+  double time;
+  bool operator==(const FixedDelay&) const = default;
+};
+struct ExponentialDelay {
+  double mean;
+  bool operator==(const ExponentialDelay&) const = default;
+};
+/// How a sample reaches the monitor.
+using Channel = std::variant<NoDelay, FixedDelay, ExponentialDelay>;
 
-/// When the source is queried, when the replies arrive, and what is scored.
+/// All that happens to a source: when it is sampled, how the samples travel, and what is scored.
+///
+/// Each engine and each formula decides for itself what it serves. It takes a scenario apart with a structured
+/// binding and `match`, so that neither a new member nor a new alternative compiles unseen.
 struct Scenario {
   QueryPolicy policy;
-  QueryLaw queries{};
-  Delay delay{};
-  Metric metric = Metric::mbf;
+  Sampling sampling{};
+  Channel channel{};
+  Score score{};
 
-  [[nodiscard]] bool is_delayed() const { return delay.kind != Delay::Kind::none; }
-  /// Poisson queries, answered at once: the paper's setting.
-  [[nodiscard]] bool is_memoryless() const {
-    return queries.kind == QueryLaw::Kind::poisson && !is_delayed();
-  }
+  [[nodiscard]] bool is_delayed() const { return !std::holds_alternative<NoDelay>(channel); }
   /// About how long the freshest reply takes at this query rate. Later samples overtake slow ones.
   [[nodiscard]] double reply_lag(double rate) const;
   /// About how long news of a jump takes to reach the monitor: the wait for a query, then for its reply.
   [[nodiscard]] double age_scale(double rate) const;
-  /// Identifies the random path, which the metric has no part in.
+  /// Identifies the random path, which the score has no part in. Released seeds depend on it.
   [[nodiscard]] Key key() const;
   /// Refuses a combination with no defined meaning.
   void check_fits(const Chain& chain) const;
 };
 
-QueryLaw parse_query_law(std::string_view text);
-Delay parse_delay(std::string_view text);
-Metric parse_metric(std::string_view text);
+double mean_delay(const Channel& channel);
 
 }  // namespace freshsim

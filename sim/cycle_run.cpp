@@ -136,7 +136,7 @@ class CycleRun final : public Run {
     }
     Simulation result = summary();
     result.doubt =
-        system_.scenario.metric == Metric::aoii
+        traits_of(system_.scenario.score).has_memory
             ? "its cycles, or the spells in which an estimate is wrong, are too long for the effort"
             : "its cycles are too long for the effort";
     return result;

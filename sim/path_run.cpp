@@ -21,7 +21,7 @@ std::uint64_t lanes_for(double events, std::uint64_t warm_up_steps) {
 }  // namespace
 
 EngineKind choose_engine(const Scenario& scenario, const Effort& effort) {
-  const bool vector_applies = scenario.is_memoryless() && scenario.metric == Metric::mbf;
+  const bool vector_applies = vector_engine_serves(scenario);
   if (effort.engine == EngineKind::vector && !vector_applies) {
     refuse("the vector engine takes only Poisson queries with no delay, and the MBF; leave out --engine");
   }

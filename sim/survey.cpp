@@ -102,7 +102,7 @@ Survey survey(const System& system, Ensemble& ensemble, const SurveyOrders& orde
     return apart(sealed[0], sealed[1]);
 
   if (!ensemble.run(2 * batch_steps)) throw Interrupted();
-  const std::size_t remembering = system.scenario.metric == Metric::aoii ? system.plans.size() : 0;
+  const std::size_t remembering = traits_of(system.scenario.score).has_memory ? system.plans.size() : 0;
   for (;;) {
     std::vector<Trail> trails(
         2, {std::vector<std::uint32_t>(chain.size()), 0, std::vector<std::uint32_t>(remembering)});

@@ -22,6 +22,7 @@ class MethodChoice {
                const Callbacks& callbacks)
       : models_(models),
         system_(system),
+        traits_(traits_of(system.scenario.score)),
         effort_(effort),
         callbacks_(callbacks),
         regions_(models.metastability()),
@@ -68,7 +69,7 @@ class MethodChoice {
 
   /// Whether an interval owes its width to what the run may have missed, and cycles would not miss it.
   [[nodiscard]] bool rests_on_rare_events(const Simulation& run) const {
-    const bool same_resolution = system_.scenario.policy.is_uniform() && system_.scenario.metric == Metric::mbf;
+    const bool same_resolution = system_.scenario.policy.is_uniform() && !traits_.has_memory;
     return std::any_of(run.values.begin(), run.values.end(), [&](const sim::Estimate& value) {
       return 3 * value.unseen > value.standard_error ||
              (!same_resolution &&
@@ -168,7 +169,7 @@ class MethodChoice {
     double error = INFINITY;
     for (const sim::Estimate& value : result.values) error = std::min(error, value.standard_error);
     const double scale =
-        system_.scenario.metric == Metric::mbf ? 1 : system_.scenario.age_scale(slowest_rate());
+        traits_.scale(system_.scenario.age_scale(slowest_rate()));
     for (const Band& band : bounds_.seldom_visited(result.time, error / scale)) {
       if (scale * band.probability < std::min(error, effort_.precision) / 16) continue;
       Outlook& outlook = result.outlook;
@@ -188,7 +189,7 @@ class MethodChoice {
         effort_.variance_reduction ? "; variance reduction has no effect on them" : "");
     if (run.doubt.empty()) return result;
     const WeightedStarts& weighted = starts().value();
-    const double spell = system_.scenario.metric == Metric::aoii ? longest_spell() : 0;
+    const double spell = traits_.has_memory ? longest_spell() : 0;
     const double cost = 4 * (weighted.law.events_per_cycle + spell * (regions_->jump_rate + slowest_rate()));
     const double spread = spell > 0 ? 4 * spell : weighted.largest_weight;
     result.outlook = {std::max(sim::fewest_cycles * cost, 16 * effort_.starting_events()),
@@ -203,7 +204,8 @@ class MethodChoice {
       longest = std::max(longest, 1 / (regions_->law[state] * system_.chain.exit_rate(state)));
       for (const Band& band : regions_->bands) longest = std::max(longest, band.mean_visit());
     };
-    const double youngest = system_.scenario.delay.kind == Delay::Kind::fixed ? system_.scenario.delay.mean : 0;
+    const auto* fixed = std::get_if<FixedDelay>(&system_.scenario.channel);
+    const double youngest = fixed != nullptr ? fixed->time : 0;
     for (const Plan& plan : system_.plans) {
       const auto* clock = std::get_if<ErlangClock>(&plan);
       if (clock != nullptr && clock->phases / clock->rate < youngest) wait_for(clock->mode);
@@ -220,6 +222,7 @@ class MethodChoice {
 
   Models& models_;
   sim::System system_;
+  ScoreTraits traits_;
   const sim::Effort& effort_;
   const Callbacks& callbacks_;
   const Metastability* regions_;
@@ -241,13 +244,13 @@ bool passes_safeguards(Models& models, const Scenario& scenario, const sim::Simu
   if (!run.doubt.empty()) return false;
   const double cycles = run.query_rate.value * run.time;
   // With under a period for each lane, a phase that they shared is a bias.
-  if (scenario.queries.kind != QueryLaw::Kind::poisson && cycles < static_cast<double>(run.query_rate.lanes))
+  if (scenario.sampling != Sampling() && cycles < static_cast<double>(run.query_rate.lanes))
     return false;
   const RareEventBounds bounds(models.chain(), models.metastability(), scenario);
   const Plan unknown = Threshold{INFINITY, 0};
   return std::all_of(run.values.begin(), run.values.end(), [&](const sim::Estimate& stored) {
     // A mean AoII that is a good part of a lane's length has not forgotten its start.
-    const double spell = scenario.metric == Metric::aoii ? stored.value : 0;
+    const double spell = traits_of(scenario.score).has_memory ? stored.value : 0;
     sim::Estimate widened = stored;
     bounds.for_run().widen_value(widened, {Method::paths, run.time, cycles, spell, &unknown});
     return widened.half_width(0.95) <= 2 * stored.half_width(0.95) &&

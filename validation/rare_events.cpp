@@ -177,9 +177,9 @@ sim::RareEvents RareEventBounds::for_run(double largest_weight) const {
       (this->*widen)(estimate, exposure, largest_weight);
     };
   };
-  return {
-      with(scenario_.metric == Metric::mbf ? &RareEventBounds::widen_freshness : &RareEventBounds::widen_aoii),
-      with(&RareEventBounds::widen_query_rate)};
+  const auto widen_value = match(scenario_.score, [](Freshness) { return &RareEventBounds::widen_freshness; },
+                                 [](Aoii) { return &RareEventBounds::widen_aoii; });
+  return {with(widen_value), with(&RareEventBounds::widen_query_rate)};
 }
 
 }  // namespace freshsim

@@ -45,7 +45,7 @@ std::optional<WeightedStarts> start_law(analytic::Analysis& source, const Scenar
   // A rate that is seldom drawn can fill most of the time.
   if (!scenario.policy.is_uniform()) parts.push_back(time);
   // The rarer a sample, the longer it stays wrong: rare ones can make up much of the AoII.
-  if (scenario.metric == Metric::aoii) parts.push_back(by_magnitude(time));
+  if (traits_of(scenario.score).has_memory) parts.push_back(by_magnitude(time));
 
   WeightedStarts starts{{*shares, Law(kinds.size()), 0}, static_cast<double>(parts.size())};
   const auto queries = static_cast<double>(sim::queries_per_replication(scenario));

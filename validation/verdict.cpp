@@ -103,7 +103,7 @@ void add_verdict(Value& row, const Measurement& measurement, std::size_t index, 
 Criteria::Criteria(const Options& options, std::size_t tests)
     : test_alpha(options.alpha / static_cast<double>(std::max<std::size_t>(tests, 1))),
       confidence(options.effort.confidence),
-      metric(options.metric) {
+      metric(options.score) {
   if (options.precision_given || !options.effort.events) precision = options.effort.precision;
 }
 

@@ -19,7 +19,7 @@ std::map<double, AgeLaw> laws_by_rate(const Scenario& scenario, std::span<const 
   std::map<double, AgeLaw> laws;
   for (const CycleKind& kind : kinds) {
     if (!laws.contains(kind.rate))
-      laws.emplace(kind.rate, age_law(kind.rate, scenario.queries, scenario.delay));
+      laws.emplace(kind.rate, age_law(kind.rate, scenario.sampling, scenario.channel));
   }
   return laws;
 }
@@ -32,7 +32,7 @@ double default_threshold(Analysis& analysis, const Estimator& estimator) {
 }
 
 Plan best_threshold_plan(Analysis& analysis, const Scenario& scenario, State mode) {
-  if (!scenario.policy.is_uniform() && !scenario.is_memoryless()) {
+  if (!scenario.policy.is_uniform() && !has_markov_cycles(scenario)) {
     refuse(
         "no formula gives the best threshold for state-dependent rates unless queries are Poisson; give "
         "tau=T");

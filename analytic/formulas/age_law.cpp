@@ -38,14 +38,15 @@ std::vector<double> gamma_marks(double shape, double rate) {
   return marks;
 }
 
-/// mu P(gap > age).
-AgeLaw undelayed(double mu, const QueryLaw& queries) {
-  if (queries.kind == QueryLaw::Kind::periodic) return {[mu](double) { return mu; }, {0, 1 / mu}};
-  if (queries.kind == QueryLaw::Kind::poisson) {
-    return {[mu](double age) { return mu * std::exp(-mu * age); },
-            {0, 4 / mu, 10 / mu, 20 / mu, lifetimes / mu}};
-  }
-  const double shape = queries.shape;
+// With no delay, the density is mu P(gap > age).
+AgeLaw undelayed(double mu, PeriodicQueries /*gaps*/) { return {[mu](double) { return mu; }, {0, 1 / mu}}; }
+
+AgeLaw undelayed(double mu, PoissonQueries /*gaps*/) {
+  return {[mu](double age) { return mu * std::exp(-mu * age); }, {0, 4 / mu, 10 / mu, 20 / mu, lifetimes / mu}};
+}
+
+AgeLaw undelayed(double mu, GammaQueries gaps) {
+  const double shape = gaps.shape;
   const std::vector<double> marks = gamma_marks(shape, shape * mu);
   return resolved([=](double age) { return mu * gamma_survival(shape, shape * mu * age); }, 0, marks.back(),
                   marks);
@@ -61,13 +62,13 @@ double overtaking_horizon(double mu, double mean) {
   return lifetimes / mu + std::min(lifetimes * mean, std::sqrt(2 * lifetimes * mean / mu));
 }
 
-AgeLaw poisson_overtaking(double mu, double mean) {
+AgeLaw overtaking(double mu, PoissonQueries /*gaps*/, double mean) {
   const auto alone = [=](double age) { return std::exp(-mu * (age + mean * std::expm1(-age / mean))); };
   return resolved(in_hand(mu, mean, alone), 0, overtaking_horizon(mu, mean),
                   {mean, 8 * mean, lifetimes * mean});
 }
 
-AgeLaw periodic_overtaking(double mu, double mean) {
+AgeLaw overtaking(double mu, PeriodicQueries /*gaps*/, double mean) {
   const auto alone = [=](double age) {
     const double later = std::floor(age * mu);
     return std::exp(-later * (age - (later + 1) / (2 * mu)) / mean);
@@ -82,7 +83,8 @@ AgeLaw periodic_overtaking(double mu, double mean) {
 }
 
 /// Solves u(a) = P(gap > a) + E[exp(-(a - gap) / mean) u(a - gap); gap <= a] on a grid.
-AgeLaw gamma_overtaking(double mu, double shape, double mean) {
+AgeLaw overtaking(double mu, GammaQueries gaps, double mean) {
+  const double shape = gaps.shape;
   constexpr std::size_t cells = 4096;
   const double horizon = gamma_marks(shape, shape * mu).back() +
                          std::min(lifetimes * mean, std::sqrt(2 * lifetimes * mean / mu));
@@ -110,21 +112,21 @@ AgeLaw gamma_overtaking(double mu, double shape, double mean) {
   return law;
 }
 
+AgeLaw shifted(AgeLaw law, double shift) {
+  for (double& knot : law.knots) knot += shift;
+  law.density = [density = law.density, shift](double age) { return density(std::max(0.0, age - shift)); };
+  return law;
+}
+
 }  // namespace
 
-AgeLaw age_law(double query_rate, const QueryLaw& queries, const Delay& delay) {
-  if (delay.kind == Delay::Kind::exponential) {
-    if (queries.kind == QueryLaw::Kind::poisson) return poisson_overtaking(query_rate, delay.mean);
-    if (queries.kind == QueryLaw::Kind::periodic) return periodic_overtaking(query_rate, delay.mean);
-    return gamma_overtaking(query_rate, queries.shape, delay.mean);
-  }
-  AgeLaw law = undelayed(query_rate, queries);
-  if (delay.kind == Delay::Kind::none) return law;
-  for (double& knot : law.knots) knot += delay.mean;
-  law.density = [density = law.density, shift = delay.mean](double age) {
-    return density(std::max(0.0, age - shift));
+AgeLaw age_law(double mu, const Sampling& sampling, const Channel& channel) {
+  const auto through_channel = [&](auto gaps) {
+    return match(channel, [&](NoDelay) { return undelayed(mu, gaps); },
+                 [&](FixedDelay delay) { return shifted(undelayed(mu, gaps), delay.time); },
+                 [&](ExponentialDelay delay) { return overtaking(mu, gaps, delay.mean); });
   };
-  return law;
+  return std::visit(through_channel, sampling);
 }
 
 AgeLaw split_by_gamma(const AgeLaw& law, double shape, double rate, bool elapsed) {

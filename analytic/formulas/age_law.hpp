@@ -23,7 +23,7 @@ struct AgeLaw {
 };
 
 /// Exact, except for gamma gaps with exponential delays: that law is good to about 1e-4, enough to choose by.
-AgeLaw age_law(double query_rate, const QueryLaw& queries, const Delay& delay);
+AgeLaw age_law(double mu, const Sampling& sampling, const Channel& channel);
 
 /// The part of `law` in which a gamma time of this shape and rate has `elapsed`, or has not.
 AgeLaw split_by_gamma(const AgeLaw& law, double shape, double rate, bool elapsed);

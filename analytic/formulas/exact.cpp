@@ -72,7 +72,7 @@ PerKind score_aoii(Analysis& source, std::span<const CycleKind> kinds, const Pla
 }
 
 /// The mixture formula: the law of the next observed state and the mean length are averaged over the draw.
-ExactValues poisson_values(Analysis& source, const QueryPolicy& policy, Metric metric,
+ExactValues poisson_values(Analysis& source, const QueryPolicy& policy, const Score& metric,
                            std::span<const Plan> plans, std::vector<double>& shares) {
   const Dynamics& dynamics = source.dynamics();
   const State size = dynamics.size();
@@ -80,17 +80,18 @@ ExactValues poisson_values(Analysis& source, const QueryPolicy& policy, Metric m
   const std::vector<Group> groups = group_by_rate(kinds, size);
   std::vector<PerKind> scores(plans.size(), PerKind(kinds.size()));
   std::vector<Row> next_rows(kinds.size());
-  for_each_in_parallel(metric == Metric::aoii && policy.is_uniform() ? 0 : groups.size(),
+  const bool aoii = match(metric, [](Freshness) { return false; }, [](Aoii) { return true; });
+  for_each_in_parallel(aoii && policy.is_uniform() ? 0 : groups.size(),
                        [&](std::size_t index) {
                          source.callbacks().stop_if_interrupted();
                          const Matrix next = resolvent(dynamics.rates(), groups[index].front().rate);
                          for (const CycleKind& kind : groups[index])
                            next_rows[kind.index] = next.row(kind.observed);
-                         for (std::size_t plan = 0; metric == Metric::mbf && plan < plans.size(); ++plan) {
+                         for (std::size_t plan = 0; !aoii && plan < plans.size(); ++plan) {
                            score_freshness(dynamics, groups[index], next, plans[plan], scores[plan]);
                          }
                        });
-  for (std::size_t plan = 0; metric == Metric::aoii && plan < plans.size(); ++plan) {
+  for (std::size_t plan = 0; aoii && plan < plans.size(); ++plan) {
     scores[plan] = score_aoii(source, kinds, plans[plan]);
   }
 
@@ -131,22 +132,30 @@ double renewal_freshness(Analysis& source, const AgeLaw& law, const Plan& plan) 
 
 }  // namespace
 
+bool has_markov_cycles(const Scenario& scenario) {
+  [[maybe_unused]] const auto& [any_policy, sampling, channel, any_score] = scenario;
+  return match(sampling, [](PoissonQueries) { return true; }, [](PeriodicQueries) { return false; }, [](GammaQueries) { return false; }) &&
+         match(channel, [](NoDelay) { return true; }, [](FixedDelay) { return false; }, [](ExponentialDelay) { return false; });
+}
+
 ExactValues exact_values(Analysis& source, const Scenario& scenario, std::span<const Plan> plans) {
   ExactValues result{std::vector<std::optional<double>>(plans.size()), std::nullopt};
-  if (scenario.is_memoryless()) {
+  if (has_markov_cycles(scenario)) {
     std::vector<double> shares;
-    result = poisson_values(source, scenario.policy, scenario.metric, plans, shares);
+    result = poisson_values(source, scenario.policy, scenario.score, plans, shares);
   } else if (scenario.policy.is_uniform()) {
     result.query_rate = scenario.policy.rate(0);
-    const AgeLaw law = age_law(scenario.policy.rate(0), scenario.queries, scenario.delay);
-    for (std::size_t k = 0; law.is_exact && scenario.metric == Metric::mbf && k < plans.size(); ++k) {
+    const AgeLaw law = age_law(scenario.policy.rate(0), scenario.sampling, scenario.channel);
+    const bool follows_age = match(scenario.score, [](Freshness) { return true; }, [](Aoii) { return false; });
+    for (std::size_t k = 0; law.is_exact && follows_age && k < plans.size(); ++k) {
       result.values[k] = renewal_freshness(source, law, plans[k]);
     }
   }
+  const ScoreTraits traits = traits_of(scenario.score);
   for (auto& value : result.values) {
     if (value && !std::isfinite(*value))
       throw AccuracyError("the rates differ by more than floating point can hold");
-    if (value && scenario.metric == Metric::mbf) value = std::clamp(*value, 0.0, 1.0);
+    if (value) value = std::clamp(*value, traits.low, traits.high);
   }
   return result;
 }
@@ -154,7 +163,7 @@ ExactValues exact_values(Analysis& source, const Scenario& scenario, std::span<c
 std::vector<double> time_shares(Analysis& source, const QueryPolicy& policy) {
   if (policy.is_uniform()) return source.equilibrium().law;
   std::vector<double> shares;
-  poisson_values(source, policy, Metric::mbf, {}, shares);
+  poisson_values(source, policy, Freshness(), {}, shares);
   return shares;
 }
 

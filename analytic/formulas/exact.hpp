@@ -14,6 +14,9 @@ struct ExactValues {
   std::optional<double> query_rate;
 };
 
+/// Whether a cycle ends at a constant rate, so that resolvents give its score and the next sample.
+bool has_markov_cycles(const Scenario& scenario);
+
 /// The plans may have been designed on another chain with the same states.
 ExactValues exact_values(Analysis& source, const Scenario& scenario, std::span<const Plan> plans);
 

@@ -32,10 +32,15 @@ Matrix fractional_resolvent(const Dynamics& dynamics, double shape, double rate)
   return mean;
 }
 
+/// Of the gamma law of a gap. Infinite if every gap is the same.
+double gap_shape(const Sampling& sampling) {
+  return match(sampling, [](PoissonQueries) { return 1.0; }, [](PeriodicQueries) -> double { return INFINITY; },
+               [](GammaQueries gaps) { return gaps.shape; });
+}
+
 /// Rows `starts` of the mean of P(T), for a gap T between queries.
-Matrix after_gap(const Dynamics& dynamics, const QueryLaw& queries, double rate,
-                 std::span<const CycleKind> starts) {
-  const bool periodic = queries.kind == QueryLaw::Kind::periodic;
+Matrix after_gap(const Dynamics& dynamics, double shape, double rate, std::span<const CycleKind> starts) {
+  const bool periodic = std::isinf(shape);
   Matrix rows(starts.size(), dynamics.size());
   for (Index k = 0; k < rows.rows(); ++k) {
     const State start = starts[k].observed;
@@ -43,9 +48,9 @@ Matrix after_gap(const Dynamics& dynamics, const QueryLaw& queries, double rate,
   }
   if (periodic) return rows;
   double whole = 0;
-  const double part = std::modf(queries.shape, &whole);
-  if (part > 0) rows = product(rows, fractional_resolvent(dynamics, part, queries.shape * rate));
-  Matrix power = resolvent(dynamics.rates(), queries.shape * rate);
+  const double part = std::modf(shape, &whole);
+  if (part > 0) rows = product(rows, fractional_resolvent(dynamics, part, shape * rate));
+  Matrix power = resolvent(dynamics.rates(), shape * rate);
   for (auto left = static_cast<std::uint64_t>(whole); left > 0; left /= 2) {
     if (left % 2 == 1) rows = product(rows, power);
     if (left > 1) power = stochastic_square(power);
@@ -61,7 +66,8 @@ std::optional<std::vector<double>> sample_law(Analysis& source, const Scenario& 
   const std::vector<CycleKind> kinds = cycle_kinds(scenario.policy, size);
   std::map<double, std::vector<CycleKind>> by_rate;
   for (const CycleKind& kind : kinds) by_rate[kind.rate].push_back(kind);
-  const double solves = scenario.queries.shape == std::floor(scenario.queries.shape) ? 1 : 150;
+  const double shape = gap_shape(scenario.sampling);
+  const double solves = shape == std::floor(shape) ? 1 : 150;
   if (size > limits::dense_states ||
       solves * static_cast<double>(by_rate.size()) * std::pow(size, 3) > limits::dense_work)
     return std::nullopt;
@@ -69,7 +75,7 @@ std::optional<std::vector<double>> sample_law(Analysis& source, const Scenario& 
   Matrix next = Matrix::Zero(size, size);
   for (const auto& [rate, group] : by_rate) {
     source.callbacks().stop_if_interrupted();
-    const Matrix rows = after_gap(source.dynamics(), scenario.queries, rate, group);
+    const Matrix rows = after_gap(source.dynamics(), shape, rate, group);
     for (Index k = 0; k < rows.rows(); ++k) next.row(group[k].observed) += group[k].probability * rows.row(k);
   }
   const std::vector<long double> law = Reduction({next.data(), std::size_t{size} * size}, size).stationary();

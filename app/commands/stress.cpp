@@ -58,7 +58,7 @@ class Stress {
         object({{"run", object({{"engine", engine_name(setting_.scenario, options.effort)}})},
                 {"family", options.family},
                 {"rate", options.rates[0]},
-                {"metric", metric_name(options.metric)},
+                {"metric", traits_of(options.score).name},
                 {"exact", setting_.has_formula},
                 {"out", options.out},
                 {"partial", !whole},
@@ -117,10 +117,10 @@ class Stress {
                     setting_.has_formula ? "validate" : "simulate", shell_word(stem + ".json"),
                     shell_word(label), label == yardstick ? "" : " -e " + yardstick, options.rates[0],
                     options.effort.precision, options.effort.seed);
-    if (options.queries.kind != QueryLaw::Kind::poisson)
+    if (options.sampling.kind != QueryLaw::Kind::poisson)
       command += " --queries " + shell_word(options.queries_label);
     if (setting_.scenario.is_delayed()) command += " --delay " + shell_word(options.delay_label);
-    if (options.metric == Metric::aoii) command += " --metric aoii";
+    if (traits_of(options.score).has_memory) command += " --metric aoii";
     if (options.effort.method) command += fmt::format(" --method {}", method_name(*options.effort.method));
     if (options.mismatch) {
       outputs_->write(name + "-assumed.json", write_chain(mistaken(setting_, chain)));

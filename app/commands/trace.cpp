@@ -76,7 +76,7 @@ Report run_trace(const Request& request) {
     for (std::size_t k = 0; k < plans.size(); ++k) {
       const std::string& label = point.estimators[k].label;
       row.set({{label, chain.name(path.trackers()[k].estimate)}});
-      if (options.metric == Metric::aoii)
+      if (traits_of(options.score).has_memory)
         row.set({{"aoii " + label,
                   path.trackers()[k].estimate == path.source() ? 0 : path.trackers()[k].wrong_for}});
     }

@@ -54,12 +54,12 @@ Report run_points(const Request& request, bool calculate, bool simulate) {
     if (warned.insert(row["note"].text()).second) callbacks.warn(row["note"].text());
   }
   if (plot.is_wanted()) {
-    Curves curves(options.metric, "query rate", "");
+    Curves curves(options.score, "query rate", "");
     for (const Value& row : rows) curves.add(row["estimator"].text(), rate_of(row), row);
     if (!plot.write(curves.values())) status = worse(status, Status::failure);
   }
   Value document = object({{"chain", request.arguments.front().text},
-                           {"metric", metric_name(options.metric)},
+                           {"metric", traits_of(options.score).name},
                            {"queries", options.queries_label},
                            {"delay", options.delay_label},
                            {"partial", status == Status::interrupted}});

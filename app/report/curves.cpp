@@ -18,8 +18,8 @@ double rate_of(const Value& row) {
   return row["query_rate"].number();
 }
 
-Curves::Curves(Metric metric, std::string x_label, std::string title)
-    : metric_(metric), x_label_(std::move(x_label)), title_(std::move(title)) {}
+Curves::Curves(const Score& score, std::string x_label, std::string title)
+    : score_(traits_of(score)), x_label_(std::move(x_label)), title_(std::move(title)) {}
 
 void Curves::add(const std::string& label, double x, const Value& row) {
   auto curve =
@@ -76,13 +76,13 @@ Figure Curves::lines_and_points(const std::string& y_label, double scale, double
 
 Figure Curves::values() const {
   return lines_and_points(
-      metric_ == Metric::mbf ? "mean binary freshness" : "mean age of incorrect information", 1,
+      score_.title, 1,
       &Sample::exact, &Sample::estimate, &Sample::half_width);
 }
 
 Figure Curves::gains(const std::string& baseline) const {
   Figure figure =
-      lines_and_points((metric_ == Metric::mbf ? "gain over " : "change from ") + baseline + " (%)", 100,
+      lines_and_points(std::string(score_.gain_wording()) + " " + baseline + " (%)", 100,
                        &Sample::exact_gain, &Sample::gain, &Sample::gain_half_width);
   std::erase_if(figure.plots[0].series, [](const Series& series) {
     return std::all_of(series.points.begin(), series.points.end(),

@@ -13,7 +13,7 @@ double rate_of(const Value& row);
 /// and curves past the sixteenth are left out.
 class Curves {
  public:
-  Curves(Metric metric, std::string x_label, std::string title);
+  Curves(const Score& score, std::string x_label, std::string title);
 
   void add(const std::string& label, double x, const Value& row);
 
@@ -38,7 +38,7 @@ class Curves {
   [[nodiscard]] Figure lines_and_points(const std::string& y_label, double scale, double Sample::*exact,
                                         double Sample::*estimate, double Sample::*half_width) const;
 
-  Metric metric_;
+  ScoreTraits score_;
   std::string x_label_;
   std::string title_;
   std::vector<Curve> curves_;

@@ -27,7 +27,7 @@ Section::Section(const Sweep& first)
       chain_(first.chain),
       longest_scalar_(longest_of(study_.scalars)),
       axis_(choose_axis()),
-      curves_(study_.options.metric, axis_label(), chain_),
+      curves_(study_.options.score, axis_label(), chain_),
       law_gains_(curves_) {}
 
 /// Whatever the study sweeps over most values.
@@ -80,7 +80,7 @@ void Section::add(const Sweep& sweep, std::size_t place, const Value& row) {
     return;
   }
   double x = rate_of(row);
-  if (axis_ == Axis::delay) x = sweep.options.delay.mean;
+  if (axis_ == Axis::delay) x = mean_delay(sweep.options.channel);
   if (axis_ == Axis::parameter) x = study_.parameters[place].value.value_or(NAN);
   if (axis_ == Axis::budget) x = row["budget"].number();
   if (axis_ == Axis::sources) x = row["sources"].number();

@@ -5,6 +5,7 @@
 #include "io/text/text.hpp"
 #include "io/text/word_list.hpp"
 #include "model/strings.hpp"
+#include "io/inputs/scenario_specs.hpp"
 
 namespace freshsim {
 namespace {
@@ -70,7 +71,7 @@ void check_setting(const Records& records, const char* name, Setting (*parse)(st
   });
 }
 
-Claim read_claim(const Records& records, const std::string& folder, Metric metric) {
+Claim read_claim(const Records& records, const ScoreTraits& score) {
   Claim claim;
   const std::string spec = spec_of(records);
   if (records.heading(0).empty() && (lower(spec) == "rate" || lower(spec) == "estimator"))
@@ -96,7 +97,7 @@ Claim read_claim(const Records& records, const std::string& folder, Metric metri
   claim.set = records.other("set").value_or("");
   claim.line = records.line();
   // A value a little outside [0, 1] is a wrong formula, to be refuted; far outside, it is a percentage.
-  if (metric == Metric::mbf && claim.value > 2) {
+  if (score.name == "mbf" && claim.value > 2) {
     refuse("{}: an MBF lies between 0 and 1, and this is {}; write a percentage with its % sign",
            records.place(column), claim.value);
   }
@@ -113,20 +114,20 @@ bool is_result_column(std::string_view name) {
 
 std::vector<Claim> read_claims(const std::string& path, const Scenario& scenario) {
   return at_place(printable(path), [&] {
-    const Metric metric = scenario.metric;
+    const ScoreTraits score = traits_of(scenario.score);
     const std::string text = read_text(path);
     Records records(text, columns);
-    if (records.heading(2) == (metric == Metric::mbf ? "aoii" : "mbf")) {
+    if (is_one_of(records.heading(value_column), "mbf aoii") && records.heading(value_column) != score.name) {
       refuse("the column {0} does not fit the metric; pass --metric {0}, or rename the column",
              records.heading(2));
     }
     account_for_columns(records);
     std::vector<Claim> claims;
     while (records.next()) {
-      check_setting(records, "queries", parse_query_law, scenario.queries);
-      check_setting(records, "delay", parse_delay, scenario.delay);
-      check_setting(records, "metric", parse_metric, metric);
-      claims.push_back(read_claim(records, folder_of(path), metric));
+      check_setting(records, "queries", parse_sampling, scenario.sampling);
+      check_setting(records, "delay", parse_channel, scenario.channel);
+      check_setting(records, "metric", parse_score, scenario.score);
+      claims.push_back(read_claim(records, score));
     }
     if (claims.empty()) refuse("there are no claims; list them under the header estimator,rate,mbf");
     return claims;

@@ -17,12 +17,10 @@ Path::Path(const System& system, State start, std::size_t kind, std::unique_ptr<
 }
 
 void Path::randomise_phase() {
-  const QueryLaw& law = system_.scenario.queries;
-  if (law.kind == QueryLaw::Kind::poisson) return;
+  const auto fall_within = [&](double gap) { to_query_ = draws_->uniform() * gap / system_.scenario.policy.rate(kind_); };
   // A random time falls in a gap in proportion to its length, which adds 1 to the shape of a gamma law.
-  const double gap =
-      law.kind == QueryLaw::Kind::periodic ? 1 : draws_->gamma(law.shape + 1) * (1 + 1 / law.shape);
-  to_query_ = draws_->uniform() * gap / system_.scenario.policy.rate(kind_);
+  match(system_.scenario.sampling, [](PoissonQueries) {}, [&](PeriodicQueries) { fall_within(1); },
+        [&](GammaQueries law) { fall_within(draws_->gamma(law.shape + 1) * (1 + 1 / law.shape)); });
 }
 
 void Path::restart_at_query(State start, std::size_t kind) {
@@ -32,7 +30,7 @@ void Path::restart_at_query(State start, std::size_t kind) {
   to_jump_ = draws_->exponential() / system_.chain.exit_rate(start);
   while (!in_flight_.empty()) in_flight_.pop();
   for (Tracker& tracker : trackers_) tracker.wrong_for = 0;
-  if (system_.scenario.is_delayed()) send_query();
+  if (const auto delay = draw_delay()) send_query(*delay);
   take_sample(start, 0);
   to_query_ = query_gap();
 }
@@ -56,23 +54,18 @@ Event Path::step() {
 }
 
 void Path::pass(double time) {
+  const Sojourn sojourn{source_, sample_, age_, time};
   now_ += time;
   age_ += time;
   to_jump_ -= time;
   to_query_ -= time;
-  for (Tracker& tracker : trackers_) {
-    tracker.to_next_stage -= time;
-    const bool right = tracker.estimate == source_;
-    if (system_.scenario.metric == Metric::mbf) {
-      tracker.score += right ? time : 0;
-    } else if (!right) {
-      tracker.score += time * (tracker.wrong_for + time / 2);
-      tracker.wrong_for += time;
-      tracker.longest_spell = std::max(tracker.longest_spell, tracker.wrong_for);
-    } else if (time > 0) {
-      tracker.wrong_for = 0;
+  const auto add_to_each = [&](const auto& score) {
+    for (Tracker& tracker : trackers_) {
+      tracker.to_next_stage -= time;
+      add(score, sojourn, tracker);
     }
-  }
+  };
+  std::visit(add_to_each, system_.scenario.score);
 }
 
 Event Path::jump() {
@@ -86,22 +79,24 @@ Event Path::jump() {
 }
 
 Event Path::query() {
-  const Scenario& scenario = system_.scenario;
-  if (scenario.is_delayed()) {
-    send_query();
+  [[maybe_unused]] const auto& [policy, sampling, channel, score] = system_.scenario;
+  if (const auto delay = draw_delay()) {
+    send_query(*delay);
   } else {
-    kind_ = drawn_kind(scenario.policy, source_, scenario.policy.is_randomised() ? draws_->uniform() : 0);
+    kind_ = drawn_kind(policy, source_, policy.is_randomised() ? draws_->uniform() : 0);
     take_sample(source_, 0);
   }
   to_query_ = query_gap();
   return Event::query;
 }
 
-void Path::send_query() {
-  const Delay& delay = system_.scenario.delay;
-  const double time = delay.mean * (delay.kind == Delay::Kind::fixed ? 1 : draws_->exponential());
-  in_flight_.push({now_ + time, now_, source_});
+std::optional<double> Path::draw_delay() {
+  return match(system_.scenario.channel, [](NoDelay) { return std::optional<double>(); },
+               [](FixedDelay delay) { return std::optional(delay.time); },
+               [&](ExponentialDelay delay) { return std::optional(delay.mean * draws_->exponential()); });
 }
+
+void Path::send_query(double delay) { in_flight_.push({now_ + delay, now_, source_}); }
 
 Event Path::reply() {
   const Reply arrived = in_flight_.top();
@@ -147,10 +142,9 @@ void Path::enter_stage(std::size_t plan, double overdue) {
 }
 
 double Path::query_gap() {
-  const QueryLaw& law = system_.scenario.queries;
-  const double rate = system_.scenario.policy.rate(kind_);
-  if (law.kind == QueryLaw::Kind::periodic) return 1 / rate;
-  return (law.kind == QueryLaw::Kind::poisson ? draws_->exponential() : draws_->gamma(law.shape)) / rate;
+  return match(system_.scenario.sampling, [&](PoissonQueries) { return draws_->exponential(); },
+               [](PeriodicQueries) { return 1.0; }, [&](GammaQueries law) { return draws_->gamma(law.shape); }) /
+         system_.scenario.policy.rate(kind_);
 }
 
 }  // namespace freshsim::sim

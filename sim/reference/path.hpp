@@ -1,9 +1,11 @@
 #pragma once
 
 #include <queue>
+#include <optional>
 
 #include "sim/reference/draws.hpp"
 #include "sim/engine.hpp"
+#include "sim/reference/scorers.hpp"
 
 namespace freshsim::sim {
 
@@ -13,16 +15,6 @@ enum class Event { jump, query, reply, overtaken, stage };
 /// lost as the path grows long.
 class Path {
  public:
-  /// One estimator along the path.
-  struct Tracker {
-    State estimate = 0;
-    std::size_t stage = 0;
-    double to_next_stage = INFINITY;
-    double wrong_for = 0;
-    double longest_spell = 0;  ///< Of being wrong.
-    double score = 0;          ///< The fresh time, or the integral of the AoII.
-  };
-
   /// `start` has just been sampled, and a cycle of this `kind` begins.
   Path(const System& system, State start, std::size_t kind, std::unique_ptr<Draws> draws);
 
@@ -52,7 +44,9 @@ class Path {
   void pass(double time);
   Event jump();
   Event query();
-  void send_query();
+  void send_query(double delay);
+  /// Empty if the sample arrives at once.
+  std::optional<double> draw_delay();
   Event reply();
   void take_sample(State state, double age);
   void enter_stage(std::size_t plan, double overdue);

@@ -41,14 +41,14 @@ void Replication::advance(std::uint64_t& allowance) {
 void Replication::open_window() {
   phase_ = Phase::scoring;
   opened_ = path_.now();
-  for (Path::Tracker& tracker : path_.trackers()) tracker.score = tracker.wrong_for = 0;
+  for (Tracker& tracker : path_.trackers()) tracker.score = tracker.wrong_for = 0;
 }
 
 void Replication::close_window() {
   length_ = static_cast<double>(path_.now() - opened_);
   phase_ = Phase::over;
   for (std::size_t plan = 0; plan < outcomes_.size(); ++plan) {
-    const Path::Tracker& tracker = path_.trackers()[plan];
+    const Tracker& tracker = path_.trackers()[plan];
     outcomes_[plan] = {tracker.score, tracker.wrong_for, tracker.wrong_for};
     if (tracker.wrong_for > 0) phase_ = Phase::ending_spells;
   }

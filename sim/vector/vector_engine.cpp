@@ -47,6 +47,13 @@ class VectorEngine final : public Engine {
 
 }  // namespace
 
+bool vector_engine_serves(const Scenario& scenario) {
+  [[maybe_unused]] const auto& [any_policy, sampling, channel, score] = scenario;
+  return match(sampling, [](PoissonQueries) { return true; }, [](PeriodicQueries) { return false; }, [](GammaQueries) { return false; }) &&
+         match(channel, [](NoDelay) { return true; }, [](FixedDelay) { return false; }, [](ExponentialDelay) { return false; }) &&
+         match(score, [](Freshness) { return true; }, [](Aoii) { return false; });
+}
+
 std::unique_ptr<Engine> vector_engine(const System& system) { return std::make_unique<VectorEngine>(system); }
 
 }  // namespace freshsim::sim

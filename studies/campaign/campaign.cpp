@@ -104,7 +104,7 @@ std::string Campaign::inputs(std::size_t point) const {
   Value inputs = sweep.inputs(within_sweep(point));
   inputs.set(
       {{"seed", effort.seed},
-       {"engine", engine_name({QueryPolicy(1), options.queries, options.delay, options.metric}, effort)}});
+       {"engine", engine_name({QueryPolicy(1), options.sampling, options.channel, options.score}, effort)}});
   if (effort.variance_reduction) inputs.set({{"variance_reduction", true}});
   if (effort.method) inputs.set({{"method", method_name(*effort.method)}});
   if (effort.events) return to_json(inputs.set({{"events", *effort.events}}));
@@ -137,7 +137,7 @@ Value::List Campaign::rows(const Outcome& outcome) const {
                                            {"chain", sweep.chain},
                                            {"queries", options.queries_label},
                                            {"delay", options.delay_label},
-                                           {"metric", metric_name(options.metric)}}));
+                                           {"metric", traits_of(options.score).name}}));
     row.set(label.fields()).set({{"seed", options.effort.seed}});
     if (!options.read.settings.empty()) row.set({{"set", settings_text(options.read.settings)}});
     for (const Setting& setting : options.read.settings)

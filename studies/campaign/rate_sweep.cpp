@@ -59,7 +59,7 @@ class RateSweep final : public Sweep {
                       {"assume", assumed_ ? fingerprint(*assumed_) : Value()},
                       {"queries", options.queries_label},
                       {"delay", options.delay_label},
-                      {"metric", metric_name(options.metric)}});
+                      {"metric", traits_of(options.score).name}});
   }
 
   [[nodiscard]] std::size_t size() const override { return points_->size(); }

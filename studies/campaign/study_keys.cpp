@@ -164,7 +164,7 @@ void check_study(const Study& study) {
   if (study.budgets.empty()) refuse("the key budgets is missing; write budgets = \"0.1:3:30\"");
   const Study usual;
   if (has_rates || study.queries != usual.queries || study.delays != usual.delays ||
-      options.metric != Metric::mbf || !options.assume.text.empty()) {
+      options.score != Score() || !options.assume.text.empty()) {
     refuse(
         "an optimiser chooses the rates of Poisson queries for the MBF; keep rates, state_rates, policy, "
         "claims, queries, delay, metric and assume to the studies that validate");

@@ -46,7 +46,7 @@ bool holds(const std::string& cell, std::span<const Setting> settings) {
 ClaimSorter::ClaimSorter(const Options& options, std::span<const std::string> chains)
     : path_(printable(options.claims)) {
   if (options.claims.empty()) return;
-  claims_ = read_claims(options.claims, {QueryPolicy(1), options.queries, options.delay, options.metric});
+  claims_ = read_claims(options.claims, {QueryPolicy(1), options.sampling, options.channel, options.score});
   used_.resize(claims_.size());
   for (Claim& claim : claims_) {
     at_place(fmt::format("{}: line {}", path_, claim.line), [&] {

@@ -9,6 +9,7 @@
 #include "model/limits.hpp"
 #include "io/text/spec.hpp"
 #include "model/strings.hpp"
+#include "io/inputs/scenario_specs.hpp"
 
 namespace freshsim {
 namespace {
@@ -109,11 +110,11 @@ constexpr auto table = std::to_array<OptionInfo>({
     {"claims", "FILE", "judge your own values: a CSV of estimator,rate,mbf",
      [](Options& o, Text t) { o.claims = parse_path(o, t); }},
     {"queries", "LAW", "the gaps between queries: poisson (default), periodic or gamma:shape=K",
-     [](Options& o, Text t) { o.queries = parse_query_law(o.queries_label = trim(t)); }},
+     [](Options& o, Text t) { o.sampling = parse_sampling(o.queries_label = trim(t)); }},
     {"delay", "LAW", "the delay of replies: none (default), fixed:time=D or exp:mean=M",
-     [](Options& o, Text t) { o.delay = parse_delay(o.delay_label = trim(t)); }},
+     [](Options& o, Text t) { o.channel = parse_channel(o.delay_label = trim(t)); }},
     {"metric", "NAME", "mbf (default), or aoii for the age of incorrect information",
-     [](Options& o, Text t) { o.metric = parse_metric(t); }},
+     [](Options& o, Text t) { o.score = parse_score(t); }},
     {"precision", "H", "run until every half-width is at most H (default 1e-4; in stress 1e-3, or 1e-2 for aoii)",
      [](Options& o, Text t) { o.effort.precision = parse_positive(t); o.precision_given = true; }},
     {"events", "N", "run about N events for each rate, such as 2e9",

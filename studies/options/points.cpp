@@ -39,12 +39,12 @@ std::vector<QueryPolicy> given_policies(const Options& options, const Chain& cha
 
 Points::Points(const Options& options, std::span<const Claim> claims, Models& models,
                const Callbacks& callbacks)
-    : scenario_{QueryPolicy(1), options.queries, options.delay, options.metric},
+    : scenario_{QueryPolicy(1), options.sampling, options.channel, options.score},
       policies_(given_policies(options, models.chain())) {
   if (!options.claims.empty()) choose_by_claims(options, claims);
   if (policies_.empty()) refuse("the query rate is missing; give --rate 0.3, or --state-rates or --policy");
   for (const QueryPolicy& policy : policies_) {
-    Scenario{policy, options.queries, options.delay, options.metric}.check_fits(models.chain());
+    Scenario{policy, options.sampling, options.channel, options.score}.check_fits(models.chain());
   }
   sim::choose_engine(scenario_, options.effort);
   if (claims_.empty()) estimators_ = chosen_estimators(options, models.assumed(), callbacks);

@@ -17,7 +17,7 @@ Options with_stress_defaults(Options options) {
   if (options.estimators.empty()) options.estimators = default_estimators();
   if (options.rates.empty()) options.rates = {0.3};
   if (options.rates.size() > 1) refuse("--rate: a stress test takes one rate; run it once for each");
-  if (!options.precision_given) options.effort.precision = options.metric == Metric::mbf ? 1e-3 : 1e-2;
+  if (!options.precision_given) options.effort.precision = traits_of(options.score).has_memory ? 1e-2 : 1e-3;
   if (!options.max_events_given) options.effort.max_events = 2e8;
   if (options.out.empty()) options.out = "stress-" + options.family;
   return options;
@@ -91,17 +91,18 @@ void fill_trial(const StressSetting& setting, const Chain& chain, const Callback
   }
   if (!setting.has_formula && !run.doubt.empty()) return;
 
+  const ScoreTraits traits = traits_of(scenario.score);
   const auto value = [&](std::size_t k) {
     return setting.has_formula ? measured.exact[k].value_or(NAN) : run.values[k].value;
   };
   for (const auto& place : places) {
     trial.scores.emplace_back();
     if (!place) continue;
-    const double over_me = setting.lead(value(*place), value(0));
+    const double over_me = traits.lead(value(*place), value(0));
     const double noise = setting.has_formula
                              ? tolerance
                              : run.gains[*place].half_width(setting.criteria.confidence) * value(0);
-    trial.scores.back() = {value(*place), setting.lead(value(1), value(*place)), over_me, over_me < -noise};
+    trial.scores.back() = {value(*place), traits.lead(value(1), value(*place)), over_me, over_me < -noise};
     if (setting.has_formula && trial.scores.back()->regret < -tolerance)
       trial.violations.push_back(measured.estimators[*place] + " beats map");
   }
@@ -112,10 +113,10 @@ void fill_trial(const StressSetting& setting, const Chain& chain, const Callback
 
 StressSetting::StressSetting(const Options& given)
     : options(with_stress_defaults(given)),
-      scenario{QueryPolicy(options.rates[0]), options.queries, options.delay, options.metric},
+      scenario{QueryPolicy(options.rates[0]), options.sampling, options.channel, options.score},
       criteria(options, (options.chains + 2 * options.estimators.size()) * (options.estimators.size() + 2)),
-      has_formula(options.metric == Metric::mbf &&
-                  analytic::age_law(options.rates[0], options.queries, options.delay).is_exact) {
+      has_formula(!traits_of(options.score).has_memory &&
+                  analytic::age_law(options.rates[0], options.sampling, options.channel).is_exact) {
   scenario.check_fits(make_member(member(0)));
   sim::choose_engine(scenario, options.effort);
   if (!has_formula && (options.search || options.mismatch)) {

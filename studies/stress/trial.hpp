@@ -15,10 +15,6 @@ struct StressSetting {
   [[nodiscard]] Member member(std::size_t index) const;
   /// The noise at each level, from an eighth of `--mismatch` to all of it.
   [[nodiscard]] double noise(std::size_t level) const;
-  /// How much better `a` is than `b`: a higher MBF, or a lower AoII.
-  [[nodiscard]] double lead(double a, double b) const {
-    return options.metric == Metric::mbf ? a - b : b - a;
-  }
 
   Options options;
   Scenario scenario;
@@ -28,7 +24,7 @@ struct StressSetting {
 
 /// What one chain showed.
 struct Trial {
-  struct Score {
+  struct Standing {
     double value;
     double regret;  ///< Behind `map` built on the true chain.
     double over_me;
@@ -36,7 +32,7 @@ struct Trial {
   };
   double irreversibility = NAN;
   double oscillation = NAN;
-  std::vector<std::optional<Score>> scores;  ///< For each estimator; empty if the chain lacks its tau*.
+  std::vector<std::optional<Standing>> scores;  ///< For each estimator; empty if the chain lacks its tau*.
   std::vector<double> stage_regrets;         ///< Of p-MAP with 1, 2, ... stages.
   std::vector<std::vector<double>>
       over_me_by_noise;  ///< By level, then estimator. NaN where there is no tau*.
@@ -45,7 +41,7 @@ struct Trial {
   sim::Method method = sim::Method::paths;
   std::string note;
 
-  [[nodiscard]] std::optional<Score> score(std::size_t k) const {
+  [[nodiscard]] std::optional<Standing> score(std::size_t k) const {
     return k < scores.size() ? scores[k] : std::nullopt;
   }
 };

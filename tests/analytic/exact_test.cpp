@@ -170,7 +170,7 @@ TEST_CASE("other query processes, by hand on two states") {
   const auto mbf = [](double transform) { return 5.0 / 9 + 4.0 / 9 * transform; };
   CHECK_NEAR(exact(chain, "me", at_rate(2, "periodic")), mbf(2 * (1 - std::exp(-1.5)) / 3), 1e-12);
   for (const double shape : {0.05, 3.0, 1e5}) {
-    const Scenario scenario{QueryPolicy(2), {QueryLaw::Kind::gamma, shape}};
+    const Scenario scenario{QueryPolicy(2), GammaQueries{shape}};
     CHECK_NEAR(exact(chain, "me", scenario), mbf(2 * (1 - std::exp(-shape * std::log1p(1.5 / shape))) / 3),
                1e-11);
   }
@@ -181,14 +181,14 @@ TEST_CASE("other query processes, by hand on two states") {
   }
   // A wrong spell of me ends at the rate 1 + mu or 2 + mu. Each kind holds (2/9) 3 / (3 + mu) of the time.
   Scenario aoii = at_rate(1);
-  aoii.metric = Metric::aoii;
+  aoii.score = Aoii();
   CHECK_NEAR(exact(chain, "me", aoii), (1.0 / 2 + 1.0 / 3) / 6, 1e-15);
 }
 
 TEST_CASE("each age law has unit mass") {
   for (const char* queries : {"poisson", "periodic", "gamma:shape=0.5", "gamma:shape=4"}) {
     for (const char* delay : {"none", "fixed:time=3", "exp:mean=0.01", "exp:mean=2", "exp:mean=300"}) {
-      const analytic::AgeLaw law = analytic::age_law(0.7, parse_query_law(queries), parse_delay(delay));
+      const analytic::AgeLaw law = analytic::age_law(0.7, parse_sampling(queries), parse_channel(delay));
       double mass = 0;
       for (std::size_t k = 1; k < law.knots.size(); ++k)
         mass += analytic::gauss_integral(law.density, law.knots[k - 1], law.knots[k]);

@@ -83,11 +83,12 @@ TEST_CASE("the law of the samples under a policy, against the formula for two st
     const Chain chain(RateGraph(2, std::vector<Transition>{{0, 1, scale}, {1, 0, 2 * scale}}));
     analytic::Analysis analysis(chain);
     for (const char* law : {"poisson", "periodic", "gamma:shape=0.3", "gamma:shape=4", "gamma:shape=12.5"}) {
-      const QueryLaw queries = parse_query_law(law);
+      const Sampling queries = parse_sampling(law);
       const auto changed = [&](double rate) {
         const double decay = 3 * scale / rate;
-        const bool periodic = queries.kind == QueryLaw::Kind::periodic;
-        return -std::expm1(periodic ? -decay : -queries.shape * std::log1p(decay / queries.shape));
+        const bool periodic = queries == Sampling(PeriodicQueries());
+ const double shape = queries == Sampling() || periodic ? 1 : std::get<GammaQueries>(queries).shape;
+        return -std::expm1(periodic ? -decay : -shape * std::log1p(decay / shape));
       };
       const double forth = changed(0.5) / 3;
       const double back = changed(4) * 2 / 3;

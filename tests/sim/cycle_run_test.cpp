@@ -34,8 +34,8 @@ double sigmas_apart(const sim::Estimate& a, const sim::Estimate& b) {
 TEST_CASE("independent cycles agree with long paths under every law of queries, delay and metric") {
   for (const char* queries : {"poisson", "periodic", "gamma:shape=0.5"}) {
     for (const char* delay : {"none", "fixed:time=2.5", "exp:mean=1.5"}) {
-      for (const Metric metric : {Metric::mbf, Metric::aoii}) {
-        const Scenario scenario{QueryPolicy(1.3), parse_query_law(queries), parse_delay(delay), metric};
+      for (const Score& metric : {Score(Freshness()), Score(Aoii())}) {
+        const Scenario scenario{QueryPolicy(1.3), parse_sampling(queries), parse_channel(delay), metric};
         sim::Effort effort;
         effort.events = 4e5;
         const sim::Simulation paths = sim::simulate({ring(), scenario, plans}, effort);

@@ -17,7 +17,7 @@ inline double exact(const Chain& chain, const std::string& spec, const Scenario&
 }
 
 inline Scenario at_rate(double rate, const char* queries = "poisson", const char* delay = "none") {
-  return {QueryPolicy(rate), parse_query_law(queries), parse_delay(delay)};
+  return {QueryPolicy(rate), parse_sampling(queries), parse_channel(delay)};
 }
 
 }  // namespace freshsim::test

@@ -8,6 +8,7 @@
 #include "studies/estimators/estimators.hpp"
 #include "io/chains/load.hpp"
 #include "model/scenario.hpp"
+#include "io/inputs/scenario_specs.hpp"
 
 #define CHECK_NEAR(a, b, tolerance) CHECK_LE(std::abs((a) - (b)), (tolerance))
 

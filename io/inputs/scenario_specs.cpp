@@ -1,0 +1,74 @@
+#include "io/inputs/scenario_specs.hpp"
+
+#include <array>
+
+#include "io/text/spec.hpp"
+#include "model/error.hpp"
+#include "model/strings.hpp"
+
+namespace freshsim {
+namespace {
+
+/// How one alternative of a part of the scenario is written.
+template <class Part>
+struct Spelling {
+  std::string_view name;
+  std::string_view usage;
+  Part (*read)(const Spec&);
+};
+
+template <class Part, class Alternative>
+Part plain(const Spec& spec) {
+  spec.allow({});
+  return Alternative();
+}
+
+Sampling gamma_queries(const Spec& spec) {
+  spec.allow({"shape"});
+  const double shape = spec.positive("shape").value_or(0);
+  if (shape < 0.01 || shape > 1e6) refuse("gamma needs a shape between 0.01 and 1e6, as in gamma:shape=3");
+  return shape == 1 ? Sampling() : GammaQueries{shape};
+}
+
+template <class Delay>
+Channel delay(const Spec& spec, const std::string& key) {
+  spec.allow({key});
+  const auto length = spec.non_negative(key);
+  if (!length) refuse("the length is missing; write {}:{}=0.5", spec.name(), key);
+  return *length == 0 ? Channel() : Delay{*length};
+}
+
+constexpr auto samplings = std::to_array<Spelling<Sampling>>({
+    {"poisson", "poisson", plain<Sampling, PoissonQueries>},
+    {"periodic", "periodic", plain<Sampling, PeriodicQueries>},
+    {"gamma", "gamma:shape=K", gamma_queries},
+});
+
+constexpr auto channels = std::to_array<Spelling<Channel>>({
+    {"none", "none", plain<Channel, NoDelay>},
+    {"fixed", "fixed:time=D", [](const Spec& spec) { return delay<FixedDelay>(spec, "time"); }},
+    {"exp", "exp:mean=M", [](const Spec& spec) { return delay<ExponentialDelay>(spec, "mean"); }},
+});
+
+constexpr auto scores = std::to_array<Spelling<Score>>({
+    {"mbf", "mbf", plain<Score, Freshness>},
+    {"aoii", "aoii", plain<Score, Aoii>},
+});
+
+template <class Table>
+auto parse_by(const Table& table, std::string_view text) {
+  const Spec spec(text);
+  if (const auto* spelling = find_named(table, spec.name())) return spelling->read(spec);
+  std::string usages;
+  for (const auto& spelling : table)
+    usages.append(usages.empty() ? "" : &spelling == &table.back() ? " or " : ", ").append(spelling.usage);
+  refuse("{} is unknown; use {}", in_quotes(text), usages);
+}
+
+}  // namespace
+
+Sampling parse_sampling(std::string_view text) { return parse_by(samplings, text); }
+Channel parse_channel(std::string_view text) { return parse_by(channels, text); }
+Score parse_score(std::string_view text) { return parse_by(scores, text); }
+
+}  // namespace freshsim

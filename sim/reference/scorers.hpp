@@ -1,0 +1,43 @@
+#pragma once
+
+#include <algorithm>
+
+#include "model/score.hpp"
+#include "model/chain.hpp"
+
+// What each score makes of a sojourn, on the reference engine. Scorers know nothing of how it came about.
+namespace freshsim::sim {
+
+/// A time in which the source, the sample and every estimate stay as they are.
+struct Sojourn {
+  State state;
+  State sample;
+  double age;  ///< At its start.
+  double duration;
+};
+
+/// One estimator along a path.
+struct Tracker {
+  State estimate = 0;
+  std::size_t stage = 0;
+  double to_next_stage = INFINITY;
+  double wrong_for = 0;
+  double longest_spell = 0;  ///< Of being wrong.
+  double score = 0;          ///< Its integral over time.
+};
+
+inline void add(const Freshness& /*score*/, const Sojourn& now, Tracker& tracker) {
+  tracker.score += tracker.estimate == now.state ? now.duration : 0;
+}
+
+inline void add(const Aoii& /*score*/, const Sojourn& now, Tracker& tracker) {
+  if (tracker.estimate != now.state) {
+    tracker.score += now.duration * (tracker.wrong_for + now.duration / 2);
+    tracker.wrong_for += now.duration;
+    tracker.longest_spell = std::max(tracker.longest_spell, tracker.wrong_for);
+  } else if (now.duration > 0) {
+    tracker.wrong_for = 0;
+  }
+}
+
+}  // namespace freshsim::sim
