@@ -10,7 +10,6 @@
 
 #include "model/error.hpp"
 #include "model/limits.hpp"
-#include "io/text/spec.hpp"
 #include "model/strings.hpp"
 
 namespace freshsim {
@@ -154,17 +153,6 @@ constexpr std::array<Family, 9> families{{
 std::string Member::name() const {
   return fmt::format("family:{}:states={},seed={},index={}{}", family, states, seed, index,
                      strength ? fmt::format(",strength={}", *strength) : "");
-}
-
-Member parse_member(std::string_view text) {
-  const Spec spec(text);
-  spec.allow({"states", "seed", "index", "strength"});
-  Member member{spec.name()};
-  member.states = static_cast<State>(spec.whole("states", 2, limits::states).value_or(member.states));
-  member.seed = spec.whole("seed", 0, UINT64_MAX).value_or(member.seed);
-  member.index = spec.whole("index", 0, UINT64_MAX).value_or(member.index);
-  member.strength = spec.non_negative("strength");
-  return member;
 }
 
 void check_member(const Member& member) {

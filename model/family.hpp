@@ -20,8 +20,6 @@ struct Member {
   [[nodiscard]] std::string name() const;
 };
 
-/// Reads what follows `family:`, such as `ring:states=5,seed=3,index=12`.
-Member parse_member(std::string_view text);
 /// Refuses an unknown family, or a size that it does not come in.
 void check_member(const Member& member);
 Chain make_member(const Member& member);

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "analytic/markov/analysis.hpp"
-#include "studies/estimators/estimators.hpp"
+#include "analytic/estimators/estimator.hpp"
 #include "validation/rare_events.hpp"
 
 namespace freshsim {

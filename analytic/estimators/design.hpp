@@ -1,16 +1,21 @@
 #pragma once
 
+#include "analytic/estimators/estimator.hpp"
 #include "analytic/formulas/age_law.hpp"
 #include "analytic/markov/analysis.hpp"
-#include "studies/estimators/estimators.hpp"
-#include "model/scenario.hpp"
 
+// What estimators are built from.
 namespace freshsim::analytic {
 
-/// Turns an estimator's description into the plan that it follows on the analysed chain under `monitor`.
+/// The plan that an estimator follows on the analysed chain. A refusal names the estimator.
 Plan design(Analysis& analysis, const Estimator& estimator, const Scenario& scenario);
 
-/// The schedule of `map` or `pmap` in the cycles that start in `observed` and have this age law.
-Schedule design_schedule(Analysis& analysis, const Estimator& estimator, State observed, const AgeLaw& law);
+/// Falls back on `mode` at the age that gives the best score, or never.
+Plan best_threshold_plan(Analysis& analysis, const Scenario& scenario, State mode);
+
+/// The first stage holds the observed state. Each later one takes the state that is right for the most time.
+Schedule best_values(Analysis& analysis, State observed, const AgeLaw& law, std::span<const double> times);
+/// The best such schedule with at most `stages` stages.
+Schedule best_stages(Analysis& analysis, State observed, const AgeLaw& law, std::size_t stages);
 
 }  // namespace freshsim::analytic

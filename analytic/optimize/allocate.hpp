@@ -4,7 +4,7 @@
 
 #include "analytic/optimize/budget.hpp"
 #include "model/callbacks.hpp"
-#include "studies/estimators/estimators.hpp"
+#include "analytic/estimators/estimator.hpp"
 
 namespace freshsim::analytic {
 

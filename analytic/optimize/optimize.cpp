@@ -92,10 +92,7 @@ class Optimiser {
   /// The threshold and the policy depend on each other: a scan over thresholds, then the best of each peak.
   [[nodiscard]] OptimalPolicy solve_with_best_threshold(const Estimator& estimator) const {
     const auto with_threshold = [&](double log_time) {
-      Estimator fixed = estimator;
-      fixed.best = false;
-      fixed.tau = std::exp(log_time);
-      return solve(fixed);
+      return solve({estimator.label, estimator.rule->with_threshold(std::exp(log_time))});
     };
     const double first = std::log(0.25 / analysis_.chain().largest_exit_rate());
     const double last = std::max(first, std::log(32 / budget_.min_rate));
@@ -118,7 +115,7 @@ class Optimiser {
     const auto* threshold = std::get_if<Threshold>(&plan);
     result.mbf = value_of(estimator, result.policy).values[0].value();
     result.upper_bound =
-        (threshold != nullptr ? with_threshold(std::log(threshold->time)) : solve(Estimator())).upper_bound;
+        (threshold != nullptr ? with_threshold(std::log(threshold->time)) : solve({estimator.label, martingale_rule()})).upper_bound;
     return result;
   }
 
@@ -155,7 +152,7 @@ class Optimiser {
 OptimalPolicy optimal_policy(Analysis& analysis, const Estimator& estimator, const Budget& budget) {
   budget.check(1);
   const Optimiser optimiser(analysis, budget);
-  const bool free_threshold = estimator.kind == Estimator::Kind::tau && estimator.best;
+  const bool free_threshold = estimator.rule->with_threshold(1) != nullptr;
   return free_threshold ? optimiser.solve_with_best_threshold(estimator) : optimiser.solve(estimator);
 }
 

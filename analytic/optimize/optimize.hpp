@@ -2,7 +2,7 @@
 
 #include "analytic/markov/analysis.hpp"
 #include "analytic/optimize/budget.hpp"
-#include "studies/estimators/estimators.hpp"
+#include "analytic/estimators/estimator.hpp"
 #include "model/policy.hpp"
 
 namespace freshsim::analytic {

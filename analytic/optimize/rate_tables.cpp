@@ -12,11 +12,11 @@
 namespace freshsim::analytic {
 namespace {
 
-/// The schedules that p-MAP uses from one state over a range of rates.
+/// The schedules that a rule such as p-MAP uses from one state over a range of rates.
 class ScheduleSet {
  public:
-  ScheduleSet(Analysis& analysis, const Estimator& estimator, State observed, const RateGrid& grid)
-      : analysis_(analysis), estimator_(estimator), observed_(observed) {
+  ScheduleSet(Analysis& analysis, const ScheduleRule& rule, State observed, const RateGrid& grid)
+      : analysis_(analysis), rule_(rule), observed_(observed) {
     constexpr std::size_t stride = 4;
     std::size_t before = index_at(grid.rate(0));
     for (std::size_t k = stride; k < grid.size(); k += stride) {
@@ -30,7 +30,7 @@ class ScheduleSet {
  private:
   std::size_t index_at(double rate) {
     const AgeLaw law = age_law(rate, {}, {});
-    const Schedule found = design_schedule(analysis_, estimator_, observed_, law);
+    const Schedule found = rule_.schedule(analysis_, observed_, law);
     // A higher rate cuts the same schedule shorter. Only the part that matters tells two apart.
     const auto matters = [&](const Schedule& schedule) {
       return std::lower_bound(schedule.times.begin(), schedule.times.end(), 0.75 * law.horizon()) -
@@ -56,7 +56,7 @@ class ScheduleSet {
   }
 
   Analysis& analysis_;
-  const Estimator& estimator_;
+  const ScheduleRule& rule_;
   State observed_;
 };
 
@@ -93,7 +93,7 @@ FreshTable::FreshTable(Analysis& analysis, const Estimator& estimator, const Rat
   std::vector<State> states(dynamics.size());
   std::iota(states.begin(), states.end(), 0);
 
-  if (estimator.kind == Estimator::Kind::tau && estimator.best) {
+  if (estimator.rule->with_threshold(1)) {
     for (std::size_t k = 0; k < grid.size(); ++k) {
       const Plan plan = plan_at(k);
       for (const State state : states) {
@@ -112,11 +112,13 @@ FreshTable::FreshTable(Analysis& analysis, const Estimator& estimator, const Rat
     });
     return;
   }
+  const auto* rule = dynamic_cast<const ScheduleRule*>(estimator.rule.get());
+  has_kinks_ = rule != nullptr && rule->follows_ages();
   for_each_in_parallel(states.size(), [&](std::size_t index) {
     const State state = states[index];
     std::vector<Schedule> schedules{schedule_of(plan, state, state)};
-    if (estimator.kind == Estimator::Kind::pmap)
-      schedules = ScheduleSet(analysis, estimator, state, grid).schedules;
+    if (has_kinks_)
+      schedules = ScheduleSet(analysis, *rule, state, grid).schedules;
     tables_[state].clear();
     for (const Schedule& schedule : schedules) {
       const ScheduledCycle cycle(dynamics, state, schedule, grid.rate(0));

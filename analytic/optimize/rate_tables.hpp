@@ -3,7 +3,7 @@
 #include "analytic/markov/analysis.hpp"
 #include "analytic/markov/matrix.hpp"
 #include "analytic/optimize/rate_grid.hpp"
-#include "studies/estimators/estimators.hpp"
+#include "analytic/estimators/estimator.hpp"
 
 namespace freshsim::analytic {
 
@@ -22,8 +22,10 @@ class FreshTable {
 
   [[nodiscard]] double at(State observed, const RateGrid::Stencil& stencil) const;
   [[nodiscard]] double on_grid(State observed, std::size_t index) const;
+  [[nodiscard]] bool has_kinks() const { return has_kinks_; }
 
  private:
+  bool has_kinks_ = false;
   std::vector<std::vector<std::vector<double>>> tables_;  ///< By state, schedule and rate.
 };
 

@@ -12,7 +12,7 @@ SourceCurve::SourceCurve(Analysis& analysis, const Estimator& estimator, const R
   for (std::size_t k = 0; k < grid.size(); ++k) {
     for (State state = 0; state < law_.size(); ++state) table_[k] += law_[state] * fresh->on_grid(state, k);
   }
-  if (estimator.kind == Estimator::Kind::pmap) kinked_ = fresh;
+  if (fresh->has_kinks()) kinked_ = fresh;
 }
 
 double SourceCurve::at(double rate) const {

@@ -4,7 +4,7 @@
 
 #include "analytic/markov/analysis.hpp"
 #include "analytic/optimize/rate_grid.hpp"
-#include "studies/estimators/estimators.hpp"
+#include "analytic/estimators/estimator.hpp"
 
 namespace freshsim::analytic {
 

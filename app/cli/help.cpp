@@ -7,21 +7,17 @@ namespace {
 
 constexpr std::string_view purpose = "simulate and calculate how fresh an estimate of a Markov chain is";
 
-constexpr std::string_view notes =
-    R"(CHAIN is a file, - for standard input, a literal such as "[-1 1; 2 -2]", a family member such as
+std::string notes() {
+  std::string text =
+      R"(CHAIN is a file, - for standard input, a literal such as "[-1 1; 2 -2]", a family member such as
 family:ring:states=5,seed=3, or example:NAME (generic4, star5, bdc4, bdc6, star4, star6, bdc4-policy, ring4).
 
 Estimators:
-  me                          hold the last sample
-  exp[:lambda=L]              fall back on the most probable state after an exponential time
-  erlang[:stages=G,lambda=L]  the same after an Erlang time
-  tau[:tau=T|best]            the same at the age T
-  map                         always the most probable state, given the sample and its age
-  pmap:stages=K[,every=N]     K stages on the MAP switch times; also times=T1/T2 and stages=K,times=best
-  table:file=F                your own schedule: a CSV of observed,from_age,estimate
-
-Exit status: 0 done, 1 a value disagrees, 2 bad input, 3 inconclusive, 4 another failure, 130 interrupted.
 )";
+  for (const EstimatorInfo& info : estimator_table())
+    text += fmt::format("  {:<28}{}\n", std::string(info.name).append(info.parameters), info.summary);
+  return text + "\nExit status: 0 done, 1 a value disagrees, 2 bad input, 3 inconclusive, 4 another failure, 130 interrupted.\n";
+}
 
 std::string synopsis(const OptionInfo& option) {
   return std::string(
@@ -45,7 +41,7 @@ std::string general_help() {
   return text + fmt::format(
                     "\n{}\nExample: freshsim validate example:bdc4 --rate 0.3\nMore: freshsim COMMAND "
                     "--help, freshsim --version\n",
-                    notes);
+notes());
 }
 
 std::string command_help(const Command& command) {
@@ -63,7 +59,7 @@ std::string man_page() {
       ".TH FRESHSIM 1 \"\" \"freshsim {}\"\n.SH NAME\nfreshsim \\- {}\n.SH SYNOPSIS\n.B freshsim\nCOMMAND "
       "[options]\n"
       ".SH DESCRIPTION\n.nf\n{}.fi\n.SH COMMANDS\n",
-      version(), purpose, roff(notes));
+      version(), purpose, roff(notes()));
   for (const Command& command : commands()) {
     text += fmt::format(".TP\n.B {}\n{}.\n.br\nOptions:", usage(command), command.summary);
     for (const std::string_view name : command.options) text += roff(fmt::format(" --{}", name));
@@ -90,7 +86,7 @@ _freshsim() {{
   case ${{COMP_WORDS[1]}} in
 {}  esac
   case ${{COMP_WORDS[COMP_CWORD - 1]}} in
-    -e | --estimator) choices="me exp erlang tau map pmap table" ;;
+    -e | --estimator) choices="{}" ;;
     --format) choices="table csv json" ;;
     --engine) choices="vector reference" ;;
     --metric) choices="mbf aoii" ;;
@@ -101,7 +97,7 @@ _freshsim() {{
 }}
 complete -o default -F _freshsim freshsim
 )",
-                     cases, names);
+                     cases, replace_all(names_in(estimator_table()), ",", ""), names);
 }
 
 }  // namespace freshsim::cli

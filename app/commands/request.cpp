@@ -31,7 +31,7 @@ std::vector<std::string> input_files(const Options& options, std::span<const std
   std::vector<std::string> paths{options.policy, options.claims, options.sources,
                                  path_in(options.folder, options.assume.text)};
   for (const std::string& chain : chains) paths.push_back(path_in(options.folder, chain));
-  for (const Estimator& estimator : options.estimators) paths.push_back(estimator.file);
+  for (const Estimator& estimator : options.estimators) paths.push_back(estimator.rule->file());
   return paths;
 }
 

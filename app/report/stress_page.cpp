@@ -42,7 +42,7 @@ Figure regret_against(const char* name, double Trial::*measure, const StressSett
   Figure figure;
   for (std::size_t k = 0; k < setting.options.estimators.size() && figure.plots.size() < 8; ++k) {
     const Estimator& estimator = setting.options.estimators[k];
-    if (estimator.kind == Estimator::Kind::map && !setting.options.mismatch) continue;
+    if (estimator.rule->is_optimal() && !setting.options.mismatch) continue;
     Series series{"", Series::dots, k};
     for (const auto& trial : trials.first(std::min<std::size_t>(trials.size(), 1000))) {
       if (const auto score = trial ? trial->score(k) : std::nullopt)

@@ -6,6 +6,8 @@
 #include "model/family.hpp"
 #include "io/text/text.hpp"
 #include "model/strings.hpp"
+#include "io/text/spec.hpp"
+#include "model/limits.hpp"
 
 namespace freshsim {
 namespace {
@@ -14,6 +16,18 @@ namespace {
 constexpr auto examples = std::to_array<DataFile>({
 #include "io/examples.inc"
 });
+
+/// Reads what follows `family:`, such as `ring:states=5,seed=3,index=12`.
+Member parse_member(std::string_view text) {
+  const Spec spec(text);
+  spec.allow({"states", "seed", "index", "strength"});
+  Member member{spec.name()};
+  member.states = static_cast<State>(spec.whole("states", 2, limits::states).value_or(member.states));
+  member.seed = spec.whole("seed", 0, UINT64_MAX).value_or(member.seed);
+  member.index = spec.whole("index", 0, UINT64_MAX).value_or(member.index);
+  member.strength = spec.non_negative("strength");
+  return member;
+}
 
 bool is_literal(const std::string& argument, const std::string& path) {
   std::error_code ignored;

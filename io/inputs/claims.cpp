@@ -71,13 +71,13 @@ void check_setting(const Records& records, const char* name, Setting (*parse)(st
   });
 }
 
-Claim read_claim(const Records& records, const ScoreTraits& score) {
-  Claim claim;
+ClaimRow read_claim(const Records& records, const ScoreTraits& score) {
+  ClaimRow claim;
   const std::string spec = spec_of(records);
   if (records.heading(0).empty() && (lower(spec) == "rate" || lower(spec) == "estimator"))
     refuse("line {}: this header is unknown; list one value on each row, under estimator,rate,mbf",
            records.line());
-  claim.estimator = at_place(records.place(0), [&] { return parse_estimator(spec, folder); });
+  claim.estimator = spec;
   if (records.has(1)) claim.rate = records.number(1);
   if (claim.rate) at_place(records.place(1), [&] { return QueryPolicy(*claim.rate); });
   const bool is_own = is_own_output(records);
@@ -112,7 +112,7 @@ bool is_result_column(std::string_view name) {
       fmt::format("estimator rate exact claim rounding note {} {}", setting_columns, result_columns));
 }
 
-std::vector<Claim> read_claims(const std::string& path, const Scenario& scenario) {
+std::vector<ClaimRow> read_claims(const std::string& path, const Scenario& scenario) {
   return at_place(printable(path), [&] {
     const ScoreTraits score = traits_of(scenario.score);
     const std::string text = read_text(path);
@@ -122,7 +122,7 @@ std::vector<Claim> read_claims(const std::string& path, const Scenario& scenario
              records.heading(2));
     }
     account_for_columns(records);
-    std::vector<Claim> claims;
+    std::vector<ClaimRow> claims;
     while (records.next()) {
       check_setting(records, "queries", parse_sampling, scenario.sampling);
       check_setting(records, "delay", parse_channel, scenario.channel);

@@ -4,19 +4,17 @@
 #include <string>
 #include <vector>
 
-#include "studies/estimators/estimators.hpp"
+#include "model/claim.hpp"
 #include "model/scenario.hpp"
+#include "model/plan.hpp"
 
 // The files, other than chains, that a user types. Each function takes a path and names it in a refusal.
 namespace freshsim {
 
-/// A user's own value for an estimator at a rate.
-struct Claim {
-  Estimator estimator;
-  std::optional<double> rate;  ///< Unset under a state-dependent policy.
-  double value = 0;
-  double rounding = 0;  ///< Half a unit in the last digit typed.
-  std::string text{};   ///< The value with exactly the digits typed, as "0.5000". Empty for a fraction.
+/// A claim for an estimator at a rate.
+struct ClaimRow : Claim {
+  std::string estimator{};       ///< Its spec.
+  std::optional<double> rate{};  ///< Unset under a state-dependent policy.
   std::string chain{};  ///< The row's `chain` cell, if it has one.
   std::string set{};    ///< The row's `set` cell, such as "a=3;b=2".
   std::size_t line = 0;
@@ -29,7 +27,7 @@ struct ListedSource {
 
 /// `estimator,rate,mbf`, or `estimator,rate,aoii`. A row that names other queries, delays or another metric
 /// than `monitor` has is refused. A column such as `tau` joins the spec. freshsim's own CSV reads back.
-std::vector<Claim> read_claims(const std::string& path, const Scenario& scenario);
+std::vector<ClaimRow> read_claims(const std::string& path, const Scenario& scenario);
 /// Whether freshsim's results have a column of this name.
 bool is_result_column(std::string_view name);
 /// `observed,from_age,estimate`. A state keeps its sample until its first listed age.

@@ -20,8 +20,8 @@ std::string fingerprint(const Chain& chain) {
 }
 
 std::string fingerprint(const Estimator& estimator) {
-  if (estimator.file.empty()) return estimator.label;
-  const std::string text = at_place(printable(estimator.file), [&] { return read_text(estimator.file); });
+  if (estimator.rule->file().empty()) return estimator.label;
+  const std::string text = at_place(printable(estimator.rule->file()), [&] { return read_text(estimator.rule->file()); });
   return fmt::format("{} {:016x}", estimator.label, Key().with_text(text).value());
 }
 

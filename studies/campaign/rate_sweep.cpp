@@ -38,7 +38,7 @@ class ModelPool {
 
 class RateSweep final : public Sweep {
  public:
-  RateSweep(const Study& of, const NamedChain& source, const Options& variant, std::span<const Claim> claims,
+  RateSweep(const Study& of, const NamedChain& source, const Options& variant, std::span<const EstimatorClaim> claims,
             std::shared_ptr<ModelPool> pool, const Callbacks& callbacks)
       : Sweep(of, source.name, source.settings),
         source_(source.chain),
@@ -49,10 +49,10 @@ class RateSweep final : public Sweep {
     Models models(*source_, assumed_ ? &*assumed_ : nullptr, callbacks);
     points_.emplace(options, claims, models, callbacks);
     for (const Estimator& estimator : (*points_)[0].estimators) {
-      if (estimator.kind == Estimator::Kind::table) read_schedules(estimator.file, *source_);
+      if (!estimator.rule->file().empty()) read_schedules(estimator.rule->file(), *source_);
     }
-    for (const Claim& claim : claims) {
-      if (!claim.estimator.file.empty()) schedule_files_.push_back(claim.estimator.file);
+    for (const EstimatorClaim& claim : claims) {
+      if (!claim.estimator.rule->file().empty()) schedule_files_.push_back(claim.estimator.rule->file());
     }
     common_ = object({{"command", "validate"},
                       {"chain", fingerprint(*source_)},

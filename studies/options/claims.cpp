@@ -4,6 +4,7 @@
 #include <filesystem>
 
 #include "model/strings.hpp"
+#include "io/text/text.hpp"
 
 namespace freshsim {
 namespace {
@@ -46,20 +47,20 @@ bool holds(const std::string& cell, std::span<const Setting> settings) {
 ClaimSorter::ClaimSorter(const Options& options, std::span<const std::string> chains)
     : path_(printable(options.claims)) {
   if (options.claims.empty()) return;
-  claims_ = read_claims(options.claims, {QueryPolicy(1), options.sampling, options.channel, options.score});
-  used_.resize(claims_.size());
-  for (Claim& claim : claims_) {
-    at_place(fmt::format("{}: line {}", path_, claim.line), [&] {
-      claim.chain = chain_named(claim.chain, chains);
-      holds(claim.set, {});
+  for (ClaimRow& row : read_claims(options.claims, options.scenario(QueryPolicy(1)))) {
+    at_place(fmt::format("{}: line {}", path_, row.line), [&] {
+      row.chain = chain_named(row.chain, chains);
+      holds(row.set, {});
+      claims_.push_back({parse_estimator(row.estimator, folder_of(options.claims)), row});
     });
   }
+  used_.resize(claims_.size());
 }
 
-std::vector<Claim> ClaimSorter::about(const std::string& chain, std::span<const Setting> settings) {
-  std::vector<Claim> found;
+std::vector<EstimatorClaim> ClaimSorter::about(const std::string& chain, std::span<const Setting> settings) {
+  std::vector<EstimatorClaim> found;
   for (std::size_t k = 0; k < claims_.size(); ++k) {
-    if ((!claims_[k].chain.empty() && claims_[k].chain != chain) || !holds(claims_[k].set, settings))
+    if ((!claims_[k].row.chain.empty() && claims_[k].row.chain != chain) || !holds(claims_[k].row.set, settings))
       continue;
     found.push_back(claims_[k]);
     used_[k] = true;
@@ -74,14 +75,14 @@ std::vector<Claim> ClaimSorter::about(const std::string& chain, std::span<const 
 void ClaimSorter::check_all_used() const {
   const auto unused = std::find(used_.begin(), used_.end(), false);
   if (unused == used_.end()) return;
-  const Claim& claim = claims_[unused - used_.begin()];
+  const EstimatorClaim& claim = claims_[unused - used_.begin()];
   refuse("{}: line {}: the row is for {}, which the run does not set; set it, or remove the row", path_,
-         claim.line, in_quotes(claim.set));
+         claim.row.line, in_quotes(claim.row.set));
 }
 
-std::vector<Claim> claims_for_one_chain(const Options& options, const ChainArgument& chain) {
+std::vector<EstimatorClaim> claims_for_one_chain(const Options& options, const ChainArgument& chain) {
   ClaimSorter sorter(options, {&chain.text, 1});
-  std::vector<Claim> claims = sorter.about(chain.text, options.read.settings);
+  std::vector<EstimatorClaim> claims = sorter.about(chain.text, options.read.settings);
   sorter.check_all_used();
   return claims;
 }

@@ -5,6 +5,11 @@
 
 namespace freshsim {
 
+struct EstimatorClaim {
+  Estimator estimator;
+  ClaimRow row;
+};
+
 /// Hands each row of a file of claims to the chains that it is about. A row that names none is about all.
 class ClaimSorter {
  public:
@@ -12,17 +17,17 @@ class ClaimSorter {
   ClaimSorter(const Options& options, std::span<const std::string> chains);
 
   /// Refuses a chain that no row is about.
-  std::vector<Claim> about(const std::string& chain, std::span<const Setting> settings);
+  std::vector<EstimatorClaim> about(const std::string& chain, std::span<const Setting> settings);
   /// Refuses a row that was about no chain.
   void check_all_used() const;
 
  private:
   std::string path_;
-  std::vector<Claim> claims_;  ///< With `chain` as the run spells it.
+  std::vector<EstimatorClaim> claims_;  ///< With `chain` as the run spells it.
   std::vector<bool> used_;
 };
 
-std::vector<Claim> claims_for_one_chain(const Options& options, const ChainArgument& chain);
+std::vector<EstimatorClaim> claims_for_one_chain(const Options& options, const ChainArgument& chain);
 
 /// As in the column `set` of the results: "a=3;b=2".
 std::string settings_text(std::span<const Setting> settings);

@@ -37,14 +37,14 @@ std::vector<QueryPolicy> given_policies(const Options& options, const Chain& cha
 
 }  // namespace
 
-Points::Points(const Options& options, std::span<const Claim> claims, Models& models,
+Points::Points(const Options& options, std::span<const EstimatorClaim> claims, Models& models,
                const Callbacks& callbacks)
-    : scenario_{QueryPolicy(1), options.sampling, options.channel, options.score},
+    : scenario_(options.scenario(QueryPolicy(1))),
       policies_(given_policies(options, models.chain())) {
   if (!options.claims.empty()) choose_by_claims(options, claims);
   if (policies_.empty()) refuse("the query rate is missing; give --rate 0.3, or --state-rates or --policy");
   for (const QueryPolicy& policy : policies_) {
-    Scenario{policy, options.sampling, options.channel, options.score}.check_fits(models.chain());
+    options.scenario(policy).check_fits(models.chain());
   }
   sim::choose_engine(scenario_, options.effort);
   if (claims_.empty()) estimators_ = chosen_estimators(options, models.assumed(), callbacks);
@@ -61,25 +61,25 @@ void Points::ask_formula(const Options& options) {
       if (!std::isfinite(value))
         refuse("the formula gives {} for {}; it must give a finite number", value,
                in_quotes(estimator.label));
-      claims_.back().push_back({estimator, rate, value});
+      claims_.back().push_back({estimator, {{value}}});
     }
   }
   estimators_.clear();
 }
 
-void Points::choose_by_claims(const Options& options, std::span<const Claim> claims) {
+void Points::choose_by_claims(const Options& options, std::span<const EstimatorClaim> claims) {
   if (!options.estimators.empty() || !options.rates.empty()) {
     refuse("the rows of --claims choose the estimators and the rates; leave out -e and --rate");
   }
-  std::map<double, std::vector<Claim>> by_rate;
-  for (const Claim& claim : claims) {
-    if (claim.rate.has_value() != policies_.empty()) {
+  std::map<double, std::vector<EstimatorClaim>> by_rate;
+  for (const EstimatorClaim& claim : claims) {
+    if (claim.row.rate.has_value() != policies_.empty()) {
       refuse("{}: the claim for {} {}", printable(options.claims), in_quotes(claim.estimator.label),
-             claim.rate
+             claim.row.rate
                  ? "has a rate, but a policy is given too; leave the rate empty, or leave out the policy"
                  : "has no rate; fill it in, or give --state-rates or --policy");
     }
-    std::vector<Claim>& group = by_rate[claim.rate.value_or(0)];
+    std::vector<EstimatorClaim>& group = by_rate[claim.row.rate.value_or(0)];
     group.push_back(claim);
     if (group.size() > limits::estimators) {
       refuse("{}: more than {} claims share one rate, which is the limit; split the file",
@@ -95,8 +95,10 @@ void Points::choose_by_claims(const Options& options, std::span<const Claim> cla
 Point Points::operator[](std::size_t index) const {
   Point point{scenario_, estimators_};
   point.scenario.policy = policies_[index];
-  if (!claims_.empty()) point.claims = claims_[index];
-  for (const Claim& claim : point.claims) point.estimators.push_back(claim.estimator);
+  for (const EstimatorClaim& claim : claims_.empty() ? std::span<const EstimatorClaim>() : claims_[index]) {
+    point.estimators.push_back(claim.estimator);
+    point.claims.push_back(claim.row);
+  }
   return point;
 }
 
@@ -124,7 +126,7 @@ std::vector<Estimator> chosen_estimators(const Options& options, analytic::Analy
     callbacks.warn(
         "exp, erlang and tau are left out: the most probable states are tied, so there is no tau*. "
         "An explicit form such as -e tau:tau=2 works");
-    std::erase_if(estimators, [](const Estimator& estimator) { return estimator.needs_tau_star(); });
+    std::erase_if(estimators, [](const Estimator& estimator) { return estimator.rule->needs_tau_star(); });
   }
   return estimators;
 }

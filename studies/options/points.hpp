@@ -17,7 +17,7 @@ struct Point {
 class Points {
  public:
   /// Refuses options that conflict, or that do not fit the chain.
-  Points(const Options& options, std::span<const Claim> claims, Models& models, const Callbacks& callbacks);
+  Points(const Options& options, std::span<const EstimatorClaim> claims, Models& models, const Callbacks& callbacks);
 
   [[nodiscard]] std::size_t size() const { return policies_.size(); }
   [[nodiscard]] Point operator[](std::size_t index) const;
@@ -26,13 +26,13 @@ class Points {
   [[nodiscard]] std::size_t tests(std::size_t index) const;
 
  private:
-  void choose_by_claims(const Options& options, std::span<const Claim> claims);
+  void choose_by_claims(const Options& options, std::span<const EstimatorClaim> claims);
   void ask_formula(const Options& options);
 
   Scenario scenario_{QueryPolicy(1)};
   std::vector<QueryPolicy> policies_;
   std::vector<Estimator> estimators_;
-  std::vector<std::vector<Claim>> claims_;  ///< For each policy.
+  std::vector<std::vector<EstimatorClaim>> claims_;  ///< For each policy.
 };
 
 /// The estimators asked for. If none are, the five of the paper, less those that the chain cannot have.

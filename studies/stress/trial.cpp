@@ -25,7 +25,7 @@ Options with_stress_defaults(Options options) {
 
 std::optional<Plan> plan_if_possible(analytic::Analysis& model, const Estimator& estimator,
                                      const Scenario& scenario) {
-  if (estimator.needs_tau_star() && !model.equilibrium().has_unique_mode()) return std::nullopt;
+  if (estimator.rule->needs_tau_star() && !model.equilibrium().has_unique_mode()) return std::nullopt;
   return analytic::design(model, estimator, scenario);
 }
 

@@ -195,9 +195,9 @@ TEST_CASE("spellings of numbers") {
 
 TEST_CASE("claims, schedules, policies and source lists") {
   const Chain chain = chain_of(samples + "/chains/table-named.csv");
-  const std::vector<Claim> claims = read_claims(samples + "/claims.csv", {QueryPolicy(1)});
+  const std::vector<ClaimRow> claims = read_claims(samples + "/claims.csv", {QueryPolicy(1)});
   REQUIRE(claims.size() == 3);
-  CHECK(claims[1].estimator.stages == 6);
+  CHECK(claims[1].estimator.starts_with("erlang:stages=6"));
   CHECK(claims[1].value == 0.6125);
   CHECK(read_schedules(samples + "/schedule.csv", chain)[0] == Schedule{{0.5, 2.25}, {0, 1, 2}});
   CHECK(read_policy(samples + "/policy.json", chain).choices(1)[1] == RateChoice{0.75, 2.5});

@@ -6,7 +6,7 @@
 namespace freshsim::test {
 namespace {
 
-std::vector<Claim> claims_in(const std::string& text) {
+std::vector<ClaimRow> claims_in(const std::string& text) {
   return read_claims(Scratch().write("claims.csv", text), {QueryPolicy(1)});
 }
 
@@ -29,10 +29,10 @@ TEST_CASE("a claim's further columns are used or refused") {
   const auto claims = claims_in(
       "estimator;rate;mbf;tau;stages;chain;set;note\ntau;0,3;0,584;1,25;;a.csv;\"a=3;b=2\";ok\n\nerlang:"
       "lambda=2;0,3;0,5;NA;6\n");
-  CHECK(claims[0].estimator.tau == 1.25);
+  CHECK(claims[0].estimator == "tau:tau=1.25");
   CHECK(claims[0].chain == "a.csv");
   CHECK(claims[0].set == "a=3;b=2");
-  CHECK(claims[1].estimator.label == "erlang:lambda=2,stages=6");
+  CHECK(claims[1].estimator == "erlang:lambda=2,stages=6");
   CHECK(claims[1].line == 4);
   CHECK_REFUSED(claims_in("estimator,rate,mbf,tau\nme,0.3,0.5,1\n"), "no parameter 'tau'");
   CHECK_REFUSED(claims_in("estimator,rate,mbf,tau\ntau:tau=2,0.3,0.5,1\n"), "twice");

@@ -2,6 +2,7 @@
 #include "model/parallel.hpp"
 #include "io/text/spec.hpp"
 #include "tests/support/helpers.hpp"
+#include "analytic/estimators/design.hpp"
 
 namespace freshsim::test {
 
@@ -34,8 +35,9 @@ TEST_CASE("family members are the same each time, and can be named") {
 TEST_CASE("specs and lists") {
   CHECK(parse_positive_list("0.1:0.5:5,2") == std::vector{0.1, 0.2, 0.3, 0.4, 0.5, 2.0});
   CHECK(parse_positive_list("0.01:1:3:log") == std::vector{0.01, 0.1, 1.0});
-  CHECK(parse_estimator("pmap:times=0.5/1.5").times == std::vector{0.5, 1.5});
-  CHECK(parse_estimator("erlang").stages == 10);
+  const Chain pair = chain_of("[-1 1; 2 -2]");
+  analytic::Analysis analysis(pair);
+  CHECK(analytic::design(analysis, parse_estimator("erlang:lambda=2"), {QueryPolicy(1)}) == Plan(ErlangClock{9, 20, 0}));
   CHECK_REFUSED(parse_positive_list("1:2:1e9"), "at most");
   CHECK_REFUSED(parse_estimator("kalman"), "kalman");
   CHECK_REFUSED(parse_estimator("erlang:stage=3"), "stages");

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "model/plan.hpp"
+#include "model/scenario.hpp"
+
+namespace freshsim {
+namespace analytic {
+class Analysis;
+struct AgeLaw;
+}  // namespace analytic
+
+/// A function from what the monitor believes, and how it samples, to the plan that it follows. Any thread may
+/// call it.
+class EstimatorRule {
+ public:
+  virtual ~EstimatorRule() = default;
+  [[nodiscard]] virtual Plan design(analytic::Analysis& model, const Scenario& scenario) const = 0;
+
+  /// A chain whose most probable states are tied has no plan for such a rule.
+  [[nodiscard]] virtual bool needs_tau_star() const { return false; }
+  /// Whether no rule is right more often.
+  [[nodiscard]] virtual bool is_optimal() const { return false; }
+  /// The file that the plan comes from, if any.
+  [[nodiscard]] virtual std::string file() const { return ""; }
+  /// If the rule chooses one threshold for all states to suit the query rates: the same rule with it fixed.
+  [[nodiscard]] virtual std::shared_ptr<const EstimatorRule> with_threshold(double /*time*/) const { return nullptr; }
+};
+
+/// A rule that gives each kind of cycle a schedule of its own. It needs no engine code and no formula.
+class ScheduleRule : public EstimatorRule {
+ public:
+  [[nodiscard]] virtual Schedule schedule(analytic::Analysis& model, State observed,
+                                          const analytic::AgeLaw& ages) const = 0;
+  /// Whether another law of ages can change a schedule, beyond cutting it shorter.
+  [[nodiscard]] virtual bool follows_ages() const { return false; }
+  [[nodiscard]] Plan design(analytic::Analysis& model, const Scenario& scenario) const final;
+};
+
+using Rule = std::shared_ptr<const EstimatorRule>;
+
+/// Keep the last sample.
+Rule martingale_rule();
+
+struct Estimator {
+  std::string label;  ///< As typed.
+  Rule rule;
+};
+
+}  // namespace freshsim
