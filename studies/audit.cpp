@@ -1,3 +1,5 @@
+#include "studies/audit.hpp"
+
 #include <utility>
 
 #include "analytic/estimators/design.hpp"
@@ -5,8 +7,6 @@
 #include "io/chains/load.hpp"
 #include "sim/reference/path.hpp"
 #include "sim/path_run.hpp"
-#include "app/commands/commands.hpp"
-#include "validation/verdict.hpp"
 
 namespace freshsim {
 namespace {
@@ -36,13 +36,12 @@ class Audit {
   /// An upper bound on the comparisons made.
   static constexpr std::size_t tests = 36;
 
-  explicit Audit(const Request& request) : request_(request), criteria_(request.options, tests) {}
+  Audit(const Options& options, const Callbacks& callbacks) : effort_(options.effort), callbacks_(callbacks), criteria_(options.criteria(tests)) {}
 
   /// A closed form must match the general formula to 1e-9, and the simulation within chance.
   void check(const std::string& result, Example& example, const std::string& spec, const QueryPolicy& policy,
              double value, bool known_wrong = false) {
-    const Claim claim{parse_estimator(spec), std::nullopt, value};
-    add(result, example.name + ", " + spec, measure_under(example, {claim.estimator}, policy), claim,
+    add(result, example.name + ", " + spec, measure_under(example, {parse_estimator(spec)}, policy), {value},
         known_wrong);
   }
 
@@ -50,7 +49,7 @@ class Audit {
   void check_transition(Example& example, State from, State to, double time) {
     const Scenario scenario{QueryPolicy(1e-9)};
     const sim::System system{example.chain, scenario, {}};
-    const Key key = sim::stream_key(system, request_.options.effort.seed);
+    const Key key = sim::stream_key(system, effort_.seed);
     sim::LaneSums lanes{std::vector<double>(256), std::vector<double>(256, 8000), 8000};
     for (std::size_t run = 0; run < lanes.top.size() * lanes.steps; ++run) {
       sim::Path path(system, from, from, sim::seeded_draws(key.with(run), {}));
@@ -63,7 +62,7 @@ class Audit {
                                {},   {}, CheckedSimulation{{{estimate}, {estimate}, estimate}}};
     const auto precision = std::exchange(criteria_.precision, std::nullopt);
     add("Lemma 2", fmt::format("{}, P_{}{}({})", example.name, from + 1, to + 1, time), measured,
-        {{}, {}, paper::lemma_2(paper::Reversible(example.models.source()), from, to, time)}, false);
+        {paper::lemma_2(paper::Reversible(example.models.source()), from, to, time)}, false);
     criteria_.precision = precision;
   }
 
@@ -74,47 +73,36 @@ class Audit {
     const sim::Estimate& simulated = measured.simulation->gains[0];
     const double margin = simulated.margin(criteria_.test_alpha);
     const bool fails = gain < -1e-9 || simulated.value < -margin;
-    rows.push_back(object({{"result", "Theorem 3"},
-                           {"case", example.name + ", gain of tau over me"},
-                           {"closed_form", {}},
-                           {"exact", gain},
-                           {"estimate", simulated.value},
-                           {"half_width", simulated.half_width(criteria_.confidence)}}));
-    conclude(fails ? "disagree" : simulated.value > margin ? "agree" : "inconclusive", false);
+    conclude({"Theorem 3", example.name + ", gain of tau over me", std::nullopt, gain,
+              {simulated.value, simulated.half_width(criteria_.confidence)},
+              fails ? Verdict::disagree : simulated.value > margin ? Verdict::agree : Verdict::inconclusive, false});
   }
 
-  Value::List rows;
-  Status status = Status::done;
+  AuditResult found;
 
  private:
   Measurement measure_under(Example& example, const std::vector<Estimator>& estimators,
                             const QueryPolicy& policy) {
     Measurement measured = measure(example.models, estimators, {policy}, Formulas::required,
-                                   &request_.options.effort, request_.callbacks.part(rows.size(), 18));
+                                   &effort_, callbacks_.part(found.findings.size(), 18));
     if (measured.simulation->partial) throw Interrupted();
     return measured;
   }
 
   void add(const std::string& result, const std::string& where, const Measurement& measured,
            const Claim& claim, bool known_wrong) {
-    const Value row = rows_of(measured, criteria_, {&claim, 1}).front();
-    rows.push_back(object({{"result", result},
-                           {"case", where},
-                           {"closed_form", claim.value},
-                           {"exact", row["exact"]},
-                           {"estimate", row["estimate"]},
-                           {"half_width", row["half_width"]}}));
-    conclude(row["verdict"].text(), known_wrong);
+    const Row row = rows_of(measured, criteria_, {&claim, 1}).front();
+    conclude({result, where, claim.value, row.exact.value().value, row.simulated.value().value, row.judgement.value().verdict, known_wrong});
   }
 
-  /// The exit status is 0 when the findings are the documented ones.
-  void conclude(const std::string& verdict, bool known_wrong) {
-    rows.back().set({{"verdict", verdict}, {"known_error", known_wrong}});
-    if (verdict == "inconclusive") status = worse(status, Status::inconclusive);
-    if (verdict == (known_wrong ? "agree" : "disagree")) status = Status::disagreement;
+  void conclude(Finding finding) {
+    if (finding.verdict == Verdict::inconclusive) found.status = worse(found.status, Status::inconclusive);
+    if (finding.verdict == (finding.known_error ? Verdict::agree : Verdict::disagree)) found.status = Status::disagreement;
+    found.findings.push_back(std::move(finding));
   }
 
-  const Request& request_;
+  const sim::Effort& effort_;
+  const Callbacks& callbacks_;
   Criteria criteria_;
 };
 
@@ -174,19 +162,15 @@ void audit_state_rates(Audit& audit, Example& generic, Example& reversible, Exam
 
 }  // namespace
 
-Report run_audit(const Request& request) {
-  Example generic("example:generic4", request.callbacks);
-  Example reversible("example:bdc4", request.callbacks);
-  Example ring("example:ring4", request.callbacks);
-  Example pair("[-1 1; 2 -2]", request.callbacks);
-  Audit audit(request);
+AuditResult audit_paper(const Options& options, const Callbacks& callbacks) {
+  Example generic("example:generic4", callbacks);
+  Example reversible("example:bdc4", callbacks);
+  Example ring("example:ring4", callbacks);
+  Example pair("[-1 1; 2 -2]", callbacks);
+  Audit audit(options, callbacks);
   audit_one_rate(audit, generic, reversible, ring);
   audit_state_rates(audit, generic, reversible, pair);
-  return {object({{"run", object({{"engine", engine_name({QueryPolicy(1)}, request.options.effort)}})},
-                  {"confidence", request.options.effort.confidence},
-                  {"alpha", request.options.alpha},
-                  {"results", audit.rows}}),
-          audit.status};
+  return audit.found;
 }
 
 }  // namespace freshsim

@@ -5,15 +5,6 @@
 namespace freshsim {
 namespace {
 
-Value to_value(const sim::Estimate& e) {
-  return Value::List{e.value, e.standard_error, e.skewness, e.lanes, e.unseen, e.resolution};
-}
-
-sim::Estimate estimate_from(const Value& stored) {
-  const auto at = [&](std::size_t k) { return stored.items().at(k).number(); };
-  return {at(0), at(1), at(2), static_cast<std::size_t>(at(3)), at(4), at(5)};
-}
-
 void add_exact_values(Models& models, const Scenario& scenario, std::vector<Plan> plans,
                       Measurement& result) {
   plans.emplace_back(Hold{});
@@ -38,60 +29,6 @@ Measurement measure(Models& models, std::span<const Estimator> estimators, const
     if (formulas == Formulas::required) throw;
   }
   if (effort != nullptr) result.simulation = simulate_checked(models, scenario, plans, *effort, callbacks);
-  return result;
-}
-
-Value to_value(const Measurement& measurement) {
-  Value stored = object({{"estimators", measurement.estimators},
-                         {"rate", measurement.rate},
-                         {"exact", measurement.exact},
-                         {"exact_baseline", measurement.exact_baseline},
-                         {"exact_query_rate", measurement.exact_query_rate}});
-  if (!measurement.simulation) return stored;
-  const CheckedSimulation& run = *measurement.simulation;
-  Value::List values;
-  Value::List gains;
-  for (const sim::Estimate& value : run.values) values.push_back(to_value(value));
-  for (const sim::Estimate& gain : run.gains) gains.push_back(to_value(gain));
-  stored.set(
-      {{"values", values},
-       {"gains", gains},
-       {"query_rate", to_value(run.query_rate)},
-       {"time", run.time},
-       {"events", run.events},
-       {"stage_transitions", run.stage_transitions},
-       {"doubt", run.doubt},
-       {"method", method_name(run.method)},
-       {"note", run.note},
-       {"unverified", run.unverified},
-       {"outlook", Value::List{run.outlook.least_events, run.outlook.events_at_one, run.outlook.shortcut}}});
-  return stored;
-}
-
-Measurement measurement_from(const Value& stored) {
-  Measurement result;
-  for (const Value& label : stored["estimators"].items()) result.estimators.push_back(label.text());
-  for (const Value& value : stored["exact"].items()) result.exact.push_back(value.maybe_number());
-  result.rate = stored["rate"].maybe_number();
-  result.exact_baseline = stored["exact_baseline"].maybe_number();
-  result.exact_query_rate = stored["exact_query_rate"].maybe_number();
-  if (stored["values"].is_null()) return result;
-  CheckedSimulation& run = result.simulation.emplace();
-  for (const Value& value : stored["values"].items()) run.values.push_back(estimate_from(value));
-  for (const Value& gain : stored["gains"].items()) run.gains.push_back(estimate_from(gain));
-  run.query_rate = estimate_from(stored["query_rate"]);
-  run.time = stored["time"].number();
-  run.events = static_cast<std::uint64_t>(stored["events"].number());
-  if (const auto stages = stored["stage_transitions"].maybe_number())
-    run.stage_transitions = static_cast<std::uint64_t>(*stages);
-  run.doubt = stored["doubt"].text();
-  if (stored["method"].text() == method_name(sim::Method::cycles)) run.method = sim::Method::cycles;
-  run.note = stored["note"].text();
-  run.unverified = stored["unverified"].text();
-  if (const Value::List& outlook = stored["outlook"].items(); outlook.size() == 3) {
-    run.outlook = {outlook[0].maybe_number().value_or(INFINITY), outlook[1].maybe_number().value_or(INFINITY),
-                   outlook[2].text()};
-  }
   return result;
 }
 

@@ -1,8 +1,6 @@
 #pragma once
 
 #include "validation/method.hpp"
-#include "studies/options/option_table.hpp"
-#include "io/output/value.hpp"
 
 namespace freshsim {
 
@@ -22,9 +20,5 @@ enum class Formulas { none, required, if_within_limits };
 /// Simulates only if `effort` is given.
 Measurement measure(Models& models, std::span<const Estimator> estimators, const Scenario& scenario,
                     Formulas formulas, const sim::Effort* effort, const Callbacks& callbacks);
-
-/// The form that a campaign stores. It keeps every bit.
-Value to_value(const Measurement& measurement);
-Measurement measurement_from(const Value& stored);
 
 }  // namespace freshsim

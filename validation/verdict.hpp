@@ -1,41 +1,68 @@
 #pragma once
 
-#include "io/inputs/study_files.hpp"
+#include "model/claim.hpp"
 #include "validation/advice.hpp"
 #include "validation/measurement.hpp"
-#include "app/commands/request.hpp"
 
 namespace freshsim {
 
+enum class Verdict { agree, disagree, inconclusive };
+
 /// How measurements become rows, and rows get verdicts.
 struct Criteria {
-  /// `alpha` is shared evenly among `tests` comparisons, so it holds for the run whatever their dependence.
-  Criteria(const Options& options, std::size_t tests);
+  double test_alpha;  ///< The false-alarm rate of one comparison.
+  double confidence;
+  std::optional<double> precision;  ///< That a row must reach to agree.
+  ScoreTraits score;
+  bool judged = true;
 
   [[nodiscard]] Caveat caveat_of(const CheckedSimulation& run, const sim::Estimate& estimate) const {
     return caveat(run, estimate, precision, confidence);
   }
-
-  double test_alpha;
-  double confidence;
-  std::optional<double> precision;  ///< That a row must reach to agree.
-  Metric metric;
-  bool judged = true;
 };
 
-/// A row for each estimator. With `claims`, one for each estimator, those are judged and not the exact
-/// values.
-Value::List rows_of(const Measurement& measurement, const Criteria& criteria,
-                    std::span<const Claim> claims = {});
+/// All that is known of one estimator at one point. A number that does not exist is NaN.
+struct Row {
+  struct Interval {
+    double value;
+    double half_width;
+  };
+  struct Exact {
+    double value, gain, query_rate;
+  };
+  struct Simulated {
+    Interval value, gain, query_rate;
+    double time;
+    std::uint64_t events;
+    std::optional<std::uint64_t> stage_transitions;
+    bool partial;
+    sim::Method method;
+    std::string note;
+  };
+  struct Judgement {
+    Verdict verdict;
+    double difference;        ///< The judged value less the estimate.
+    double detectable_error;  ///< That the run would catch 19 times in 20.
+    std::optional<Claim> claim;
+  };
 
-/// The comparisons that judging one monitor takes: the query rate is one more, where a policy decides it.
+  std::string estimator;
+  std::optional<double> rate;
+  std::optional<Exact> exact{};
+  std::optional<Simulated> simulated{};
+  std::optional<Judgement> judgement{};
+  std::string reason{};  ///< Empty when all is well.
+  std::optional<double> suggested_events{};
+
+  [[nodiscard]] bool is(Verdict verdict) const { return judgement && judgement->verdict == verdict; }
+};
+
+/// A row for each estimator. With `claims`, one for each estimator, those are judged and not the exact values.
+std::vector<Row> rows_of(const Measurement& measurement, const Criteria& criteria, std::span<const Claim> claims = {});
+
+/// The comparisons that judging one scenario takes: the query rate is one more, where a policy decides it.
 inline std::size_t tests_for(std::size_t estimators, bool uniform) { return estimators + (uniform ? 0 : 1); }
 
-Status status_of(const Value& row);
-
-const char* engine_name(const Scenario& scenario, const sim::Effort& effort);
-/// The engine that made the rows: independent cycles run on the reference engine.
-const char* engine_name(const Scenario& scenario, const sim::Effort& effort, std::span<const Value> rows);
-const char* metric_name(Metric metric);
+const char* verdict_name(Verdict verdict);
 
 }  // namespace freshsim

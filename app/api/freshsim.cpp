@@ -5,6 +5,7 @@
 #include "io/chains/raw_chain.hpp"
 #include "model/limits.hpp"
 #include "app/commands/commands.hpp"
+#include "model/version.hpp"
 
 namespace freshsim {
 namespace {

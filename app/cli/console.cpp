@@ -11,6 +11,8 @@
 #include <system_error>
 #include <utility>
 
+#include "app/report/terminal.hpp"
+
 namespace freshsim::cli {
 namespace {
 
@@ -79,13 +81,6 @@ void print_message(std::string_view kind, std::string_view text) {
   const std::lock_guard lock(mutex);
   clear_bar();
   std::fputs(fmt::format("freshsim: {}: {}\n", kind, text).c_str(), stderr);
-}
-
-bool output_is_terminal() { return isatty(STDOUT_FILENO) != 0; }
-
-std::string duration_text(double seconds) {
-  if (seconds < 100) return fmt::format("{:.0f} s", std::ceil(seconds));
-  return seconds < 6000 ? fmt::format("{:.0f} min", seconds / 60) : fmt::format("{:.1f} h", seconds / 3600);
 }
 
 }  // namespace freshsim::cli

@@ -14,9 +14,6 @@ Callbacks console_callbacks();
 void print_result(std::string_view text);
 void print_message(std::string_view kind, std::string_view text);
 
-bool output_is_terminal();
 
-/// "45 s", "12 min" or "3.5 h".
-std::string duration_text(double seconds);
 
 }  // namespace freshsim::cli

@@ -1,6 +1,7 @@
 #include "app/cli/help.hpp"
 
 #include "model/strings.hpp"
+#include "model/version.hpp"
 
 namespace freshsim::cli {
 namespace {

@@ -11,7 +11,7 @@
 #include "app/cli/arguments.hpp"
 #include "app/cli/console.hpp"
 #include "app/cli/program.hpp"
-#include "studies/campaign/run.hpp"
+#include "app/commands/campaign.hpp"
 
 namespace freshsim::cli {
 namespace {
@@ -103,7 +103,7 @@ class Worker {
     Outcome outcome{static_cast<std::size_t>(job["point"].number())};
     try {
       if (!request_) request_ = parse_arguments(find_command("campaign"), {words_.begin() + 1, words_.end()});
-      with_threads_for(request_->options, [&] {
+      request_->options.on_threads([&] {
         if (!campaign_) campaign_.emplace(request_->arguments.front().text, callbacks_);
         if (outcome.point >= campaign_->size() || campaign_->inputs(outcome.point) != job["inputs"].text())
           refuse("the ranks read different inputs; put the campaign's files on a shared file system");

@@ -5,7 +5,8 @@
 #include "app/cli/arguments.hpp"
 #include "app/cli/console.hpp"
 #include "app/cli/help.hpp"
-#include "app/cli/print.hpp"
+#include "io/output/csv.hpp"
+#include "model/version.hpp"
 
 namespace freshsim::cli {
 namespace {
@@ -39,7 +40,8 @@ Status run(const std::vector<std::string>& words, const Command* replacement) {
   Request request = parse_arguments(command, {words.begin() + 1, words.end()});
   request.callbacks = console_callbacks();
   const Report report = run_command(command, request);
-  print_result(render(report, request.options.format));
+  const std::string& format = request.options.format;
+  print_result(format == "json" ? to_json(report.document, true) + "\n" : format == "csv" ? csv_table(report.rows()) : command.print(report.document));
   return report.status;
 }
 

@@ -5,25 +5,10 @@
 
 #include "model/parallel.hpp"
 #include "model/strings.hpp"
-#include "sim/path_run.hpp"
+#include "sim/engine.hpp"
 
 namespace freshsim {
 namespace {
-
-std::vector<std::string_view> listed(std::initializer_list<std::string_view> groups) {
-  std::vector<std::string_view> names;
-  for (const std::string_view group : groups) {
-    for (const std::string_view name : words(group)) names.push_back(name);
-  }
-  names.insert(names.end(), {"threads", "format"});
-  return names;
-}
-
-constexpr std::string_view reading = "input-format transpose matrix set";
-constexpr std::string_view monitoring = "estimator rate state-rates policy queries delay metric assume";
-constexpr std::string_view effort =
-    "precision events max-events confidence seed engine method variance-reduction";
-constexpr std::string_view budgeting = "budget estimator min-rate max-rate";
 
 void check_operands(const Command& command, const Request& request) {
   const std::size_t wanted = command.operands.empty() ? 0 : 1;
@@ -38,74 +23,27 @@ void check_operands(const Command& command, const Request& request) {
 
 }  // namespace
 
+std::vector<std::string_view> listed(std::initializer_list<std::string_view> groups) {
+  std::vector<std::string_view> names;
+  for (const std::string_view group : groups) {
+    for (const std::string_view name : words(group)) names.push_back(name);
+  }
+  names.insert(names.end(), {"threads", "format"});
+  return names;
+}
+
+Value engine_field(const Options& options, std::span<const Row> rows) {
+  const auto by_cycles = [](const Row& row) { return row.simulated && row.simulated->method == sim::Method::cycles; };
+  const bool no_paths = !rows.empty() && std::all_of(rows.begin(), rows.end(), by_cycles);
+  return object({{"engine", no_paths ? "reference" : options.engine_name()}});
+}
+
 const std::vector<Command>& commands() {
   static const std::vector<Command> table{
-      {"validate",
-       "CHAIN",
-       "Simulate, calculate, and judge whether the two agree",
-       listed({monitoring, "claims", effort, "alpha plot", reading}),
-       {"example:bdc4 --rate 0.3", "\"[-1 1; 2 -2]\" -e me -e tau:tau=2 --rate 0.1,1 --precision 1e-3",
-        "example:bdc4 -e map --state-rates 0.1,0.5,2,1"},
-       run_validate},
-      {"simulate",
-       "CHAIN",
-       "Measure by simulation alone",
-       listed({monitoring, effort, "plot", reading}),
-       {"example:ring4 -e map --rate 0.5 --events 1e7",
-        "example:bdc4 -e tau --rate 1 --metric aoii --precision 5e-3"},
-       run_simulate},
-      {"analyze",
-       "CHAIN",
-       "Calculate the exact values alone",
-       listed({monitoring, "plot", reading}),
-       {"example:bdc4 --rate 0.1:3:30 --format csv",
-        "example:bdc4 -e tau:tau=best --rate 0.3 --queries periodic"},
-       run_analyze},
-      {"inspect",
-       "CHAIN",
-       "Show the stationary law, the spectrum, tau* and the MAP schedules",
-       listed({"plot", reading}),
-       {"example:bdc4", "family:ring:states=5,seed=3"},
-       run_inspect},
-      {"trace",
-       "CHAIN",
-       "Follow one path, event by event",
-       listed({"estimator rate state-rates policy queries delay metric assume events until start seed plot",
-               reading}),
-       {"example:bdc4 -e me -e map --rate 0.5 --until 10"},
-       run_trace},
-      {"optimize",
-       "CHAIN",
-       "Find the best state-dependent query policy within a budget",
-       listed({budgeting, "validate", effort, "alpha", reading}),
-       {"example:bdc4-policy -e me --budget 0.3 --validate"},
-       run_optimize},
-      {"allocate",
-       "CHAIN...",
-       "Split a query budget over several sources",
-       listed({budgeting, "weights sources validate", effort, "alpha", reading}),
-       {"example:bdc4 example:star5 example:ring4 -e map --budget 1 --weights 3,2,1"},
-       run_allocate},
-      {"campaign",
-       "FILE.toml",
-       "Run a resumable sweep, and write tables, figures and a report",
-       listed({"out dry-run"}),
-       {"example:paper --dry-run"},
-       run_campaign},
-      {"stress",
-       "",
-       "Try estimators on a family of chains, and find where they break",
-       listed({"family states chains strength estimator rate queries delay metric mismatch search "
-               "search-rates out",
-               effort, "alpha"}),
-       {"--family ring --states 3:8 --chains 50 -e me -e pmap:stages=2 --rate 0.3 --out found"},
-       run_stress},
-      {"audit",
-       "",
-       "Check the paper's results, one by one, against simulation",
-       listed({effort, "alpha"}),
-       {"--precision 5e-4"},
-       run_audit},
+#define FRESHSIM_COMMAND(name) name##_command(),
+#include "app/commands/commands.def"
+#include "model/version.hpp"
+#undef FRESHSIM_COMMAND
   };
   return table;
 }
@@ -130,7 +68,7 @@ Report run_command(const Command& command, const Request& request) {
   const auto start = std::chrono::steady_clock::now();
   Report report;
   std::size_t threads = 0;
-  with_threads_for(request.options, [&] {
+  request.options.on_threads([&] {
     threads = threads_at_hand();
     report = command.run(request);
   });

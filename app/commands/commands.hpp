@@ -11,7 +11,23 @@ struct Command {
   std::vector<std::string_view> options;
   std::vector<std::string_view> examples;
   Report (*run)(const Request&);
+  std::string (*print)(const Value& document);  ///< For `--format table`.
 };
+
+#define FRESHSIM_COMMAND(name) Command name##_command();
+#include "app/commands/commands.def"
+#undef FRESHSIM_COMMAND
+
+/// The names in some blank-separated groups, and the options that every command takes.
+std::vector<std::string_view> listed(std::initializer_list<std::string_view> groups);
+
+namespace option_groups {
+constexpr std::string_view reading = "input-format transpose matrix set";
+constexpr std::string_view monitoring = "estimator rate state-rates policy queries delay metric assume";
+constexpr std::string_view effort =
+    "precision events max-events confidence seed engine method variance-reduction";
+constexpr std::string_view budgeting = "budget estimator min-rate max-rate";
+}  // namespace option_groups
 
 const std::vector<Command>& commands();
 /// Refuses an unknown name.
@@ -23,15 +39,7 @@ void apply_option(const Command& command, Options& options, std::string_view nam
 /// Runs a command on the threads asked for, and adds `schema`, `command` and `run` to its document.
 Report run_command(const Command& command, const Request& request);
 
-Report run_validate(const Request& request);
-Report run_simulate(const Request& request);
-Report run_analyze(const Request& request);
-Report run_inspect(const Request& request);
-Report run_trace(const Request& request);
-Report run_optimize(const Request& request);
-Report run_allocate(const Request& request);
-Report run_campaign(const Request& request);
-Report run_stress(const Request& request);
-Report run_audit(const Request& request);
+/// The field `run` of a document whose rows these are.
+Value engine_field(const Options& options, std::span<const Row> rows = {});
 
 }  // namespace freshsim

@@ -9,6 +9,8 @@
 #include "studies/options/budgets.hpp"
 #include "app/commands/commands.hpp"
 #include "validation/verdict.hpp"
+#include "app/report/rows.hpp"
+#include "app/report/terminal.hpp"
 
 namespace freshsim {
 namespace {
@@ -28,8 +30,8 @@ Value::Fields bounds_fields(const analytic::Budget& budget, std::span<const doub
           {"max_rate_binds", *range.second >= budget.max_rate * (1 - 1e-6)}};
 }
 
-void finish(Report& report, const Request& request, const Measurement& measured) {
-  const double gap = report.document["upper_bound"].number() - report.document["mbf"].number();
+/// `gap` is how far the bound lies beyond the answer.
+void finish(Report& report, const Request& request, double gap, const Measurement& measured) {
   if (gap < 0) {
     request.callbacks.warn(fmt::format(
         "the answer passes its own upper bound by {:.1e}, so the bound has lost its accuracy on this problem "
@@ -40,15 +42,14 @@ void finish(Report& report, const Request& request, const Measurement& measured)
     request.callbacks.warn(fmt::format(
         "the search proves this answer only to within {:.1e} of the optimum; see the upper bound", gap));
   if (!measured.simulation) return;
-  const Value::List rows = rows_of(measured, Criteria(request.options, tests_for(1, false)));
-  for (const char* field : {"reason", "note"}) {
-    if (!rows[0][field].text().empty()) request.callbacks.warn(rows[0][field].text());
+  const std::vector<Row> rows = rows_of(measured, request.options.criteria(tests_for(1, false)));
+  for (const std::string& warning : {rows[0].reason, measured.simulation->note}) {
+    if (!warning.empty()) request.callbacks.warn(warning);
   }
-  report.document.set(
-      {{"run", object({{"engine", engine_name({QueryPolicy(1)}, request.options.effort, rows)}})},
-       {"confidence", request.options.effort.confidence},
-       {"verdict", rows[0]["verdict"]},
-       {"results", rows}});
+  report.document.set({{"run", engine_field(request.options, rows)},
+                       {"confidence", request.options.effort.confidence},
+                       {"verdict", verdict_name(rows[0].judgement.value().verdict)},
+                       {"results", Value::List{to_value(rows[0])}}});
   report.status = status_of(rows[0]);
 }
 
@@ -75,7 +76,7 @@ std::vector<analytic::WeightedSource> open_sources(const Request& request, std::
     sources.push_back({&chains.emplace_back(std::move(chain)), weights[sources.size()], name});
   };
   for (const ChainArgument& argument : request.arguments)
-    add(open_chain(argument, options, request.callbacks).chain, argument.text);
+    add(options.open(argument, request.callbacks).chain, argument.text);
   for (const ListedSource& source : listed) {
     add(at_place(printable(options.sources),
                  [&] {
@@ -88,12 +89,11 @@ std::vector<analytic::WeightedSource> open_sources(const Request& request, std::
   return sources;
 }
 
-}  // namespace
 
 Report run_optimize(const Request& request) {
   const Options& options = request.options;
   const Estimator estimator = sole_estimator(options);
-  const Chain chain = open_chain(request.arguments.front(), options, request.callbacks).chain;
+  const Chain chain = options.open(request.arguments.front(), request.callbacks).chain;
   const analytic::Budget budget = policy_budget(options, required_budget(options), chain);
   Models models(chain, nullptr, request.callbacks);
   const analytic::OptimalPolicy best = analytic::optimal_policy(models.source(), estimator, budget);
@@ -121,7 +121,7 @@ Report run_optimize(const Request& request) {
        {"multiplier", best.multiplier}});
   report.document.set(bounds_fields(budget, rates))
       .set({{"states", chain.names()}, {"policy", to_value(best.policy, chain.size())}});
-  finish(report, request, options.validate ? measure_under(best.policy, &options.effort) : Measurement());
+  finish(report, request, best.upper_bound - best.mbf, options.validate ? measure_under(best.policy, &options.effort) : Measurement());
   return report;
 }
 
@@ -158,8 +158,72 @@ Report run_allocate(const Request& request) {
                             {"multiplier", best.multiplier}});
   report.document.set(bounds_fields(budget, best.rates))
       .set({{"rates", best.rates}, {"sources", report.table}});
-  finish(report, request, measured);
+  finish(report, request, best.upper_bound - measured.exact[0].value(), measured);
   return report;
+}
+
+
+std::string summary(const Value& document) {
+  const double mbf = document["mbf"].number();
+  Table facts{{},
+              {{"MBF of " + brief(document["estimator"]), decimals(mbf)},
+               {"upper bound", fmt::format("{} (gap {:.1e})", decimals(document["upper_bound"]),
+                                           document["upper_bound"].number() - mbf)}}};
+  for (const std::string name : {"uniform", "weighted"}) {
+    const Value& baseline = document[name + "_mbf"];
+    if (!baseline.is_null())
+      facts.rows.push_back({name + " rates", fmt::format("{} (the optimum gains {})", decimals(baseline),
+                                                         percent(mbf / baseline.number() - 1))});
+  }
+  facts.rows.push_back({"query rate", fmt::format("{} of a budget of {}", brief(document["query_rate"]),
+                                                  brief(document["budget"]))});
+  facts.rows.push_back(
+      {"rates allowed", fmt::format("{} to {}", brief(document["min_rate"]), brief(document["max_rate"]))});
+  std::string text = "\n" + aligned(facts);
+  if (document["min_rate_binds"].is_true())
+    text += "The lowest rate binds: a lower --min-rate would do better.\n";
+  if (document["max_rate_binds"].is_true())
+    text += "The highest rate binds: a higher --max-rate may do better.\n";
+  const Value::List& rows = document["results"].items();
+  return rows.empty() ? text : text + "\n" + aligned(results_table(rows)) + footer(document);
+}
+
+
+std::string print_optimize(const Value& document) {
+  Table table{{"last sample", "rate", "probability"}};
+  const Value::List& states = document["states"].items();
+  for (std::size_t state = 0; state < states.size(); ++state) {
+    for (const Value& choice : document["policy"].items()[state].items()) {
+      table.rows.push_back({brief(states[state]), brief(choice["rate"]), brief(choice["probability"])});
+    }
+  }
+  return aligned(table) + summary(document);
+}
+
+std::string print_allocate(const Value& document) {
+  return aligned(plain_table(document["sources"].items(),
+                             std::vector<std::string>{"weight", "rate", "mbf", "chain"})) +
+         summary(document);
+}
+
+}  // namespace
+
+Command optimize_command() {
+  return {"optimize",
+       "CHAIN",
+       "Find the best state-dependent query policy within a budget",
+       listed({option_groups::budgeting, "validate", option_groups::effort, "alpha", option_groups::reading}),
+       {"example:bdc4-policy -e me --budget 0.3 --validate"},
+       run_optimize, print_optimize};
+}
+
+Command allocate_command() {
+  return {"allocate",
+       "CHAIN...",
+       "Split a query budget over several sources",
+       listed({option_groups::budgeting, "weights sources validate", option_groups::effort, "alpha", option_groups::reading}),
+       {"example:bdc4 example:star5 example:ring4 -e map --budget 1 --weights 3,2,1"},
+       run_allocate, print_allocate};
 }
 
 }  // namespace freshsim

@@ -1,7 +1,8 @@
 #pragma once
 
-#include "studies/options/option_table.hpp"
 #include "io/output/value.hpp"
+#include "studies/options/option_table.hpp"
+#include "studies/status.hpp"
 
 namespace freshsim {
 
@@ -9,20 +10,14 @@ struct Request {
   std::vector<ChainArgument> arguments;
   Options options;
   Callbacks callbacks;
-};
 
-/// The exit statuses.
-enum class Status {
-  done = 0,
-  disagreement = 1,
-  bad_input = 2,
-  inconclusive = 3,
-  failure = 4,
-  interrupted = 130
+  [[nodiscard]] std::vector<std::string> input_files() const {
+    std::vector<std::string> chains;
+    chains.reserve(arguments.size());
+    for (const ChainArgument& argument : arguments) chains.push_back(argument.text);
+    return options.input_files(chains);
+  }
 };
-
-/// An interruption outranks a disagreement, that a failure, and that a doubt.
-Status worse(Status a, Status b);
 
 struct Report {
   Value document;
@@ -34,16 +29,5 @@ struct Report {
     return listed.empty() ? std::span(&document, 1) : std::span(listed);
   }
 };
-
-LoadedChain open_chain(const ChainArgument& argument, const Options& options, const Callbacks& callbacks);
-
-/// The paths of all that a run may read, with `chains` beside the options' own. Some may not be files.
-std::vector<std::string> input_files(const Options& options, std::span<const std::string> chains);
-std::vector<std::string> input_files(const Request& request);
-
-/// Runs `work` on the threads asked for; by default, one for each core that the process may use.
-void with_threads_for(const Options& options, const std::function<void()>& work);
-
-const char* version();
 
 }  // namespace freshsim

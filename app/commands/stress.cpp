@@ -1,29 +1,24 @@
-#include <algorithm>
-#include <cmath>
-#include <map>
-#include <mutex>
-#include <numeric>
+#include "studies/stress/stress.hpp"
 
-#include "model/parallel.hpp"
+#include <map>
+
+#include "app/report/stress_page.hpp"
 #include "model/strings.hpp"
 #include "app/commands/commands.hpp"
-#include "io/output/files.hpp"
-#include "studies/stress/search.hpp"
-#include "app/report/stress_page.hpp"
+#include "app/report/terminal.hpp"
 
 namespace freshsim {
 namespace {
 
-Value::Fields distribution(std::vector<double> regrets) {
-  std::sort(regrets.begin(), regrets.end());
-  const auto count = static_cast<double>(regrets.size());
-  const auto quantile = [&](double share) {
-    return regrets.empty() ? NAN : regrets[static_cast<std::size_t>(std::ceil(share * count)) - 1];
-  };
-  return {{"mean_regret", std::accumulate(regrets.begin(), regrets.end(), 0.0) / count},
-          {"median_regret", quantile(0.5)},
-          {"p90_regret", quantile(0.9)},
-          {"worst_regret", quantile(1)}};
+Value::Fields fields_of(const Regrets& regrets) {
+  return {{"mean_regret", regrets.mean}, {"median_regret", regrets.median}, {"p90_regret", regrets.p90}, {"worst_regret", regrets.worst}};
+}
+
+Value::Fields fields_of(const UnderNoise& found) {
+  Value::List levels;
+  for (const UnderNoise::Level& level : found.levels)
+    levels.push_back(object({{"noise", level.noise}, {"mean_over_me", level.mean_over_me}, {"share_behind_me", level.share_behind_me}}));
+  return {{"falls_behind_at", found.falls_behind_at}, {"mismatch", levels}};
 }
 
 class Stress {
@@ -31,31 +26,23 @@ class Stress {
   explicit Stress(const Request& request)
       : setting_(request.options),
         callbacks_(request.callbacks),
-        trials_(request.options.chains),
         outputs_(at_place("--out", [&] {
-          return std::make_unique<Outputs>(folder_plan("stress", setting_.options.out), input_files(request),
+          return std::make_unique<Outputs>(folder_plan("stress", setting_.options.out), request.input_files(),
                                            callbacks_);
         })) {}
 
   Report run() {
     const Options& options = setting_.options;
-    const bool whole = run_trials();
-    std::size_t done = 0;
-    for (std::size_t index = 0; index < trials_.size(); ++index) {
-      if (!trials_[index]) continue;
-      ++done;
-      by_cycles_ += trials_[index]->method == sim::Method::cycles ? 1 : 0;
-      if (!trials_[index]->note.empty()) ++notes_[trials_[index]->note];
-      note_problems(setting_.member(index).name(), *trials_[index]);
-    }
-    if (done == 0) throw Interrupted();
-    for (const auto& [note, count] : notes_)
-      callbacks_.warn(fmt::format("on {} of the chains, {}", count, note));
+    trials_ = run_trials(setting_, callbacks_);
+    const std::size_t done = review_trials();
+    const bool whole = done == trials_.size();
     Value::List results;
-    for (std::size_t k = 0; k < options.estimators.size(); ++k)
-      results.push_back(summarise(k, whole && options.search));
+    for (std::size_t k = 0; k < options.estimators.size(); ++k) results.push_back(summarise(k, whole && options.search));
+    Value::List stages;
+    for (const Regrets& regrets : regrets_by_stages(setting_, trials_))
+      stages.push_back(object({{"stages", stages.size() + 1}}).set(fields_of(regrets)));
     const Value document =
-        object({{"run", object({{"engine", engine_name(setting_.scenario, options.effort)}})},
+        object({{"run", engine_field(options)},
                 {"family", options.family},
                 {"rate", options.rates[0]},
                 {"metric", traits_of(options.score).name},
@@ -67,7 +54,7 @@ class Stress {
                 {"unsettled", unsettled_},
                 {"by_cycles", by_cycles_},
                 {"results", results},
-                {"stages", by_stages()},
+                {"stages", stages},
                 {"problems", problems_}});
     Status status = !whole ? Status::interrupted : violations_ > 0 ? Status::disagreement : Status::done;
     if (!write_stress_report(setting_, trials_, document, *outputs_, callbacks_))
@@ -77,21 +64,20 @@ class Stress {
   }
 
  private:
-  bool run_trials() {
-    std::mutex mutex;
-    double done = 0;
-    try {
-      for_each_in_parallel(trials_.size(), [&](std::size_t index) {
-        const Member member = setting_.member(index);
-        trials_[index] =
-            at_place(member.name(), [&] { return run_trial(setting_, make_member(member), callbacks_); });
-        const std::lock_guard lock(mutex);
-        callbacks_.progress(++done / static_cast<double>(trials_.size()));
-      });
-    } catch (const Interrupted&) {
-      return false;
+  /// Notes their problems, and returns how many were finished.
+  std::size_t review_trials() {
+    std::size_t done = 0;
+    std::map<std::string, std::size_t> notes;
+    for (std::size_t index = 0; index < trials_.size(); ++index) {
+      const std::optional<Trial>& trial = trials_[index];
+      if (!trial) continue;
+      ++done;
+      by_cycles_ += trial->method == sim::Method::cycles ? 1 : 0;
+      if (!trial->note.empty()) ++notes[trial->note];
+      note_problems(setting_.member(index).name(), *trial);
     }
-    return true;
+    for (const auto& [note, count] : notes) callbacks_.warn(fmt::format("on {} of the chains, {}", count, note));
+    return done;
   }
 
   void note_problems(const std::string& chain, const Trial& trial) {
@@ -117,10 +103,10 @@ class Stress {
                     setting_.has_formula ? "validate" : "simulate", shell_word(stem + ".json"),
                     shell_word(label), label == yardstick ? "" : " -e " + yardstick, options.rates[0],
                     options.effort.precision, options.effort.seed);
-    if (options.sampling.kind != QueryLaw::Kind::poisson)
+    if (options.sampling != Sampling())
       command += " --queries " + shell_word(options.queries_label);
     if (setting_.scenario.is_delayed()) command += " --delay " + shell_word(options.delay_label);
-    if (traits_of(options.score).has_memory) command += " --metric aoii";
+    if (options.score != Score()) command += " --metric " + shell_word(traits_of(options.score).name);
     if (options.effort.method) command += fmt::format(" --method {}", method_name(*options.effort.method));
     if (options.mismatch) {
       outputs_->write(name + "-assumed.json", write_chain(mistaken(setting_, chain)));
@@ -130,110 +116,102 @@ class Stress {
   }
 
   Value summarise(std::size_t k, bool search) {
-    std::vector<std::pair<double, std::size_t>> ranked;
-    std::vector<double> regrets;
-    std::size_t losses = 0;
-    std::size_t lacking = 0;
-    for (std::size_t index = 0; index < trials_.size(); ++index) {
-      if (!trials_[index] || trials_[index]->scores.empty()) continue;
-      const auto score = trials_[index]->score(k);
-      lacking += score ? 0 : 1;
-      if (!score) continue;
-      ranked.emplace_back(-score->regret, index);
-      regrets.push_back(score->regret);
-      losses += score->loses_to_me ? 1 : 0;
-    }
-    std::sort(ranked.begin(), ranked.end());
-    Value row = object({{"estimator", setting_.options.estimators[k].label},
-                        {"chains", regrets.size()},
-                        {"no_tau_star", lacking}});
-    row.set(distribution(regrets))
-        .set({{"loses_to_me", losses}, {"worst_member", {}}, {"worst_chain", {}}, {"replay", {}}});
-    if (setting_.options.mismatch) row.set(by_noise(k));
-    if (ranked.empty()) return row;
-    const Member worst = setting_.member(ranked.front().second);
-    row.set({{"worst_member", worst.name()}}).set(saved(make_member(worst), k, "worst"));
-    if (!search || setting_.options.estimators[k].kind == Estimator::Kind::map) return row;
-
-    std::vector<Chain> starts;
-    for (const auto& entry : std::span(ranked).first(std::min<std::size_t>(ranked.size(), 4)))
-      starts.push_back(make_member(setting_.member(entry.second)));
-    return row.set({{"search", searched(k, starts)}});
-  }
-
-  Value searched(std::size_t k, std::span<const Chain> starts) {
     const Options& options = setting_.options;
-    const Objective regret = [&](const Chain& chain) {
-      return exact_regret(setting_, chain, options.estimators[k], callbacks_);
-    };
-    const Chain found = search_chains(starts, regret, {options.search_low, options.search_high});
-    const Trial trial = run_trial(setting_, found, callbacks_);
-    Value result = object({{"worst_regret", regret(found)},
-                           {"states", found.size()},
-                           {"edges", found.transition_count()},
+    const EstimatorSummary summary(setting_, trials_, k);
+    Value row = object({{"estimator", options.estimators[k].label}, {"chains", summary.ranking.size()}, {"no_tau_star", summary.without_tau_star}});
+    row.set(fields_of(summary.regrets))
+        .set({{"loses_to_me", summary.losses_to_me}, {"worst_member", {}}, {"worst_chain", {}}, {"replay", {}}});
+    if (summary.under_noise) row.set(fields_of(*summary.under_noise));
+    if (summary.ranking.empty()) return row;
+    const Member worst = setting_.member(summary.ranking.front());
+    row.set({{"worst_member", worst.name()}}).set(saved(make_member(worst), k, "worst"));
+    if (!search || options.estimators[k].rule->is_optimal()) return row;
+
+    const SearchResult found = search_worst(setting_, k, summary.ranking, callbacks_);
+    Value result = object({{"worst_regret", found.regret}, {"states", found.chain.size()}, {"edges", found.chain.transition_count()},
                            {"rate_bounds", Value::List{options.search_low, options.search_high}},
-                           {"verdict", !trial.violations.empty() ? "disagree"
-                                       : trial.unsettled.empty() ? "agree"
-                                                                 : "inconclusive"}});
-    result.set(saved(found, k, "searched"));
-    note_problems(result["worst_chain"].text(), trial);
-    return result;
-  }
-
-  /// `falls_behind_at` is the noise at which the mean lead over `me` first turns negative, by interpolation.
-  [[nodiscard]] Value::Fields by_noise(std::size_t k) const {
-    Value::List levels;
-    std::optional<double> behind_at;
-    for (std::size_t level = 0; level < StressSetting::mismatch_levels; ++level) {
-      double sum = 0;
-      double losses = 0;
-      double count = 0;
-      for (const auto& trial : trials_) {
-        if (!trial || level >= trial->over_me_by_noise.size() ||
-            std::isnan(trial->over_me_by_noise[level][k]))
-          continue;
-        sum += trial->over_me_by_noise[level][k];
-        losses += trial->over_me_by_noise[level][k] < -1e-9 ? 1 : 0;
-        ++count;
-      }
-      const double mean = sum / count;
-      if (!behind_at && mean < -1e-9) {
-        const double before = level == 0 ? 0 : std::max(0.0, levels.back()["mean_over_me"].number());
-        behind_at = level == 0 ? 0
-                               : std::lerp(setting_.noise(level - 1), setting_.noise(level),
-                                           before / (before - mean));
-      }
-      levels.push_back(object(
-          {{"noise", setting_.noise(level)}, {"mean_over_me", mean}, {"share_behind_me", losses / count}}));
-    }
-    return {{"falls_behind_at", behind_at}, {"mismatch", levels}};
-  }
-
-  [[nodiscard]] Value::List by_stages() const {
-    Value::List rows;
-    for (std::size_t stage = 0; setting_.has_formula && stage < StressSetting::most_stages; ++stage) {
-      std::vector<double> regrets;
-      for (const auto& trial : trials_) {
-        if (trial && stage < trial->stage_regrets.size()) regrets.push_back(trial->stage_regrets[stage]);
-      }
-      rows.push_back(object({{"stages", stage + 1}}).set(distribution(regrets)));
-    }
-    return rows;
+                           {"verdict", verdict_name(found.trial.verdict())}});
+    result.set(saved(found.chain, k, "searched"));
+    note_problems(result["worst_chain"].text(), found.trial);
+    return row.set({{"search", result}});
   }
 
   StressSetting setting_;
   const Callbacks& callbacks_;
-  std::vector<std::optional<Trial>> trials_;
+  Trials trials_;
   std::unique_ptr<Outputs> outputs_;
   std::size_t violations_ = 0;
   std::size_t unsettled_ = 0;
   std::size_t by_cycles_ = 0;
-  std::map<std::string, std::size_t> notes_;  ///< With the number of chains.
   Value::List problems_;
 };
 
+Report run_stress(const Request& request) { return Stress(request).run(); }
+
+
+std::string mismatch_table(const Value::List& rows) {
+  const Value::List& levels = rows.front()["mismatch"].items();
+  if (levels.empty()) return "";
+  Table table{
+      {"estimator", "falls behind me at noise", "chains behind me at " + brief(levels.back()["noise"])}};
+  for (const Value& row : rows) {
+    const Value& at = row["falls_behind_at"];
+    const std::string when = at.is_null()       ? "not in this range"
+                             : at.number() == 0 ? "already at " + brief(levels.front()["noise"])
+                                                : fmt::format("{:.2f}", at.number());
+    table.rows.push_back(
+        {brief(row["estimator"]), when,
+         fmt::format("{:.0f}%", 100 * row["mismatch"].items().back()["share_behind_me"].number())});
+  }
+  return "\n" + aligned(table);
+}
+
+
+std::string print_stress(const Value& document) {
+  const Value::List& rows = document["results"].items();
+  Table table{{"estimator", "chains", "no tau*", "mean regret", "median", "90%", "worst", "loses to me"}};
+  std::string replays;
+  for (const Value& row : rows) {
+    const auto regret = [&](const char* field) {
+      return row[field].is_null() ? "-" : fmt::format("{:.5f}", row[field].number());
+    };
+    table.rows.push_back({brief(row["estimator"]), brief(row["chains"]), brief(row["no_tau_star"]),
+                          regret("mean_regret"), regret("median_regret"), regret("p90_regret"),
+                          regret("worst_regret"), brief(row["loses_to_me"])});
+    if (row["worst_regret"].number() > 0) replays += "  " + brief(row["replay"]) + "\n";
+    const Value& found = row["search"];
+    if (found.is_null()) continue;
+    replays += fmt::format("  Search: regret {:.5f} with {} states and {} edges; simulation: {}\n  {}\n",
+                           found["worst_regret"].number(), brief(found["states"]), brief(found["edges"]),
+                           brief(found["verdict"]), brief(found["replay"]));
+  }
+  std::string text = aligned(table) + mismatch_table(rows);
+  if (!replays.empty()) text += "\nReplay the worst chains:\n" + replays;
+  const std::span problems(document["problems"].items());
+  for (const Value& problem : problems.first(std::min<std::size_t>(problems.size(), 5))) {
+    text += fmt::format("\n{}, {}: {}\n", brief(problem["kind"]), brief(problem["chain"]),
+                        brief(problem["reason"]));
+  }
+  return text + fmt::format(
+                    "\n{} chains, {} violations, {} unsettled{}; {} regrets; {} engine; {:.1f} s\nReport: "
+                    "{}/report.html\n",
+                    brief(document["chains"]), brief(document["violations"]), brief(document["unsettled"]),
+                    document["partial"].is_true() ? ", interrupted" : "",
+                    document["exact"].is_true() ? "exact" : "simulated", brief(document["run"]["engine"]),
+                    document["run"]["seconds"].number(), brief(document["out"]));
+}
+
 }  // namespace
 
-Report run_stress(const Request& request) { return Stress(request).run(); }
+Command stress_command() {
+  return {"stress",
+       "",
+       "Try estimators on a family of chains, and find where they break",
+       listed({"family states chains strength estimator rate queries delay metric mismatch search "
+               "search-rates out",
+               option_groups::effort, "alpha"}),
+       {"--family ring --states 3:8 --chains 50 -e me -e pmap:stages=2 --rate 0.3 --out found"},
+       run_stress, print_stress};
+}
 
 }  // namespace freshsim

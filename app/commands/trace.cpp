@@ -8,6 +8,7 @@
 #include "studies/options/points.hpp"
 #include "app/report/gnuplot.hpp"
 #include "validation/verdict.hpp"
+#include "app/report/terminal.hpp"
 
 namespace freshsim {
 namespace {
@@ -40,13 +41,12 @@ class Timeline {
   Figure figure;
 };
 
-}  // namespace
 
 Report run_trace(const Request& request) {
   const Options& options = request.options;
-  const PlotFile plot(options.plot, input_files(request), request.callbacks);
-  const Chain chain = open_chain(request.arguments.front(), options, request.callbacks).chain;
-  const std::optional<Chain> assumed = assumed_chain(options, chain, request.callbacks);
+  const PlotFile plot(options.plot, request.input_files(), request.callbacks);
+  const Chain chain = options.open(request.arguments.front(), request.callbacks).chain;
+  const std::optional<Chain> assumed = options.assumed_chain(chain, request.callbacks);
   Models models(chain, assumed ? &*assumed : nullptr, request.callbacks);
   const Points points(options, {}, models, request.callbacks);
   if (points.size() > 1) refuse("--rate: a trace follows one path; give one rate");
@@ -97,6 +97,25 @@ Report run_trace(const Request& request) {
                             {"chain", request.arguments.front().text},
                             {"results", std::move(rows)}});
   return report;
+}
+
+std::string print_trace(const Value& document) {
+  const Value::List& rows = document["results"].items();
+  std::vector<std::string> fields;
+  for (const Value::Field& field : rows.front().fields()) fields.push_back(field.name);
+  return aligned(plain_table(rows, fields));
+}
+
+}  // namespace
+
+Command trace_command() {
+  return {"trace",
+       "CHAIN",
+       "Follow one path, event by event",
+       listed({"estimator rate state-rates policy queries delay metric assume events until start seed plot",
+               option_groups::reading}),
+       {"example:bdc4 -e me -e map --rate 0.5 --until 10"},
+       run_trace, print_trace};
 }
 
 }  // namespace freshsim

@@ -6,25 +6,43 @@
 #include "app/report/curves.hpp"
 #include "app/report/gnuplot.hpp"
 #include "validation/verdict.hpp"
+#include "app/report/rows.hpp"
+#include "model/strings.hpp"
+#include "app/report/terminal.hpp"
 
 namespace freshsim {
 namespace {
 
+/// Says each thing once. Returns false if a row has neither a formula nor a simulation.
+bool warn_of(std::span<const Row> rows, const Callbacks& callbacks) {
+  bool all_answered = true;
+  std::set<std::string> warned{""};
+  for (const Row& row : rows) {
+    const bool lacks_formula = !row.simulated && row.exact && std::isnan(row.exact->value);
+    all_answered = all_answered && !lacks_formula;
+    const std::string warning =
+        lacks_formula ? "no formula gives " + row.estimator + " in this setting; use `simulate`" : row.reason;
+    if (!row.is(Verdict::disagree) && warned.size() <= 10 && warned.insert(warning).second) callbacks.warn(warning);
+    if (row.simulated && warned.insert(row.simulated->note).second) callbacks.warn(row.simulated->note);
+  }
+  return all_answered;
+}
+
 Report run_points(const Request& request, bool calculate, bool simulate) {
   const Options& options = request.options;
   const Callbacks& callbacks = request.callbacks;
-  const PlotFile plot(options.plot, input_files(request), callbacks);
-  const Chain chain = open_chain(request.arguments.front(), options, callbacks).chain;
+  const PlotFile plot(options.plot, request.input_files(), callbacks);
+  const Chain chain = options.open(request.arguments.front(), callbacks).chain;
   Formulas formulas = calculate ? Formulas::required : Formulas::none;
   if (!options.claims.empty() || options.formula) formulas = Formulas::if_within_limits;
   if (formulas == Formulas::required) analytic::check_dense_size(chain);
-  const std::optional<Chain> assumed = assumed_chain(options, chain, callbacks);
+  const std::optional<Chain> assumed = options.assumed_chain(chain, callbacks);
   Models models(chain, assumed ? &*assumed : nullptr, callbacks);
   const Points points(options, claims_for_one_chain(options, request.arguments.front()), models, callbacks);
-  Criteria criteria(options, points.tests());
+  Criteria criteria = options.criteria(points.tests());
   criteria.judged = calculate;
 
-  Value::List rows;
+  std::vector<Row> rows;
   Status status = Status::done;
   for (std::size_t index = 0; index < points.size() && status != Status::interrupted; ++index) {
     const Point point = points[index];
@@ -33,7 +51,7 @@ Report run_points(const Request& request, bool calculate, bool simulate) {
       const Callbacks part = callbacks.part(index, points.size());
       const Measurement measured = measure(models, point.estimators, point.scenario, formulas,
                                            simulate ? &options.effort : nullptr, part);
-      for (Value& row : rows_of(measured, criteria, point.claims))
+      for (Row& row : rows_of(measured, criteria, point.claims))
         status = worse(status, status_of(rows.emplace_back(std::move(row))));
       part.progress(1);
     } catch (const Interrupted&) {
@@ -42,20 +60,12 @@ Report run_points(const Request& request, bool calculate, bool simulate) {
     }
   }
 
-  std::set<std::string> warned{""};
-  for (const Value& row : rows) {
-    const bool lacks_formula = !simulate && row["exact"].is_null();
-    const std::string warning =
-        lacks_formula ? "no formula gives " + row["estimator"].text() + " in this setting; use `simulate`"
-                      : row["reason"].text();
-    if (lacks_formula) status = worse(status, Status::inconclusive);
-    if (row["verdict"].text() != "disagree" && warned.size() <= 10 && warned.insert(warning).second)
-      callbacks.warn(warning);
-    if (warned.insert(row["note"].text()).second) callbacks.warn(row["note"].text());
-  }
+  if (!warn_of(rows, callbacks)) status = worse(status, Status::inconclusive);
+  Value::List results;
+  for (const Row& row : rows) results.push_back(to_value(row));
   if (plot.is_wanted()) {
     Curves curves(options.score, "query rate", "");
-    for (const Value& row : rows) curves.add(row["estimator"].text(), rate_of(row), row);
+    for (const Value& row : results) curves.add(row["estimator"].text(), rate_of(row), row);
     if (!plot.write(curves.values())) status = worse(status, Status::failure);
   }
   Value document = object({{"chain", request.arguments.front().text},
@@ -64,17 +74,64 @@ Report run_points(const Request& request, bool calculate, bool simulate) {
                            {"delay", options.delay_label},
                            {"partial", status == Status::interrupted}});
   if (simulate)
-    document.set({{"run", object({{"engine", engine_name(points[0].scenario, options.effort, rows)}})},
+    document.set({{"run", engine_field(options, rows)},
                   {"confidence", options.effort.confidence}});
   if (simulate && calculate) document.set({{"alpha", options.alpha}});
-  document.set({{"results", std::move(rows)}});
+  document.set({{"results", std::move(results)}});
   return {document, status};
 }
 
-}  // namespace
 
 Report run_validate(const Request& request) { return run_points(request, true, true); }
 Report run_simulate(const Request& request) { return run_points(request, false, true); }
 Report run_analyze(const Request& request) { return run_points(request, true, false); }
+
+
+std::string print_rows(const Value& document) {
+  const Value::List& rows = document["results"].items();
+  std::string text =
+      document["metric"].text() == "aoii" ? "Mean age of incorrect information; lower is better.\n" : "";
+  text += aligned(results_table(rows));
+  for (const Value& row : rows) {
+    if (row["verdict"].text() != "disagree") continue;
+    text += fmt::format("\n{}{}: {}.", brief(row["estimator"]),
+                        row["rate"].is_null() ? "" : " at rate " + brief(row["rate"]), row["reason"].text());
+  }
+  if (!text.ends_with('\n')) text += '\n';
+  return text + footer(document) +
+         (document["partial"].is_true() ? "Interrupted: these results are partial.\n" : "");
+}
+
+}  // namespace
+
+Command validate_command() {
+  return {"validate",
+       "CHAIN",
+       "Simulate, calculate, and judge whether the two agree",
+       listed({option_groups::monitoring, "claims", option_groups::effort, "alpha plot", option_groups::reading}),
+       {"example:bdc4 --rate 0.3", "\"[-1 1; 2 -2]\" -e me -e tau:tau=2 --rate 0.1,1 --precision 1e-3",
+        "example:bdc4 -e map --state-rates 0.1,0.5,2,1"},
+       run_validate, print_rows};
+}
+
+Command simulate_command() {
+  return {"simulate",
+       "CHAIN",
+       "Measure by simulation alone",
+       listed({option_groups::monitoring, option_groups::effort, "plot", option_groups::reading}),
+       {"example:ring4 -e map --rate 0.5 --events 1e7",
+        "example:bdc4 -e tau --rate 1 --metric aoii --precision 5e-3"},
+       run_simulate, print_rows};
+}
+
+Command analyze_command() {
+  return {"analyze",
+       "CHAIN",
+       "Calculate the exact values alone",
+       listed({option_groups::monitoring, "plot", option_groups::reading}),
+       {"example:bdc4 --rate 0.1:3:30 --format csv",
+        "example:bdc4 -e tau:tau=best --rate 0.3 --queries periodic"},
+       run_analyze, print_rows};
+}
 
 }  // namespace freshsim

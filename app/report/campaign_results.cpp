@@ -5,6 +5,8 @@
 #include "model/strings.hpp"
 #include "sim/path_run.hpp"
 #include "io/output/csv.hpp"
+#include "app/report/rows.hpp"
+#include "model/version.hpp"
 
 namespace freshsim {
 namespace {
@@ -82,12 +84,16 @@ void CampaignResults::add(const Outcome& outcome) {
   const bool shown = section != sections_.end();
   sections_left_out_ = sections_left_out_ || !shown;
   std::size_t place = 0;
-  for (const Value& row : campaign_.rows(outcome)) {
+  for (const CampaignRow& listed : campaign_.rows(outcome)) {
+    Value row = listed.label;
+    row.set(listed.row ? to_value(*listed.row).fields() : Value::Fields{{"verdict", "failed"}, {"reason", outcome.error}});
+    if (!listed.rates.is_null()) row.set({{"rates", listed.rates}});
+    const Status status = listed.row ? status_of(*listed.row) : Status::failure;
     csv_.write(csv_line(row, columns_));
     json_.write((rows_++ == 0 ? "\n" : ",\n") + to_json(row));
     ++verdicts_[sweep.study.name][row["verdict"].text()];
-    status_ = worse(status_, status_of(row));
-    if (status_of(row) != Status::done && troubles_.size() < most_troubles) troubles_.push_back(row);
+    status_ = worse(status_, status);
+    if (status != Status::done && troubles_.size() < most_troubles) troubles_.push_back(row);
     if (shown) section->add(sweep, place++, row);
   }
 }

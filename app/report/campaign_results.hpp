@@ -5,6 +5,7 @@
 #include "studies/campaign/campaign.hpp"
 #include "app/report/section.hpp"
 #include "io/output/outputs.hpp"
+#include "app/commands/request.hpp"
 
 namespace freshsim {
 

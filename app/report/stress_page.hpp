@@ -2,6 +2,7 @@
 
 #include "io/output/outputs.hpp"
 #include "studies/stress/trial.hpp"
+#include "io/output/value.hpp"
 
 namespace freshsim {
 

@@ -87,7 +87,7 @@ std::vector<std::string> Campaign::input_files() const {
   const auto add = [&](const std::vector<std::string>& more) {
     paths.insert(paths.end(), more.begin(), more.end());
   };
-  for (const Study& study : file_.studies) add(freshsim::input_files(study.options, study.chains));
+  for (const Study& study : file_.studies) add(study.options.input_files(study.chains));
   for (const auto& sweep : sweeps_) add(sweep->further_files());
   return paths;
 }
@@ -104,7 +104,7 @@ std::string Campaign::inputs(std::size_t point) const {
   Value inputs = sweep.inputs(within_sweep(point));
   inputs.set(
       {{"seed", effort.seed},
-       {"engine", engine_name({QueryPolicy(1), options.sampling, options.channel, options.score}, effort)}});
+       {"engine", options.engine_name()}});
   if (effort.variance_reduction) inputs.set({{"variance_reduction", true}});
   if (effort.method) inputs.set({{"method", method_name(*effort.method)}});
   if (effort.events) return to_json(inputs.set({{"events", *effort.events}}));
@@ -127,31 +127,30 @@ Outcome Campaign::compute(std::size_t point, const Callbacks& callbacks, const s
   }
 }
 
-Value::List Campaign::rows(const Outcome& outcome) const {
+std::vector<CampaignRow> Campaign::rows(const Outcome& outcome) const {
   const Sweep& sweep = sweep_of(outcome.point);
   const std::size_t within = within_sweep(outcome.point);
   const Options& options = sweep.options;
-  Value::List rows;
+  std::vector<CampaignRow> rows;
   for (const Value& label : sweep.labels(within)) {
-    Value& row = rows.emplace_back(object({{"study", sweep.study.name},
+    Value row = object({{"study", sweep.study.name},
                                            {"chain", sweep.chain},
                                            {"queries", options.queries_label},
                                            {"delay", options.delay_label},
-                                           {"metric", traits_of(options.score).name}}));
+                                           {"metric", traits_of(options.score).name}});
     row.set(label.fields()).set({{"seed", options.effort.seed}});
     if (!options.read.settings.empty()) row.set({{"set", settings_text(options.read.settings)}});
     for (const Setting& setting : options.read.settings)
       row.set({{scalar_column(setting.name), setting.value}});
-    if (outcome.result.empty()) row.set({{"verdict", "failed"}, {"reason", outcome.error}});
+    rows.push_back({std::move(row), std::nullopt});
   }
   if (outcome.result.empty()) return rows;
   const Value result = from_json(outcome.result);
   std::size_t next = 0;
   for (const Value& stored : result.items()) {
-    for (const Value& judged :
-         rows_of(measurement_from(stored), Criteria(options, tests_), sweep.claims(within))) {
-      Value& row = rows.at(next++).set(judged.fields());
-      if (!stored["rates"].is_null()) row.set({{"rates", stored["rates"]}});
+    for (Row& row : rows_of(measurement_from(stored), options.criteria(tests_), sweep.claims(within))) {
+      rows.at(next).row = std::move(row);
+      rows.at(next++).rates = stored["rates"];
     }
   }
   return rows;

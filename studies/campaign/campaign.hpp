@@ -13,6 +13,12 @@ struct Outcome {
   std::string error;   ///< Why it failed.
 };
 
+struct CampaignRow {
+  Value label;             ///< The fields that name it.
+  std::optional<Row> row;  ///< Empty if the point failed.
+  Value rates{};           ///< That an optimiser chose.
+};
+
 /// A campaign file with its chains read and its points numbered. Any number of threads may use it.
 class Campaign {
  public:
@@ -38,7 +44,7 @@ class Campaign {
   /// Never throws for a fault of the point's own. `effort` replaces the study's.
   [[nodiscard]] Outcome compute(std::size_t point, const Callbacks& callbacks,
                                 const sim::Effort* effort = nullptr) const;
-  [[nodiscard]] Value::List rows(const Outcome& outcome) const;
+  [[nodiscard]] std::vector<CampaignRow> rows(const Outcome& outcome) const;
 
  private:
   [[nodiscard]] std::size_t sweep_index(std::size_t point) const;

@@ -6,6 +6,7 @@
 #include "model/limits.hpp"
 #include "studies/campaign/sweep.hpp"
 #include "studies/options/points.hpp"
+#include "studies/options/option_table.hpp"
 
 namespace freshsim {
 namespace {
@@ -42,7 +43,7 @@ class RateSweep final : public Sweep {
             std::shared_ptr<ModelPool> pool, const Callbacks& callbacks)
       : Sweep(of, source.name, source.settings),
         source_(source.chain),
-        assumed_(assumed_chain(variant, *source_, callbacks)),
+        assumed_(variant.assumed_chain(*source_, callbacks)),
         pool_(std::move(pool)) {
     options = variant;
     if (options.claims.empty()) analytic::check_dense_size(*source_);

@@ -5,15 +5,10 @@
 #include <cmath>
 #include <filesystem>
 #include <mutex>
-#include <set>
 #include <utility>
 
 #include "model/parallel.hpp"
 #include "model/strings.hpp"
-#include "app/report/campaign_results.hpp"
-#include "studies/campaign/store.hpp"
-#include "app/commands/commands.hpp"
-#include "io/output/outputs.hpp"
 
 namespace freshsim {
 namespace {
@@ -22,12 +17,6 @@ using Clock = std::chrono::steady_clock;
 
 double seconds_since(Clock::time_point start) {
   return std::chrono::duration<double>(Clock::now() - start).count();
-}
-
-void farm_on_threads(const Campaign& campaign, const Queue& queue, const Callbacks& callbacks) {
-  for_each_in_parallel(std::min(threads_at_hand(), campaign.size()), [&](std::size_t) {
-    while (const auto point = queue.next()) queue.finish(campaign.compute(*point, callbacks));
-  });
 }
 
 /// The points that the store lacks, each once. `store` may be null.
@@ -48,50 +37,6 @@ std::vector<std::size_t> missing_points(const Campaign& campaign, Store* store, 
                     unsound));
   }
   return missing;
-}
-
-/// Runs a few points briefly, twice, to tell the fixed cost from the cost of an event.
-Report dry_run(const Campaign& campaign, const std::string& folder, const Callbacks& callbacks) {
-  std::optional<Store> store;
-  std::error_code ignored;
-  if (!folder.empty() && std::filesystem::exists(folder + "/store.sqlite", ignored))
-    store.emplace(folder, Store::Access::read);
-  const std::vector<std::size_t> missing = missing_points(campaign, store ? &*store : nullptr, callbacks);
-  const std::size_t samples = std::min<std::size_t>(missing.size(), 16);
-  constexpr double brief = 2e6;
-  double events = 0;
-  double seconds = 0;
-  for (std::size_t sample = 0; sample < samples; ++sample) {
-    callbacks.stop_if_interrupted();
-    const std::size_t point = missing[(2 * sample + 1) * missing.size() / (2 * samples)];
-    const sim::Effort& effort = campaign.sweep_of(point).options.effort;
-    sim::Effort trial = effort;
-    Outcome outcome;
-    const auto timed = [&](double count) {
-      trial.events = count;
-      const auto start = Clock::now();
-      outcome = campaign.compute(point, callbacks.silent(), &trial);
-      return seconds_since(start);
-    };
-    const double fixed = timed(1);
-    const double variable = std::max(0.0, timed(brief) - fixed);
-    double width = 0;
-    for (const Value& row : campaign.rows(outcome))
-      width = std::max(width, row["half_width"].maybe_number().value_or(0));
-    const double needed =
-        effort.events.value_or(std::min(effort.max_events, brief * std::pow(width / effort.precision, 2)));
-    events += needed;
-    seconds += fixed + variable * needed / brief;
-  }
-  const double scale =
-      static_cast<double>(missing.size()) / static_cast<double>(std::max<std::size_t>(samples, 1));
-  return {object({{"run", object({{"estimated_seconds", seconds * scale}})},
-                  {"dry_run", true},
-                  {"studies", campaign.file().studies.size()},
-                  {"points", campaign.distinct_points()},
-                  {"reused", campaign.distinct_points() - missing.size()},
-                  {"remaining", missing.size()},
-                  {"estimated_events", std::round(events * scale)}})};
 }
 
 /// Hands out the points that the store lacks, and takes their results in.
@@ -161,70 +106,64 @@ class Dispatcher {
   std::size_t next_ = 0;
 };
 
-/// Passes each different warning on once, from one thread at a time, and no progress.
-Callbacks shared_callbacks(const Callbacks& callbacks) {
-  Callbacks shared = callbacks.silent();
-  shared.warn = [warn = callbacks.warn, mutex = std::make_shared<std::mutex>(),
-                 seen = std::make_shared<std::set<std::string>>()](const std::string& warning) {
-    const std::lock_guard lock(*mutex);
-    if (seen->size() < 100 && seen->insert(warning).second) warn(warning);
-  };
-  return shared;
-}
-
 }  // namespace
 
-Report run_campaign_on(const Request& request, const Farm& farm) {
-  const Options& options = request.options;
-  const Clock::time_point start = Clock::now();
-  const Callbacks shared = shared_callbacks(request.callbacks);
-  const Campaign campaign(request.arguments.front().text, shared);
-  if (options.dry_run) return dry_run(campaign, options.out, shared);
-  if (options.out.empty()) refuse("--out is missing; name a folder for the results, as in --out results");
-  std::vector<std::string> inputs = campaign.input_files();
-  inputs.push_back(request.arguments.front().text);
-  const auto outputs = at_place("--out", [&] {
-    return std::make_unique<Outputs>(folder_plan("campaign", options.out), inputs, shared);
+void farm_on_threads(const Campaign& campaign, const Queue& queue, const Callbacks& callbacks) {
+  for_each_in_parallel(std::min(threads_at_hand(), campaign.size()), [&](std::size_t) {
+    while (const auto point = queue.next()) queue.finish(campaign.compute(*point, callbacks));
   });
-  Store store(options.out, Store::Access::write);
+}
+
+Forecast forecast_campaign(const Campaign& campaign, const std::string& folder, const Callbacks& callbacks) {
+  std::optional<Store> store;
+  std::error_code ignored;
+  if (!folder.empty() && std::filesystem::exists(folder + "/store.sqlite", ignored))
+    store.emplace(folder, Store::Access::read);
+  const std::vector<std::size_t> missing = missing_points(campaign, store ? &*store : nullptr, callbacks);
+  const std::size_t samples = std::min<std::size_t>(missing.size(), 16);
+  constexpr double brief = 2e6;
+  double events = 0;
+  double seconds = 0;
+  for (std::size_t sample = 0; sample < samples; ++sample) {
+    callbacks.stop_if_interrupted();
+    const std::size_t point = missing[(2 * sample + 1) * missing.size() / (2 * samples)];
+    const sim::Effort& effort = campaign.sweep_of(point).options.effort;
+    sim::Effort trial = effort;
+    Outcome outcome;
+    const auto timed = [&](double count) {
+      trial.events = count;
+      const auto start = Clock::now();
+      outcome = campaign.compute(point, callbacks.silent(), &trial);
+      return seconds_since(start);
+    };
+    const double fixed = timed(1);
+    const double variable = std::max(0.0, timed(brief) - fixed);
+    double width = 0;
+    for (const CampaignRow& listed : campaign.rows(outcome)) {
+ if (listed.row && listed.row->simulated && std::isfinite(listed.row->simulated->value.half_width)) width = std::max(width, listed.row->simulated->value.half_width);
+}
+    const double needed =
+        effort.events.value_or(std::min(effort.max_events, brief * std::pow(width / effort.precision, 2)));
+    events += needed;
+    seconds += fixed + variable * needed / brief;
+  }
+  const double scale =
+      static_cast<double>(missing.size()) / static_cast<double>(std::max<std::size_t>(samples, 1));
+  return {missing.size(), std::round(events * scale), seconds * scale};
+}
+
+Progress compute_missing(const Campaign& campaign, Store& store, const Farm& farm, const Callbacks& callbacks, const Callbacks& shared) {
   store.keep_input(fmt::format("{:016x}", Key().with_text(campaign.file().text).value()),
                    [&] { return campaign.file().text; });
   for (const auto& chain : campaign.chains())
     store.keep_input(chain.first, [&] { return write_chain(*chain.second); });
 
-  Dispatcher dispatcher(campaign, store, request.callbacks);
+  Dispatcher dispatcher(campaign, store, callbacks);
   farm(campaign,
        {[&] { return dispatcher.next(); }, [&](const Outcome& outcome) { dispatcher.finish(outcome); }},
        shared);
   store.flush();
-  const bool partial = dispatcher.computed + dispatcher.errors.size() < dispatcher.wanted;
-  Report report{object({{"out", options.out},
-                        {"points", campaign.distinct_points()},
-                        {"reused", campaign.distinct_points() - dispatcher.wanted},
-                        {"computed", dispatcher.computed},
-                        {"failed", dispatcher.errors.size()},
-                        {"partial", partial}}),
-                Status::interrupted};
-  if (partial) return report;
-
-  CampaignResults results(campaign, request, *outputs);
-  for (std::size_t point = 0; point < campaign.size(); ++point) {
-    if (campaign.is_repeat(point)) continue;
-    const auto error = dispatcher.errors.find(campaign.original(point));
-    if (error != dispatcher.errors.end())
-      shared.warn(campaign.sweep_of(point).study.place + ": " + campaign.sweep_of(point).chain + ": " +
-                  error->second);
-    results.add(
-        {point, error == dispatcher.errors.end() ? store.find(campaign.inputs(point)).value_or("") : "",
-         error == dispatcher.errors.end() ? "its inputs changed during the run; run the same command again"
-                                          : error->second});
-  }
-  results.finish(report);
-  report.document.set(
-      {{"run", object({{"bookkeeping_seconds", seconds_since(start) - dispatcher.computing_seconds()}})}});
-  return report;
+  return {dispatcher.wanted, dispatcher.computed, dispatcher.errors, dispatcher.computing_seconds()};
 }
-
-Report run_campaign(const Request& request) { return run_campaign_on(request, farm_on_threads); }
 
 }  // namespace freshsim

@@ -9,7 +9,7 @@
 #include "model/strings.hpp"
 #include "studies/campaign/store_format.hpp"
 #include "io/output/files.hpp"
-#include "app/commands/request.hpp"
+#include "model/version.hpp"
 
 namespace freshsim {
 namespace {

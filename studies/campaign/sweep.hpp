@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "studies/campaign/study.hpp"
-#include "validation/verdict.hpp"
+#include "studies/campaign/stored_measurement.hpp"
 
 namespace freshsim {
 

@@ -5,49 +5,23 @@
 #include <numeric>
 
 #include "model/limits.hpp"
-#include "model/parallel.hpp"
 
 namespace freshsim {
 namespace {
 
-analytic::Budget with_defaults(const Options& options, double total, double even_share, double usual_max) {
+analytic::Budget with_defaults(const BudgetOptions& options, double total, double even_share, double usual_max) {
   const double min_rate =
       options.min_rate.value_or(std::min(even_share, options.max_rate.value_or(even_share)) / 1000);
   return {total, min_rate, options.max_rate.value_or(std::max(usual_max, min_rate))};
 }
 
-/// Adds `weight` times an independent estimate.
-void accumulate(sim::Estimate& sum, const sim::Estimate& part, double weight) {
-  sum.value += weight * part.value;
-  sum.standard_error = std::hypot(sum.standard_error, weight * part.standard_error);
-  sum.skewness = std::max(sum.skewness, std::abs(part.skewness));
-  sum.lanes = sum.lanes == 0 ? part.lanes : std::min(sum.lanes, part.lanes);
-  sum.unseen += weight * part.unseen;
-  sum.resolution = std::max(sum.resolution, weight * part.resolution);
-}
-
-/// What holds of one source's run holds of the whole. An effort applies to each source.
-void add_circumstances(CheckedSimulation& whole, const CheckedSimulation& part, const std::string& name) {
-  whole.time += part.time;
-  whole.events += part.events;
-  whole.partial = whole.partial || part.partial;
-  if (!part.doubt.empty()) whole.doubt = name + ": " + part.doubt;
-  if (!part.unverified.empty()) whole.unverified = name + ": " + part.unverified;
-  if (!part.note.empty() && (whole.method == sim::Method::paths || part.method == sim::Method::cycles))
-    whole.note = name + ": " + part.note;
-  if (part.method == sim::Method::cycles) whole.method = part.method;
-  whole.outlook = {std::max(whole.outlook.least_events, part.outlook.least_events),
-                   std::max(whole.outlook.events_at_one, part.outlook.events_at_one),
-                   std::max(whole.outlook.shortcut, part.outlook.shortcut)};
-}
-
 }  // namespace
 
-analytic::Budget policy_budget(const Options& options, double total, const Chain& chain) {
+analytic::Budget policy_budget(const BudgetOptions& options, double total, const Chain& chain) {
   return with_defaults(options, total, total, 100 * std::max(total, chain.largest_exit_rate()));
 }
 
-analytic::Budget allocation_budget(const Options& options, double total, std::size_t sources) {
+analytic::Budget allocation_budget(const BudgetOptions& options, double total, std::size_t sources) {
   return with_defaults(options, total, total / static_cast<double>(sources), total);
 }
 
@@ -59,7 +33,7 @@ Value to_value(const QueryPolicy& policy, State states) {
   return lists;
 }
 
-Estimator sole_estimator(const Options& options) {
+Estimator sole_estimator(const ScenarioOptions& options) {
   if (options.estimators.size() > 1)
     refuse("the best rates differ from one estimator to another; give one -e, or use a campaign");
   return options.estimators.empty() ? parse_estimator("me") : options.estimators.front();
@@ -83,41 +57,6 @@ std::vector<double> baseline_rates(std::span<const analytic::WeightedSource> sou
     rates.push_back(share == 0 ? budget.min_rate : std::min(share * budget.total, budget.max_rate));
   }
   return rates;
-}
-
-Measurement measure_allocation(std::span<const analytic::WeightedSource> sources,
-                               std::span<const double> rates, const Estimator& estimator,
-                               const sim::Effort* effort, const Callbacks& callbacks,
-                               std::vector<double>* each) {
-  double squares = 0;
-  for (const analytic::WeightedSource& source : sources) squares += source.weight * source.weight;
-  std::vector<Measurement> parts(sources.size());
-  for_each_in_parallel(sources.size(), [&](std::size_t k) {
-    sim::Effort own = effort != nullptr ? *effort : sim::Effort();
-    own.seed = Key().with(own.seed).with(k).value();  // Identical sources must not share a path.
-    own.precision = std::min(0.95 * own.precision / std::sqrt(squares), std::max(own.precision, 0.01));
-    Models models(*sources[k].chain, nullptr, callbacks.silent());
-    const bool simulated = effort != nullptr && sources[k].weight > 0;
-    parts[k] = measure(models, {&estimator, 1}, {QueryPolicy(rates[k])}, Formulas::required,
-                       simulated ? &own : nullptr, callbacks.silent());
-  });
-
-  Measurement total{{estimator.label}, std::nullopt, {0.0}, 0.0, 0.0};
-  CheckedSimulation run{{{sim::Estimate()}, {sim::Estimate{NAN, NAN, 0, 2}}}};
-  for (std::size_t k = 0; k < sources.size(); ++k) {
-    const Measurement& part = parts[k];
-    if (each != nullptr) each->push_back(*part.exact[0]);
-    *total.exact[0] += sources[k].weight * *part.exact[0];
-    *total.exact_baseline += sources[k].weight * *part.exact_baseline;
-    *total.exact_query_rate += rates[k];
-    run.query_rate.value += part.simulation ? 0 : rates[k];
-    if (!part.simulation) continue;
-    accumulate(run.values[0], part.simulation->values[0], sources[k].weight);
-    accumulate(run.query_rate, part.simulation->query_rate, 1);
-    add_circumstances(run, *part.simulation, sources[k].name);
-  }
-  if (effort != nullptr) total.simulation = run;
-  return total;
 }
 
 }  // namespace freshsim

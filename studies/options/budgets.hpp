@@ -2,20 +2,22 @@
 
 #include "analytic/optimize/allocate.hpp"
 #include "analytic/optimize/optimize.hpp"
-#include "validation/measurement.hpp"
+#include "io/output/value.hpp"
+#include "studies/options/options.hpp"
+#include "validation/allocation.hpp"
 
 // What `optimize`, `allocate` and campaigns share.
 namespace freshsim {
 
 /// The bounds that the user left out are scaled to the problem.
-analytic::Budget policy_budget(const Options& options, double total, const Chain& chain);
-analytic::Budget allocation_budget(const Options& options, double total, std::size_t sources);
+analytic::Budget policy_budget(const BudgetOptions& options, double total, const Chain& chain);
+analytic::Budget allocation_budget(const BudgetOptions& options, double total, std::size_t sources);
 
 /// A list of choices for each state, as `--policy` reads it.
 Value to_value(const QueryPolicy& policy, State states);
 
 /// The one estimator of an optimiser: `me` if none is given.
-Estimator sole_estimator(const Options& options);
+Estimator sole_estimator(const ScenarioOptions& options);
 
 /// Weights that sum to one. Equal if there are none.
 std::vector<double> normalised_weights(std::vector<double> weights, std::size_t sources);
@@ -23,12 +25,5 @@ std::vector<double> normalised_weights(std::vector<double> weights, std::size_t 
 /// The budget split evenly, or in proportion to the weights. Each rate is at most the highest allowed.
 std::vector<double> baseline_rates(std::span<const analytic::WeightedSource> sources,
                                    const analytic::Budget& budget, bool by_weight);
-
-/// The weighted MBF at these rates, with each source's own value in `each`. Simulates only if `effort` is
-/// given.
-Measurement measure_allocation(std::span<const analytic::WeightedSource> sources,
-                               std::span<const double> rates, const Estimator& estimator,
-                               const sim::Effort* effort, const Callbacks& callbacks,
-                               std::vector<double>* each = nullptr);
 
 }  // namespace freshsim

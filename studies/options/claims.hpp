@@ -1,7 +1,7 @@
 #pragma once
 
 #include "io/inputs/study_files.hpp"
-#include "studies/options/option_table.hpp"
+#include "studies/options/options.hpp"
 
 namespace freshsim {
 

@@ -131,13 +131,4 @@ std::vector<Estimator> chosen_estimators(const Options& options, analytic::Analy
   return estimators;
 }
 
-std::optional<Chain> assumed_chain(const Options& options, const Chain& source, const Callbacks& callbacks) {
-  if (options.assume.text.empty()) return std::nullopt;
-  // An assumed chain is a fixed belief, which a sweep of the source's parameters must not move.
-  Options reading = options;
-  reading.read = {options.read.format, options.read.transpose};
-  return at_place("--assume",
-                  [&] { return aligned_with(open_chain(options.assume, reading, callbacks).chain, source); });
-}
-
 }  // namespace freshsim

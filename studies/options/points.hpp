@@ -39,7 +39,4 @@ class Points {
 std::vector<Estimator> chosen_estimators(const Options& options, analytic::Analysis& model,
                                          const Callbacks& callbacks);
 
-/// The chain of `--assume`, with its states in the source's order.
-std::optional<Chain> assumed_chain(const Options& options, const Chain& source, const Callbacks& callbacks);
-
 }  // namespace freshsim

@@ -83,10 +83,10 @@ void fill_trial(const StressSetting& setting, const Chain& chain, const Callback
   trial.method = run.method;
   trial.note = run.note;
   if (run.partial) throw Interrupted();
-  const Value::List rows = rows_of(measured, setting.criteria);
+  const std::vector<Row> rows = rows_of(measured, setting.criteria);
   for (std::size_t k = 0; k < rows.size(); ++k) {
-    if (status_of(rows[k]) == Status::disagreement)
-      trial.violations.push_back(measured.estimators[k] + ": " + rows[k]["reason"].text());
+    if (rows[k].is(Verdict::disagree))
+      trial.violations.push_back(measured.estimators[k] + ": " + rows[k].reason);
     if (trial.unsettled.empty()) trial.unsettled = setting.criteria.caveat_of(run, run.values[k]).reason;
   }
   if (!setting.has_formula && !run.doubt.empty()) return;
@@ -113,8 +113,8 @@ void fill_trial(const StressSetting& setting, const Chain& chain, const Callback
 
 StressSetting::StressSetting(const Options& given)
     : options(with_stress_defaults(given)),
-      scenario{QueryPolicy(options.rates[0]), options.sampling, options.channel, options.score},
-      criteria(options, (options.chains + 2 * options.estimators.size()) * (options.estimators.size() + 2)),
+      scenario(options.scenario(QueryPolicy(options.rates[0]))),
+      criteria(options.criteria((options.chains + 2 * options.estimators.size()) * (options.estimators.size() + 2))),
       has_formula(!traits_of(options.score).has_memory &&
                   analytic::age_law(options.rates[0], options.sampling, options.channel).is_exact) {
   scenario.check_fits(make_member(member(0)));

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "model/family.hpp"
-#include "validation/verdict.hpp"
+#include "studies/options/options.hpp"
 
 namespace freshsim {
 
@@ -41,6 +41,9 @@ struct Trial {
   sim::Method method = sim::Method::paths;
   std::string note;
 
+  [[nodiscard]] Verdict verdict() const {
+    return !violations.empty() ? Verdict::disagree : unsettled.empty() ? Verdict::agree : Verdict::inconclusive;
+  }
   [[nodiscard]] std::optional<Standing> score(std::size_t k) const {
     return k < scores.size() ? scores[k] : std::nullopt;
   }

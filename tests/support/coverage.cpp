@@ -7,7 +7,7 @@
 #include "model/parallel.hpp"
 #include "model/strings.hpp"
 #include "studies/options/points.hpp"
-#include "validation/verdict.hpp"
+#include "studies/options/option_table.hpp"
 
 namespace freshsim::test {
 
@@ -63,12 +63,12 @@ Coverage measure_coverage(const CoverageSetting& setting, std::size_t seeds) {
     measured.simulation = simulate_checked(models, point.scenario, plans, own.effort);
     const auto row_at = [&](double alpha) {
       own.alpha = alpha;
-      return rows_of(measured, Criteria(own, points.tests())).front();
+      return rows_of(measured, own.criteria(points.tests())).front();
     };
-    const Value row = row_at(0.05);
-    covered += std::abs(row["difference"].number()) <= row["half_width"].number() ? 1 : 0;
-    disagreed += status_of(row) == Status::disagreement ? 1 : 0;
-    strictly += status_of(row_at(0.001)) == Status::disagreement ? 1 : 0;
+    const Row row = row_at(0.05);
+    covered += std::abs(row.judgement.value().difference) <= row.simulated.value().value.half_width ? 1 : 0;
+    disagreed += row.is(Verdict::disagree) ? 1 : 0;
+    strictly += row_at(0.001).is(Verdict::disagree) ? 1 : 0;
   });
   const auto count = static_cast<double>(seeds);
   return {covered / count, disagreed / count, strictly / count};

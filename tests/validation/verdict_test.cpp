@@ -7,6 +7,8 @@
 #include "tests/support/coverage.hpp"
 #include "tests/support/helpers.hpp"
 #include "tests/support/run.hpp"
+#include "app/report/rows.hpp"
+#include "studies/campaign/stored_measurement.hpp"
 
 namespace freshsim::test {
 
@@ -37,10 +39,10 @@ TEST_CASE("a simulation with one rate off by 5% is caught") {
   Models models(truth, nullptr, {});
   Measurement measured =
       measure(models, default_estimators(), scenario, Formulas::required, &options.effort, {});
-  for (const Value& row : rows_of(measured, Criteria(options, 5))) CHECK(row["verdict"].text() == "agree");
+  for (const Row& row : rows_of(measured, options.criteria(5))) CHECK(row.is(Verdict::agree));
   measured.simulation = {
       sim::simulate({wrong, scenario, models.design(default_estimators(), scenario)}, options.effort)};
-  for (const Value& row : rows_of(measured, Criteria(options, 5))) CHECK(row["verdict"].text() == "disagree");
+  for (const Row& row : rows_of(measured, options.criteria(5))) CHECK(row.is(Verdict::disagree));
 }
 
 TEST_CASE("a wrong query rate is a disagreement too") {
@@ -52,7 +54,7 @@ TEST_CASE("a wrong query rate is a disagreement too") {
       measure(models, std::vector{parse_estimator("me")}, {QueryPolicy::per_state(std::vector{1.0, 2.0})},
               Formulas::required, &options.effort, {});
   *measured.exact_query_rate *= 1.02;
-  CHECK(contains(rows_of(measured, Criteria(options, 2))[0]["reason"].text(), "the exact query rate"));
+  CHECK(contains(rows_of(measured, options.criteria(2))[0].reason, "the exact query rate"));
 }
 
 TEST_CASE("what a run cannot tell is inconclusive, with the reason") {
@@ -120,7 +122,9 @@ TEST_CASE("a stored measurement keeps every bit") {
   const Measurement measured =
       measure(models, default_estimators(), {QueryPolicy(0.3)}, Formulas::required, &options.effort, {});
   const Measurement again = measurement_from(from_json(to_json(to_value(measured))));
-  CHECK(to_json(rows_of(again, Criteria(options, 5))) == to_json(rows_of(measured, Criteria(options, 5))));
+  for (std::size_t k = 0; k < 5; ++k) {
+    CHECK(to_json(to_value(rows_of(again, options.criteria(5))[k])) == to_json(to_value(rows_of(measured, options.criteria(5))[k])));
+  }
 }
 
 }  // namespace freshsim::test

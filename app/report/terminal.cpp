@@ -1,28 +1,14 @@
-#include "app/cli/print.hpp"
+#include "app/report/terminal.hpp"
+
+#include <fmt/core.h>
+#include <unistd.h>
 
 #include <algorithm>
-#include <array>
+#include <cmath>
 #include <cstdlib>
 
-#include "app/cli/console.hpp"
-#include "model/strings.hpp"
-#include "io/output/csv.hpp"
-
-namespace freshsim::cli {
+namespace freshsim {
 namespace {
-
-struct Printer {
-  std::string_view name;
-  std::string (*print)(const Value&);
-};
-
-constexpr auto printers = std::to_array<Printer>({{"inspect", print_inspect},
-                                                  {"trace", print_trace},
-                                                  {"optimize", print_optimize},
-                                                  {"allocate", print_allocate},
-                                                  {"campaign", print_campaign},
-                                                  {"stress", print_stress},
-                                                  {"audit", print_audit}});
 
 std::size_t letters(const std::string& text) {
   return static_cast<std::size_t>(
@@ -30,20 +16,12 @@ std::size_t letters(const std::string& text) {
 }
 
 std::string coloured(const std::string& cell) {
-  static const bool wanted = output_is_terminal() && std::getenv("NO_COLOR") == nullptr;
+  static const bool wanted = isatty(STDOUT_FILENO) != 0 && std::getenv("NO_COLOR") == nullptr;
   const int colour = cell == "agree" ? 32 : cell == "disagree" ? 31 : cell == "inconclusive" ? 33 : 0;
   return wanted && colour != 0 ? fmt::format("\033[{}m{}\033[0m", colour, cell) : cell;
 }
 
 }  // namespace
-
-std::string render(const Report& report, const std::string& format) {
-  const Value& document = report.document;
-  if (format == "json") return to_json(document, true) + "\n";
-  if (format == "csv") return csv_table(report.rows());
-  const Printer* printer = find_named(printers, document["command"].text());
-  return printer != nullptr ? printer->print(document) : print_rows(document);
-}
 
 std::string aligned(const Table& table) {
   std::vector<std::vector<std::string>> lines = table.rows;
@@ -73,4 +51,9 @@ std::string footer(const Value& document) {
                      engine, to_json(run["seed"]), run["seconds"].number());
 }
 
-}  // namespace freshsim::cli
+std::string duration_text(double seconds) {
+  if (seconds < 100) return fmt::format("{:.0f} s", std::ceil(seconds));
+  return seconds < 6000 ? fmt::format("{:.0f} min", seconds / 60) : fmt::format("{:.1f} h", seconds / 3600);
+}
+
+}  // namespace freshsim

@@ -1,0 +1,3 @@
+#include "model/version.hpp"
+
+const char* freshsim::version() { return FRESHSIM_VERSION; }

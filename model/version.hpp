@@ -1,0 +1,7 @@
+#pragma once
+
+namespace freshsim {
+
+const char* version();
+
+}  // namespace freshsim

@@ -1,0 +1,50 @@
+#include "studies/options/options.hpp"
+
+#include <algorithm>
+
+#include "io/chains/load.hpp"
+#include "io/chains/raw_chain.hpp"
+#include "io/cpu_quota.hpp"
+#include "model/parallel.hpp"
+#include "sim/path_run.hpp"
+
+namespace freshsim {
+
+LoadedChain ChainOptions::open(const ChainArgument& argument, const Callbacks& callbacks) const {
+  if (!argument.given) return load_chain(argument.text, read, callbacks, folder);
+  return at_place(argument.text, [&] {
+    refuse_settings(read, "an array");
+    refuse_matrix_name(read, "an array");
+    return LoadedChain{finish_chain(*argument.given, read.transpose, callbacks), "array"};
+  });
+}
+
+std::optional<Chain> ChainOptions::assumed_chain(const Chain& source, const Callbacks& callbacks) const {
+  if (assume.text.empty()) return std::nullopt;
+  // An assumed chain is a fixed belief, which a sweep of the source's parameters must not move.
+  const ChainOptions fixed{folder, {read.format, read.transpose}};
+  return at_place("--assume", [&] { return aligned_with(fixed.open(assume, callbacks).chain, source); });
+}
+
+void EffortOptions::on_threads(const std::function<void()>& work) const {
+  const std::optional<std::size_t> quota = threads == 0 ? cpu_quota() : std::nullopt;
+  with_threads(quota ? std::min(*quota, threads_at_hand()) : threads, work);
+}
+
+Criteria Options::criteria(std::size_t tests) const {
+  return {alpha / static_cast<double>(std::max<std::size_t>(tests, 1)), effort.confidence,
+          precision_given || !effort.events ? std::optional(effort.precision) : std::nullopt, traits_of(score)};
+}
+
+const char* Options::engine_name() const {
+  return sim::choose_engine(scenario(QueryPolicy(1)), effort) == sim::EngineKind::vector ? "vector" : "reference";
+}
+
+std::vector<std::string> Options::input_files(std::span<const std::string> arguments) const {
+  std::vector<std::string> paths{policy, claims, sources, path_in(folder, assume.text)};
+  for (const std::string& argument : arguments) paths.push_back(path_in(folder, argument));
+  for (const Estimator& estimator : estimators) paths.push_back(estimator.rule->file());
+  return paths;
+}
+
+}  // namespace freshsim

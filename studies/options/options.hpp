@@ -1,0 +1,105 @@
+#pragma once
+
+#include <memory>
+
+#include "io/chains/read_chain.hpp"
+#include "studies/estimators/estimators.hpp"
+#include "validation/verdict.hpp"
+
+// Everything that a user can set, in the groups that commands share.
+namespace freshsim {
+
+struct RawChain;
+
+/// A CHAIN argument, or a chain that a program has handed over and that `text` only labels.
+struct ChainArgument {
+  std::string text;
+  std::shared_ptr<const RawChain> given{};
+};
+
+struct ChainOptions {
+  std::string folder;  ///< That relative paths start from.
+  ReadOptions read;
+  ChainArgument assume;
+
+  [[nodiscard]] LoadedChain open(const ChainArgument& argument, const Callbacks& callbacks) const;
+  /// The chain of `--assume`, with its states in the source's order.
+  [[nodiscard]] std::optional<Chain> assumed_chain(const Chain& source, const Callbacks& callbacks) const;
+};
+
+struct ScenarioOptions {
+  std::vector<Estimator> estimators;
+  std::vector<double> rates;
+  std::vector<double> state_rates;
+  std::vector<std::string> rated_states;  ///< The states of those rates. Empty: all, in order.
+  std::string policy;
+  Sampling sampling;
+  Channel channel;
+  Score score;
+  std::string queries_label = "poisson";
+  std::string delay_label = "none";
+
+  [[nodiscard]] Scenario scenario(QueryPolicy rates_by) const { return {std::move(rates_by), sampling, channel, score}; }
+};
+
+struct ClaimOptions {
+  std::string claims;
+  /// Claims from a program: the value of an estimator at a rate.
+  std::function<double(const std::string&, std::optional<double>)> formula;
+};
+
+struct EffortOptions {
+  sim::Effort effort;
+  bool precision_given = false;
+  bool max_events_given = false;
+  double alpha = 1e-3;
+  std::size_t threads = 0;
+
+  /// Runs `work` on the threads asked for; by default, one for each core that the process may use.
+  void on_threads(const std::function<void()>& work) const;
+};
+
+struct BudgetOptions {
+  std::optional<double> budget;
+  std::optional<double> min_rate;
+  std::optional<double> max_rate;
+  std::vector<double> weights;
+  std::string sources;
+  bool validate = false;
+};
+
+struct TraceOptions {
+  std::optional<double> until;
+  std::string start;
+};
+
+struct FamilyOptions {
+  std::string family = "ring";
+  State fewest_states = 3;
+  State most_states = 8;
+  std::size_t chains = 100;
+  std::optional<double> strength;
+  std::optional<double> mismatch;
+  bool search = false;
+  double search_low = 0.1;
+  double search_high = 10;
+};
+
+struct OutputOptions {
+  std::string out;
+  std::string plot;
+  bool dry_run = false;
+  std::string format = "table";
+};
+
+/// What the option table fills, for the command line, campaign files, C++ and Python alike.
+struct Options : ChainOptions, ScenarioOptions, ClaimOptions, EffortOptions, BudgetOptions, TraceOptions, FamilyOptions, OutputOptions {
+  /// `alpha` is shared evenly among `tests` comparisons, so it holds for the run whatever their dependence.
+  [[nodiscard]] Criteria criteria(std::size_t tests) const;
+  /// That paths run on, unless `--method` rules them out.
+  [[nodiscard]] const char* engine_name() const;
+  /// The paths of all that a run may read, with `arguments` beside the options' own. Some may not be files.
+  [[nodiscard]] std::vector<std::string> input_files(std::span<const std::string> arguments) const;
+};
+
+}  // namespace freshsim

@@ -1,0 +1,24 @@
+#pragma once
+
+#include "validation/verdict.hpp"
+
+namespace freshsim {
+
+/// The exit statuses.
+enum class Status { done = 0, disagreement = 1, bad_input = 2, inconclusive = 3, failure = 4, interrupted = 130 };
+
+/// An interruption outranks a disagreement, that a failure, and that a doubt.
+inline Status worse(Status a, Status b) {
+  for (const Status status : {Status::interrupted, Status::disagreement, Status::failure, Status::inconclusive}) {
+    if (a == status || b == status) return status;
+  }
+  return Status::done;
+}
+
+inline Status status_of(const Row& row) {
+  if (row.simulated && row.simulated->partial) return Status::interrupted;
+  if (row.is(Verdict::disagree)) return Status::disagreement;
+  return row.is(Verdict::inconclusive) ? Status::inconclusive : Status::done;
+}
+
+}  // namespace freshsim
