@@ -64,6 +64,11 @@ void run(const Tables& tables, Lanes& lanes, std::uint64_t steps, Tally& tally, 
     draw_events(lanes.streams, batch);
     move_source(tables, lanes, batch);
     const LaneTotals held = keep_time(batch, tally);
+    if (tables.marks_samples || trail != nullptr) {
+      carry(lanes.sampled, batch.sampled, true);
+      mark_samples(batch);
+      carry(lanes.sampled, batch.sampled, false);
+    }
     if (tables.has_clock) find_cycle_starts(batch);
     for (std::size_t plan = 0; plan < lanes.plans.size(); ++plan)
       score_plan(tables, plan, batch, held, lanes.plans[plan], tally.scores[plan]);

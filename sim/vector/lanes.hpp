@@ -36,11 +36,12 @@ struct Lanes {
   PerLane<std::int64_t> observed{};
   PerLane<std::int64_t> kind{};
   PerLane<double> age{};
+  PerLane<std::int64_t> sampled{};
   std::vector<PlanMemory> plans;
 };
 
-/// `batch_steps` events of each lane, step by step. Entry k describes a sojourn, and entry k + block_lanes
-/// what follows the event that ends it. That event is a query just if the state stays the same.
+/// `batch_steps` sojourns of each lane, step by step: entry k + block_lanes follows entry k. A producer fills
+/// `state`, `observed`, `kind`, `age`, `hold` and `sampled`, and scorers read nothing else.
 struct Batch {
   template <class T>
   using Column = std::array<T, batch_size + block_lanes>;
@@ -56,6 +57,8 @@ struct Batch {
   std::array<std::uint16_t, batch_size> cycle_starts;
   alignas(64) Column<double> hold;
   std::size_t cycle_count;
+  /// Not zero if the sojourn begins with a new sample. Filled only where Tables::marks_samples says so.
+  alignas(64) Column<std::int64_t> sampled;
 };
 
 /// Runs on the best instruction set at hand.

@@ -100,6 +100,18 @@ HWY_NOINLINE inline LaneTotals keep_time(Batch& batch, Tally& tally) {
   return held;
 }
 
+/// In this producer's tables, a query is the outcome that leaves the state as it is.
+HWY_INLINE void mark_samples(Batch& batch) {
+  for (std::size_t k = 0; k < batch_size; k += width) {
+    const auto query = hn::Eq(hn::Load(integers, &batch.state[k]), hn::Load(integers, &batch.state[k + block_lanes]));
+    hn::Store(hn::VecFromMask(integers, query), integers, &batch.sampled[k + block_lanes]);
+  }
+}
+
+HWY_INLINE auto begins_cycle(const std::int64_t* sampled) {
+  return hn::RebindMask(reals, hn::TestBit(hn::Load(integers, sampled), hn::Set(integers, 1)));
+}
+
 /// Lists the sojourns that begin a cycle.
 HWY_INLINE void find_cycle_starts(Batch& batch) {
   std::size_t count = 0;
@@ -107,7 +119,7 @@ HWY_INLINE void find_cycle_starts(Batch& batch) {
     std::uint64_t starts = 0;
     for (std::size_t k = 0; k < 64; k += width) {
       std::array<std::uint8_t, 8> mask{};
-      hn::StoreMaskBits(reals, hn::Eq(hn::Load(reals, &batch.age[first + k]), hn::Zero(reals)), mask.data());
+      hn::StoreMaskBits(reals, begins_cycle(&batch.sampled[first + k]), mask.data());
       starts |= std::uint64_t{mask[0]} << k;
     }
     for (; starts != 0; starts &= starts - 1)

@@ -49,7 +49,7 @@ struct ThresholdScorer {
 /// An Erlang clock is a threshold that is drawn afresh for each cycle.
 struct ClockScorer {
   HWY_INLINE ClockScorer(const ErlangClock& clock, Batch& batch, PlanMemory& memory)
-      : mode(clock.mode), drawn(batch.threshold.data()), current(memory.threshold.data()) {
+      : mode(clock.mode), sampled(batch.sampled.data()), drawn(batch.threshold.data()), current(memory.threshold.data()) {
     fill_erlang(memory.streams, clock.phases, batch.cycle_count, memory.pool);
     const std::size_t kept = memory.pool.size() - batch.cycle_count;
     const double mean_phase = 1 / clock.rate;
@@ -60,12 +60,13 @@ struct ClockScorer {
   HWY_INLINE Reals operator()(const Sojourn& now, std::size_t k) const {
     double* lanes = current + k % block_lanes;
     const Reals threshold =
-        hn::IfThenElse(hn::Eq(now.age, hn::Zero(reals)), hn::Load(reals, drawn + k), hn::Load(reals, lanes));
+        hn::IfThenElse(begins_cycle(sampled + k), hn::Load(reals, drawn + k), hn::Load(reals, lanes));
     hn::Store(threshold, reals, lanes);
     return now.two_stages(threshold, mode);
   }
 
   State mode;
+  const std::int64_t* sampled;
   const double* drawn;
   double* current;
 };

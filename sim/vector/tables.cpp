@@ -76,6 +76,7 @@ Tables::Tables(const System& simulated) : system(simulated) {
     const auto* staged = std::get_if<Staged>(&plan);
     stages.push_back(staged != nullptr ? pack_stages(*staged, policy) : std::vector<PackedStage>());
     has_clock = has_clock || std::holds_alternative<ErlangClock>(plan);
+    marks_samples = marks_samples || has_clock || (staged != nullptr && stages.back().empty());
   }
 }
 

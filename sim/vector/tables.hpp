@@ -49,6 +49,7 @@ struct Tables {
   /// For each plan; empty unless it is staged, with few kinds of cycle and few stages in a typical one.
   std::vector<std::vector<PackedStage>> stages;
   bool has_clock = false;
+  bool marks_samples = false;  ///< Some scorer must know where cycles begin.
 };
 
 }  // namespace freshsim::sim

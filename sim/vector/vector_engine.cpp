@@ -10,6 +10,7 @@ class VectorBlock final : public Block {
   VectorBlock(const Tables& tables, const PerLane<State>& starts, Key key) : tables_(tables), lanes_(key) {
     for (std::size_t lane = 0; lane < block_lanes; ++lane) {
       lanes_.state[lane] = lanes_.observed[lane] = starts[lane];
+      lanes_.sampled[lane] = 1;
       lanes_.kind[lane] = static_cast<std::int64_t>(slowest_kind(tables.system.scenario.policy, starts[lane]));
     }
     lanes_.plans.reserve(tables.system.plans.size());

@@ -74,7 +74,7 @@ void score_long_schedules(const Staged& plan, const Batch& batch, const std::int
     double sum = 0;
     for (std::size_t k = lane; k < batch_size; k += block_lanes) {
       const Schedule& schedule = plan.schedules[kind[k]];
-      if (batch.age[k] == 0) stage = 0;
+      if (batch.sampled[k] != 0) stage = 0;
       for (double done = 0;; ++stage) {
         const double until = std::clamp(schedule.end_of(stage) - batch.age[k], 0.0, batch.hold[k]);
         sum += (until - done) * static_cast<double>(schedule.values[stage] == batch.state[k]);
@@ -101,7 +101,7 @@ void mark_trail(const Batch& batch, Trail& trail) {
   for (std::size_t k = 0; k < batch_size; ++k) {
     const std::uint32_t lane = 1U << (k % block_lanes);
     trail.visited[batch.state[k]] |= lane;
-    answered |= batch.state[k] == batch.state[k + block_lanes] ? lane : 0;
+    answered |= batch.sampled[k + block_lanes] != 0 ? lane : 0;
   }
   trail.answered |= answered;
 }
