@@ -21,30 +21,23 @@ struct Format {
   Content content = Content::text;
 };
 
-template <RawChain (*read)(std::string_view)>
-RawChain plain(std::string_view content, const ReadOptions& /*options*/) {
-  return read(content);
+using PlainReader = RawChain (*)(std::string_view);
+using ReaderWithOptions = RawChain (*)(std::string_view, const ReadOptions&);
+
+template <Takes takes, PlainReader plain, ReaderWithOptions with_options>
+RawChain read_with(std::string_view content, [[maybe_unused]] const ReadOptions& options) {
+  if constexpr (takes == Takes::nothing) {
+    return plain(content);
+  } else {
+    return with_options(content, options);
+  }
 }
 
-// The first match wins, so formats with a signature come before those known by their shape.
 constexpr auto formats = std::to_array<Format>({
-    {"xlsx", is_xlsx, read_xlsx, Takes::matrix, Content::bytes},
-    {"npz", is_npz, read_npz, Takes::matrix, Content::bytes},
-    {"npy", is_npy, plain<read_npy>, Takes::nothing, Content::bytes},
-    {"mat", is_mat, read_mat, Takes::matrix, Content::bytes},
-    {"matrix-market", is_matrix_market, plain<read_matrix_market>},
-    {"drn", is_drn, plain<read_drn>},
-    {"storm", is_storm, plain<read_storm>},
-    {"mrmc", is_mrmc, plain<read_mrmc>},
-    {"prism", is_prism, plain<read_prism>},
-    {"matlab-sparse", is_matlab_sparse, plain<read_matlab_sparse>},
-    {"json", is_json, plain<read_json>},
-    {"latex", is_latex, plain<read_latex>},
-    {"edges", is_edge_list, plain<read_edge_list>},
-    {"paml", is_paml, plain<read_paml>},
-    {"printed", is_printed, plain<read_printed>},
-    {"code", is_code, read_code, Takes::matrix_and_settings},
-    {"table", [](std::string_view) { return true; }, plain<read_table>},
+#define FRESHSIM_FORMAT(id, name, content, takes) \
+  {name, is_##id, read_with<Takes::takes, read_##id, read_##id>, Takes::takes, Content::content},
+#include "io/chains/formats.def"
+#undef FRESHSIM_FORMAT
 });
 
 const Format* find_format(std::string_view content, Content kind, const ReadOptions& options) {

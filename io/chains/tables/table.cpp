@@ -21,6 +21,8 @@ RawChain read_with(std::string_view text, char separator) {
 
 }  // namespace
 
+bool is_table(std::string_view /*text*/) { return true; }
+
 RawChain read_table(std::string_view text) {
   const char separator = guess_separator(text);
   try {
