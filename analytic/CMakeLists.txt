@@ -1,5 +1,8 @@
 find_package(Boost 1.74 CONFIG REQUIRED)
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 
-freshsim_library(analytic)
-target_link_libraries(freshsim_analytic PUBLIC freshsim_model PRIVATE Eigen3::Eigen Boost::headers)
+freshsim_room(analytic USES model)
+target_link_libraries(freshsim_analytic PRIVATE Eigen3::Eigen Boost::headers)
+freshsim_light_folders(analytic paper)
+# Eigen's eigensolvers take as long to compile as the rest of their folder, and seldom change.
+set_source_files_properties(markov/spectrum.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

@@ -1,4 +1,4 @@
-# Compiler settings, and the helper that turns a folder into a library.
+# Compiler settings, and the helpers that turn a room into a library.
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
 endif()
@@ -30,14 +30,58 @@ if(FRESHSIM_FUZZ)
   add_compile_options(-fsanitize=fuzzer-no-link)
 endif()
 
-# freshsim_library(name) builds every .cpp below the current folder as freshsim_<name>.
-function(freshsim_library name)
-  file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
-  add_library(freshsim_${name} STATIC ${sources})
-  target_include_directories(freshsim_${name} PUBLIC ${PROJECT_SOURCE_DIR})
+set(CMAKE_UNITY_BUILD ${FRESHSIM_UNITY})
+# For code that no run spends its time in.
+set(FRESHSIM_LIGHT $<$<CONFIG:Release>:-O1>)
+
+# Lets a target, and those that link it, include "<folder>/...". The project's root is on no include path, so
+# a header from a room that a target does not link is not found.
+function(freshsim_offer_headers target folder)
+  set(view ${PROJECT_BINARY_DIR}/rooms/${folder})
+  file(MAKE_DIRECTORY ${view})
+  file(CREATE_LINK ${PROJECT_SOURCE_DIR}/${folder} ${view}/${folder} SYMBOLIC)
+  target_include_directories(${target} PUBLIC ${view})
 endfunction()
 
-# freshsim_embed(library folder ending names...) offers files of data/<folder> as "<library>/examples.inc".
+# Compiles the sources of each folder as one unit.
+function(freshsim_group_by_folder target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
+  get_target_property(sources ${target} SOURCES)
+  foreach(source ${sources})
+    cmake_path(GET source PARENT_PATH folder)
+    cmake_path(GET folder FILENAME group)
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+  endforeach()
+endfunction()
+
+# freshsim_room(name [USES rooms...] [FOLDERS folders...] [LIGHT]) builds every .cpp below the current folder,
+# or below those given, as freshsim_<name>.
+function(freshsim_room name)
+  cmake_parse_arguments(room "LIGHT" "" "USES;FOLDERS" ${ARGN})
+  set(patterns *.cpp)
+  if(room_FOLDERS)
+    list(TRANSFORM room_FOLDERS APPEND /*.cpp OUTPUT_VARIABLE patterns)
+  endif()
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${patterns})
+  add_library(freshsim_${name} STATIC ${sources})
+  freshsim_offer_headers(freshsim_${name} ${name})
+  freshsim_group_by_folder(freshsim_${name})
+  list(TRANSFORM room_USES PREPEND freshsim_)
+  target_link_libraries(freshsim_${name} PUBLIC ${room_USES})
+  if(room_LIGHT)
+    target_compile_options(freshsim_${name} PRIVATE ${FRESHSIM_LIGHT})
+  endif()
+endfunction()
+
+# Makes some folders of a room LIGHT. CMake names their units itself.
+function(freshsim_light_folders room)
+  foreach(folder ${ARGN})
+    set_source_files_properties(${CMAKE_CURRENT_BINARY_DIR}/CMakeFiles/freshsim_${room}.dir/Unity/unity_${folder}_cxx.cxx
+      PROPERTIES COMPILE_OPTIONS ${FRESHSIM_LIGHT})
+  endforeach()
+endfunction()
+
+# freshsim_embed(library folder ending names...) offers files of data/<folder> as "examples.inc".
 function(freshsim_embed library folder ending)
   set(examples "")
   foreach(name ${ARGN})
@@ -47,5 +91,5 @@ function(freshsim_embed library folder ending)
     set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${path})
   endforeach()
   file(CONFIGURE OUTPUT examples.inc CONTENT "${examples}")
-  target_include_directories(freshsim_${library} PRIVATE ${PROJECT_BINARY_DIR})
+  target_include_directories(freshsim_${library} PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 endfunction()

@@ -12,21 +12,24 @@ namespace {
 
 /// Periodic gaps count as Poisson ones here: the released keys give both a shape of 1.
 double shape_of(const Sampling& sampling) {
-  return match(sampling, [](PoissonQueries) { return 1.0; }, [](PeriodicQueries) { return 1.0; },
-               [](GammaQueries gamma) { return gamma.shape; });
+  return match(
+      sampling, [](PoissonQueries) { return 1.0; }, [](PeriodicQueries) { return 1.0; },
+      [](GammaQueries gamma) { return gamma.shape; });
 }
 
 }  // namespace
 
 double mean_delay(const Channel& channel) {
-  return match(channel, [](NoDelay) { return 0.0; }, [](FixedDelay delay) { return delay.time; },
-               [](ExponentialDelay delay) { return delay.mean; });
+  return match(
+      channel, [](NoDelay) { return 0.0; }, [](FixedDelay delay) { return delay.time; },
+      [](ExponentialDelay delay) { return delay.mean; });
 }
 
 double Scenario::reply_lag(double rate) const {
   const double mean = mean_delay(channel);
   // Under exponential delays P(age > a) is about exp(-rate a^2 / (2 mean)), while a is short of the mean.
-  return std::holds_alternative<ExponentialDelay>(channel) ? std::min(mean, std::sqrt(2 * mean / rate)) : mean;
+  return std::holds_alternative<ExponentialDelay>(channel) ? std::min(mean, std::sqrt(2 * mean / rate))
+                                                           : mean;
 }
 
 double Scenario::age_scale(double rate) const {
@@ -35,7 +38,11 @@ double Scenario::age_scale(double rate) const {
 }
 
 Key Scenario::key() const {
-  return policy.key().with(sampling.index()).with_real(shape_of(sampling)).with(channel.index()).with_real(mean_delay(channel));
+  return policy.key()
+      .with(sampling.index())
+      .with_real(shape_of(sampling))
+      .with(channel.index())
+      .with_real(mean_delay(channel));
 }
 
 void Scenario::check_fits(const Chain& chain) const {

@@ -34,8 +34,8 @@ using Channel = std::variant<NoDelay, FixedDelay, ExponentialDelay>;
 
 /// All that happens to a source: when it is sampled, how the samples travel, and what is scored.
 ///
-/// Each engine and each formula decides for itself what it serves. It takes a scenario apart with a structured
-/// binding and `match`, so that neither a new member nor a new alternative compiles unseen.
+/// Each engine and each formula decides for itself what it serves. It takes a scenario apart with a
+/// structured binding and `match`, so that neither a new member nor a new alternative compiles unseen.
 struct Scenario {
   QueryPolicy policy;
   Sampling sampling{};

@@ -32,7 +32,9 @@ struct Freshness {
 
 /// The time since the estimate was last right.
 struct Aoii {
-  static ScoreTraits traits() { return {"aoii", "mean age of incorrect information", false, 0, INFINITY, true}; }
+  static ScoreTraits traits() {
+    return {"aoii", "mean age of incorrect information", false, 0, INFINITY, true};
+  }
   bool operator==(const Aoii&) const = default;
 };
 

@@ -5,8 +5,8 @@
 #include <span>
 #include <vector>
 
-#include "model/scenario.hpp"
 #include "model/plan.hpp"
+#include "model/scenario.hpp"
 
 namespace freshsim::sim {
 

@@ -50,10 +50,11 @@ PathRun::PathRun(const System& system, const Effort& effort, const SurveyOrders&
       kind_(choose_engine(system.scenario, effort)),
       engine_(kind_ == EngineKind::vector ? vector_engine(system_) : reference_engine(system_)),
       ensemble_(*engine_,
-            Tally(scored_.plans.size(), uses_controls(system.chain, system.scenario, effort)
-                                            ? occupancy_cells(system.chain, system.scenario.policy)
-                                            : 0),
-            stream_key(system, effort.seed), kind_ == EngineKind::vector ? 1U << 26U : 1U << 22U, callbacks),
+                Tally(scored_.plans.size(), uses_controls(system.chain, system.scenario, effort)
+                                                ? occupancy_cells(system.chain, system.scenario.policy)
+                                                : 0),
+                stream_key(system, effort.seed), kind_ == EngineKind::vector ? 1U << 26U : 1U << 22U,
+                callbacks),
       survey_(sim::survey(system_, ensemble_, orders)) {}
 
 void PathRun::warm_up() {
@@ -61,7 +62,8 @@ void PathRun::warm_up() {
   if (!survey_.doubt.empty()) return ensemble_.reset();
   const std::uint64_t steps = warm_up_lengths * survey_.steps;
   const std::uint64_t lanes = lanes_for(effort_.planned_events(), steps);
-  for (std::size_t block = 0; ensemble_.lanes() < lanes; ++block) ensemble_.add_block(ensemble_.states(block % 2));
+  for (std::size_t block = 0; ensemble_.lanes() < lanes; ++block)
+    ensemble_.add_block(ensemble_.states(block % 2));
   // However few events are asked for, an interval rests on many cycles. The scouts show what those cost.
   const double scout_events = static_cast<double>(survey_.steps) * scout_count;
   const double time = total(survey_.scouts, &Tally::time);
@@ -79,15 +81,18 @@ Simulation PathRun::extend_to(double events, double planned) {
   double goal = std::max(events / lanes, static_cast<double>(fewest_steps_));
   if (!survey_.doubt.empty() && !effort_.events)
     goal = std::min(goal, 1e5);  // Only to have a number to show.
-  const bool whole = ensemble_.run(whole_batches(goal - static_cast<double>(ensemble_.steps())), planned / lanes);
+  const bool whole =
+      ensemble_.run(whole_batches(goal - static_cast<double>(ensemble_.steps())), planned / lanes);
   if (ensemble_.steps() == 0) throw Interrupted();
 
   const std::vector<Tally>& tallies = ensemble_.tallies();
   const Exposure exposure{Method::paths, total(tallies, &Tally::time), total(tallies, &Tally::queries), 0};
-  Simulation result = summarise(
-      system_, scored_,
-      {{tallies, ensemble_.steps()}, {survey_.scouts, survey_.steps}, ensemble_.steps() * ensemble_.lanes(), exposure},
-      rare_events_);
+  Simulation result = summarise(system_, scored_,
+                                {{tallies, ensemble_.steps()},
+                                 {survey_.scouts, survey_.steps},
+                                 ensemble_.steps() * ensemble_.lanes(),
+                                 exposure},
+                                rare_events_);
   result.doubt = survey_.doubt;
   result.partial = !whole;
   if (kind_ == EngineKind::vector) return result;

@@ -5,8 +5,8 @@
 #include "analytic/estimators/design.hpp"
 #include "analytic/paper/paper.hpp"
 #include "io/chains/load.hpp"
-#include "sim/reference/path.hpp"
 #include "sim/path_run.hpp"
+#include "sim/reference/path.hpp"
 
 namespace freshsim {
 namespace {
@@ -36,7 +36,8 @@ class Audit {
   /// An upper bound on the comparisons made.
   static constexpr std::size_t tests = 36;
 
-  Audit(const Options& options, const Callbacks& callbacks) : effort_(options.effort), callbacks_(callbacks), criteria_(options.criteria(tests)) {}
+  Audit(const Options& options, const Callbacks& callbacks)
+      : effort_(options.effort), callbacks_(callbacks), criteria_(options.criteria(tests)) {}
 
   /// A closed form must match the general formula to 1e-9, and the simulation within chance.
   void check(const std::string& result, Example& example, const std::string& spec, const QueryPolicy& policy,
@@ -73,9 +74,15 @@ class Audit {
     const sim::Estimate& simulated = measured.simulation->gains[0];
     const double margin = simulated.margin(criteria_.test_alpha);
     const bool fails = gain < -1e-9 || simulated.value < -margin;
-    conclude({"Theorem 3", example.name + ", gain of tau over me", std::nullopt, gain,
+    conclude({"Theorem 3",
+              example.name + ", gain of tau over me",
+              std::nullopt,
+              gain,
               {simulated.value, simulated.half_width(criteria_.confidence)},
-              fails ? Verdict::disagree : simulated.value > margin ? Verdict::agree : Verdict::inconclusive, false});
+              fails                      ? Verdict::disagree
+              : simulated.value > margin ? Verdict::agree
+                                         : Verdict::inconclusive,
+              false});
   }
 
   AuditResult found;
@@ -83,8 +90,8 @@ class Audit {
  private:
   Measurement measure_under(Example& example, const std::vector<Estimator>& estimators,
                             const QueryPolicy& policy) {
-    Measurement measured = measure(example.models, estimators, {policy}, Formulas::required,
-                                   &effort_, callbacks_.part(found.findings.size(), 18));
+    Measurement measured = measure(example.models, estimators, {policy}, Formulas::required, &effort_,
+                                   callbacks_.part(found.findings.size(), 18));
     if (measured.simulation->partial) throw Interrupted();
     return measured;
   }
@@ -92,12 +99,14 @@ class Audit {
   void add(const std::string& result, const std::string& where, const Measurement& measured,
            const Claim& claim, bool known_wrong) {
     const Row row = rows_of(measured, criteria_, {&claim, 1}).front();
-    conclude({result, where, claim.value, row.exact.value().value, row.simulated.value().value, row.judgement.value().verdict, known_wrong});
+    conclude({result, where, claim.value, row.exact.value().value, row.simulated.value().value,
+              row.judgement.value().verdict, known_wrong});
   }
 
   void conclude(Finding finding) {
     if (finding.verdict == Verdict::inconclusive) found.status = worse(found.status, Status::inconclusive);
-    if (finding.verdict == (finding.known_error ? Verdict::agree : Verdict::disagree)) found.status = Status::disagreement;
+    if (finding.verdict == (finding.known_error ? Verdict::agree : Verdict::disagree))
+      found.status = Status::disagreement;
     found.findings.push_back(std::move(finding));
   }
 

@@ -5,11 +5,19 @@
 namespace freshsim {
 
 /// The exit statuses.
-enum class Status { done = 0, disagreement = 1, bad_input = 2, inconclusive = 3, failure = 4, interrupted = 130 };
+enum class Status {
+  done = 0,
+  disagreement = 1,
+  bad_input = 2,
+  inconclusive = 3,
+  failure = 4,
+  interrupted = 130
+};
 
 /// An interruption outranks a disagreement, that a failure, and that a doubt.
 inline Status worse(Status a, Status b) {
-  for (const Status status : {Status::interrupted, Status::disagreement, Status::failure, Status::inconclusive}) {
+  for (const Status status :
+       {Status::interrupted, Status::disagreement, Status::failure, Status::inconclusive}) {
     if (a == status || b == status) return status;
   }
   return Status::done;

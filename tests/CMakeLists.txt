@@ -2,14 +2,18 @@ find_package(doctest REQUIRED)
 find_package(hwy 1.0 CONFIG REQUIRED)
 
 add_library(freshsim_coverage STATIC support/coverage.cpp support/hunt.cpp support/hunt_cases.cpp)
-target_link_libraries(freshsim_coverage PUBLIC freshsim_validation)
+target_link_libraries(freshsim_coverage PUBLIC freshsim_app)
+target_compile_options(freshsim_coverage PRIVATE ${FRESHSIM_LIGHT})
+freshsim_offer_headers(freshsim_coverage tests)
 
 file(GLOB sources CONFIGURE_DEPENDS */*_test.cpp)
+set_source_files_properties(support/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 add_executable(unit_tests support/main.cpp support/helpers.cpp support/oracle.cpp ${sources})
 target_compile_definitions(unit_tests PRIVATE FRESHSIM_SAMPLES="${CMAKE_CURRENT_SOURCE_DIR}/samples"
   DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
 target_compile_options(unit_tests PRIVATE -O1)
 target_link_libraries(unit_tests PRIVATE freshsim_coverage doctest::doctest hwy::hwy)
+freshsim_group_by_folder(unit_tests)
 foreach(source ${sources})
   file(RELATIVE_PATH name ${CMAKE_CURRENT_SOURCE_DIR} ${source})
   add_test(NAME ${name} COMMAND unit_tests --source-file=*${name})
@@ -17,6 +21,7 @@ endforeach()
 
 # These sources are built by other means. Naming them here gives the linter their compile commands.
 add_library(linted_only OBJECT EXCLUDE_FROM_ALL fuzz/readers.cpp package/consumer/main.cpp)
+set_target_properties(linted_only PROPERTIES UNITY_BUILD OFF)
 target_link_libraries(linted_only PRIVATE freshsim_api)
 
 if(FRESHSIM_PYTHON)

@@ -168,8 +168,7 @@ class MethodChoice {
     const double event_rate = static_cast<double>(result.events) / result.time;
     double error = INFINITY;
     for (const sim::Estimate& value : result.values) error = std::min(error, value.standard_error);
-    const double scale =
-        traits_.scale(system_.scenario.age_scale(slowest_rate()));
+    const double scale = traits_.scale(system_.scenario.age_scale(slowest_rate()));
     for (const Band& band : bounds_.seldom_visited(result.time, error / scale)) {
       if (scale * band.probability < std::min(error, effort_.precision) / 16) continue;
       Outlook& outlook = result.outlook;
@@ -244,8 +243,7 @@ bool passes_safeguards(Models& models, const Scenario& scenario, const sim::Simu
   if (!run.doubt.empty()) return false;
   const double cycles = run.query_rate.value * run.time;
   // With under a period for each lane, a phase that they shared is a bias.
-  if (scenario.sampling != Sampling() && cycles < static_cast<double>(run.query_rate.lanes))
-    return false;
+  if (scenario.sampling != Sampling() && cycles < static_cast<double>(run.query_rate.lanes)) return false;
   const RareEventBounds bounds(models.chain(), models.metastability(), scenario);
   const Plan unknown = Threshold{INFINITY, 0};
   return std::all_of(run.values.begin(), run.values.end(), [&](const sim::Estimate& stored) {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "analytic/markov/analysis.hpp"
 #include "analytic/estimators/estimator.hpp"
+#include "analytic/markov/analysis.hpp"
 #include "validation/rare_events.hpp"
 
 namespace freshsim {

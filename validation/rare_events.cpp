@@ -140,7 +140,8 @@ void RareEventBounds::widen_aoii(sim::Estimate& estimate, const sim::Exposure& e
   const double wait = paces_.front().age_scale;
   // An estimate that replies do not put right can stay wrong for a whole visit.
   const double longest = exposure.longest_spell > lifetimes * wait ? exposure.longest_spell : wait;
-  const double time = paths || scenario_.policy.is_uniform() ? exposure.time : exposure.cycles / slowest_rate_;
+  const double time =
+      paths || scenario_.policy.is_uniform() ? exposure.time : exposure.cycles / slowest_rate_;
   const auto allow_for = [&](double rate, double area) {
     if (rate * time >= enough_visits) return;
     estimate.resolution = std::max(estimate.resolution, area * std::min(rate / missed_events, weight / time));
@@ -177,8 +178,9 @@ sim::RareEvents RareEventBounds::for_run(double largest_weight) const {
       (this->*widen)(estimate, exposure, largest_weight);
     };
   };
-  const auto widen_value = match(scenario_.score, [](Freshness) { return &RareEventBounds::widen_freshness; },
-                                 [](Aoii) { return &RareEventBounds::widen_aoii; });
+  const auto widen_value = match(
+      scenario_.score, [](Freshness) { return &RareEventBounds::widen_freshness; },
+      [](Aoii) { return &RareEventBounds::widen_aoii; });
   return {with(widen_value), with(&RareEventBounds::widen_query_rate)};
 }
 

@@ -11,6 +11,7 @@ struct WeightedStarts {
 };
 
 /// Where independent cycles begin. Empty if the law of the samples is out of reach.
-std::optional<WeightedStarts> start_law(analytic::Analysis& source, const Scenario& scenario, double jump_rate);
+std::optional<WeightedStarts> start_law(analytic::Analysis& source, const Scenario& scenario,
+                                        double jump_rate);
 
 }  // namespace freshsim

@@ -31,10 +31,10 @@ Ruling judge(const Measurement& measurement, const sim::Estimate& estimate, std:
                         std::abs(difference), difference > 0 ? "above" : "below", tolerance)};
   }
   const double exact = measurement.exact_query_rate.value_or(NAN);
-  if (!measurement.rate &&
-      std::abs(exact - run.query_rate.value) > run.query_rate.margin(criteria.test_alpha) + formula_error * exact) {
-    return {Verdict::disagree,
-            fmt::format("the exact query rate is {:.6g}, and the simulated one {:.6g}", exact, run.query_rate.value)};
+  if (!measurement.rate && std::abs(exact - run.query_rate.value) >
+                               run.query_rate.margin(criteria.test_alpha) + formula_error * exact) {
+    return {Verdict::disagree, fmt::format("the exact query rate is {:.6g}, and the simulated one {:.6g}",
+                                           exact, run.query_rate.value)};
   }
   return {doubt.empty() ? Verdict::agree : Verdict::inconclusive, doubt};
 }
@@ -43,12 +43,14 @@ Ruling judge(const Measurement& measurement, const sim::Estimate& estimate, std:
 Ruling judge_claim(const Claim& claim, std::optional<double> exact, double scale, Ruling simulated) {
   const double gap = claim.value - exact.value_or(claim.value);
   if (const double allowed = claim.rounding + formula_error * scale; std::abs(gap) > allowed) {
-    return {Verdict::disagree, fmt::format("the claim is {:.2g} {} the exact value; its rounding explains at most {:.2g}",
-                                           std::abs(gap), gap > 0 ? "above" : "below", allowed)};
+    return {Verdict::disagree,
+            fmt::format("the claim is {:.2g} {} the exact value; its rounding explains at most {:.2g}",
+                        std::abs(gap), gap > 0 ? "above" : "below", allowed)};
   }
   if (!simulated.reason.empty() || claim.rounding < scale / 2) return simulated;
   return {Verdict::inconclusive,
-          fmt::format("the claim {} has too few digits to be tested; give more, such as {:.3f}", claim.value, claim.value)};
+          fmt::format("the claim {} has too few digits to be tested; give more, such as {:.3f}", claim.value,
+                      claim.value)};
 }
 
 Row::Simulated simulated_part(const CheckedSimulation& run, std::size_t index, const Criteria& criteria) {
@@ -57,9 +59,17 @@ Row::Simulated simulated_part(const CheckedSimulation& run, std::size_t index, c
     return Row::Interval{of.value, run.doubt.empty() ? of.half_width(criteria.confidence) : INFINITY};
   };
   Row::Interval value = interval(run.values[index]);
-  value.half_width = std::min(value.half_width, std::max(value.value - criteria.score.low, criteria.score.high - value.value));
-  return {value, interval(run.gains[index]), interval(run.query_rate), run.time, run.events, run.stage_transitions,
-          run.partial, run.method, run.note};
+  value.half_width = std::min(value.half_width,
+                              std::max(value.value - criteria.score.low, criteria.score.high - value.value));
+  return {value,
+          interval(run.gains[index]),
+          interval(run.query_rate),
+          run.time,
+          run.events,
+          run.stage_transitions,
+          run.partial,
+          run.method,
+          run.note};
 }
 
 void add_judgement(Row& row, const Measurement& measurement, std::size_t index, const Criteria& criteria,
@@ -69,7 +79,8 @@ void add_judgement(Row& row, const Measurement& measurement, std::size_t index, 
   const std::optional<double> exact = measurement.exact[index];
   const std::optional<double> target = claim ? claim->value : exact;
   const double scale = criteria.score.scale(exact.value_or(estimate.value));
-  const double tolerance = estimate.margin(criteria.test_alpha) + formula_error * scale + (claim ? claim->rounding : 0);
+  const double tolerance =
+      estimate.margin(criteria.test_alpha) + formula_error * scale + (claim ? claim->rounding : 0);
   Ruling ruling = judge(measurement, estimate, target, tolerance, criteria);
   if (claim) ruling = judge_claim(*claim, exact, scale, std::move(ruling));
   row.judgement = {ruling.verdict, target.value_or(NAN) - estimate.value,
@@ -80,20 +91,23 @@ void add_judgement(Row& row, const Measurement& measurement, std::size_t index, 
 
 }  // namespace
 
-std::vector<Row> rows_of(const Measurement& measurement, const Criteria& criteria, std::span<const Claim> claims) {
+std::vector<Row> rows_of(const Measurement& measurement, const Criteria& criteria,
+                         std::span<const Claim> claims) {
   std::vector<Row> rows;
   for (std::size_t index = 0; index < measurement.estimators.size(); ++index) {
     Row& row = rows.emplace_back(Row{measurement.estimators[index], measurement.rate});
     const double exact = measurement.exact[index].value_or(NAN);
     if (criteria.judged || !measurement.simulation)
-      row.exact = {exact, exact / measurement.exact_baseline.value_or(NAN) - 1, measurement.exact_query_rate.value_or(NAN)};
+      row.exact = {exact, exact / measurement.exact_baseline.value_or(NAN) - 1,
+                   measurement.exact_query_rate.value_or(NAN)};
     if (!measurement.simulation) continue;
     row.simulated = simulated_part(*measurement.simulation, index, criteria);
     const Caveat doubt = criteria.caveat_of(*measurement.simulation, measurement.simulation->values[index]);
     row.reason = doubt.reason;
     row.suggested_events = doubt.events;
     if (criteria.judged)
-      add_judgement(row, measurement, index, criteria, claims.empty() ? std::nullopt : std::optional(claims[index]));
+      add_judgement(row, measurement, index, criteria,
+                    claims.empty() ? std::nullopt : std::optional(claims[index]));
   }
   return rows;
 }

@@ -57,8 +57,10 @@ struct Row {
   [[nodiscard]] bool is(Verdict verdict) const { return judgement && judgement->verdict == verdict; }
 };
 
-/// A row for each estimator. With `claims`, one for each estimator, those are judged and not the exact values.
-std::vector<Row> rows_of(const Measurement& measurement, const Criteria& criteria, std::span<const Claim> claims = {});
+/// A row for each estimator. With `claims`, one for each estimator, those are judged and not the exact
+/// values.
+std::vector<Row> rows_of(const Measurement& measurement, const Criteria& criteria,
+                         std::span<const Claim> claims = {});
 
 /// The comparisons that judging one scenario takes: the query rate is one more, where a policy decides it.
 inline std::size_t tests_for(std::size_t estimators, bool uniform) { return estimators + (uniform ? 0 : 1); }

@@ -2,9 +2,9 @@
 
 #include <map>
 
-#include "analytic/formulas/exact.hpp"
 #include "analytic/estimators/stages.hpp"
 #include "analytic/estimators/threshold.hpp"
+#include "analytic/formulas/exact.hpp"
 #include "model/parallel.hpp"
 #include "model/strings.hpp"
 
@@ -49,11 +49,13 @@ Schedule best_values(Analysis& analysis, State observed, const AgeLaw& law, std:
 }
 
 Schedule best_stages(Analysis& analysis, State observed, const AgeLaw& law, std::size_t stages) {
-  return best_stages(*analysis.profile(observed, law.horizon()), law, stages, analysis.map(observed, law.horizon()));
+  return best_stages(*analysis.profile(observed, law.horizon()), law, stages,
+                     analysis.map(observed, law.horizon()));
 }
 
 Plan design(Analysis& analysis, const Estimator& estimator, const Scenario& scenario) {
-  return at_place("estimator " + in_quotes(estimator.label), [&] { return estimator.rule->design(analysis, scenario); });
+  return at_place("estimator " + in_quotes(estimator.label),
+                  [&] { return estimator.rule->design(analysis, scenario); });
 }
 
 }  // namespace freshsim::analytic

@@ -26,7 +26,9 @@ class EstimatorRule {
   /// The file that the plan comes from, if any.
   [[nodiscard]] virtual std::string file() const { return ""; }
   /// If the rule chooses one threshold for all states to suit the query rates: the same rule with it fixed.
-  [[nodiscard]] virtual std::shared_ptr<const EstimatorRule> with_threshold(double /*time*/) const { return nullptr; }
+  [[nodiscard]] virtual std::shared_ptr<const EstimatorRule> with_threshold(double /*time*/) const {
+    return nullptr;
+  }
 };
 
 /// A rule that gives each kind of cycle a schedule of its own. It needs no engine code and no formula.

@@ -39,10 +39,13 @@ std::vector<double> gamma_marks(double shape, double rate) {
 }
 
 // With no delay, the density is mu P(gap > age).
-AgeLaw undelayed(double mu, PeriodicQueries /*gaps*/) { return {[mu](double) { return mu; }, {0, 1 / mu}}; }
+AgeLaw undelayed(double mu, PeriodicQueries /*gaps*/) {
+  return {[mu](double) { return mu; }, {0, 1 / mu}};
+}
 
 AgeLaw undelayed(double mu, PoissonQueries /*gaps*/) {
-  return {[mu](double age) { return mu * std::exp(-mu * age); }, {0, 4 / mu, 10 / mu, 20 / mu, lifetimes / mu}};
+  return {[mu](double age) { return mu * std::exp(-mu * age); },
+          {0, 4 / mu, 10 / mu, 20 / mu, lifetimes / mu}};
 }
 
 AgeLaw undelayed(double mu, GammaQueries gaps) {
@@ -122,9 +125,10 @@ AgeLaw shifted(AgeLaw law, double shift) {
 
 AgeLaw age_law(double mu, const Sampling& sampling, const Channel& channel) {
   const auto through_channel = [&](auto gaps) {
-    return match(channel, [&](NoDelay) { return undelayed(mu, gaps); },
-                 [&](FixedDelay delay) { return shifted(undelayed(mu, gaps), delay.time); },
-                 [&](ExponentialDelay delay) { return overtaking(mu, gaps, delay.mean); });
+    return match(
+        channel, [&](NoDelay) { return undelayed(mu, gaps); },
+        [&](FixedDelay delay) { return shifted(undelayed(mu, gaps), delay.time); },
+        [&](ExponentialDelay delay) { return overtaking(mu, gaps, delay.mean); });
   };
   return std::visit(through_channel, sampling);
 }

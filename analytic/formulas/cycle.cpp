@@ -7,14 +7,15 @@ namespace freshsim::analytic {
 namespace {
 
 /// A cycle outlasts this many mean lengths with a chance of 2e-16.
-constexpr double lifetimes = 36;
+constexpr double cycle_lifetimes = 36;
 
 }  // namespace
 
-ScheduledCycle::ScheduledCycle(const Dynamics& dynamics, State observed, const Schedule& schedule, double lowest_rate)
+ScheduledCycle::ScheduledCycle(const Dynamics& dynamics, State observed, const Schedule& schedule,
+                               double lowest_rate)
     : observed_(observed), schedule_(schedule) {
   const auto& times = schedule.times;
-  laws_.resize(std::upper_bound(times.begin(), times.end(), lifetimes / lowest_rate) - times.begin(),
+  laws_.resize(std::upper_bound(times.begin(), times.end(), cycle_lifetimes / lowest_rate) - times.begin(),
                dynamics.size());
   if (laws_.rows() == 0) return;
   Row law = dynamics.row_at(observed, times[0]);
@@ -28,7 +29,7 @@ ScheduledCycle::ScheduledCycle(const Dynamics& dynamics, State observed, const S
 double ScheduledCycle::fresh_share(const Matrix& resolvent, double mu) const {
   const std::vector<State>& values = schedule_.values;
   double share = resolvent(observed_, values[0]);
-  for (Index k = 0; k < laws_.rows() && mu * schedule_.times[k] <= lifetimes; ++k) {
+  for (Index k = 0; k < laws_.rows() && mu * schedule_.times[k] <= cycle_lifetimes; ++k) {
     share += std::exp(-mu * schedule_.times[k]) *
              laws_.row(k).dot(resolvent.col(values[k + 1]) - resolvent.col(values[k]));
   }

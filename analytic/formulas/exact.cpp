@@ -48,8 +48,9 @@ void score_freshness(const Dynamics& dynamics, const Group& group, const Matrix&
   }
   for_each_in_parallel(group.size(), [&](std::size_t k) {
     const CycleKind& kind = group[k];
-    out[kind.index] = ScheduledCycle(dynamics, kind.observed, schedule_of(plan, kind.observed, kind.index), mu)
-                          .fresh_share(next, mu);
+    out[kind.index] =
+        ScheduledCycle(dynamics, kind.observed, schedule_of(plan, kind.observed, kind.index), mu)
+            .fresh_share(next, mu);
   });
 }
 
@@ -80,17 +81,16 @@ ExactValues poisson_values(Analysis& source, const QueryPolicy& policy, const Sc
   const std::vector<Group> groups = group_by_rate(kinds, size);
   std::vector<PerKind> scores(plans.size(), PerKind(kinds.size()));
   std::vector<Row> next_rows(kinds.size());
-  const bool aoii = match(metric, [](Freshness) { return false; }, [](Aoii) { return true; });
-  for_each_in_parallel(aoii && policy.is_uniform() ? 0 : groups.size(),
-                       [&](std::size_t index) {
-                         source.callbacks().stop_if_interrupted();
-                         const Matrix next = resolvent(dynamics.rates(), groups[index].front().rate);
-                         for (const CycleKind& kind : groups[index])
-                           next_rows[kind.index] = next.row(kind.observed);
-                         for (std::size_t plan = 0; !aoii && plan < plans.size(); ++plan) {
-                           score_freshness(dynamics, groups[index], next, plans[plan], scores[plan]);
-                         }
-                       });
+  const bool aoii = match(
+      metric, [](Freshness) { return false; }, [](Aoii) { return true; });
+  for_each_in_parallel(aoii && policy.is_uniform() ? 0 : groups.size(), [&](std::size_t index) {
+    source.callbacks().stop_if_interrupted();
+    const Matrix next = resolvent(dynamics.rates(), groups[index].front().rate);
+    for (const CycleKind& kind : groups[index]) next_rows[kind.index] = next.row(kind.observed);
+    for (std::size_t plan = 0; !aoii && plan < plans.size(); ++plan) {
+      score_freshness(dynamics, groups[index], next, plans[plan], scores[plan]);
+    }
+  });
   for (std::size_t plan = 0; aoii && plan < plans.size(); ++plan) {
     scores[plan] = score_aoii(source, kinds, plans[plan]);
   }
@@ -134,8 +134,12 @@ double renewal_freshness(Analysis& source, const AgeLaw& law, const Plan& plan) 
 
 bool has_markov_cycles(const Scenario& scenario) {
   [[maybe_unused]] const auto& [any_policy, sampling, channel, any_score] = scenario;
-  return match(sampling, [](PoissonQueries) { return true; }, [](PeriodicQueries) { return false; }, [](GammaQueries) { return false; }) &&
-         match(channel, [](NoDelay) { return true; }, [](FixedDelay) { return false; }, [](ExponentialDelay) { return false; });
+  return match(
+             sampling, [](PoissonQueries) { return true; }, [](PeriodicQueries) { return false; },
+             [](GammaQueries) { return false; }) &&
+         match(
+             channel, [](NoDelay) { return true; }, [](FixedDelay) { return false; },
+             [](ExponentialDelay) { return false; });
 }
 
 ExactValues exact_values(Analysis& source, const Scenario& scenario, std::span<const Plan> plans) {
@@ -146,7 +150,8 @@ ExactValues exact_values(Analysis& source, const Scenario& scenario, std::span<c
   } else if (scenario.policy.is_uniform()) {
     result.query_rate = scenario.policy.rate(0);
     const AgeLaw law = age_law(scenario.policy.rate(0), scenario.sampling, scenario.channel);
-    const bool follows_age = match(scenario.score, [](Freshness) { return true; }, [](Aoii) { return false; });
+    const bool follows_age = match(
+        scenario.score, [](Freshness) { return true; }, [](Aoii) { return false; });
     for (std::size_t k = 0; law.is_exact && follows_age && k < plans.size(); ++k) {
       result.values[k] = renewal_freshness(source, law, plans[k]);
     }

@@ -34,8 +34,9 @@ Matrix fractional_resolvent(const Dynamics& dynamics, double shape, double rate)
 
 /// Of the gamma law of a gap. Infinite if every gap is the same.
 double gap_shape(const Sampling& sampling) {
-  return match(sampling, [](PoissonQueries) { return 1.0; }, [](PeriodicQueries) -> double { return INFINITY; },
-               [](GammaQueries gaps) { return gaps.shape; });
+  return match(
+      sampling, [](PoissonQueries) { return 1.0; }, [](PeriodicQueries) -> double { return INFINITY; },
+      [](GammaQueries gaps) { return gaps.shape; });
 }
 
 /// Rows `starts` of the mean of P(T), for a gap T between queries.

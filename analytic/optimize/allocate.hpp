@@ -2,9 +2,9 @@
 
 #include <span>
 
+#include "analytic/estimators/estimator.hpp"
 #include "analytic/optimize/budget.hpp"
 #include "model/callbacks.hpp"
-#include "analytic/estimators/estimator.hpp"
 
 namespace freshsim::analytic {
 

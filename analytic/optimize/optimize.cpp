@@ -4,17 +4,18 @@
 #include <cmath>
 #include <utility>
 
-#include "analytic/optimize/decision_process.hpp"
 #include "analytic/estimators/design.hpp"
 #include "analytic/formulas/exact.hpp"
+#include "analytic/optimize/decision_process.hpp"
 
 namespace freshsim::analytic {
 namespace {
 
-/// A policy between `within_budget`, which fits the target, and `over_budget`, which does not, that spends just the
-/// target. States change over one by one. The one that would cross the target draws between its two rates.
-Choices spend_exactly(const DecisionProcess& process, const Choices& within_budget, const Choices& over_budget,
-                      double target) {
+/// A policy between `within_budget`, which fits the target, and `over_budget`, which does not, that spends
+/// just the target. States change over one by one. The one that would cross the target draws between its two
+/// rates.
+Choices spend_exactly(const DecisionProcess& process, const Choices& within_budget,
+                      const Choices& over_budget, double target) {
   const auto with_first = [&](std::size_t count) {
     Choices policy = within_budget;
     std::copy_n(over_budget.begin(), count, policy.begin());
@@ -79,7 +80,8 @@ class Optimiser {
       if (process.evaluate(within_budget).query_rate > target)
         over_budget = std::exchange(within_budget, nearer(within_budget, 64 * spare));
       const OptimalPolicy found =
-          exact(estimator, over_budget.empty() ? within_budget : spend_exactly(process, within_budget, over_budget, target));
+          exact(estimator, over_budget.empty() ? within_budget
+                                               : spend_exactly(process, within_budget, over_budget, target));
       if (found.query_rate > budget_.total) continue;
       if (found.mbf > best.mbf) best = found;
       break;
@@ -114,8 +116,9 @@ class Optimiser {
     const Plan plan = design(analysis_, estimator, {result.policy});
     const auto* threshold = std::get_if<Threshold>(&plan);
     result.mbf = value_of(estimator, result.policy).values[0].value();
-    result.upper_bound =
-        (threshold != nullptr ? with_threshold(std::log(threshold->time)) : solve({estimator.label, martingale_rule()})).upper_bound;
+    result.upper_bound = (threshold != nullptr ? with_threshold(std::log(threshold->time))
+                                               : solve({estimator.label, martingale_rule()}))
+                             .upper_bound;
     return result;
   }
 

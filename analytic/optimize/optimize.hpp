@@ -1,8 +1,8 @@
 #pragma once
 
+#include "analytic/estimators/estimator.hpp"
 #include "analytic/markov/analysis.hpp"
 #include "analytic/optimize/budget.hpp"
-#include "analytic/estimators/estimator.hpp"
 #include "model/policy.hpp"
 
 namespace freshsim::analytic {

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <numeric>
 
-#include "analytic/formulas/cycle.hpp"
 #include "analytic/estimators/design.hpp"
+#include "analytic/formulas/cycle.hpp"
 #include "model/limits.hpp"
 #include "model/parallel.hpp"
 
@@ -117,8 +117,7 @@ FreshTable::FreshTable(Analysis& analysis, const Estimator& estimator, const Rat
   for_each_in_parallel(states.size(), [&](std::size_t index) {
     const State state = states[index];
     std::vector<Schedule> schedules{schedule_of(plan, state, state)};
-    if (has_kinks_)
-      schedules = ScheduleSet(analysis, *rule, state, grid).schedules;
+    if (has_kinks_) schedules = ScheduleSet(analysis, *rule, state, grid).schedules;
     tables_[state].clear();
     for (const Schedule& schedule : schedules) {
       const ScheduledCycle cycle(dynamics, state, schedule, grid.rate(0));

@@ -1,9 +1,9 @@
 #pragma once
 
+#include "analytic/estimators/estimator.hpp"
 #include "analytic/markov/analysis.hpp"
 #include "analytic/markov/matrix.hpp"
 #include "analytic/optimize/rate_grid.hpp"
-#include "analytic/estimators/estimator.hpp"
 
 namespace freshsim::analytic {
 

@@ -2,9 +2,9 @@
 
 #include <memory>
 
+#include "analytic/estimators/estimator.hpp"
 #include "analytic/markov/analysis.hpp"
 #include "analytic/optimize/rate_grid.hpp"
-#include "analytic/estimators/estimator.hpp"
 
 namespace freshsim::analytic {
 

@@ -2,8 +2,8 @@
 #include <cmath>
 #include <numeric>
 
-#include "analytic/paper/paper.hpp"
 #include "analytic/markov/profile.hpp"
+#include "analytic/paper/paper.hpp"
 
 namespace freshsim::analytic::paper {
 namespace {

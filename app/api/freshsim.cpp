@@ -2,9 +2,9 @@
 
 #include <mutex>
 
+#include "app/commands/commands.hpp"
 #include "io/chains/raw_chain.hpp"
 #include "model/limits.hpp"
-#include "app/commands/commands.hpp"
 #include "model/version.hpp"
 
 namespace freshsim {

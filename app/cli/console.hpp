@@ -14,6 +14,4 @@ Callbacks console_callbacks();
 void print_result(std::string_view text);
 void print_message(std::string_view kind, std::string_view text);
 
-
-
 }  // namespace freshsim::cli

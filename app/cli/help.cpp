@@ -17,7 +17,9 @@ Estimators:
 )";
   for (const EstimatorInfo& info : estimator_table())
     text += fmt::format("  {:<28}{}\n", std::string(info.name).append(info.parameters), info.summary);
-  return text + "\nExit status: 0 done, 1 a value disagrees, 2 bad input, 3 inconclusive, 4 another failure, 130 interrupted.\n";
+  return text +
+         "\nExit status: 0 done, 1 a value disagrees, 2 bad input, 3 inconclusive, 4 another failure, 130 "
+         "interrupted.\n";
 }
 
 std::string synopsis(const OptionInfo& option) {
@@ -42,7 +44,7 @@ std::string general_help() {
   return text + fmt::format(
                     "\n{}\nExample: freshsim validate example:bdc4 --rate 0.3\nMore: freshsim COMMAND "
                     "--help, freshsim --version\n",
-notes());
+                    notes());
 }
 
 std::string command_help(const Command& command) {

@@ -41,7 +41,9 @@ Status run(const std::vector<std::string>& words, const Command* replacement) {
   request.callbacks = console_callbacks();
   const Report report = run_command(command, request);
   const std::string& format = request.options.format;
-  print_result(format == "json" ? to_json(report.document, true) + "\n" : format == "csv" ? csv_table(report.rows()) : command.print(report.document));
+  print_result(format == "json"  ? to_json(report.document, true) + "\n"
+               : format == "csv" ? csv_table(report.rows())
+                                 : command.print(report.document));
   return report.status;
 }
 

@@ -11,11 +11,19 @@ Report run_audit(const Request& request) {
   const AuditResult audit = audit_paper(options, request.callbacks);
   Value::List rows;
   for (const Finding& found : audit.findings) {
-    rows.push_back(object({{"result", found.result}, {"case", found.example}, {"closed_form", found.closed_form},
-                           {"exact", found.exact}, {"estimate", found.simulated.value}, {"half_width", found.simulated.half_width},
-                           {"verdict", verdict_name(found.verdict)}, {"known_error", found.known_error}}));
+    rows.push_back(object({{"result", found.result},
+                           {"case", found.example},
+                           {"closed_form", found.closed_form},
+                           {"exact", found.exact},
+                           {"estimate", found.simulated.value},
+                           {"half_width", found.simulated.half_width},
+                           {"verdict", verdict_name(found.verdict)},
+                           {"known_error", found.known_error}}));
   }
-  return {object({{"run", engine_field(options)}, {"confidence", options.effort.confidence}, {"alpha", options.alpha}, {"results", rows}}),
+  return {object({{"run", engine_field(options)},
+                  {"confidence", options.effort.confidence},
+                  {"alpha", options.alpha},
+                  {"results", rows}}),
           audit.status};
 }
 
@@ -36,11 +44,12 @@ std::string print_audit(const Value& document) {
 
 Command audit_command() {
   return {"audit",
-       "",
-       "Check the paper's results, one by one, against simulation",
-       listed({option_groups::effort, "alpha"}),
-       {"--precision 5e-4"},
-       run_audit, print_audit};
+          "",
+          "Check the paper's results, one by one, against simulation",
+          listed({option_groups::effort, "alpha"}),
+          {"--precision 5e-4"},
+          run_audit,
+          print_audit};
 }
 
 }  // namespace freshsim

@@ -22,9 +22,12 @@ Callbacks shared_callbacks(const Callbacks& callbacks) {
 
 Report dry_run(const Campaign& campaign, const std::string& folder, const Callbacks& callbacks) {
   const Forecast forecast = forecast_campaign(campaign, folder, callbacks);
-  return {object({{"run", object({{"estimated_seconds", forecast.seconds}})}, {"dry_run", true},
-                  {"studies", campaign.file().studies.size()}, {"points", campaign.distinct_points()},
-                  {"reused", campaign.distinct_points() - forecast.points}, {"remaining", forecast.points},
+  return {object({{"run", object({{"estimated_seconds", forecast.seconds}})},
+                  {"dry_run", true},
+                  {"studies", campaign.file().studies.size()},
+                  {"points", campaign.distinct_points()},
+                  {"reused", campaign.distinct_points() - forecast.points},
+                  {"remaining", forecast.points},
                   {"estimated_events", forecast.events}})};
 }
 
@@ -83,10 +86,10 @@ Report run_campaign_on(const Request& request, const Farm& farm) {
     if (error != progress.errors.end())
       shared.warn(campaign.sweep_of(point).study.place + ": " + campaign.sweep_of(point).chain + ": " +
                   error->second);
-    results.add(
-        {point, error == progress.errors.end() ? store.find(campaign.inputs(point)).value_or("") : "",
-         error == progress.errors.end() ? "its inputs changed during the run; run the same command again"
-                                          : error->second});
+    results.add({point, error == progress.errors.end() ? store.find(campaign.inputs(point)).value_or("") : "",
+                 error == progress.errors.end()
+                     ? "its inputs changed during the run; run the same command again"
+                     : error->second});
   }
   results.finish(report);
   const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
@@ -97,11 +100,12 @@ Report run_campaign_on(const Request& request, const Farm& farm) {
 
 Command campaign_command() {
   return {"campaign",
-       "FILE.toml",
-       "Run a resumable sweep, and write tables, figures and a report",
-       listed({"out dry-run"}),
-       {"example:paper --dry-run"},
-       run_campaign, print_campaign};
+          "FILE.toml",
+          "Run a resumable sweep, and write tables, figures and a report",
+          listed({"out dry-run"}),
+          {"example:paper --dry-run"},
+          run_campaign,
+          print_campaign};
 }
 
 }  // namespace freshsim

@@ -5,6 +5,7 @@
 
 #include "model/parallel.hpp"
 #include "model/strings.hpp"
+#include "model/version.hpp"
 #include "sim/engine.hpp"
 
 namespace freshsim {
@@ -33,7 +34,9 @@ std::vector<std::string_view> listed(std::initializer_list<std::string_view> gro
 }
 
 Value engine_field(const Options& options, std::span<const Row> rows) {
-  const auto by_cycles = [](const Row& row) { return row.simulated && row.simulated->method == sim::Method::cycles; };
+  const auto by_cycles = [](const Row& row) {
+    return row.simulated && row.simulated->method == sim::Method::cycles;
+  };
   const bool no_paths = !rows.empty() && std::all_of(rows.begin(), rows.end(), by_cycles);
   return object({{"engine", no_paths ? "reference" : options.engine_name()}});
 }
@@ -42,7 +45,6 @@ const std::vector<Command>& commands() {
   static const std::vector<Command> table{
 #define FRESHSIM_COMMAND(name) name##_command(),
 #include "app/commands/commands.def"
-#include "model/version.hpp"
 #undef FRESHSIM_COMMAND
   };
   return table;

@@ -4,10 +4,10 @@
 #include "analytic/markov/analysis.hpp"
 #include "analytic/markov/spectrum.hpp"
 #include "analytic/markov/stationary.hpp"
-#include "model/parallel.hpp"
 #include "app/commands/commands.hpp"
 #include "app/report/gnuplot.hpp"
 #include "app/report/terminal.hpp"
+#include "model/parallel.hpp"
 #include "model/strings.hpp"
 
 namespace freshsim {
@@ -53,7 +53,6 @@ Figure transition_figure(analytic::Analysis& analysis, std::span<const Schedule>
   }
   return figure;
 }
-
 
 Report run_inspect(const Request& request) {
   const PlotFile plot(request.options.plot, request.input_files(), request.callbacks);
@@ -105,7 +104,6 @@ Report run_inspect(const Request& request) {
   return report;
 }
 
-
 constexpr std::size_t most_shown = 8;
 
 std::string eigenvalues(const Value& document) {
@@ -130,7 +128,6 @@ std::string schedule(const Value& map) {
     text += fmt::format(", {} from {}", brief(values[k + 1]), brief(times[k]));
   return times.size() > most_shown ? text + ", ..." : text;
 }
-
 
 std::string print_inspect(const Value& document) {
   const Value::List& states = document["states"].items();
@@ -157,11 +154,12 @@ std::string print_inspect(const Value& document) {
 
 Command inspect_command() {
   return {"inspect",
-       "CHAIN",
-       "Show the stationary law, the spectrum, tau* and the MAP schedules",
-       listed({"plot", option_groups::reading}),
-       {"example:bdc4", "family:ring:states=5,seed=3"},
-       run_inspect, print_inspect};
+          "CHAIN",
+          "Show the stationary law, the spectrum, tau* and the MAP schedules",
+          listed({"plot", option_groups::reading}),
+          {"example:bdc4", "family:ring:states=5,seed=3"},
+          run_inspect,
+          print_inspect};
 }
 
 }  // namespace freshsim

@@ -2,15 +2,16 @@
 #include <algorithm>
 #include <deque>
 
-#include "io/text/text.hpp"
-#include "model/limits.hpp"
-#include "io/chains/load.hpp"
-#include "model/strings.hpp"
-#include "studies/options/budgets.hpp"
 #include "app/commands/commands.hpp"
-#include "validation/verdict.hpp"
 #include "app/report/rows.hpp"
 #include "app/report/terminal.hpp"
+#include "io/chains/load.hpp"
+#include "io/inputs/study_files.hpp"
+#include "io/text/text.hpp"
+#include "model/limits.hpp"
+#include "model/strings.hpp"
+#include "studies/options/budgets.hpp"
+#include "validation/verdict.hpp"
 
 namespace freshsim {
 namespace {
@@ -89,7 +90,6 @@ std::vector<analytic::WeightedSource> open_sources(const Request& request, std::
   return sources;
 }
 
-
 Report run_optimize(const Request& request) {
   const Options& options = request.options;
   const Estimator estimator = sole_estimator(options);
@@ -121,7 +121,8 @@ Report run_optimize(const Request& request) {
        {"multiplier", best.multiplier}});
   report.document.set(bounds_fields(budget, rates))
       .set({{"states", chain.names()}, {"policy", to_value(best.policy, chain.size())}});
-  finish(report, request, best.upper_bound - best.mbf, options.validate ? measure_under(best.policy, &options.effort) : Measurement());
+  finish(report, request, best.upper_bound - best.mbf,
+         options.validate ? measure_under(best.policy, &options.effort) : Measurement());
   return report;
 }
 
@@ -162,7 +163,6 @@ Report run_allocate(const Request& request) {
   return report;
 }
 
-
 std::string summary(const Value& document) {
   const double mbf = document["mbf"].number();
   Table facts{{},
@@ -188,7 +188,6 @@ std::string summary(const Value& document) {
   return rows.empty() ? text : text + "\n" + aligned(results_table(rows)) + footer(document);
 }
 
-
 std::string print_optimize(const Value& document) {
   Table table{{"last sample", "rate", "probability"}};
   const Value::List& states = document["states"].items();
@@ -209,21 +208,25 @@ std::string print_allocate(const Value& document) {
 }  // namespace
 
 Command optimize_command() {
-  return {"optimize",
-       "CHAIN",
-       "Find the best state-dependent query policy within a budget",
-       listed({option_groups::budgeting, "validate", option_groups::effort, "alpha", option_groups::reading}),
-       {"example:bdc4-policy -e me --budget 0.3 --validate"},
-       run_optimize, print_optimize};
+  return {
+      "optimize",
+      "CHAIN",
+      "Find the best state-dependent query policy within a budget",
+      listed({option_groups::budgeting, "validate", option_groups::effort, "alpha", option_groups::reading}),
+      {"example:bdc4-policy -e me --budget 0.3 --validate"},
+      run_optimize,
+      print_optimize};
 }
 
 Command allocate_command() {
   return {"allocate",
-       "CHAIN...",
-       "Split a query budget over several sources",
-       listed({option_groups::budgeting, "weights sources validate", option_groups::effort, "alpha", option_groups::reading}),
-       {"example:bdc4 example:star5 example:ring4 -e map --budget 1 --weights 3,2,1"},
-       run_allocate, print_allocate};
+          "CHAIN...",
+          "Split a query budget over several sources",
+          listed({option_groups::budgeting, "weights sources validate", option_groups::effort, "alpha",
+                  option_groups::reading}),
+          {"example:bdc4 example:star5 example:ring4 -e map --budget 1 --weights 3,2,1"},
+          run_allocate,
+          print_allocate};
 }
 
 }  // namespace freshsim

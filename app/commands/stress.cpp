@@ -2,31 +2,34 @@
 
 #include <map>
 
-#include "app/report/stress_page.hpp"
-#include "model/strings.hpp"
 #include "app/commands/commands.hpp"
+#include "app/report/stress_page.hpp"
 #include "app/report/terminal.hpp"
+#include "model/strings.hpp"
 
 namespace freshsim {
 namespace {
 
 Value::Fields fields_of(const Regrets& regrets) {
-  return {{"mean_regret", regrets.mean}, {"median_regret", regrets.median}, {"p90_regret", regrets.p90}, {"worst_regret", regrets.worst}};
+  return {{"mean_regret", regrets.mean},
+          {"median_regret", regrets.median},
+          {"p90_regret", regrets.p90},
+          {"worst_regret", regrets.worst}};
 }
 
 Value::Fields fields_of(const UnderNoise& found) {
   Value::List levels;
   for (const UnderNoise::Level& level : found.levels)
-    levels.push_back(object({{"noise", level.noise}, {"mean_over_me", level.mean_over_me}, {"share_behind_me", level.share_behind_me}}));
+    levels.push_back(object({{"noise", level.noise},
+                             {"mean_over_me", level.mean_over_me},
+                             {"share_behind_me", level.share_behind_me}}));
   return {{"falls_behind_at", found.falls_behind_at}, {"mismatch", levels}};
 }
 
 class Stress {
  public:
   explicit Stress(const Request& request)
-      : setting_(request.options),
-        callbacks_(request.callbacks),
-        outputs_(at_place("--out", [&] {
+      : setting_(request.options), callbacks_(request.callbacks), outputs_(at_place("--out", [&] {
           return std::make_unique<Outputs>(folder_plan("stress", setting_.options.out), request.input_files(),
                                            callbacks_);
         })) {}
@@ -37,25 +40,25 @@ class Stress {
     const std::size_t done = review_trials();
     const bool whole = done == trials_.size();
     Value::List results;
-    for (std::size_t k = 0; k < options.estimators.size(); ++k) results.push_back(summarise(k, whole && options.search));
+    for (std::size_t k = 0; k < options.estimators.size(); ++k)
+      results.push_back(summarise(k, whole && options.search));
     Value::List stages;
     for (const Regrets& regrets : regrets_by_stages(setting_, trials_))
       stages.push_back(object({{"stages", stages.size() + 1}}).set(fields_of(regrets)));
-    const Value document =
-        object({{"run", engine_field(options)},
-                {"family", options.family},
-                {"rate", options.rates[0]},
-                {"metric", traits_of(options.score).name},
-                {"exact", setting_.has_formula},
-                {"out", options.out},
-                {"partial", !whole},
-                {"chains", done},
-                {"violations", violations_},
-                {"unsettled", unsettled_},
-                {"by_cycles", by_cycles_},
-                {"results", results},
-                {"stages", stages},
-                {"problems", problems_}});
+    const Value document = object({{"run", engine_field(options)},
+                                   {"family", options.family},
+                                   {"rate", options.rates[0]},
+                                   {"metric", traits_of(options.score).name},
+                                   {"exact", setting_.has_formula},
+                                   {"out", options.out},
+                                   {"partial", !whole},
+                                   {"chains", done},
+                                   {"violations", violations_},
+                                   {"unsettled", unsettled_},
+                                   {"by_cycles", by_cycles_},
+                                   {"results", results},
+                                   {"stages", stages},
+                                   {"problems", problems_}});
     Status status = !whole ? Status::interrupted : violations_ > 0 ? Status::disagreement : Status::done;
     if (!write_stress_report(setting_, trials_, document, *outputs_, callbacks_))
       status = worse(status, Status::failure);
@@ -76,7 +79,8 @@ class Stress {
       if (!trial->note.empty()) ++notes[trial->note];
       note_problems(setting_.member(index).name(), *trial);
     }
-    for (const auto& [note, count] : notes) callbacks_.warn(fmt::format("on {} of the chains, {}", count, note));
+    for (const auto& [note, count] : notes)
+      callbacks_.warn(fmt::format("on {} of the chains, {}", count, note));
     return done;
   }
 
@@ -103,8 +107,7 @@ class Stress {
                     setting_.has_formula ? "validate" : "simulate", shell_word(stem + ".json"),
                     shell_word(label), label == yardstick ? "" : " -e " + yardstick, options.rates[0],
                     options.effort.precision, options.effort.seed);
-    if (options.sampling != Sampling())
-      command += " --queries " + shell_word(options.queries_label);
+    if (options.sampling != Sampling()) command += " --queries " + shell_word(options.queries_label);
     if (setting_.scenario.is_delayed()) command += " --delay " + shell_word(options.delay_label);
     if (options.score != Score()) command += " --metric " + shell_word(traits_of(options.score).name);
     if (options.effort.method) command += fmt::format(" --method {}", method_name(*options.effort.method));
@@ -118,9 +121,14 @@ class Stress {
   Value summarise(std::size_t k, bool search) {
     const Options& options = setting_.options;
     const EstimatorSummary summary(setting_, trials_, k);
-    Value row = object({{"estimator", options.estimators[k].label}, {"chains", summary.ranking.size()}, {"no_tau_star", summary.without_tau_star}});
+    Value row = object({{"estimator", options.estimators[k].label},
+                        {"chains", summary.ranking.size()},
+                        {"no_tau_star", summary.without_tau_star}});
     row.set(fields_of(summary.regrets))
-        .set({{"loses_to_me", summary.losses_to_me}, {"worst_member", {}}, {"worst_chain", {}}, {"replay", {}}});
+        .set({{"loses_to_me", summary.losses_to_me},
+              {"worst_member", {}},
+              {"worst_chain", {}},
+              {"replay", {}}});
     if (summary.under_noise) row.set(fields_of(*summary.under_noise));
     if (summary.ranking.empty()) return row;
     const Member worst = setting_.member(summary.ranking.front());
@@ -128,7 +136,9 @@ class Stress {
     if (!search || options.estimators[k].rule->is_optimal()) return row;
 
     const SearchResult found = search_worst(setting_, k, summary.ranking, callbacks_);
-    Value result = object({{"worst_regret", found.regret}, {"states", found.chain.size()}, {"edges", found.chain.transition_count()},
+    Value result = object({{"worst_regret", found.regret},
+                           {"states", found.chain.size()},
+                           {"edges", found.chain.transition_count()},
                            {"rate_bounds", Value::List{options.search_low, options.search_high}},
                            {"verdict", verdict_name(found.trial.verdict())}});
     result.set(saved(found.chain, k, "searched"));
@@ -148,7 +158,6 @@ class Stress {
 
 Report run_stress(const Request& request) { return Stress(request).run(); }
 
-
 std::string mismatch_table(const Value::List& rows) {
   const Value::List& levels = rows.front()["mismatch"].items();
   if (levels.empty()) return "";
@@ -165,7 +174,6 @@ std::string mismatch_table(const Value::List& rows) {
   }
   return "\n" + aligned(table);
 }
-
 
 std::string print_stress(const Value& document) {
   const Value::List& rows = document["results"].items();
@@ -205,13 +213,14 @@ std::string print_stress(const Value& document) {
 
 Command stress_command() {
   return {"stress",
-       "",
-       "Try estimators on a family of chains, and find where they break",
-       listed({"family states chains strength estimator rate queries delay metric mismatch search "
-               "search-rates out",
-               option_groups::effort, "alpha"}),
-       {"--family ring --states 3:8 --chains 50 -e me -e pmap:stages=2 --rate 0.3 --out found"},
-       run_stress, print_stress};
+          "",
+          "Try estimators on a family of chains, and find where they break",
+          listed({"family states chains strength estimator rate queries delay metric mismatch search "
+                  "search-rates out",
+                  option_groups::effort, "alpha"}),
+          {"--family ring --states 3:8 --chains 50 -e me -e pmap:stages=2 --rate 0.3 --out found"},
+          run_stress,
+          print_stress};
 }
 
 }  // namespace freshsim

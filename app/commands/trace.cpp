@@ -1,14 +1,14 @@
 #include <array>
 
-#include "model/limits.hpp"
-#include "io/text/state_index.hpp"
-#include "sim/reference/path.hpp"
-#include "sim/path_run.hpp"
 #include "app/commands/commands.hpp"
-#include "studies/options/points.hpp"
 #include "app/report/gnuplot.hpp"
-#include "validation/verdict.hpp"
 #include "app/report/terminal.hpp"
+#include "io/text/state_index.hpp"
+#include "model/limits.hpp"
+#include "sim/path_run.hpp"
+#include "sim/reference/path.hpp"
+#include "studies/options/points.hpp"
+#include "validation/verdict.hpp"
 
 namespace freshsim {
 namespace {
@@ -40,7 +40,6 @@ class Timeline {
 
   Figure figure;
 };
-
 
 Report run_trace(const Request& request) {
   const Options& options = request.options;
@@ -109,13 +108,15 @@ std::string print_trace(const Value& document) {
 }  // namespace
 
 Command trace_command() {
-  return {"trace",
-       "CHAIN",
-       "Follow one path, event by event",
-       listed({"estimator rate state-rates policy queries delay metric assume events until start seed plot",
-               option_groups::reading}),
-       {"example:bdc4 -e me -e map --rate 0.5 --until 10"},
-       run_trace, print_trace};
+  return {
+      "trace",
+      "CHAIN",
+      "Follow one path, event by event",
+      listed({"estimator rate state-rates policy queries delay metric assume events until start seed plot",
+              option_groups::reading}),
+      {"example:bdc4 -e me -e map --rate 0.5 --until 10"},
+      run_trace,
+      print_trace};
 }
 
 }  // namespace freshsim

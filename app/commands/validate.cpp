@@ -2,13 +2,13 @@
 #include <set>
 
 #include "app/commands/commands.hpp"
-#include "studies/options/points.hpp"
 #include "app/report/curves.hpp"
 #include "app/report/gnuplot.hpp"
-#include "validation/verdict.hpp"
 #include "app/report/rows.hpp"
-#include "model/strings.hpp"
 #include "app/report/terminal.hpp"
+#include "model/strings.hpp"
+#include "studies/options/points.hpp"
+#include "validation/verdict.hpp"
 
 namespace freshsim {
 namespace {
@@ -22,7 +22,8 @@ bool warn_of(std::span<const Row> rows, const Callbacks& callbacks) {
     all_answered = all_answered && !lacks_formula;
     const std::string warning =
         lacks_formula ? "no formula gives " + row.estimator + " in this setting; use `simulate`" : row.reason;
-    if (!row.is(Verdict::disagree) && warned.size() <= 10 && warned.insert(warning).second) callbacks.warn(warning);
+    if (!row.is(Verdict::disagree) && warned.size() <= 10 && warned.insert(warning).second)
+      callbacks.warn(warning);
     if (row.simulated && warned.insert(row.simulated->note).second) callbacks.warn(row.simulated->note);
   }
   return all_answered;
@@ -74,18 +75,15 @@ Report run_points(const Request& request, bool calculate, bool simulate) {
                            {"delay", options.delay_label},
                            {"partial", status == Status::interrupted}});
   if (simulate)
-    document.set({{"run", engine_field(options, rows)},
-                  {"confidence", options.effort.confidence}});
+    document.set({{"run", engine_field(options, rows)}, {"confidence", options.effort.confidence}});
   if (simulate && calculate) document.set({{"alpha", options.alpha}});
   document.set({{"results", std::move(results)}});
   return {document, status};
 }
 
-
 Report run_validate(const Request& request) { return run_points(request, true, true); }
 Report run_simulate(const Request& request) { return run_points(request, false, true); }
 Report run_analyze(const Request& request) { return run_points(request, true, false); }
-
 
 std::string print_rows(const Value& document) {
   const Value::List& rows = document["results"].items();
@@ -106,32 +104,36 @@ std::string print_rows(const Value& document) {
 
 Command validate_command() {
   return {"validate",
-       "CHAIN",
-       "Simulate, calculate, and judge whether the two agree",
-       listed({option_groups::monitoring, "claims", option_groups::effort, "alpha plot", option_groups::reading}),
-       {"example:bdc4 --rate 0.3", "\"[-1 1; 2 -2]\" -e me -e tau:tau=2 --rate 0.1,1 --precision 1e-3",
-        "example:bdc4 -e map --state-rates 0.1,0.5,2,1"},
-       run_validate, print_rows};
+          "CHAIN",
+          "Simulate, calculate, and judge whether the two agree",
+          listed({option_groups::monitoring, "claims", option_groups::effort, "alpha plot",
+                  option_groups::reading}),
+          {"example:bdc4 --rate 0.3", "\"[-1 1; 2 -2]\" -e me -e tau:tau=2 --rate 0.1,1 --precision 1e-3",
+           "example:bdc4 -e map --state-rates 0.1,0.5,2,1"},
+          run_validate,
+          print_rows};
 }
 
 Command simulate_command() {
   return {"simulate",
-       "CHAIN",
-       "Measure by simulation alone",
-       listed({option_groups::monitoring, option_groups::effort, "plot", option_groups::reading}),
-       {"example:ring4 -e map --rate 0.5 --events 1e7",
-        "example:bdc4 -e tau --rate 1 --metric aoii --precision 5e-3"},
-       run_simulate, print_rows};
+          "CHAIN",
+          "Measure by simulation alone",
+          listed({option_groups::monitoring, option_groups::effort, "plot", option_groups::reading}),
+          {"example:ring4 -e map --rate 0.5 --events 1e7",
+           "example:bdc4 -e tau --rate 1 --metric aoii --precision 5e-3"},
+          run_simulate,
+          print_rows};
 }
 
 Command analyze_command() {
   return {"analyze",
-       "CHAIN",
-       "Calculate the exact values alone",
-       listed({option_groups::monitoring, "plot", option_groups::reading}),
-       {"example:bdc4 --rate 0.1:3:30 --format csv",
-        "example:bdc4 -e tau:tau=best --rate 0.3 --queries periodic"},
-       run_analyze, print_rows};
+          "CHAIN",
+          "Calculate the exact values alone",
+          listed({option_groups::monitoring, "plot", option_groups::reading}),
+          {"example:bdc4 --rate 0.1:3:30 --format csv",
+           "example:bdc4 -e tau:tau=best --rate 0.3 --queries periodic"},
+          run_analyze,
+          print_rows};
 }
 
 }  // namespace freshsim

@@ -2,11 +2,11 @@
 
 #include <algorithm>
 
-#include "model/strings.hpp"
-#include "sim/path_run.hpp"
-#include "io/output/csv.hpp"
 #include "app/report/rows.hpp"
+#include "io/output/csv.hpp"
+#include "model/strings.hpp"
 #include "model/version.hpp"
+#include "sim/path_run.hpp"
 
 namespace freshsim {
 namespace {
@@ -86,7 +86,8 @@ void CampaignResults::add(const Outcome& outcome) {
   std::size_t place = 0;
   for (const CampaignRow& listed : campaign_.rows(outcome)) {
     Value row = listed.label;
-    row.set(listed.row ? to_value(*listed.row).fields() : Value::Fields{{"verdict", "failed"}, {"reason", outcome.error}});
+    row.set(listed.row ? to_value(*listed.row).fields()
+                       : Value::Fields{{"verdict", "failed"}, {"reason", outcome.error}});
     if (!listed.rates.is_null()) row.set({{"rates", listed.rates}});
     const Status status = listed.row ? status_of(*listed.row) : Status::failure;
     csv_.write(csv_line(row, columns_));

@@ -2,10 +2,10 @@
 
 #include <deque>
 
-#include "studies/campaign/campaign.hpp"
+#include "app/commands/request.hpp"
 #include "app/report/section.hpp"
 #include "io/output/outputs.hpp"
-#include "app/commands/request.hpp"
+#include "studies/campaign/campaign.hpp"
 
 namespace freshsim {
 

@@ -75,15 +75,12 @@ Figure Curves::lines_and_points(const std::string& y_label, double scale, double
 }
 
 Figure Curves::values() const {
-  return lines_and_points(
-      score_.title, 1,
-      &Sample::exact, &Sample::estimate, &Sample::half_width);
+  return lines_and_points(score_.title, 1, &Sample::exact, &Sample::estimate, &Sample::half_width);
 }
 
 Figure Curves::gains(const std::string& baseline) const {
-  Figure figure =
-      lines_and_points(std::string(score_.gain_wording()) + " " + baseline + " (%)", 100,
-                       &Sample::exact_gain, &Sample::gain, &Sample::gain_half_width);
+  Figure figure = lines_and_points(std::string(score_.gain_wording()) + " " + baseline + " (%)", 100,
+                                   &Sample::exact_gain, &Sample::gain, &Sample::gain_half_width);
   std::erase_if(figure.plots[0].series, [](const Series& series) {
     return std::all_of(series.points.begin(), series.points.end(),
                        [](const Series::Point& point) { return point.y == 0; });

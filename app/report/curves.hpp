@@ -1,8 +1,8 @@
 #pragma once
 
-#include "model/scenario.hpp"
 #include "app/report/figure.hpp"
 #include "io/output/value.hpp"
+#include "model/scenario.hpp"
 
 namespace freshsim {
 

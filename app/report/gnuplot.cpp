@@ -8,8 +8,8 @@
 #include <array>
 #include <filesystem>
 
-#include "model/strings.hpp"
 #include "app/report/gnuplot_script.hpp"
+#include "model/strings.hpp"
 
 namespace freshsim {
 namespace {

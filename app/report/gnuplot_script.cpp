@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <array>
 
-#include "model/strings.hpp"
 #include "app/report/gnuplot.hpp"
+#include "model/strings.hpp"
 
 namespace freshsim {
 namespace {

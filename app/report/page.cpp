@@ -2,11 +2,11 @@
 
 #include <algorithm>
 
+#include "app/report/gnuplot.hpp"
+#include "io/output/files.hpp"
 #include "io/text/text.hpp"
 #include "model/parallel.hpp"
 #include "model/strings.hpp"
-#include "io/output/files.hpp"
-#include "app/report/gnuplot.hpp"
 
 namespace freshsim {
 namespace {

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "app/report/figure.hpp"
-#include "io/output/outputs.hpp"
 #include "app/report/table.hpp"
+#include "io/output/outputs.hpp"
 
 namespace freshsim {
 

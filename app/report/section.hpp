@@ -2,9 +2,9 @@
 
 #include <map>
 
-#include "studies/campaign/sweep.hpp"
 #include "app/report/curves.hpp"
 #include "app/report/page.hpp"
+#include "studies/campaign/sweep.hpp"
 
 namespace freshsim {
 

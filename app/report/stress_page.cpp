@@ -1,9 +1,9 @@
 #include "app/report/stress_page.hpp"
 
-#include "model/strings.hpp"
+#include "app/report/page.hpp"
 #include "io/output/csv.hpp"
 #include "io/output/files.hpp"
-#include "app/report/page.hpp"
+#include "model/strings.hpp"
 
 namespace freshsim {
 namespace {

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "io/output/outputs.hpp"
-#include "studies/stress/trial.hpp"
 #include "io/output/value.hpp"
+#include "studies/stress/trial.hpp"
 
 namespace freshsim {
 

@@ -1,8 +1,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "io/text/name_table.hpp"
 #include "io/chains/raw_chain.hpp"
+#include "io/text/name_table.hpp"
 #include "model/strings.hpp"
 
 namespace freshsim {

@@ -3,8 +3,8 @@
 #include <string>
 #include <vector>
 
-#include "io/text/number.hpp"
 #include "io/chains/raw_chain.hpp"
+#include "io/text/number.hpp"
 
 namespace freshsim {
 

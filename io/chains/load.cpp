@@ -3,18 +3,18 @@
 #include <array>
 #include <filesystem>
 
-#include "model/family.hpp"
-#include "io/text/text.hpp"
-#include "model/strings.hpp"
 #include "io/text/spec.hpp"
+#include "io/text/text.hpp"
+#include "model/family.hpp"
 #include "model/limits.hpp"
+#include "model/strings.hpp"
 
 namespace freshsim {
 namespace {
 
 // Made by the build from data/chains.
 constexpr auto examples = std::to_array<DataFile>({
-#include "io/examples.inc"
+#include "examples.inc"
 });
 
 /// Reads what follows `family:`, such as `ring:states=5,seed=3,index=12`.

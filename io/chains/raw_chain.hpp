@@ -3,10 +3,10 @@
 #include <string>
 #include <vector>
 
-#include "model/callbacks.hpp"
-#include "model/chain.hpp"
 #include "io/text/notes.hpp"
 #include "io/text/text.hpp"
+#include "model/callbacks.hpp"
+#include "model/chain.hpp"
 
 namespace freshsim {
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <array>
 
-#include "io/packed/gzip.hpp"
 #include "io/chains/readers.hpp"
+#include "io/packed/gzip.hpp"
 #include "model/strings.hpp"
 
 namespace freshsim {

@@ -2,9 +2,9 @@
 
 #include <string>
 
+#include "io/chains/read_options.hpp"
 #include "model/callbacks.hpp"
 #include "model/chain.hpp"
-#include "io/chains/read_options.hpp"
 
 namespace freshsim {
 

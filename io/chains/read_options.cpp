@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "model/error.hpp"
 #include "io/text/number.hpp"
 #include "io/text/statements.hpp"
+#include "model/error.hpp"
 #include "model/strings.hpp"
 
 namespace freshsim {

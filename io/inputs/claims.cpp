@@ -1,20 +1,20 @@
-#include "model/error.hpp"
 #include "io/chains/grid.hpp"
-#include "io/text/records.hpp"
+#include "io/inputs/scenario_specs.hpp"
 #include "io/inputs/study_files.hpp"
+#include "io/text/records.hpp"
 #include "io/text/text.hpp"
 #include "io/text/word_list.hpp"
+#include "model/error.hpp"
 #include "model/strings.hpp"
-#include "io/inputs/scenario_specs.hpp"
 
 namespace freshsim {
 namespace {
 
-const std::vector<Column> columns{{{"estimator"}},
-                                  {{"rate", "queryrate", "mu"}, true, false},
-                                  {{"value", "mbf", "aoii", "claim", "exact"}, true},
-                                  {{"exact"}, true, false, true},
-                                  {{"rounding"}, true, false, true}};
+const std::vector<Column> claim_columns{{{"estimator"}},
+                                        {{"rate", "queryrate", "mu"}, true, false},
+                                        {{"value", "mbf", "aoii", "claim", "exact"}, true},
+                                        {{"exact"}, true, false, true},
+                                        {{"rounding"}, true, false, true}};
 constexpr std::size_t value_column = 2;
 constexpr std::size_t exact_column = 3;
 constexpr std::size_t rounding_column = 4;
@@ -116,7 +116,7 @@ std::vector<ClaimRow> read_claims(const std::string& path, const Scenario& scena
   return at_place(printable(path), [&] {
     const ScoreTraits score = traits_of(scenario.score);
     const std::string text = read_text(path);
-    Records records(text, columns);
+    Records records(text, claim_columns);
     if (is_one_of(records.heading(value_column), "mbf aoii") && records.heading(value_column) != score.name) {
       refuse("the column {0} does not fit the metric; pass --metric {0}, or rename the column",
              records.heading(2));

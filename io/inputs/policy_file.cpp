@@ -1,5 +1,5 @@
-#include "io/text/number.hpp"
 #include "io/inputs/study_files.hpp"
+#include "io/text/number.hpp"
 #include "io/text/text.hpp"
 #include "io/text/user_json.hpp"
 #include "io/text/word_list.hpp"
@@ -9,15 +9,15 @@ namespace {
 
 using nlohmann::json;
 
-constexpr std::string_view shape =
+constexpr std::string_view policy_shape =
     R"(write {"policy": [[{"probability": 1, "rate": 0.5}], ...]}, with a list for each state)";
 
 double number_in(const json* value, std::string_view what) {
-  if (value == nullptr) refuse("the {} is missing; {}", what, shape);
+  if (value == nullptr) refuse("the {} is missing; {}", what, policy_shape);
   if (value->is_number()) return value->get<double>();
   const std::string text = value->is_string() ? value->get<std::string>() : "";
   const auto number = parse_number(text, contains(text, ",") ? DecimalMark::comma : DecimalMark::point);
-  if (!number) refuse("the {} {} is not a number; {}", what, in_quotes(value->dump()), shape);
+  if (!number) refuse("the {} {} is not a number; {}", what, in_quotes(value->dump()), policy_shape);
   return *number;
 }
 
@@ -28,7 +28,7 @@ void allow_keys(const json& object, std::string_view known) {
     const std::string key = lower(trim(item.key()));
     if (is_comment_key(key)) continue;
     if (!is_one_of(key, known) || std::find(seen.begin(), seen.end(), key) != seen.end())
-      refuse("the key {} would have no effect; remove it, and {}", in_quotes(item.key()), shape);
+      refuse("the key {} would have no effect; remove it, and {}", in_quotes(item.key()), policy_shape);
     seen.push_back(key);
   }
 }
@@ -67,10 +67,10 @@ QueryPolicy read_policy(const std::string& path, const Chain& chain) {
   return at_place(printable(path), [&] {
     const std::string text = read_text(path);
     if (!contains(text, "["))
-      refuse("this is no policy; save that of `optimize` with --format json, or {}", shape);
+      refuse("this is no policy; save that of `optimize` with --format json, or {}", policy_shape);
     const json document = parse_user_json(text);
     const json* list = document.is_array() ? &document : member(document, "policy");
-    if (list == nullptr || !list->is_array()) refuse("there is no policy here; {}", shape);
+    if (list == nullptr || !list->is_array()) refuse("there is no policy here; {}", policy_shape);
     // The rest of what `optimize` writes only describes the policy.
     if (const json* command = member(document, "command"); command == nullptr || *command != "optimize")
       allow_keys(document, "policy states schema version");

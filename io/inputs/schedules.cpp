@@ -1,16 +1,16 @@
 #include <map>
 
-#include "model/error.hpp"
-#include "io/text/records.hpp"
 #include "io/inputs/study_files.hpp"
-#include "io/text/text.hpp"
+#include "io/text/records.hpp"
 #include "io/text/state_index.hpp"
+#include "io/text/text.hpp"
+#include "model/error.hpp"
 #include "model/strings.hpp"
 
 namespace freshsim {
 namespace {
 
-const std::vector<Column> columns{
+const std::vector<Column> schedule_columns{
     {{"observed", "observedstate"}}, {{"age", "fromage"}, true}, {{"estimate"}}};
 
 }  // namespace
@@ -20,7 +20,7 @@ std::vector<Schedule> read_schedules(const std::string& path, const Chain& chain
     const std::string text = read_text(path);
     const StateIndex index(chain);
     std::map<std::pair<State, double>, State> estimates;
-    Records records(text, columns);
+    Records records(text, schedule_columns);
     // `inspect` writes the stationary law beside its schedules.
     records.allow_columns("stationary", "an estimate holds until the state's next row, so remove it");
     while (records.next()) {

@@ -1,21 +1,21 @@
 #include <algorithm>
 
-#include "model/error.hpp"
-#include "io/text/records.hpp"
 #include "io/inputs/study_files.hpp"
+#include "io/text/records.hpp"
 #include "io/text/text.hpp"
+#include "model/error.hpp"
 #include "model/strings.hpp"
 
 namespace freshsim {
 namespace {
 
-const std::vector<Column> columns{{{"chain", "source", "file", "path"}}, {{"weight"}, true, false}};
+const std::vector<Column> source_columns{{{"chain", "source", "file", "path"}}, {{"weight"}, true, false}};
 
 bool is_table(std::string_view text) {
   CellReader reader(text, guess_separator(text));
   if (reader.next() && reader.cells().size() > 1 && parse_number(reader.cells().back())) return true;
-  if (!Records::has_header(text, columns)) return false;
-  const Records records(text, columns);
+  if (!Records::has_header(text, source_columns)) return false;
+  const Records records(text, source_columns);
   return !records.heading(1).empty() || (!records.further_columns().empty() && records.separator() != ' ');
 }
 
@@ -26,7 +26,7 @@ std::vector<ListedSource> read_sources(const std::string& path) {
     const std::string text = read_text(path);
     std::vector<ListedSource> sources;
     if (is_table(text)) {
-      Records records(text, columns);
+      Records records(text, source_columns);
       // `allocate` writes each source's rate and freshness beside its weight.
       const bool is_own = records.other("rate") && (records.other("mbf") || records.other("value"));
       records.allow_columns(is_own ? "rate mbf value" : "", "remove it and give that option for all sources");
@@ -49,7 +49,7 @@ std::vector<ListedSource> read_sources(const std::string& path) {
         sources.push_back({std::string(cells.back()), {}});
       }
       const auto header = std::find_if(sources.begin(), sources.end(), [](const ListedSource& source) {
-        return Records::has_header(source.chain, columns) && words(source.chain).size() == 1;
+        return Records::has_header(source.chain, source_columns) && words(source.chain).size() == 1;
       });
       if (header != sources.end()) sources.erase(sources.begin(), header + 1);
     }

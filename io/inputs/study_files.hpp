@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "model/claim.hpp"
-#include "model/scenario.hpp"
 #include "model/plan.hpp"
+#include "model/scenario.hpp"
 
 // The files, other than chains, that a user types. Each function takes a path and names it in a refusal.
 namespace freshsim {
@@ -15,8 +15,8 @@ namespace freshsim {
 struct ClaimRow : Claim {
   std::string estimator{};       ///< Its spec.
   std::optional<double> rate{};  ///< Unset under a state-dependent policy.
-  std::string chain{};  ///< The row's `chain` cell, if it has one.
-  std::string set{};    ///< The row's `set` cell, such as "a=3;b=2".
+  std::string chain{};           ///< The row's `chain` cell, if it has one.
+  std::string set{};             ///< The row's `set` cell, such as "a=3;b=2".
   std::size_t line = 0;
 };
 

@@ -5,9 +5,9 @@
 #include <filesystem>
 #include <fstream>
 
+#include "io/output/value.hpp"
 #include "model/hash.hpp"
 #include "model/strings.hpp"
-#include "io/output/value.hpp"
 
 namespace freshsim {
 namespace {

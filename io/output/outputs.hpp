@@ -6,8 +6,8 @@
 #include <span>
 #include <vector>
 
-#include "model/callbacks.hpp"
 #include "io/output/files.hpp"
+#include "model/callbacks.hpp"
 
 namespace freshsim {
 

@@ -8,8 +8,8 @@
 #include <array>
 #include <memory>
 
-#include "model/error.hpp"
 #include "io/packed/unpack_limits.hpp"
+#include "model/error.hpp"
 
 namespace freshsim {
 namespace {

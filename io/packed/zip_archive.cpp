@@ -6,9 +6,9 @@
 
 #include <algorithm>
 
-#include "model/error.hpp"
 #include "io/packed/gzip.hpp"
 #include "io/packed/unpack_limits.hpp"
+#include "model/error.hpp"
 #include "model/strings.hpp"
 
 namespace freshsim {

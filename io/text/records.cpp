@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "model/error.hpp"
 #include "io/text/word_list.hpp"
+#include "model/error.hpp"
 #include "model/strings.hpp"
 
 namespace freshsim {

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "model/error.hpp"
 #include "io/text/number.hpp"
+#include "model/error.hpp"
 #include "model/limits.hpp"
 #include "model/strings.hpp"
 

@@ -1,7 +1,7 @@
 #include "io/text/state_index.hpp"
 
-#include "model/error.hpp"
 #include "io/text/number.hpp"
+#include "model/error.hpp"
 #include "model/strings.hpp"
 
 namespace freshsim {

@@ -40,13 +40,13 @@ int depth_change(char c) {
   return c == '(' || c == '[' || c == '{' ? 1 : c == ')' || c == ']' || c == '}' ? -1 : 0;
 }
 
-std::vector<std::string_view> split_outside_brackets(std::string_view text, std::string_view separators) {
+std::vector<std::string_view> split_outside_brackets(std::string_view text, std::string_view delimiters) {
   std::vector<std::string_view> pieces;
   int depth = 0;
   for (std::size_t start = 0, at = 0; at <= text.size(); ++at) {
     if (at < text.size()) {
       depth += depth_change(text[at]);
-      if (depth > 0 || separators.find(text[at]) == std::string_view::npos) continue;
+      if (depth > 0 || delimiters.find(text[at]) == std::string_view::npos) continue;
     }
     if (const auto piece = trim(text.substr(start, at - start)); !piece.empty()) pieces.push_back(piece);
     start = at + 1;

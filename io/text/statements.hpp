@@ -18,9 +18,9 @@ std::vector<std::string_view> names_used(std::string_view text);
 /// How a bracket changes the depth of nesting.
 int depth_change(char c);
 
-/// The trimmed pieces between any of `separators` that stand outside brackets. Empty ones are
+/// The trimmed pieces between any of `delimiters` that stand outside brackets. Empty ones are
 /// dropped.
-std::vector<std::string_view> split_outside_brackets(std::string_view text, std::string_view separators);
+std::vector<std::string_view> split_outside_brackets(std::string_view text, std::string_view delimiters);
 
 /// `head(inside)tail`, split at the first opening bracket of any kind and its partner.
 struct Bracketed {

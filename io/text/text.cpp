@@ -10,8 +10,8 @@
 #include <memory>
 #include <optional>
 
-#include "model/error.hpp"
 #include "io/packed/gzip.hpp"
+#include "model/error.hpp"
 #include "model/limits.hpp"
 #include "model/strings.hpp"
 

@@ -17,10 +17,13 @@ Path::Path(const System& system, State start, std::size_t kind, std::unique_ptr<
 }
 
 void Path::randomise_phase() {
-  const auto fall_within = [&](double gap) { to_query_ = draws_->uniform() * gap / system_.scenario.policy.rate(kind_); };
+  const auto fall_within = [&](double gap) {
+    to_query_ = draws_->uniform() * gap / system_.scenario.policy.rate(kind_);
+  };
   // A random time falls in a gap in proportion to its length, which adds 1 to the shape of a gamma law.
-  match(system_.scenario.sampling, [](PoissonQueries) {}, [&](PeriodicQueries) { fall_within(1); },
-        [&](GammaQueries law) { fall_within(draws_->gamma(law.shape + 1) * (1 + 1 / law.shape)); });
+  match(
+      system_.scenario.sampling, [](PoissonQueries) {}, [&](PeriodicQueries) { fall_within(1); },
+      [&](GammaQueries law) { fall_within(draws_->gamma(law.shape + 1) * (1 + 1 / law.shape)); });
 }
 
 void Path::restart_at_query(State start, std::size_t kind) {
@@ -91,9 +94,10 @@ Event Path::query() {
 }
 
 std::optional<double> Path::draw_delay() {
-  return match(system_.scenario.channel, [](NoDelay) { return std::optional<double>(); },
-               [](FixedDelay delay) { return std::optional(delay.time); },
-               [&](ExponentialDelay delay) { return std::optional(delay.mean * draws_->exponential()); });
+  return match(
+      system_.scenario.channel, [](NoDelay) { return std::optional<double>(); },
+      [](FixedDelay delay) { return std::optional(delay.time); },
+      [&](ExponentialDelay delay) { return std::optional(delay.mean * draws_->exponential()); });
 }
 
 void Path::send_query(double delay) { in_flight_.push({now_ + delay, now_, source_}); }
@@ -142,8 +146,10 @@ void Path::enter_stage(std::size_t plan, double overdue) {
 }
 
 double Path::query_gap() {
-  return match(system_.scenario.sampling, [&](PoissonQueries) { return draws_->exponential(); },
-               [](PeriodicQueries) { return 1.0; }, [&](GammaQueries law) { return draws_->gamma(law.shape); }) /
+  return match(
+             system_.scenario.sampling, [&](PoissonQueries) { return draws_->exponential(); },
+             [](PeriodicQueries) { return 1.0; },
+             [&](GammaQueries law) { return draws_->gamma(law.shape); }) /
          system_.scenario.policy.rate(kind_);
 }
 

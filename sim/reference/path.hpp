@@ -1,10 +1,10 @@
 #pragma once
 
-#include <queue>
 #include <optional>
+#include <queue>
 
-#include "sim/reference/draws.hpp"
 #include "sim/engine.hpp"
+#include "sim/reference/draws.hpp"
 #include "sim/reference/scorers.hpp"
 
 namespace freshsim::sim {

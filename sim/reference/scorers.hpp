@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "model/score.hpp"
 #include "model/chain.hpp"
+#include "model/score.hpp"
 
 // What each score makes of a sojourn, on the reference engine. Scorers know nothing of how it came about.
 namespace freshsim::sim {

@@ -72,8 +72,8 @@ Estimate estimate_ratio(const LaneSums& lanes, const LaneSums& scouts) {
   if (squares > 0) result.skewness = static_cast<double>(cubes / count / std::pow(squares / count, 1.5L));
 
   // A scout that strays far beyond the lanes' own spread has been somewhere that they seldom go. An ordinary
-  // residual grows with the root of a path's length, and at most in proportion while it is correlated; a normal
-  // one passes six spreads once in 5e8.
+  // residual grows with the root of a path's length, and at most in proportion while it is correlated; a
+  // normal one passes six spreads once in 5e8.
   const double length = static_cast<double>(scouts.steps) / static_cast<double>(lanes.steps);
   const double ordinary = 6 * spread * std::max(length, std::sqrt(length));
   double excess = 0;

@@ -9,13 +9,13 @@
 namespace freshsim::sim {
 namespace {
 
-using Column = std::function<const PerLane<double>&(const Tally&)>;
+using TallyColumn = std::function<const PerLane<double>&(const Tally&)>;
 
-Column score(std::size_t plan) {
+TallyColumn score(std::size_t plan) {
   return [plan](const Tally& tally) -> const auto& { return tally.scores[plan]; };
 }
 
-LaneSums sums_of(const Tallies& tallies, const Column& top, const Column& bottom) {
+LaneSums sums_of(const Tallies& tallies, const TallyColumn& top, const TallyColumn& bottom) {
   LaneSums sums{{}, {}, tallies.steps};
   for (const Tally& tally : tallies.blocks) {
     sums.top.insert(sums.top.end(), top(tally).begin(), top(tally).end());
@@ -58,7 +58,8 @@ class Summary {
  private:
   [[nodiscard]] double events() const { return static_cast<double>(evidence_.events); }
 
-  [[nodiscard]] Estimate ratio_of(const Column& top, const Column& bottom, double resolution) const {
+  [[nodiscard]] Estimate ratio_of(const TallyColumn& top, const TallyColumn& bottom,
+                                  double resolution) const {
     Estimate estimate =
         estimate_ratio(sums_of(evidence_.lanes, top, bottom), sums_of(evidence_.scouts, top, bottom));
     estimate.resolution = resolution;

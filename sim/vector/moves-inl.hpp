@@ -103,7 +103,8 @@ HWY_NOINLINE inline LaneTotals keep_time(Batch& batch, Tally& tally) {
 /// In this producer's tables, a query is the outcome that leaves the state as it is.
 HWY_INLINE void mark_samples(Batch& batch) {
   for (std::size_t k = 0; k < batch_size; k += width) {
-    const auto query = hn::Eq(hn::Load(integers, &batch.state[k]), hn::Load(integers, &batch.state[k + block_lanes]));
+    const auto query =
+        hn::Eq(hn::Load(integers, &batch.state[k]), hn::Load(integers, &batch.state[k + block_lanes]));
     hn::Store(hn::VecFromMask(integers, query), integers, &batch.sampled[k + block_lanes]);
   }
 }

@@ -49,7 +49,10 @@ struct ThresholdScorer {
 /// An Erlang clock is a threshold that is drawn afresh for each cycle.
 struct ClockScorer {
   HWY_INLINE ClockScorer(const ErlangClock& clock, Batch& batch, PlanMemory& memory)
-      : mode(clock.mode), sampled(batch.sampled.data()), drawn(batch.threshold.data()), current(memory.threshold.data()) {
+      : mode(clock.mode),
+        sampled(batch.sampled.data()),
+        drawn(batch.threshold.data()),
+        current(memory.threshold.data()) {
     fill_erlang(memory.streams, clock.phases, batch.cycle_count, memory.pool);
     const std::size_t kept = memory.pool.size() - batch.cycle_count;
     const double mean_phase = 1 / clock.rate;

@@ -1,5 +1,5 @@
-#include "studies/options/budgets.hpp"
 #include "studies/campaign/sweep.hpp"
+#include "studies/options/budgets.hpp"
 
 namespace freshsim {
 namespace {

@@ -5,9 +5,9 @@
 #include <unordered_set>
 #include <utility>
 
+#include "io/chains/load.hpp"
 #include "io/text/text.hpp"
 #include "model/limits.hpp"
-#include "io/chains/load.hpp"
 #include "model/strings.hpp"
 #include "studies/options/claims.hpp"
 
@@ -21,7 +21,8 @@ std::string fingerprint(const Chain& chain) {
 
 std::string fingerprint(const Estimator& estimator) {
   if (estimator.rule->file().empty()) return estimator.label;
-  const std::string text = at_place(printable(estimator.rule->file()), [&] { return read_text(estimator.rule->file()); });
+  const std::string text =
+      at_place(printable(estimator.rule->file()), [&] { return read_text(estimator.rule->file()); });
   return fmt::format("{} {:016x}", estimator.label, Key().with_text(text).value());
 }
 
@@ -102,9 +103,7 @@ std::string Campaign::inputs(std::size_t point) const {
   const Options& options = sweep.options;
   const sim::Effort& effort = options.effort;
   Value inputs = sweep.inputs(within_sweep(point));
-  inputs.set(
-      {{"seed", effort.seed},
-       {"engine", options.engine_name()}});
+  inputs.set({{"seed", effort.seed}, {"engine", options.engine_name()}});
   if (effort.variance_reduction) inputs.set({{"variance_reduction", true}});
   if (effort.method) inputs.set({{"method", method_name(*effort.method)}});
   if (effort.events) return to_json(inputs.set({{"events", *effort.events}}));
@@ -134,10 +133,10 @@ std::vector<CampaignRow> Campaign::rows(const Outcome& outcome) const {
   std::vector<CampaignRow> rows;
   for (const Value& label : sweep.labels(within)) {
     Value row = object({{"study", sweep.study.name},
-                                           {"chain", sweep.chain},
-                                           {"queries", options.queries_label},
-                                           {"delay", options.delay_label},
-                                           {"metric", traits_of(options.score).name}});
+                        {"chain", sweep.chain},
+                        {"queries", options.queries_label},
+                        {"delay", options.delay_label},
+                        {"metric", traits_of(options.score).name}});
     row.set(label.fields()).set({{"seed", options.effort.seed}});
     if (!options.read.settings.empty()) row.set({{"set", settings_text(options.read.settings)}});
     for (const Setting& setting : options.read.settings)

@@ -5,8 +5,8 @@
 
 #include "model/limits.hpp"
 #include "studies/campaign/sweep.hpp"
-#include "studies/options/points.hpp"
 #include "studies/options/option_table.hpp"
+#include "studies/options/points.hpp"
 
 namespace freshsim {
 namespace {
@@ -39,8 +39,9 @@ class ModelPool {
 
 class RateSweep final : public Sweep {
  public:
-  RateSweep(const Study& of, const NamedChain& source, const Options& variant, std::span<const EstimatorClaim> claims,
-            std::shared_ptr<ModelPool> pool, const Callbacks& callbacks)
+  RateSweep(const Study& of, const NamedChain& source, const Options& variant,
+            std::span<const EstimatorClaim> claims, std::shared_ptr<ModelPool> pool,
+            const Callbacks& callbacks)
       : Sweep(of, source.name, source.settings),
         source_(source.chain),
         assumed_(variant.assumed_chain(*source_, callbacks)),

@@ -140,8 +140,9 @@ Forecast forecast_campaign(const Campaign& campaign, const std::string& folder, 
     const double variable = std::max(0.0, timed(brief) - fixed);
     double width = 0;
     for (const CampaignRow& listed : campaign.rows(outcome)) {
- if (listed.row && listed.row->simulated && std::isfinite(listed.row->simulated->value.half_width)) width = std::max(width, listed.row->simulated->value.half_width);
-}
+      if (listed.row && listed.row->simulated && std::isfinite(listed.row->simulated->value.half_width))
+        width = std::max(width, listed.row->simulated->value.half_width);
+    }
     const double needed =
         effort.events.value_or(std::min(effort.max_events, brief * std::pow(width / effort.precision, 2)));
     events += needed;
@@ -152,7 +153,8 @@ Forecast forecast_campaign(const Campaign& campaign, const std::string& folder, 
   return {missing.size(), std::round(events * scale), seconds * scale};
 }
 
-Progress compute_missing(const Campaign& campaign, Store& store, const Farm& farm, const Callbacks& callbacks, const Callbacks& shared) {
+Progress compute_missing(const Campaign& campaign, Store& store, const Farm& farm, const Callbacks& callbacks,
+                         const Callbacks& shared) {
   store.keep_input(fmt::format("{:016x}", Key().with_text(campaign.file().text).value()),
                    [&] { return campaign.file().text; });
   for (const auto& chain : campaign.chains())

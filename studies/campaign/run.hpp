@@ -34,6 +34,7 @@ struct Progress {
 };
 
 /// Computes and stores the points that the store lacks. `shared` is for the workers, on any thread.
-Progress compute_missing(const Campaign& campaign, Store& store, const Farm& farm, const Callbacks& callbacks, const Callbacks& shared);
+Progress compute_missing(const Campaign& campaign, Store& store, const Farm& farm, const Callbacks& callbacks,
+                         const Callbacks& shared);
 
 }  // namespace freshsim

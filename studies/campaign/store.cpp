@@ -6,10 +6,10 @@
 #include <system_error>
 #include <utility>
 
-#include "model/strings.hpp"
-#include "studies/campaign/store_format.hpp"
 #include "io/output/files.hpp"
+#include "model/strings.hpp"
 #include "model/version.hpp"
+#include "studies/campaign/store_format.hpp"
 
 namespace freshsim {
 namespace {

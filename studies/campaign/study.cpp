@@ -5,10 +5,10 @@
 #include <set>
 #include <utility>
 
+#include "io/chains/load.hpp"
 #include "io/inputs/study_files.hpp"
 #include "io/text/text.hpp"
 #include "model/limits.hpp"
-#include "io/chains/load.hpp"
 #include "model/strings.hpp"
 #include "studies/campaign/study_keys.hpp"
 
@@ -17,7 +17,7 @@ namespace {
 
 // Made by the build from data/campaigns.
 constexpr auto examples = std::to_array<DataFile>({
-#include "studies/examples.inc"
+#include "examples.inc"
 });
 
 std::string scalar_text(const toml::node& node) {

@@ -4,8 +4,8 @@
 #include <array>
 
 #include "io/text/number.hpp"
-#include "model/limits.hpp"
 #include "io/text/spec.hpp"
+#include "model/limits.hpp"
 #include "model/strings.hpp"
 
 namespace freshsim {

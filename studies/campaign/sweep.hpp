@@ -2,8 +2,8 @@
 
 #include <memory>
 
-#include "studies/campaign/study.hpp"
 #include "studies/campaign/stored_measurement.hpp"
+#include "studies/campaign/study.hpp"
 
 namespace freshsim {
 

@@ -16,7 +16,8 @@ struct EstimatorInfo {
   Rule (*read)(const Spec&, const std::string& folder);
 };
 
-#define FRESHSIM_ESTIMATOR(name, parameters, summary) Rule read_##name(const Spec& spec, const std::string& folder);
+#define FRESHSIM_ESTIMATOR(name, parameters, summary) \
+  Rule read_##name(const Spec& spec, const std::string& folder);
 #include "studies/estimators/estimators.def"
 #undef FRESHSIM_ESTIMATOR
 

@@ -16,8 +16,9 @@ State fallback_state(analytic::Analysis& model, const Name& mode) {
 
 double tau_star_of(analytic::Analysis& model, const std::string& explicit_form) {
   if (const auto tau_star = model.tau_star()) return *tau_star;
-  refuse("this chain has no tau*, because its most probable states are tied; give the value yourself, as in {}",
-         explicit_form);
+  refuse(
+      "this chain has no tau*, because its most probable states are tied; give the value yourself, as in {}",
+      explicit_form);
 }
 
 struct AtAge final : EstimatorRule {
@@ -45,7 +46,11 @@ struct AtBestAge final : EstimatorRule {
 /// After `phases` exponential times, each of rate `pace` times lambda.
 struct AfterPhases final : EstimatorRule {
   AfterPhases(const Spec& spec, std::uint32_t count, std::uint32_t factor, std::string form)
-      : phases(count), pace(factor), lambda(spec.non_negative("lambda")), mode(spec.text("mode")), explicit_form(std::move(form)) {}
+      : phases(count),
+        pace(factor),
+        lambda(spec.non_negative("lambda")),
+        mode(spec.text("mode")),
+        explicit_form(std::move(form)) {}
   Plan design(analytic::Analysis& model, const Scenario& /*scenario*/) const override {
     const State state = fallback_state(model, mode);
     const double rate = lambda ? *lambda : 1 / tau_star_of(model, explicit_form);
@@ -72,7 +77,8 @@ Rule read_exp(const Spec& spec, const std::string& /*folder*/) {
 Rule read_erlang(const Spec& spec, const std::string& /*folder*/) {
   spec.allow({"stages", "lambda", "mode"});
   const auto stages = static_cast<std::uint32_t>(spec.whole("stages", 1, limits::stages).value_or(10));
-  return std::make_shared<AfterPhases>(spec, stages - 1, stages, fmt::format("erlang:stages={},lambda=0.5", stages));
+  return std::make_shared<AfterPhases>(spec, stages - 1, stages,
+                                       fmt::format("erlang:stages={},lambda=0.5", stages));
 }
 
 Rule read_tau(const Spec& spec, const std::string& /*folder*/) {

@@ -33,7 +33,8 @@ Rule read_pmap(const Spec& spec, const std::string& /*folder*/) {
   rule->best = lower(times.value_or("")) == "best";
   rule->stages = spec.whole("stages", 1, limits::stages).value_or(0);
   rule->every = spec.whole("every", 1, limits::stages).value_or(1);
-  if (times && spec.text("every")) refuse("every= picks among the MAP switch times; leave out times= or every=");
+  if (times && spec.text("every"))
+    refuse("every= picks among the MAP switch times; leave out times= or every=");
   if (!times || rule->best) {
     if (rule->stages == 0) refuse("say how many stages, as in pmap:stages=3, or give pmap:times=0.5/1.5");
     return rule;

@@ -9,7 +9,8 @@
 namespace freshsim {
 namespace {
 
-analytic::Budget with_defaults(const BudgetOptions& options, double total, double even_share, double usual_max) {
+analytic::Budget with_defaults(const BudgetOptions& options, double total, double even_share,
+                               double usual_max) {
   const double min_rate =
       options.min_rate.value_or(std::min(even_share, options.max_rate.value_or(even_share)) / 1000);
   return {total, min_rate, options.max_rate.value_or(std::max(usual_max, min_rate))};

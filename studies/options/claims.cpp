@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <filesystem>
 
-#include "model/strings.hpp"
 #include "io/text/text.hpp"
+#include "model/strings.hpp"
 
 namespace freshsim {
 namespace {
@@ -60,7 +60,8 @@ ClaimSorter::ClaimSorter(const Options& options, std::span<const std::string> ch
 std::vector<EstimatorClaim> ClaimSorter::about(const std::string& chain, std::span<const Setting> settings) {
   std::vector<EstimatorClaim> found;
   for (std::size_t k = 0; k < claims_.size(); ++k) {
-    if ((!claims_[k].row.chain.empty() && claims_[k].row.chain != chain) || !holds(claims_[k].row.set, settings))
+    if ((!claims_[k].row.chain.empty() && claims_[k].row.chain != chain) ||
+        !holds(claims_[k].row.set, settings))
       continue;
     found.push_back(claims_[k]);
     used_[k] = true;

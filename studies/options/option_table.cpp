@@ -5,11 +5,11 @@
 #include <numeric>
 #include <utility>
 
+#include "io/inputs/scenario_specs.hpp"
+#include "io/text/spec.hpp"
 #include "io/text/text.hpp"
 #include "model/limits.hpp"
-#include "io/text/spec.hpp"
 #include "model/strings.hpp"
-#include "io/inputs/scenario_specs.hpp"
 
 namespace freshsim {
 namespace {

@@ -33,11 +33,13 @@ void EffortOptions::on_threads(const std::function<void()>& work) const {
 
 Criteria Options::criteria(std::size_t tests) const {
   return {alpha / static_cast<double>(std::max<std::size_t>(tests, 1)), effort.confidence,
-          precision_given || !effort.events ? std::optional(effort.precision) : std::nullopt, traits_of(score)};
+          precision_given || !effort.events ? std::optional(effort.precision) : std::nullopt,
+          traits_of(score)};
 }
 
 const char* Options::engine_name() const {
-  return sim::choose_engine(scenario(QueryPolicy(1)), effort) == sim::EngineKind::vector ? "vector" : "reference";
+  return sim::choose_engine(scenario(QueryPolicy(1)), effort) == sim::EngineKind::vector ? "vector"
+                                                                                         : "reference";
 }
 
 std::vector<std::string> Options::input_files(std::span<const std::string> arguments) const {

@@ -39,7 +39,9 @@ struct ScenarioOptions {
   std::string queries_label = "poisson";
   std::string delay_label = "none";
 
-  [[nodiscard]] Scenario scenario(QueryPolicy rates_by) const { return {std::move(rates_by), sampling, channel, score}; }
+  [[nodiscard]] Scenario scenario(QueryPolicy rates_by) const {
+    return {std::move(rates_by), sampling, channel, score};
+  }
 };
 
 struct ClaimOptions {
@@ -93,7 +95,14 @@ struct OutputOptions {
 };
 
 /// What the option table fills, for the command line, campaign files, C++ and Python alike.
-struct Options : ChainOptions, ScenarioOptions, ClaimOptions, EffortOptions, BudgetOptions, TraceOptions, FamilyOptions, OutputOptions {
+struct Options : ChainOptions,
+                 ScenarioOptions,
+                 ClaimOptions,
+                 EffortOptions,
+                 BudgetOptions,
+                 TraceOptions,
+                 FamilyOptions,
+                 OutputOptions {
   /// `alpha` is shared evenly among `tests` comparisons, so it holds for the run whatever their dependence.
   [[nodiscard]] Criteria criteria(std::size_t tests) const;
   /// That paths run on, unless `--method` rules them out.

@@ -4,8 +4,8 @@
 #include <map>
 #include <utility>
 
-#include "model/limits.hpp"
 #include "io/text/state_index.hpp"
+#include "model/limits.hpp"
 #include "model/strings.hpp"
 #include "sim/path_run.hpp"
 #include "validation/verdict.hpp"
@@ -39,8 +39,7 @@ std::vector<QueryPolicy> given_policies(const Options& options, const Chain& cha
 
 Points::Points(const Options& options, std::span<const EstimatorClaim> claims, Models& models,
                const Callbacks& callbacks)
-    : scenario_(options.scenario(QueryPolicy(1))),
-      policies_(given_policies(options, models.chain())) {
+    : scenario_(options.scenario(QueryPolicy(1))), policies_(given_policies(options, models.chain())) {
   if (!options.claims.empty()) choose_by_claims(options, claims);
   if (policies_.empty()) refuse("the query rate is missing; give --rate 0.3, or --state-rates or --policy");
   for (const QueryPolicy& policy : policies_) {

@@ -17,7 +17,8 @@ struct Point {
 class Points {
  public:
   /// Refuses options that conflict, or that do not fit the chain.
-  Points(const Options& options, std::span<const EstimatorClaim> claims, Models& models, const Callbacks& callbacks);
+  Points(const Options& options, std::span<const EstimatorClaim> claims, Models& models,
+         const Callbacks& callbacks);
 
   [[nodiscard]] std::size_t size() const { return policies_.size(); }
   [[nodiscard]] Point operator[](std::size_t index) const;

@@ -18,7 +18,8 @@ UnderNoise by_noise(const StressSetting& setting, const Trials& trials, std::siz
     double losses = 0;
     double count = 0;
     for (const auto& trial : trials) {
-      if (!trial || level >= trial->over_me_by_noise.size() || std::isnan(trial->over_me_by_noise[level][k])) continue;
+      if (!trial || level >= trial->over_me_by_noise.size() || std::isnan(trial->over_me_by_noise[level][k]))
+        continue;
       sum += trial->over_me_by_noise[level][k];
       losses += trial->over_me_by_noise[level][k] < -1e-9 ? 1 : 0;
       ++count;
@@ -27,7 +28,8 @@ UnderNoise by_noise(const StressSetting& setting, const Trials& trials, std::siz
     if (!result.falls_behind_at && mean < -1e-9) {
       const double before = level == 0 ? 0 : std::max(0.0, result.levels.back().mean_over_me);
       result.falls_behind_at =
-          level == 0 ? 0 : std::lerp(setting.noise(level - 1), setting.noise(level), before / (before - mean));
+          level == 0 ? 0
+                     : std::lerp(setting.noise(level - 1), setting.noise(level), before / (before - mean));
     }
     result.levels.push_back({setting.noise(level), mean, losses / count});
   }
@@ -43,7 +45,8 @@ Trials run_trials(const StressSetting& setting, const Callbacks& callbacks) {
   try {
     for_each_in_parallel(trials.size(), [&](std::size_t index) {
       const Member member = setting.member(index);
-      trials[index] = at_place(member.name(), [&] { return run_trial(setting, make_member(member), callbacks); });
+      trials[index] =
+          at_place(member.name(), [&] { return run_trial(setting, make_member(member), callbacks); });
       const std::lock_guard lock(mutex);
       callbacks.progress(++done / static_cast<double>(trials.size()));
     });
@@ -65,7 +68,8 @@ Regrets::Regrets(std::vector<double> values) {
   worst = quantile(1);
 }
 
-EstimatorSummary::EstimatorSummary(const StressSetting& setting, const Trials& trials, std::size_t estimator) {
+EstimatorSummary::EstimatorSummary(const StressSetting& setting, const Trials& trials,
+                                   std::size_t estimator) {
   std::vector<double> by_chain(trials.size());
   std::vector<double> values;
   for (std::size_t index = 0; index < trials.size(); ++index) {
@@ -78,7 +82,8 @@ EstimatorSummary::EstimatorSummary(const StressSetting& setting, const Trials& t
     values.push_back(by_chain[index] = score->regret);
     losses_to_me += score->loses_to_me ? 1 : 0;
   }
-  std::stable_sort(ranking.begin(), ranking.end(), [&](std::size_t a, std::size_t b) { return by_chain[a] > by_chain[b]; });
+  std::stable_sort(ranking.begin(), ranking.end(),
+                   [&](std::size_t a, std::size_t b) { return by_chain[a] > by_chain[b]; });
   regrets = Regrets(std::move(values));
   if (setting.options.mismatch) under_noise = by_noise(setting, trials, estimator);
 }
@@ -95,8 +100,8 @@ std::vector<Regrets> regrets_by_stages(const StressSetting& setting, const Trial
   return result;
 }
 
-SearchResult search_worst(const StressSetting& setting, std::size_t estimator, std::span<const std::size_t> ranking,
-                          const Callbacks& callbacks) {
+SearchResult search_worst(const StressSetting& setting, std::size_t estimator,
+                          std::span<const std::size_t> ranking, const Callbacks& callbacks) {
   const Options& options = setting.options;
   std::vector<Chain> starts;
   for (const std::size_t index : ranking.first(std::min<std::size_t>(ranking.size(), 4)))

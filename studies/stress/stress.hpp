@@ -46,7 +46,7 @@ struct SearchResult {
 };
 
 /// Climbs from the worst chains of the ranking, and confirms what it finds by simulation.
-SearchResult search_worst(const StressSetting& setting, std::size_t estimator, std::span<const std::size_t> ranking,
-                          const Callbacks& callbacks);
+SearchResult search_worst(const StressSetting& setting, std::size_t estimator,
+                          std::span<const std::size_t> ranking, const Callbacks& callbacks);
 
 }  // namespace freshsim

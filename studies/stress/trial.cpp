@@ -114,7 +114,8 @@ void fill_trial(const StressSetting& setting, const Chain& chain, const Callback
 StressSetting::StressSetting(const Options& given)
     : options(with_stress_defaults(given)),
       scenario(options.scenario(QueryPolicy(options.rates[0]))),
-      criteria(options.criteria((options.chains + 2 * options.estimators.size()) * (options.estimators.size() + 2))),
+      criteria(options.criteria((options.chains + 2 * options.estimators.size()) *
+                                (options.estimators.size() + 2))),
       has_formula(!traits_of(options.score).has_memory &&
                   analytic::age_law(options.rates[0], options.sampling, options.channel).is_exact) {
   scenario.check_fits(make_member(member(0)));

@@ -33,7 +33,7 @@ struct Trial {
   double irreversibility = NAN;
   double oscillation = NAN;
   std::vector<std::optional<Standing>> scores;  ///< For each estimator; empty if the chain lacks its tau*.
-  std::vector<double> stage_regrets;         ///< Of p-MAP with 1, 2, ... stages.
+  std::vector<double> stage_regrets;            ///< Of p-MAP with 1, 2, ... stages.
   std::vector<std::vector<double>>
       over_me_by_noise;  ///< By level, then estimator. NaN where there is no tau*.
   std::vector<std::string> violations;
@@ -42,7 +42,9 @@ struct Trial {
   std::string note;
 
   [[nodiscard]] Verdict verdict() const {
-    return !violations.empty() ? Verdict::disagree : unsettled.empty() ? Verdict::agree : Verdict::inconclusive;
+    return !violations.empty() ? Verdict::disagree
+           : unsettled.empty() ? Verdict::agree
+                               : Verdict::inconclusive;
   }
   [[nodiscard]] std::optional<Standing> score(std::size_t k) const {
     return k < scores.size() ? scores[k] : std::nullopt;

@@ -145,8 +145,8 @@ TEST_CASE("best thresholds beat every point of a grid") {
     analytic::Analysis analysis(chain);
     std::vector<double> rates(chain.size());
     std::iota(rates.begin(), rates.end(), 0.1);
-    for (const Scenario& scenario :
-         {at_rate(0.3), at_rate(0.2, "periodic", "fixed:time=0.7"), Scenario{QueryPolicy::per_state(rates)}}) {
+    for (const Scenario& scenario : {at_rate(0.3), at_rate(0.2, "periodic", "fixed:time=0.7"),
+                                     Scenario{QueryPolicy::per_state(rates)}}) {
       const double tau = exact(analysis, "tau:tau=best", scenario);
       const double stages = exact(analysis, "pmap:stages=3,times=best", scenario);
       CHECK_GE(stages, exact(analysis, "pmap:stages=3", scenario) - 1e-12);

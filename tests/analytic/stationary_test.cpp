@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "analytic/markov/regions.hpp"
 #include "analytic/formulas/sample_law.hpp"
+#include "analytic/markov/regions.hpp"
 #include "tests/support/helpers.hpp"
 #include "tests/support/oracle.hpp"
 
@@ -87,7 +87,7 @@ TEST_CASE("the law of the samples under a policy, against the formula for two st
       const auto changed = [&](double rate) {
         const double decay = 3 * scale / rate;
         const bool periodic = queries == Sampling(PeriodicQueries());
- const double shape = queries == Sampling() || periodic ? 1 : std::get<GammaQueries>(queries).shape;
+        const double shape = queries == Sampling() || periodic ? 1 : std::get<GammaQueries>(queries).shape;
         return -std::expm1(periodic ? -decay : -shape * std::log1p(decay / shape));
       };
       const double forth = changed(0.5) / 3;

@@ -99,6 +99,7 @@ def test_bad_input_raises_value_error_with_the_same_message(freshsim):
 
 
 def test_another_thread_runs_meanwhile_and_ctrl_c_stops_the_work():
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job inherits SIG_IGN.
     threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
     with pytest.raises(KeyboardInterrupt):
         fs.simulate(Q, "me", 1, events=1e14)

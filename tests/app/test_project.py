@@ -1,5 +1,6 @@
 """The manual's commands run, and the folders depend on each other one way only."""
 
+import json
 import os
 import re
 import subprocess
@@ -12,12 +13,11 @@ ROOT = Path(__file__).resolve().parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 MAY_INCLUDE = {
     "model": {"model"},
+    "io": {"model", "io"},
     "sim": {"model", "sim"},
     "analytic": {"model", "analytic"},
     "validation": {"model", "sim", "analytic", "validation"},
-    "cli": {"model", "validation", "cli"},
-    "api": {"model", "validation", "freshsim"},
-    "python": {"freshsim"},
+    "studies": {"model", "io", "sim", "analytic", "validation", "studies"},
 }
 
 
@@ -44,12 +44,9 @@ def test_the_reference_lists_every_option(freshsim):
     assert {option for option in options if option not in reference} == set()
 
 
-@pytest.mark.parametrize("folder", MAY_INCLUDE)
-def test_the_arrows_point_one_way(folder):
-    included = {
-        name
-        for file in (ROOT / folder).rglob("*.?pp")
-        for name in re.findall(r'#include "(\w+)/', file.read_text())
-    }
-    assert included
-    assert included <= MAY_INCLUDE[folder]
+@pytest.mark.parametrize("room", MAY_INCLUDE)
+def test_a_room_can_include_only_what_it_may_use(freshsim, room):
+    units = json.loads((freshsim.path.parents[1] / "compile_commands.json").read_text())
+    commands = " ".join(unit["command"] for unit in units if f"freshsim_{room}.dir" in unit["command"])
+    assert set(re.findall(r"-I\S*/rooms/(\w+)", commands)) == MAY_INCLUDE[room]
+    assert f"-I{ROOT} " not in commands

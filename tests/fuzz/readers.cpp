@@ -4,9 +4,9 @@
 
 #include <cstdlib>
 
+#include "io/chains/load.hpp"
 #include "io/inputs/study_files.hpp"
 #include "io/text/text.hpp"
-#include "io/chains/load.hpp"
 
 namespace {
 

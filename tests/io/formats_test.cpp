@@ -1,11 +1,11 @@
 #include <filesystem>
 
-#include "model/family.hpp"
+#include "io/inputs/study_files.hpp"
 #include "io/text/cells.hpp"
 #include "io/text/number.hpp"
-#include "io/inputs/study_files.hpp"
 #include "io/text/text.hpp"
 #include "io/text/word_list.hpp"
+#include "model/family.hpp"
 #include "model/strings.hpp"
 #include "tests/support/helpers.hpp"
 

@@ -1,8 +1,8 @@
+#include "analytic/estimators/design.hpp"
+#include "io/text/spec.hpp"
 #include "model/family.hpp"
 #include "model/parallel.hpp"
-#include "io/text/spec.hpp"
 #include "tests/support/helpers.hpp"
-#include "analytic/estimators/design.hpp"
 
 namespace freshsim::test {
 
@@ -37,7 +37,8 @@ TEST_CASE("specs and lists") {
   CHECK(parse_positive_list("0.01:1:3:log") == std::vector{0.01, 0.1, 1.0});
   const Chain pair = chain_of("[-1 1; 2 -2]");
   analytic::Analysis analysis(pair);
-  CHECK(analytic::design(analysis, parse_estimator("erlang:lambda=2"), {QueryPolicy(1)}) == Plan(ErlangClock{9, 20, 0}));
+  CHECK(analytic::design(analysis, parse_estimator("erlang:lambda=2"), {QueryPolicy(1)}) ==
+        Plan(ErlangClock{9, 20, 0}));
   CHECK_REFUSED(parse_positive_list("1:2:1e9"), "at most");
   CHECK_REFUSED(parse_estimator("kalman"), "kalman");
   CHECK_REFUSED(parse_estimator("erlang:stage=3"), "stages");

@@ -6,8 +6,8 @@
 #include "io/chains/load.hpp"
 #include "model/parallel.hpp"
 #include "model/strings.hpp"
-#include "studies/options/points.hpp"
 #include "studies/options/option_table.hpp"
+#include "studies/options/points.hpp"
 
 namespace freshsim::test {
 

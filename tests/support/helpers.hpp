@@ -5,10 +5,10 @@
 #include <cmath>
 #include <string>
 
-#include "studies/estimators/estimators.hpp"
 #include "io/chains/load.hpp"
-#include "model/scenario.hpp"
 #include "io/inputs/scenario_specs.hpp"
+#include "model/scenario.hpp"
+#include "studies/estimators/estimators.hpp"
 
 #define CHECK_NEAR(a, b, tolerance) CHECK_LE(std::abs((a) - (b)), (tolerance))
 

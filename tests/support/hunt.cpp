@@ -7,9 +7,9 @@
 #include <filesystem>
 #include <mutex>
 
+#include "app/commands/commands.hpp"
 #include "model/parallel.hpp"
 #include "tests/support/hunt_cases.hpp"
-#include "app/commands/commands.hpp"
 
 namespace freshsim::test {
 namespace {

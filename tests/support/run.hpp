@@ -1,7 +1,7 @@
 #pragma once
 
-#include "model/strings.hpp"
 #include "app/commands/commands.hpp"
+#include "model/strings.hpp"
 
 namespace freshsim::test {
 

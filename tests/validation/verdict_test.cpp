@@ -1,14 +1,14 @@
 // Unless a test says otherwise, each run has a false-alarm rate of 1e-6.
 #include "validation/verdict.hpp"
 
+#include "app/report/rows.hpp"
 #include "model/family.hpp"
 #include "model/strings.hpp"
 #include "sim/path_run.hpp"
+#include "studies/campaign/stored_measurement.hpp"
 #include "tests/support/coverage.hpp"
 #include "tests/support/helpers.hpp"
 #include "tests/support/run.hpp"
-#include "app/report/rows.hpp"
-#include "studies/campaign/stored_measurement.hpp"
 
 namespace freshsim::test {
 
@@ -123,7 +123,8 @@ TEST_CASE("a stored measurement keeps every bit") {
       measure(models, default_estimators(), {QueryPolicy(0.3)}, Formulas::required, &options.effort, {});
   const Measurement again = measurement_from(from_json(to_json(to_value(measured))));
   for (std::size_t k = 0; k < 5; ++k) {
-    CHECK(to_json(to_value(rows_of(again, options.criteria(5))[k])) == to_json(to_value(rows_of(measured, options.criteria(5))[k])));
+    CHECK(to_json(to_value(rows_of(again, options.criteria(5))[k])) ==
+          to_json(to_value(rows_of(measured, options.criteria(5))[k])));
   }
 }
 

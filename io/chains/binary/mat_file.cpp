@@ -1,5 +1,5 @@
-#include "io/packed/gzip.hpp"
 #include "io/chains/readers.hpp"
+#include "io/packed/gzip.hpp"
 
 #ifdef FRESHSIM_HAS_MATIO
 #include <matio.h>

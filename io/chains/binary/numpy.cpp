@@ -2,12 +2,12 @@
 #include <bit>
 #include <deque>
 
-#include "io/text/number.hpp"
 #include "io/chains/number_array.hpp"
 #include "io/chains/readers.hpp"
+#include "io/packed/zip_archive.hpp"
+#include "io/text/number.hpp"
 #include "io/text/statements.hpp"
 #include "io/text/word_list.hpp"
-#include "io/packed/zip_archive.hpp"
 #include "model/strings.hpp"
 
 // NumPy's .npy, and the zip files of them that numpy.savez and scipy.sparse.save_npz write.

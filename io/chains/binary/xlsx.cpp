@@ -1,5 +1,5 @@
-#include "io/packed/gzip.hpp"
 #include "io/chains/readers.hpp"
+#include "io/packed/gzip.hpp"
 #include "io/packed/zip_archive.hpp"
 
 #ifdef FRESHSIM_HAS_PUGIXML
@@ -8,9 +8,9 @@
 #include <pugixml.hpp>
 #include <set>
 
+#include "io/packed/unpack_limits.hpp"
 #include "io/text/cells.hpp"
 #include "io/text/number.hpp"
-#include "io/packed/unpack_limits.hpp"
 #include "model/strings.hpp"
 #endif
 

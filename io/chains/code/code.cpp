@@ -2,8 +2,8 @@
 
 #include "io/chains/code/assignments.hpp"
 #include "io/chains/code/code_choice.hpp"
-#include "io/text/number.hpp"
 #include "io/chains/readers.hpp"
+#include "io/text/number.hpp"
 #include "io/text/statements.hpp"
 #include "io/text/word_list.hpp"
 #include "model/strings.hpp"
@@ -13,7 +13,6 @@
 namespace freshsim {
 namespace {
 
-constexpr std::size_t none = std::string_view::npos;
 constexpr int deepest_block = 16;
 constexpr std::string_view block_words =
     "for parfor while if elif elseif else switch case otherwise try catch except with";
@@ -22,7 +21,7 @@ bool is_prose(std::string_view statement) {
   const auto parts = words(statement);
   return (parts.size() > 1 || statement.ends_with(':')) && is_letter(statement.front()) &&
          !is_one_of(parts.front(), "load run source global del") &&
-         statement.find_first_of("=[]{}<>*/+\\^|\"") == none &&
+         statement.find_first_of("=[]{}<>*/+\\^|\"") == not_found &&
          split_at_brackets(statement).head != leading_name(statement);
 }
 
@@ -103,7 +102,7 @@ class CodeReader {
     std::string_view body;
     const auto sides = split_outside_brackets(statement, ":");
     if (statement.ends_with(':')) {
-      blocks_.indent = std::min(blocks_.indent.value_or(none), scope_.text.indent_of(statement));
+      blocks_.indent = std::min(blocks_.indent.value_or(not_found), scope_.text.indent_of(statement));
     } else if (sides.size() > 1 && (scope_.is_python || contains(sides[0], " in range("))) {
       head = sides[0].substr(word.size());
       body = statement.substr(sides[1].data() - statement.data());
@@ -142,7 +141,7 @@ class CodeReader {
     if (!call.tail.empty() && !call.tail.ends_with(':')) assignments_.refuse_statement(statement);
     if (!scope_.matrices.empty()) {
       if (statement.ends_with(':'))
-        blocks_.indent = std::min(blocks_.indent.value_or(none), scope_.text.indent_of(statement));
+        blocks_.indent = std::min(blocks_.indent.value_or(not_found), scope_.text.indent_of(statement));
       blocks_.open += statement.ends_with(':') ? 0 : 1;
     }
     assignments_.functions.emplace(leading_name(call.head));
@@ -162,7 +161,7 @@ class CodeReader {
 
   void read_expression(std::string_view expression) {
     const std::string_view shown =
-        trim(expression.substr(0, expression.ends_with("MatrixForm") ? expression.rfind("//") : none));
+        trim(expression.substr(0, expression.ends_with("MatrixForm") ? expression.rfind("//") : not_found));
     if (scope_.matrices.contains(shown) || scope_.scalars.has(shown) ||
         (assignments_.functions.contains(split_at_brackets(shown).head) && shown.ends_with("()")))
       return;
@@ -193,21 +192,22 @@ class CodeReader {
 }  // namespace
 
 bool is_code(std::string_view text) {
-  if (text.find_first_of("[{(") == none) return false;
+  if (text.find_first_of("[{(") == not_found) return false;
   const CodeText pasted(text);
   const std::string_view source = pasted.code();
   for (const std::string_view call : {"matrix(", "bind(", "structure(", "zeros(", "sparse(", "Float64["}) {
     if (contains(source, call)) return true;
   }
   // A title may hold "[1/s]" and a name "{a}", but a matrix opens a statement or follows `=` or `(`.
-  for (std::size_t at = source.find_first_of("[{"); at != none; at = source.find_first_of("[{", at + 1)) {
-    const std::size_t before = at == 0 ? none : source.find_last_not_of(" \t", at - 1);
+  for (std::size_t at = source.find_first_of("[{"); at != not_found;
+       at = source.find_first_of("[{", at + 1)) {
+    const std::size_t before = at == 0 ? not_found : source.find_last_not_of(" \t", at - 1);
     const std::size_t after = source.find_first_not_of(" \t\n", at + 1);
-    const bool opens = before == none || contains("=(*-\n[", source.substr(before, 1));
+    const bool opens = before == not_found || contains("=(*-\n[", source.substr(before, 1));
     const std::size_t close = source.find_first_of("[]{}", at + 1);
-    const bool has_more = close == none || contains("[{", source.substr(close, 1)) ||
-                          source.substr(at, close - at).find_first_of(";\n") != none;
-    if (opens && after != none && has_more) return true;
+    const bool has_more = close == not_found || contains("[{", source.substr(close, 1)) ||
+                          source.substr(at, close - at).find_first_of(";\n") != not_found;
+    if (opens && after != not_found && has_more) return true;
   }
   return false;
 }

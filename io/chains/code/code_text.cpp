@@ -9,14 +9,12 @@
 namespace freshsim {
 namespace {
 
-constexpr std::size_t none = std::string_view::npos;
-
 std::string_view first_line(std::string_view text) { return text.substr(0, text.find('\n')); }
 
 /// Up to and with `closer`, or all of `text`.
 std::size_t length_through(std::string_view text, std::string_view closer, std::size_t from) {
   const std::size_t at = text.find(closer, from);
-  return at == none ? text.size() : at + closer.size();
+  return at == not_found ? text.size() : at + closer.size();
 }
 
 /// MATLAB's block comments nest, and their marks stand alone on their lines.
@@ -31,7 +29,7 @@ std::size_t block_length(std::string_view text) {
 }
 
 /// `//` is also Python's floor division, Julia's fraction and Mathematica's postfix call.
-bool is_prose(std::string_view text) {
+bool is_prose_line(std::string_view text) {
   const auto parts = words(text);
   return parts.size() > 1 && is_letter(parts[0].front()) && is_letter(parts[1].front()) &&
          !contains(text, "//");
@@ -40,7 +38,8 @@ bool is_prose(std::string_view text) {
 }  // namespace
 
 CodeText::CodeText(std::string_view text) : text_(text), code_(text) {
-  for (std::size_t at = text.find('\n'); at != none; at = text.find('\n', at + 1)) line_ends_.push_back(at);
+  for (std::size_t at = text.find('\n'); at != not_found; at = text.find('\n', at + 1))
+    line_ends_.push_back(at);
   for (Lines lines(text); lines.next() && !percent_is_operator_;) {
     const std::string_view line = lines.text().substr(0, lines.text().find_first_of("%#"));
     percent_is_operator_ = contains(line, "np.") || contains(line, "<-") || line.starts_with("import ");
@@ -65,8 +64,8 @@ CodeText::CodeText(std::string_view text) : text_(text), code_(text) {
 
 /// The last character before `at` on its line that is no blank, or a line end.
 char CodeText::last_sign(std::size_t at) const {
-  const std::size_t before = at == 0 ? none : code_.find_last_not_of(" \t", at - 1);
-  return before == none ? '\n' : code_[before];
+  const std::size_t before = at == 0 ? not_found : code_.find_last_not_of(" \t", at - 1);
+  return before == not_found ? '\n' : code_[before];
 }
 
 std::size_t CodeText::prompt_length(std::size_t at) const {
@@ -78,7 +77,7 @@ std::size_t CodeText::prompt_length(std::size_t at) const {
   if (has_prompts_ && (line.starts_with("... ") || line.starts_with("+ "))) return line.find(' ');
   if (!line.starts_with("In [") && !line.starts_with("In[") && !line.starts_with("Out[")) return 0;
   const std::size_t close = line.find(']');
-  return close == none ? 0 : std::min(line.find_first_not_of(":=", close + 1), line.size());
+  return close == not_found ? 0 : std::min(line.find_first_not_of(":=", close + 1), line.size());
 }
 
 std::size_t CodeText::comment_length(std::size_t at) const {
@@ -100,13 +99,13 @@ std::size_t CodeText::comment_length(std::size_t at) const {
     const char before = last_sign(at);
     const bool is_comment =
         before == '\n' || before == ';' || before == ',' ||
-        is_prose(rest.substr(2, std::min<std::size_t>(rest.substr(0, 200).find('\n'), 200) - 2));
+        is_prose_line(rest.substr(2, std::min<std::size_t>(rest.substr(0, 200).find('\n'), 200) - 2));
     return is_comment ? first_line(rest).size() : 0;
   }
   if (rest.starts_with("...")) {
     // MATLAB's continuation ends a line. NumPy's dots for left-out entries stay, to be refused.
     const std::size_t end = rest.find_first_not_of(" \t", 3);
-    if (end != none && (rest[end] == '\n' || rest[end] == '%' || is_letter(rest[end])))
+    if (end != not_found && (rest[end] == '\n' || rest[end] == '%' || is_letter(rest[end])))
       return length_through(rest, "\n", 0);
   }
   return 0;

@@ -8,6 +8,9 @@
 
 namespace freshsim {
 
+/// What a search of text gives if it finds nothing.
+constexpr std::size_t not_found = std::string_view::npos;
+
 /// Pasted code with its comments, prompts and line continuations blanked and the insides of its strings
 /// masked, so that everything keeps its position. Must not outlive the text.
 class CodeText {

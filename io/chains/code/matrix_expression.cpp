@@ -10,12 +10,11 @@
 namespace freshsim {
 namespace {
 
-constexpr std::size_t none = std::string_view::npos;
 constexpr int deepest_nesting = 16;
 
 /// The last `*` or `/` outside brackets, unless the expression is a sum.
 std::size_t last_product_sign(std::string_view text) {
-  std::size_t found = none;
+  std::size_t found = not_found;
   int depth = 0;
   for (std::size_t at = 0; at < text.size(); ++at) {
     depth += depth_change(text[at]);
@@ -27,7 +26,7 @@ std::size_t last_product_sign(std::string_view text) {
     } else if (text[at] == '+' || text[at] == '-' || text.substr(at).starts_with("\u2212")) {
       const bool in_number = at > 1 && (text[at - 1] == 'e' || text[at - 1] == 'E') &&
                              (is_digit(text[at - 2]) || text[at - 2] == '.');
-      if (!in_number && text[at - 1] != '^' && text[at - 1] != '*') return none;
+      if (!in_number && text[at - 1] != '^' && text[at - 1] != '*') return not_found;
     }
   }
   return found;
@@ -41,7 +40,7 @@ class ExpressionReader {
     text = trim(text);
     if (text.empty() || ++depth_ > deepest_nesting) refuse_as_matrix(text, scope_);
     if (const std::size_t at = text.rfind("//");
-        at != none && is_one_of(trim(text.substr(at + 2)), "Transpose MatrixForm N"))
+        at != not_found && is_one_of(trim(text.substr(at + 2)), "Transpose MatrixForm N"))
       return read_if_flipped(text.substr(0, at), text.ends_with("Transpose"));
     if (const auto known = scope_.matrices.find(text); known != scope_.matrices.end()) {
       if (!known->second.problem.empty()) throw InputError(known->second.problem);
@@ -57,7 +56,7 @@ class ExpressionReader {
         return matrix;
       }
     }
-    if (const std::size_t at = last_product_sign(text); at != none) return read_product(text, at);
+    if (const std::size_t at = last_product_sign(text); at != not_found) return read_product(text, at);
     for (const std::string_view suffix : {".'", "'", ".T", ".transpose()", ".copy()", ".astype(float)"}) {
       if (text.ends_with(suffix))
         return read_if_flipped(text.substr(0, text.size() - suffix.size()),
@@ -180,7 +179,7 @@ std::vector<std::string> CodeScope::names(std::string_view expression) const {
   for (const std::string_view item : split_outside_brackets(list.inside, ",; \n")) {
     const bool quoted = item.size() > 1 && item.front() == '"' && item.back() == '"';
     if (!quoted && !is_digit(item.front())) return {};
-    if (!quoted && item.find_first_not_of("0123456789") != none) return {};
+    if (!quoted && item.find_first_not_of("0123456789") != not_found) return {};
     found.emplace_back(text.as_typed(quoted ? item.substr(1, item.size() - 2) : item));
   }
   return found;
@@ -192,7 +191,7 @@ bool has_matrix_literal(std::string_view expression) {
   }
   const Bracketed list =
       split_at_brackets(expression.substr(std::min(expression.find_first_of("[{"), expression.size())));
-  if (list.bracket == 0) return expression.find_first_of("[{") != none;
+  if (list.bracket == 0) return expression.find_first_of("[{") != not_found;
   if (contains(list.inside, "\"")) return false;
   if (trim(list.inside).starts_with('[') || trim(list.inside).starts_with('{')) return true;
   const auto rows = split_outside_brackets(list.inside, ";\n");

@@ -5,8 +5,8 @@
 
 #include "io/chains/code/code_text.hpp"
 #include "io/chains/code/idioms.hpp"
-#include "io/chains/raw_chain.hpp"
 #include "io/chains/code/scalars.hpp"
+#include "io/chains/raw_chain.hpp"
 #include "model/strings.hpp"
 
 namespace freshsim {

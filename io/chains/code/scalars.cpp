@@ -8,10 +8,10 @@
 #include <numbers>
 #include <utility>
 
-#include "model/error.hpp"
 #include "io/text/number.hpp"
 #include "io/text/statements.hpp"
 #include "io/text/word_list.hpp"
+#include "model/error.hpp"
 #include "model/strings.hpp"
 
 namespace freshsim {

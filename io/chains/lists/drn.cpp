@@ -1,7 +1,7 @@
 #include <cmath>
 
-#include "io/text/number.hpp"
 #include "io/chains/readers.hpp"
+#include "io/text/number.hpp"
 #include "io/text/word_list.hpp"
 #include "model/strings.hpp"
 

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "model/error.hpp"
 #include "io/text/word_list.hpp"
+#include "model/error.hpp"
 #include "model/strings.hpp"
 
 namespace freshsim {

@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "model/chain.hpp"
 #include "io/text/records.hpp"
+#include "model/chain.hpp"
 
 namespace freshsim {
 

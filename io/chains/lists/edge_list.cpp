@@ -1,8 +1,8 @@
 #include <algorithm>
 
 #include "io/chains/lists/edge_columns.hpp"
-#include "io/text/name_table.hpp"
 #include "io/chains/readers.hpp"
+#include "io/text/name_table.hpp"
 #include "io/text/records.hpp"
 #include "io/text/word_list.hpp"
 #include "model/limits.hpp"

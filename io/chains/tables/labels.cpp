@@ -3,10 +3,10 @@
 #include <numeric>
 #include <set>
 
-#include "io/text/cells.hpp"
 #include "io/chains/grid.hpp"
 #include "io/chains/tables/table_frame.hpp"
 #include "io/chains/tables/table_layout.hpp"
+#include "io/text/cells.hpp"
 #include "io/text/word_list.hpp"
 #include "model/strings.hpp"
 

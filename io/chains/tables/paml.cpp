@@ -2,8 +2,8 @@
 #include <cmath>
 #include <numeric>
 
-#include "io/text/number.hpp"
 #include "io/chains/readers.hpp"
+#include "io/text/number.hpp"
 #include "model/limits.hpp"
 #include "model/strings.hpp"
 

@@ -1,8 +1,8 @@
 #include <algorithm>
 
-#include "io/text/cells.hpp"
 #include "io/chains/grid.hpp"
 #include "io/chains/readers.hpp"
+#include "io/text/cells.hpp"
 
 namespace freshsim {
 namespace {
