@@ -15,14 +15,14 @@ const Chain& ring() {
   return chain;
 }
 const std::vector<double> ring_law{4.0 / 7, 2.0 / 7, 1.0 / 7};
-const std::vector<Plan> plans{Hold{}, Threshold{0.6, 0}, ErlangClock{3, 4, 1}, Threshold{0, 2}};
+const std::vector<Plan> four_plans{Hold{}, Threshold{0.6, 0}, ErlangClock{3, 4, 1}, Threshold{0, 2}};
 
 sim::Simulation by_cycles(const Scenario& scenario, const std::vector<double>& shares) {
   sim::Effort effort;
   effort.events = 4e5;
   const Callbacks callbacks;
   const sim::StartLaw law{shares, {0.2, 0.3, 0.5}, 10};
-  return sim::complete(*sim::cycle_run({ring(), scenario, plans}, effort, law, {}, callbacks), effort);
+  return sim::complete(*sim::cycle_run({ring(), scenario, four_plans}, effort, law, {}, callbacks), effort);
 }
 
 double sigmas_apart(const sim::Estimate& a, const sim::Estimate& b) {
@@ -38,11 +38,11 @@ TEST_CASE("independent cycles agree with long paths under every law of queries, 
         const Scenario scenario{QueryPolicy(1.3), parse_sampling(queries), parse_channel(delay), metric};
         sim::Effort effort;
         effort.events = 4e5;
-        const sim::Simulation paths = sim::simulate({ring(), scenario, plans}, effort);
+        const sim::Simulation paths = sim::simulate({ring(), scenario, four_plans}, effort);
         const sim::Simulation cycles = by_cycles(scenario, ring_law);
         CAPTURE(queries);
         CAPTURE(delay);
-        for (std::size_t plan = 0; plan < plans.size(); ++plan)
+        for (std::size_t plan = 0; plan < four_plans.size(); ++plan)
           CHECK_LE(sigmas_apart(paths.values[plan], cycles.values[plan]), 5);
         CHECK_NEAR(cycles.query_rate.value, 1.3, 5 * cycles.query_rate.standard_error + 1e-12);
       }
