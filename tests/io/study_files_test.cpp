@@ -1,6 +1,7 @@
 #include "io/inputs/study_files.hpp"
 
 #include "io/text/spec.hpp"
+#include "studies/estimators/estimators.hpp"
 #include "tests/support/helpers.hpp"
 
 namespace freshsim::test {
@@ -34,8 +35,10 @@ TEST_CASE("a claim's further columns are used or refused") {
   CHECK(claims[0].set == "a=3;b=2");
   CHECK(claims[1].estimator == "erlang:lambda=2,stages=6");
   CHECK(claims[1].line == 4);
-  CHECK_REFUSED(claims_in("estimator,rate,mbf,tau\nme,0.3,0.5,1\n"), "no parameter 'tau'");
-  CHECK_REFUSED(claims_in("estimator,rate,mbf,tau\ntau:tau=2,0.3,0.5,1\n"), "twice");
+  CHECK_REFUSED(parse_estimator(claims_in("estimator,rate,mbf,tau\nme,0.3,0.5,1\n")[0].estimator),
+                "no parameter 'tau'");
+  CHECK_REFUSED(parse_estimator(claims_in("estimator,rate,mbf,tau\ntau:tau=2,0.3,0.5,1\n")[0].estimator),
+                "twice");
   for (const std::string second : {"value", "exact", "claim", "mbf", "mu"})
     CHECK_REFUSED(claims_in("estimator,rate,mbf," + second + "\nme,0.3,0.5,0.6\n"), "keep one");
   CHECK_REFUSED(claims_in("estimator,rate,mbf,loss\nme,0.3,0.5,0.1\n"), "'loss'");
