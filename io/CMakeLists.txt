@@ -30,4 +30,4 @@ freshsim_optional_library(libzip ".xlsx and .npz")
 freshsim_optional_library(pugixml .xlsx)
 freshsim_optional_library(matio .mat)
 
-freshsim_light_folders(io code binary inputs output packed io)
+freshsim_light_folders(io code binary inputs output packed process io)

@@ -1,0 +1,78 @@
+#include "io/process/answers.hpp"
+
+#include "io/text/state_index.hpp"
+#include "io/text/user_json.hpp"
+#include "model/limits.hpp"
+
+namespace freshsim {
+namespace {
+
+nlohmann::json parsed_answer(std::string_view line, std::string_view wanted) {
+  try {
+    return parse_user_json(line);
+  } catch (const InputError&) {
+    refuse("it answered {}; answer with {}, in JSON, and print all else on standard error", in_quotes(line),
+           wanted);
+  }
+}
+
+/// R and MATLAB write a list of one as its item.
+nlohmann::json list_under(const nlohmann::json& schedule, const char* key) {
+  const nlohmann::json* list = member(schedule, key);
+  if (list == nullptr) refuse(R"(it has no "{}"; write {{"times": [0.5], "values": ["a", "b"]}})", key);
+  return list->is_array() ? *list : nlohmann::json::array({*list});
+}
+
+Schedule answered_schedule(const nlohmann::json& given, const StateIndex& index) {
+  const nlohmann::json times = list_under(given, "times");
+  const nlohmann::json values = list_under(given, "values");
+  if (values.size() != times.size() + 1) {
+    refuse("it has {} times and {} values; give one value more than times, the first for the age 0",
+           times.size(), values.size());
+  }
+  if (values.size() > limits::stages) refuse("it is past the limit of {} stages; use fewer", limits::stages);
+  Schedule schedule;
+  double age = 0;
+  for (std::size_t k = 0; k < values.size(); ++k) {
+    if (k > 0) {
+      const nlohmann::json& time = times[k - 1];
+      if (!time.is_number()) refuse("the time {} is not a number; give finite ages", in_quotes(time.dump()));
+      if (time.get<double>() < age)
+        refuse("the time {} is out of order after {}; give ascending ages from 0", time.get<double>(), age);
+      age = time.get<double>();
+    }
+    // A number could be a name, or a position from 0 or from 1.
+    if (!values[k].is_string())
+      refuse("the value {} is not a name; give one of `states`, as text", in_quotes(values[k].dump()));
+    schedule.switch_to(index.at(values[k].get<std::string>()), age);
+  }
+  return schedule;
+}
+
+}  // namespace
+
+std::optional<double> parse_formula_answer(std::string_view line) {
+  constexpr std::string_view wanted = "a finite number, or null where the formula does not apply";
+  const nlohmann::json answer = parsed_answer(line, wanted);
+  if (answer.is_null()) return std::nullopt;
+  if (!answer.is_number()) refuse("it answered {}; answer with {}", in_quotes(line), wanted);
+  return answer.get<double>();
+}
+
+std::vector<Schedule> parse_estimator_answer(std::string_view line, const Chain& chain) {
+  const std::string wanted =
+      fmt::format("a list of {} schedules of finite times, one for each state", chain.size());
+  const nlohmann::json answer = parsed_answer(line, wanted);
+  if (!answer.is_array() || answer.size() != chain.size())
+    refuse("it answered {}; answer with {}", in_quotes(line), wanted);
+  const StateIndex index(chain);
+  std::vector<Schedule> schedules;
+  schedules.reserve(chain.size());
+  for (State state = 0; state < chain.size(); ++state) {
+    schedules.push_back(at_place("the schedule for " + in_quotes(chain.name(state)),
+                                 [&] { return answered_schedule(answer[state], index); }));
+  }
+  return schedules;
+}
+
+}  // namespace freshsim
