@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "app/report/chain_drawing.hpp"
 #include "app/report/gnuplot.hpp"
 #include "io/output/files.hpp"
 #include "io/text/text.hpp"
@@ -56,6 +57,12 @@ void Page::banner(const std::string& text, bool good) {
 }
 
 void Page::code(const std::string& text) { body_ += "<pre>" + escaped(text) + "</pre>\n"; }
+
+void Page::chain(const Chain& chain) {
+  const std::string edges = edges_text(chain);
+  if (edges.empty()) return;
+  body_ += "<figure>" + chain_drawing(chain) + "<figcaption>" + escaped(edges) + "</figcaption></figure>\n";
+}
 
 void Page::table(const Table& table, const std::string& summary) {
   if (!summary.empty()) body_ += "<details><summary>" + escaped(summary) + "</summary>";

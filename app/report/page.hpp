@@ -3,6 +3,7 @@
 #include "app/report/figure.hpp"
 #include "app/report/table.hpp"
 #include "io/output/outputs.hpp"
+#include "model/chain.hpp"
 
 namespace freshsim {
 
@@ -15,6 +16,8 @@ class Page {
   void paragraph(const std::string& text);
   void banner(const std::string& text, bool good);
   void code(const std::string& text);
+  /// Draws a chain, if it is small enough to read.
+  void chain(const Chain& chain);
   /// With a `summary`, the table is folded away behind it.
   void table(const Table& table, const std::string& summary = "");
   /// Kept as figures/`stem`.svg and .pdf, with the script and data. One without points is left out.
