@@ -59,7 +59,7 @@ Report run_campaign_on(const Request& request, const Farm& farm) {
   const Options& options = request.options;
   const auto start = std::chrono::steady_clock::now();
   const Callbacks shared = shared_callbacks(request.callbacks);
-  const Campaign campaign(request.arguments.front().text, shared);
+  const Campaign campaign(request.arguments.front().text, options, shared);
   if (options.dry_run) return dry_run(campaign, options.out, shared);
   if (options.out.empty()) refuse("--out is missing; name a folder for the results, as in --out results");
   std::vector<std::string> inputs = campaign.input_files();
@@ -102,7 +102,7 @@ Command campaign_command() {
   return {"campaign",
           "FILE.toml",
           "Run a resumable sweep, and write tables, figures and a report",
-          listed({"out dry-run"}),
+          listed({"out dry-run formula-command", option_groups::own_estimators}),
           {"example:paper --dry-run"},
           run_campaign,
           print_campaign};

@@ -24,6 +24,7 @@ std::vector<std::string_view> listed(std::initializer_list<std::string_view> gro
 namespace option_groups {
 constexpr std::string_view reading = "input-format transpose matrix set";
 constexpr std::string_view monitoring = "estimator rate state-rates policy queries delay metric assume";
+constexpr std::string_view own_estimators = "estimator-command answer-timeout";
 constexpr std::string_view effort =
     "precision events max-events confidence seed engine method variance-reduction";
 constexpr std::string_view budgeting = "budget estimator min-rate max-rate";

@@ -113,7 +113,7 @@ Command trace_command() {
       "CHAIN",
       "Follow one path, event by event",
       listed({"estimator rate state-rates policy queries delay metric assume events until start seed plot",
-              option_groups::reading}),
+              option_groups::own_estimators, option_groups::reading}),
       {"example:bdc4 -e me -e map --rate 0.5 --until 10"},
       run_trace,
       print_trace};

@@ -8,6 +8,7 @@
 #include "app/report/terminal.hpp"
 #include "model/strings.hpp"
 #include "studies/options/points.hpp"
+#include "studies/own/own_formula.hpp"
 #include "validation/verdict.hpp"
 
 namespace freshsim {
@@ -35,7 +36,8 @@ Report run_points(const Request& request, bool calculate, bool simulate) {
   const PlotFile plot(options.plot, request.input_files(), callbacks);
   const Chain chain = options.open(request.arguments.front(), callbacks).chain;
   Formulas formulas = calculate ? Formulas::required : Formulas::none;
-  if (!options.claims.empty() || options.formula) formulas = Formulas::if_within_limits;
+  if (!options.claims.empty() || options.formula || options.own_formula)
+    formulas = Formulas::if_within_limits;
   if (formulas == Formulas::required) analytic::check_dense_size(chain);
   const std::optional<Chain> assumed = options.assumed_chain(chain, callbacks);
   Models models(chain, assumed ? &*assumed : nullptr, callbacks);
@@ -52,7 +54,7 @@ Report run_points(const Request& request, bool calculate, bool simulate) {
       const Callbacks part = callbacks.part(index, points.size());
       const Measurement measured = measure(models, point.estimators, point.scenario, formulas,
                                            simulate ? &options.effort : nullptr, part);
-      for (Row& row : rows_of(measured, criteria, point.claims))
+      for (Row& row : rows_with_claims(measured, criteria, point.claims))
         status = worse(status, status_of(rows.emplace_back(std::move(row))));
       part.progress(1);
     } catch (const Interrupted&) {
@@ -106,8 +108,8 @@ Command validate_command() {
   return {"validate",
           "CHAIN",
           "Simulate, calculate, and judge whether the two agree",
-          listed({option_groups::monitoring, "claims", option_groups::effort, "alpha plot",
-                  option_groups::reading}),
+          listed({option_groups::monitoring, option_groups::own_estimators, "claims formula-command",
+                  option_groups::effort, "alpha plot", option_groups::reading}),
           {"example:bdc4 --rate 0.3", "\"[-1 1; 2 -2]\" -e me -e tau:tau=2 --rate 0.1,1 --precision 1e-3",
            "example:bdc4 -e map --state-rates 0.1,0.5,2,1"},
           run_validate,
@@ -118,7 +120,8 @@ Command simulate_command() {
   return {"simulate",
           "CHAIN",
           "Measure by simulation alone",
-          listed({option_groups::monitoring, option_groups::effort, "plot", option_groups::reading}),
+          listed({option_groups::monitoring, option_groups::own_estimators, option_groups::effort, "plot",
+                  option_groups::reading}),
           {"example:ring4 -e map --rate 0.5 --events 1e7",
            "example:bdc4 -e tau --rate 1 --metric aoii --precision 5e-3"},
           run_simulate,
@@ -129,7 +132,7 @@ Command analyze_command() {
   return {"analyze",
           "CHAIN",
           "Calculate the exact values alone",
-          listed({option_groups::monitoring, "plot", option_groups::reading}),
+          listed({option_groups::monitoring, option_groups::own_estimators, "plot", option_groups::reading}),
           {"example:bdc4 --rate 0.1:3:30 --format csv",
            "example:bdc4 -e tau:tau=best --rate 0.3 --queries periodic"},
           run_analyze,

@@ -119,7 +119,7 @@ void Section::write(Page& page) const {
       curves_.values(), stem + "values",
       fmt::format(
           "Lines are {} values. Symbols are simulated, with {} that are often smaller than the symbol.{}",
-          study_.options.claims.empty() ? "exact" : "claimed", intervals,
+          study_.options.claims.empty() && !study_.options.own_formula ? "exact" : "claimed", intervals,
           curves_.is_thinned() ? " Not every point is drawn; results.csv has them all." : ""));
   page.figure(curves_.residuals(), stem + "residuals",
               "Residuals. Points between the outer lines lie within their " + intervals +

@@ -37,6 +37,7 @@ std::string query_rate(const Value& row) {
 }
 
 std::string claim(const Value& row) {
+  if (row["claim"].is_null()) return "-";
   const auto* typed = std::get_if<Value::Spelled>(&row["claim"].content());
   return typed != nullptr ? typed->digits : fmt::format("{:.9g}", row["claim"].number());
 }
@@ -56,7 +57,9 @@ constexpr auto columns = std::to_array<Column>({
     {"simulated", "estimate",
      [](const Value& row) { return with_interval(row["estimate"], row["half_width"]); }},
     {"claim - simulated", "claim",
-     [](const Value& row) { return fmt::format("{:+.1e}", row["difference"].number()); }},
+     [](const Value& row) {
+       return row["claim"].is_null() ? "-" : fmt::format("{:+.1e}", row["difference"].number());
+     }},
     {"could miss", "claim", [](const Value& row) { return scientific(row["detectable_error"]); }},
     {"gain over me", nullptr, gain},
     {"query rate", nullptr, query_rate},

@@ -10,8 +10,24 @@
 #include "model/limits.hpp"
 #include "model/strings.hpp"
 #include "studies/options/claims.hpp"
+#include "studies/own/own_code.hpp"
+#include "studies/own/own_formula.hpp"
 
 namespace freshsim {
+namespace {
+
+void add_own_code(Study& study, const OwnCodeOptions& own_code) {
+  if (own_code.own_estimators.empty() && !own_code.own_formula) return;
+  if (study.job != Study::Job::validate || !study.options.claims.empty()) {
+    refuse(
+        "--formula-command and --estimator-command need studies that validate and have no claims; move this "
+        "one to another file");
+  }
+  static_cast<OwnCodeOptions&>(study.options) = own_code;
+  for (const auto& code : own_code.own_estimators) study.parameters.push_back({code->label(), std::nullopt});
+}
+
+}  // namespace
 
 std::string fingerprint(const Chain& chain) {
   Key key = chain.key();
@@ -26,8 +42,9 @@ std::string fingerprint(const Estimator& estimator) {
   return fmt::format("{} {:016x}", estimator.label, Key().with_text(text).value());
 }
 
-Campaign::Campaign(const std::string& argument, const Callbacks& callbacks)
+Campaign::Campaign(const std::string& argument, const OwnCodeOptions& own_code, const Callbacks& callbacks)
     : file_(read_campaign_file(argument)) {
+  for (Study& study : file_.studies) at_place(study.place, [&] { add_own_code(study, own_code); });
   for (const Study& study : file_.studies) at_place(study.place, [&] { add_sweeps(study, callbacks); });
   for (const auto& sweep : sweeps_) first_.push_back(first_.back() + sweep->size());
   if (size() > limits::campaign_points) {
@@ -147,7 +164,8 @@ std::vector<CampaignRow> Campaign::rows(const Outcome& outcome) const {
   const Value result = from_json(outcome.result);
   std::size_t next = 0;
   for (const Value& stored : result.items()) {
-    for (Row& row : rows_of(measurement_from(stored), options.criteria(tests_), sweep.claims(within))) {
+    for (Row& row :
+         rows_with_claims(measurement_from(stored), options.criteria(tests_), sweep.claims(within))) {
       rows.at(next).row = std::move(row);
       rows.at(next++).rates = stored["rates"];
     }

@@ -23,7 +23,8 @@ struct CampaignRow {
 class Campaign {
  public:
   /// Refuses every mistake that can be found without doing the work.
-  Campaign(const std::string& argument, const Callbacks& callbacks);
+  /// The user's code joins every study, and is asked all its questions here.
+  Campaign(const std::string& argument, const OwnCodeOptions& own_code, const Callbacks& callbacks);
 
   [[nodiscard]] const CampaignFile& file() const { return file_; }
   [[nodiscard]] const std::map<std::string, std::shared_ptr<const Chain>>& chains() const { return chains_; }

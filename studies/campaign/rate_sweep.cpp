@@ -7,6 +7,7 @@
 #include "studies/campaign/sweep.hpp"
 #include "studies/options/option_table.hpp"
 #include "studies/options/points.hpp"
+#include "studies/own/own_estimator.hpp"
 
 namespace freshsim {
 namespace {
@@ -37,6 +38,14 @@ class ModelPool {
   std::list<Entry> idle_;
 };
 
+/// Identifies what a user's estimator does, whatever its command is.
+std::string plan_fingerprint(const Plan& plan) {
+  Value::List schedules;
+  for (const Schedule& schedule : std::get<Staged>(plan).schedules)
+    schedules.emplace_back(Value::List{schedule.times, schedule.values});
+  return fmt::format(" answers {:016x}", Key().with_text(to_json(schedules)).value());
+}
+
 class RateSweep final : public Sweep {
  public:
   RateSweep(const Study& of, const NamedChain& source, const Options& variant,
@@ -49,7 +58,12 @@ class RateSweep final : public Sweep {
     options = variant;
     if (options.claims.empty()) analytic::check_dense_size(*source_);
     Models models(*source_, assumed_ ? &*assumed_ : nullptr, callbacks);
+    if (options.estimators.empty() && !options.own_estimators.empty()) {
+      // The command line adds to a study, so one that lists no estimators keeps the usual ones.
+      options.estimators = chosen_estimators(Options(), models.assumed(), callbacks);
+    }
     points_.emplace(options, claims, models, callbacks);
+    if (!options.own_estimators.empty()) ask_own_estimators(models);
     for (const Estimator& estimator : (*points_)[0].estimators) {
       if (!estimator.rule->file().empty()) read_schedules(estimator.rule->file(), *source_);
     }
@@ -73,7 +87,10 @@ class RateSweep final : public Sweep {
   [[nodiscard]] Value inputs(std::size_t index) const override {
     const Point point = (*points_)[index];
     Value::List estimators;
-    for (const Estimator& estimator : point.estimators) estimators.emplace_back(fingerprint(estimator));
+    for (const Estimator& estimator : point.estimators) {
+      const auto answer = answers_.find({index, estimators.size()});
+      estimators.emplace_back(fingerprint(estimator) + (answer != answers_.end() ? answer->second : ""));
+    }
     Value::List rates;
     for (const CycleKind& kind :
          cycle_kinds(point.scenario.policy, point.scenario.policy.is_uniform() ? 1 : source_->size())) {
@@ -113,11 +130,23 @@ class RateSweep final : public Sweep {
   [[nodiscard]] std::vector<std::string> further_files() const override { return schedule_files_; }
 
  private:
+  void ask_own_estimators(Models& models) {
+    for (std::size_t index = 0; index < size(); ++index) {
+      const Point point = (*points_)[index];
+      for (std::size_t k = 0; k < point.estimators.size(); ++k) {
+        if (code_of(point.estimators[k]) != nullptr)
+          answers_[{index, k}] =
+              plan_fingerprint(models.design({&point.estimators[k], 1}, point.scenario).front());
+      }
+    }
+  }
+
   [[nodiscard]] std::unique_ptr<Models> take_models(const Callbacks& callbacks) const {
     if (std::unique_ptr<Models> models = pool_->take(this)) return models;
     return std::make_unique<Models>(*source_, assumed_ ? &*assumed_ : nullptr, callbacks);
   }
 
+  std::map<std::pair<std::size_t, std::size_t>, std::string> answers_;  ///< By point and estimator.
   std::vector<std::string> schedule_files_;
   std::shared_ptr<const Chain> source_;
   std::optional<Chain> assumed_;

@@ -10,6 +10,7 @@
 #include "io/text/text.hpp"
 #include "model/limits.hpp"
 #include "model/strings.hpp"
+#include "studies/own/own_code.hpp"
 
 namespace freshsim {
 namespace {
@@ -109,6 +110,12 @@ constexpr auto table = std::to_array<OptionInfo>({
      [](Options& o, Text t) { o.policy = parse_path(o, t); }},
     {"claims", "FILE", "judge your own values: a CSV of estimator,rate,mbf",
      [](Options& o, Text t) { o.claims = parse_path(o, t); }},
+    {"formula-command", "CMD", "judge your own formula: a program that answers each line of JSON with a number",
+     [](Options& o, Text t) { o.own_formula = std::make_shared<OwnCode>(std::string(t)); }},
+    {"estimator-command", "CMD", "your own estimator, repeatable: a program that answers each line of JSON with schedules",
+     [](Options& o, Text t) { o.own_estimators.push_back(std::make_shared<OwnCode>(std::string(t))); }},
+    {"answer-timeout", "SECONDS", "how long such a program may take over one answer (default 30)",
+     [](Options& o, Text t) { o.answer_seconds = parse_positive(t); }},
     {"queries", "LAW", "the gaps between queries: poisson (default), periodic or gamma:shape=K",
      [](Options& o, Text t) { o.sampling = parse_sampling(o.queries_label = trim(t)); }},
     {"delay", "LAW", "the delay of replies: none (default), fixed:time=D or exp:mean=M",

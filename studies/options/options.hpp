@@ -9,6 +9,7 @@
 // Everything that a user can set, in the groups that commands share.
 namespace freshsim {
 
+class OwnCode;
 struct RawChain;
 
 /// A CHAIN argument, or a chain that a program has handed over and that `text` only labels.
@@ -48,6 +49,13 @@ struct ClaimOptions {
   std::string claims;
   /// Claims from a program: the value of an estimator at a rate.
   std::function<double(const std::string&, std::optional<double>)> formula;
+};
+
+/// The user's programs and functions. No file can set these.
+struct OwnCodeOptions {
+  std::vector<std::shared_ptr<OwnCode>> own_estimators;
+  std::shared_ptr<OwnCode> own_formula;
+  double answer_seconds = 30;  ///< That a program has for each question.
 };
 
 struct EffortOptions {
@@ -98,6 +106,7 @@ struct OutputOptions {
 struct Options : ChainOptions,
                  ScenarioOptions,
                  ClaimOptions,
+                 OwnCodeOptions,
                  EffortOptions,
                  BudgetOptions,
                  TraceOptions,

@@ -2,12 +2,15 @@
 
 #include <cmath>
 #include <map>
+#include <set>
 #include <utility>
 
 #include "io/text/state_index.hpp"
 #include "model/limits.hpp"
 #include "model/strings.hpp"
 #include "sim/path_run.hpp"
+#include "studies/own/own_estimator.hpp"
+#include "studies/own/own_formula.hpp"
 #include "validation/verdict.hpp"
 
 namespace freshsim {
@@ -47,21 +50,35 @@ Points::Points(const Options& options, std::span<const EstimatorClaim> claims, M
   }
   sim::choose_engine(scenario_, options.effort);
   if (claims_.empty()) estimators_ = chosen_estimators(options, models.assumed(), callbacks);
-  if (options.formula) ask_formula(options);
+  if (options.formula || options.own_formula) ask_formula(options, models, callbacks);
 }
 
-void Points::ask_formula(const Options& options) {
+void Points::ask_formula(const Options& options, Models& models, const Callbacks& callbacks) {
   if (!claims_.empty()) refuse("a formula and a file of claims are both given; leave one out");
+  if (options.formula && options.own_formula) refuse("two formulas are given; leave one out");
+  std::set<std::string> unclaimed;
   for (const QueryPolicy& policy : policies_) {
     const auto rate = policy.is_uniform() ? std::optional(policy.rate(0)) : std::nullopt;
     claims_.emplace_back();
     for (const Estimator& estimator : estimators_) {
+      if (options.own_formula) {
+        const Claim claim = ask_own_formula(models, options.scenario(policy), options, estimator.label);
+        if (std::isnan(claim.value)) unclaimed.insert(estimator.label);
+        claims_.back().push_back({estimator, {claim}});
+        continue;
+      }
       const double value = options.formula(estimator.label, rate);
       if (!std::isfinite(value))
         refuse("the formula gives {} for {}; it must give a finite number", value,
                in_quotes(estimator.label));
       claims_.back().push_back({estimator, {{value}}});
     }
+  }
+  if (!unclaimed.empty()) {
+    callbacks.warn(
+        fmt::format("the formula does not apply to some rows of {}; those have no claim, and their verdicts "
+                    "are not about it",
+                    some_of(std::vector(unclaimed.begin(), unclaimed.end()))));
   }
   estimators_.clear();
 }
@@ -70,6 +87,10 @@ void Points::choose_by_claims(const Options& options, std::span<const EstimatorC
   if (!options.estimators.empty() || !options.rates.empty()) {
     refuse("the rows of --claims choose the estimators and the rates; leave out -e and --rate");
   }
+  if (!options.own_estimators.empty())
+    refuse(
+        "the rows of --claims choose the estimators; leave out --estimator-command, or use "
+        "--formula-command");
   std::map<double, std::vector<EstimatorClaim>> by_rate;
   for (const EstimatorClaim& claim : claims) {
     if (claim.row.rate.has_value() != policies_.empty()) {
@@ -114,7 +135,7 @@ std::size_t Points::tests() const {
 
 std::vector<Estimator> chosen_estimators(const Options& options, analytic::Analysis& model,
                                          const Callbacks& callbacks) {
-  if (!options.estimators.empty()) return options.estimators;
+  if (!options.estimators.empty() || !options.own_estimators.empty()) return given_estimators(options);
   std::vector<Estimator> estimators = default_estimators();
   if (model.chain().size() > limits::dense_states) {
     callbacks.warn(

@@ -10,7 +10,7 @@ namespace freshsim {
 struct Point {
   Scenario scenario;
   std::vector<Estimator> estimators;
-  std::vector<Claim> claims{};  ///< None, or one for each estimator.
+  std::vector<Claim> claims{};  ///< None, or one for each estimator: NaN where a formula does not apply.
 };
 
 /// The points of a run, made on demand.
@@ -28,7 +28,7 @@ class Points {
 
  private:
   void choose_by_claims(const Options& options, std::span<const EstimatorClaim> claims);
-  void ask_formula(const Options& options);
+  void ask_formula(const Options& options, Models& models, const Callbacks& callbacks);
 
   Scenario scenario_{QueryPolicy(1)};
   std::vector<QueryPolicy> policies_;

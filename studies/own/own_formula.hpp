@@ -1,0 +1,15 @@
+#pragma once
+
+#include "studies/options/options.hpp"
+
+namespace freshsim {
+
+/// What `options.own_formula` says of one estimator. Its value is NaN where the formula does not apply.
+Claim ask_own_formula(Models& models, const Scenario& scenario, const Options& options,
+                      const std::string& estimator);
+
+/// `rows_of`, where a claim of NaN leaves its row to be judged as if there were none.
+std::vector<Row> rows_with_claims(const Measurement& measurement, const Criteria& criteria,
+                                  std::span<const Claim> claims);
+
+}  // namespace freshsim

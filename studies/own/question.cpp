@@ -1,0 +1,47 @@
+#include "studies/own/question.hpp"
+
+#include "analytic/markov/analysis.hpp"
+#include "model/limits.hpp"
+
+namespace freshsim {
+
+Value generator_rows(const Chain& chain) {
+  Value::List rows;
+  for (State from = 0; from < chain.size(); ++from) {
+    std::vector<double> row(chain.size());
+    for (const Jump& jump : chain.jumps(from)) row[jump.to] = jump.rate;
+    row[from] = -chain.exit_rate(from);
+    rows.emplace_back(row);
+  }
+  return rows;
+}
+
+Value question_about(analytic::Analysis& model, const Scenario& scenario, const Options& options,
+                     const std::string& estimator) {
+  const Chain& chain = model.chain();
+  if (chain.size() > limits::dense_states) {
+    refuse(
+        "a question holds the whole generator, and {} states are past the limit of {}; use --claims or "
+        "-e table:file=F",
+        chain.size(), limits::dense_states);
+  }
+  const QueryPolicy& policy = scenario.policy;
+  Value::List choices_by_state;
+  for (State state = 0; !policy.is_uniform() && state < chain.size(); ++state) {
+    Value::List choices;
+    for (const RateChoice& choice : policy.choices(state))
+      choices.push_back(object({{"probability", choice.probability}, {"rate", choice.rate}}));
+    choices_by_state.emplace_back(std::move(choices));
+  }
+  return object({{"states", chain.names()},
+                 {"generator", generator_rows(chain)},
+                 {"stationary", model.equilibrium().law},
+                 {"rate", policy.is_uniform() ? policy.rate(0) : Value()},
+                 {"estimator", estimator},
+                 {"policy", policy.is_uniform() ? Value() : Value(std::move(choices_by_state))},
+                 {"queries", options.queries_label},
+                 {"delay", options.delay_label},
+                 {"metric", traits_of(scenario.score).name}});
+}
+
+}  // namespace freshsim

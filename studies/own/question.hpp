@@ -1,0 +1,15 @@
+#pragma once
+
+#include "io/output/value.hpp"
+#include "studies/options/options.hpp"
+
+namespace freshsim {
+
+/// What a user's formula or estimator is asked about the chain of `model`.
+Value question_about(analytic::Analysis& model, const Scenario& scenario, const Options& options,
+                     const std::string& estimator);
+
+/// The rows of the generator, with the diagonal.
+Value generator_rows(const Chain& chain);
+
+}  // namespace freshsim
