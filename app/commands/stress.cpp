@@ -3,9 +3,14 @@
 #include <map>
 
 #include "app/commands/commands.hpp"
+#include "app/report/chain_drawing.hpp"
+#include "app/report/formula_findings.hpp"
 #include "app/report/stress_page.hpp"
 #include "app/report/terminal.hpp"
 #include "model/strings.hpp"
+#include "studies/own/own_code.hpp"
+#include "studies/own/own_estimator.hpp"
+#include "studies/stress/counterexample.hpp"
 
 namespace freshsim {
 namespace {
@@ -26,6 +31,32 @@ Value::Fields fields_of(const UnderNoise& found) {
   return {{"falls_behind_at", found.falls_behind_at}, {"mismatch", levels}};
 }
 
+Value tally_value(const FamilyTally& tally) {
+  return object({{"family", tally.family},
+                 {"held", tally.held},
+                 {"failed", tally.failed},
+                 {"not_applicable", tally.not_applicable},
+                 {"undecided", tally.undecided}});
+}
+
+/// The options that put one estimator in the run's scenario again. Empty for a function, which has no
+/// command.
+std::optional<std::string> replay_options(const Options& options, const Estimator& estimator,
+                                          const std::string& others, double rate, const sim::Effort& effort) {
+  const OwnCode* code = code_of(estimator);
+  if (code != nullptr && !code->is_program()) return std::nullopt;
+  std::string text = fmt::format("{} {}{} --rate {} --precision {} --seed {}",
+                                 code != nullptr ? "--estimator-command" : "-e", shell_word(estimator.label),
+                                 others, rate, effort.precision, effort.seed);
+  if (options.sampling != Sampling()) text += " --queries " + shell_word(options.queries_label);
+  if (options.channel != Channel()) text += " --delay " + shell_word(options.delay_label);
+  if (options.score != Score()) text += " --metric " + shell_word(traits_of(options.score).name);
+  if (effort.method) text += fmt::format(" --method {}", method_name(*effort.method));
+  if (options.answer_seconds != OwnCodeOptions().answer_seconds)
+    text += fmt::format(" --answer-timeout {}", options.answer_seconds);
+  return text;
+}
+
 class Stress {
  public:
   explicit Stress(const Request& request)
@@ -38,35 +69,90 @@ class Stress {
     const Options& options = setting_.options;
     trials_ = run_trials(setting_, callbacks_);
     const std::size_t done = review_trials();
-    const bool whole = done == trials_.size();
+    whole_ = done == trials_.size();
+    const Value::Fields formula = options.own_formula ? judge_formula() : Value::Fields();
     Value::List results;
-    for (std::size_t k = 0; k < options.estimators.size(); ++k)
-      results.push_back(summarise(k, whole && options.search));
+    for (std::size_t k = 0; k < options.estimators.size(); ++k) results.push_back(summarise(k));
     Value::List stages;
     for (const Regrets& regrets : regrets_by_stages(setting_, trials_))
       stages.push_back(object({{"stages", stages.size() + 1}}).set(fields_of(regrets)));
-    const Value document = object({{"run", engine_field(options)},
-                                   {"family", options.family},
-                                   {"rate", options.rates[0]},
-                                   {"metric", traits_of(options.score).name},
-                                   {"exact", setting_.has_formula},
-                                   {"out", options.out},
-                                   {"partial", !whole},
-                                   {"chains", done},
-                                   {"violations", violations_},
-                                   {"unsettled", unsettled_},
-                                   {"by_cycles", by_cycles_},
-                                   {"results", results},
-                                   {"stages", stages},
-                                   {"problems", problems_}});
-    Status status = !whole ? Status::interrupted : violations_ > 0 ? Status::disagreement : Status::done;
-    if (!write_stress_report(setting_, trials_, document, *outputs_, callbacks_))
+    Value document = object({{"run", engine_field(options)},
+                             {"family", options.family},
+                             {"rate", options.rates[0]},
+                             {"metric", traits_of(options.score).name},
+                             {"exact", setting_.has_formula},
+                             {"out", options.out},
+                             {"partial", !whole_},
+                             {"chains", done},
+                             {"violations", violations_},
+                             {"unsettled", unsettled_},
+                             {"by_cycles", by_cycles_},
+                             {"results", results},
+                             {"stages", stages},
+                             {"problems", problems_}});
+    document.set(formula);
+    const bool refuted = violations_ > 0 || !document["counterexample"].is_null();
+    Status status = !whole_ ? Status::interrupted : refuted ? Status::disagreement : Status::done;
+    if (!write_stress_report(setting_, trials_, document, shrunk_, *outputs_, callbacks_))
       status = worse(status, Status::failure);
     outputs_->finish();
     return {document, status};
   }
 
  private:
+  /// For the steps after the trials: an interruption skips them, and what is known is still reported.
+  void unless_interrupted(const std::function<void()>& step) {
+    try {
+      if (whole_) step();
+    } catch (const Interrupted&) {
+      whole_ = false;
+    }
+  }
+
+  Value::Fields judge_formula() {
+    std::optional<Counterexample> found = clearest_failure(setting_, trials_);
+    const FamilyTally tally = tally_of(setting_, trials_);
+    if (tally.held + tally.failed == 0)
+      callbacks_.warn(
+          "the formula was judged on no chain; choose a family and estimators that it applies to");
+    Value::List families{tally_value(tally)};
+    unless_interrupted([&] {
+      if (found) shrink_and_confirm(setting_, *found, callbacks_);
+      for (const FamilyTally& other : survey_families(setting_, callbacks_))
+        families.push_back(tally_value(other));
+    });
+    return {{"counterexample", found ? save_counterexample(*found) : Value()}, {"families", families}};
+  }
+
+  Value save_counterexample(const Counterexample& found) {
+    const Options& options = setting_.options;
+    const auto& [chain, rate] = found.smallest;
+    const Estimator& estimator = options.estimators[found.check.estimator];
+    const std::string path = outputs_->path("counterexample.json");
+    outputs_->write("counterexample.json", write_chain(chain));
+    shrunk_.emplace(path, chain);
+    // The exact value refutes a claim however short the run, so the replay need not be a long one.
+    sim::Effort effort = found.effort;
+    if (found.check.is_exact && !found.confirmed) effort.precision = options.effort.precision;
+    const auto words = replay_options(
+        options, estimator, " --formula-command " + shell_word(options.own_formula->label()), rate, effort);
+    return object({{"chain", path},
+                   {"states", chain.size()},
+                   {"edges", chain.transition_count()},
+                   {"transitions", edges_text(chain)},
+                   {"estimator", estimator.label},
+                   {"rate", rate},
+                   {"claim", found.check.claim.value},
+                   {"exact", found.check.is_exact ? found.check.truth : Value()},
+                   {"estimate", found.simulated.value},
+                   {"half_width", found.simulated.half_width},
+                   {"confirmed", found.confirmed},
+                   {"shrunk_from", found.drawn.name()},
+                   {"replay", words && options.own_formula->is_program()
+                                  ? fmt::format("freshsim validate {} {}", shell_word(path), *words)
+                                  : Value()}});
+  }
+
   /// Notes their problems, and returns how many were finished.
   std::size_t review_trials() {
     std::size_t done = 0;
@@ -102,23 +188,29 @@ class Stress {
     outputs_->write(name + ".json", write_chain(chain));
     // Under --assume, `map` is misled too, and `me` is the yardstick.
     const std::string yardstick = options.mismatch ? "me" : "map";
-    std::string command =
-        fmt::format("freshsim {} {} -e {}{} --rate {} --precision {} --seed {}",
-                    setting_.has_formula ? "validate" : "simulate", shell_word(stem + ".json"),
-                    shell_word(label), label == yardstick ? "" : " -e " + yardstick, options.rates[0],
-                    options.effort.precision, options.effort.seed);
-    if (options.sampling != Sampling()) command += " --queries " + shell_word(options.queries_label);
-    if (setting_.scenario.is_delayed()) command += " --delay " + shell_word(options.delay_label);
-    if (options.score != Score()) command += " --metric " + shell_word(traits_of(options.score).name);
-    if (options.effort.method) command += fmt::format(" --method {}", method_name(*options.effort.method));
+    const auto words =
+        replay_options(options, options.estimators[k], label == yardstick ? "" : " -e " + yardstick,
+                       options.rates[0], options.effort);
+    std::string command = fmt::format("freshsim {} {} {}", setting_.has_formula ? "validate" : "simulate",
+                                      shell_word(stem + ".json"), words.value_or(""));
     if (options.mismatch) {
       outputs_->write(name + "-assumed.json", write_chain(mistaken(setting_, chain)));
       command += " --assume " + shell_word(stem + "-assumed.json");
     }
-    return {{"worst_chain", stem + ".json"}, {"replay", command}};
+    return {{"worst_chain", stem + ".json"}, {"replay", words ? command : Value()}};
   }
 
-  Value summarise(std::size_t k, bool search) {
+  Value save_found(const SearchResult& found, std::size_t k, const char* prefix) {
+    Value result = object({{"worst_regret", found.regret},
+                           {"states", found.chain.size()},
+                           {"edges", found.chain.transition_count()},
+                           {"verdict", verdict_name(found.trial.verdict())}});
+    result.set(saved(found.chain, k, prefix));
+    note_problems(result["worst_chain"].text(), found.trial);
+    return result;
+  }
+
+  Value summarise(std::size_t k) {
     const Options& options = setting_.options;
     const EstimatorSummary summary(setting_, trials_, k);
     Value row = object({{"estimator", options.estimators[k].label},
@@ -133,23 +225,31 @@ class Stress {
     if (summary.ranking.empty()) return row;
     const Member worst = setting_.member(summary.ranking.front());
     row.set({{"worst_member", worst.name()}}).set(saved(make_member(worst), k, "worst"));
-    if (!search || options.estimators[k].rule->is_optimal()) return row;
+    if (options.estimators[k].rule->is_optimal() || !setting_.has_formula || options.mismatch) return row;
 
-    const SearchResult found = search_worst(setting_, k, summary.ranking, callbacks_);
-    Value result = object({{"worst_regret", found.regret},
-                           {"states", found.chain.size()},
-                           {"edges", found.chain.transition_count()},
-                           {"rate_bounds", Value::List{options.search_low, options.search_high}},
-                           {"verdict", verdict_name(found.trial.verdict())}});
-    result.set(saved(found.chain, k, "searched"));
-    note_problems(result["worst_chain"].text(), found.trial);
-    return row.set({{"search", result}});
+    unless_interrupted([&] {
+      SearchResult found{make_member(worst), summary.regrets.worst, {}};
+      if (options.search) {
+        found = search_worst(setting_, k, summary.ranking, callbacks_);
+        const Value::List bounds{options.search_low, options.search_high};
+        row.set({{"search", save_found(found, k, "searched").set({{"rate_bounds", bounds}})}});
+      }
+      // A regret near the accuracy of the exact values explains nothing.
+      if (!(found.regret > 1e-6 * traits_of(options.score).scale(found.regret))) return;
+      const SearchResult smallest = shrink_worst(setting_, k, found.chain, found.regret, callbacks_);
+      row.set({{"smallest",
+                save_found(smallest, k, "smallest").set({{"transitions", edges_text(smallest.chain)}})}});
+      shrunk_.emplace(row["smallest"]["worst_chain"].text(), smallest.chain);
+    });
+    return row;
   }
 
   StressSetting setting_;
   const Callbacks& callbacks_;
   Trials trials_;
   std::unique_ptr<Outputs> outputs_;
+  bool whole_ = true;
+  ShrunkChains shrunk_;
   std::size_t violations_ = 0;
   std::size_t unsettled_ = 0;
   std::size_t by_cycles_ = 0;
@@ -175,6 +275,24 @@ std::string mismatch_table(const Value::List& rows) {
   return "\n" + aligned(table);
 }
 
+std::string formula_text(const Value& document) {
+  if (document["families"].is_null()) return "";
+  std::string text = "\n" + aligned(families_table(document)) + "\n" + formula_headline(document) + "\n";
+  const Value& found = document["counterexample"];
+  if (found.is_null()) return text;
+  if (!found["transitions"].text().empty()) text += "  " + brief(found["transitions"]) + "\n";
+  return text + fmt::format("{} Repeat it:\n  {}\n", confirmation_text(document), brief(found["replay"]));
+}
+
+std::string found_text(const char* how, const Value& found) {
+  if (found.is_null()) return "";
+  const std::string& edges = found["transitions"].text();
+  return fmt::format("  {}: regret {:.5f} with {} states and {} edges{}; simulation: {}\n  {}\n", how,
+                     found["worst_regret"].number(), brief(found["states"]), brief(found["edges"]),
+                     edges.empty() ? "" : " (" + edges + ")", brief(found["verdict"]),
+                     brief(found["replay"]));
+}
+
 std::string print_stress(const Value& document) {
   const Value::List& rows = document["results"].items();
   Table table{{"estimator", "chains", "no tau*", "mean regret", "median", "90%", "worst", "loses to me"}};
@@ -187,11 +305,7 @@ std::string print_stress(const Value& document) {
                           regret("mean_regret"), regret("median_regret"), regret("p90_regret"),
                           regret("worst_regret"), brief(row["loses_to_me"])});
     if (row["worst_regret"].number() > 0) replays += "  " + brief(row["replay"]) + "\n";
-    const Value& found = row["search"];
-    if (found.is_null()) continue;
-    replays += fmt::format("  Search: regret {:.5f} with {} states and {} edges; simulation: {}\n  {}\n",
-                           found["worst_regret"].number(), brief(found["states"]), brief(found["edges"]),
-                           brief(found["verdict"]), brief(found["replay"]));
+    replays += found_text("Search", row["search"]) + found_text("Shrunk", row["smallest"]);
   }
   std::string text = aligned(table) + mismatch_table(rows);
   if (!replays.empty()) text += "\nReplay the worst chains:\n" + replays;
@@ -200,6 +314,7 @@ std::string print_stress(const Value& document) {
     text += fmt::format("\n{}, {}: {}\n", brief(problem["kind"]), brief(problem["chain"]),
                         brief(problem["reason"]));
   }
+  text += formula_text(document);
   return text + fmt::format(
                     "\n{} chains, {} violations, {} unsettled{}; {} regrets; {} engine; {:.1f} s\nReport: "
                     "{}/report.html\n",
@@ -216,8 +331,8 @@ Command stress_command() {
           "",
           "Try estimators on a family of chains, and find where they break",
           listed({"family states chains strength estimator rate queries delay metric mismatch search "
-                  "search-rates out",
-                  option_groups::effort, "alpha"}),
+                  "search-rates out formula-command",
+                  option_groups::own_estimators, option_groups::effort, "alpha"}),
           {"--family ring --states 3:8 --chains 50 -e me -e pmap:stages=2 --rate 0.3 --out found"},
           run_stress,
           print_stress};

@@ -1,5 +1,6 @@
 #include "app/report/stress_page.hpp"
 
+#include "app/report/formula_findings.hpp"
 #include "app/report/page.hpp"
 #include "io/output/csv.hpp"
 #include "io/output/files.hpp"
@@ -61,13 +62,31 @@ Series curve(const std::string& label, std::size_t look, const Value& rows, cons
   return series;
 }
 
+void add_formula_findings(const Value& document, const ShrunkChains& shrunk, Page& page) {
+  const Value& found = document["counterexample"];
+  page.banner(formula_headline(document),
+              found.is_null() && document["families"].items()[0]["held"].number() > 0);
+  if (!found.is_null()) {
+    page.chain(shrunk.at(found["chain"].text()));
+    page.paragraph(fmt::format("{} The chain is shrunk from {}, and saved as {}.",
+                               confirmation_text(document), found["shrunk_from"].text(),
+                               found["chain"].text()));
+    if (!found["replay"].is_null()) page.code(found["replay"].text());
+  }
+  page.paragraph("Where the formula holds. Each family after the first is sampled with a few small chains.");
+  page.table(families_table(document));
+  page.heading("The estimators");
+}
+
 }  // namespace
 
 bool write_stress_report(const StressSetting& setting, std::span<const std::optional<Trial>> trials,
-                         const Value& document, Outputs& outputs, const Callbacks& callbacks) {
+                         const Value& document, const ShrunkChains& shrunk, Outputs& outputs,
+                         const Callbacks& callbacks) {
   write_chains(setting, trials, outputs);
   const Value::List& results = document["results"].items();
   Page page("Stress test of the family " + setting.options.family);
+  if (setting.options.own_formula) add_formula_findings(document, shrunk, page);
   page.banner(fmt::format("{} chains, {} violations, {} unsettled.{}", brief(document["chains"]),
                           brief(document["violations"]), brief(document["unsettled"]),
                           document["partial"].is_true() ? " The run was interrupted." : ""),
@@ -114,12 +133,16 @@ bool write_stress_report(const StressSetting& setting, std::span<const std::opti
 
   page.heading("Replay the worst chains");
   for (const Value& row : results) {
-    for (const Value* found : {&row, &row["search"]}) {
-      if ((*found)["replay"].is_null()) continue;
+    for (const Value* found : {&row, &row["search"], &row["smallest"]}) {
+      const std::string& path = (*found)["worst_chain"].text();
+      if (path.empty()) continue;
       page.paragraph(fmt::format("{}, {}: regret {}", row["estimator"].text(),
-                                 found == &row ? "worst drawn" : "found by search",
+                                 found == &row           ? "worst drawn"
+                                 : shrunk.contains(path) ? "shrunk"
+                                                         : "found by search",
                                  brief((*found)["worst_regret"])));
-      page.code((*found)["replay"].text());
+      if (shrunk.contains(path)) page.chain(shrunk.at(path));
+      page.code((*found)["replay"].is_null() ? path : (*found)["replay"].text());
     }
   }
   return page.write(outputs, callbacks);

@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "model/parallel.hpp"
+#include "studies/stress/counterexample.hpp"
 #include "studies/stress/search.hpp"
 
 namespace freshsim {
@@ -45,8 +46,14 @@ Trials run_trials(const StressSetting& setting, const Callbacks& callbacks) {
   try {
     for_each_in_parallel(trials.size(), [&](std::size_t index) {
       const Member member = setting.member(index);
-      trials[index] =
-          at_place(member.name(), [&] { return run_trial(setting, make_member(member), callbacks); });
+      trials[index] = at_place(member.name(), [&] {
+        const Chain chain = make_member(member);
+        const FormulaTrial formula =
+            setting.options.own_formula ? try_formula(setting, chain, callbacks) : FormulaTrial();
+        Trial trial = run_trial(setting, chain, callbacks);
+        trial.formula = formula;
+        return trial;
+      });
       const std::lock_guard lock(mutex);
       callbacks.progress(++done / static_cast<double>(trials.size()));
     });
@@ -111,6 +118,24 @@ SearchResult search_worst(const StressSetting& setting, std::size_t estimator,
   };
   const Chain found = search_chains(starts, regret, {options.search_low, options.search_high});
   return {found, regret(found), run_trial(setting, found, callbacks)};
+}
+
+SearchResult shrink_worst(const StressSetting& setting, std::size_t estimator, const Chain& chain,
+                          double regret, const Callbacks& callbacks) {
+  double kept = regret;
+  const auto still_loses = [&](const Case& smaller) {
+    callbacks.stop_if_interrupted();
+    const double found =
+        exact_regret(setting, smaller.chain, setting.options.estimators[estimator], callbacks);
+    if (found >= regret / 2) kept = found;
+    return found >= regret / 2;
+  };
+  // A table is written for its states, so it is no news that it refuses a chain with fewer.
+  const bool is_table = !setting.options.estimators[estimator].rule->file().empty();
+  const Chain smallest = shrink({chain, setting.options.rates[0]}, still_loses, {false},
+                                is_table ? callbacks.silent() : callbacks)
+                             .chain;
+  return {smallest, kept, run_trial(setting, smallest, callbacks)};
 }
 
 }  // namespace freshsim

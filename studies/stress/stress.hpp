@@ -49,4 +49,9 @@ struct SearchResult {
 SearchResult search_worst(const StressSetting& setting, std::size_t estimator,
                           std::span<const std::size_t> ranking, const Callbacks& callbacks);
 
+/// The plainest chain that shrinking finds with at least half of the regret on `chain`, confirmed by
+/// simulation.
+SearchResult shrink_worst(const StressSetting& setting, std::size_t estimator, const Chain& chain,
+                          double regret, const Callbacks& callbacks);
+
 }  // namespace freshsim

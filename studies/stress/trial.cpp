@@ -7,6 +7,7 @@
 #include "analytic/markov/spectrum.hpp"
 #include "model/strings.hpp"
 #include "sim/path_run.hpp"
+#include "studies/own/own_estimator.hpp"
 
 namespace freshsim {
 namespace {
@@ -14,6 +15,8 @@ namespace {
 constexpr double tolerance = 1e-9;
 
 Options with_stress_defaults(Options options) {
+  options.estimators = given_estimators(options);
+  options.own_estimators.clear();
   if (options.estimators.empty()) options.estimators = default_estimators();
   if (options.rates.empty()) options.rates = {0.3};
   if (options.rates.size() > 1) refuse("--rate: a stress test takes one rate; run it once for each");
@@ -21,6 +24,14 @@ Options with_stress_defaults(Options options) {
   if (!options.max_events_given) options.effort.max_events = 2e8;
   if (options.out.empty()) options.out = "stress-" + options.family;
   return options;
+}
+
+/// Those of the drawn, searched and shrunk chains, and those of a formula that simulation judges.
+std::size_t comparisons(const Options& options) {
+  const std::size_t estimators = options.estimators.size();
+  const std::size_t surveyed = StressSetting::surveyed_chains * family_names().size();
+  return (options.chains + 2 * estimators) * (estimators + 2) +
+         (options.own_formula ? (options.chains + surveyed) * estimators + 1 : 0);
 }
 
 std::optional<Plan> plan_if_possible(analytic::Analysis& model, const Estimator& estimator,
@@ -114,8 +125,7 @@ void fill_trial(const StressSetting& setting, const Chain& chain, const Callback
 StressSetting::StressSetting(const Options& given)
     : options(with_stress_defaults(given)),
       scenario(options.scenario(QueryPolicy(options.rates[0]))),
-      criteria(options.criteria((options.chains + 2 * options.estimators.size()) *
-                                (options.estimators.size() + 2))),
+      criteria(options.criteria(comparisons(options))),
       has_formula(!traits_of(options.score).has_memory &&
                   analytic::age_law(options.rates[0], options.sampling, options.channel).is_exact) {
   scenario.check_fits(make_member(member(0)));
@@ -125,6 +135,13 @@ StressSetting::StressSetting(const Options& given)
         "--search and --mismatch need exact values, and none exist for the AoII or for gamma gaps with "
         "exponential delays; leave them out");
   }
+  if (options.own_formula && options.mismatch)
+    refuse(
+        "a formula is tried on estimators that know the chain, so it cannot go with --mismatch; run them "
+        "apart");
+  // Unless the user has chosen the rate, or each try would take a simulation.
+  formula_rates =
+      given.rates.empty() && has_formula ? std::vector{options.rates[0], 3.0, 0.03} : options.rates;
   if (options.search && options.mismatch)
     refuse("--search climbs on the true chain, so it cannot go with --mismatch; run them apart");
 }

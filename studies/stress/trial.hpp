@@ -9,6 +9,7 @@ namespace freshsim {
 struct StressSetting {
   static constexpr std::uint32_t most_stages = 6;
   static constexpr std::size_t mismatch_levels = 8;
+  static constexpr std::size_t surveyed_chains = 12;  ///< Of each other family, for the user's formula.
 
   /// Fills in the defaults, and refuses what makes no sense.
   explicit StressSetting(const Options& given);
@@ -19,7 +20,28 @@ struct StressSetting {
   Options options;
   Scenario scenario;
   Criteria criteria;
-  bool has_formula;  ///< For `map`. Without one, regrets are simulated.
+  bool has_formula;                   ///< For `map`. Without one, regrets are simulated.
+  std::vector<double> formula_rates;  ///< At which the user's formula is tried.
+};
+
+/// The user's formula against the truth, for one estimator at one rate.
+struct ClaimCheck {
+  std::size_t estimator;
+  double rate;
+  Claim claim;
+  double truth = NAN;  ///< NaN if neither a formula nor the simulation gives it.
+  bool is_exact = false;
+  double tolerance = 0;  ///< What rounding and chance explain.
+
+  [[nodiscard]] double gap() const { return std::abs(claim.value - truth); }
+  [[nodiscard]] bool fails() const { return gap() > tolerance; }
+};
+
+/// What one chain showed of the user's formula.
+struct FormulaTrial {
+  bool applies = false;
+  bool undecided = false;
+  std::optional<ClaimCheck> failure{};  ///< The largest.
 };
 
 /// What one chain showed.
@@ -40,6 +62,7 @@ struct Trial {
   std::string unsettled;  ///< Why no verdict was reached.
   sim::Method method = sim::Method::paths;
   std::string note;
+  FormulaTrial formula;
 
   [[nodiscard]] Verdict verdict() const {
     return !violations.empty() ? Verdict::disagree
