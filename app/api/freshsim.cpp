@@ -1,11 +1,13 @@
 #include "freshsim/freshsim.hpp"
 
+#include <algorithm>
 #include <mutex>
 
 #include "app/commands/commands.hpp"
 #include "io/chains/raw_chain.hpp"
 #include "model/limits.hpp"
 #include "model/version.hpp"
+#include "studies/own/own_code.hpp"
 
 namespace freshsim {
 namespace {
@@ -34,6 +36,52 @@ ChainArgument chain_argument(const Source& source) {
   return {label, std::make_shared<RawChain>(at_place(label, [&] { return raw_chain(source); }))};
 }
 
+std::vector<double> numbers_in(const Value& list) {
+  std::vector<double> numbers;
+  for (const Value& item : list.items()) numbers.push_back(item.number());
+  return numbers;
+}
+
+Question typed_question(const Value& asked) {
+  Question question{{},
+                    {},
+                    numbers_in(asked["stationary"]),
+                    asked["rate"].maybe_number(),
+                    asked["estimator"].text(),
+                    to_json(asked)};
+  for (const Value& name : asked["states"].items()) question.states.push_back(name.text());
+  for (const Value& row : asked["generator"].items()) question.generator.push_back(numbers_in(row));
+  return question;
+}
+
+/// A function answers with the line that a program would, so that one reader checks both.
+void add_functions(const Job& job, const Command& command, Options& options) {
+  const auto check_takes = [&](std::string_view option, const char* what) {
+    if (std::find(command.options.begin(), command.options.end(), option) == command.options.end())
+      refuse("{} takes no {} of your own; leave it out", job.command, what);
+  };
+  if (job.own_formula) {
+    check_takes("formula-command", "formula");
+    if (options.own_formula) refuse("a formula is given as a function and as a command; leave one out");
+    options.own_formula = std::make_shared<OwnCode>("function", [&job](const Value& question) {
+      const std::optional<double> value = job.own_formula(typed_question(question));
+      return value ? fmt::format("{}", *value) : "null";
+    });
+  }
+  for (const OwnEstimator& estimator : job.own_estimators) {
+    check_takes("estimator-command", "estimator");
+    if (estimator.name.empty() || !estimator.schedules)
+      refuse("an estimator of your own lacks its name or its function; give both");
+    options.own_estimators.push_back(
+        std::make_shared<OwnCode>(estimator.name, [&estimator](const Value& question) {
+          Value::List schedules;
+          for (const OwnEstimator::Schedule& schedule : estimator.schedules(typed_question(question)))
+            schedules.push_back(object({{"times", schedule.times}, {"values", schedule.values}}));
+          return to_json(schedules);
+        }));
+  }
+}
+
 }  // namespace
 
 Answer run(const Job& job) {
@@ -48,6 +96,7 @@ Answer run(const Job& job) {
   if (job.formula && job.command != "validate")
     refuse("only validate judges a formula; leave it out of {}", job.command);
   request.options.formula = job.formula;
+  add_functions(job, command, request.options);
   std::mutex mutex;
   request.callbacks.warn = [&](const std::string& warning) {
     const std::lock_guard lock(mutex);

@@ -8,7 +8,10 @@
 #include <nanobind/stl/vector.h>
 
 #include <atomic>
+#include <condition_variable>
+#include <deque>
 #include <future>
+#include <mutex>
 
 #include "freshsim/freshsim.hpp"
 
@@ -27,29 +30,109 @@ freshsim::Source source_from(const SourceParts& parts) {
   return source;
 }
 
+// These take the question as JSON.
+using Formula = std::function<std::optional<double>(const std::string&)>;
+using Schedules = std::vector<std::pair<std::vector<double>, std::vector<std::string>>>;
+using Estimators = std::vector<std::pair<std::string, std::function<Schedules(const std::string&)>>>;
+
+/// Python hears signals only on its own thread. So the work runs on another, and hands its calls of the
+/// user's functions back, where Ctrl-C reaches them.
+class PythonThread {
+ public:
+  [[nodiscard]] bool is_stopping() const { return stopping_; }
+
+  /// From any other thread.
+  template <class Function>
+  auto call(const Function& function, const std::string& question) {
+    using Result = decltype(function(question));
+    const auto task = std::make_shared<std::packaged_task<Result()>>([&] {
+      if (stopping_) throw std::runtime_error("interrupted");
+      try {
+        return function(question);
+      } catch (const nb::python_error& error) {
+        if (!error.matches(PyExc_Exception)) stop();
+        throw;
+      }
+    });
+    std::future<Result> result = task->get_future();
+    post([task] { (*task)(); });
+    return result.get();
+  }
+
+  freshsim::Answer run(const freshsim::Job& job) {
+    bool done = false;
+    std::packaged_task<freshsim::Answer()> work([&] { return freshsim::run(job); });
+    std::future<freshsim::Answer> answer = work.get_future();
+    const std::future<void> worker = std::async(std::launch::async, [&] {
+      work();
+      post([&] { done = true; });
+    });
+    while (!done) {
+      if (const std::function<void()> task = next_task()) task();
+      try {
+        if (!stopping_ && PyErr_CheckSignals() != 0) throw nb::python_error();
+      } catch (const nb::python_error&) {
+        stop();
+      }
+    }
+    if (interruption_) std::rethrow_exception(interruption_);
+    return answer.get();
+  }
+
+ private:
+  void stop() {
+    interruption_ = std::current_exception();
+    stopping_ = true;
+  }
+
+  void post(std::function<void()> task) {
+    const std::lock_guard lock(mutex_);
+    tasks_.push_back(std::move(task));
+    posted_.notify_one();
+  }
+
+  std::function<void()> next_task() {
+    const nb::gil_scoped_release released;
+    std::unique_lock lock(mutex_);
+    if (!posted_.wait_for(lock, std::chrono::milliseconds(50), [&] { return !tasks_.empty(); })) return {};
+    std::function<void()> task = std::move(tasks_.front());
+    tasks_.pop_front();
+    return task;
+  }
+
+  std::mutex mutex_;
+  std::condition_variable posted_;
+  std::deque<std::function<void()>> tasks_;
+  std::atomic<bool> stopping_ = false;
+  std::exception_ptr interruption_;
+};
+
 Reply run(const std::string& command, const std::vector<SourceParts>& chains,
           const decltype(freshsim::Job::options)& options, const std::optional<SourceParts>& assume,
-          const std::optional<decltype(freshsim::Job::formula)>& formula) {
-  std::atomic<bool> stop = false;
+          const std::optional<decltype(freshsim::Job::formula)>& formula,
+          const std::optional<Formula>& own_formula, const Estimators& own_estimators) {
+  PythonThread python;
   std::vector<std::string> warnings;
   freshsim::Job job{command, {}, options};
   for (const SourceParts& chain : chains) job.chains.push_back(source_from(chain));
   if (assume) job.assume = source_from(*assume);
   if (formula) job.formula = *formula;
   job.on_warning = [&](const std::string& warning) { warnings.push_back(warning); };
-  job.should_stop = [&] { return stop.load(); };
-
-  // Python hears signals only on its own thread, so the work runs on another.
-  std::future<freshsim::Answer> work = std::async(std::launch::async, [&] { return freshsim::run(job); });
-  for (bool done = false; !done;) {
-    {
-      const nb::gil_scoped_release released;
-      done = work.wait_for(std::chrono::milliseconds(50)) == std::future_status::ready;
-    }
-    if (!stop && PyErr_CheckSignals() != 0) stop = true;
+  job.should_stop = [&] { return python.is_stopping(); };
+  if (own_formula)
+    job.own_formula = [&](const freshsim::Question& question) {
+      return python.call(*own_formula, question.json);
+    };
+  for (const auto& estimator : own_estimators) {
+    job.own_estimators.push_back({estimator.first, [&](const freshsim::Question& question) {
+                                    std::vector<freshsim::OwnEstimator::Schedule> schedules;
+                                    for (const auto& schedule : python.call(estimator.second, question.json))
+                                      schedules.push_back({schedule.first, schedule.second});
+                                    return schedules;
+                                  }});
   }
-  if (stop) throw nb::python_error();
-  const freshsim::Answer answer = work.get();
+
+  const freshsim::Answer answer = python.run(job);
   return {answer.status, answer.json, answer.rows_json, warnings};
 }
 
@@ -57,6 +140,6 @@ Reply run(const std::string& command, const std::vector<SourceParts>& chains,
 
 NB_MODULE(_core, module) {
   module.def("run", &run, nb::arg("command"), nb::arg("chains"), nb::arg("options"), nb::arg("assume").none(),
-             nb::arg("formula").none());
+             nb::arg("formula").none(), nb::arg("own_formula").none(), nb::arg("own_estimators"));
   module.def("version", &freshsim::library_version);
 }

@@ -3,6 +3,7 @@
 Each function is the command of the same name, and gives the same numbers for the same seed. Any option of
 the command is a keyword: `--max-events 1e9` is `max_events=1e9`. A chain is a NumPy array, a SciPy sparse
 matrix, a pandas frame, nested lists, a path, or text such as "example:bdc4". Bad input raises ValueError.
+An estimator is a spec such as "tau:tau=2", or a function that returns (times, values) for each state.
 """
 
 import json
@@ -12,14 +13,15 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
-from freshsim import _convert, _core
+from freshsim import _convert, _core, _own
 
 __all__ = ["Report", "Rows", "allocate", "analyze", "inspect", "optimize", "simulate", "stress", "validate"]
 __version__ = _core.version()
 
-Estimators = str | Iterable[str] | None
+Estimator = str | _own.Function
+Estimators = Estimator | Iterable[Estimator] | None
 Rates = float | str | Iterable[float] | None
-Formula = Callable[[str, float | None], float]
+Formula = Callable[..., float | None]
 
 
 class Report(dict[str, Any]):
@@ -42,13 +44,21 @@ def _run(
     command: str, chains: Iterable[Any], options: dict[str, Any], formula: Formula | None = None
 ) -> Report:
     assume = options.pop("assume", None)
+    given = options.pop("estimators", None)
+    listed = [] if given is None else [given] if isinstance(given, str) or callable(given) else list(given)
+    options["estimators"] = [spec for spec in listed if not callable(spec)]
+    by_rate: Callable[[str, float | None], Any] | None = None
+    if formula is not None and command == "validate" and not _own.takes_chain(formula):
+        by_rate, formula = formula, None
     with tempfile.TemporaryDirectory() as scratch:
         status, document, rows, notes = _core.run(
             command,
             [_convert.source(chain) for chain in chains],
             _convert.options(options, Path(scratch)),
             None if assume is None else _convert.source(assume),
-            None if formula is None else lambda estimator, rate: float(formula(estimator, rate)),
+            None if by_rate is None else lambda estimator, rate: float(by_rate(estimator, rate)),
+            None if formula is None else _own.formula(formula),
+            _own.estimators(filter(callable, listed)),
         )
     for note in notes:
         warnings.warn(note, stacklevel=3)
@@ -68,8 +78,10 @@ def validate(
 ) -> Rows:
     """Simulate, calculate, and judge whether the two agree.
 
-    `formula(estimator, rate)` is your own value. If it is given, the verdicts are about it, and the rows gain
-    `claim`, `difference` and `detectable_error`. Under `state_rates` or `policy` it gets None for the rate.
+    With a `formula`, the verdicts are about your own value, and the rows gain `claim`, `difference` and
+    `detectable_error`. It names what it needs of the question, as in `formula(generator, stationary, rate)`,
+    and may return None where it does not apply. One that needs no part of the chain is called as
+    `formula(estimator, rate)`. Under `state_rates` or `policy` the rate is None.
     """
     return Rows(_run("validate", [chain], {"estimators": estimators, "rate": rate, **options}, formula))
 
@@ -100,6 +112,12 @@ def allocate(chains: Iterable[Any], budget: float, estimator: str | None = None,
     return _run("allocate", listed, {"budget": budget, "estimator": estimator, **options})
 
 
-def stress(family: str = "ring", estimators: Estimators = None, **options: Any) -> Report:
-    """Try estimators on a family of chains: `stress("ring", states=(3, 8), chains=100, out="found")`."""
-    return _run("stress", [], {"family": family, "estimators": estimators, **options})
+def stress(
+    family: str = "ring", estimators: Estimators = None, *, formula: Formula | None = None, **options: Any
+) -> Report:
+    """Try estimators on a family of chains: `stress("ring", states=(3, 8), chains=100, out="found")`.
+
+    With a `formula(generator, stationary, rate)`, the field `counterexample` is the smallest case found on
+    which it is wrong, or None.
+    """
+    return _run("stress", [], {"family": family, "estimators": estimators, **options}, formula)

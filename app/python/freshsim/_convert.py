@@ -92,6 +92,8 @@ def options(given: Mapping[str, Any], scratch: Path) -> list[tuple[str, str]]:
             continue
         if name in ("estimators", "estimator"):
             pairs += [("estimator", _text(spec)) for spec in ([value] if isinstance(value, str) else value)]
+        elif name == "estimator_command":
+            pairs += [("estimator-command", line) for line in ([value] if isinstance(value, str) else value)]
         elif name == "policy" and not isinstance(value, (str, os.PathLike)):
             path = scratch / "policy.json"
             path.write_text(

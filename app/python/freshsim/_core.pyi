@@ -8,5 +8,7 @@ def run(
     options: list[tuple[str, str]],
     assume: _Source | None,
     formula: Callable[[str, float | None], float] | None,
+    own_formula: Callable[[str], float | None] | None,
+    own_estimators: list[tuple[str, Callable[[str], list[tuple[list[float], list[str]]]]]],
 ) -> tuple[int, str, str, list[str]]: ...
 def version() -> str: ...

@@ -24,6 +24,29 @@ struct Source {
   std::vector<std::string> names{};  ///< Empty: "1", "2" and so on.
 };
 
+/// What your own formula or estimator is asked.
+struct Question {
+  std::vector<std::string> states;
+  std::vector<std::vector<double>> generator;  ///< For an estimator, that of the chain that it assumes.
+  std::vector<double> stationary;
+  std::optional<double> rate;  ///< Empty under a policy.
+  std::string estimator;
+  std::string json;  ///< The line that a program would read, with the rest of the scenario.
+};
+
+/// An estimator of your own.
+struct OwnEstimator {
+  /// The estimate is the state `values[0]` from the age 0, and `values[k + 1]` from the age `times[k]`.
+  struct Schedule {
+    std::vector<double> times;
+    std::vector<std::string> values;
+  };
+
+  std::string name;
+  /// One for each observed state.
+  std::function<std::vector<Schedule>(const Question&)> schedules;
+};
+
 /// One call of a command.
 struct Job {
   std::string command = "validate";
@@ -39,6 +62,11 @@ struct Job {
   std::function<void(const std::string&)> on_warning{};
   /// Polled from any thread.
   std::function<bool()> should_stop{};
+  // Each of your functions is called from one thread at a time, and what it throws comes out of `run`.
+  /// As `--formula-command`: your value for any chain, or nothing where the formula does not apply.
+  std::function<std::optional<double>(const Question&)> own_formula{};
+  /// As `--estimator-command`.
+  std::vector<OwnEstimator> own_estimators{};
 };
 
 struct Answer {
