@@ -30,14 +30,14 @@ class Run:
         return 1e9 * self.seconds / float(self.json["results"][0]["events"])
 
 
-def timed(*command: object, repeats: int = 1) -> Run:
+def timed(*command: object, repeats: int = 1, status: int = 0) -> Run:
     """The fastest of some runs, since other work on the machine only ever adds time."""
     runs = []
     for _ in range(repeats):
         start = time.perf_counter()
         words = ["/usr/bin/time", "-f", "%M", *map(str, command)]
         done = subprocess.run(words, cwd=SCRATCH, capture_output=True, text=True)
-        if done.returncode != 0:
+        if done.returncode != status:
             raise SystemExit(f"{' '.join(words)} failed:\n{done.stdout[-2000:]}{done.stderr}")
         runs.append(Run(time.perf_counter() - start, int(done.stderr.split()[-1]) / 1024, done.stdout))
     return min(runs, key=lambda run: run.seconds)

@@ -3,11 +3,13 @@
 import argparse
 import json
 import random
+import shlex
 import shutil
 import subprocess
+import sys
 from collections.abc import Callable
 
-from harness import BIN, SCRATCH, beside_textbook, freshsim, heading, missed, report, textbook_ns
+from harness import BIN, ROOT, SCRATCH, beside_textbook, freshsim, heading, missed, report, textbook_ns, timed
 
 
 def write_sparse(states: int) -> str:
@@ -116,6 +118,14 @@ def jobs() -> None:
     ]:
         seconds = freshsim(line).seconds
         report(work, f"{seconds:.2f} s", f"{target:g} s", seconds < target)
+
+    command = shlex.join([sys.executable, str(ROOT / "data" / "own" / "reversible.py")])
+    for family, status in (("birth-death", 0), ("dense", 1)):
+        words = f"stress --family {family} --states 6:8 --chains 1000 -e me --formula-command".split()
+        seconds = timed(BIN / "freshsim", *words, command, status=status).seconds
+        report(
+            f"`stress`, a Python formula, 1,000 `{family}` chains", f"{seconds:.1f} s", "30 s", seconds < 30
+        )
 
     numbered = write_sparse(1_000_000)
     for form, name in (("a PRISM list", numbered), ("an edge list with names", write_named(numbered))):

@@ -25,7 +25,8 @@ MAY_INCLUDE = {
 def test_the_commands_in_the_manual_run_and_its_links_lead_somewhere(freshsim, page):
     """Runs the `sh` and `python` blocks in order. Blocks that install or need a cluster are marked `text`."""
     text = page.read_text()
-    path = f"{freshsim.path.parent}:{os.environ['PATH']}"
+    path = f"{freshsim.path.parent}:{Path(sys.executable).parent}:{os.environ['PATH']}"
+    (freshsim.folder / "data").symlink_to(ROOT / "data")
     for language, code in re.findall(r"^```(sh|python)\n(.*?)^```", text, re.M | re.S):
         command = (
             ["bash", "-euo", "pipefail", "-c", code] if language == "sh" else [sys.executable, "-c", code]
