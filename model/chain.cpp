@@ -68,10 +68,12 @@ std::vector<State> sole_closed_class(const RateGraph& graph, std::span<const std
   return classes.front();
 }
 
-Chain::Chain(RateGraph graph, std::vector<std::string> names, std::vector<State> set_aside)
+Chain::Chain(RateGraph graph, std::vector<std::string> names, std::vector<State> set_aside,
+             std::vector<std::string> transient_names)
     : RateGraph(std::move(graph)),
       names_(names.empty() ? numbered_names(size()) : std::move(names)),
-      set_aside_(std::move(set_aside)) {
+      set_aside_(std::move(set_aside)),
+      transient_names_(std::move(transient_names)) {
   if (names_.size() != size()) refuse("{} names for {} states; give one for each", names_.size(), size());
   for (State from = 0; from < size(); ++from) {
     key_ = key_.with(jumps(from).size());
@@ -89,12 +91,57 @@ Chain::Chain(RateGraph graph, std::vector<std::string> names, std::vector<State>
   }
 }
 
-std::vector<State> positions_in(const Chain& model, const std::vector<std::string>& names) {
+void Chain::set_labels(const std::vector<std::string>& by_state, const std::vector<std::string>& order) {
+  if (by_state.size() != size())
+    refuse("there are {} labels for {} states; give one for each", by_state.size(), size());
+  std::vector<std::string> known = order;
+  std::unordered_map<std::string_view, State> numbers;
+  for (const std::string& label : order) numbers.emplace(label, numbers.size());
+  std::vector<State> labels;
+  for (const std::string& label : by_state) {
+    if (label.empty())
+      refuse("the state {} has no label; give every state one", in_quotes(name(labels.size())));
+    const auto [entry, is_new] = numbers.emplace(label, numbers.size());
+    if (is_new) known.push_back(label);
+    labels.push_back(entry->second);
+  }
+  const std::set<State> used(labels.begin(), labels.end());
+  if (used.size() == 1)
+    refuse("every state has the label {}, so there is nothing to estimate; give two or more labels",
+           in_quotes(by_state[0]));
+  if (used.size() < known.size())
+    refuse("of the labels {}, some have no state; remove those", some_of(known));
+  labels_ = std::move(labels);
+  label_names_ = std::move(known);
+}
+
+std::vector<std::string> Chain::labels_by_state() const {
+  std::vector<std::string> labels;
+  labels.reserve(size());
+  for (State state = 0; state < size(); ++state) labels.push_back(label_names()[label(state)]);
+  return labels;
+}
+
+Chain Chain::with_rates(std::span<const Transition> transitions) const {
+  Chain result(RateGraph(size(), transitions), names_);
+  result.labels_ = labels_;
+  result.label_names_ = label_names_;
+  return result;
+}
+
+Chain Chain::with_states(RateGraph graph, const std::vector<std::string>& labels) const {
+  Chain result(std::move(graph));
+  if (has_labels()) result.set_labels(labels);
+  return result;
+}
+
+std::vector<State> positions_in(const std::vector<std::string>& model,
+                                const std::vector<std::string>& names) {
   if (names.size() != model.size()) {
     refuse("it has {} states and the source has {}; give both the same states", names.size(), model.size());
   }
   std::unordered_map<std::string_view, State> unused;
-  for (State state = 0; state < model.size(); ++state) unused[model.name(state)] = state;
+  for (State state = 0; state < model.size(); ++state) unused[model[state]] = state;
   const auto numbered = [](const std::vector<std::string>& list) {
     return list == numbered_names(list.size(), 0) || list == numbered_names(list.size(), 1);
   };
@@ -104,7 +151,7 @@ std::vector<State> positions_in(const Chain& model, const std::vector<std::strin
       positions.push_back(found.mapped());
       continue;
     }
-    if (!numbered(names) && !numbered(model.names()))
+    if (!numbered(names) && !numbered(model))
       refuse("the source has no state {}; use the same names in both, or none", in_quotes(name));
     positions.resize(names.size());
     std::iota(positions.begin(), positions.end(), 0);
@@ -115,10 +162,16 @@ std::vector<State> positions_in(const Chain& model, const std::vector<std::strin
 
 Chain aligned_with(const Chain& chain, const Chain& model) {
   check_same_states(chain, model);
-  const std::vector<State> position = positions_in(model, chain.names());
+  const std::vector<State> position = positions_in(model.names(), chain.names());
   std::vector<Transition> transitions = chain.transitions();
   for (Transition& t : transitions) t = {position[t.from], position[t.to], t.rate};
-  return Chain(RateGraph(chain.size(), transitions), model.names());
+  for (State state = 0; chain.has_labels() && state < chain.size(); ++state) {
+    if (!model.has_labels() ||
+        chain.label_names()[chain.label(state)] != model.label_names()[model.label(position[state])])
+      refuse("it labels the state {} otherwise than the source does; give both the same labels, or it none",
+             in_quotes(chain.name(state)));
+  }
+  return model.with_rates(transitions);
 }
 
 }  // namespace freshsim

@@ -54,18 +54,40 @@ class RateGraph {
 class Chain : public RateGraph {
  public:
   /// Refuses anything else. With no names, the states are "1" to "S".
-  explicit Chain(RateGraph graph, std::vector<std::string> names = {}, std::vector<State> set_aside = {});
+  explicit Chain(RateGraph graph, std::vector<std::string> names = {}, std::vector<State> set_aside = {},
+                 std::vector<std::string> transient_names = {});
 
   [[nodiscard]] const std::vector<std::string>& names() const { return names_; }
   [[nodiscard]] const std::string& name(State state) const { return names_[state]; }
   /// Where the transient states stood among those that the user gave.
   [[nodiscard]] const std::vector<State>& set_aside() const { return set_aside_; }
+  [[nodiscard]] const std::vector<std::string>& transient_names() const { return transient_names_; }
+
+  /// The monitor sees, and estimates, only a state's label. Without labels, each state is its own.
+  [[nodiscard]] bool has_labels() const { return !labels_.empty(); }
+  [[nodiscard]] State label(State state) const { return labels_.empty() ? state : labels_[state]; }
+  [[nodiscard]] const std::vector<std::string>& label_names() const {
+    return labels_.empty() ? names_ : label_names_;
+  }
+  [[nodiscard]] State label_count() const { return static_cast<State>(label_names().size()); }
+  [[nodiscard]] std::vector<std::string> labels_by_state() const;
+  /// One for each state. They are numbered as in `order`, and else by first appearance. Refuses a single
+  /// label.
+  void set_labels(const std::vector<std::string>& by_state, const std::vector<std::string>& order = {});
+  /// A chain with other rates, and the same states and labels.
+  [[nodiscard]] Chain with_rates(std::span<const Transition> transitions) const;
+
+  /// A chain of the same kind on other, numbered states. They get these labels if this has any.
+  [[nodiscard]] Chain with_states(RateGraph graph, const std::vector<std::string>& labels) const;
   /// Identifies the rates, whatever the states are called.
   [[nodiscard]] Key key() const { return key_; }
 
  private:
   std::vector<std::string> names_;
   std::vector<State> set_aside_;
+  std::vector<std::string> transient_names_;
+  std::vector<State> labels_;
+  std::vector<std::string> label_names_;
   Key key_;
 };
 
@@ -76,9 +98,9 @@ std::vector<std::string> numbered_names(std::size_t count, std::size_t first = 1
 std::vector<State> sole_closed_class(const RateGraph& graph, std::span<const std::string> names);
 
 /// Where each of `names` stands in `model`: by name, or by position if either is only numbered.
-std::vector<State> positions_in(const Chain& model, const std::vector<std::string>& names);
+std::vector<State> positions_in(const std::vector<std::string>& model, const std::vector<std::string>& names);
 
-/// `chain` with its states in the order of `model`'s. Refuses one that keeps other states.
+/// `chain` with its states in the order of `model`'s, and its labels. Refuses one that keeps other states.
 Chain aligned_with(const Chain& chain, const Chain& model);
 
 }  // namespace freshsim

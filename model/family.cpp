@@ -188,7 +188,7 @@ Chain perturbed(const Chain& chain, double sigma, Key key) {
   std::vector<Transition> transitions = chain.transitions();
   for (Transition& t : transitions)
     t.rate *= std::exp(sigma * boost::random::normal_distribution<>()(random));
-  return Chain(RateGraph(chain.size(), transitions), chain.names());
+  return chain.with_rates(transitions);
 }
 
 }  // namespace freshsim

@@ -4,6 +4,7 @@
 
 #include "model/error.hpp"
 #include "model/limits.hpp"
+#include "model/strings.hpp"
 
 namespace freshsim {
 namespace {
@@ -62,7 +63,10 @@ Key QueryPolicy::key() const {
 }
 
 void QueryPolicy::check_fits(const Chain& chain) const {
-  if (!is_uniform() && first_.size() - 1 != chain.size()) {
+  if (!is_uniform() && first_.size() - 1 != chain.label_count()) {
+    if (chain.has_labels())
+      refuse("there are query rates for {} labels and the chain has {}; give them for {}", first_.size() - 1,
+             chain.label_count(), some_of(chain.label_names()));
     refuse(
         "there are query rates for {} states and the chain has {}; give them for each state that `freshsim "
         "inspect` lists",
@@ -70,14 +74,25 @@ void QueryPolicy::check_fits(const Chain& chain) const {
   }
 }
 
-std::vector<CycleKind> cycle_kinds(const QueryPolicy& policy, State states) {
+std::vector<CycleKind> cycle_kinds(const QueryPolicy& policy, State labels) {
   std::vector<CycleKind> kinds;
-  for (State observed = 0; observed < states; ++observed) {
+  for (State observed = 0; observed < labels; ++observed) {
     for (const RateChoice& choice : policy.choices(observed)) {
       kinds.push_back({kinds.size(), observed, choice.probability, choice.rate});
     }
   }
   return kinds;
+}
+
+std::vector<CycleKind> cycle_starts(const QueryPolicy& policy, const Chain& chain) {
+  std::vector<CycleKind> starts;
+  for (State state = 0; state < chain.size(); ++state) {
+    const State label = chain.label(state);
+    std::size_t kind = policy.first_kind(label);
+    for (const RateChoice& choice : policy.choices(label))
+      starts.push_back({kind++, label, choice.probability, choice.rate, state});
+  }
+  return starts;
 }
 
 }  // namespace freshsim

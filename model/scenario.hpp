@@ -42,6 +42,11 @@ struct Scenario {
   Channel channel{};
   Score score{};
 
+  [[nodiscard]] Scenario with(QueryPolicy other) const {
+    Scenario changed = *this;
+    changed.policy = std::move(other);
+    return changed;
+  }
   [[nodiscard]] bool is_delayed() const { return !std::holds_alternative<NoDelay>(channel); }
   /// About how long the freshest reply takes at this query rate. Later samples overtake slow ones.
   [[nodiscard]] double reply_lag(double rate) const;

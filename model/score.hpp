@@ -1,28 +1,9 @@
 #pragma once
 
-#include <cmath>
-#include <string>
-
+#include "model/cost.hpp"
 #include "model/match.hpp"
 
 namespace freshsim {
-
-/// What holds of a score, whichever way it is calculated.
-struct ScoreTraits {
-  std::string name;   ///< As `--metric` takes it.
-  std::string title;  ///< For an axis.
-  bool higher_is_better;
-  double low;
-  double high;
-  bool has_memory = false;  ///< It depends on more than the present state, sample and age.
-
-  /// What an error is measured against: the range where there is one, and else the value itself.
-  [[nodiscard]] double scale(double value) const { return std::isfinite(high) ? high - low : value; }
-  /// How much better `a` is than `b`.
-  [[nodiscard]] double lead(double a, double b) const { return higher_is_better ? a - b : b - a; }
-  /// A gain is a value over its baseline, less one. Of a cost, that is no gain unless it is negative.
-  [[nodiscard]] const char* gain_wording() const { return higher_is_better ? "gain over" : "change from"; }
-};
 
 /// 1 while the estimate is right.
 struct Freshness {
@@ -38,8 +19,28 @@ struct Aoii {
   bool operator==(const Aoii&) const = default;
 };
 
+/// 1 while the source has kept its label since the sample was taken.
+struct FreshWhenSampled {
+  static ScoreTraits traits() {
+    return {"fws", "share of time unchanged since the sample", true, 0, 1, false, true};
+  }
+  bool operator==(const FreshWhenSampled&) const = default;
+};
+
+/// The age of the sample in hand.
+struct AgeOfInformation {
+  static ScoreTraits traits() { return {"aoi", "mean age of information", false, 0, INFINITY, false, true}; }
+  bool operator==(const AgeOfInformation&) const = default;
+};
+
 /// What is averaged over time.
-using Score = std::variant<Freshness, Aoii>;
+using Score = std::variant<Freshness, Aoii, Cost, FreshWhenSampled, AgeOfInformation>;
+
+/// Refuses a score that does not fit the chain.
+inline Score bound_to(const Score& score, const Chain& chain) {
+  const auto* cost = std::get_if<Cost>(&score);
+  return cost != nullptr ? cost->bound_to(chain) : score;
+}
 
 inline ScoreTraits traits_of(const Score& score) {
   return std::visit([](const auto& alternative) { return alternative.traits(); }, score);

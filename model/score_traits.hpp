@@ -1,0 +1,30 @@
+#pragma once
+
+#include <cmath>
+#include <string>
+
+namespace freshsim {
+
+/// What holds of a score, whichever way it is calculated.
+struct ScoreTraits {
+  std::string name;   ///< As `--metric` takes it.
+  std::string title;  ///< For an axis.
+  bool higher_is_better;
+  double low;
+  double high;
+  bool has_memory = false;        ///< It counts the time since the estimate was last right.
+  bool ignores_estimate = false;  ///< It is about the sample alone.
+
+  /// What an error is measured against: the range where there is one, and else the value itself.
+  [[nodiscard]] double scale(double value) const { return std::isfinite(high) ? high - low : value; }
+  /// How much better `a` is than `b`.
+  [[nodiscard]] double lead(double a, double b) const { return higher_is_better ? a - b : b - a; }
+  /// For an axis or a heading.
+  [[nodiscard]] std::string caption() const {
+    return higher_is_better ? title : title + " (lower is better)";
+  }
+  /// A gain is a value over its baseline, less one. Of a cost, that is no gain unless it is negative.
+  [[nodiscard]] const char* gain_wording() const { return higher_is_better ? "gain over" : "change from"; }
+};
+
+}  // namespace freshsim
