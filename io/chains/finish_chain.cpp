@@ -168,7 +168,8 @@ Chain restricted(const RateGraph& graph, const std::vector<std::string>& names,
   callbacks.warn(
       fmt::format("the chain never returns to the transient state{} {}; the other {} states are used",
                   transient.size() > 1 ? "s" : "", some_of(transient), kept.size()));
-  return Chain(RateGraph(kept.size(), transitions), std::move(kept_names), std::move(set_aside));
+  return Chain(RateGraph(kept.size(), transitions), std::move(kept_names), std::move(set_aside),
+               std::move(transient));
 }
 
 }  // namespace

@@ -63,7 +63,11 @@ LoadedChain load_chain(const std::string& argument, const ReadOptions& options, 
                                                          : printable(argument);
   Callbacks placed = callbacks;
   placed.warn = [&](const std::string& warning) { callbacks.warn(place + ": " + warning); };
-  return at_place(place, [&] { return open(argument, path, options, placed); });
+  return at_place(place, [&] {
+    LoadedChain loaded = open(argument, path, options, placed);
+    apply_labels(loaded.chain, loaded.labels, options, folder);
+    return loaded;
+  });
 }
 
 }  // namespace freshsim

@@ -3,6 +3,7 @@
 #include <string>
 #include <vector>
 
+#include "io/chains/labelling.hpp"
 #include "io/text/notes.hpp"
 #include "io/text/text.hpp"
 #include "model/callbacks.hpp"
@@ -19,6 +20,7 @@ struct RawChain {
   bool is_list = false;             ///< A positive diagonal entry is a self-loop, not a mistake.
   bool declares_rates = false;      ///< The file says that it is in continuous time.
   bool declares_columns = false;    ///< Beyond doubt, jumps go from a column to a row.
+  OwnLabels labels;
   Notes notes;
   std::vector<std::string> warnings;
 

@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "io/chains/read_options.hpp"
+#include "io/chains/labelling.hpp"
 #include "model/callbacks.hpp"
 #include "model/chain.hpp"
 
@@ -11,6 +11,7 @@ namespace freshsim {
 struct LoadedChain {
   Chain chain;
   std::string format;
+  OwnLabels labels{};  ///< Those that need no option are the chain's already.
 };
 
 /// Reads decoded text in any of the formats that are text.

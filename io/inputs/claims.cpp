@@ -10,11 +10,12 @@
 namespace freshsim {
 namespace {
 
-const std::vector<Column> claim_columns{{{"estimator"}},
-                                        {{"rate", "queryrate", "mu"}, true, false},
-                                        {{"value", "mbf", "aoii", "claim", "exact"}, true},
-                                        {{"exact"}, true, false, true},
-                                        {{"rounding"}, true, false, true}};
+const std::vector<Column> claim_columns{
+    {{"estimator"}},
+    {{"rate", "queryrate", "mu"}, true, false},
+    {{"value", "mbf", "aoii", "cost", "mse", "mae", "close", "fws", "aoi", "claim", "exact"}, true},
+    {{"exact"}, true, false, true},
+    {{"rounding"}, true, false, true}};
 constexpr std::size_t value_column = 2;
 constexpr std::size_t exact_column = 3;
 constexpr std::size_t rounding_column = 4;
@@ -24,7 +25,8 @@ constexpr std::string_view parameter_columns = "stages lambda tau mode every tim
 constexpr std::string_view setting_columns = "queries delay metric chain set";
 /// What freshsim writes beside a value. None of it bears on the claim.
 constexpr std::string_view result_columns =
-    "study sources budget policy estimate halfwidth exactgain gain gainhalfwidth exactqueryrate queryrate "
+    "study sources budget target policy estimate halfwidth exactgain gain gainhalfwidth exactqueryrate "
+    "queryrate "
     "queryratehalfwidth time events stagetransitions partial difference detectableerror verdict reason seed "
     "method "
     "suggestedevents";
@@ -81,7 +83,7 @@ ClaimRow read_claim(const Records& records, const ScoreTraits& score) {
   if (records.has(1)) claim.rate = records.number(1);
   if (claim.rate) at_place(records.place(1), [&] { return QueryPolicy(*claim.rate); });
   const bool is_own = is_own_output(records);
-  if (is_own && !records.other("budget").value_or("").empty())
+  if (is_own && !records.other("policy").value_or("").empty())
     refuse("line {}: this row is about a budget, and names no query rate; remove such rows", records.line());
   const std::size_t column = is_own && !records.has(value_column) ? exact_column : value_column;
   claim.value = records.number(column);
@@ -117,7 +119,9 @@ std::vector<ClaimRow> read_claims(const std::string& path, const Scenario& scena
     const ScoreTraits score = traits_of(scenario.score);
     const std::string text = read_text(path);
     Records records(text, claim_columns);
-    if (is_one_of(records.heading(value_column), "mbf aoii") && records.heading(value_column) != score.name) {
+    if (!is_one_of(records.heading(value_column), "value claim exact") &&
+        !records.heading(value_column).empty() &&
+        records.heading(value_column) != split(score.name, ":").front()) {
       refuse("the column {0} does not fit the metric; pass --metric {0}, or rename the column",
              records.heading(2));
     }
@@ -126,7 +130,8 @@ std::vector<ClaimRow> read_claims(const std::string& path, const Scenario& scena
     while (records.next()) {
       check_setting(records, "queries", parse_sampling, scenario.sampling);
       check_setting(records, "delay", parse_channel, scenario.channel);
-      check_setting(records, "metric", parse_score, scenario.score);
+      if (score.name != "cost" || records.other("metric") != "cost")
+        check_setting(records, "metric", parse_score, scenario.score);
       claims.push_back(read_claim(records, score));
     }
     if (claims.empty()) refuse("there are no claims; list them under the header estimator,rate,mbf");

@@ -51,12 +51,12 @@ std::vector<RateChoice> choices_in(const json& entry) {
 /// The JSON of `optimize` names its states. A chain that lists the same ones in another order gets each
 /// state's own rates.
 void reorder(std::vector<std::vector<RateChoice>>& choices, const json* states, const Chain& chain) {
-  if (states == nullptr || choices.size() != chain.size()) return;
+  if (states == nullptr || choices.size() != chain.label_count()) return;
   if (!states->is_array() || states->size() != choices.size())
     refuse(R"("states" does not name the {} states of the policy; list one name for each)", choices.size());
   std::vector<std::string> names;
   for (const json& name : *states) names.push_back(name.is_string() ? name.get<std::string>() : name.dump());
-  const std::vector<State> position = positions_in(chain, names);
+  const std::vector<State> position = positions_in(chain.label_names(), names);
   const auto listed = choices;
   for (std::size_t i = 0; i < names.size(); ++i) choices[position[i]] = listed[i];
 }

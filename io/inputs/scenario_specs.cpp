@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "io/inputs/costs.hpp"
 #include "io/text/spec.hpp"
 #include "model/error.hpp"
 #include "model/strings.hpp"
@@ -38,6 +39,11 @@ Channel delay(const Spec& spec, const std::string& key) {
   return *length == 0 ? Channel() : Delay{*length};
 }
 
+Score distance(const Spec& spec, const char* title, double (*of_difference)(double)) {
+  spec.allow({});
+  return distance_score(spec.name(), title, false, of_difference);
+}
+
 constexpr auto samplings = std::to_array<Spelling<Sampling>>({
     {"poisson", "poisson", plain<Sampling, PoissonQueries>},
     {"periodic", "periodic", plain<Sampling, PeriodicQueries>},
@@ -53,6 +59,13 @@ constexpr auto channels = std::to_array<Spelling<Channel>>({
 constexpr auto scores = std::to_array<Spelling<Score>>({
     {"mbf", "mbf", plain<Score, Freshness>},
     {"aoii", "aoii", plain<Score, Aoii>},
+    {"mse", "mse",
+     [](const Spec& spec) { return distance(spec, "mean squared error", [](double d) { return d * d; }); }},
+    {"mae", "mae",
+     [](const Spec& spec) { return distance(spec, "mean absolute error", [](double d) { return d; }); }},
+    {"close", "close:within=D", read_close},
+    {"fws", "fws", plain<Score, FreshWhenSampled>},
+    {"aoi", "aoi", plain<Score, AgeOfInformation>},
 });
 
 template <class Table>

@@ -37,8 +37,9 @@ std::vector<Schedule> read_schedules(const std::string& path, const Chain& chain
     }
     if (estimates.empty())
       refuse("there is no schedule; list it under the header observed,from_age,estimate");
-    std::vector<Schedule> schedules(chain.size());
-    for (State observed = 0; observed < chain.size(); ++observed) schedules[observed].switch_to(observed, 0);
+    std::vector<Schedule> schedules(chain.label_count());
+    for (State observed = 0; observed < chain.label_count(); ++observed)
+      schedules[observed].switch_to(observed, 0);
     for (const auto& [from, estimate] : estimates) schedules[from.first].switch_to(estimate, from.second);
     return schedules;
   });

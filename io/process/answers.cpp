@@ -60,16 +60,16 @@ std::optional<double> parse_formula_answer(std::string_view line) {
 }
 
 std::vector<Schedule> parse_estimator_answer(std::string_view line, const Chain& chain) {
-  const std::string wanted =
-      fmt::format("a list of {} schedules of finite times, one for each state", chain.size());
+  const std::string wanted = fmt::format("a list of {} schedules of finite times, one for each {}",
+                                         chain.label_count(), chain.has_labels() ? "label" : "state");
   const nlohmann::json answer = parsed_answer(line, wanted);
-  if (!answer.is_array() || answer.size() != chain.size())
+  if (!answer.is_array() || answer.size() != chain.label_count())
     refuse("it answered {}; answer with {}", in_quotes(line), wanted);
   const StateIndex index(chain);
   std::vector<Schedule> schedules;
-  schedules.reserve(chain.size());
-  for (State state = 0; state < chain.size(); ++state) {
-    schedules.push_back(at_place("the schedule for " + in_quotes(chain.name(state)),
+  schedules.reserve(chain.label_count());
+  for (State state = 0; state < chain.label_count(); ++state) {
+    schedules.push_back(at_place("the schedule for " + in_quotes(chain.label_names()[state]),
                                  [&] { return answered_schedule(answer[state], index); }));
   }
   return schedules;

@@ -14,17 +14,17 @@ std::string loosely(std::string_view name) {
 
 }  // namespace
 
-StateIndex::StateIndex(const Chain& chain) : chain_(chain) {
-  for (State state = 0; state < chain.size(); ++state) {
-    exact_.emplace(chain.name(state), state);
-    loose_.emplace(loosely(chain.name(state)), state);
+StateIndex::StateIndex(const std::vector<std::string>& names, const char* noun) : names_(names), noun_(noun) {
+  for (State state = 0; state < names.size(); ++state) {
+    exact_.emplace(names[state], state);
+    loose_.emplace(loosely(names[state]), state);
   }
 }
 
 State StateIndex::at(std::string_view name) const {
   if (const auto found = exact_.find(name); found != exact_.end()) return found->second;
   if (const std::string key = loosely(name); loose_.count(key) == 1) return loose_.find(key)->second;
-  refuse("the chain has no state {}; use one of {}", in_quotes(name), some_of(chain_.names()));
+  refuse("the chain has no {} {}; use one of {}", noun_, in_quotes(name), some_of(names_));
 }
 
 }  // namespace freshsim

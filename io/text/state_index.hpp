@@ -11,12 +11,16 @@ namespace freshsim {
 /// case or number spelling. Must not outlive the chain.
 class StateIndex {
  public:
-  explicit StateIndex(const Chain& chain);
+  /// Of what the monitor sees: the labels, if the chain has any.
+  explicit StateIndex(const Chain& chain)
+      : StateIndex(chain.label_names(), chain.has_labels() ? "label" : "state") {}
+  StateIndex(const std::vector<std::string>& names, const char* noun);
   /// Refuses an unknown name.
   [[nodiscard]] State at(std::string_view name) const;
 
  private:
-  const Chain& chain_;
+  const std::vector<std::string>& names_;
+  const char* noun_;
   std::unordered_map<std::string_view, State> exact_;
   std::unordered_multimap<std::string, State> loose_;
 };

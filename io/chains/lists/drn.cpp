@@ -49,6 +49,19 @@ ExitRate read_exit_rate(const Lines& lines, std::string_view rest, const RawChai
   return exit;
 }
 
+/// They follow the exit rate and the rewards in brackets. One with blanks is in quotes.
+void read_propositions(std::string_view rest, State state, Propositions& found) {
+  while (!(rest = trim(rest)).empty()) {
+    const char first = rest.front();
+    const std::size_t close =
+        first == '[' || first == '"' ? rest.find(first == '[' ? ']' : '"', 1) : std::string_view::npos;
+    const std::string_view word =
+        close == std::string_view::npos ? take_word(rest) : rest.substr(1, close - 1);
+    if (close != std::string_view::npos) rest.remove_prefix(close + 1);
+    if (first != '[' && first != '!') found[std::string(word)].push_back(state);
+  }
+}
+
 /// The entries are rates, which add up to the exit rate, or else the probabilities of its jump.
 void apply(const ExitRate& exit, RawChain& raw) {
   if (!exit.rate) return;
@@ -101,6 +114,7 @@ RawChain read_drn(std::string_view text) {
       actions = 0;
       apply(exit, raw);
       exit = read_exit_rate(lines, rest, raw);
+      read_propositions(rest, static_cast<State>(states - 1), raw.labels.propositions);
     } else if (word != "action" || ++actions > 1) {
       refuse(
           "{}: expected `state`, one `action` for each state, or `target : rate`; export the model as a CTMC",

@@ -62,12 +62,21 @@ RawChain read_transitions(const nlohmann::json* list, const nlohmann::json* stat
 void account_for_keys(const nlohmann::json& document, const nlohmann::json* rates, Notes& notes) {
   for (const auto& [spelled, value] : document.items()) {
     const std::string key = lower(trim(spelled));
-    if (&value == rates || is_one_of(key, "schema states version initial initial_state stationary")) continue;
+    if (&value == rates ||
+        is_one_of(key, "schema states labels label_order version initial initial_state stationary"))
+      continue;
     if (!is_comment_key(key) && !(is_one_of(key, "unit units time_unit source model") && value.is_string()))
       refuse("the key {} would have no effect; remove it, or call it 'comment' if it is one",
              in_quotes(spelled));
     notes.read({0, key + ": " + cell_text(value)});
   }
+}
+
+std::string label_fields(const Chain& chain) {
+  if (!chain.has_labels()) return "";
+  const nlohmann::json labels = chain.labels_by_state();
+  return fmt::format("\n  \"labels\": {},\n  \"label_order\": {},", labels.dump(),
+                     nlohmann::json(chain.label_names()).dump());
 }
 
 std::string dense_rows(const Chain& chain) {
@@ -118,6 +127,14 @@ RawChain read_json(std::string_view text) {
     if (!states->is_array()) refuse(R"("states" is not an array; list the names, as in ["a", "b"])");
     for (const auto& name : *states) raw.names.push_back(cell_text(name));
   }
+  for (const auto& [key, list] :
+       {std::pair("labels", &raw.labels.by_state), std::pair("label_order", &raw.labels.order)}) {
+    const auto* given = member(document, key);
+    if (given == nullptr || given->is_null()) continue;
+    if (!given->is_array())
+      refuse(R"("{}" is not an array; list one label for each state, as in ["up", "up", "down"])", key);
+    for (const auto& label : *given) list->push_back(cell_text(label));
+  }
   return raw;
 }
 
@@ -126,9 +143,10 @@ std::string write_chain(const Chain& chain) {
   // A listed transition takes the room of a few zeros.
   const bool dense =
       size <= always_dense || (size <= limits::table_states && 4 * chain.transition_count() >= size * size);
-  return fmt::format("{{\n  \"schema\": {},\n  \"states\": {},\n  \"{}\": [{}\n  ]\n}}\n",
+  return fmt::format("{{\n  \"schema\": {},\n  \"states\": {},{}\n  \"{}\": [{}\n  ]\n}}\n",
                      dense ? dense_schema : sparse_schema, nlohmann::json(chain.names()).dump(),
-                     dense ? "generator" : "transitions", dense ? dense_rows(chain) : sparse_rows(chain));
+                     label_fields(chain), dense ? "generator" : "transitions",
+                     dense ? dense_rows(chain) : sparse_rows(chain));
 }
 
 }  // namespace freshsim

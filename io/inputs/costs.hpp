@@ -1,0 +1,18 @@
+#pragma once
+
+#include "io/text/spec.hpp"
+#include "model/score.hpp"
+
+namespace freshsim {
+
+/// A file (looked for in `folder` if relative) or a literal. Rows are the truth, and columns the estimate.
+Score read_cost(const std::string& argument, const std::string& folder);
+
+/// A function of the difference between two labels' values: their names if all are numbers, else their
+/// positions.
+Score distance_score(std::string name, std::string title, bool higher_is_better,
+                     std::function<double(double)> of_difference);
+
+Score read_close(const Spec& spec);
+
+}  // namespace freshsim
