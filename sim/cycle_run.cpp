@@ -25,7 +25,7 @@ class CycleRun final : public Run {
            const Callbacks& callbacks)
       : scored_(system.plans),
         system_{system.chain, system.scenario, scored_.plans},
-        kinds_(cycle_kinds(system.scenario.policy, system.chain.size())),
+        kinds_(cycle_starts(system.scenario.policy, system.chain)),
         law_(law),
         cumulative_(law.draws.size()),
         rare_events_(std::move(rare_events)),
@@ -79,7 +79,7 @@ class CycleRun final : public Run {
     const double uniform = replication.uniform() * cumulative_.back();
     const std::size_t kind =
         std::upper_bound(cumulative_.begin(), cumulative_.end() - 1, uniform) - cumulative_.begin();
-    replication.begin(kinds_[kind].observed, kind, law_.shares[kind] / law_.draws[kind]);
+    replication.begin(kinds_[kind].state, kinds_[kind].index, law_.shares[kind] / law_.draws[kind]);
   }
 
   void advance(Block& block, Tally& tally, std::uint64_t count) const {

@@ -8,8 +8,8 @@ namespace freshsim::sim {
 
 /// Where cycles begin, as plain data. The run takes it on trust.
 struct StartLaw {
-  std::vector<double> shares;  ///< Of the queries that begin each kind of cycle.
-  /// The chance with which the run picks each kind; it weighs a cycle by its share over this.
+  std::vector<double> shares;  ///< Of the queries that make each of `cycle_starts`.
+  /// The chance with which the run picks each; it weighs a cycle by its share over this.
   std::vector<double> draws;
   double events_per_cycle;  ///< On average under `draws`. It only sets the number of lanes.
 };

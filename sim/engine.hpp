@@ -68,7 +68,7 @@ class Engine {
 
 // What `system` refers to must outlive the engine, and the engine its blocks.
 std::unique_ptr<Engine> reference_engine(const System& system);
-/// Poisson queries that are answered at once, and the MBF.
+/// Poisson queries that are answered at once, and the MBF or a cost.
 bool vector_engine_serves(const Scenario& scenario);
 std::unique_ptr<Engine> vector_engine(const System& system);
 

@@ -23,7 +23,9 @@ std::uint64_t lanes_for(double events, std::uint64_t warm_up_steps) {
 EngineKind choose_engine(const Scenario& scenario, const Effort& effort) {
   const bool vector_applies = vector_engine_serves(scenario);
   if (effort.engine == EngineKind::vector && !vector_applies) {
-    refuse("the vector engine takes only Poisson queries with no delay, and the MBF; leave out --engine");
+    refuse(
+        "the vector engine takes only Poisson queries with no delay, and the MBF or a cost; leave out "
+        "--engine");
   }
   if (effort.method != Method::cycles)
     return effort.engine.value_or(vector_applies ? EngineKind::vector : EngineKind::reference);

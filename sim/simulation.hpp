@@ -19,6 +19,8 @@ enum class Method { paths, cycles };
 struct Effort {
   std::optional<double> events;  ///< Run about this many, whatever the precision.
   double precision = 1e-4;
+  bool precision_is_relative = false;  ///< To the spread of the score, where that is a cost or an age.
+  double spread = 1;                   ///< Of the score, as far as the caller knows it.
   double max_events = 2e10;
   double confidence = 0.95;
   std::uint64_t seed = 1;
@@ -27,9 +29,9 @@ struct Effort {
   std::optional<Method> method;      ///< Unset: paths, unless they do not mix.
 
   [[nodiscard]] double allowed_events() const { return events.value_or(max_events); }
-  /// A first guess: an ordinary chain has a variance of about 1 for each event.
+  /// A first guess: an ordinary chain has a variance of about one squared spread for each event.
   [[nodiscard]] double planned_events() const {
-    return events.value_or(std::min(max_events, 4 / (precision * precision)));
+    return events.value_or(std::min(max_events, 4 * spread * spread / (precision * precision)));
   }
   /// What a run may spend on getting started: as much as on measuring, and a second or so in any case.
   [[nodiscard]] double starting_events() const { return std::max(allowed_events(), 5e7); }

@@ -46,7 +46,8 @@ std::vector<State> choose_starts(const System& system, std::span<const State> su
     return chain.exit_rate(a) < chain.exit_rate(b);
   }));
   starts.push_back(*std::min_element(states.begin(), states.end(), [&](State a, State b) {
-    return policy.rate(slowest_kind(policy, a)) < policy.rate(slowest_kind(policy, b));
+    return policy.rate(slowest_kind(policy, chain.label(a))) <
+           policy.rate(slowest_kind(policy, chain.label(b)));
   }));
   add_spread(states, most_starts - starts.size());
   return starts;

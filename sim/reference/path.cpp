@@ -13,7 +13,7 @@ Path::Path(const System& system, State start, std::size_t kind, std::unique_ptr<
       to_jump_(draws_->exponential() / system.chain.exit_rate(start)),
       to_query_(query_gap()),
       trackers_(system.plans.size()) {
-  take_sample(start, 0);
+  take_sample(label(), 0);
 }
 
 void Path::randomise_phase() {
@@ -27,14 +27,14 @@ void Path::randomise_phase() {
 }
 
 void Path::restart_at_query(State start, std::size_t kind) {
-  now_ = sampled_at_ = 0;
+  now_ = sampled_at_ = changed_at_ = 0;
   source_ = start;
   kind_ = kind;
   to_jump_ = draws_->exponential() / system_.chain.exit_rate(start);
   while (!in_flight_.empty()) in_flight_.pop();
   for (Tracker& tracker : trackers_) tracker.wrong_for = 0;
   if (const auto delay = draw_delay()) send_query(*delay);
-  take_sample(start, 0);
+  take_sample(label(), 0);
   to_query_ = query_gap();
 }
 
@@ -57,7 +57,7 @@ Event Path::step() {
 }
 
 void Path::pass(double time) {
-  const Sojourn sojourn{source_, sample_, age_, time};
+  const Sojourn sojourn{label(), unchanged_, age_, time};
   now_ += time;
   age_ += time;
   to_jump_ -= time;
@@ -76,6 +76,10 @@ Event Path::jump() {
   double left = draws_->uniform() * system_.chain.exit_rate(source_);
   std::size_t k = 0;
   while (k + 1 < jumps.size() && (left -= jumps[k].rate) >= 0) ++k;
+  if (system_.chain.label(jumps[k].to) != label()) {
+    changed_at_ = now_;
+    unchanged_ = false;
+  }
   source_ = jumps[k].to;
   to_jump_ = draws_->exponential() / system_.chain.exit_rate(source_);
   return Event::jump;
@@ -86,8 +90,8 @@ Event Path::query() {
   if (const auto delay = draw_delay()) {
     send_query(*delay);
   } else {
-    kind_ = drawn_kind(policy, source_, policy.is_randomised() ? draws_->uniform() : 0);
-    take_sample(source_, 0);
+    kind_ = drawn_kind(policy, label(), policy.is_randomised() ? draws_->uniform() : 0);
+    take_sample(label(), 0);
   }
   to_query_ = query_gap();
   return Event::query;
@@ -100,20 +104,22 @@ std::optional<double> Path::draw_delay() {
       [&](ExponentialDelay delay) { return std::optional(delay.mean * draws_->exponential()); });
 }
 
-void Path::send_query(double delay) { in_flight_.push({now_ + delay, now_, source_}); }
+void Path::send_query(double delay) { in_flight_.push({now_ + delay, now_, label()}); }
 
 Event Path::reply() {
   const Reply arrived = in_flight_.top();
   in_flight_.pop();
   if (arrived.taken < sampled_at_) return Event::overtaken;
   sampled_at_ = arrived.taken;
-  kind_ = arrived.state;
-  take_sample(arrived.state, static_cast<double>(arrived.arrival - arrived.taken));
+  kind_ = arrived.label;
+  take_sample(arrived.label, static_cast<double>(arrived.arrival - arrived.taken));
+  unchanged_ = changed_at_ <= arrived.taken;
   return Event::reply;
 }
 
-void Path::take_sample(State state, double age) {
-  sample_ = state;
+void Path::take_sample(State label, double age) {
+  sample_ = label;
+  unchanged_ = true;
   age_ = age;
   for (std::size_t plan = 0; plan < trackers_.size(); ++plan) {
     trackers_[plan].stage = 0;

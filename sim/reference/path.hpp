@@ -27,8 +27,12 @@ class Path {
 
   [[nodiscard]] long double now() const { return now_; }
   [[nodiscard]] State source() const { return source_; }
+  [[nodiscard]] State label() const { return system_.chain.label(source_); }
+  /// A label, as are the estimates.
   [[nodiscard]] State sample() const { return sample_; }
   [[nodiscard]] double age() const { return age_; }
+  /// Whether the source has kept its label since the sample was taken.
+  [[nodiscard]] bool is_unchanged() const { return unchanged_; }
   [[nodiscard]] long double sampled_at() const { return sampled_at_; }
   [[nodiscard]] Draws& draws() { return *draws_; }
   [[nodiscard]] std::span<Tracker> trackers() { return trackers_; }
@@ -37,7 +41,7 @@ class Path {
   struct Reply {
     long double arrival;
     long double taken;
-    State state;
+    State label;
     bool operator<(const Reply& other) const { return arrival > other.arrival; }
   };
 
@@ -48,7 +52,7 @@ class Path {
   /// Empty if the sample arrives at once.
   std::optional<double> draw_delay();
   Event reply();
-  void take_sample(State state, double age);
+  void take_sample(State label, double age);
   void enter_stage(std::size_t plan, double overdue);
   double query_gap();
 
@@ -60,6 +64,8 @@ class Path {
   std::size_t kind_;
   double age_ = 0;
   long double sampled_at_ = 0;
+  long double changed_at_ = 0;  ///< When the label last did.
+  bool unchanged_ = true;
   double to_jump_;
   double to_query_;
   std::priority_queue<Reply> in_flight_;

@@ -12,7 +12,8 @@ class ReferenceBlock final : public Block {
       : answer_(system.scenario.is_delayed() ? Event::reply : Event::query) {
     paths_.reserve(block_lanes);
     for (std::size_t lane = 0; lane < block_lanes; ++lane) {
-      paths_.emplace_back(system, starts[lane], slowest_kind(system.scenario.policy, starts[lane]),
+      paths_.emplace_back(system, starts[lane],
+                          slowest_kind(system.scenario.policy, system.chain.label(starts[lane])),
                           seeded_draws(key.with(lane), system.plans));
       paths_.back().randomise_phase();
     }

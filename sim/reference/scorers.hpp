@@ -10,9 +10,9 @@ namespace freshsim::sim {
 
 /// A time in which the source, the sample and every estimate stay as they are.
 struct Sojourn {
-  State state;
-  State sample;
-  double age;  ///< At its start.
+  State label;     ///< Of the source.
+  bool unchanged;  ///< The source has kept it since the sample was taken.
+  double age;      ///< At its start.
   double duration;
 };
 
@@ -27,11 +27,23 @@ struct Tracker {
 };
 
 inline void add(const Freshness& /*score*/, const Sojourn& now, Tracker& tracker) {
-  tracker.score += tracker.estimate == now.state ? now.duration : 0;
+  tracker.score += tracker.estimate == now.label ? now.duration : 0;
+}
+
+inline void add(const Cost& cost, const Sojourn& now, Tracker& tracker) {
+  tracker.score += cost(now.label, tracker.estimate) * now.duration;
+}
+
+inline void add(const FreshWhenSampled& /*score*/, const Sojourn& now, Tracker& tracker) {
+  tracker.score += now.unchanged ? now.duration : 0;
+}
+
+inline void add(const AgeOfInformation& /*score*/, const Sojourn& now, Tracker& tracker) {
+  tracker.score += now.duration * (now.age + now.duration / 2);
 }
 
 inline void add(const Aoii& /*score*/, const Sojourn& now, Tracker& tracker) {
-  if (tracker.estimate != now.state) {
+  if (tracker.estimate != now.label) {
     tracker.score += now.duration * (tracker.wrong_for + now.duration / 2);
     tracker.wrong_for += now.duration;
     tracker.longest_spell = std::max(tracker.longest_spell, tracker.wrong_for);

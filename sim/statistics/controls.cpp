@@ -88,6 +88,7 @@ void extend(std::vector<Column>& basis, Column column, std::size_t half) {
 }  // namespace
 
 std::size_t occupancy_cells(const Chain& chain, const QueryPolicy& policy) {
+  if (chain.has_labels()) return 0;
   const std::size_t cells = policy.first_kind(chain.size()) * chain.size();
   return cells <= limits::control_cells ? cells : 0;
 }

@@ -87,8 +87,8 @@ class Summary {
     Estimate ratio = ratio_of(score(plan), score(scored_.baseline), 1 / events());
     if (scored_.plans[plan] == scored_.plans[scored_.baseline]) return ratio;
     const auto of_ratio = [&](double Estimate::*part) {
-      return std::max(
-          {ratio.*part, own.*part / baseline.value, ratio.value * baseline.*part / baseline.value});
+      return std::max({ratio.*part, own.*part / std::abs(baseline.value),
+                       std::abs(ratio.value * baseline.*part / baseline.value)});
     };
     ratio.unseen = of_ratio(&Estimate::unseen);
     ratio.resolution = of_ratio(&Estimate::resolution);

@@ -20,7 +20,7 @@ HWY_INLINE void move_source(const Tables& tables, Lanes& lanes, Batch& batch) {
   if (tables.packed) return walk_packed(*tables.packed, tables.system.chain.size(), batch);
   if (policy.is_uniform()) return walk_listed(tables.listed, batch);
   draw_spare_bits(lanes.streams, batch);
-  walk_under_policy(tables.listed, policy, batch);
+  walk_under_policy(tables.listed, policy, tables.system.chain, batch);
 }
 
 HWY_INLINE const std::int64_t* kinds_in(const Tables& tables, const Batch& batch) {
@@ -30,17 +30,21 @@ HWY_INLINE const std::int64_t* kinds_in(const Tables& tables, const Batch& batch
 HWY_INLINE void score_plan(const Tables& tables, std::size_t index, Batch& batch, const LaneTotals& held,
                            PlanMemory& memory, PerLane<double>& fresh) {
   const Plan& plan = tables.system.plans[index];
-  if (std::holds_alternative<Hold>(plan)) return held.add_to(fresh);
+  if (std::holds_alternative<Hold>(plan)) {
+    const bool is_plain = tables.costs.costs == nullptr && !tables.system.chain.has_labels();
+    return is_plain ? held.add_to(fresh) : score(batch, tables.costs, HoldScorer(), fresh);
+  }
   if (const auto* threshold = std::get_if<Threshold>(&plan))
-    return score(batch, ThresholdScorer{*threshold}, fresh);
+    return score(batch, tables.costs, ThresholdScorer{*threshold}, fresh);
   if (const auto* clock = std::get_if<ErlangClock>(&plan))
-    return score(batch, ClockScorer(*clock, batch, memory), fresh);
+    return score(batch, tables.costs, ClockScorer(*clock, batch, memory), fresh);
 
   const std::int64_t* kinds = kinds_in(tables, batch);
   const std::vector<PackedStage>& stages = tables.stages[index];
-  if (stages.empty()) return score_long_schedules(std::get<Staged>(plan), batch, kinds, memory, fresh);
-  if (tables.kinds <= width) return score(batch, StageScorer<width>{stages, kinds}, fresh);
-  score(batch, StageScorer<PackedStage::most_kinds>{stages, kinds}, fresh);
+  if (stages.empty())
+    return score_long_schedules(std::get<Staged>(plan), tables.costs, batch, kinds, memory, fresh);
+  if (tables.kinds <= width) return score(batch, tables.costs, StageScorer<width>{stages, kinds}, fresh);
+  score(batch, tables.costs, StageScorer<PackedStage::most_kinds>{stages, kinds}, fresh);
 }
 
 /// Copies what outlives a batch into its first step, or out of the step after its last.
@@ -69,12 +73,13 @@ void run(const Tables& tables, Lanes& lanes, std::uint64_t steps, Tally& tally, 
       mark_samples(batch);
       carry(lanes.sampled, batch.sampled, false);
     }
+    if (trail != nullptr) mark_trail(batch, *trail);
+    if (tables.system.chain.has_labels()) relabel(tables.system.chain, batch);
     if (tables.has_clock) find_cycle_starts(batch);
     for (std::size_t plan = 0; plan < lanes.plans.size(); ++plan)
       score_plan(tables, plan, batch, held, lanes.plans[plan], tally.scores[plan]);
     if (!tally.occupancy.empty())
       add_occupancy(batch, kinds_in(tables, batch), tables.system.chain.size(), tally);
-    if (trail != nullptr) mark_trail(batch, *trail);
     carry(lanes, batch, false);
   }
 }

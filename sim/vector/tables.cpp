@@ -69,7 +69,9 @@ std::vector<PackedStage> pack_stages(const Staged& plan, const QueryPolicy& poli
 
 Tables::Tables(const System& simulated) : system(simulated) {
   const QueryPolicy& policy = system.scenario.policy;
-  kinds = policy.first_kind(system.chain.size());
+  kinds = policy.first_kind(system.chain.label_count());
+  if (const auto* cost = std::get_if<Cost>(&system.scenario.score))
+    costs = {cost->table().data(), system.chain.label_count()};
   if (policy.is_uniform()) packed = pack_moves(system.chain, policy.rate(0));
   if (!packed) listed = list_moves(system.chain, policy.is_uniform() ? policy.rate(0) : 0);
   for (const Plan& plan : system.plans) {

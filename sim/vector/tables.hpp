@@ -39,11 +39,18 @@ struct PackedStage {
   alignas(64) std::array<std::int64_t, most_kinds> value{};
 };
 
+/// Row by row, by true label and estimate.
+struct CostTable {
+  const double* costs = nullptr;  ///< Null for the MBF.
+  std::int64_t labels = 0;
+};
+
 struct Tables {
   explicit Tables(const System& simulated);
 
   System system;
   std::size_t kinds;
+  CostTable costs;
   std::optional<PackedMoves> packed;
   ListedMoves listed;  ///< Empty if `packed` is used.
   /// For each plan; empty unless it is staged, with few kinds of cycle and few stages in a typical one.

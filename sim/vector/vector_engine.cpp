@@ -11,8 +11,8 @@ class VectorBlock final : public Block {
     for (std::size_t lane = 0; lane < block_lanes; ++lane) {
       lanes_.state[lane] = lanes_.observed[lane] = starts[lane];
       lanes_.sampled[lane] = 1;
-      lanes_.kind[lane] =
-          static_cast<std::int64_t>(slowest_kind(tables.system.scenario.policy, starts[lane]));
+      lanes_.kind[lane] = static_cast<std::int64_t>(
+          slowest_kind(tables.system.scenario.policy, tables.system.chain.label(starts[lane])));
     }
     lanes_.plans.reserve(tables.system.plans.size());
     for (const Plan& plan : tables.system.plans) {
@@ -58,7 +58,10 @@ bool vector_engine_serves(const Scenario& scenario) {
              channel, [](NoDelay) { return true; }, [](FixedDelay) { return false; },
              [](ExponentialDelay) { return false; }) &&
          match(
-             score, [](Freshness) { return true; }, [](Aoii) { return false; });
+             score, [](Freshness) { return true; },
+             [](const Cost& cost) { return !cost.table().empty() || std::isnan(cost.traits().low); },
+             [](Aoii) { return false; }, [](FreshWhenSampled) { return false; },
+             [](AgeOfInformation) { return false; });
 }
 
 std::unique_ptr<Engine> vector_engine(const System& system) { return std::make_unique<VectorEngine>(system); }

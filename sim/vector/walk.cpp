@@ -47,7 +47,8 @@ void walk_listed(const ListedMoves& moves, Batch& batch) {
   }
 }
 
-void walk_under_policy(const ListedMoves& moves, const QueryPolicy& policy, Batch& batch) {
+void walk_under_policy(const ListedMoves& moves, const QueryPolicy& policy, const Chain& chain,
+                       Batch& batch) {
   const bool randomised = policy.is_randomised();
   for (std::size_t k = 0; k < batch_size; ++k) {
     const std::int64_t state = batch.state[k];
@@ -59,16 +60,23 @@ void walk_under_policy(const ListedMoves& moves, const QueryPolicy& policy, Batc
     const AliasSlot& slot = *pick_slot(moves.slots.data(), row, bits);
     batch.hold[k] /= total;
     batch.state[k + block_lanes] = choose(query, state, outcome(slot, bits));
-    batch.kind[k + block_lanes] = choose(query, state, batch.kind[k]);
+    const State label = chain.label(static_cast<State>(state));
+    batch.kind[k + block_lanes] = choose(query, label, batch.kind[k]);
     if (randomised && query) {
-      batch.kind[k + block_lanes] =
-          static_cast<std::int64_t>(drawn_kind(policy, static_cast<State>(state), unit(batch.bits[k])));
+      batch.kind[k + block_lanes] = static_cast<std::int64_t>(drawn_kind(policy, label, unit(batch.bits[k])));
     }
   }
 }
 
-void score_long_schedules(const Staged& plan, const Batch& batch, const std::int64_t* kind,
-                          PlanMemory& memory, PerLane<double>& fresh) {
+void relabel(const Chain& chain, Batch& batch) {
+  for (std::size_t k = 0; k < batch_size; ++k) {
+    batch.state[k] = chain.label(static_cast<State>(batch.state[k]));
+    batch.observed[k] = chain.label(static_cast<State>(batch.observed[k]));
+  }
+}
+
+void score_long_schedules(const Staged& plan, const CostTable& table, const Batch& batch,
+                          const std::int64_t* kind, PlanMemory& memory, PerLane<double>& fresh) {
   for (std::size_t lane = 0; lane < block_lanes; ++lane) {
     std::size_t stage = memory.stage[lane];
     double sum = 0;
@@ -77,7 +85,10 @@ void score_long_schedules(const Staged& plan, const Batch& batch, const std::int
       if (batch.sampled[k] != 0) stage = 0;
       for (double done = 0;; ++stage) {
         const double until = std::clamp(schedule.end_of(stage) - batch.age[k], 0.0, batch.hold[k]);
-        sum += (until - done) * static_cast<double>(schedule.values[stage] == batch.state[k]);
+        const State estimate = schedule.values[stage];
+        sum +=
+            (until - done) * (table.costs != nullptr ? table.costs[batch.state[k] * table.labels + estimate]
+                                                     : static_cast<double>(estimate == batch.state[k]));
         done = until;
         if (done == batch.hold[k]) break;
       }
