@@ -5,6 +5,7 @@
 #include "analytic/estimators/stages.hpp"
 #include "analytic/estimators/threshold.hpp"
 #include "analytic/formulas/exact.hpp"
+#include "model/limits.hpp"
 #include "model/parallel.hpp"
 #include "model/strings.hpp"
 
@@ -20,21 +21,61 @@ std::map<double, AgeLaw> laws_by_rate(const Scenario& scenario, std::span<const 
   return laws;
 }
 
+/// The AoII has no slope to follow: a scan over the ages that a sample reaches, then the best of each dip.
+std::optional<Plan> best_for_aoii(Analysis& analysis, const Scenario& scenario, State mode) {
+  const auto value_of = [&](const Plan& plan) {
+    return exact_values(analysis, scenario, {&plan, 1}).values[0];
+  };
+  if (analysis.chain().size() > limits::aoii_states || !value_of(Threshold{0, mode})) return std::nullopt;
+  const Function merit = [&](double log_time) {
+    return -value_of(Threshold{std::exp(log_time), mode}).value_or(INFINITY);
+  };
+  const auto laws = laws_by_rate(scenario, cycle_kinds(scenario.policy, analysis.chain().label_count()));
+  const double last = std::log(laws.begin()->second.horizon());
+  const double first = std::min(last, -std::log(analysis.chain().largest_exit_rate())) - 5;
+  const int steps = static_cast<int>(3 * (last - first));
+  std::vector<Peak> scan;
+  for (int k = 0; k <= steps; ++k) {
+    const double at = std::lerp(first, last, double(k) / steps);
+    scan.push_back({at, merit(at)});
+  }
+  Plan best = Hold{};
+  double highest = -value_of(best).value_or(INFINITY) * (1 - 1e-12);
+  const auto consider = [&](double time, double value) {
+    if (value > highest) best = Threshold{time, mode};
+    highest = std::max(highest, value);
+  };
+  consider(0, merit(-INFINITY));
+  for (int k = 0; k < steps; ++k) {
+    const Peak& left = scan[std::max(k - 1, 0)];
+    if (scan[k].value < left.value || scan[k].value <= scan[k + 1].value * (1 - 1e-11)) continue;
+    const Peak peak = find_peak(merit, left.at, scan[k + 1].at);
+    consider(std::exp(peak.at), peak.value);
+  }
+  return best;
+}
+
 }  // namespace
 
 Plan best_threshold_plan(Analysis& analysis, const Scenario& scenario, State mode) {
+  if (traits_of(scenario.score).has_memory) {
+    if (const std::optional<Plan> plan = best_for_aoii(analysis, scenario, mode)) return *plan;
+    analysis.callbacks().warn(
+        "no formula gives the AoII here, so tau=best is the threshold with the highest MBF");
+  }
   if (!scenario.policy.is_uniform() && !has_markov_cycles(scenario)) {
     refuse(
         "no formula gives the best threshold for state-dependent rates unless queries are Poisson; give "
         "tau=T");
   }
   const std::vector<double> shares = time_shares(analysis, scenario.policy);
-  const std::vector<CycleKind> kinds = cycle_kinds(scenario.policy, analysis.chain().size());
+  const std::vector<CycleKind> kinds = cycle_kinds(scenario.policy, analysis.chain().label_count());
   const std::map<double, AgeLaw> laws = laws_by_rate(scenario, kinds);
   const double horizon = laws.begin()->second.horizon();
-  std::vector<Advantage> advantages(analysis.chain().size());
+  std::vector<Advantage> advantages(analysis.chain().label_count());
   for_each_in_parallel(advantages.size(), [&](std::size_t state) {
-    advantages[state] = Advantage(*analysis.profile(static_cast<State>(state), horizon), mode, horizon);
+    advantages[state] =
+        Advantage(*analysis.profile(static_cast<State>(state), horizon, scenario.score), mode, horizon);
   });
   std::vector<CycleTerm> terms;
   terms.reserve(kinds.size());
@@ -48,9 +89,13 @@ Schedule best_values(Analysis& analysis, State observed, const AgeLaw& law, std:
   return best_values(*analysis.profile(observed, law.horizon()), law, times);
 }
 
-Schedule best_stages(Analysis& analysis, State observed, const AgeLaw& law, std::size_t stages) {
-  return best_stages(*analysis.profile(observed, law.horizon()), law, stages,
-                     analysis.map(observed, law.horizon()));
+Schedule best_stages(Analysis& analysis, State observed, const AgeLaw& law, const Score& score,
+                     std::size_t stages) {
+  if (traits_of(score).has_memory && observed == 0)
+    analysis.callbacks().warn("under the AoII, times=best takes the times with the highest MBF");
+  const auto profile = analysis.profile(observed, law.horizon(), score);
+  const Schedule unlimited = analysis.best_schedule(score, observed, law.horizon());
+  return best_stages(*profile, law, stages, unlimited);
 }
 
 Plan design(Analysis& analysis, const Estimator& estimator, const Scenario& scenario) {
@@ -63,14 +108,14 @@ Plan design(Analysis& analysis, const Estimator& estimator, const Scenario& scen
 namespace freshsim {
 
 Plan ScheduleRule::design(analytic::Analysis& model, const Scenario& scenario) const {
-  const std::vector<CycleKind> kinds = cycle_kinds(scenario.policy, model.chain().size());
+  const std::vector<CycleKind> kinds = cycle_kinds(scenario.policy, model.chain().label_count());
   const std::map<double, analytic::AgeLaw> laws = analytic::laws_by_rate(scenario, kinds);
   Staged plan{std::vector<Schedule>(kinds.size())};
-  for_each_in_parallel(model.chain().size(), [&](std::size_t index) {
+  for_each_in_parallel(model.chain().label_count(), [&](std::size_t index) {
     const auto observed = static_cast<State>(index);
     std::size_t kind = scenario.policy.first_kind(observed);
     for (const RateChoice& choice : scenario.policy.choices(observed))
-      plan.schedules[kind++] = schedule(model, observed, laws.at(choice.rate));
+      plan.schedules[kind++] = schedule(model, observed, laws.at(choice.rate), scenario.score);
   });
   return plan;
 }

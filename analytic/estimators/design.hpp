@@ -15,7 +15,8 @@ Plan best_threshold_plan(Analysis& analysis, const Scenario& scenario, State mod
 
 /// The first stage holds the observed state. Each later one takes the state that is right for the most time.
 Schedule best_values(Analysis& analysis, State observed, const AgeLaw& law, std::span<const double> times);
-/// The best such schedule with at most `stages` stages.
-Schedule best_stages(Analysis& analysis, State observed, const AgeLaw& law, std::size_t stages);
+/// The schedule of at most `stages` stages that begins with the sample and has the best score.
+Schedule best_stages(Analysis& analysis, State observed, const AgeLaw& law, const Score& score,
+                     std::size_t stages);
 
 }  // namespace freshsim::analytic

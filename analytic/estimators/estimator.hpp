@@ -21,8 +21,8 @@ class EstimatorRule {
 
   /// A chain whose most probable states are tied has no plan for such a rule.
   [[nodiscard]] virtual bool needs_tau_star() const { return false; }
-  /// Whether no rule is right more often.
-  [[nodiscard]] virtual bool is_optimal() const { return false; }
+  /// Whether it is the standard that regret is measured against.
+  [[nodiscard]] virtual bool is_optimal(const Score& /*score*/) const { return false; }
   /// The file that the plan comes from, if any.
   [[nodiscard]] virtual std::string file() const { return ""; }
   /// If the rule chooses one threshold for all states to suit the query rates: the same rule with it fixed.
@@ -35,7 +35,7 @@ class EstimatorRule {
 class ScheduleRule : public EstimatorRule {
  public:
   [[nodiscard]] virtual Schedule schedule(analytic::Analysis& model, State observed,
-                                          const analytic::AgeLaw& ages) const = 0;
+                                          const analytic::AgeLaw& ages, const Score& score) const = 0;
   /// Whether another law of ages can change a schedule, beyond cutting it shorter.
   [[nodiscard]] virtual bool follows_ages() const { return false; }
   [[nodiscard]] Plan design(analytic::Analysis& model, const Scenario& scenario) const final;

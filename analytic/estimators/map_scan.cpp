@@ -45,11 +45,11 @@ std::optional<double> first_rise(const Polynomial& f, double most_bend, double a
 
 }  // namespace
 
-MapScan::MapScan(const Dynamics& dynamics, State start)
-    : dynamics_(&dynamics), pieces_(dynamics, start), found_{{}, {start}} {}
+MapScan::MapScan(const Forecast& forecast, State observed)
+    : forecast_(&forecast), pieces_(forecast, observed), found_{{}, {forecast.first_choice(observed)}} {}
 
 bool MapScan::is_finished() const {
-  const Equilibrium& equilibrium = dynamics_->equilibrium();
+  const Equilibrium& equilibrium = forecast_->limit();
   if (!equilibrium.has_unique_mode()) return pieces_.distance() < 1e-13;
   return found_.values.back() == equilibrium.mode && pieces_.distance() < equilibrium.lead;
 }
@@ -74,12 +74,13 @@ Schedule MapScan::schedule(double horizon, std::size_t switches, const Callbacks
 }
 
 void MapScan::scan(const Piece& piece) {
-  const Equilibrium& equilibrium = dynamics_->equilibrium();
-  const double margin = margin_share * piece.first.lpNorm<1>();
+  const Equilibrium& equilibrium = forecast_->limit();
+  const double margin = margin_share * forecast_->distance(piece.first);
+  const auto size = static_cast<State>(equilibrium.law.size());
   for (double x = -1;;) {
     std::optional<State> winner;
     double earliest = 1;
-    for (State rival = 0; rival < dynamics_->size(); ++rival) {
+    for (State rival = 0; rival < size; ++rival) {
       Polynomial lead = piece.difference(rival, found_.values.back(), equilibrium);
       lead[0] -= margin;
       if (lead[0] + swing(lead) <= 0) continue;
@@ -90,7 +91,7 @@ void MapScan::scan(const Piece& piece) {
     }
     if (!winner) return;
     // Of states that run level through the whole piece, the last is taken.
-    for (State twin = dynamics_->size() - 1; twin > *winner; --twin) {
+    for (State twin = size - 1; twin > *winner; --twin) {
       const Polynomial gap = piece.difference(twin, *winner, equilibrium);
       if (std::abs(gap[0]) + swing(gap) < margin / 2) winner = twin;
     }
@@ -101,15 +102,16 @@ void MapScan::scan(const Piece& piece) {
 
 void MapScan::switch_at(const Piece& piece, double x, State rival) {
   const State leader = found_.values.back();
-  const Equilibrium& equilibrium = dynamics_->equilibrium();
+  const Equilibrium& equilibrium = forecast_->limit();
   const Polynomial lead = piece.difference(rival, leader, equilibrium);
   constexpr double nudge = 1e-4;
   const double slope = (evaluate(lead, x + nudge) - evaluate(lead, x - nudge)) / (nudge * piece.length);
 
   // One Newton step on the row itself removes the margin and the error of interpolation.
   double time = piece.time_at(x);
-  Row row = piece.first;
-  dynamics_->advance(row, time - piece.start);
+  Forecast::Cursor cursor = piece.first;
+  forecast_->advance(cursor, time - piece.start);
+  const Row row = forecast_->deviation(cursor);
   const double excess =
       (equilibrium.below_mode[rival] - equilibrium.below_mode[leader]) + (row[rival] - row[leader]);
   const bool clean = std::abs(excess) < 1e-2 * slope * piece.length;
@@ -120,7 +122,8 @@ void MapScan::switch_at(const Piece& piece, double x, State rival) {
 
   // Where three states meet, rounding would leave a stage of no real length.
   if (!found_.times.empty() && time - found_.times.back() < 1e-10 * time) time = found_.times.back();
-  found_.switch_to(rival, time);
+  // Estimates that are tied at the age of zero part at once.
+  found_.switch_to(rival, time < 1e-10 * forecast_->base_step() && found_.times.empty() ? 0 : time);
 }
 
 }  // namespace freshsim::analytic

@@ -6,13 +6,13 @@
 
 namespace freshsim::analytic {
 
-/// Follows the most probable state from one start, as far in time as it is asked to.
+/// Follows the best estimate of a forecast from one label, as far in time as it is asked to.
 ///
 /// Within a piece, bounds on the polynomials prove that no rival passes the leader, or else isolate the
 /// first place where one does. So no stage is missed for being short.
 class MapScan {
  public:
-  MapScan(const Dynamics& dynamics, State start);
+  MapScan(const Forecast& forecast, State observed);
 
   /// The schedule up to `horizon`, and with at most `switches` switches. The part that it covers does not
   /// depend on either.
@@ -26,7 +26,7 @@ class MapScan {
   void scan(const Piece& piece);
   void switch_at(const Piece& piece, double x, State rival);
 
-  const Dynamics* dynamics_;
+  const Forecast* forecast_;
   PieceStream pieces_;
   Schedule found_;
   double uncertainty_ = 0;

@@ -43,6 +43,8 @@ void add_crossings(const Polynomial& gap, const Piece& piece, std::vector<double
 std::vector<double> candidate_times(const Profile& profile, const AgeLaw& law, const Schedule& map) {
   const std::vector<State> states = contenders(profile, law);
   std::vector<double> times = map.times;
+  if (map.values[0] != profile.start())
+    times.push_back(1e-12 * profile.pieces().front().length);  // A cost can favour another at once.
   times.push_back(law.knots.front());  // Under a fixed delay, the first stage can end before it is ever used.
   for (const Piece& piece : profile.pieces()) {
     if (piece.start >= law.horizon()) break;
@@ -71,7 +73,7 @@ Schedule best_values(const Profile& profile, const AgeLaw& law, std::span<const 
 }
 
 Schedule best_stages(const Profile& profile, const AgeLaw& law, std::size_t stages, const Schedule& map) {
-  if (map.values.size() <= stages) return map;
+  if (map.values.size() <= stages && map.values[0] == profile.start()) return map;
   std::vector<double> times = candidate_times(profile, law, map);
   const auto size = static_cast<Index>(profile.equilibrium().law.size());
   if (times.size() * stages > 20'000'000) {

@@ -3,20 +3,31 @@
 #include <algorithm>
 
 #include "analytic/estimators/map_scan.hpp"
+#include "analytic/formulas/reward.hpp"
 #include "analytic/markov/profile.hpp"
 #include "analytic/markov/stationary.hpp"
+#include "analytic/markov/uniformised.hpp"
+#include "model/limits.hpp"
 #include "model/parallel.hpp"
 
 namespace freshsim::analytic {
 
+/// The forecast of one kind of reward, and what has been worked out from it.
+struct Analysis::View {
+  Score score;
+  std::unique_ptr<Forecast> forecast;
+  std::vector<MapScan> scans{};
+  std::vector<std::shared_ptr<Profile>> profiles{};
+};
+
 struct Analysis::Parts {
-  std::once_flag made;
+  std::recursive_mutex mutex;
   std::optional<Dynamics> dynamics;
-  std::vector<MapScan> scans;
-  std::vector<std::shared_ptr<Profile>> profiles;
+  std::optional<std::optional<std::vector<double>>> law;
+  std::optional<Equilibrium> sparse;
+  std::optional<LabelRows> rows;
+  std::deque<View> views;
   std::optional<double> tau_star;
-  std::once_flag solved;
-  std::optional<std::vector<double>> law;
 };
 
 Analysis::Analysis(const Chain& chain, Callbacks callbacks)
@@ -24,61 +35,92 @@ Analysis::Analysis(const Chain& chain, Callbacks callbacks)
 
 Analysis::~Analysis() = default;
 
-Analysis::Parts& Analysis::parts() {
+const Dynamics& Analysis::dynamics() {
   check_dense_size(chain_);
-  std::call_once(parts_->made, [&] {
-    parts_->dynamics.emplace(chain_);
-    for (State start = 0; start < chain_.size(); ++start)
-      parts_->scans.emplace_back(*parts_->dynamics, start);
-    parts_->profiles.resize(chain_.size());
-  });
-  return *parts_;
+  const std::lock_guard lock(parts_->mutex);
+  return parts_->dynamics ? *parts_->dynamics : parts_->dynamics.emplace(chain_);
 }
-
-const Dynamics& Analysis::dynamics() { return *parts().dynamics; }
-
-const Equilibrium& Analysis::equilibrium() { return dynamics().equilibrium(); }
 
 const std::optional<std::vector<double>>& Analysis::stationary_law() {
-  std::call_once(parts_->solved, [&] { parts_->law = analytic::stationary_law(chain_, callbacks_); });
-  return parts_->law;
+  const std::lock_guard lock(parts_->mutex);
+  return parts_->law ? *parts_->law : parts_->law.emplace(analytic::stationary_law(chain_, callbacks_));
 }
 
-Schedule Analysis::map(State start, double horizon, std::size_t switches) {
-  return parts().scans[start].schedule(horizon, switches, callbacks_);
+const Equilibrium& Analysis::by_state() {
+  if (chain_.size() <= limits::dense_states) return dynamics().equilibrium();
+  const std::lock_guard lock(parts_->mutex);
+  const std::optional<std::vector<double>>& law = stationary_law();
+  if (!law)
+    throw AccuracyError(
+        "the stationary law of this chain did not converge, so there is no exact value; use `simulate`");
+  return parts_->sparse ? *parts_->sparse : parts_->sparse.emplace(sparse_equilibrium(chain_, *law));
+}
+
+Analysis::View& Analysis::view(const Score& score) {
+  check_exact_size(chain_);
+  const Score wanted = std::holds_alternative<Cost>(score) ? score : Score();
+  const std::lock_guard lock(parts_->mutex);
+  for (View& known : parts_->views) {
+    if (known.score == wanted) return known;
+  }
+  const bool dense = chain_.size() <= limits::dense_states;
+  if (!dense && !parts_->rows) parts_->rows.emplace(chain_, by_state(), callbacks_);
+  Matrix rewards = reward_matrix(wanted, chain_.label_count());
+  View made{wanted, dense ? dense_forecast(dynamics(), std::move(rewards))
+                          : parts_->rows.value().forecast(std::move(rewards))};
+  for (State label = 0; label < chain_.label_count(); ++label) made.scans.emplace_back(*made.forecast, label);
+  made.profiles.resize(chain_.label_count());
+  return parts_->views.emplace_back(std::move(made));
+}
+
+const Equilibrium& Analysis::equilibrium() { return view({}).forecast->limit(); }
+
+Schedule Analysis::best_schedule(const Score& score, State observed, double horizon, std::size_t switches) {
+  return view(score).scans[observed].schedule(horizon, switches, callbacks_);
 }
 
 std::optional<double> Analysis::tau_star() {
-  if (parts().tau_star || !equilibrium().has_unique_mode()) return parts().tau_star;
-  std::vector<double> settled(chain_.size());
-  for_each_in_parallel(chain_.size(), [&](std::size_t start) {
+  if (parts_->tau_star || !equilibrium().has_unique_mode()) return parts_->tau_star;
+  std::vector<double> settled(chain_.label_count());
+  for_each_in_parallel(settled.size(), [&](std::size_t start) {
     const Schedule schedule = map(static_cast<State>(start), INFINITY);
     if (!schedule.times.empty()) settled[start] = schedule.times.back();
   });
   const auto last = std::max_element(settled.begin(), settled.end());
   // A relative error e in a threshold moves an MBF by at most 0.37 e.
-  const double error = parts().scans[last - settled.begin()].last_uncertainty() / *last;
+  const double error = view({}).scans[last - settled.begin()].last_uncertainty() / *last;
   if (0.37 * error > 1e-9) {
     callbacks_.warn(
         fmt::format("two states are so nearly tied that tau* = {:.9g} has a relative error of up to {:.0e}; "
                     "values that use it are exact for that threshold. Give tau= or lambda= to fix it",
                     *last, error));
   }
-  return parts().tau_star = *last;
+  return parts_->tau_star = *last;
 }
 
-std::shared_ptr<const Profile> Analysis::profile(State start, double horizon) {
-  std::shared_ptr<Profile> profile = parts().profiles[start];
-  if (!profile) profile = std::make_shared<Profile>(dynamics(), start);
+std::shared_ptr<const Profile> Analysis::profile(State observed, double horizon, const Score& score) {
+  View& of = view(score);
+  std::shared_ptr<Profile> profile = of.profiles[observed];
+  if (!profile) profile = std::make_shared<Profile>(*of.forecast, observed);
   profile->extend(horizon, callbacks_);
   // All the profiles kept take at most 200 MB.
-  const std::size_t bytes = profile->pieces().size() * (piece_degree + 2) * chain_.size() * sizeof(double);
-  parts().profiles[start] = bytes * chain_.size() < 200'000'000 ? profile : nullptr;
+  const std::size_t labels = chain_.label_count();
+  const std::size_t bytes = profile->pieces().size() * (piece_degree + 2) * labels * sizeof(double);
+  of.profiles[observed] = bytes * labels < 200'000'000 ? profile : nullptr;
   return profile;
 }
 
-std::vector<double> Analysis::transition_row(State start, double time) {
-  const Row row = dynamics().row_at(start, time);
+std::vector<double> Analysis::transition_row(State observed, double time) {
+  Row row;
+  if (chain_.has_labels()) {
+    const Forecast& forecast = *view({}).forecast;
+    Forecast::Cursor cursor = forecast.start(observed);
+    forecast.advance(cursor, time);
+    row =
+        forecast.deviation(cursor) + Eigen::Map<const Row>(forecast.limit().law.data(), chain_.label_count());
+  } else {
+    row = dynamics().row_at(observed, time);
+  }
   return {row.begin(), row.end()};
 }
 

@@ -7,6 +7,7 @@
 #include "analytic/markov/equilibrium.hpp"
 #include "model/callbacks.hpp"
 #include "model/plan.hpp"
+#include "model/score.hpp"
 
 namespace freshsim::analytic {
 
@@ -14,7 +15,7 @@ class Dynamics;
 class Profile;
 
 /// What is known of one chain whatever the queries: each part is worked out when first needed, and kept.
-/// Calls for different states may run at once; others may not.
+/// Calls for different labels may run at once; others may not. Without labels, each state is its own.
 class Analysis {
  public:
   /// `chain` must outlive this. Nothing is calculated yet, so it may be of any size.
@@ -26,21 +27,31 @@ class Analysis {
   [[nodiscard]] const Chain& chain() const { return chain_; }
   [[nodiscard]] const Callbacks& callbacks() const { return callbacks_; }
   const Dynamics& dynamics();
-  const Equilibrium& equilibrium();
-  /// Unlike the rest, this needs no dense matrix. Empty where it is out of reach.
+  /// Of the states, at any size. Empty where it is out of reach.
   const std::optional<std::vector<double>>& stationary_law();
+  /// Of the states, at any size. Throws AccuracyError where it is out of reach.
+  const Equilibrium& by_state();
+  /// Of the labels.
+  const Equilibrium& equilibrium();
 
-  /// The MAP schedule from `start`, up to the age `horizon` and to a number of switches.
-  Schedule map(State start, double horizon, std::size_t switches = SIZE_MAX);
+  /// The best estimate at each age after a sample of `observed`, up to the age `horizon` and to a number of
+  /// switches.
+  Schedule best_schedule(const Score& score, State observed, double horizon, std::size_t switches = SIZE_MAX);
+  /// The most probable label at each age.
+  Schedule map(State observed, double horizon, std::size_t switches = SIZE_MAX) {
+    return best_schedule(Freshness(), observed, horizon, switches);
+  }
   /// The age from which the MAP estimate is i* from every start. Empty if the mode is tied.
   std::optional<double> tau_star();
-  /// Row `start` of P(t), up to the age `horizon`.
-  std::shared_ptr<const Profile> profile(State start, double horizon);
-  std::vector<double> transition_row(State start, double time);
+  /// The mean reward of each estimate, up to the age `horizon`. But for a cost, that is the law of the label.
+  std::shared_ptr<const Profile> profile(State observed, double horizon, const Score& score = {});
+  /// The law of the label at one age.
+  std::vector<double> transition_row(State observed, double time);
 
  private:
   struct Parts;
-  Parts& parts();
+  struct View;
+  View& view(const Score& score);
 
   const Chain& chain_;
   Callbacks callbacks_;

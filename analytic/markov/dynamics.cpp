@@ -4,12 +4,43 @@
 
 namespace freshsim::analytic {
 
+namespace {
+
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__SANITIZE_ADDRESS__)
+#define FRESHSIM_WIDE_VECTORS [[gnu::target_clones("avx2", "default")]]
+#else
+#define FRESHSIM_WIDE_VECTORS
+#endif
+
+/// sum += row * matrix. Four rows at a time save loads, and each entry still adds its terms in order, so the
+/// bits do not depend on the processor.
+FRESHSIM_WIDE_VECTORS void add_row_times(const double* row, const double* matrix, Index size,
+                                         double* __restrict sum) {
+  Index from = 0;
+  for (; from + 4 <= size; from += 4) {
+    const double* a = matrix + from * size;
+    const double w0 = row[from], w1 = row[from + 1], w2 = row[from + 2], w3 = row[from + 3];
+#pragma omp simd
+    for (Index to = 0; to < size; ++to)
+      sum[to] = sum[to] + w0 * a[to] + w1 * a[size + to] + w2 * a[2 * size + to] + w3 * a[3 * size + to];
+  }
+  for (; from < size; ++from) {
+    for (Index to = 0; to < size; ++to) sum[to] += row[from] * matrix[from * size + to];
+  }
+}
+
+}  // namespace
+
+double base_step_of(const Chain& chain) {
+  return std::ldexp(1.0, std::ilogb(1 / (16 * chain.largest_exit_rate())));
+}
+
 Dynamics::Dynamics(const Chain& chain)
     : chain_(chain),
       rates_(rate_matrix(chain)),
       equilibrium_(find_equilibrium(chain)),
       fastest_(chain.largest_exit_rate()),
-      base_step_(std::ldexp(1.0, std::ilogb(1 / (16 * fastest_)))) {}
+      base_step_(base_step_of(chain)) {}
 
 void Dynamics::advance(Row& row, double time) const {
   const auto top_bit = [](double value) { return std::ldexp(1.0, std::ilogb(value)); };
@@ -25,7 +56,7 @@ void Dynamics::advance(Row& row, double time) const {
   for (; time >= base_step_; time -= top_bit(time)) {
     const Matrix& step = rung(std::ilogb(time) - std::ilogb(base_step_));
     next.setZero();
-    for (Index from = 0; from < row.size(); ++from) next += row[from] * step.row(from);
+    add_row_times(row.data(), step.data(), row.size(), next.data());
     row.swap(next);
   }
   if (time > 0) advance_by_series(row, time);

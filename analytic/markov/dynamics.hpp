@@ -9,6 +9,9 @@
 
 namespace freshsim::analytic {
 
+/// A power of two, at most a sixteenth of the shortest mean holding time.
+double base_step_of(const Chain& chain);
+
 /// A chain with its stationary law and its transition matrices P(t). Safe to use from many threads.
 ///
 /// Short times use uniformisation, which adds only non-negative terms. Long ones use a ladder of
@@ -23,7 +26,7 @@ class Dynamics {
   [[nodiscard]] const Matrix& rates() const { return rates_; }
   [[nodiscard]] const Equilibrium& equilibrium() const { return equilibrium_; }
   [[nodiscard]] Eigen::Map<const Row> stationary() const { return {equilibrium_.law.data(), size()}; }
-  /// h: a power of two, at most a sixteenth of the shortest mean holding time.
+  /// h.
   [[nodiscard]] double base_step() const { return base_step_; }
 
   /// Replaces `row` with row P(time).

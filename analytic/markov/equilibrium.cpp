@@ -12,7 +12,8 @@ namespace freshsim::analytic {
 namespace {
 
 /// Relative. Rates typed in decimals are rounded, which parts tied states by about 1e-16 for each rate.
-constexpr long double tie_tolerance = 1e-12;
+constexpr double dense_tie_tolerance = 1e-12;
+constexpr double sparse_tie_tolerance = 1e-10;
 
 double irreversibility(const Chain& chain, const std::vector<long double>& law) {
   if (is_reversible(chain)) return 0;
@@ -32,8 +33,22 @@ void check_dense_size(const Chain& chain) {
   if (chain.size() <= limits::dense_states) return;
   refuse(
       "the chain has {} states, past the limit of {} for exact values; `simulate`, `trace` and --claims "
-      "still work, with me, table:file=F or a named fallback state such as tau:tau=2,mode=NAME",
+      "still work, with me, table:file=F or a named fallback state such as tau:tau=2,mode=NAME. With "
+      "--labels, one rate for all has exact values too",
       chain.size(), limits::dense_states);
+}
+
+bool has_exact_values(const Chain& chain) {
+  return chain.size() <= limits::dense_states || chain.label_count() <= limits::sparse_labels;
+}
+
+void check_exact_size(const Chain& chain) {
+  if (has_exact_values(chain)) return;
+  if (!chain.has_labels()) check_dense_size(chain);
+  refuse(
+      "the chain has {} labels, past the limit of {} for exact values on more than {} states; merge some, or "
+      "use `simulate`",
+      chain.label_count(), limits::sparse_labels, limits::dense_states);
 }
 
 Equilibrium find_equilibrium(const Chain& chain) {
@@ -42,9 +57,32 @@ Equilibrium find_equilibrium(const Chain& chain) {
   std::vector<double> rates(size * size);
   for (const Transition& edge : chain.transitions()) rates[edge.from * size + edge.to] = edge.rate;
   const std::vector<long double> law = Reduction(rates, size).stationary();
-  const long double top = *std::max_element(law.begin(), law.end());
+  Equilibrium result = ranked(law, dense_tie_tolerance);
+  result.irreversibility = irreversibility(chain, law);
+  return result;
+}
 
+Equilibrium sparse_equilibrium(const Chain& chain, const std::vector<double>& law) {
+  const std::vector<long double> wide(law.begin(), law.end());
+  Equilibrium result = ranked(wide, sparse_tie_tolerance);
+  result.irreversibility = irreversibility(chain, wide);
+  return result;
+}
+
+Equilibrium by_label(const Chain& chain, const Equilibrium& by_state) {
+  if (!chain.has_labels()) return by_state;
+  std::vector<long double> law(chain.label_count());
+  for (State state = 0; state < chain.size(); ++state) law[chain.label(state)] += by_state.law[state];
+  Equilibrium result = ranked(law, by_state.tie_tolerance);
+  result.irreversibility = by_state.irreversibility;
+  return result;
+}
+
+Equilibrium ranked(const std::vector<long double>& law, double tie_tolerance) {
+  const std::size_t size = law.size();
+  const long double top = *std::max_element(law.begin(), law.end());
   Equilibrium result;
+  result.tie_tolerance = tie_tolerance;
   for (State state = 0; state < size; ++state) {
     const bool tied = top - law[state] <= tie_tolerance * top;
     result.law.push_back(static_cast<double>(law[state]));
@@ -55,7 +93,6 @@ Equilibrium find_equilibrium(const Chain& chain) {
   for (State state = 0; state < size; ++state) {
     if (state != result.mode) result.lead = std::min(result.lead, std::abs(result.below_mode[state]));
   }
-  result.irreversibility = irreversibility(chain, law);
   return result;
 }
 

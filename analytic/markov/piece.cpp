@@ -69,12 +69,8 @@ Polynomial Piece::difference(State a, State b, const Equilibrium& equilibrium) c
   return result;
 }
 
-PieceStream::PieceStream(const Dynamics& dynamics, State start)
-    : dynamics_(&dynamics),
-      row_(Row::Unit(dynamics.size(), start) - dynamics.stationary()),
-      step_(dynamics.base_step()) {
-  row_[start] -= row_.sum();
-}
+PieceStream::PieceStream(const Forecast& forecast, State observed)
+    : forecast_(&forecast), cursor_(forecast.start(observed)), step_(forecast.base_step()) {}
 
 Piece PieceStream::next() {
   if (++count_ > most_pieces) {
@@ -83,24 +79,25 @@ Piece PieceStream::next() {
                     "query rate, or an estimator with fixed times such as tau:tau=T",
                     time_, most_pieces));
   }
-  const double tolerance = 2e-11 * distance();
-  Matrix samples(points, row_.size());
-  samples.row(0) = row_;
+  const double tolerance = 2e-11 * distance() * forecast_->spread();
+  const Row first = forecast_->deviation(cursor_);
+  Matrix samples(points, first.size());
+  samples.row(0) = first;
   double rough = 0;
-  for (;; step_ /= 2) {
-    Row row = row_;
+  Forecast::Cursor last = cursor_;
+  for (;; step_ /= 2, last = cursor_) {
     for (int k = 1; k < points; ++k) {
-      dynamics_->advance(row, step_);
-      row -= row.sum() * dynamics_->stationary();  // Rounding must not leave a part that never decays.
-      samples.row(k) = row;
+      forecast_->advance(last, step_);
+      forecast_->remove_drift(last);
+      samples.row(k) = forecast_->deviation(last);
     }
     rough = roughness(samples);
-    if (rough <= tolerance || step_ <= dynamics_->base_step()) break;
+    if (rough <= tolerance || step_ <= forecast_->base_step()) break;
   }
   // Only the change from the first row is interpolated: a slow mode then adds no rounding to a fast one.
-  Piece piece{time_, piece_degree * step_, row_, product(interpolation(), samples.rowwise() - row_)};
-  piece.coefficients.row(0) += row_;
-  row_ = samples.row(piece_degree);
+  Piece piece{time_, piece_degree * step_, cursor_, product(interpolation(), samples.rowwise() - first)};
+  piece.coefficients.row(0) += first;
+  cursor_ = std::move(last);
   time_ = piece.end();
   if (rough < tolerance / 16) step_ *= 2;
   return piece;

@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "analytic/markov/dynamics.hpp"
+#include "analytic/markov/forecast.hpp"
 
 namespace freshsim::analytic {
 
@@ -14,13 +14,14 @@ double evaluate(const Polynomial& polynomial, double x);
 /// T_0(x) to T_12(x).
 Polynomial chebyshev_basis(double x);
 
-/// One row of P(t) - 1 pi over a span of time, as a polynomial for each state. The error is about 1e-13 of
-/// the row's own size, so differences between tied states stay visible as the row dies away.
+/// A forecast, such as a row of P(t) - 1 pi, over a span of time: a polynomial for each estimate. The error
+/// is about 1e-13 of the row's own size, so differences between tied states stay visible as the row dies
+/// away.
 struct Piece {
   double start = 0;
   double length = 0;
-  Row first;            ///< The row at `start`.
-  Matrix coefficients;  ///< A row for each degree.
+  Forecast::Cursor first;  ///< At `start`.
+  Matrix coefficients;     ///< A row for each degree.
 
   [[nodiscard]] double end() const { return start + length; }
   [[nodiscard]] double time_at(double x) const { return start + (x + 1) * length / 2; }
@@ -32,18 +33,18 @@ struct Piece {
 /// Cuts the time from zero on into pieces, each as long as the modes still alive allow.
 class PieceStream {
  public:
-  PieceStream(const Dynamics& dynamics, State start);
+  PieceStream(const Forecast& forecast, State observed);
 
   /// Where the next piece starts.
   [[nodiscard]] double time() const { return time_; }
   /// The 1-norm of the row there. It never grows, so it bounds all later ones.
-  [[nodiscard]] double distance() const { return row_.lpNorm<1>(); }
+  [[nodiscard]] double distance() const { return forecast_->distance(cursor_); }
   /// Gives up with an AccuracyError on a chain that oscillates for too long.
   Piece next();
 
  private:
-  const Dynamics* dynamics_;
-  Row row_;
+  const Forecast* forecast_;
+  Forecast::Cursor cursor_;
   double time_ = 0;
   double step_;
   std::size_t count_ = 0;

@@ -12,7 +12,7 @@ void Profile::extend(double horizon, const Callbacks& callbacks) {
 }
 
 Profile::Integral Profile::integral(const AgeLaw& law, double from, double to) const {
-  Integral result{Row::Zero(dynamics_->size())};
+  Integral result{Row::Zero(static_cast<Index>(equilibrium().law.size()))};
   from = std::max(from, law.knots.front());
   to = std::min(to, law.horizon());
   auto piece =
@@ -33,8 +33,8 @@ Profile::Integral Profile::integral(const AgeLaw& law, double from, double to) c
     if (moving && until == piece->end()) ++piece;
     from = until;
   }
-  result.above_mode +=
-      result.mass * Eigen::Map<const Row>(equilibrium().below_mode.data(), dynamics_->size());
+  result.above_mode += result.mass * Eigen::Map<const Row>(equilibrium().below_mode.data(),
+                                                           static_cast<Index>(equilibrium().law.size()));
   return result;
 }
 

@@ -7,17 +7,17 @@
 
 namespace freshsim::analytic {
 
-/// One row of P(t) as a function of time, for integrals against any age law.
+/// A forecast from one label as a function of time, for integrals against any age law.
 class Profile {
  public:
-  Profile(const Dynamics& dynamics, State start)
-      : dynamics_(&dynamics), start_(start), stream_(dynamics, start) {}
+  Profile(const Forecast& forecast, State start)
+      : forecast_(&forecast), start_(start), stream_(forecast, start) {}
 
   /// Covers the ages up to `horizon`, or up to where the row has become the stationary law.
   void extend(double horizon, const Callbacks& callbacks);
 
   [[nodiscard]] State start() const { return start_; }
-  [[nodiscard]] const Equilibrium& equilibrium() const { return dynamics_->equilibrium(); }
+  [[nodiscard]] const Equilibrium& equilibrium() const { return forecast_->limit(); }
   [[nodiscard]] const std::vector<Piece>& pieces() const { return pieces_; }
 
   /// The integral of density(t) P(t) over [from, to), less the stationary mode's share. Leaving that out
@@ -31,7 +31,7 @@ class Profile {
   [[nodiscard]] double time_right(const Schedule& schedule, const AgeLaw& law) const;
 
  private:
-  const Dynamics* dynamics_;
+  const Forecast* forecast_;
   State start_;
   PieceStream stream_;
   std::vector<Piece> pieces_;

@@ -1,0 +1,92 @@
+#include "analytic/markov/forecast.hpp"
+
+#include "model/strings.hpp"
+
+namespace freshsim::analytic {
+namespace {
+
+Equilibrium limit_of(const Chain& chain, const Equilibrium& by_state, const Matrix& rewards) {
+  const Equilibrium labels = by_label(chain, by_state);
+  if (rewards.size() == 0) return labels;
+  std::vector<long double> means(labels.law.size());
+  for (Index estimate = 0; estimate < rewards.cols(); ++estimate) {
+    for (Index truth = 0; truth < rewards.rows(); ++truth)
+      means[estimate] += static_cast<long double>(labels.law[truth]) * rewards(truth, estimate);
+  }
+  Equilibrium limit = ranked(means, by_state.tie_tolerance);
+  limit.irreversibility = by_state.irreversibility;
+  return limit;
+}
+
+class DenseForecast final : public Forecast {
+ public:
+  DenseForecast(const Dynamics& dynamics, Matrix rewards)
+      : Forecast(dynamics.chain(), dynamics.equilibrium(), std::move(rewards), dynamics.base_step()),
+        dynamics_(dynamics) {}
+
+  Cursor start(State observed) const override {
+    return {observed, 0, start_within(dynamics_.chain(), dynamics_.equilibrium().law, observed)};
+  }
+  void advance(Cursor& cursor, double step) const override { dynamics_.advance(cursor.hidden, step); }
+  void remove_drift(Cursor& cursor) const override {
+    cursor.hidden -= cursor.hidden.sum() * dynamics_.stationary();
+  }
+  double distance(const Cursor& cursor) const override { return cursor.hidden.lpNorm<1>(); }
+
+ private:
+  Row by_label(const Cursor& cursor) const override {
+    return summed_by_label(dynamics_.chain(), cursor.hidden);
+  }
+
+  const Dynamics& dynamics_;
+};
+
+}  // namespace
+
+Forecast::Forecast(const Chain& chain, const Equilibrium& by_state, Matrix rewards, double base_step)
+    : rewards_(std::move(rewards)), limit_(limit_of(chain, by_state, rewards_)), base_step_(base_step) {}
+
+State Forecast::first_choice(State observed) const {
+  if (rewards_.size() == 0) return observed;
+  State best = 0;
+  for (State estimate = 0; estimate < rewards_.cols(); ++estimate)
+    best = rewards_(observed, estimate) >= rewards_(observed, best) ? estimate : best;
+  return best;
+}
+
+Row Forecast::deviation(const Cursor& cursor) const {
+  if (rewards_.size() == 0) return by_label(cursor);
+  return product(by_label(cursor), rewards_);
+}
+
+std::unique_ptr<Forecast> dense_forecast(const Dynamics& dynamics, Matrix rewards) {
+  return std::make_unique<DenseForecast>(dynamics, std::move(rewards));
+}
+
+Row start_within(const Chain& chain, std::span<const double> law, State label) {
+  const Eigen::Map<const Row> stationary(law.data(), chain.size());
+  Row row = Row::Zero(chain.size());
+  Index largest = label;
+  if (chain.has_labels()) {
+    for (State state = 0; state < chain.size(); ++state)
+      row[state] = chain.label(state) == label ? law[state] : 0;
+    if (!(row.maxCoeff(&largest) > 0))
+      throw AccuracyError(fmt::format("the label {} is rarer than floating point can hold",
+                                      in_quotes(chain.label_names()[label])));
+    row /= row.sum();
+  } else {
+    row[label] = 1;
+  }
+  row -= stationary;
+  row[largest] -= row.sum();
+  return row;
+}
+
+Row summed_by_label(const Chain& chain, const Row& row) {
+  if (!chain.has_labels()) return row;
+  Row sums = Row::Zero(chain.label_count());
+  for (State state = 0; state < chain.size(); ++state) sums[chain.label(state)] += row[state];
+  return sums;
+}
+
+}  // namespace freshsim::analytic
