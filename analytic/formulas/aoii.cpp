@@ -3,33 +3,42 @@
 namespace freshsim::analytic {
 namespace {
 
-/// The time spent in each state before the source hits `target` or an event of rate `leak` comes.
-Matrix before_hitting(Matrix rates, State target, double leak) {
-  const Column leaks = rates.col(target).array() + leak;
-  rates.col(target).setZero();
-  rates.row(target).setZero();
+/// The time spent in each state before the source has the label `target`, or an event of rate `leak` comes.
+Matrix before_hitting(const Dynamics& dynamics, State target, double leak) {
+  Matrix rates = dynamics.rates();
+  Column leaks = Column::Constant(rates.rows(), leak);
+  std::vector<State> targets;
+  for (State state = 0; state < dynamics.size(); ++state) {
+    if (dynamics.chain().label(state) != target) continue;
+    targets.push_back(state);
+    leaks += rates.col(state);
+    rates.col(state).setZero();
+    rates.row(state).setZero();
+  }
   Matrix times = occupation(rates, leaks);
-  times(target, target) = 0;
+  for (const State state : targets) times(state, state) = 0;
   return times;
 }
 
 }  // namespace
 
-double cycle_aoii(const Matrix& rates, State observed, double mu, const ErlangClock& clock) {
+double cycle_aoii(const Dynamics& dynamics, State start, double mu, const ErlangClock& clock) {
+  const Matrix& rates = dynamics.rates();
+  const State observed = dynamics.chain().label(start);
   const State last_answer = clock.phases == 0 ? observed : clock.mode;
-  Matrix wait = before_hitting(rates, last_answer, mu).rowwise().sum();
+  Matrix wait = before_hitting(dynamics, last_answer, mu).rowwise().sum();
   // total(x): the wait, averaged over the rest of a cycle that enters the current phase in state x.
   Matrix total = product(resolvent(rates, mu), wait);
-  if (clock.phases == 0) return total(observed, 0);
+  if (clock.phases == 0) return total(start, 0);
 
   const double leave = mu + clock.rate;
-  const Matrix holding = before_hitting(rates, observed, leave);
+  const Matrix holding = before_hitting(dynamics, observed, leave);
   const Matrix step = resolvent(rates, leave);
   for (std::uint32_t phase = 0; phase < clock.phases; ++phase) {
     wait = product(holding, Matrix(1 + clock.rate * wait.array()));
     total = product(step, Matrix(mu / leave * wait + clock.rate / leave * total));
   }
-  return total(observed, 0);
+  return total(start, 0);
 }
 
 }  // namespace freshsim::analytic
