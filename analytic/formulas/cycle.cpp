@@ -11,6 +11,14 @@ constexpr double cycle_lifetimes = 36;
 
 }  // namespace
 
+Matrix onward_rewards(const Chain& chain, const Matrix& resolvent, const Matrix& by_label) {
+  Matrix laws = Matrix::Zero(chain.size(), chain.label_count());
+  for (State from = 0; from < chain.size(); ++from) {
+    for (State to = 0; to < chain.size(); ++to) laws(from, chain.label(to)) += resolvent(from, to);
+  }
+  return by_label.size() == 0 ? laws : product(laws, by_label);
+}
+
 ScheduledCycle::ScheduledCycle(const Dynamics& dynamics, State observed, const Schedule& schedule,
                                double lowest_rate)
     : observed_(observed), schedule_(schedule) {
@@ -56,8 +64,9 @@ std::vector<double> erlang_fresh_shares(const Dynamics& dynamics, const ErlangCl
   std::vector<double> shares;
   for (Index row = 0; row < count; ++row) {
     const State state = observed[row];
-    shares.push_back(resolvent(state, state) +
-                     survives * laws.row(row).dot(resolvent.col(clock.mode) - resolvent.col(state)));
+    const State label = dynamics.chain().label(state);
+    shares.push_back(resolvent(state, label) +
+                     survives * laws.row(row).dot(resolvent.col(clock.mode) - resolvent.col(label)));
   }
   return shares;
 }

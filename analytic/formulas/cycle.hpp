@@ -7,6 +7,9 @@
 // share of the cycle in which the estimate is right.
 namespace freshsim::analytic {
 
+/// R times the reward of each true state and estimate. It stands for R below. `by_label` may be empty.
+Matrix onward_rewards(const Chain& chain, const Matrix& resolvent, const Matrix& by_label);
+
 /// A schedule with the law of the source at each of its switches, which no query rate changes.
 class ScheduledCycle {
  public:

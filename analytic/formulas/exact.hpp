@@ -10,17 +10,24 @@
 namespace freshsim::analytic {
 
 struct ExactValues {
-  std::vector<std::optional<double>> values;  ///< The metric of each plan, where a formula exists.
+  std::vector<std::optional<double>> values;  ///< The score of each plan, where a formula exists.
   std::optional<double> query_rate;
 };
 
 /// Whether a cycle ends at a constant rate, so that resolvents give its score and the next sample.
 bool has_markov_cycles(const Scenario& scenario);
 
+/// Whether `exact_values` serves every kind of plan, on a chain within its limits.
+bool has_formula(const Scenario& scenario);
+
 /// The plans may have been designed on another chain with the same states.
 ExactValues exact_values(Analysis& source, const Scenario& scenario, std::span<const Plan> plans);
 
 /// The share of time that each kind of cycle takes. State-dependent rates must be those of Poisson queries.
 std::vector<double> time_shares(Analysis& source, const QueryPolicy& policy);
+
+/// The mean of a score that is neither freshness nor a cost, within a cycle from each state. Queries are
+/// Poisson, at one rate. Refuses an AoII that one cycle inherits from another.
+std::vector<double> cycle_means(Analysis& source, const Scenario& scenario, const Plan& plan);
 
 }  // namespace freshsim::analytic

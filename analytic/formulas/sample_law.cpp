@@ -44,7 +44,7 @@ Matrix after_gap(const Dynamics& dynamics, double shape, double rate, std::span<
   const bool periodic = std::isinf(shape);
   Matrix rows(starts.size(), dynamics.size());
   for (Index k = 0; k < rows.rows(); ++k) {
-    const State start = starts[k].observed;
+    const State start = starts[k].state;
     rows.row(k) = periodic ? dynamics.row_at(start, 1 / rate) : Row::Unit(dynamics.size(), start);
   }
   if (periodic) return rows;
@@ -64,7 +64,7 @@ Matrix after_gap(const Dynamics& dynamics, double shape, double rate, std::span<
 std::optional<std::vector<double>> sample_law(Analysis& source, const Scenario& scenario) {
   if (scenario.policy.is_uniform()) return source.stationary_law();
   const State size = source.chain().size();
-  const std::vector<CycleKind> kinds = cycle_kinds(scenario.policy, size);
+  const std::vector<CycleKind> kinds = cycle_starts(scenario.policy, source.chain());
   std::map<double, std::vector<CycleKind>> by_rate;
   for (const CycleKind& kind : kinds) by_rate[kind.rate].push_back(kind);
   const double shape = gap_shape(scenario.sampling);
@@ -77,13 +77,13 @@ std::optional<std::vector<double>> sample_law(Analysis& source, const Scenario& 
   for (const auto& [rate, group] : by_rate) {
     source.callbacks().stop_if_interrupted();
     const Matrix rows = after_gap(source.dynamics(), shape, rate, group);
-    for (Index k = 0; k < rows.rows(); ++k) next.row(group[k].observed) += group[k].probability * rows.row(k);
+    for (Index k = 0; k < rows.rows(); ++k) next.row(group[k].state) += group[k].probability * rows.row(k);
   }
   const std::vector<long double> law = Reduction({next.data(), std::size_t{size} * size}, size).stationary();
   std::vector<double> shares;
   shares.reserve(kinds.size());
   for (const CycleKind& kind : kinds)
-    shares.push_back(static_cast<double>(law[kind.observed]) * kind.probability);
+    shares.push_back(static_cast<double>(law[kind.state]) * kind.probability);
   return shares;
 }
 
