@@ -18,12 +18,27 @@ constexpr double gap_tolerance = 1e-9;
 
 double sum(const Rates& rates) { return std::accumulate(rates.begin(), rates.end(), 0.0); }
 
+/// Below a ten-millionth of an even share, a curve is as good as straight.
+double lowest_tabulated(const Budget& budget, std::size_t sources) {
+  return budget.min_rate > 0 ? budget.min_rate
+                             : 1e-7 * std::min(budget.max_rate, budget.total / static_cast<double>(sources));
+}
+
+/// Turns scores into rewards of about 1.
+double reward_factor(std::span<const WeightedSource> sources, const Budget& budget) {
+  double unit = 0;
+  for (const WeightedSource& source : sources)
+    unit = std::max(
+        unit, traits_of(source.scenario.score).scale(static_cast<double>(sources.size()) / budget.total));
+  return (traits_of(sources.front().scenario.score).higher_is_better ? 1 : -1) / unit;
+}
+
 /// A range for each source, and what the Lagrangian relaxation says of it.
 struct Box {
   Rates low;
   Rates high;
   Rates rates{};  ///< Feasible.
-  double bound = 1;
+  double bound = INFINITY;
   double price = 0;
   std::size_t undecided = 0;  ///< The source whose rate lies between its two best ones.
   bool operator<(const Box& other) const { return bound < other.bound; }
@@ -36,17 +51,24 @@ class Allocator {
       : sources_(sources),
         budget_(budget),
         callbacks_(callbacks),
-        grid_(budget.min_rate, budget.max_rate),
+        factor_(reward_factor(sources, budget)),
+        grid_(lowest_tabulated(budget, sources.size()), budget.max_rate),
         curves_(sources.size()) {
     std::map<std::uint64_t, std::size_t> first_with;
     for (std::size_t k = 0; k < sources.size(); ++k)
       twin_.push_back(first_with.try_emplace(sources[k].chain->key().value(), k).first->second);
     for_each_in_parallel(sources.size(), [&](std::size_t k) {
       // Named states can make one estimator mean different things on two chains with the same rates.
-      if (sources[k].chain->names() != sources[twin_[k]].chain->names()) twin_[k] = k;
+      if (sources[k].chain->names() != sources[twin_[k]].chain->names() || sources[k].chain->has_labels() ||
+          sources[twin_[k]].chain->has_labels())
+        twin_[k] = k;
       if (twin_[k] != k) return;
-      Analysis analysis(*sources[k].chain, callbacks.silent());
-      at_place(sources[k].name, [&] { curves_[k].emplace(analysis, estimator, grid_); });
+      at_place(sources[k].name, [&] {
+        SourceCurve& curve = curves_[k].emplace(*sources[k].chain, sources[k].scenario, estimator, grid_,
+                                                factor_, callbacks.silent());
+        if (budget.min_rate == 0) curve.extend_to_zero(lowest_tabulated(budget, sources.size()));
+        curve.compact();
+      });
     });
   }
 
@@ -63,7 +85,8 @@ class Allocator {
       branch(box, open);
     }
     if (has_gap()) climb();
-    return {best_, (open.empty() ? whole_bound : open.top().bound) + table_error, multiplier};
+    return {best_, ((open.empty() ? whole_bound : open.top().bound) + table_error) / factor_,
+            multiplier / std::abs(factor_)};
   }
 
  private:
@@ -152,6 +175,7 @@ class Allocator {
       Rates moved = best_;
       for (std::size_t k = 0; k < moved.size(); ++k) {
         const double nudge = 1e-4 * best_[k];
+        if (nudge == 0) continue;
         moved[k] += step * sources_[k].weight *
                     (curve(k).at(best_[k] + nudge) - curve(k).at(best_[k] - nudge)) / (2 * nudge);
       }
@@ -163,11 +187,12 @@ class Allocator {
   std::span<const WeightedSource> sources_;
   Budget budget_;
   const Callbacks& callbacks_;
+  double factor_;
   RateGrid grid_;
   std::vector<std::size_t> twin_;  ///< The first source with the same chain.
   std::vector<std::optional<SourceCurve>> curves_;
   Rates best_;
-  double best_value_ = -1;
+  double best_value_ = -INFINITY;
 };
 
 }  // namespace

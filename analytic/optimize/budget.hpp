@@ -35,7 +35,7 @@ struct Budget {
 template <class Answer>
 void bisect_price(const Budget& budget, const Answer& fits) {
   double high =
-      1 / budget.total;  // The MBF is at most 1, so no dearer price is needed unless rates are forced.
+      1 / budget.total;  // A reward spans about 1, so no dearer price is needed unless rates are forced.
   for (int step = 0; step < 200 && !fits(high); ++step) high *= 16;
   double low = 0;
   for (int step = 0; step < 120 && high - low > 1e-13 * high && high * budget.total > 1e-16; ++step) {

@@ -35,17 +35,17 @@ DecisionProcess::Outcome DecisionProcess::evaluate(const Choices& policy, double
   if (shares[root_] < 1e-3 * shares[heaviest])
     reduction = Reduction({moves.data(), size * size}, size, root_ = heaviest);
 
-  long double mbf = 0;
+  long double reward = 0;
   long double query_rate = 0;
   for (State state = 0; state < size; ++state) {
-    mbf += shares[state] * fresh[state];
+    reward += shares[state] * fresh[state];
     query_rate += shares[state] * rates[state];
   }
   std::vector<long double> surplus(size);
   for (State state = 0; state < size; ++state)
-    surplus[state] = (fresh[state] - mbf) - price * (rates[state] - query_rate);
+    surplus[state] = (fresh[state] - reward) - price * (rates[state] - query_rate);
   const std::vector<long double> values = reduction.gathered(surplus);
-  return {static_cast<double>(mbf), static_cast<double>(query_rate), {values.begin(), values.end()}};
+  return {static_cast<double>(reward), static_cast<double>(query_rate), {values.begin(), values.end()}};
 }
 
 DecisionProcess::Solution DecisionProcess::solve(double price, Choices start, double low, double high) const {
@@ -75,7 +75,7 @@ DecisionProcess::Solution DecisionProcess::solve(double price, Choices start, do
     });
     solution.query_rate = outcome.query_rate;
     const double most = *std::max_element(improvement.begin(), improvement.end());
-    solution.gain_bound = outcome.mbf - price * outcome.query_rate + std::max(0.0, most);
+    solution.gain_bound = outcome.reward - price * outcome.query_rate + std::max(0.0, most);
     if (most < 1e-13 || round == most_rounds || (round > 8 && most < 1e-10)) return solution;
     for (State state = 0; state < size; ++state) {
       if (improvement[state] > 0) solution.policy[state] = {{1, best[state].at}};

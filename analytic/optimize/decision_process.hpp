@@ -17,7 +17,7 @@ class DecisionProcess {
       : grid_(grid), resolvents_(resolvents), fresh_(fresh) {}
 
   struct Outcome {
-    double mbf = 0;
+    double reward = 0;
     double query_rate = 0;
     std::vector<double> values;  ///< The relative value of each observed state.
   };
@@ -26,7 +26,7 @@ class DecisionProcess {
   struct Solution {
     Choices policy;
     double query_rate = 0;
-    double gain_bound = 0;  ///< No policy at all has a higher MBF - price * query rate.
+    double gain_bound = 0;  ///< No policy at all has a higher reward - price * query rate.
   };
   /// Policy iteration from `start`, with rates in [low, high].
   [[nodiscard]] Solution solve(double price, Choices start, double low, double high) const;

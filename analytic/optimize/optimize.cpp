@@ -6,7 +6,9 @@
 
 #include "analytic/estimators/design.hpp"
 #include "analytic/formulas/exact.hpp"
+#include "analytic/formulas/reward.hpp"
 #include "analytic/optimize/decision_process.hpp"
+#include "analytic/optimize/label_search.hpp"
 
 namespace freshsim::analytic {
 namespace {
@@ -41,24 +43,34 @@ Choices spend_exactly(const DecisionProcess& process, const Choices& within_budg
   return policy;
 }
 
+/// The size of a score that has no range, under a policy that spends the budget.
+double unit_of(const Chain& chain, const Score& score, const Budget& budget) {
+  double slowest = INFINITY;
+  for (State state = 0; state < chain.size(); ++state) slowest = std::min(slowest, chain.exit_rate(state));
+  return 1 / (budget.total + (traits_of(score).has_memory ? slowest : 0));
+}
+
+/// Its values and bounds are rewards.
 class Optimiser {
  public:
-  Optimiser(Analysis& analysis, const Budget& budget)
+  Optimiser(Analysis& analysis, const Budget& budget, Score score)
       : analysis_(analysis),
+        score_(std::move(score)),
+        scale_(score_, unit_of(analysis.chain(), score_, budget)),
         budget_(budget),
         grid_(budget.min_rate, budget.max_rate),
         resolvents_(tabulate_resolvents(analysis, grid_)) {}
 
   [[nodiscard]] OptimalPolicy solve(const Estimator& estimator) const {
-    const FreshTable fresh(analysis_, estimator, grid_, resolvents_);
+    const FreshTable fresh(analysis_, estimator, score_, std::abs(scale_.slope), grid_, resolvents_);
     const DecisionProcess process(grid_, resolvents_, fresh);
     const Choices slowest(analysis_.chain().size(), {{1, budget_.min_rate}});
-    OptimalPolicy best =
-        exact(estimator, Choices(slowest.size(), {{1, std::min(budget_.total, budget_.max_rate)}}));
+    OptimalPolicy best = exact(estimator, Choices(analysis_.chain().label_count(),
+                                                  {{1, std::min(budget_.total, budget_.max_rate)}}));
     Choices within_budget = slowest;
     Choices over_budget;
     Choices latest = slowest;
-    double bound = 1;
+    double bound = INFINITY;
     double multiplier = 0;
     const auto fits = [&](double price) {
       analysis_.callbacks().stop_if_interrupted();
@@ -73,8 +85,16 @@ class Optimiser {
     };
     if (!fits(0)) bisect_price(budget_, fits);
 
+    const bool labelled = analysis_.chain().has_labels();
+    if (labelled) {
+      Choices by_label;
+      for (const double rate : search_label_rates(process, analysis_.chain(), budget_, analysis_.callbacks()))
+        by_label.push_back({{1, rate}});
+      const OptimalPolicy found = exact(estimator, by_label);
+      if (found.query_rate <= budget_.total && found.value > best.value) best = found;
+    }
     // The tables err by about 1e-11, so the exact query rate has the last word on the budget.
-    for (double spare = 1e-13; spare < 1e-3; spare *= 16) {
+    for (double spare = 1e-13; !labelled && spare < 1e-3; spare *= 16) {
       const double target = budget_.total * (1 - spare);
 
       if (process.evaluate(within_budget).query_rate > target)
@@ -83,10 +103,10 @@ class Optimiser {
           exact(estimator, over_budget.empty() ? within_budget
                                                : spend_exactly(process, within_budget, over_budget, target));
       if (found.query_rate > budget_.total) continue;
-      if (found.mbf > best.mbf) best = found;
+      if (found.value > best.value) best = found;
       break;
     }
-    best.upper_bound = bound + table_error;
+    best.bound = bound + table_error;
     best.multiplier = multiplier;
     return best;
   }
@@ -102,24 +122,30 @@ class Optimiser {
     std::vector<Peak> scan;
     for (int k = 0; k <= steps; ++k) {
       const double at = std::lerp(first, last, double(k) / steps);
-      scan.push_back({at, with_threshold(at).mbf});
+      scan.push_back({at, with_threshold(at).value});
     }
     Peak best = scan.back();
     for (int k = 0; k < steps; ++k) {
       const Peak& left = scan[std::max(k - 1, 0)];
       if (scan[k].value < left.value || scan[k].value <= scan[k + 1].value + 1e-10) continue;
-      const Peak peak = find_peak([&](double at) { return with_threshold(at).mbf; }, left.at, scan[k + 1].at);
+      const Peak peak =
+          find_peak([&](double at) { return with_threshold(at).value; }, left.at, scan[k + 1].at);
       if (peak.value > best.value) best = peak;
     }
     OptimalPolicy result = with_threshold(best.at);
     // The policy is played with the threshold that is best for it, so the bound must be that threshold's.
-    const Plan plan = design(analysis_, estimator, {result.policy});
+    const Plan plan = design(analysis_, estimator, {result.policy, {}, {}, score_});
     const auto* threshold = std::get_if<Threshold>(&plan);
-    result.mbf = value_of(estimator, result.policy).values[0].value();
-    result.upper_bound = (threshold != nullptr ? with_threshold(std::log(threshold->time))
-                                               : solve({estimator.label, martingale_rule()}))
-                             .upper_bound;
+    result.value = scale_.reward(value_of(estimator, result.policy).values[0].value());
+    result.bound = (threshold != nullptr ? with_threshold(std::log(threshold->time))
+                                         : solve({estimator.label, martingale_rule()}))
+                       .bound;
     return result;
+  }
+
+  [[nodiscard]] OptimalPolicy in_score_units(OptimalPolicy found) const {
+    return {std::move(found.policy), scale_.value(found.value), found.query_rate, scale_.value(found.bound),
+            found.multiplier * std::abs(scale_.slope)};
   }
 
  private:
@@ -131,7 +157,7 @@ class Optimiser {
   }
 
   [[nodiscard]] ExactValues value_of(const Estimator& estimator, const QueryPolicy& policy) const {
-    const Scenario scenario{policy};
+    const Scenario scenario{policy, {}, {}, score_};
     const Plan plan = design(analysis_, estimator, scenario);
     return exact_values(analysis_, scenario, {&plan, 1});
   }
@@ -141,10 +167,12 @@ class Optimiser {
         std::equal(choices.begin() + 1, choices.end(), choices.begin()) && choices[0].size() == 1;
     const QueryPolicy policy = level ? QueryPolicy(choices[0][0].rate) : QueryPolicy(choices);
     const ExactValues values = value_of(estimator, policy);
-    return {policy, values.values[0].value(), values.query_rate.value()};
+    return {policy, scale_.reward(values.values[0].value()), values.query_rate.value()};
   }
 
   Analysis& analysis_;
+  Score score_;
+  RewardScale scale_;
   Budget budget_;
   RateGrid grid_;
   std::vector<Matrix> resolvents_;
@@ -152,11 +180,18 @@ class Optimiser {
 
 }  // namespace
 
-OptimalPolicy optimal_policy(Analysis& analysis, const Estimator& estimator, const Budget& budget) {
+OptimalPolicy optimal_policy(Analysis& analysis, const Estimator& estimator, const Budget& budget,
+                             const Scenario& scenario) {
   budget.check(1);
-  const Optimiser optimiser(analysis, budget);
+  if (!has_markov_cycles(scenario))
+    refuse("the optimiser of policies takes Poisson queries with no delay; leave out --queries and --delay");
+  if (budget.min_rate == 0)
+    refuse(
+        "--min-rate 0 is for `allocate`: a policy that stops asking never starts again; give a small rate");
+  const Optimiser optimiser(analysis, budget, scenario.score);
   const bool free_threshold = estimator.rule->with_threshold(1) != nullptr;
-  return free_threshold ? optimiser.solve_with_best_threshold(estimator) : optimiser.solve(estimator);
+  return optimiser.in_score_units(free_threshold ? optimiser.solve_with_best_threshold(estimator)
+                                                 : optimiser.solve(estimator));
 }
 
 }  // namespace freshsim::analytic

@@ -6,6 +6,8 @@
 
 #include "analytic/estimators/design.hpp"
 #include "analytic/formulas/cycle.hpp"
+#include "analytic/formulas/exact.hpp"
+#include "analytic/formulas/reward.hpp"
 #include "model/limits.hpp"
 #include "model/parallel.hpp"
 
@@ -15,8 +17,9 @@ namespace {
 /// The schedules that a rule such as p-MAP uses from one state over a range of rates.
 class ScheduleSet {
  public:
-  ScheduleSet(Analysis& analysis, const ScheduleRule& rule, State observed, const RateGrid& grid)
-      : analysis_(analysis), rule_(rule), observed_(observed) {
+  ScheduleSet(Analysis& analysis, const ScheduleRule& rule, const Score& score, State observed,
+              const RateGrid& grid)
+      : analysis_(analysis), rule_(rule), score_(score), observed_(observed) {
     constexpr std::size_t stride = 4;
     std::size_t before = index_at(grid.rate(0));
     for (std::size_t k = stride; k < grid.size(); k += stride) {
@@ -30,7 +33,7 @@ class ScheduleSet {
  private:
   std::size_t index_at(double rate) {
     const AgeLaw law = age_law(rate, {}, {});
-    const Schedule found = rule_.schedule(analysis_, observed_, law);
+    const Schedule found = rule_.schedule(analysis_, observed_, law, score_);
     // A higher rate cuts the same schedule shorter. Only the part that matters tells two apart.
     const auto matters = [&](const Schedule& schedule) {
       return std::lower_bound(schedule.times.begin(), schedule.times.end(), 0.75 * law.horizon()) -
@@ -57,6 +60,7 @@ class ScheduleSet {
 
   Analysis& analysis_;
   const ScheduleRule& rule_;
+  const Score& score_;
   State observed_;
 };
 
@@ -83,24 +87,41 @@ std::vector<Matrix> tabulate_resolvents(Analysis& analysis, const RateGrid& grid
   return resolvents;
 }
 
-FreshTable::FreshTable(Analysis& analysis, const Estimator& estimator, const RateGrid& grid,
-                       std::span<const Matrix> resolvents)
+FreshTable::FreshTable(Analysis& analysis, const Estimator& estimator, const Score& score, double unit,
+                       const RateGrid& grid, std::span<const Matrix> resolvents)
     : tables_(analysis.chain().size(), {std::vector<double>(grid.size())}) {
   const Dynamics& dynamics = analysis.dynamics();
   const auto plan_at = [&](std::size_t k) {
-    return design(analysis, estimator, {QueryPolicy(grid.rate(k))});
+    return design(analysis, estimator, {QueryPolicy(grid.rate(k)), {}, {}, score});
   };
+  const Chain& chain = analysis.chain();
+  if (const ScoreTraits traits = traits_of(score); traits.has_memory || traits.ignores_estimate) {
+    const RewardScale scale(score, unit);
+    for (std::size_t k = 0; k < grid.size(); ++k) {
+      const std::vector<double> means =
+          cycle_means(analysis, {QueryPolicy(grid.rate(k)), {}, {}, score}, plan_at(k));
+      for (State state = 0; state < chain.size(); ++state) tables_[state][0][k] = scale.reward(means[state]);
+    }
+    return;
+  }
+  std::vector<Matrix> onward;
+  const Matrix by_label = reward_matrix(score, chain.label_count());
+  for (std::size_t k = 0; (chain.has_labels() || by_label.size() > 0) && k < grid.size(); ++k)
+    onward.push_back(onward_rewards(chain, resolvents[k], by_label));
+  if (!onward.empty()) resolvents = onward;
   std::vector<State> states(dynamics.size());
   std::iota(states.begin(), states.end(), 0);
 
-  if (estimator.rule->with_threshold(1)) {
-    for (std::size_t k = 0; k < grid.size(); ++k) {
-      const Plan plan = plan_at(k);
-      for (const State state : states) {
-        const ScheduledCycle cycle(dynamics, state, schedule_of(plan, state, state), grid.rate(k));
-        tables_[state][0][k] = cycle.fresh_share(resolvents[k], grid.rate(k));
-      }
+  const auto tabulate = [&](std::size_t k) {
+    const Plan own = plan_at(k);
+    for (const State state : states) {
+      const ScheduledCycle cycle(dynamics, state, schedule_of(own, chain.label(state), chain.label(state)),
+                                 grid.rate(k));
+      tables_[state][0][k] = cycle.fresh_share(resolvents[k], grid.rate(k));
     }
+  };
+  if (estimator.rule->with_threshold(1)) {
+    for (std::size_t k = 0; k < grid.size(); ++k) tabulate(k);
     return;
   }
   const Plan plan = plan_at(0);
@@ -114,10 +135,21 @@ FreshTable::FreshTable(Analysis& analysis, const Estimator& estimator, const Rat
   }
   const auto* rule = dynamic_cast<const ScheduleRule*>(estimator.rule.get());
   has_kinks_ = rule != nullptr && rule->follows_ages();
+  // A table takes the best of the schedules, and so does p-MAP only where it is scored as it chooses.
+  if (has_kinks_ && (chain.has_labels() || by_label.size() > 0)) {
+    has_kinks_ = false;
+    for (std::size_t k = 0; k < grid.size(); ++k) tabulate(k);
+    return;
+  }
+  std::vector<std::vector<Schedule>> by_sample(chain.label_count());
+  for_each_in_parallel(by_sample.size(), [&](std::size_t index) {
+    const auto label = static_cast<State>(index);
+    by_sample[label] = has_kinks_ ? ScheduleSet(analysis, *rule, score, label, grid).schedules
+                                  : std::vector{schedule_of(plan, label, label)};
+  });
   for_each_in_parallel(states.size(), [&](std::size_t index) {
     const State state = states[index];
-    std::vector<Schedule> schedules{schedule_of(plan, state, state)};
-    if (has_kinks_) schedules = ScheduleSet(analysis, *rule, state, grid).schedules;
+    std::vector<Schedule> schedules = by_sample[chain.label(state)];
     tables_[state].clear();
     for (const Schedule& schedule : schedules) {
       const ScheduledCycle cycle(dynamics, state, schedule, grid.rate(0));
@@ -129,13 +161,13 @@ FreshTable::FreshTable(Analysis& analysis, const Estimator& estimator, const Rat
 }
 
 double FreshTable::at(State observed, const RateGrid::Stencil& stencil) const {
-  double best = 0;
+  double best = -INFINITY;
   for (const auto& table : tables_[observed]) best = std::max(best, stencil.of(table));
   return best;
 }
 
 double FreshTable::on_grid(State observed, std::size_t index) const {
-  double best = 0;
+  double best = -INFINITY;
   for (const auto& table : tables_[observed]) best = std::max(best, table[index]);
   return best;
 }

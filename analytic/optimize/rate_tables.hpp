@@ -10,15 +10,16 @@ namespace freshsim::analytic {
 /// The resolvent at each rate of the grid. One factoring serves every state, estimator and multiplier.
 std::vector<Matrix> tabulate_resolvents(Analysis& analysis, const RateGrid& grid);
 
-/// mu F_i, the fresh share of a cycle, for each observed state as a function of the query rate.
+/// mu F_i, the mean reward of a cycle, for each state that it starts in, as a function of the query rate.
 ///
 /// p-MAP changes its schedule with the rate, which puts kinks in that function. So each schedule gets a
 /// smooth table of its own, and the function is their maximum.
 class FreshTable {
  public:
-  /// The threshold of `tau:tau=best` is chosen as if each rate were used in every state.
-  FreshTable(Analysis& analysis, const Estimator& estimator, const RateGrid& grid,
-             std::span<const Matrix> resolvents);
+  /// The threshold of `tau:tau=best` is chosen as if each rate were used in every state. `unit` is as in
+  /// RewardScale.
+  FreshTable(Analysis& analysis, const Estimator& estimator, const Score& score, double unit,
+             const RateGrid& grid, std::span<const Matrix> resolvents);
 
   [[nodiscard]] double at(State observed, const RateGrid::Stencil& stencil) const;
   [[nodiscard]] double on_grid(State observed, std::size_t index) const;

@@ -1,33 +1,83 @@
 #include "analytic/optimize/source_curve.hpp"
 
+#include "analytic/estimators/design.hpp"
+#include "analytic/formulas/exact.hpp"
+#include "analytic/formulas/reward.hpp"
 #include "analytic/optimize/rate_tables.hpp"
+#include "model/limits.hpp"
 
 namespace freshsim::analytic {
 
-SourceCurve::SourceCurve(Analysis& analysis, const Estimator& estimator, const RateGrid& grid)
-    : grid_(&grid), table_(grid.size()) {
-  const auto fresh =
-      std::make_shared<FreshTable>(analysis, estimator, grid, tabulate_resolvents(analysis, grid));
-  law_ = analysis.equilibrium().law;
+SourceCurve::SourceCurve(const Chain& chain, Scenario scenario, Estimator estimator, const RateGrid& grid,
+                         double factor, const Callbacks& callbacks)
+    : grid_(&grid),
+      scenario_(std::move(scenario)),
+      estimator_(std::move(estimator)),
+      factor_(factor),
+      analysis_(std::make_shared<Analysis>(chain, callbacks)),
+      table_(grid.size()),
+      is_smooth_(has_markov_cycles(scenario_)) {
+  const bool by_cycles = is_smooth_ && !traits_of(scenario_.score).has_memory &&
+                         !traits_of(scenario_.score).ignores_estimate &&
+                         (!chain.has_labels() || chain.size() <= limits::optimize_states);
+  if (!by_cycles) {
+    const auto* rule = dynamic_cast<const ScheduleRule*>(estimator_.rule.get());
+    is_smooth_ = is_smooth_ && (rule == nullptr || !rule->follows_ages());
+    for (std::size_t k = 0; k < grid.size(); ++k) table_[k] = exactly(grid.rate(k));
+    return;
+  }
+  const auto fresh = std::make_shared<FreshTable>(*analysis_, estimator_, scenario_.score, 1, grid,
+                                                  tabulate_resolvents(*analysis_, grid));
+  law_ = analysis_->by_state().law;
+  const RewardScale scale(scenario_.score);
   for (std::size_t k = 0; k < grid.size(); ++k) {
     for (State state = 0; state < law_.size(); ++state) table_[k] += law_[state] * fresh->on_grid(state, k);
+    table_[k] = factor * scale.value(table_[k]);
   }
   if (fresh->has_kinks()) kinked_ = fresh;
 }
 
+void SourceCurve::extend_to_zero(double lowest) {
+  lowest_ = lowest;
+  at_zero_ = exactly(limits::smallest_rate);
+}
+
+void SourceCurve::compact() {
+  if (is_smooth_) analysis_.reset();
+}
+
+double SourceCurve::exactly(double rate) const {
+  const std::lock_guard lock(*mutex_);
+  Scenario scenario = scenario_;
+  scenario.policy = QueryPolicy(rate);
+  const Plan plan = design(*analysis_, estimator_, scenario);
+  const std::optional<double> value = exact_values(*analysis_, scenario, {&plan, 1}).values[0];
+  if (!value)
+    refuse(
+        "no formula gives this score at the rate {:.3g}, so it cannot be optimised; raise --min-rate, or "
+        "change the estimator or the queries",
+        rate);
+  return factor_ * *value;
+}
+
 double SourceCurve::at(double rate) const {
+  if (rate < lowest_) return rate <= 0 ? at_zero_ : std::lerp(at_zero_, at(lowest_), rate / lowest_);
+  if (!is_smooth_) return exactly(rate);
   const RateGrid::Stencil stencil = grid_->stencil(rate);
   if (!kinked_) return stencil.of(table_);
   double sum = 0;
   for (State state = 0; state < law_.size(); ++state) sum += law_[state] * kinked_->at(state, stencil);
-  return sum;
+  return factor_ * RewardScale(scenario_.score).value(sum);
 }
 
 Peak SourceCurve::best(double price, double low, double high) const {
+  const Function net_of = [&](double rate) { return at(rate) - price * rate; };
+  const auto higher = [](const Peak& a, const Peak& b) { return b.value > a.value ? b : a; };
+  if (high <= lowest_) return higher({low, net_of(low)}, {high, net_of(high)});
   std::vector<double> net(table_.size());
   for (std::size_t k = 0; k < net.size(); ++k) net[k] = table_[k] - price * grid_->rate(k);
-  return grid_->maximum(
-      net, [&](double rate) { return at(rate) - price * rate; }, low, high);
+  const Peak peak = grid_->maximum(net, net_of, std::max(low, lowest_), high);
+  return low < lowest_ ? higher({low, net_of(low)}, peak) : peak;
 }
 
 }  // namespace freshsim::analytic

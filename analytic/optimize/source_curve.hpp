@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <mutex>
 
 #include "analytic/estimators/estimator.hpp"
 #include "analytic/markov/analysis.hpp"
@@ -10,21 +11,38 @@ namespace freshsim::analytic {
 
 class FreshTable;
 
-/// The MBF of one source as a function of its query rate, from a table.
+/// The score of one source as a function of its query rate, times `factor`.
 class SourceCurve {
  public:
-  /// `grid` must outlive this.
-  SourceCurve(Analysis& analysis, const Estimator& estimator, const RateGrid& grid);
+  /// The scenario's policy is ignored. `grid` and `chain` must outlive this.
+  SourceCurve(const Chain& chain, Scenario scenario, Estimator estimator, const RateGrid& grid, double factor,
+              const Callbacks& callbacks);
+
+  /// Lets rates run down to zero: from the grid's `lowest` rate on down, the curve is taken as straight.
+  void extend_to_zero(double lowest);
+  /// Frees what only the making of the curve needed.
+  void compact();
 
   [[nodiscard]] double at(double rate) const;
-  /// The rate in [low, high] with the highest MBF - price * rate.
+  /// The rate in [low, high] with the highest curve - price * rate.
   [[nodiscard]] Peak best(double price, double low, double high) const;
 
  private:
+  [[nodiscard]] double exactly(double rate) const;
+
   const RateGrid* grid_;
-  std::vector<double> law_;
+  Scenario scenario_;
+  Estimator estimator_;
+  double factor_;
+  std::shared_ptr<Analysis> analysis_;
+  std::shared_ptr<std::mutex> mutex_ = std::make_shared<std::mutex>();
   std::vector<double> table_;
-  std::shared_ptr<const FreshTable> kinked_;  ///< Kept only where `table_` is not smooth.
+  /// Periodic gaps put kinks and waves in a curve. Its table then only shows where the peaks are.
+  bool is_smooth_;
+  std::vector<double> law_;
+  std::shared_ptr<const FreshTable> kinked_;  ///< Kept only where it is smoother than `table_`.
+  double lowest_ = 0;
+  double at_zero_ = 0;
 };
 
 }  // namespace freshsim::analytic

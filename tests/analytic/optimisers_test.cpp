@@ -10,7 +10,7 @@ namespace {
 
 struct Pair {
   double query_rate;
-  double mbf;
+  double value;
 };
 
 /// Tries every policy on a grid of rates. Randomising reaches any chord between two of them, so the best
@@ -32,10 +32,10 @@ double brute_force(analytic::Analysis& analysis, const std::string& spec, const 
   }
   double best = 0;
   for (const Pair& a : under) {
-    best = std::max(best, a.mbf);
+    best = std::max(best, a.value);
     for (const Pair& b : over)
-      best = std::max(best,
-                      std::lerp(a.mbf, b.mbf, (budget.total - a.query_rate) / (b.query_rate - a.query_rate)));
+      best = std::max(
+          best, std::lerp(a.value, b.value, (budget.total - a.query_rate) / (b.query_rate - a.query_rate)));
   }
   return best;
 }
@@ -53,11 +53,11 @@ TEST_CASE("the optimal policy against brute force") {
     const analytic::OptimalPolicy best = analytic::optimal_policy(analysis, parse_estimator(spec), budget);
     const double on_grid = brute_force(analysis, spec, budget, 14);
     CHECK_LE(best.query_rate, budget.total);
-    CHECK_GE(best.mbf, on_grid - 1e-9);
-    CHECK_LE(best.mbf, on_grid + 2e-3);
-    CHECK_LE(best.upper_bound - best.mbf, 1e-8);
-    CHECK_GT(best.upper_bound, best.mbf);
-    CHECK_NEAR(best.mbf, exact(analysis, spec, {best.policy}), 1e-13);
+    CHECK_GE(best.value, on_grid - 1e-9);
+    CHECK_LE(best.value, on_grid + 2e-3);
+    CHECK_LE(best.bound - best.value, 1e-8);
+    CHECK_GT(best.bound, best.value);
+    CHECK_NEAR(best.value, exact(analysis, spec, {best.policy}), 1e-13);
   }
 }
 
@@ -71,8 +71,8 @@ TEST_CASE("the bound is met on hard chains and at the edges of the budget") {
       const auto best = analytic::optimal_policy(analysis, parse_estimator(index % 2 == 0 ? "me" : "map"),
                                                  {total, 0.001, 20});
       CHECK_LE(best.query_rate, total);
-      CHECK_LE(best.upper_bound - best.mbf, 1e-7);
-      CHECK_GT(best.upper_bound, best.mbf);
+      CHECK_LE(best.bound - best.value, 1e-7);
+      CHECK_GT(best.bound, best.value);
     }
   }
 }
@@ -100,7 +100,7 @@ TEST_CASE("randomising can be strictly best") {
     const auto values = analytic::exact_values(analysis, {QueryPolicy::per_state(rates)}, {&hold, 1});
     if (*values.query_rate <= 0.05) deterministic = std::max(deterministic, *values.values[0]);
   }
-  CHECK_GT(best.mbf, deterministic + 1e-9);
+  CHECK_GT(best.value, deterministic + 1e-9);
 }
 
 TEST_CASE("the allocation against brute force") {
@@ -138,8 +138,8 @@ TEST_CASE("the allocation against brute force") {
     CHECK_LE(std::accumulate(best.rates.begin(), best.rates.end(), 0.0), budget.total);
     CHECK_GE(value, on_grid - 1e-9);
     CHECK_LE(value, on_grid + 1e-4);
-    CHECK_LE(best.upper_bound - value, 1e-7);
-    CHECK_GT(best.upper_bound, value);
+    CHECK_LE(best.bound - value, 1e-7);
+    CHECK_GT(best.bound, value);
     if (index == 0) CHECK_GT(value, exact(ring, "me", at_rate(0.1)) + 1e-4);
   }
 }
