@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "model/limits.hpp"
 #include "model/parallel.hpp"
 
 namespace freshsim {
@@ -45,15 +46,19 @@ Measurement measure_allocation(std::span<const analytic::WeightedSource> sources
   for_each_in_parallel(sources.size(), [&](std::size_t k) {
     sim::Effort own = effort != nullptr ? *effort : sim::Effort();
     own.seed = Key().with(own.seed).with(k).value();  // Identical sources must not share a path.
-    own.precision = std::min(0.95 * own.precision / std::sqrt(squares), std::max(own.precision, 0.01));
     Models models(*sources[k].chain, nullptr, callbacks.silent());
-    const bool simulated = effort != nullptr && sources[k].weight > 0;
-    parts[k] = measure(models, {&estimator, 1}, {QueryPolicy(rates[k])}, Formulas::required,
-                       simulated ? &own : nullptr, callbacks.silent());
+    Scenario scenario = sources[k].scenario;
+    scenario.policy = QueryPolicy(std::max(rates[k], limits::smallest_rate));
+    const double coarsest = own.precision_is_relative || scenario.score == Score() ? 0.01 : 0;
+    own.precision = std::min(0.95 * own.precision / std::sqrt(squares), std::max(own.precision, coarsest));
+    const bool simulated = effort != nullptr && sources[k].weight > 0 && rates[k] > 0;
+    parts[k] = measure(models, {&estimator, 1}, scenario, Formulas::required, simulated ? &own : nullptr,
+                       callbacks.silent());
   });
 
   Measurement total{{estimator.label}, std::nullopt, {0.0}, 0.0, 0.0};
   CheckedSimulation run{{{sim::Estimate()}, {sim::Estimate{NAN, NAN, 0, 2}}}};
+  double unit = 0;
   for (std::size_t k = 0; k < sources.size(); ++k) {
     const Measurement& part = parts[k];
     if (each != nullptr) each->push_back(*part.exact[0]);
@@ -61,11 +66,20 @@ Measurement measure_allocation(std::span<const analytic::WeightedSource> sources
     *total.exact_baseline += sources[k].weight * *part.exact_baseline;
     *total.exact_query_rate += rates[k];
     run.query_rate.value += part.simulation ? 0 : rates[k];
+    if (!part.simulation && rates[k] == 0 && sources[k].weight > 0) {
+      run.values[0].value += sources[k].weight * *part.exact[0];
+      run.note = sources[k].name + " is never queried, so its share is calculated and not simulated";
+    }
     if (!part.simulation) continue;
+    unit = std::max(unit, part.simulation->precision_unit);
     accumulate(run.values[0], part.simulation->values[0], sources[k].weight);
     accumulate(run.query_rate, part.simulation->query_rate, 1);
     add_circumstances(run, *part.simulation, sources[k].name);
   }
+  run.precision_unit = unit;
+  // With no source simulated there is no interval.
+  if (effort != nullptr && unit == 0)
+    refuse("no source is queried, so there is nothing to simulate; raise --min-rate");
   if (effort != nullptr) total.simulation = run;
   return total;
 }

@@ -5,7 +5,7 @@
 
 namespace freshsim {
 
-/// The weighted MBF at these rates, with each source's own value in `each`. Simulates only if `effort` is
+/// The weighted score at these rates, with each source's own value in `each`. Simulates only if `effort` is
 /// given.
 Measurement measure_allocation(std::span<const analytic::WeightedSource> sources,
                                std::span<const double> rates, const Estimator& estimator,

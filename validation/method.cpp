@@ -5,6 +5,7 @@
 
 #include "model/limits.hpp"
 #include "sim/path_run.hpp"
+#include "validation/spread.hpp"
 #include "validation/start_law.hpp"
 
 namespace freshsim {
@@ -80,7 +81,7 @@ class MethodChoice {
   [[nodiscard]] double slowest_rate() const {
     double slowest = INFINITY;
     const QueryPolicy& policy = system_.scenario.policy;
-    for (const CycleKind& kind : cycle_kinds(policy, policy.is_uniform() ? 1 : system_.chain.size()))
+    for (const CycleKind& kind : cycle_kinds(policy, policy.is_uniform() ? 1 : system_.chain.label_count()))
       slowest = std::min(slowest, kind.rate);
     return slowest;
   }
@@ -146,7 +147,7 @@ class MethodChoice {
                         ? "the run has seen too few of some transitions to trust control variates, so the "
                           "interval is the plain one"
                         : "variance reduction has no effect here: it needs the vector engine, and at most 16 "
-                          "states (fewer under a randomised policy)";
+                          "states (fewer under a randomised policy) with no labels";
     }
     const std::vector<bool>& visited = paths_.value().survey().visited;
     if (regions_ == nullptr && std::find(visited.begin(), visited.end(), false) != visited.end()) {
@@ -190,7 +191,9 @@ class MethodChoice {
     const WeightedStarts& weighted = starts().value();
     const double spell = traits_.has_memory ? longest_spell() : 0;
     const double cost = 4 * (weighted.law.events_per_cycle + spell * (regions_->jump_rate + slowest_rate()));
-    const double spread = spell > 0 ? 4 * spell : weighted.largest_weight;
+    const double spread =
+        spell > 0 ? 4 * spell
+                  : weighted.largest_weight * traits_.scale(4 * system_.scenario.age_scale(slowest_rate()));
     result.outlook = {std::max(sim::fewest_cycles * cost, 16 * effort_.starting_events()),
                       4 * spread * spread * cost};
     return result;
@@ -199,8 +202,13 @@ class MethodChoice {
   /// About the longest that an estimate can stay wrong: until a reply, or until the source comes to it.
   [[nodiscard]] double longest_spell() const {
     double longest = system_.scenario.age_scale(slowest_rate());
-    const auto wait_for = [&](State state) {
-      longest = std::max(longest, 1 / (regions_->law[state] * system_.chain.exit_rate(state)));
+    std::vector<double> entries(system_.chain.label_count());
+    for (const Transition& edge : system_.chain.transitions()) {
+      const State label = system_.chain.label(edge.to);
+      if (system_.chain.label(edge.from) != label) entries[label] += regions_->law[edge.from] * edge.rate;
+    }
+    const auto wait_for = [&](State label) {
+      longest = std::max(longest, 1 / entries[label]);
       for (const Band& band : regions_->bands) longest = std::max(longest, band.mean_visit());
     };
     const auto* fixed = std::get_if<FixedDelay>(&system_.scenario.channel);
@@ -209,7 +217,7 @@ class MethodChoice {
       const auto* clock = std::get_if<ErlangClock>(&plan);
       if (clock != nullptr && clock->phases / clock->rate < youngest) wait_for(clock->mode);
       if (clock != nullptr) continue;
-      for (const CycleKind& kind : cycle_kinds(system_.scenario.policy, system_.chain.size())) {
+      for (const CycleKind& kind : cycle_kinds(system_.scenario.policy, system_.chain.label_count())) {
         const Schedule schedule = schedule_of(plan, kind.observed, kind.index);
         const auto stage = std::upper_bound(schedule.times.begin(), schedule.times.end(), youngest);
         if (const State first = schedule.values[stage - schedule.times.begin()]; first != kind.observed)
@@ -236,7 +244,12 @@ class MethodChoice {
 
 CheckedSimulation simulate_checked(Models& models, const Scenario& scenario, std::span<const Plan> plans,
                                    const sim::Effort& effort, const Callbacks& callbacks) {
-  return MethodChoice(models, {models.chain(), scenario, plans}, effort, callbacks).run();
+  sim::Effort scaled = effort;
+  scaled.spread = spread_of(models, scenario);
+  if (effort.precision_is_relative) scaled.precision *= scaled.spread;
+  CheckedSimulation run = MethodChoice(models, {models.chain(), scenario, plans}, scaled, callbacks).run();
+  if (effort.precision_is_relative) run.precision_unit = scaled.spread;
+  return run;
 }
 
 bool passes_safeguards(Models& models, const Scenario& scenario, const sim::Simulation& run) {

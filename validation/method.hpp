@@ -17,6 +17,7 @@ struct CheckedSimulation : sim::Simulation {
   std::string note{};        ///< What the reader should know of how it was made.
   std::string unverified{};  ///< Why it supports no verdict, though its intervals may well hold.
   Outlook outlook{};
+  double precision_unit = 1;  ///< That the effort's precision counts in.
 };
 
 /// Simulates paths where they mix within the effort, and else independent cycles, unless the effort names

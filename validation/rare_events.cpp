@@ -61,7 +61,8 @@ RareEventBounds::RareEventBounds(const Chain& chain, const Metastability* region
     : chain_(chain), regions_(regions), scenario_(scenario) {
   if (regions != nullptr) bands_ = regions->bands;
   const bool uniform = scenario.policy.is_uniform();
-  const std::vector<CycleKind> kinds = cycle_kinds(scenario.policy, uniform ? 1 : chain.size());
+  const std::vector<CycleKind> kinds =
+      uniform ? cycle_kinds(scenario.policy, 1) : cycle_starts(scenario.policy, chain);
   for (const CycleKind& kind : kinds) {
     slowest_rate_ = std::min(slowest_rate_, kind.rate);
     fastest_rate_ = std::max(fastest_rate_, kind.rate);
@@ -71,7 +72,7 @@ RareEventBounds::RareEventBounds(const Chain& chain, const Metastability* region
     Pace& pace = paces[std::ilogb(kind.rate)];
     pace.age_scale = std::max(pace.age_scale, scenario.age_scale(kind.rate));
     // A state is sampled no more often than at the fastest rate, for as long as the source is in it.
-    const double in_state = uniform || regions == nullptr ? 1 : regions->law[kind.observed];
+    const double in_state = uniform || regions == nullptr ? 1 : regions->law[kind.state];
     pace.share += in_state * fastest_rate_ * kind.probability / kind.rate;
   }
   for (const auto& entry : paces) paces_.push_back(entry.second);
@@ -94,11 +95,12 @@ std::vector<Band> RareEventBounds::seldom_visited(double time, double standard_e
   return seldom;
 }
 
-/// With one rate, no delay, and stages that most cycles reach, only the source makes rare events. A region
-/// then sways the score for its own time, and for as long as a sample of it is held: twice its probability.
+/// With one rate, no delay, and stages that most cycles reach, only the source makes the rare events of the
+/// MBF. A region then sways the score for its own time, and for as long as a sample of it is held: twice its
+/// probability.
 double RareEventBounds::share_of_rare_events(const sim::Exposure& exposure) const {
   if (regions_ == nullptr || !scenario_.policy.is_uniform() || scenario_.is_delayed() ||
-      last_switch(*exposure.plan) > 1 / slowest_rate_)
+      last_switch(*exposure.plan) > 1 / slowest_rate_ || scenario_.score != Score() || chain_.has_labels())
     return 1;
   const double sampling = 1 / paces_.front().age_scale;
   std::map<std::size_t, double> by_level;
@@ -109,6 +111,23 @@ double RareEventBounds::share_of_rare_events(const sim::Exposure& exposure) cons
       share = std::max(share, by_level[band.level] += 2 * band.probability);
   }
   return share;
+}
+
+/// A score that lies within some range misses that much of what freshness does.
+void RareEventBounds::widen_bounded(sim::Estimate& estimate, const sim::Exposure& exposure,
+                                    double weight) const {
+  const double range = traits_of(scenario_.score).scale(paces_.front().age_scale);
+  sim::Estimate share{0, estimate.standard_error / range};
+  widen_freshness(share, exposure, weight);
+  estimate.unseen = std::max(estimate.unseen, range * share.unseen);
+  estimate.resolution = std::max(estimate.resolution, range * share.resolution);
+}
+
+/// Under one rate the source has no part in the age, and only a long gap is rare.
+void RareEventBounds::widen_age(sim::Estimate& estimate, const sim::Exposure& exposure, double weight) const {
+  if (!scenario_.policy.is_uniform()) return widen_bounded(estimate, exposure, weight);
+  const double wait = paces_.front().age_scale;
+  estimate.resolution = std::max(estimate.resolution, wait * wait / exposure.time);
 }
 
 void RareEventBounds::widen_freshness(sim::Estimate& estimate, const sim::Exposure& exposure,
@@ -179,7 +198,10 @@ sim::RareEvents RareEventBounds::for_run(double largest_weight) const {
     };
   };
   const auto widen_value = match(
-      scenario_.score, [](Freshness) { return &RareEventBounds::widen_freshness; },
+      scenario_.score, [](Freshness) { return &RareEventBounds::widen_bounded; },
+      [](const Cost&) { return &RareEventBounds::widen_bounded; },
+      [](FreshWhenSampled) { return &RareEventBounds::widen_bounded; },
+      [](AgeOfInformation) { return &RareEventBounds::widen_age; },
       [](Aoii) { return &RareEventBounds::widen_aoii; });
   return {with(widen_value), with(&RareEventBounds::widen_query_rate)};
 }

@@ -59,6 +59,8 @@ class RareEventBounds {
 
   [[nodiscard]] double share_of_rare_events(const sim::Exposure& exposure) const;
   void widen_freshness(sim::Estimate& estimate, const sim::Exposure& exposure, double weight) const;
+  void widen_bounded(sim::Estimate& estimate, const sim::Exposure& exposure, double weight) const;
+  void widen_age(sim::Estimate& estimate, const sim::Exposure& exposure, double weight) const;
   void widen_aoii(sim::Estimate& estimate, const sim::Exposure& exposure, double weight) const;
   void widen_query_rate(sim::Estimate& estimate, const sim::Exposure& exposure, double weight) const;
 

@@ -36,9 +36,9 @@ std::optional<WeightedStarts> start_law(analytic::Analysis& source, const Scenar
                                         double jump_rate) {
   const std::optional<Law> shares = analytic::sample_law(source, scenario);
   if (!shares) return std::nullopt;
-  const std::vector<CycleKind> kinds = cycle_kinds(scenario.policy, source.chain().size());
+  const std::vector<CycleKind> kinds = cycle_starts(scenario.policy, source.chain());
   Law time = *shares;
-  for (const CycleKind& kind : kinds) time[kind.index] /= kind.rate;
+  for (std::size_t k = 0; k < kinds.size(); ++k) time[k] /= kinds[k].rate;
   time = normalised(std::move(time));
 
   std::vector<Law> parts{*shares};
@@ -49,11 +49,12 @@ std::optional<WeightedStarts> start_law(analytic::Analysis& source, const Scenar
 
   WeightedStarts starts{{*shares, Law(kinds.size()), 0}, static_cast<double>(parts.size())};
   const auto queries = static_cast<double>(sim::queries_per_replication(scenario));
-  for (const CycleKind& kind : kinds) {
-    double& draw = starts.law.draws[kind.index];
-    for (const Law& part : parts) draw += part[kind.index] / starts.largest_weight;
+  for (std::size_t k = 0; k < kinds.size(); ++k) {
+    const CycleKind& kind = kinds[k];
+    double& draw = starts.law.draws[k];
+    for (const Law& part : parts) draw += part[k] / starts.largest_weight;
     const double length = queries / kind.rate + scenario.reply_lag(kind.rate);
-    const bool stays = !scenario.policy.is_uniform() && source.chain().exit_rate(kind.observed) < kind.rate;
+    const bool stays = !scenario.policy.is_uniform() && source.chain().exit_rate(kind.state) < kind.rate;
     starts.law.events_per_cycle += draw * length * (kind.rate + (stays ? kind.rate : jump_rate));
   }
   return starts;

@@ -17,7 +17,8 @@ struct Criteria {
   bool judged = true;
 
   [[nodiscard]] Caveat caveat_of(const CheckedSimulation& run, const sim::Estimate& estimate) const {
-    return caveat(run, estimate, precision, confidence);
+    return caveat(run, estimate, precision ? std::optional(*precision * run.precision_unit) : std::nullopt,
+                  confidence);
   }
 };
 
