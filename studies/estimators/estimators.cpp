@@ -30,9 +30,12 @@ Estimator parse_estimator(std::string_view text, const std::string& folder) {
   });
 }
 
-std::vector<Estimator> default_estimators() {
-  return {parse_estimator("me"), parse_estimator("exp"), parse_estimator("erlang"), parse_estimator("tau"),
-          parse_estimator("map")};
+std::vector<Estimator> default_estimators(const Score& score) {
+  if (traits_of(score).ignores_estimate) return {parse_estimator("me")};
+  std::vector<Estimator> estimators;
+  for (const char* name : {"me", "exp", "erlang", "tau", "map"}) estimators.push_back(parse_estimator(name));
+  if (std::holds_alternative<Cost>(score)) estimators.push_back(parse_estimator("bayes"));
+  return estimators;
 }
 
 }  // namespace freshsim

@@ -26,7 +26,8 @@ std::span<const EstimatorInfo> estimator_table();
 /// Reads a spec such as `erlang:stages=6`.
 Estimator parse_estimator(std::string_view text, const std::string& folder = "");
 
-/// `me`, `exp`, `erlang`, `tau` and `map`.
-std::vector<Estimator> default_estimators();
+/// `me`, `exp`, `erlang`, `tau` and `map`, and `bayes` under a cost. `me` alone if the score ignores
+/// estimates.
+std::vector<Estimator> default_estimators(const Score& score = {});
 
 }  // namespace freshsim

@@ -6,10 +6,11 @@ namespace freshsim {
 namespace {
 
 struct MostProbable final : ScheduleRule {
-  Schedule schedule(analytic::Analysis& model, State observed, const analytic::AgeLaw& ages) const override {
+  Schedule schedule(analytic::Analysis& model, State observed, const analytic::AgeLaw& ages,
+                    const Score& /*score*/) const override {
     return model.map(observed, ages.horizon());
   }
-  bool is_optimal() const override { return true; }
+  bool is_optimal(const Score& score) const override { return !std::holds_alternative<Cost>(score); }
 };
 
 }  // namespace

@@ -8,8 +8,9 @@ namespace freshsim {
 namespace {
 
 struct FewStages final : ScheduleRule {
-  Schedule schedule(analytic::Analysis& model, State observed, const analytic::AgeLaw& ages) const override {
-    if (best) return analytic::best_stages(model, observed, ages, stages);
+  Schedule schedule(analytic::Analysis& model, State observed, const analytic::AgeLaw& ages,
+                    const Score& score) const override {
+    if (best) return analytic::best_stages(model, observed, ages, score, stages);
     if (!times.empty()) return analytic::best_values(model, observed, ages, times);
     const Schedule map = model.map(observed, ages.horizon(), (stages - 1) * every);
     std::vector<double> chosen;

@@ -4,7 +4,9 @@
 #include <cmath>
 #include <numeric>
 
+#include "analytic/optimize/optimize.hpp"
 #include "model/limits.hpp"
+#include "validation/allocation.hpp"
 
 namespace freshsim {
 namespace {
@@ -16,6 +18,20 @@ analytic::Budget with_defaults(const BudgetOptions& options, double total, doubl
   return {total, min_rate, options.max_rate.value_or(std::max(usual_max, min_rate))};
 }
 
+double slowest_exit(const Chain& chain) {
+  double slowest = INFINITY;
+  for (State state = 0; state < chain.size(); ++state) slowest = std::min(slowest, chain.exit_rate(state));
+  return slowest;
+}
+
+/// Rates this far from all of a chain's give a score within about the inverse of its limit.
+constexpr double rate_reach = 1e7;
+
+/// The age of a sample owes nothing to the chain, so a target for it sets the scale of the rates.
+double rate_for_age(const ScoreTraits& score, double target) {
+  return score.ignores_estimate && !std::isfinite(score.high) && target > 0 ? 1 / target : NAN;
+}
+
 }  // namespace
 
 analytic::Budget policy_budget(const BudgetOptions& options, double total, const Chain& chain) {
@@ -24,6 +40,80 @@ analytic::Budget policy_budget(const BudgetOptions& options, double total, const
 
 analytic::Budget allocation_budget(const BudgetOptions& options, double total, std::size_t sources) {
   return with_defaults(options, total, total / static_cast<double>(sources), total);
+}
+
+Goal goal_of(const BudgetOptions& options) {
+  if (options.budget && options.target) refuse("--target replaces --budget; give only one of them");
+  if (options.target) return {*options.target, true};
+  if (!options.budget)
+    refuse(
+        "the budget is missing; give the highest mean query rate, as in --budget 0.3, or a score to reach "
+        "with --target");
+  return {*options.budget};
+}
+
+Spending policy_spending(const BudgetOptions& options, Goal goal, Models& models, const Estimator& estimator,
+                         const Scenario& scenario) {
+  const Chain& chain = models.chain();
+  const auto bounds = [&](double total) { return policy_budget(options, total, chain); };
+  if (!goal.is_target) return {bounds(goal.amount)};
+  const ScoreTraits score = traits_of(scenario.score);
+  const double by_age = rate_for_age(score, goal.amount);
+  const auto uniform_value = [&](double rate) {
+    return measure(models, {&estimator, 1}, scenario.with(QueryPolicy(rate)), Formulas::required, nullptr,
+                   models.source().callbacks())
+        .exact[0]
+        .value_or(NAN);
+  };
+  const double lowest = options.min_rate.value_or(0) > 0
+                            ? *options.min_rate
+                            : std::fmin(slowest_exit(chain), by_age) / rate_reach;
+  const double highest = options.max_rate.value_or(std::fmax(chain.largest_exit_rate(), by_age) * rate_reach);
+  return budget_for_target(
+      goal.amount,
+      {score, std::min(lowest, highest), highest, uniform_value, bounds, [&](const analytic::Budget& budget) {
+         return analytic::optimal_policy(models.source(), estimator, budget, scenario).value;
+       }});
+}
+
+Spending allocation_spending(const BudgetOptions& options, Goal goal,
+                             std::span<const analytic::WeightedSource> sources, const Estimator& estimator,
+                             const Callbacks& callbacks) {
+  const auto bounds = [&](double total) { return allocation_budget(options, total, sources.size()); };
+  if (!goal.is_target) return {bounds(goal.amount)};
+  const ScoreTraits score = weighted_traits(sources);
+  double slowest = rate_for_age(score, goal.amount);
+  double fastest = slowest;
+  for (const analytic::WeightedSource& source : sources) {
+    slowest = std::fmin(slowest, slowest_exit(*source.chain));
+    fastest = std::fmax(fastest, source.chain->largest_exit_rate());
+  }
+  const auto count = static_cast<double>(sources.size());
+  const auto value_of = [&](const std::vector<double>& rates) {
+    return measure_allocation(sources, rates, estimator, nullptr, callbacks).exact[0].value();
+  };
+  const double lowest = options.min_rate.value_or(0) > 0 ? *options.min_rate : slowest / rate_reach;
+  const double highest = options.max_rate.value_or(fastest * rate_reach);
+  Spending spending = budget_for_target(
+      goal.amount,
+      {score, count * std::min(lowest, highest), count * highest,
+       [&](double total) { return value_of(std::vector(sources.size(), total / count)); }, bounds,
+       [&](analytic::Budget budget) {
+         budget.total = std::max(budget.total, count * budget.min_rate);
+         return value_of(analytic::best_allocation(sources, estimator, budget, callbacks).rates);
+       }});
+  spending.budget.total = std::max(spending.budget.total, count * spending.budget.min_rate);
+  return spending;
+}
+
+ScoreTraits weighted_traits(std::span<const analytic::WeightedSource> sources) {
+  ScoreTraits all = traits_of(sources.front().scenario.score);
+  for (const analytic::WeightedSource& source : sources) {
+    const ScoreTraits one = traits_of(source.scenario.score);
+    all.low = std::min(all.low, one.low);
+    all.high = std::max(all.high, one.high);
+  }
+  return all;
 }
 
 Value to_value(const QueryPolicy& policy, State states) {

@@ -4,14 +4,35 @@
 #include "analytic/optimize/optimize.hpp"
 #include "io/output/value.hpp"
 #include "studies/options/options.hpp"
+#include "studies/options/target.hpp"
 #include "validation/allocation.hpp"
+#include "validation/models.hpp"
 
 // What `optimize`, `allocate` and campaigns share.
 namespace freshsim {
 
-/// The bounds that the user left out are scaled to the problem.
+/// A budget, or else a score to reach.
+struct Goal {
+  double amount;
+  bool is_target = false;
+};
+
+/// Refuses none, and both.
+Goal goal_of(const BudgetOptions& options);
+
+// The bounds that the user left out are scaled to the problem.
 analytic::Budget policy_budget(const BudgetOptions& options, double total, const Chain& chain);
 analytic::Budget allocation_budget(const BudgetOptions& options, double total, std::size_t sources);
+
+// The same, for a target too.
+Spending policy_spending(const BudgetOptions& options, Goal goal, Models& models, const Estimator& estimator,
+                         const Scenario& scenario);
+Spending allocation_spending(const BudgetOptions& options, Goal goal,
+                             std::span<const analytic::WeightedSource> sources, const Estimator& estimator,
+                             const Callbacks& callbacks);
+
+/// Of the weighted score.
+ScoreTraits weighted_traits(std::span<const analytic::WeightedSource> sources);
 
 /// A list of choices for each state, as `--policy` reads it.
 Value to_value(const QueryPolicy& policy, State states);

@@ -5,7 +5,10 @@
 #include <numeric>
 #include <utility>
 
+#include <cmath>
+#include "io/inputs/costs.hpp"
 #include "io/inputs/scenario_specs.hpp"
+#include "io/text/number.hpp"
 #include "io/text/spec.hpp"
 #include "io/text/text.hpp"
 #include "model/limits.hpp"
@@ -60,6 +63,20 @@ void set_state_rates(Options& options, Text text) {
   }
 }
 
+void set_score(Options& options, Text option, Score score) {
+  if (!options.score_option.empty() && options.score_option != option)
+    refuse("--cost and --metric each set the score; give only one of them");
+  options.score_option = option;
+  options.score = std::move(score);
+  options.cost.clear();
+}
+
+void set_target(Options& options, Text text) {
+  options.target = parse_number(text);
+  if (!options.target || !std::isfinite(*options.target))
+    refuse("{} is not a finite number; give a score, such as 0.9", in_quotes(text));
+}
+
 void set_states(Options& options, Text text) {
   const auto ends = split(text, ":");
   if (ends.size() > 2) refuse("{} is not a range; write 5 or 3:8", in_quotes(text));
@@ -92,7 +109,7 @@ void set_plot(Options& options, Text text) {
 
 // clang-format off
 constexpr auto table = std::to_array<OptionInfo>({
-    {"estimator", "SPEC", "an estimator, repeatable: me, exp, erlang, tau, map, pmap:stages=K or table:file=F", add_estimator},
+    {"estimator", "SPEC", "an estimator, repeatable: me, exp, erlang, tau, map, bayes, pmap:stages=K or table:file=F", add_estimator},
     {"assume", "CHAIN", "build the estimators on this chain, not on the source",
      [](Options& o, Text t) { o.assume.text = parse_name(t); }},
     {"input-format", "NAME", "the chain file's format, such as table, edges or prism, where its content does not show it",
@@ -103,6 +120,10 @@ constexpr auto table = std::to_array<OptionInfo>({
      [](Options& o, Text t) { o.read.matrix = parse_name(t); }},
     {"set", "NAME=VALUE", "replace a scalar that the chain's file defines; repeatable",
      [](Options& o, Text t) { add_setting(o.read.settings, t); }},
+    {"labels", "L1,...", "the monitor sees only a label for each state: a list, a CSV of state,label, or a .lab file",
+     [](Options& o, Text t) { o.read.labels = parse_name(t); }},
+    {"label", "NAME", "with a .lab or .drn file: the two labels NAME and `not NAME`",
+     [](Options& o, Text t) { o.read.label = parse_name(t); }},
     {"rate", "RATES", "the query rate: 0.3, a list 0.1,1,3, or from:to:count[:log]",
      [](Options& o, Text t) { o.rates = parse_positive_list(t); }},
     {"state-rates", "R1,...", "a query rate for each last observed state, in order or as idle=1,busy=2", set_state_rates},
@@ -120,10 +141,12 @@ constexpr auto table = std::to_array<OptionInfo>({
      [](Options& o, Text t) { o.sampling = parse_sampling(o.queries_label = trim(t)); }},
     {"delay", "LAW", "the delay of replies: none (default), fixed:time=D or exp:mean=M",
      [](Options& o, Text t) { o.channel = parse_channel(o.delay_label = trim(t)); }},
-    {"metric", "NAME", "mbf (default), or aoii for the age of incorrect information",
-     [](Options& o, Text t) { o.score = parse_score(t); }},
-    {"precision", "H", "run until every half-width is at most H (default 1e-4; in stress 1e-3, or 1e-2 for aoii)",
-     [](Options& o, Text t) { o.effort.precision = parse_positive(t); o.precision_given = true; }},
+    {"metric", "NAME", "the score: mbf (default), aoii, mse, mae, close:within=D, fws or aoi",
+     [](Options& o, Text t) { set_score(o, "metric", parse_score(t)); }},
+    {"cost", "MATRIX", "score by a cost: a file or a literal, with a row for each truth and a column for each estimate",
+     [](Options& o, Text t) { set_score(o, "cost", read_cost(parse_name(t), o.folder)); o.cost = t; }},
+    {"precision", "H", "run until every half-width is at most H (default 1e-4 of the score's scale; in stress 1e-3, or 1e-2 for aoii)",
+     [](Options& o, Text t) { o.effort.precision = parse_positive(t); o.precision_given = true; o.effort.precision_is_relative = false; }},
     {"events", "N", "run about N events for each rate, such as 2e9",
      [](Options& o, Text t) { o.effort.events = parse_events(t); }},
     {"max-events", "N", "give up on the precision after N events (default 2e10; 2e8 in stress)",
@@ -149,8 +172,9 @@ constexpr auto table = std::to_array<OptionInfo>({
      [](Options& o, Text t) { o.threads = parse_whole(t, 1, limits::threads); }},
     {"budget", "B", "the highest mean query rate",
      [](Options& o, Text t) { o.budget = parse_positive(t); }},
-    {"min-rate", "R", "the lowest query rate to use (default: a thousandth of an even share of the budget)",
-     [](Options& o, Text t) { o.min_rate = parse_positive(t); }},
+    {"target", "V", "in place of a budget: find the least query rate that reaches this score", set_target},
+    {"min-rate", "R", "the lowest query rate to use (default: a thousandth of an even share of the budget; 0 in allocate drops sources)",
+     [](Options& o, Text t) { o.min_rate = parse_non_negative(t); }},
     {"max-rate", "R", "the highest query rate to use (default: scaled to the budget and the chain)",
      [](Options& o, Text t) { o.max_rate = parse_positive(t); }},
     {"weights", "W1,...", "a weight for each source (default: equal); they are normalised",

@@ -2,10 +2,12 @@
 
 #include <algorithm>
 
+#include "io/chains/labelling.hpp"
 #include "io/chains/load.hpp"
 #include "io/chains/raw_chain.hpp"
 #include "io/cpu_quota.hpp"
 #include "model/parallel.hpp"
+#include "model/strings.hpp"
 #include "sim/path_run.hpp"
 
 namespace freshsim {
@@ -15,7 +17,9 @@ LoadedChain ChainOptions::open(const ChainArgument& argument, const Callbacks& c
   return at_place(argument.text, [&] {
     refuse_settings(read, "an array");
     refuse_matrix_name(read, "an array");
-    return LoadedChain{finish_chain(*argument.given, read.transpose, callbacks), "array"};
+    LoadedChain loaded{finish_chain(*argument.given, read.transpose, callbacks), "array"};
+    apply_labels(loaded.chain, {}, read, folder);
+    return loaded;
   });
 }
 
@@ -26,15 +30,28 @@ std::optional<Chain> ChainOptions::assumed_chain(const Chain& source, const Call
   return at_place("--assume", [&] { return aligned_with(fixed.open(assume, callbacks).chain, source); });
 }
 
+Scenario ScenarioOptions::scenario_on(const Chain& chain, QueryPolicy rates_by) const {
+  Scenario bound = scenario(std::move(rates_by));
+  bound.score = bound_to(score, chain);
+  return bound;
+}
+
+std::string ScenarioOptions::scenario_words() const {
+  std::string text;
+  if (sampling != Sampling()) text += " --queries " + shell_word(queries_label);
+  if (channel != Channel()) text += " --delay " + shell_word(delay_label);
+  if (!cost.empty()) return text + " --cost " + shell_word(cost);
+  return score == Score() ? text : text + " --metric " + shell_word(traits_of(score).name);
+}
+
 void EffortOptions::on_threads(const std::function<void()>& work) const {
   const std::optional<std::size_t> quota = threads == 0 ? cpu_quota() : std::nullopt;
   with_threads(quota ? std::min(*quota, threads_at_hand()) : threads, work);
 }
 
-Criteria Options::criteria(std::size_t tests) const {
+Criteria Options::criteria(std::size_t tests, const ScoreTraits& traits) const {
   return {alpha / static_cast<double>(std::max<std::size_t>(tests, 1)), effort.confidence,
-          precision_given || !effort.events ? std::optional(effort.precision) : std::nullopt,
-          traits_of(score)};
+          precision_given || !effort.events ? std::optional(effort.precision) : std::nullopt, traits};
 }
 
 const char* Options::engine_name() const {
@@ -43,7 +60,12 @@ const char* Options::engine_name() const {
 }
 
 std::vector<std::string> Options::input_files(std::span<const std::string> arguments) const {
-  std::vector<std::string> paths{policy, claims, sources, path_in(folder, assume.text)};
+  std::vector<std::string> paths{policy,
+                                 claims,
+                                 sources,
+                                 path_in(folder, assume.text),
+                                 path_in(folder, cost),
+                                 path_in(folder, read.labels)};
   for (const std::string& argument : arguments) paths.push_back(path_in(folder, argument));
   for (const Estimator& estimator : estimators) paths.push_back(estimator.rule->file());
   return paths;

@@ -36,13 +36,19 @@ struct ScenarioOptions {
   std::string policy;
   Sampling sampling;
   Channel channel;
-  Score score;
+  Score score;                    ///< Not yet bound to a chain.
+  std::string cost;               ///< As typed.
+  std::string_view score_option;  ///< That has set the score, if any has.
   std::string queries_label = "poisson";
   std::string delay_label = "none";
 
   [[nodiscard]] Scenario scenario(QueryPolicy rates_by) const {
     return {std::move(rates_by), sampling, channel, score};
   }
+  /// With the score bound to the chain.
+  [[nodiscard]] Scenario scenario_on(const Chain& chain, QueryPolicy rates_by = QueryPolicy(1)) const;
+  /// The options that set this scenario, but for its rates, each after a blank.
+  [[nodiscard]] std::string scenario_words() const;
 };
 
 struct ClaimOptions {
@@ -59,7 +65,7 @@ struct OwnCodeOptions {
 };
 
 struct EffortOptions {
-  sim::Effort effort;
+  sim::Effort effort{.precision_is_relative = true};
   bool precision_given = false;
   bool max_events_given = false;
   double alpha = 1e-3;
@@ -71,6 +77,7 @@ struct EffortOptions {
 
 struct BudgetOptions {
   std::optional<double> budget;
+  std::optional<double> target;
   std::optional<double> min_rate;
   std::optional<double> max_rate;
   std::vector<double> weights;
@@ -113,7 +120,7 @@ struct Options : ChainOptions,
                  FamilyOptions,
                  OutputOptions {
   /// `alpha` is shared evenly among `tests` comparisons, so it holds for the run whatever their dependence.
-  [[nodiscard]] Criteria criteria(std::size_t tests) const;
+  [[nodiscard]] Criteria criteria(std::size_t tests, const ScoreTraits& traits = Freshness::traits()) const;
   /// That paths run on, unless `--method` rules them out.
   [[nodiscard]] const char* engine_name() const;
   /// The paths of all that a run may read, with `arguments` beside the options' own. Some may not be files.

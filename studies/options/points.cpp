@@ -5,6 +5,7 @@
 #include <set>
 #include <utility>
 
+#include "analytic/markov/equilibrium.hpp"
 #include "io/text/state_index.hpp"
 #include "model/limits.hpp"
 #include "model/strings.hpp"
@@ -21,7 +22,7 @@ QueryPolicy state_rate_policy(const Options& options, const Chain& chain) {
   in_order.check_fits(chain);
   if (options.rated_states.empty()) return in_order;
   const StateIndex index(chain);
-  std::vector<double> rates(chain.size());
+  std::vector<double> rates(chain.label_count());
   for (std::size_t k = 0; k < rates.size(); ++k) {
     if (std::exchange(rates[index.at(options.rated_states[k])], options.state_rates[k]) != 0)
       refuse("{} has two rates; name each state once", in_quotes(options.rated_states[k]));
@@ -42,7 +43,7 @@ std::vector<QueryPolicy> given_policies(const Options& options, const Chain& cha
 
 Points::Points(const Options& options, std::span<const EstimatorClaim> claims, Models& models,
                const Callbacks& callbacks)
-    : scenario_(options.scenario(QueryPolicy(1))), policies_(given_policies(options, models.chain())) {
+    : scenario_(options.scenario_on(models.chain())), policies_(given_policies(options, models.chain())) {
   if (!options.claims.empty()) choose_by_claims(options, claims);
   if (policies_.empty()) refuse("the query rate is missing; give --rate 0.3, or --state-rates or --policy");
   for (const QueryPolicy& policy : policies_) {
@@ -62,7 +63,7 @@ void Points::ask_formula(const Options& options, Models& models, const Callbacks
     claims_.emplace_back();
     for (const Estimator& estimator : estimators_) {
       if (options.own_formula) {
-        const Claim claim = ask_own_formula(models, options.scenario(policy), options, estimator.label);
+        const Claim claim = ask_own_formula(models, scenario_.with(policy), options, estimator.label);
         if (std::isnan(claim.value)) unclaimed.insert(estimator.label);
         claims_.back().push_back({estimator, {claim}});
         continue;
@@ -135,9 +136,17 @@ std::size_t Points::tests() const {
 
 std::vector<Estimator> chosen_estimators(const Options& options, analytic::Analysis& model,
                                          const Callbacks& callbacks) {
-  if (!options.estimators.empty() || !options.own_estimators.empty()) return given_estimators(options);
-  std::vector<Estimator> estimators = default_estimators();
-  if (model.chain().size() > limits::dense_states) {
+  if (!options.estimators.empty() || !options.own_estimators.empty()) {
+    std::vector<Estimator> given = given_estimators(options);
+    if (const ScoreTraits score = traits_of(options.score);
+        score.ignores_estimate && (given.size() > 1 || given[0].label != "me"))
+      callbacks.warn(fmt::format(
+          "the score {} is about the sample alone, so every estimator has the same value", score.name));
+    return given;
+  }
+  std::vector<Estimator> estimators = default_estimators(options.score);
+  if (estimators.size() == 1) return estimators;
+  if (!analytic::has_exact_values(model.chain())) {
     callbacks.warn(
         fmt::format("only `me` is used: the other default estimators need formulas, whose limit is {} states",
                     limits::dense_states));

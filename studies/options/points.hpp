@@ -22,6 +22,8 @@ class Points {
 
   [[nodiscard]] std::size_t size() const { return policies_.size(); }
   [[nodiscard]] Point operator[](std::size_t index) const;
+  /// Bound to the chain.
+  [[nodiscard]] ScoreTraits score() const { return traits_of(scenario_.score); }
   /// How many comparisons judging them all takes.
   [[nodiscard]] std::size_t tests() const;
   [[nodiscard]] std::size_t tests(std::size_t index) const;

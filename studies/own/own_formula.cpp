@@ -18,7 +18,7 @@ namespace {
 /// stationary law, so a rare transition need not cost more.
 double floating_point_error(const Chain& chain, const QueryPolicy& policy) {
   double slowest_query = INFINITY;
-  for (const CycleKind& kind : cycle_kinds(policy, chain.size()))
+  for (const CycleKind& kind : cycle_kinds(policy, chain.label_count()))
     slowest_query = std::min(slowest_query, kind.rate);
   double slowest_jump = INFINITY;
   for (const Transition& edge : chain.transitions()) slowest_jump = std::min(slowest_jump, edge.rate);

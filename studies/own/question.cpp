@@ -5,6 +5,19 @@
 
 namespace freshsim {
 
+namespace {
+
+Value cost_rows(const Score& score, State labels) {
+  const auto* cost = std::get_if<Cost>(&score);
+  if (cost == nullptr) return {};
+  Value::List rows;
+  for (auto row = cost->table().begin(); row != cost->table().end(); row += labels)
+    rows.emplace_back(std::vector(row, row + labels));
+  return rows;
+}
+
+}  // namespace
+
 Value generator_rows(const Chain& chain) {
   Value::List rows;
   for (State from = 0; from < chain.size(); ++from) {
@@ -27,7 +40,7 @@ Value question_about(analytic::Analysis& model, const Scenario& scenario, const 
   }
   const QueryPolicy& policy = scenario.policy;
   Value::List choices_by_state;
-  for (State state = 0; !policy.is_uniform() && state < chain.size(); ++state) {
+  for (State state = 0; !policy.is_uniform() && state < chain.label_count(); ++state) {
     Value::List choices;
     for (const RateChoice& choice : policy.choices(state))
       choices.push_back(object({{"probability", choice.probability}, {"rate", choice.rate}}));
@@ -35,13 +48,16 @@ Value question_about(analytic::Analysis& model, const Scenario& scenario, const 
   }
   return object({{"states", chain.names()},
                  {"generator", generator_rows(chain)},
-                 {"stationary", model.equilibrium().law},
+                 {"stationary", model.by_state().law},
                  {"rate", policy.is_uniform() ? policy.rate(0) : Value()},
                  {"estimator", estimator},
                  {"policy", policy.is_uniform() ? Value() : Value(std::move(choices_by_state))},
                  {"queries", options.queries_label},
                  {"delay", options.delay_label},
-                 {"metric", traits_of(scenario.score).name}});
+                 {"metric", traits_of(scenario.score).name},
+                 {"labels", chain.has_labels() ? chain.labels_by_state() : Value()},
+                 {"label_names", chain.has_labels() ? chain.label_names() : Value()},
+                 {"cost", cost_rows(scenario.score, chain.label_count())}});
 }
 
 }  // namespace freshsim
