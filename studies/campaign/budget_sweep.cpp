@@ -1,5 +1,6 @@
 #include "studies/campaign/sweep.hpp"
 #include "studies/options/budgets.hpp"
+#include "studies/options/option_table.hpp"
 
 namespace freshsim {
 namespace {
@@ -11,18 +12,22 @@ class BudgetSweep final : public Sweep {
       : Sweep(of, name, chains.front().settings),
         chains_(chains.begin(), chains.end()),
         allocating_(of.job == Study::Job::allocate) {
+    set_option(options, "queries", study.queries.front());
+    set_option(options, "delay", study.delays.front());
     if (options.estimators.empty()) options.estimators = {sole_estimator(options)};
     if (!options.weights.empty()) options.weights.resize(chains.size());
     const std::vector<double> weights = normalised_weights(options.weights, chains.size());
     for (const NamedChain& source : chains_) {
-      sources_.push_back({source.chain.get(), weights[sources_.size()], source.name});
+      sources_.push_back(
+          {source.chain.get(), weights[sources_.size()], source.name, options.scenario_on(*source.chain)});
       fingerprints_.emplace_back(Value::List{fingerprint(*source.chain), sources_.back().weight});
     }
     for (std::size_t point = 0; point < study.budgets.size(); ++point)
       budget(point * options.estimators.size()).check(chains.size());
   }
 
-  [[nodiscard]] std::size_t size() const override { return study.budgets.size() * options.estimators.size(); }
+  [[nodiscard]] std::size_t size() const override { return study.goal_count() * options.estimators.size(); }
+  [[nodiscard]] ScoreTraits score() const override { return weighted_traits(sources_); }
   [[nodiscard]] std::size_t tests(std::size_t /*point*/) const override {
     return policies().size() * tests_for(1, false);
   }
@@ -40,18 +45,24 @@ class BudgetSweep final : public Sweep {
   }
 
   [[nodiscard]] Value inputs(std::size_t point) const override {
-    const analytic::Budget bounds = budget(point);
-    return object({{"command", allocating_ ? "allocate" : "optimize"},
-                   {"sources", fingerprints_},
-                   {"estimator", fingerprint(estimator(point))},
-                   {"budget", Value::List{bounds.total, bounds.min_rate, bounds.max_rate}}});
+    Value inputs = object({{"command", allocating_ ? "allocate" : "optimize"},
+                           {"sources", fingerprints_},
+                           {"estimator", fingerprint(estimator(point))}});
+    if (const Goal wanted = goal(point); wanted.is_target) {
+      inputs.set({{"target", Value::List{wanted.amount, options.min_rate, options.max_rate}}});
+    } else {
+      const analytic::Budget bounds = budget(point);
+      inputs.set({{"budget", Value::List{bounds.total, bounds.min_rate, bounds.max_rate}}});
+    }
+    return options.scenario_words().empty() ? inputs : inputs.set(scenario_inputs(options));
   }
 
   [[nodiscard]] Value compute(std::size_t point, const sim::Effort& effort,
                               const Callbacks& callbacks) const override {
-    const analytic::Budget bounds = budget(point);
     Value::List measurements;
     if (allocating_) {
+      const analytic::Budget bounds =
+          allocation_spending(options, goal(point), sources_, estimator(point), callbacks).budget;
       for (const auto& rates :
            {analytic::best_allocation(sources_, estimator(point), bounds, callbacks).rates,
             baseline_rates(sources_, bounds, false), baseline_rates(sources_, bounds, true)}) {
@@ -62,12 +73,16 @@ class BudgetSweep final : public Sweep {
       return measurements;
     }
     Models models(*sources_[0].chain, nullptr, callbacks);
+    const Scenario& scenario = sources_[0].scenario;
+    const analytic::Budget bounds =
+        policy_spending(options, goal(point), models, estimator(point), scenario).budget;
     for (const QueryPolicy& policy :
-         {analytic::optimal_policy(models.source(), estimator(point), bounds).policy,
+         {analytic::optimal_policy(models.source(), estimator(point), bounds, scenario).policy,
           QueryPolicy(std::min(bounds.total, bounds.max_rate))}) {
-      const Measurement measured =
-          measure(models, {&estimator(point), 1}, {policy}, Formulas::required, &effort, callbacks);
-      measurements.push_back(to_value(measured).set({{"rates", to_value(policy, models.chain().size())}}));
+      const Measurement measured = measure(models, {&estimator(point), 1}, scenario.with(policy),
+                                           Formulas::required, &effort, callbacks);
+      measurements.push_back(
+          to_value(measured).set({{"rates", to_value(policy, models.chain().label_count())}}));
     }
     return measurements;
   }
@@ -76,7 +91,7 @@ class BudgetSweep final : public Sweep {
     Value::List rows;
     for (const char* policy : policies()) {
       rows.push_back(object({{"sources", allocating_ ? sources_.size() : Value()},
-                             {"budget", budget(point).total},
+                             {goal(point).is_target ? "target" : "budget", goal(point).amount},
                              {"policy", policy},
                              {"estimator", estimator(point).label}}));
     }
@@ -91,8 +106,12 @@ class BudgetSweep final : public Sweep {
   [[nodiscard]] const Estimator& estimator(std::size_t point) const {
     return options.estimators[point % options.estimators.size()];
   }
+  [[nodiscard]] Goal goal(std::size_t point) const {
+    const std::size_t index = point / options.estimators.size();
+    return study.targets.empty() ? Goal{study.budgets[index]} : Goal{study.targets[index], true};
+  }
   [[nodiscard]] analytic::Budget budget(std::size_t point) const {
-    const double total = study.budgets[point / options.estimators.size()];
+    const double total = goal(point).amount;
     return allocating_ ? allocation_budget(options, total, sources_.size())
                        : policy_budget(options, total, *sources_[0].chain);
   }

@@ -32,6 +32,8 @@ void add_own_code(Study& study, const OwnCodeOptions& own_code) {
 std::string fingerprint(const Chain& chain) {
   Key key = chain.key();
   for (const std::string& name : chain.names()) key = key.with_text(name);
+  for (State state = 0; chain.has_labels() && state < chain.size(); ++state)
+    key = key.with(chain.label(state)).with_text(chain.label_names()[chain.label(state)]);
   return fmt::format("{:016x}", key.value());
 }
 
@@ -40,6 +42,14 @@ std::string fingerprint(const Estimator& estimator) {
   const std::string text =
       at_place(printable(estimator.rule->file()), [&] { return read_text(estimator.rule->file()); });
   return fmt::format("{} {:016x}", estimator.label, Key().with_text(text).value());
+}
+
+Value::Fields scenario_inputs(const Options& options) {
+  const auto* cost = std::get_if<Cost>(&options.score);
+  const std::string identity = cost != nullptr && !cost->identity().empty() ? " " + cost->identity() : "";
+  return {{"queries", options.queries_label},
+          {"delay", options.delay_label},
+          {"metric", traits_of(options.score).name + identity}};
 }
 
 Campaign::Campaign(const std::string& argument, const OwnCodeOptions& own_code, const Callbacks& callbacks)
@@ -124,6 +134,9 @@ std::string Campaign::inputs(std::size_t point) const {
   if (effort.variance_reduction) inputs.set({{"variance_reduction", true}});
   if (effort.method) inputs.set({{"method", method_name(*effort.method)}});
   if (effort.events) return to_json(inputs.set({{"events", *effort.events}}));
+  const bool has_unit =
+      std::holds_alternative<Cost>(options.score) || options.score == Score(AgeOfInformation());
+  if (has_unit && effort.precision_is_relative) inputs.set({{"relative", true}});
   return to_json(inputs.set({{"precision", effort.precision},
                              {"confidence", effort.confidence},
                              {"max_events", effort.max_events}}));
@@ -164,8 +177,8 @@ std::vector<CampaignRow> Campaign::rows(const Outcome& outcome) const {
   const Value result = from_json(outcome.result);
   std::size_t next = 0;
   for (const Value& stored : result.items()) {
-    for (Row& row :
-         rows_with_claims(measurement_from(stored), options.criteria(tests_), sweep.claims(within))) {
+    for (Row& row : rows_with_claims(measurement_from(stored), options.criteria(tests_, sweep.score()),
+                                     sweep.claims(within))) {
       rows.at(next).row = std::move(row);
       rows.at(next++).rates = stored["rates"];
     }

@@ -56,11 +56,13 @@ class RateSweep final : public Sweep {
         assumed_(variant.assumed_chain(*source_, callbacks)),
         pool_(std::move(pool)) {
     options = variant;
-    if (options.claims.empty()) analytic::check_dense_size(*source_);
+    if (options.claims.empty()) analytic::check_exact_size(*source_);
     Models models(*source_, assumed_ ? &*assumed_ : nullptr, callbacks);
     if (options.estimators.empty() && !options.own_estimators.empty()) {
       // The command line adds to a study, so one that lists no estimators keeps the usual ones.
-      options.estimators = chosen_estimators(Options(), models.assumed(), callbacks);
+      Options usual;
+      usual.score = options.score;
+      options.estimators = chosen_estimators(usual, models.assumed(), callbacks);
     }
     points_.emplace(options, claims, models, callbacks);
     if (!options.own_estimators.empty()) ask_own_estimators(models);
@@ -72,12 +74,11 @@ class RateSweep final : public Sweep {
     }
     common_ = object({{"command", "validate"},
                       {"chain", fingerprint(*source_)},
-                      {"assume", assumed_ ? fingerprint(*assumed_) : Value()},
-                      {"queries", options.queries_label},
-                      {"delay", options.delay_label},
-                      {"metric", traits_of(options.score).name}});
+                      {"assume", assumed_ ? fingerprint(*assumed_) : Value()}});
+    common_.set(scenario_inputs(options));
   }
 
+  [[nodiscard]] ScoreTraits score() const override { return points_->score(); }
   [[nodiscard]] std::size_t size() const override { return points_->size(); }
   [[nodiscard]] std::size_t tests(std::size_t index) const override { return points_->tests(index); }
   [[nodiscard]] std::vector<Claim> claims(std::size_t index) const override {
@@ -92,8 +93,8 @@ class RateSweep final : public Sweep {
       estimators.emplace_back(fingerprint(estimator) + (answer != answers_.end() ? answer->second : ""));
     }
     Value::List rates;
-    for (const CycleKind& kind :
-         cycle_kinds(point.scenario.policy, point.scenario.policy.is_uniform() ? 1 : source_->size())) {
+    for (const CycleKind& kind : cycle_kinds(
+             point.scenario.policy, point.scenario.policy.is_uniform() ? 1 : source_->label_count())) {
       rates.emplace_back(Value::List{kind.observed, kind.probability, kind.rate});
     }
     return Value(common_).set({{"estimators", estimators}, {"policy", rates}});

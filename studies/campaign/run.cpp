@@ -143,8 +143,12 @@ Forecast forecast_campaign(const Campaign& campaign, const std::string& folder, 
       if (listed.row && listed.row->simulated && std::isfinite(listed.row->simulated->value.half_width))
         width = std::max(width, listed.row->simulated->value.half_width);
     }
-    const double needed =
-        effort.events.value_or(std::min(effort.max_events, brief * std::pow(width / effort.precision, 2)));
+    const double unit =
+        outcome.result.empty()
+            ? 1
+            : from_json(outcome.result).items().at(0)["precision_unit"].maybe_number().value_or(1);
+    const double needed = effort.events.value_or(
+        std::min(effort.max_events, brief * std::pow(width / (unit * effort.precision), 2)));
     events += needed;
     seconds += fixed + variable * needed / brief;
   }

@@ -38,6 +38,7 @@ Value to_value(const Measurement& measurement) {
        {"note", run.note},
        {"unverified", run.unverified},
        {"outlook", Value::List{run.outlook.least_events, run.outlook.events_at_one, run.outlook.shortcut}}});
+  if (run.precision_unit != 1) stored.set({{"precision_unit", run.precision_unit}});
   return stored;
 }
 
@@ -59,6 +60,7 @@ Measurement measurement_from(const Value& stored) {
     run.stage_transitions = static_cast<std::uint64_t>(*stages);
   run.doubt = stored["doubt"].text();
   if (stored["method"].text() == method_name(sim::Method::cycles)) run.method = sim::Method::cycles;
+  run.precision_unit = stored["precision_unit"].maybe_number().value_or(1);
   run.note = stored["note"].text();
   run.unverified = stored["unverified"].text();
   if (const Value::List& outlook = stored["outlook"].items(); outlook.size() == 3) {

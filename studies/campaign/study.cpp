@@ -82,6 +82,10 @@ std::vector<std::pair<std::string, const toml::node*>> study_tables(const toml::
   return tables;
 }
 
+bool has_goal(const toml::table& table) {
+  return table.contains("budgets") || table.contains("targets") || table.contains("target");
+}
+
 std::vector<Study> read_studies(const std::string& text, const std::string& argument) {
   toml::table top;
   try {
@@ -100,8 +104,8 @@ std::vector<Study> read_studies(const std::string& text, const std::string& argu
   std::set<std::string> names;
   const auto tables = study_tables(*top.get("study"));
   const bool has_optimiser =
-      top.contains("budgets") || std::any_of(tables.begin(), tables.end(), [](const auto& entry) {
-        return entry.second->is_table() && entry.second->as_table()->contains("budgets");
+      has_goal(top) || std::any_of(tables.begin(), tables.end(), [](const auto& entry) {
+        return entry.second->is_table() && has_goal(*entry.second->as_table());
       });
   for (const auto& entry : tables) {
     const auto line = entry.second->source().begin.line;
@@ -112,7 +116,7 @@ std::vector<Study> read_studies(const std::string& text, const std::string& argu
     study.name = entry.first;
     // A study's own way of setting the query rate replaces the file's.
     if (table->contains("rates") || table->contains("state_rates") || table->contains("policy") ||
-        table->contains("budgets") || table->contains("claims")) {
+        has_goal(*table) || table->contains("claims")) {
       study.options.rates.clear();
       // Claims may be about the file's policy.
       if (!table->contains("claims")) study.options.state_rates.clear();
@@ -123,6 +127,8 @@ std::vector<Study> read_studies(const std::string& text, const std::string& argu
     if (has_optimiser &&
         (*table)["command"].value_or(top["command"].value_or(std::string("validate"))) == "validate")
       study.options.min_rate = study.options.max_rate = std::nullopt;
+    if (has_goal(*table)) study.budgets = study.targets = {};
+    study.options.score_option = "";
     read_keys(*table, false, study);
     study.place += ": study " + in_quotes(study.name);
     if (!names.insert(study.name).second)

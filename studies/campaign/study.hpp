@@ -30,7 +30,10 @@ struct Study {
   std::vector<std::string> delays{"none"};
   std::vector<SweptScalar> scalars;  ///< Of the chains' files. Every combination is run.
   std::vector<double> budgets;
+  std::vector<double> targets;
   std::vector<std::size_t> source_counts;  ///< Each uses the first so many chains.
+
+  [[nodiscard]] std::size_t goal_count() const { return budgets.size() + targets.size(); }
 };
 
 /// Every combination of the study's scalars. With none, one that is empty.

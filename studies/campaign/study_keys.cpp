@@ -83,6 +83,18 @@ void set_command(Study& study, Values values) {
   study.job = static_cast<Study::Job>(job - jobs.begin());
 }
 
+void set_targets(Study& study, Values values) {
+  study.targets.clear();
+  const std::string list = join(values, ",");
+  if (contains(list, ":")) study.targets = parse_positive_list(list);
+  for (const std::string_view item :
+       contains(list, ":") ? std::vector<std::string_view>() : split(list, ",")) {
+    Options one;
+    set_option(one, "target", item);
+    study.targets.push_back(one.target.value());
+  }
+}
+
 void set_source_counts(Study& study, Values values) {
   study.source_counts.clear();
   for (const double count : parse_positive_list(join(values, ","))) {
@@ -121,9 +133,12 @@ constexpr auto keys = std::to_array<StudyKey>({
     {"queries", [](Study& s, Values v) { s.queries = texts(v, "queries"); }},
     {"delay", [](Study& s, Values v) { s.delays = texts(v, "delay"); }},
     {"budgets", [](Study& s, Values v) { s.budgets = parse_positive_list(join(v, ",")); }},
+    {"targets", set_targets}, {"target", set_targets},
+    {"labels", [](Study& s, Values v) { set_option(s.options, "labels", join(v, ",")); }},
     {"source_counts", set_source_counts},
     {"set", set_scalars},
-    {"policy"}, {"claims"}, {"metric"}, {"assume"}, {"input_format"}, {"transpose"}, {"matrix"}, {"min_rate"}, {"max_rate"},
+    {"policy"}, {"claims"}, {"metric"}, {"cost"}, {"label"}, {"assume"},
+    {"input_format"}, {"transpose"}, {"matrix"}, {"min_rate"}, {"max_rate"},
     {"precision"}, {"events"}, {"max_events"}, {"confidence"}, {"alpha"}, {"seed"}, {"engine"}, {"method"},
     {"variance_reduction"},
 });
@@ -160,22 +175,25 @@ void check_study(const Study& study) {
     refuse("weights and source_counts need command = \"allocate\"; add it, or leave them out");
   }
   if (study.job == Study::Job::validate) {
-    if (!study.budgets.empty())
-      refuse("budgets need command = \"optimize\" or \"allocate\"; add one, or leave them out");
+    if (study.goal_count() > 0)
+      refuse("targets and budgets need command = \"optimize\" or \"allocate\"; add one, or leave them out");
     if (options.min_rate || options.max_rate)
       refuse("min_rate and max_rate bound an optimiser; add command = \"optimize\", or leave them out");
     if (!has_rates)
       refuse("the key rates is missing; write rates = \"0.1:3:30\", or give state_rates, policy or claims");
     return;
   }
-  if (study.budgets.empty()) refuse("the key budgets is missing; write budgets = \"0.1:3:30\"");
-  const Study usual;
-  if (has_rates || study.queries != usual.queries || study.delays != usual.delays ||
-      options.score != Score() || !options.assume.text.empty()) {
+  if (study.goal_count() == 0)
+    refuse("the key budgets is missing; write budgets = \"0.1:3:30\", or give targets");
+  if (!study.budgets.empty() && !study.targets.empty())
+    refuse("targets replace budgets; give only one of them");
+  if (has_rates || !options.assume.text.empty()) {
     refuse(
-        "an optimiser chooses the rates of Poisson queries for the MBF; keep rates, state_rates, policy, "
-        "claims, queries, delay, metric and assume to the studies that validate");
+        "an optimiser chooses the rates, and knows the chain; keep rates, state_rates, policy, claims and "
+        "assume to the studies that validate");
   }
+  if (study.queries.size() > 1 || study.delays.size() > 1)
+    refuse("an optimiser takes one law of queries and one delay; write a study for each");
   for (const std::size_t count : study.source_counts) {
     if (count > study.chains.size())
       refuse("source_counts asks for {} of {} chains; list more chains", count, study.chains.size());

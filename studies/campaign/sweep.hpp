@@ -24,6 +24,8 @@ class Sweep {
   virtual ~Sweep() = default;
 
   [[nodiscard]] virtual std::size_t size() const = 0;
+  /// Bound to its chains.
+  [[nodiscard]] virtual ScoreTraits score() const = 0;
   /// How many comparisons judging a point takes.
   [[nodiscard]] virtual std::size_t tests(std::size_t point) const = 0;
   /// All that a point's result depends on, the effort apart. It is the point's identity in the store.
@@ -51,9 +53,12 @@ void add_rate_sweeps(const Study& study, std::span<const NamedChain> chains, con
                      Sweeps& sweeps);
 void add_budget_sweeps(const Study& study, std::span<const NamedChain> chains, Sweeps& sweeps);
 
-/// Changes whenever a rate or a state's name does.
+/// Changes whenever a rate, a state's name or a label does.
 std::string fingerprint(const Chain& chain);
 /// The label, and for a user's own schedule a fingerprint of the file as it is now.
 std::string fingerprint(const Estimator& estimator);
+
+/// The part of a key that names the scenario.
+Value::Fields scenario_inputs(const Options& options);
 
 }  // namespace freshsim

@@ -2,9 +2,11 @@
 
 #include <algorithm>
 
+#include <utility>
 #include "analytic/estimators/design.hpp"
 #include "model/parallel.hpp"
 #include "studies/own/own_formula.hpp"
+#include "validation/spread.hpp"
 
 namespace freshsim {
 namespace {
@@ -12,10 +14,8 @@ namespace {
 /// The accuracy of the exact values, relative to the score's scale.
 constexpr double exact_accuracy = 1e-9;
 
-Scenario at_rate(const StressSetting& setting, double rate) {
-  Scenario scenario = setting.scenario;
-  scenario.policy = QueryPolicy(rate);
-  return scenario;
+Scenario at_rate(const StressSetting& setting, const Chain& chain, double rate) {
+  return setting.scenario_on(chain).with(QueryPolicy(rate));
 }
 
 /// Empty where the formula, or the estimator, does not apply to the chain.
@@ -24,7 +24,7 @@ std::optional<ClaimCheck> check_claim(const StressSetting& setting, Models& mode
   const Estimator& estimator = setting.options.estimators[k];
   if (estimator.rule->needs_tau_star() && !models.source().equilibrium().has_unique_mode())
     return std::nullopt;
-  const Scenario scenario = at_rate(setting, rate);
+  const Scenario scenario = at_rate(setting, models.chain(), rate);
   ClaimCheck check{k, rate, ask_own_formula(models, scenario, setting.options, estimator.label)};
   if (std::isnan(check.claim.value)) return std::nullopt;
   try {
@@ -39,7 +39,7 @@ std::optional<ClaimCheck> check_claim(const StressSetting& setting, Models& mode
       const CheckedSimulation run = measured(Formulas::none, &setting.options.effort).simulation.value();
       if (run.partial) throw Interrupted();
       if (run.doubt.empty() && run.unverified.empty()) check.truth = run.values[0].value;
-      chance = run.values[0].margin(setting.criteria.test_alpha);
+      chance = run.values[0].margin(setting.criteria_for(scenario).test_alpha);
     }
     check.tolerance = chance + check.claim.rounding +
                       exact_accuracy * std::abs(traits_of(scenario.score).scale(check.truth));
@@ -52,13 +52,16 @@ std::optional<ClaimCheck> check_claim(const StressSetting& setting, Models& mode
 /// Simulates afresh, with another seed, and finely enough to tell the claim from the truth.
 void confirm(const StressSetting& setting, Counterexample& found, const Callbacks& callbacks) {
   ++found.effort.seed;
-  found.effort.precision = std::min(found.effort.precision, found.check.gap() / 8);
+
   Models models(found.smallest.chain, nullptr, callbacks);
-  const Measurement measured =
-      measure(models, {&setting.options.estimators[found.check.estimator], 1},
-              at_rate(setting, found.smallest.rate), Formulas::none, &found.effort, callbacks);
+  const Scenario scenario = at_rate(setting, found.smallest.chain, found.smallest.rate);
+  if (std::exchange(found.effort.precision_is_relative, false))
+    found.effort.precision *= spread_of(models, scenario);
+  found.effort.precision = std::min(found.effort.precision, found.check.gap() / 8);
+  const Measurement measured = measure(models, {&setting.options.estimators[found.check.estimator], 1},
+                                       scenario, Formulas::none, &found.effort, callbacks);
   if (measured.simulation->partial) throw Interrupted();
-  const Row row = rows_of(measured, setting.criteria, {&found.check.claim, 1}).front();
+  const Row row = rows_of(measured, setting.criteria_for(scenario), {&found.check.claim, 1}).front();
   found.simulated = row.simulated->value;
   found.confirmed = row.is(Verdict::disagree);
 }
@@ -102,9 +105,13 @@ std::vector<FamilyTally> survey_families(const StressSetting& setting, const Cal
                                      FormulaTrial{.undecided = true});
     try {
       for_each_in_parallel(trials.size(), [&](std::size_t index) {
-        const Member member{family, std::min<State>(setting.member(index).states, 8),
+        const Member member{family,
+                            setting.options.fewest_states == setting.options.most_states &&
+                                    (!setting.may_drop_states() || !setting.options.read.labels.empty())
+                                ? setting.options.most_states
+                                : std::min<State>(setting.member(index).states, 8),
                             setting.options.effort.seed, index};
-        trials[index] = try_formula(setting, make_member(member), callbacks);
+        trials[index] = try_formula(setting, setting.draw(member), callbacks);
       });
     } catch (const Interrupted&) {
       throw;
@@ -133,7 +140,7 @@ std::optional<Counterexample> clearest_failure(const StressSetting& setting, con
   }
   if (clearest == nullptr) return std::nullopt;
   const Member member = setting.member(found_at);
-  return Counterexample{member, {make_member(member), clearest->rate}, *clearest, setting.options.effort};
+  return Counterexample{member, {setting.draw(member), clearest->rate}, *clearest, setting.options.effort};
 }
 
 void shrink_and_confirm(const StressSetting& setting, Counterexample& found, const Callbacks& callbacks) {
@@ -141,7 +148,8 @@ void shrink_and_confirm(const StressSetting& setting, Counterexample& found, con
   const ClaimCheck first = found.check;
   // The error may fall, but not below what a short simulation shows, nor to near what rounding or chance
   // explains. One that starts out smaller may fall to a quarter.
-  const double scale = std::abs(traits_of(setting.scenario.score).scale(first.truth));
+  const double scale =
+      std::abs(traits_of(setting.scenario_on(found.smallest.chain).score).scale(first.truth));
   const double least_gap = std::min(first.gap() / 4, 1e-3 * scale);
   const double clearance = std::clamp(first.gap() / first.tolerance / 4, 1.0, first.is_exact ? 1e3 : 2.0);
   const auto still_fails = [&](const Case& smaller) {
@@ -152,7 +160,8 @@ void shrink_and_confirm(const StressSetting& setting, Counterexample& found, con
     found.check = *check;
     return true;
   };
-  shrink(found.smallest, still_fails, {true, first.is_exact ? 64.0 : 2000.0}, callbacks);
+  shrink(found.smallest, still_fails, {true, setting.may_drop_states(), first.is_exact ? 64.0 : 2000.0},
+         callbacks);
   confirm(setting, found, quiet);
 }
 

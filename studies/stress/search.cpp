@@ -16,17 +16,22 @@ constexpr std::size_t most_evaluations = 2000;
 class Climber {
  public:
   Climber(const Chain& start, const Objective& objective, RateBounds bounds)
-      : objective_(&objective), bounds_(bounds), size_(start.size()), edges_(start.transitions()) {
+      : start_(&start),
+        objective_(&objective),
+        bounds_(bounds),
+        size_(start.size()),
+        edges_(start.transitions()) {
     for (Transition& edge : edges_) edge.rate = bounded(edge.rate);
     value_ = evaluate(edges_);
   }
 
   [[nodiscard]] double value() const { return value_; }
-  [[nodiscard]] Chain chain() const { return Chain(RateGraph(size_, edges_)); }
+  [[nodiscard]] Chain chain() const { return start_->with_rates(edges_); }
 
   void climb() {
     for (const double factor : {4.0, 2.0, 1.4, 1.15, 1.05}) {
-      for (double before = -INFINITY; value_ > before + 1e-6 && evaluations_ < most_evaluations;) {
+      for (double before = -INFINITY;
+           value_ > before + 1e-5 * std::abs(value_) && evaluations_ < most_evaluations;) {
         before = value_;
         scale_edges(factor);
         drop_edges(value_);
@@ -50,9 +55,9 @@ class Climber {
   [[nodiscard]] double bounded(double rate) const { return std::clamp(rate, bounds_.low, bounds_.high); }
 
   double evaluate(std::span<const Transition> edges) {
-    RateGraph graph(size_, edges);
+    const RateGraph graph(size_, edges);
     if (graph.closed_classes().front().size() != size_ || ++evaluations_ > most_evaluations) return -INFINITY;
-    const double value = (*objective_)(Chain(std::move(graph)));
+    const double value = (*objective_)(start_->with_rates(edges));
     return std::isnan(value) ? -INFINITY : value;
   }
 
@@ -96,6 +101,7 @@ class Climber {
     }
   }
 
+  const Chain* start_;
   const Objective* objective_;
   RateBounds bounds_;
   State size_;

@@ -46,7 +46,7 @@ class Shrinker {
   void run() {
     for (std::size_t before = SIZE_MAX; before != steps_ && has_budget();) {
       before = steps_;
-      drop_states();
+      if (effort_.may_drop_states) drop_states();
       drop_edges();
       if (effort_.may_change_rate) round_query_rate();
       round_rates();
@@ -59,11 +59,14 @@ class Shrinker {
  private:
   [[nodiscard]] bool has_budget() const { return spent_ < 4e5; }
 
-  bool attempt(RateGraph graph, double rate) {
+  /// `labels` are those of the states that are left, if some have gone.
+  bool attempt(RateGraph graph, double rate, const std::vector<std::string>& labels = {}) {
     if (!has_budget() || graph.closed_classes().front().size() != graph.size()) return false;
     spent_ += std::max(effort_.least_cost, std::pow(graph.size(), 2));
     try {
-      Case smaller{Chain(std::move(graph)), rate};
+      Case smaller{labels.empty() ? best.chain.with_rates(graph.transitions())
+                                  : best.chain.with_states(std::move(graph), labels),
+                   rate};
       if (!still_fails_(smaller)) return false;
       best = std::move(smaller);
       ++steps_;
@@ -86,7 +89,11 @@ class Shrinker {
         const auto drop = [&](bool bridged) {
           RateGraph graph = best.chain;
           for (State k = 0; k < block; ++k) graph = without_state(graph, first, bridged);
-          return attempt(std::move(graph), best.rate);
+          std::vector<std::string> labels = best.chain.labels_by_state();
+          labels.erase(labels.begin() + first, labels.begin() + first + block);
+          const bool has_two =
+              std::adjacent_find(labels.begin(), labels.end(), std::not_equal_to()) != labels.end();
+          return has_two && attempt(std::move(graph), best.rate, labels);
         };
         if (!drop(false) && !drop(true)) first += block;
       }

@@ -14,6 +14,7 @@ struct Case {
 
 struct ShrinkEffort {
   bool may_change_rate;
+  bool may_drop_states = true;
   /// A try costs the square of its states, or this if it is more. Shrinking stops at a total of 400,000.
   double least_cost = 64;
 };

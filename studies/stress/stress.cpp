@@ -22,11 +22,11 @@ UnderNoise by_noise(const StressSetting& setting, const Trials& trials, std::siz
       if (!trial || level >= trial->over_me_by_noise.size() || std::isnan(trial->over_me_by_noise[level][k]))
         continue;
       sum += trial->over_me_by_noise[level][k];
-      losses += trial->over_me_by_noise[level][k] < -1e-9 ? 1 : 0;
+      losses += trial->over_me_by_noise[level][k] < 0 ? 1 : 0;
       ++count;
     }
     const double mean = sum / count;
-    if (!result.falls_behind_at && mean < -1e-9) {
+    if (!result.falls_behind_at && mean < 0) {
       const double before = level == 0 ? 0 : std::max(0.0, result.levels.back().mean_over_me);
       result.falls_behind_at =
           level == 0 ? 0
@@ -47,7 +47,7 @@ Trials run_trials(const StressSetting& setting, const Callbacks& callbacks) {
     for_each_in_parallel(trials.size(), [&](std::size_t index) {
       const Member member = setting.member(index);
       trials[index] = at_place(member.name(), [&] {
-        const Chain chain = make_member(member);
+        const Chain chain = setting.draw(member);
         const FormulaTrial formula =
             setting.options.own_formula ? try_formula(setting, chain, callbacks) : FormulaTrial();
         Trial trial = run_trial(setting, chain, callbacks);
@@ -112,7 +112,7 @@ SearchResult search_worst(const StressSetting& setting, std::size_t estimator,
   const Options& options = setting.options;
   std::vector<Chain> starts;
   for (const std::size_t index : ranking.first(std::min<std::size_t>(ranking.size(), 4)))
-    starts.push_back(make_member(setting.member(index)));
+    starts.push_back(setting.draw(setting.member(index)));
   const Objective regret = [&](const Chain& chain) {
     return exact_regret(setting, chain, options.estimators[estimator], callbacks);
   };
@@ -132,8 +132,8 @@ SearchResult shrink_worst(const StressSetting& setting, std::size_t estimator, c
   };
   // A table is written for its states, so it is no news that it refuses a chain with fewer.
   const bool is_table = !setting.options.estimators[estimator].rule->file().empty();
-  const Chain smallest = shrink({chain, setting.options.rates[0]}, still_loses, {false},
-                                is_table ? callbacks.silent() : callbacks)
+  const Chain smallest = shrink({chain, setting.options.rates[0]}, still_loses,
+                                {false, setting.may_drop_states()}, is_table ? callbacks.silent() : callbacks)
                              .chain;
   return {smallest, kept, run_trial(setting, smallest, callbacks)};
 }

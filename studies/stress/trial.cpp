@@ -5,6 +5,7 @@
 #include "analytic/estimators/design.hpp"
 #include "analytic/formulas/exact.hpp"
 #include "analytic/markov/spectrum.hpp"
+#include "io/chains/labelling.hpp"
 #include "model/strings.hpp"
 #include "sim/path_run.hpp"
 #include "studies/own/own_estimator.hpp"
@@ -12,15 +13,17 @@
 namespace freshsim {
 namespace {
 
-constexpr double tolerance = 1e-9;
-
 Options with_stress_defaults(Options options) {
   options.estimators = given_estimators(options);
   options.own_estimators.clear();
-  if (options.estimators.empty()) options.estimators = default_estimators();
+  if (options.estimators.empty()) options.estimators = default_estimators(options.score);
   if (options.rates.empty()) options.rates = {0.3};
   if (options.rates.size() > 1) refuse("--rate: a stress test takes one rate; run it once for each");
   if (!options.precision_given) options.effort.precision = traits_of(options.score).has_memory ? 1e-2 : 1e-3;
+  // The exact value judges a formula, and the simulation only guards that value.
+  if (!options.precision_given && options.own_formula &&
+      analytic::has_formula(options.scenario(QueryPolicy(options.rates[0]))))
+    options.effort.precision = std::max(options.effort.precision, 3e-3);
   if (!options.max_events_given) options.effort.max_events = 2e8;
   if (options.out.empty()) options.out = "stress-" + options.family;
   return options;
@@ -48,27 +51,32 @@ double exact_value(analytic::Analysis& source, const Scenario& scenario, const s
   return exact_value(source, scenario, plan_if_possible(source, parse_estimator(spec), scenario));
 }
 
-void add_curves(const StressSetting& setting, analytic::Analysis& source, double me, double map,
-                Trial& trial) {
-  const Scenario& scenario = setting.scenario;
-  if (exact_value(source, scenario, "tau") < me - tolerance)
+void add_curves(const StressSetting& setting, const Scenario& scenario, analytic::Analysis& source, double me,
+                double best, Trial& trial) {
+  const ScoreTraits score = traits_of(scenario.score);
+  if (scenario.score == Score() && exact_value(source, scenario, "tau") < me - trial.tolerance)
     trial.violations.emplace_back("Theorem 3 fails: tau is below me");
   for (std::uint32_t stages = 1; stages <= StressSetting::most_stages; ++stages) {
-    trial.stage_regrets.push_back(map - exact_value(source, scenario, fmt::format("pmap:stages={}", stages)));
-    if (trial.stage_regrets.back() < -tolerance)
-      trial.violations.push_back(fmt::format("pmap:stages={} beats map", stages));
+    trial.stage_regrets.push_back(
+        score.lead(best, exact_value(source, scenario, fmt::format("pmap:stages={}", stages))));
+    if (!score.has_memory && trial.stage_regrets.back() < -trial.tolerance)
+      trial.violations.push_back(fmt::format("pmap:stages={} beats {}", stages, setting.standard));
   }
   for (std::size_t level = 0; setting.options.mismatch && level < StressSetting::mismatch_levels; ++level) {
     const Chain assumed = mistaken(setting, source.chain(), level);
     analytic::Analysis model(assumed, source.callbacks());
     std::vector<double>& leads = trial.over_me_by_noise.emplace_back();
-    for (const Estimator& estimator : setting.options.estimators)
-      leads.push_back(exact_value(source, scenario, plan_if_possible(model, estimator, scenario)) - me);
+    for (const Estimator& estimator : setting.options.estimators) {
+      const double lead =
+          score.lead(exact_value(source, scenario, plan_if_possible(model, estimator, scenario)), me);
+      leads.push_back(std::abs(lead) < trial.tolerance ? 0 : lead);
+    }
   }
 }
 
 void fill_trial(const StressSetting& setting, const Chain& chain, const Callbacks& callbacks, Trial& trial) {
-  const Scenario& scenario = setting.scenario;
+  const Scenario scenario = setting.scenario_on(chain);
+  const Criteria criteria = setting.criteria_for(scenario);
   const std::optional<Chain> assumed =
       setting.options.mismatch ? std::optional(mistaken(setting, chain)) : std::nullopt;
   Models models(chain, assumed ? &*assumed : nullptr, callbacks);
@@ -76,8 +84,9 @@ void fill_trial(const StressSetting& setting, const Chain& chain, const Callback
   trial.oscillation = analytic::find_spectrum(chain).oscillation;
 
   // The first two plans are the yardsticks.
-  Measurement measured{{"me", "map"}, scenario.policy.rate(0)};
-  std::vector<Plan> plans{Hold{}, analytic::design(models.source(), parse_estimator("map"), scenario)};
+  Measurement measured{{"me", setting.standard}, scenario.policy.rate(0)};
+  std::vector<Plan> plans{Hold{},
+                          analytic::design(models.source(), parse_estimator(setting.standard), scenario)};
   std::vector<std::optional<std::size_t>> places;
   for (const Estimator& estimator : setting.options.estimators) {
     const std::optional<Plan> plan = plan_if_possible(models.assumed(), estimator, scenario);
@@ -94,11 +103,11 @@ void fill_trial(const StressSetting& setting, const Chain& chain, const Callback
   trial.method = run.method;
   trial.note = run.note;
   if (run.partial) throw Interrupted();
-  const std::vector<Row> rows = rows_of(measured, setting.criteria);
+  const std::vector<Row> rows = rows_of(measured, criteria);
   for (std::size_t k = 0; k < rows.size(); ++k) {
     if (rows[k].is(Verdict::disagree))
       trial.violations.push_back(measured.estimators[k] + ": " + rows[k].reason);
-    if (trial.unsettled.empty()) trial.unsettled = setting.criteria.caveat_of(run, run.values[k]).reason;
+    if (trial.unsettled.empty()) trial.unsettled = criteria.caveat_of(run, run.values[k]).reason;
   }
   if (!setting.has_formula && !run.doubt.empty()) return;
 
@@ -106,34 +115,46 @@ void fill_trial(const StressSetting& setting, const Chain& chain, const Callback
   const auto value = [&](std::size_t k) {
     return setting.has_formula ? measured.exact[k].value_or(NAN) : run.values[k].value;
   };
+  for (std::size_t k = 0; k < plans.size(); ++k) {
+    if (std::isnan(value(k)))
+      throw AccuracyError("the exact value is out of reach on this chain; raise --rate");
+  }
+  const double tolerance = trial.tolerance *= traits.scale(value(0));
   for (const auto& place : places) {
     trial.scores.emplace_back();
     if (!place) continue;
     const double over_me = traits.lead(value(*place), value(0));
     const double noise = setting.has_formula
                              ? tolerance
-                             : run.gains[*place].half_width(setting.criteria.confidence) * value(0);
-    trial.scores.back() = {value(*place), traits.lead(value(1), value(*place)), over_me, over_me < -noise};
-    if (setting.has_formula && trial.scores.back()->regret < -tolerance)
-      trial.violations.push_back(measured.estimators[*place] + " beats map");
+                             : run.gains[*place].half_width(criteria.confidence) * std::abs(value(0));
+    double regret = traits.lead(value(1), value(*place));
+    // No estimator is best for the AoII, so one may well beat the standard there.
+    if (setting.has_formula && !traits.has_memory) {
+      if (regret < -tolerance)
+        trial.violations.push_back(measured.estimators[*place] + " beats " + setting.standard);
+      if (regret < 0 && regret >= -tolerance) regret = 0;
+    }
+    trial.scores.back() = {value(*place), regret, over_me, over_me < -noise};
   }
-  if (setting.has_formula) add_curves(setting, models.source(), value(0), value(1), trial);
+  if (setting.has_formula) add_curves(setting, scenario, models.source(), value(0), value(1), trial);
 }
 
 }  // namespace
 
 StressSetting::StressSetting(const Options& given)
     : options(with_stress_defaults(given)),
-      scenario(options.scenario(QueryPolicy(options.rates[0]))),
-      criteria(options.criteria(comparisons(options))),
-      has_formula(!traits_of(options.score).has_memory &&
-                  analytic::age_law(options.rates[0], options.sampling, options.channel).is_exact) {
-  scenario.check_fits(make_member(member(0)));
+      standard(std::holds_alternative<Cost>(options.score) ? "bayes" : "map"),
+      has_formula(analytic::has_formula(options.scenario(QueryPolicy(options.rates[0])))) {
+  if (options.fewest_states != options.most_states && (!options.read.labels.empty() || !options.cost.empty()))
+    refuse("--labels and --cost are written for one size of chain; give it, as in --states 4");
+  const Chain first = draw(member(0));
+  const Scenario scenario = scenario_on(first);
+  scenario.check_fits(first);
   sim::choose_engine(scenario, options.effort);
   if (!has_formula && (options.search || options.mismatch)) {
     refuse(
-        "--search and --mismatch need exact values, and none exist for the AoII or for gamma gaps with "
-        "exponential delays; leave them out");
+        "--search and --mismatch need exact values, and no formula gives them in this setting; leave them "
+        "out");
   }
   if (options.own_formula && options.mismatch)
     refuse(
@@ -150,6 +171,20 @@ Member StressSetting::member(std::size_t index) const {
   const State sizes = options.most_states - options.fewest_states + 1;
   return {options.family, static_cast<State>(options.fewest_states + index % sizes), options.effort.seed,
           index, options.strength};
+}
+
+Chain StressSetting::draw(const Member& drawn) const {
+  Chain chain = make_member(drawn);
+  apply_labels(chain, {}, options.read, options.folder);
+  return chain;
+}
+
+Scenario StressSetting::scenario_on(const Chain& chain) const {
+  return options.scenario_on(chain, QueryPolicy(options.rates[0]));
+}
+
+Criteria StressSetting::criteria_for(const Scenario& scenario) const {
+  return options.criteria(comparisons(options), traits_of(scenario.score));
 }
 
 double StressSetting::noise(std::size_t level) const {
@@ -174,8 +209,10 @@ double exact_regret(const StressSetting& setting, const Chain& chain, const Esti
                     const Callbacks& callbacks) {
   analytic::Analysis source(chain, callbacks.silent());
   try {
-    return exact_value(source, setting.scenario, "map") -
-           exact_value(source, setting.scenario, plan_if_possible(source, estimator, setting.scenario));
+    const Scenario scenario = setting.scenario_on(chain);
+    return traits_of(scenario.score)
+        .lead(exact_value(source, scenario, setting.standard),
+              exact_value(source, scenario, plan_if_possible(source, estimator, scenario)));
   } catch (const AccuracyError&) {
     return NAN;
   }

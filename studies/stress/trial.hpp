@@ -14,13 +14,19 @@ struct StressSetting {
   /// Fills in the defaults, and refuses what makes no sense.
   explicit StressSetting(const Options& given);
   [[nodiscard]] Member member(std::size_t index) const;
+  /// The member with the user's labels.
+  [[nodiscard]] Chain draw(const Member& drawn) const;
+  /// At the setting's rate, with the score bound to the chain.
+  [[nodiscard]] Scenario scenario_on(const Chain& chain) const;
+  [[nodiscard]] Criteria criteria_for(const Scenario& scenario) const;
+  /// A cost matrix is written for so many states.
+  [[nodiscard]] bool may_drop_states() const { return options.cost.empty(); }
   /// The noise at each level, from an eighth of `--mismatch` to all of it.
   [[nodiscard]] double noise(std::size_t level) const;
 
   Options options;
-  Scenario scenario;
-  Criteria criteria;
-  bool has_formula;                   ///< For `map`. Without one, regrets are simulated.
+  std::string standard;               ///< The estimator that regret is measured against.
+  bool has_formula;                   ///< Without one, regrets are simulated.
   std::vector<double> formula_rates;  ///< At which the user's formula is tried.
 };
 
@@ -48,10 +54,11 @@ struct FormulaTrial {
 struct Trial {
   struct Standing {
     double value;
-    double regret;  ///< Behind `map` built on the true chain.
-    double over_me;
+    double regret;   ///< Behind the standard, built on the true chain.
+    double over_me;  ///< Positive if it is better.
     bool loses_to_me;
   };
+  double tolerance = 1e-9;  ///< Of an exact value.
   double irreversibility = NAN;
   double oscillation = NAN;
   std::vector<std::optional<Standing>> scores;  ///< For each estimator; empty if the chain lacks its tau*.
