@@ -41,6 +41,11 @@ Value engine_field(const Options& options, std::span<const Row> rows) {
   return object({{"engine", no_paths ? "reference" : options.engine_name()}});
 }
 
+Value::Fields score_fields(const ScoreTraits& score) {
+  return {
+      {"metric", score.name}, {"metric_title", score.title}, {"higher_is_better", score.higher_is_better}};
+}
+
 const std::vector<Command>& commands() {
   static const std::vector<Command> table{
 #define FRESHSIM_COMMAND(name) name##_command(),

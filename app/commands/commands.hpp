@@ -22,12 +22,13 @@ struct Command {
 std::vector<std::string_view> listed(std::initializer_list<std::string_view> groups);
 
 namespace option_groups {
-constexpr std::string_view reading = "input-format transpose matrix set";
-constexpr std::string_view monitoring = "estimator rate state-rates policy queries delay metric assume";
+constexpr std::string_view reading = "input-format transpose matrix set labels label";
+constexpr std::string_view monitoring = "estimator rate state-rates policy assume";
+constexpr std::string_view scenario = "queries delay metric cost";
 constexpr std::string_view own_estimators = "estimator-command answer-timeout";
 constexpr std::string_view effort =
     "precision events max-events confidence seed engine method variance-reduction";
-constexpr std::string_view budgeting = "budget estimator min-rate max-rate";
+constexpr std::string_view budgeting = "budget target estimator min-rate max-rate";
 }  // namespace option_groups
 
 const std::vector<Command>& commands();
@@ -39,6 +40,9 @@ void apply_option(const Command& command, Options& options, std::string_view nam
 
 /// Runs a command on the threads asked for, and adds `schema`, `command` and `run` to its document.
 Report run_command(const Command& command, const Request& request);
+
+/// `metric`, and which way is better.
+Value::Fields score_fields(const ScoreTraits& score);
 
 /// The field `run` of a document whose rows these are.
 Value engine_field(const Options& options, std::span<const Row> rows = {});
