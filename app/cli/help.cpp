@@ -92,7 +92,7 @@ _freshsim() {{
     -e | --estimator) choices="{}" ;;
     --format) choices="table csv json" ;;
     --engine) choices="vector reference" ;;
-    --metric) choices="mbf aoii" ;;
+    --metric) choices="mbf aoii mse mae close:within= fws aoi" ;;
   esac
   [[ $word == -* ]] && choices=$options
   ((COMP_CWORD == 1)) && choices="{}--help --version"

@@ -45,12 +45,15 @@ std::optional<std::string> replay_options(const Options& options, const Estimato
                                           const std::string& others, double rate, const sim::Effort& effort) {
   const OwnCode* code = code_of(estimator);
   if (code != nullptr && !code->is_program()) return std::nullopt;
-  std::string text = fmt::format("{} {}{} --rate {} --precision {} --seed {}",
-                                 code != nullptr ? "--estimator-command" : "-e", shell_word(estimator.label),
-                                 others, rate, effort.precision, effort.seed);
-  if (options.sampling != Sampling()) text += " --queries " + shell_word(options.queries_label);
-  if (options.channel != Channel()) text += " --delay " + shell_word(options.delay_label);
-  if (options.score != Score()) text += " --metric " + shell_word(traits_of(options.score).name);
+  const bool has_unit =
+      std::holds_alternative<Cost>(options.score) || options.score == Score(AgeOfInformation());
+  std::string text =
+      fmt::format("{} {}{} --rate {} {} --seed {}", code != nullptr ? "--estimator-command" : "-e",
+                  shell_word(estimator.label), others, rate,
+                  has_unit && effort.precision_is_relative ? "--events 1e7"
+                                                           : fmt::format("--precision {}", effort.precision),
+                  effort.seed);
+  text += options.scenario_words();
   if (effort.method) text += fmt::format(" --method {}", method_name(*effort.method));
   if (options.answer_seconds != OwnCodeOptions().answer_seconds)
     text += fmt::format(" --answer-timeout {}", options.answer_seconds);
@@ -90,7 +93,9 @@ class Stress {
                              {"results", results},
                              {"stages", stages},
                              {"problems", problems_}});
-    document.set(formula);
+    document.set(score_fields(traits_of(options.score)))
+        .set({{"regret_against", setting_.standard}})
+        .set(formula);
     const bool refuted = violations_ > 0 || !document["counterexample"].is_null();
     Status status = !whole_ ? Status::interrupted : refuted ? Status::disagreement : Status::done;
     if (!write_stress_report(setting_, trials_, document, shrunk_, *outputs_, callbacks_))
@@ -133,7 +138,10 @@ class Stress {
     shrunk_.emplace(path, chain);
     // The exact value refutes a claim however short the run, so the replay need not be a long one.
     sim::Effort effort = found.effort;
-    if (found.check.is_exact && !found.confirmed) effort.precision = options.effort.precision;
+    if (found.check.is_exact && !found.confirmed) {
+      effort = options.effort;
+      effort.seed = found.effort.seed;
+    }
     const auto words = replay_options(
         options, estimator, " --formula-command " + shell_word(options.own_formula->label()), rate, effort);
     return object({{"chain", path},
@@ -186,8 +194,8 @@ class Stress {
     const std::string name = fmt::format("{}-{}-{}", prefix, k + 1, slug(label));
     const std::string stem = outputs_->path(name);
     outputs_->write(name + ".json", write_chain(chain));
-    // Under --assume, `map` is misled too, and `me` is the yardstick.
-    const std::string yardstick = options.mismatch ? "me" : "map";
+    // Under --assume, the standard is misled too, and `me` is the yardstick.
+    const std::string yardstick = options.mismatch ? "me" : setting_.standard;
     const auto words =
         replay_options(options, options.estimators[k], label == yardstick ? "" : " -e " + yardstick,
                        options.rates[0], options.effort);
@@ -224,18 +232,20 @@ class Stress {
     if (summary.under_noise) row.set(fields_of(*summary.under_noise));
     if (summary.ranking.empty()) return row;
     const Member worst = setting_.member(summary.ranking.front());
-    row.set({{"worst_member", worst.name()}}).set(saved(make_member(worst), k, "worst"));
-    if (options.estimators[k].rule->is_optimal() || !setting_.has_formula || options.mismatch) return row;
+    row.set({{"worst_member", worst.name()}}).set(saved(setting_.draw(worst), k, "worst"));
+    if (options.estimators[k].rule->is_optimal(options.score) || !setting_.has_formula || options.mismatch)
+      return row;
 
     unless_interrupted([&] {
-      SearchResult found{make_member(worst), summary.regrets.worst, {}};
+      SearchResult found{setting_.draw(worst), summary.regrets.worst, {}};
       if (options.search) {
         found = search_worst(setting_, k, summary.ranking, callbacks_);
         const Value::List bounds{options.search_low, options.search_high};
         row.set({{"search", save_found(found, k, "searched").set({{"rate_bounds", bounds}})}});
       }
       // A regret near the accuracy of the exact values explains nothing.
-      if (!(found.regret > 1e-6 * traits_of(options.score).scale(found.regret))) return;
+      if (!(found.regret > 1e-6 * traits_of(setting_.scenario_on(found.chain).score).scale(found.regret)))
+        return;
       const SearchResult smallest = shrink_worst(setting_, k, found.chain, found.regret, callbacks_);
       row.set({{"smallest",
                 save_found(smallest, k, "smallest").set({{"transitions", edges_text(smallest.chain)}})}});
@@ -287,7 +297,7 @@ std::string formula_text(const Value& document) {
 std::string found_text(const char* how, const Value& found) {
   if (found.is_null()) return "";
   const std::string& edges = found["transitions"].text();
-  return fmt::format("  {}: regret {:.5f} with {} states and {} edges{}; simulation: {}\n  {}\n", how,
+  return fmt::format("  {}: regret {:.4g} with {} states and {} edges{}; simulation: {}\n  {}\n", how,
                      found["worst_regret"].number(), brief(found["states"]), brief(found["edges"]),
                      edges.empty() ? "" : " (" + edges + ")", brief(found["verdict"]),
                      brief(found["replay"]));
@@ -299,7 +309,10 @@ std::string print_stress(const Value& document) {
   std::string replays;
   for (const Value& row : rows) {
     const auto regret = [&](const char* field) {
-      return row[field].is_null() ? "-" : fmt::format("{:.5f}", row[field].number());
+      return row[field].is_null()
+                 ? "-"
+                 : fmt::format(fmt::runtime(document["metric"].text() == "mbf" ? "{:.5f}" : "{:.4g}"),
+                               row[field].number());
     };
     table.rows.push_back({brief(row["estimator"]), brief(row["chains"]), brief(row["no_tau_star"]),
                           regret("mean_regret"), regret("median_regret"), regret("p90_regret"),
@@ -316,12 +329,14 @@ std::string print_stress(const Value& document) {
   }
   text += formula_text(document);
   return text + fmt::format(
-                    "\n{} chains, {} violations, {} unsettled{}; {} regrets; {} engine; {:.1f} s\nReport: "
+                    "\n{} chains, {} violations, {} unsettled{}; {} regrets against {}; {} engine; {:.1f} "
+                    "s\nReport: "
                     "{}/report.html\n",
                     brief(document["chains"]), brief(document["violations"]), brief(document["unsettled"]),
                     document["partial"].is_true() ? ", interrupted" : "",
-                    document["exact"].is_true() ? "exact" : "simulated", brief(document["run"]["engine"]),
-                    document["run"]["seconds"].number(), brief(document["out"]));
+                    document["exact"].is_true() ? "exact" : "simulated", brief(document["regret_against"]),
+                    brief(document["run"]["engine"]), document["run"]["seconds"].number(),
+                    brief(document["out"]));
 }
 
 }  // namespace
@@ -330,9 +345,9 @@ Command stress_command() {
   return {"stress",
           "",
           "Try estimators on a family of chains, and find where they break",
-          listed({"family states chains strength estimator rate queries delay metric mismatch search "
+          listed({"family states chains strength estimator rate labels mismatch search "
                   "search-rates out formula-command",
-                  option_groups::own_estimators, option_groups::effort, "alpha"}),
+                  option_groups::scenario, option_groups::own_estimators, option_groups::effort, "alpha"}),
           {"--family ring --states 3:8 --chains 50 -e me -e pmap:stages=2 --rate 0.3 --out found"},
           run_stress,
           print_stress};

@@ -5,6 +5,7 @@
 #include "app/report/terminal.hpp"
 #include "io/text/state_index.hpp"
 #include "model/limits.hpp"
+#include "model/match.hpp"
 #include "sim/path_run.hpp"
 #include "sim/reference/path.hpp"
 #include "studies/options/points.hpp"
@@ -20,10 +21,11 @@ class Timeline {
  public:
   Timeline(const Chain& chain, std::span<const Estimator> estimators) {
     for (const Estimator& estimator : estimators.first(std::min<std::size_t>(estimators.size(), 6))) {
-      Plot& plot = figure.plots.emplace_back(Plot{estimator.label, "time", "state"});
+      Plot& plot =
+          figure.plots.emplace_back(Plot{estimator.label, "time", chain.has_labels() ? "label" : "state"});
       plot.series = {
           {"source", Series::steps, 0}, {"estimate", Series::steps, 1}, {"query", Series::dots, 2}};
-      if (chain.size() <= 16) plot.y_names = chain.names();
+      if (chain.label_count() <= 16) plot.y_names = chain.label_names();
     }
     figure.stacked = true;
   }
@@ -32,7 +34,7 @@ class Timeline {
     const auto time = static_cast<double>(path.now());
     for (std::size_t k = 0; k < figure.plots.size(); ++k) {
       std::vector<Series>& series = figure.plots[k].series;
-      series[0].points.push_back({time, path.source() + 1.0});
+      series[0].points.push_back({time, path.label() + 1.0});
       series[1].points.push_back({time, path.trackers()[k].estimate + 1.08});  // Lifted, so that both show.
       if (query) series[2].points.push_back(series[0].points.back());
     }
@@ -40,6 +42,17 @@ class Timeline {
 
   Figure figure;
 };
+
+double score_now(const Score& score, sim::Path& path, std::size_t plan) {
+  const sim::Tracker& tracker = path.trackers()[plan];
+  const bool right = tracker.estimate == path.label();
+  return match(
+      score, [&](Freshness) { return right ? 1.0 : 0.0; },
+      [&](Aoii) { return right ? 0 : tracker.wrong_for; },
+      [&](const Cost& cost) { return cost(path.label(), tracker.estimate); },
+      [&](FreshWhenSampled) { return path.is_unchanged() ? 1.0 : 0.0; },
+      [&](AgeOfInformation) { return path.age(); });
+}
 
 Report run_trace(const Request& request) {
   const Options& options = request.options;
@@ -57,27 +70,26 @@ Report run_trace(const Request& request) {
   const Point point = points[0];
   const std::vector<Plan> plans = models.design(point.estimators, point.scenario);
   const sim::System system{chain, point.scenario, plans};
-  const State start =
-      options.start.empty() ? 0 : at_place("--start", [&] { return StateIndex(chain).at(options.start); });
+  const State start = options.start.empty() ? 0 : at_place("--start", [&] {
+    return StateIndex(chain.names(), "state").at(options.start);
+  });
   auto draws = sim::seeded_draws(sim::stream_key(system, options.effort.seed), plans);
-  const std::size_t kind = sim::drawn_kind(point.scenario.policy, start, draws->uniform());
+  const std::size_t kind = sim::drawn_kind(point.scenario.policy, chain.label(start), draws->uniform());
   sim::Path path(system, start, kind, std::move(draws));
 
   Report report;
   Value::List rows;
   Timeline timeline(chain, point.estimators);
   const auto record = [&](const char* event, bool query) {
-    Value row = object({{"time", static_cast<double>(path.now())},
-                        {"event", event},
-                        {"source", chain.name(path.source())},
-                        {"sample", chain.name(path.sample())},
-                        {"age", path.age()}});
+    Value row = object(
+        {{"time", static_cast<double>(path.now())}, {"event", event}, {"source", chain.name(path.source())}});
+    if (chain.has_labels()) row.set({{"label", chain.label_names()[path.label()]}});
+    row.set({{"sample", chain.label_names()[path.sample()]}, {"age", path.age()}});
     for (std::size_t k = 0; k < plans.size(); ++k) {
       const std::string& label = point.estimators[k].label;
-      row.set({{label, chain.name(path.trackers()[k].estimate)}});
-      if (traits_of(options.score).has_memory)
-        row.set({{"aoii " + label,
-                  path.trackers()[k].estimate == path.source() ? 0 : path.trackers()[k].wrong_for}});
+      row.set({{label, chain.label_names()[path.trackers()[k].estimate]}});
+      if (options.score != Score())
+        row.set({{points.score().name + " " + label, score_now(point.scenario.score, path, k)}});
     }
     rows.push_back(std::move(row));
     if (plot.is_wanted()) timeline.add(path, query);
@@ -108,15 +120,14 @@ std::string print_trace(const Value& document) {
 }  // namespace
 
 Command trace_command() {
-  return {
-      "trace",
-      "CHAIN",
-      "Follow one path, event by event",
-      listed({"estimator rate state-rates policy queries delay metric assume events until start seed plot",
-              option_groups::own_estimators, option_groups::reading}),
-      {"example:bdc4 -e me -e map --rate 0.5 --until 10"},
-      run_trace,
-      print_trace};
+  return {"trace",
+          "CHAIN",
+          "Follow one path, event by event",
+          listed({option_groups::monitoring, option_groups::scenario, "events until start seed plot",
+                  option_groups::own_estimators, option_groups::reading}),
+          {"example:bdc4 -e me -e map --rate 0.5 --until 10"},
+          run_trace,
+          print_trace};
 }
 
 }  // namespace freshsim

@@ -38,11 +38,11 @@ Report run_points(const Request& request, bool calculate, bool simulate) {
   Formulas formulas = calculate ? Formulas::required : Formulas::none;
   if (!options.claims.empty() || options.formula || options.own_formula)
     formulas = Formulas::if_within_limits;
-  if (formulas == Formulas::required) analytic::check_dense_size(chain);
+  if (formulas == Formulas::required) analytic::check_exact_size(chain);
   const std::optional<Chain> assumed = options.assumed_chain(chain, callbacks);
   Models models(chain, assumed ? &*assumed : nullptr, callbacks);
   const Points points(options, claims_for_one_chain(options, request.arguments.front()), models, callbacks);
-  Criteria criteria = options.criteria(points.tests());
+  Criteria criteria = options.criteria(points.tests(), points.score());
   criteria.judged = calculate;
 
   std::vector<Row> rows;
@@ -76,6 +76,7 @@ Report run_points(const Request& request, bool calculate, bool simulate) {
                            {"queries", options.queries_label},
                            {"delay", options.delay_label},
                            {"partial", status == Status::interrupted}});
+  document.set(score_fields(points.score()));
   if (simulate)
     document.set({{"run", engine_field(options, rows)}, {"confidence", options.effort.confidence}});
   if (simulate && calculate) document.set({{"alpha", options.alpha}});
@@ -89,9 +90,12 @@ Report run_analyze(const Request& request) { return run_points(request, true, fa
 
 std::string print_rows(const Value& document) {
   const Value::List& rows = document["results"].items();
-  std::string text =
-      document["metric"].text() == "aoii" ? "Mean age of incorrect information; lower is better.\n" : "";
-  text += aligned(results_table(rows));
+  const bool higher = document["higher_is_better"].is_true();
+  std::string text = document["metric"].text() == "mbf"
+                         ? ""
+                         : fmt::format("The score is the {}; {} is better.\n",
+                                       document["metric_title"].text(), higher ? "higher" : "lower");
+  text += aligned(results_table(rows, higher));
   for (const Value& row : rows) {
     if (row["verdict"].text() != "disagree") continue;
     text += fmt::format("\n{}{}: {}.", brief(row["estimator"]),
@@ -108,8 +112,8 @@ Command validate_command() {
   return {"validate",
           "CHAIN",
           "Simulate, calculate, and judge whether the two agree",
-          listed({option_groups::monitoring, option_groups::own_estimators, "claims formula-command",
-                  option_groups::effort, "alpha plot", option_groups::reading}),
+          listed({option_groups::monitoring, option_groups::scenario, option_groups::own_estimators,
+                  "claims formula-command", option_groups::effort, "alpha plot", option_groups::reading}),
           {"example:bdc4 --rate 0.3", "\"[-1 1; 2 -2]\" -e me -e tau:tau=2 --rate 0.1,1 --precision 1e-3",
            "example:bdc4 -e map --state-rates 0.1,0.5,2,1"},
           run_validate,
@@ -120,8 +124,8 @@ Command simulate_command() {
   return {"simulate",
           "CHAIN",
           "Measure by simulation alone",
-          listed({option_groups::monitoring, option_groups::own_estimators, option_groups::effort, "plot",
-                  option_groups::reading}),
+          listed({option_groups::monitoring, option_groups::scenario, option_groups::own_estimators,
+                  option_groups::effort, "plot", option_groups::reading}),
           {"example:ring4 -e map --rate 0.5 --events 1e7",
            "example:bdc4 -e tau --rate 1 --metric aoii --precision 5e-3"},
           run_simulate,
@@ -132,7 +136,8 @@ Command analyze_command() {
   return {"analyze",
           "CHAIN",
           "Calculate the exact values alone",
-          listed({option_groups::monitoring, option_groups::own_estimators, "plot", option_groups::reading}),
+          listed({option_groups::monitoring, option_groups::scenario, option_groups::own_estimators, "plot",
+                  option_groups::reading}),
           {"example:bdc4 --rate 0.1:3:30 --format csv",
            "example:bdc4 -e tau:tau=best --rate 0.3 --queries periodic"},
           run_analyze,

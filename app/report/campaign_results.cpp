@@ -50,6 +50,7 @@ std::vector<std::string> columns_of(const CampaignFile& file) {
     if (std::find(columns.begin(), columns.end(), name) == columns.end()) columns.push_back(name);
   };
   for (const Study& study : file.studies) {
+    if (!study.targets.empty()) add("target");
     if (!study.scalars.empty()) add("set");
     for (const Study::SweptScalar& scalar : study.scalars) add(scalar_column(scalar.name));
   }

@@ -31,8 +31,12 @@ void Curves::add(const std::string& label, double x, const Value& row) {
   }
   if (!std::isfinite(x) || curve->seen++ % curve->stride != 0) return;
   const double target = row["claim"].maybe_number().value_or(row["exact"].number());
+  // Against a baseline below zero, a gain has the opposite sign to the change.
+  const double value = row["estimate"].maybe_number().value_or(row["exact"].number());
+  const double sign =
+      value / (1 + row["gain"].maybe_number().value_or(row["exact_gain"].number())) < 0 ? -1 : 1;
   curve->samples.push_back({x, target, row["estimate"].number(), row["half_width"].number(),
-                            row["exact_gain"].number(), row["gain"].number(),
+                            sign * row["exact_gain"].number(), sign * row["gain"].number(),
                             row["gain_half_width"].number()});
   if (curve->samples.size() < most_samples) return;
   for (std::size_t k = 0; k < most_samples / 2; ++k) curve->samples[k] = curve->samples[2 * k];
@@ -75,12 +79,13 @@ Figure Curves::lines_and_points(const std::string& y_label, double scale, double
 }
 
 Figure Curves::values() const {
-  return lines_and_points(score_.title, 1, &Sample::exact, &Sample::estimate, &Sample::half_width);
+  return lines_and_points(score_.caption(), 1, &Sample::exact, &Sample::estimate, &Sample::half_width);
 }
 
 Figure Curves::gains(const std::string& baseline) const {
-  Figure figure = lines_and_points(std::string(score_.gain_wording()) + " " + baseline + " (%)", 100,
-                                   &Sample::exact_gain, &Sample::gain, &Sample::gain_half_width);
+  Figure figure = lines_and_points(std::string(score_.gain_wording()) + " " + baseline +
+                                       (score_.higher_is_better ? " (%)" : " (%, lower is better)"),
+                                   100, &Sample::exact_gain, &Sample::gain, &Sample::gain_half_width);
   std::erase_if(figure.plots[0].series, [](const Series& series) {
     return std::all_of(series.points.begin(), series.points.end(),
                        [](const Series::Point& point) { return point.y == 0; });

@@ -34,11 +34,11 @@ Section::Section(const Sweep& first)
 Section::Axis Section::choose_axis() const {
   const Study& study = study_;
   const std::size_t scalars = longest_scalar_ != nullptr ? longest_scalar_->values.size() : 0;
-  if (scalars > 1 && scalars >= std::max({study.options.rates.size(), study.delays.size(),
-                                          study.budgets.size(), study.source_counts.size()}))
+  if (scalars > 1 && scalars >= std::max({study.options.rates.size(), study.delays.size(), study.goal_count(),
+                                          study.source_counts.size()}))
     return Axis::scalar;
   if (study.job != Study::Job::validate)
-    return study.source_counts.size() > study.budgets.size() ? Axis::sources : Axis::budget;
+    return study.source_counts.size() > study.goal_count() ? Axis::sources : Axis::budget;
   const std::size_t rates = std::max<std::size_t>(1, study.options.rates.size());
   const auto swept = static_cast<std::size_t>(std::count_if(
       study.parameters.begin(), study.parameters.end(), [](const auto& p) { return p.value.has_value(); }));
@@ -61,6 +61,7 @@ std::string Section::label_of(std::size_t place, const Value& row, bool with_que
   add_if(axis_ != Axis::rate && (study_.options.rates.size() > 1 || !study_.options.claims.empty()), "rate ",
          "rate");
   add_if(axis_ != Axis::budget && study_.budgets.size() > 1, "budget ", "budget");
+  add_if(axis_ != Axis::budget && study_.targets.size() > 1, "target ", "target");
   add_if(axis_ != Axis::sources && study_.source_counts.size() > 1, "sources ", "sources");
   for (const Study::SweptScalar& scalar : study_.scalars) {
     add_if(scalar.values.size() > 1 && (axis_ != Axis::scalar || &scalar != longest_scalar_),
@@ -82,7 +83,7 @@ void Section::add(const Sweep& sweep, std::size_t place, const Value& row) {
   double x = rate_of(row);
   if (axis_ == Axis::delay) x = mean_delay(sweep.options.channel);
   if (axis_ == Axis::parameter) x = study_.parameters[place].value.value_or(NAN);
-  if (axis_ == Axis::budget) x = row["budget"].number();
+  if (axis_ == Axis::budget) x = row["budget"].maybe_number().value_or(x);
   if (axis_ == Axis::sources) x = row["sources"].number();
   if (axis_ == Axis::scalar) x = row[scalar_column(longest_scalar_->name)].number();
   curves_.add(label, x, row);
@@ -129,7 +130,8 @@ void Section::write(Page& page) const {
                 "Each estimator against me on the same path, with paired " + intervals + ".");
   page.figure(law_gains_.gains(study_.queries.front()), stem + "queries",
               "Each law of queries against the first, at the same mean rate.");
-  page.table(with_context(results_table(rows_), rows_, {"delay", "queries", "set"}),
+  page.table(with_context(results_table(rows_, traits_of(study_.options.score).higher_is_better), rows_,
+                          {"delay", "queries", "set"}),
              row_count_ > most_rows ? fmt::format("The first {} of {} rows", most_rows, row_count_)
                                     : fmt::format("Table of {} rows", row_count_));
 }

@@ -43,7 +43,7 @@ Figure regret_against(const char* name, double Trial::*measure, const StressSett
   Figure figure;
   for (std::size_t k = 0; k < setting.options.estimators.size() && figure.plots.size() < 8; ++k) {
     const Estimator& estimator = setting.options.estimators[k];
-    if (estimator.rule->is_optimal() && !setting.options.mismatch) continue;
+    if (estimator.rule->is_optimal(setting.options.score) && !setting.options.mismatch) continue;
     Series series{"", Series::dots, k};
     for (const auto& trial : trials.first(std::min<std::size_t>(trials.size(), 1000))) {
       if (const auto score = trial ? trial->score(k) : std::nullopt)
@@ -91,10 +91,13 @@ bool write_stress_report(const StressSetting& setting, std::span<const std::opti
                           brief(document["violations"]), brief(document["unsettled"]),
                           document["partial"].is_true() ? " The run was interrupted." : ""),
               document["violations"].number() == 0);
-  page.paragraph(
-      fmt::format("Regret is how far an estimator is behind map, at the query rate {}. The values are {}.",
-                  setting.options.rates[0],
-                  setting.has_formula ? "exact, and each chain is checked by simulation" : "simulated"));
+  page.paragraph(fmt::format(
+      "The score is the {}. Regret is how far an estimator is behind {}{}, at the query rate {}; less is "
+      "better. The values are {}.",
+      traits_of(setting.options.score).caption(), setting.standard,
+      setting.options.mismatch ? " built on the true chain, while it is itself built on a wrong one" : "",
+      setting.options.rates[0],
+      setting.has_formula ? "exact, and each chain is checked by simulation" : "simulated"));
   if (document["by_cycles"].number() > 0) {
     page.paragraph(fmt::format(
         "On {} chains the simulation ran independent cycles from the calculated law of the samples, which is "
@@ -123,8 +126,7 @@ bool write_stress_report(const StressSetting& setting, std::span<const std::opti
                   curve("mean", 2, stages, "stages", "mean_regret")}}}},
               "regret-stages",
               "p-MAP on the first MAP switch times, built on the true chain. With one stage it is me.");
-  Plot mismatch{"", "noise in the logarithm of each assumed rate", "mean MBF less that of me", {}, false,
-                {0}};
+  Plot mismatch{"", "noise in the logarithm of each assumed rate", "mean lead over me", {}, false, {0}};
   for (const Value& row : results)
     mismatch.series.push_back(
         curve(row["estimator"].text(), mismatch.series.size(), row["mismatch"], "noise", "mean_over_me"));

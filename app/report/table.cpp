@@ -28,6 +28,15 @@ std::string gain(const Value& row) {
   return fmt::format("{} ± {:.{}f}", percent(row["gain"], places_for(width)), width, places_for(width));
 }
 
+/// Under a score that is better when lower. A cost can be negative, which turns the sign of a gain round.
+const char* better_or_worse(const Value& row) {
+  const bool simulated = !row["gain"].is_null();
+  const double change = row[simulated ? "gain" : "exact_gain"].number();
+  if (!(std::abs(change) > (simulated ? row["gain_half_width"].number() : 1e-9))) return "";
+  const double value = row[simulated ? "estimate" : "exact"].number();
+  return value < value / (1 + change) || (value == 0 && change < 0) ? " better" : " worse";
+}
+
 std::string query_rate(const Value& row) {
   if (!row["rate"].is_null()) return "";
   if (row["query_rate"].is_null()) return decimals(row["exact_query_rate"]);
@@ -49,6 +58,7 @@ std::string scientific(const Value& value) {
 constexpr auto columns = std::to_array<Column>({
     {"sources", "sources"},
     {"budget", "budget"},
+    {"target", "target"},
     {"policy", "policy"},
     {"rate", "rate"},
     {"estimator", "estimator"},
@@ -98,7 +108,7 @@ std::string percent(const Value& share, int places) {
   return share.is_null() ? "-" : fmt::format("{:+.{}f}%", 100 * share.number(), places);
 }
 
-Table results_table(std::span<const Value> rows) {
+Table results_table(std::span<const Value> rows, bool higher_is_better) {
   Table table{{}, std::vector<std::vector<std::string>>(rows.size())};
   for (const Column& column : columns) {
     if (column.field != nullptr &&
@@ -110,7 +120,9 @@ Table results_table(std::span<const Value> rows) {
     if (std::all_of(cells.begin(), cells.end(),
                     [](const std::string& cell) { return cell.empty() || cell == "-"; }))
       continue;
-    table.headings.emplace_back(column.heading);
+    const bool needs_words = column.cell == gain && !higher_is_better;
+    table.headings.emplace_back(needs_words ? "change from me" : column.heading);
+    for (std::size_t k = 0; needs_words && k < rows.size(); ++k) cells[k] += better_or_worse(rows[k]);
     for (std::size_t k = 0; k < rows.size(); ++k) table.rows[k].push_back(cells[k]);
   }
   return table;

@@ -22,7 +22,7 @@ std::string with_interval(const Value& estimate, const Value& half_width);
 std::string percent(const Value& share, int places = 2);
 
 /// The rows of `validate` and its kin. Columns that no row fills are left out.
-Table results_table(std::span<const Value> rows);
+Table results_table(std::span<const Value> rows, bool higher_is_better = true);
 /// One column for each of `fields`.
 Table plain_table(std::span<const Value> rows, std::span<const std::string> fields);
 

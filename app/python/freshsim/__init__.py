@@ -101,12 +101,14 @@ def inspect(chain: Any, **options: Any) -> Report:
     return _run("inspect", [chain], options)
 
 
-def optimize(chain: Any, budget: float, estimator: str | None = None, **options: Any) -> Report:
+def optimize(chain: Any, budget: float | None = None, estimator: str | None = None, **options: Any) -> Report:
     """The best state-dependent query policy. The result can be passed on as `policy`."""
     return _run("optimize", [chain], {"budget": budget, "estimator": estimator, **options})
 
 
-def allocate(chains: Iterable[Any], budget: float, estimator: str | None = None, **options: Any) -> Report:
+def allocate(
+    chains: Iterable[Any], budget: float | None = None, estimator: str | None = None, **options: Any
+) -> Report:
     """The best split of a query budget over sources, with optional `weights`."""
     listed = [chains] if isinstance(chains, (str, Path)) else chains
     return _run("allocate", listed, {"budget": budget, "estimator": estimator, **options})

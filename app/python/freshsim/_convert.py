@@ -1,5 +1,6 @@
 """Python objects in the forms that the library takes. The library checks the values."""
 
+import csv
 import json
 import os
 from collections.abc import Iterable, Mapping
@@ -84,6 +85,32 @@ def _is_labelled(rates: Any) -> bool:
     )
 
 
+def _csv(path: Path, rows: Iterable[Iterable[Any]]) -> str:
+    with path.open("w", newline="", encoding="utf-8") as file:
+        csv.writer(file).writerows(rows)
+    return str(path)
+
+
+def _cost(matrix: Any, scratch: Path) -> str:
+    """A frame is matched by its names, and any other matrix by position."""
+    if hasattr(matrix, "columns") and type(matrix.columns).__name__ != "RangeIndex":
+        names = matrix.index if _is_labelled(matrix) else matrix.columns
+        rows = [[name, *row] for name, row in zip(names, matrix.to_numpy().tolist(), strict=False)]
+        return _csv(scratch / "cost.csv", [["", *matrix.columns], *rows])
+    for method in ("toarray", "to_numpy"):
+        matrix = getattr(matrix, method)() if hasattr(matrix, method) else matrix
+    return "[" + "; ".join(_text(row) for row in matrix) + "]"
+
+
+def _labels(labels: Any, scratch: Path) -> str:
+    if _is_labelled(labels):
+        return _csv(scratch / "labels.csv", [("state", "label"), *labels.items()])
+    listed = [str(label) for label in labels]
+    if any("," in label for label in listed):
+        raise ValueError("labels: a label in a list cannot hold a comma; give a mapping from state to label")
+    return ",".join(listed)
+
+
 def options(given: Mapping[str, Any], scratch: Path) -> list[tuple[str, str]]:
     """Keyword arguments as command-line options. A policy that is not a path is written into `scratch`."""
     pairs = []
@@ -102,6 +129,8 @@ def options(given: Mapping[str, Any], scratch: Path) -> list[tuple[str, str]]:
             pairs.append((name, str(path)))
         elif name == "state_rates" and _is_labelled(value):
             pairs.append(("state-rates", ",".join(f"{state}={_text(rate)}" for state, rate in value.items())))
+        elif name in ("cost", "labels") and not isinstance(value, (str, os.PathLike)):
+            pairs.append((name, (_cost if name == "cost" else _labels)(value, scratch)))
         elif name == "set":
             settings = (
                 [f"{key}={_text(item)}" for key, item in value.items()] if hasattr(value, "items") else value
