@@ -91,6 +91,37 @@ Chain::Chain(RateGraph graph, std::vector<std::string> names, std::vector<State>
   }
 }
 
+void Chain::count_in_slots() {
+  is_discrete_ = true;
+  if (largest_exit_rate() <= 1 + 1e-12) return;
+  std::vector<Transition> scaled = transitions();
+  for (Transition& edge : scaled) edge.rate /= std::max(1.0, exit_rate(edge.from));
+  const Chain within(RateGraph(size(), scaled));
+  static_cast<RateGraph&>(*this) = static_cast<const RateGraph&>(within);
+  key_ = within.key_;
+}
+
+std::uint64_t Chain::period() const {
+  if (!is_discrete_) return 1;
+  // Two walks to a state differ in length by a multiple of the period.
+  std::vector<std::int64_t> depth(size(), -1);
+  std::vector<State> found{0};
+  depth[0] = 0;
+  std::int64_t divisor = 0;
+  for (std::size_t next = 0; next < found.size() && divisor != 1; ++next) {
+    const State from = found[next];
+    if (stay(from) > 0) return 1;
+    for (const Jump& jump : jumps(from)) {
+      if (depth[jump.to] < 0) {
+        depth[jump.to] = depth[from] + 1;
+        found.push_back(jump.to);
+      }
+      divisor = std::gcd(divisor, depth[from] + 1 - depth[jump.to]);
+    }
+  }
+  return static_cast<std::uint64_t>(divisor);
+}
+
 void Chain::set_labels(const std::vector<std::string>& by_state, const std::vector<std::string>& order) {
   if (by_state.size() != size())
     refuse("there are {} labels for {} states; give one for each", by_state.size(), size());
@@ -126,12 +157,14 @@ Chain Chain::with_rates(std::span<const Transition> transitions) const {
   Chain result(RateGraph(size(), transitions), names_);
   result.labels_ = labels_;
   result.label_names_ = label_names_;
+  if (is_discrete_) result.count_in_slots();
   return result;
 }
 
 Chain Chain::with_states(RateGraph graph, const std::vector<std::string>& labels) const {
   Chain result(std::move(graph));
   if (has_labels()) result.set_labels(labels);
+  if (is_discrete_) result.count_in_slots();
   return result;
 }
 

@@ -50,7 +50,7 @@ class RateGraph {
   std::vector<std::vector<State>> closed_classes_;
 };
 
-/// An irreducible continuous-time Markov chain with two or more named states.
+/// An irreducible Markov chain with two or more named states.
 class Chain : public RateGraph {
  public:
   /// Refuses anything else. With no names, the states are "1" to "S".
@@ -62,6 +62,18 @@ class Chain : public RateGraph {
   /// Where the transient states stood among those that the user gave.
   [[nodiscard]] const std::vector<State>& set_aside() const { return set_aside_; }
   [[nodiscard]] const std::vector<std::string>& transient_names() const { return transient_names_; }
+
+  /// In slots, each rate is the chance of that jump in a slot. The stationary law is the same under both
+  /// readings.
+  [[nodiscard]] bool is_discrete() const { return is_discrete_; }
+  /// A state whose chances add up to more than one has them scaled down.
+  void count_in_slots();
+  /// The chance of staying for a slot.
+  [[nodiscard]] double stay(State state) const {
+    return exit_rate(state) > 1 - 1e-14 ? 0 : 1 - exit_rate(state);
+  }
+  /// The greatest common divisor of the times of return. It is 1 in continuous time.
+  [[nodiscard]] std::uint64_t period() const;
 
   /// The monitor sees, and estimates, only a state's label. Without labels, each state is its own.
   [[nodiscard]] bool has_labels() const { return !labels_.empty(); }
@@ -88,6 +100,7 @@ class Chain : public RateGraph {
   std::vector<std::string> transient_names_;
   std::vector<State> labels_;
   std::vector<std::string> label_names_;
+  bool is_discrete_ = false;
   Key key_;
 };
 

@@ -191,4 +191,13 @@ Chain perturbed(const Chain& chain, double sigma, Key key) {
   return chain.with_rates(transitions);
 }
 
+Chain in_slots(const Chain& chain) {
+  std::vector<Transition> edges = chain.transitions();
+  const double slot = 0.9 / chain.largest_exit_rate();
+  for (Transition& edge : edges) edge.rate *= slot;
+  Chain result = chain.with_rates(edges);
+  result.count_in_slots();
+  return result;
+}
+
 }  // namespace freshsim

@@ -28,4 +28,7 @@ std::vector<std::string> family_names();
 /// `chain` with each rate multiplied by exp(sigma Z). The normal draws Z depend on `key` alone.
 Chain perturbed(const Chain& chain, double sigma, Key key);
 
+/// The same jumps in discrete time, with a slot of nine tenths of the shortest mean holding time.
+Chain in_slots(const Chain& chain);
+
 }  // namespace freshsim

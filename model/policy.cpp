@@ -55,6 +55,12 @@ QueryPolicy QueryPolicy::per_state(std::span<const double> rates) {
   return QueryPolicy(choices);
 }
 
+QueryPolicy QueryPolicy::mapped(const std::function<double(double)>& image) const {
+  QueryPolicy result = *this;
+  for (RateChoice& choice : result.choices_) choice.rate = image(choice.rate);
+  return result;
+}
+
 Key QueryPolicy::key() const {
   Key key;
   for (const std::size_t first : first_) key = key.with(first);

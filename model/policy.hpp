@@ -3,6 +3,7 @@
 #include <span>
 #include <vector>
 
+#include <functional>
 #include "model/chain.hpp"
 
 namespace freshsim {
@@ -35,6 +36,8 @@ class QueryPolicy {
     return is_uniform() ? observed : first_[observed];
   }
   [[nodiscard]] double rate(std::size_t kind) const { return choices_[is_uniform() ? 0 : kind].rate; }
+  /// With each rate replaced by its image.
+  [[nodiscard]] QueryPolicy mapped(const std::function<double(double)>& image) const;
   [[nodiscard]] Key key() const;
   /// Refuses a policy for another number of states.
   void check_fits(const Chain& chain) const;

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <algorithm>
+#include <cmath>
+#include <optional>
 #include "model/policy.hpp"
 #include "model/score.hpp"
 
@@ -15,8 +18,15 @@ struct GammaQueries {
   double shape;
   bool operator==(const GammaQueries&) const = default;
 };
-/// When samples are taken. A gap between queries has the mean 1 / rate.
-using Sampling = std::variant<PoissonQueries, PeriodicQueries, GammaQueries>;
+/// No queries: the source sends its state once it has differed from the monitor's sample for this long.
+struct PushedUpdates {
+  double threshold;  ///< NaN asks the optimiser for the best.
+  bool operator==(const PushedUpdates&) const = default;
+};
+
+/// When samples are taken. A gap between queries has the mean 1 / rate. In slots, Poisson queries are a coin
+/// that is tossed in each.
+using Sampling = std::variant<PoissonQueries, PeriodicQueries, GammaQueries, PushedUpdates>;
 
 struct NoDelay {
   bool operator==(const NoDelay&) const = default;
@@ -37,10 +47,13 @@ using Channel = std::variant<NoDelay, FixedDelay, ExponentialDelay>;
 /// Each engine and each formula decides for itself what it serves. It takes a scenario apart with a
 /// structured binding and `match`, so that neither a new member nor a new alternative compiles unseen.
 struct Scenario {
-  QueryPolicy policy;
+  QueryPolicy policy;  ///< Under push it is one rate, which only sets a scale of time.
   Sampling sampling{};
   Channel channel{};
   Score score{};
+  double loss = 0;       ///< The chance that a query is lost.
+  bool waits = false;    ///< Each gap starts when the reply arrives, or would have.
+  bool slotted = false;  ///< As the chain is.
 
   [[nodiscard]] Scenario with(QueryPolicy other) const {
     Scenario changed = *this;
@@ -48,6 +61,24 @@ struct Scenario {
     return changed;
   }
   [[nodiscard]] bool is_delayed() const { return !std::holds_alternative<NoDelay>(channel); }
+  [[nodiscard]] bool is_pushed() const { return std::holds_alternative<PushedUpdates>(sampling); }
+  [[nodiscard]] bool is_waiting() const { return waits && is_delayed(); }
+  /// Empty under a policy, and under push.
+  [[nodiscard]] std::optional<double> rate() const {
+    return policy.is_uniform() && !is_pushed() ? std::optional(policy.rate(0)) : std::nullopt;
+  }
+  /// Whether that is also the rate at which queries are sent.
+  [[nodiscard]] bool sends_at_its_rate() const { return rate() && !is_waiting(); }
+
+  /// The mean time from a query to the start of the next gap.
+  [[nodiscard]] double pause() const;
+  /// The queries sent in a unit of time, and its inverse: infinite if no rate sends so many.
+  [[nodiscard]] double sent_at(double rate) const { return is_waiting() ? 1 / (1 / rate + pause()) : rate; }
+  [[nodiscard]] double rate_sending(double sent) const;
+  /// The mean time from one sample that is not lost to the next.
+  [[nodiscard]] double mean_cycle(double rate) const { return (1 / rate + pause()) / (1 - loss); }
+  /// The mean wait for the next such sample, in mean cycles. It is taken as no less than 1.
+  [[nodiscard]] double wait_factor() const;
   /// About how long the freshest reply takes at this query rate. Later samples overtake slow ones.
   [[nodiscard]] double reply_lag(double rate) const;
   /// About how long news of a jump takes to reach the monitor: the wait for a query, then for its reply.
@@ -59,5 +90,8 @@ struct Scenario {
 };
 
 double mean_delay(const Channel& channel);
+
+/// The first whole age that is not below `age`, which may carry some rounding.
+inline double whole_slots(double age) { return std::max(0.0, std::ceil(age - 1e-9)); }
 
 }  // namespace freshsim
