@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "io/chains/probabilities.hpp"
 #include "io/chains/raw_chain.hpp"
 #include "io/text/name_table.hpp"
 #include "model/strings.hpp"
@@ -10,18 +11,6 @@ namespace {
 
 constexpr double rounded_diagonal = 0.01;
 constexpr double floating_point_noise = 1e-12;
-
-/// Half a unit in the last decimal that the entries use, if that is the second to the sixth.
-double rounding_of_entries(const RawChain& raw) {
-  for (int decimals = 2; decimals <= 6; ++decimals) {
-    const double scale = std::pow(10, decimals);
-    const auto is_round = [&](const Transition& entry) {
-      return std::abs(std::remainder(entry.rate * scale, 1)) < 1e-6;
-    };
-    if (std::all_of(raw.entries.begin(), raw.entries.end(), is_round)) return 0.5 / scale;
-  }
-  return 0;
-}
 
 /// Whether each state's entries add up to one, but for their rounding. Truncation counts too.
 bool are_rounded_probabilities(const RawChain& raw, const std::vector<double>& sums) {
@@ -107,7 +96,7 @@ void check_diagonal(const RawChain& raw, bool transposed, const Callbacks& callb
                    (has_loops && !raw.is_list && sums.all_sum_to_one(sums.columns)))) {
     refuse(
         "the entries are non-negative and sum to one for each state, so they are probabilities of a "
-        "discrete-time model; give rates, with a negative diagonal{}",
+        "discrete-time model; pass --discrete, or give rates, with a negative diagonal{}",
         has_loops && !raw.is_list ? "" : ", or name the format with --input-format if these are rates");
   }
   const auto describe = [&](std::size_t i) {
@@ -174,7 +163,13 @@ Chain restricted(const RateGraph& graph, const std::vector<std::string>& names,
 
 }  // namespace
 
-Chain finish_chain(RawChain raw, bool transpose, const Callbacks& callbacks) {
+Chain finish_chain(RawChain raw, const ReadOptions& options, const Callbacks& callbacks) {
+  if (!raw.discrete_type.empty() && !options.discrete) {
+    refuse(
+        "the file calls itself {}, so it holds probabilities of a discrete-time model, not rates; pass "
+        "--discrete, or export a CTMC",
+        in_quotes(raw.discrete_type));
+  }
   if (raw.size < 2) refuse("there is no chain here: it needs two or more states, and this has {}", raw.size);
   if (raw.size > 2 * raw.entries.size() + 1000) {
     refuse("{} states have only {} transitions, so most are absorbing; give every state a way out", raw.size,
@@ -185,16 +180,22 @@ Chain finish_chain(RawChain raw, bool transpose, const Callbacks& callbacks) {
   if (raw.names.empty()) raw.names = numbered_names(raw.size, raw.first_number);
   if (raw.names.size() != raw.size)
     refuse("{} names for {} states; give one for each", raw.names.size(), raw.size);
-  transpose = transpose || raw.declares_columns;
+  const bool transpose = options.transpose || raw.declares_columns;
   if (transpose) {
     for (Transition& entry : raw.entries) std::swap(entry.from, entry.to);
   }
-  check_diagonal(raw, transpose, callbacks);
+  if (options.discrete) {
+    check_probabilities(raw, transpose, callbacks);
+  } else {
+    check_diagonal(raw, transpose, callbacks);
+  }
   RateGraph graph(raw.size, raw.entries);
   raw.entries = {};
   const std::vector<State> closed = sole_closed_class(graph, raw.names);
-  if (closed.size() < raw.size) return restricted(graph, raw.names, closed, callbacks);
-  return Chain(std::move(graph), std::move(raw.names));
+  Chain chain = closed.size() < raw.size ? restricted(graph, raw.names, closed, callbacks)
+                                         : Chain(std::move(graph), std::move(raw.names));
+  if (options.discrete) chain.count_in_slots();
+  return chain;
 }
 
 }  // namespace freshsim

@@ -43,13 +43,18 @@ LoadedChain open(const std::string& argument, const std::string& path, const Rea
   if (argument.starts_with("example:") || argument.starts_with("family:")) {
     refuse_settings(options, "a built-in chain");
     refuse_matrix_name(options, "a built-in chain");
+    if (options.discrete && argument.starts_with("example:"))
+      refuse("the examples hold rates; leave out --discrete, or give a matrix of probabilities");
   }
   if (argument.starts_with("example:")) {
     const DataFile* example = find_named(examples, after("example:"));
     if (example == nullptr) refuse("there is no such example; choose from {}", names_in(examples));
     return {read_chain(example->text, {}, callbacks).chain, "example"};
   }
-  if (argument.starts_with("family:")) return {make_member(parse_member(after("family:"))), "family"};
+  if (argument.starts_with("family:")) {
+    const Chain member = make_member(parse_member(after("family:")));
+    return {options.discrete ? in_slots(member) : member, "family"};
+  }
   return read_chain_bytes(is_literal(argument, path) ? argument : read_bytes(path), options, callbacks);
 }
 

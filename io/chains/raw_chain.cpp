@@ -94,11 +94,15 @@ void keep_last_assignments(std::vector<Transition>& entries) {
                 entries.end());
 }
 
-void refuse_discrete_time(std::string_view model_type) {
-  refuse(
-      "the file calls itself {}, so it holds probabilities of a discrete-time model, not rates; export a "
-      "CTMC",
-      in_quotes(model_type));
+void declare_type(RawChain& raw, std::string_view model_type) {
+  const std::string type = lower(trim(model_type));
+  if (type != "ctmc" && type != "dtmc")
+    refuse(
+        "the file calls itself {}, a model with choices, in discrete or continuous time; export a CTMC, or a "
+        "DTMC for --discrete",
+        in_quotes(model_type));
+  raw.declares_rates = type == "ctmc";
+  if (!raw.declares_rates) raw.discrete_type = type;
 }
 
 void expect_end(const Lines& lines, std::string_view rest) {

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "io/chains/labelling.hpp"
+#include "io/chains/read_options.hpp"
 #include "io/text/notes.hpp"
 #include "io/text/text.hpp"
 #include "model/callbacks.hpp"
@@ -20,6 +21,7 @@ struct RawChain {
   bool is_list = false;             ///< A positive diagonal entry is a self-loop, not a mistake.
   bool declares_rates = false;      ///< The file says that it is in continuous time.
   bool declares_columns = false;    ///< Beyond doubt, jumps go from a column to a row.
+  std::string discrete_type;        ///< What the file calls itself, if that says that it holds probabilities.
   OwnLabels labels;
   Notes notes;
   std::vector<std::string> warnings;
@@ -64,11 +66,12 @@ class DeclaredCount {
 /// As in code, a later assignment to an entry replaces an earlier one.
 void keep_last_assignments(std::vector<Transition>& entries);
 
-[[noreturn]] void refuse_discrete_time(std::string_view model_type);
+/// Takes "ctmc" and "dtmc", and refuses any other type of model.
+void declare_type(RawChain& raw, std::string_view model_type);
 /// Refuses anything left on the current line.
 void expect_end(const Lines& lines, std::string_view rest);
 
 /// Checks the diagonal, sets transient states aside, and makes the chain.
-Chain finish_chain(RawChain raw, bool transpose, const Callbacks& callbacks = {});
+Chain finish_chain(RawChain raw, const ReadOptions& options, const Callbacks& callbacks = {});
 
 }  // namespace freshsim

@@ -55,9 +55,9 @@ LoadedChain read_as(const Format& format, std::string_view content, const ReadOp
   if (format.takes == Takes::nothing) refuse_matrix_name(options, what);
   if (format.takes != Takes::matrix_and_settings) refuse_settings(options, what);
   RawChain raw = format.read(content, options);
-  raw.declares_rates = raw.declares_rates || !options.format.empty();
+  raw.declares_rates = raw.declares_rates || (!options.format.empty() && !options.discrete);
   OwnLabels labels = std::move(raw.labels);
-  LoadedChain loaded{finish_chain(std::move(raw), options.transpose, callbacks), std::string(format.name),
+  LoadedChain loaded{finish_chain(std::move(raw), options, callbacks), std::string(format.name),
                      std::move(labels)};
   if (!loaded.labels.by_state.empty()) apply_labels(loaded.chain, loaded.labels, {});
   return loaded;

@@ -18,8 +18,9 @@ struct ReadOptions {
   bool transpose = false;
   std::string matrix{};  ///< The variable, sheet or array to read. Empty: the only one.
   std::vector<Setting> settings{};
-  std::string labels{};  ///< A list, or a file.
-  std::string label{};   ///< Of a .lab or .drn file.
+  bool discrete = false;  ///< The entries are probabilities.
+  std::string labels{};   ///< A list, or a file.
+  std::string label{};    ///< Of a .lab or .drn file.
 };
 
 /// Adds `NAME=VALUE`, and refuses a name that is set already.

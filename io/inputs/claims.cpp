@@ -1,7 +1,9 @@
+#include <cmath>
 #include "io/chains/grid.hpp"
 #include "io/inputs/scenario_specs.hpp"
 #include "io/inputs/study_files.hpp"
 #include "io/text/records.hpp"
+#include "io/text/spec.hpp"
 #include "io/text/text.hpp"
 #include "io/text/word_list.hpp"
 #include "model/error.hpp"
@@ -22,7 +24,7 @@ constexpr std::size_t rounding_column = 4;
 
 /// A file's name takes the rest of a spec, so it comes last.
 constexpr std::string_view parameter_columns = "stages lambda tau mode every times file";
-constexpr std::string_view setting_columns = "queries delay metric chain set";
+constexpr std::string_view setting_columns = "queries delay metric chain set loss push waitforreply discrete";
 /// What freshsim writes beside a value. None of it bears on the claim.
 constexpr std::string_view result_columns =
     "study sources budget target policy estimate halfwidth exactgain gain gainhalfwidth exactqueryrate "
@@ -64,13 +66,29 @@ std::string spec_of(const Records& records) {
 template <class Setting>
 void check_setting(const Records& records, const char* name, Setting (*parse)(std::string_view),
                    Setting in_force) {
-  const std::string_view text = records.other(name).value_or("");
+  const std::string_view text = records.other(replace_all(name, "-", "")).value_or("");
   if (text.empty()) return;
   at_place(fmt::format("line {}, column {}", records.line(), in_quotes(name)), [&] {
     if (parse(text) != in_force)
       refuse("the run has another setting; pass --{} {}, and keep a file for each setting", name,
              printable(text));
   });
+}
+
+double setting_number(std::string_view text) { return parse_non_negative(text); }
+bool setting_switch(std::string_view text) { return is_one_of(lower(text), "true yes 1"); }
+
+void check_settings(const Records& records, const Scenario& scenario) {
+  if (!scenario.is_pushed() || records.other("queries") != "push")
+    check_setting(records, "queries", parse_sampling, scenario.sampling);
+  check_setting(records, "delay", parse_channel, scenario.channel);
+  if (traits_of(scenario.score).name != "cost" || records.other("metric") != "cost")
+    check_setting(records, "metric", parse_score, scenario.score);
+  const auto* push = std::get_if<PushedUpdates>(&scenario.sampling);
+  check_setting(records, "push", setting_number, push != nullptr ? push->threshold : NAN);
+  check_setting(records, "loss", setting_number, scenario.loss);
+  check_setting(records, "wait-for-reply", setting_switch, scenario.waits);
+  check_setting(records, "discrete", setting_switch, scenario.slotted);
 }
 
 ClaimRow read_claim(const Records& records, const ScoreTraits& score) {
@@ -128,10 +146,7 @@ std::vector<ClaimRow> read_claims(const std::string& path, const Scenario& scena
     account_for_columns(records);
     std::vector<ClaimRow> claims;
     while (records.next()) {
-      check_setting(records, "queries", parse_sampling, scenario.sampling);
-      check_setting(records, "delay", parse_channel, scenario.channel);
-      if (score.name != "cost" || records.other("metric") != "cost")
-        check_setting(records, "metric", parse_score, scenario.score);
+      check_settings(records, scenario);
       claims.push_back(read_claim(records, score));
     }
     if (claims.empty()) refuse("there are no claims; list them under the header estimator,rate,mbf");

@@ -15,9 +15,7 @@ void read_headers(Lines& lines, RawChain& raw) {
     const std::string line = lower(lines.text());
     if (line.starts_with("@model")) return;
     if (line.starts_with("@type")) {
-      const std::string_view type = split(line, ":").back();
-      if (type != "ctmc") refuse_discrete_time(type);
-      raw.declares_rates = true;
+      declare_type(raw, split(line, ":").back());
     } else if (line.starts_with("@nr_states") && lines.next_without("//")) {
       raw.declare_size(lines, lines.text());
     } else if (line.starts_with('@') ? !is_one_of(split(line, ":").front(),

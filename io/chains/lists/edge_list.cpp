@@ -105,8 +105,8 @@ bool is_edge_list(std::string_view text) {
 
 RawChain read_edge_list(std::string_view text) {
   Records records(text, columns);
-  if (records.heading(2).starts_with("prob")) refuse_discrete_time(records.heading(2));
   RawChain raw;
+  if (records.heading(2).starts_with("prob")) raw.discrete_type = records.heading(2);
   raw.is_list = true;
   raw.declares_rates =
       contains(records.heading(2), "rate") || is_one_of(records.heading(2), "intensity lambda \u03BB");

@@ -63,7 +63,8 @@ void account_for_keys(const nlohmann::json& document, const nlohmann::json* rate
   for (const auto& [spelled, value] : document.items()) {
     const std::string key = lower(trim(spelled));
     if (&value == rates ||
-        is_one_of(key, "schema states labels label_order version initial initial_state stationary"))
+        is_one_of(key,
+                  "schema states labels label_order discrete fit version initial initial_state stationary"))
       continue;
     if (!is_comment_key(key) && !(is_one_of(key, "unit units time_unit source model") && value.is_string()))
       refuse("the key {} would have no effect; remove it, or call it 'comment' if it is one",
@@ -85,7 +86,8 @@ std::string dense_rows(const Chain& chain) {
     text += from == 0 ? "\n    [" : ",\n    [";
     for (State to = 0; to < chain.size(); ++to) {
       text += fmt::format("{}{}", to == 0 ? "" : ", ",
-                          from == to ? -chain.exit_rate(from) : chain.rate(from, to));
+                          from == to ? (chain.is_discrete() ? chain.stay(from) : -chain.exit_rate(from))
+                                     : chain.rate(from, to));
     }
     text += "]";
   }
@@ -97,6 +99,8 @@ std::string sparse_rows(const Chain& chain) {
   for (State from = 0; from < chain.size(); ++from) {
     for (const Jump& jump : chain.jumps(from))
       text += fmt::format("{}\n    [{}, {}, {}]", text.empty() ? "" : ",", from, jump.to, jump.rate);
+    if (chain.is_discrete() && chain.stay(from) > 0)
+      text += fmt::format(",\n    [{0}, {0}, {1}]", from, chain.stay(from));
   }
   return text;
 }
@@ -120,8 +124,14 @@ RawChain read_json(std::string_view text) {
   const bool sparse = schema != nullptr && *schema == sparse_schema;
   const nlohmann::json* rates =
       document.is_array() ? &document : member(document, sparse ? "transitions" : "generator");
-  if (rates == nullptr && !sparse) rates = member(document, "q");
+  for (const char* key : {"q", "probabilities", "p", "transition_matrix"}) {
+    if (rates == nullptr && !sparse) rates = member(document, key);
+  }
   RawChain raw = sparse ? read_transitions(rates, member(document, "states")) : read_generator(rates);
+  const nlohmann::json* discrete = member(document, "discrete");
+  if (discrete != nullptr && !discrete->is_boolean())
+    refuse(R"("discrete" is neither true nor false; correct it)");
+  if (discrete != nullptr) declare_type(raw, *discrete == true ? "dtmc" : "ctmc");
   if (document.is_object()) account_for_keys(document, rates, raw.notes);
   if (const auto* states = member(document, "states")) {
     if (!states->is_array()) refuse(R"("states" is not an array; list the names, as in ["a", "b"])");
@@ -145,7 +155,10 @@ std::string write_chain(const Chain& chain) {
       size <= always_dense || (size <= limits::table_states && 4 * chain.transition_count() >= size * size);
   return fmt::format("{{\n  \"schema\": {},\n  \"states\": {},{}\n  \"{}\": [{}\n  ]\n}}\n",
                      dense ? dense_schema : sparse_schema, nlohmann::json(chain.names()).dump(),
-                     label_fields(chain), dense ? "generator" : "transitions",
+                     label_fields(chain) + (chain.is_discrete() ? "\n  \"discrete\": true," : ""),
+                     !dense                ? "transitions"
+                     : chain.is_discrete() ? "probabilities"
+                                           : "generator",
                      dense ? dense_rows(chain) : sparse_rows(chain));
 }
 

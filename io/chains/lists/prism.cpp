@@ -70,13 +70,11 @@ RawChain read_prism(std::string_view text) {
   RawChain raw;
   raw.first_number = 0;
   raw.is_list = true;
-  raw.declares_rates = contains(heading, "(ctmc)");
-  if (contains(heading, "(") && !raw.declares_rates)
-    refuse_discrete_time(split(split(heading, "(")[1], ")")[0]);
+  if (contains(heading, "(")) declare_type(raw, split(split(heading, "(")[1], ")")[0]);
   std::string_view rest = lines.text();
   raw.declare_size(lines, take_word(rest));
   const DeclaredCount count(lines, take_word(rest));
-  if (!rest.empty()) refuse_discrete_time("MDP");
+  if (!rest.empty()) declare_type(raw, "MDP");
   count.reserve(raw, text);
   std::size_t found = 0;
   while (lines.next()) {

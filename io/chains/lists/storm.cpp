@@ -21,13 +21,12 @@ bool is_storm(std::string_view text) {
 RawChain read_storm(std::string_view text) {
   Lines lines(text);
   lines.next_without("#");
-  if (lower(lines.text()) != "ctmc") {
-    if (is_storm(text)) refuse_discrete_time(lines.text());
+  if (lower(lines.text()) != "ctmc" && !is_storm(text))
     refuse("line {}: expected the word ctmc; add it, or choose another --input-format", lines.number());
-  }
   RawChain raw;
+  declare_type(raw, lines.text());
   raw.first_number = 0;
-  raw.is_list = raw.declares_rates = true;
+  raw.is_list = true;
   while (lines.next_without("#")) expect_end(lines, raw.add_line(lines));
   return raw;
 }
