@@ -5,6 +5,7 @@
 #include "analytic/estimators/stages.hpp"
 #include "analytic/estimators/threshold.hpp"
 #include "analytic/formulas/exact.hpp"
+#include "analytic/formulas/push.hpp"
 #include "model/limits.hpp"
 #include "model/parallel.hpp"
 #include "model/strings.hpp"
@@ -12,13 +13,18 @@
 namespace freshsim::analytic {
 namespace {
 
-std::map<double, AgeLaw> laws_by_rate(const Scenario& scenario, std::span<const CycleKind> kinds) {
-  std::map<double, AgeLaw> laws;
-  for (const CycleKind& kind : kinds) {
-    if (!laws.contains(kind.rate))
-      laws.emplace(kind.rate, age_law(kind.rate, scenario.sampling, scenario.channel));
+/// An estimate can change only from one slot to the next.
+Plan on_whole_slots(Plan plan) {
+  if (auto* threshold = std::get_if<Threshold>(&plan)) threshold->time = whole_slots(threshold->time);
+  auto* staged = std::get_if<Staged>(&plan);
+  if (staged == nullptr) return plan;
+  for (Schedule& schedule : staged->schedules) {
+    Schedule whole;
+    for (std::size_t k = 0; k < schedule.values.size(); ++k)
+      whole.switch_to(schedule.values[k], whole_slots(schedule.start_of(k)));
+    schedule = std::move(whole);
   }
-  return laws;
+  return plan;
 }
 
 /// The AoII has no slope to follow: a scan over the ages that a sample reaches, then the best of each dip.
@@ -46,6 +52,8 @@ std::optional<Plan> best_for_aoii(Analysis& analysis, const Scenario& scenario, 
     highest = std::max(highest, value);
   };
   consider(0, merit(-INFINITY));
+  for (int slots = 1; scenario.slotted && slots < std::min(64.0, std::exp(last)); ++slots)
+    consider(slots, merit(std::log(slots)));
   for (int k = 0; k < steps; ++k) {
     const Peak& left = scan[std::max(k - 1, 0)];
     if (scan[k].value < left.value || scan[k].value <= scan[k + 1].value * (1 - 1e-11)) continue;
@@ -58,17 +66,13 @@ std::optional<Plan> best_for_aoii(Analysis& analysis, const Scenario& scenario, 
 }  // namespace
 
 Plan best_threshold_plan(Analysis& analysis, const Scenario& scenario, State mode) {
+  if (scenario.is_pushed()) refuse("no formula gives the best threshold under --push; give tau=T");
   if (traits_of(scenario.score).has_memory) {
     if (const std::optional<Plan> plan = best_for_aoii(analysis, scenario, mode)) return *plan;
     analysis.callbacks().warn(
         "no formula gives the AoII here, so tau=best is the threshold with the highest MBF");
   }
-  if (!scenario.policy.is_uniform() && !has_markov_cycles(scenario)) {
-    refuse(
-        "no formula gives the best threshold for state-dependent rates unless queries are Poisson; give "
-        "tau=T");
-  }
-  const std::vector<double> shares = time_shares(analysis, scenario.policy);
+  const std::vector<double> shares = time_shares(analysis, scenario);
   const std::vector<CycleKind> kinds = cycle_kinds(scenario.policy, analysis.chain().label_count());
   const std::map<double, AgeLaw> laws = laws_by_rate(scenario, kinds);
   const double horizon = laws.begin()->second.horizon();
@@ -99,8 +103,10 @@ Schedule best_stages(Analysis& analysis, State observed, const AgeLaw& law, cons
 }
 
 Plan design(Analysis& analysis, const Estimator& estimator, const Scenario& scenario) {
-  return at_place("estimator " + in_quotes(estimator.label),
-                  [&] { return estimator.rule->design(analysis, scenario); });
+  return at_place("estimator " + in_quotes(estimator.label), [&] {
+    const Plan plan = estimator.rule->design(analysis, scenario);
+    return scenario.slotted ? on_whole_slots(plan) : plan;
+  });
 }
 
 }  // namespace freshsim::analytic
@@ -108,13 +114,15 @@ Plan design(Analysis& analysis, const Estimator& estimator, const Scenario& scen
 namespace freshsim {
 
 Plan ScheduleRule::design(analytic::Analysis& model, const Scenario& scenario) const {
-  const std::vector<CycleKind> kinds = cycle_kinds(scenario.policy, model.chain().label_count());
+  const QueryPolicy policy =
+      scenario.is_pushed() ? QueryPolicy(analytic::delivery_rate(model, scenario)) : scenario.policy;
+  const std::vector<CycleKind> kinds = cycle_kinds(policy, model.chain().label_count());
   const std::map<double, analytic::AgeLaw> laws = analytic::laws_by_rate(scenario, kinds);
   Staged plan{std::vector<Schedule>(kinds.size())};
   for_each_in_parallel(model.chain().label_count(), [&](std::size_t index) {
     const auto observed = static_cast<State>(index);
-    std::size_t kind = scenario.policy.first_kind(observed);
-    for (const RateChoice& choice : scenario.policy.choices(observed))
+    std::size_t kind = policy.first_kind(observed);
+    for (const RateChoice& choice : policy.choices(observed))
       plan.schedules[kind++] = schedule(model, observed, laws.at(choice.rate), scenario.score);
   });
   return plan;

@@ -46,7 +46,9 @@ std::optional<double> first_rise(const Polynomial& f, double most_bend, double a
 }  // namespace
 
 MapScan::MapScan(const Forecast& forecast, State observed)
-    : forecast_(&forecast), pieces_(forecast, observed), found_{{}, {forecast.first_choice(observed)}} {}
+    : forecast_(&forecast),
+      pieces_(forecast, forecast.start(observed)),
+      found_{{}, {forecast.first_choice(observed)}} {}
 
 bool MapScan::is_finished() const {
   const Equilibrium& equilibrium = forecast_->limit();
@@ -58,7 +60,11 @@ Schedule MapScan::schedule(double horizon, std::size_t switches, const Callbacks
   // One switch to spare, because the last one found may still merge with the next.
   while (!is_finished() && pieces_.time() < horizon && found_.times.size() <= switches) {
     callbacks.stop_if_interrupted();
-    scan(pieces_.next());
+    if (forecast_->is_slotted()) {
+      scan_slot();
+    } else {
+      scan(pieces_.next());
+    }
     if (found_.times.size() > limits::stages) {
       throw AccuracyError(fmt::format(
           "the MAP estimate switches more than {} times; use a higher query rate, or pmap:stages=K",
@@ -71,6 +77,17 @@ Schedule MapScan::schedule(double horizon, std::size_t switches, const Callbacks
   result.times.resize(std::min(static_cast<std::size_t>(within), switches));
   result.values.resize(result.times.size() + 1);
   return result;
+}
+
+void MapScan::scan_slot() {
+  const double age = pieces_.time();
+  const double margin = margin_share * pieces_.distance();
+  Row row = pieces_.next_slot();
+  for (Index k = 0; k < row.size(); ++k) row[k] += forecast_->limit().below_mode[k];
+  const double enough = row.maxCoeff() - margin;
+  Index best = row.size() - 1;
+  while (row[best] < enough) --best;
+  found_.switch_to(static_cast<State>(best), age);
 }
 
 void MapScan::scan(const Piece& piece) {

@@ -23,6 +23,7 @@ class MapScan {
   [[nodiscard]] double last_uncertainty() const { return uncertainty_; }
 
  private:
+  void scan_slot();
   void scan(const Piece& piece);
   void switch_at(const Piece& piece, double x, State rival);
 

@@ -40,12 +40,25 @@ void add_crossings(const Polynomial& gap, const Piece& piece, std::vector<double
   }
 }
 
+void add_slot_crossings(const Profile& profile, std::vector<State> order, std::vector<double>& times) {
+  for (std::size_t age = 0; age < profile.slot_count(); ++age) {
+    const auto row = profile.slot(age);
+    if (std::adjacent_find(order.begin(), order.end(),
+                           [&](State a, State b) { return row[b] > row[a] + 1e-12; }) == order.end())
+      continue;
+    std::stable_sort(order.begin(), order.end(), [&](State a, State b) { return row[a] > row[b]; });
+    times.push_back(static_cast<double>(age));
+  }
+}
+
 std::vector<double> candidate_times(const Profile& profile, const AgeLaw& law, const Schedule& map) {
   const std::vector<State> states = contenders(profile, law);
   std::vector<double> times = map.times;
   if (map.values[0] != profile.start())
-    times.push_back(1e-12 * profile.pieces().front().length);  // A cost can favour another at once.
+    times.push_back(
+        law.tail ? 1 : 1e-12 * profile.pieces().front().length);  // A cost can favour another at once.
   times.push_back(law.knots.front());  // Under a fixed delay, the first stage can end before it is ever used.
+  add_slot_crossings(profile, states, times);
   for (const Piece& piece : profile.pieces()) {
     if (piece.start >= law.horizon()) break;
     for (std::size_t a = 0; a < states.size(); ++a) {

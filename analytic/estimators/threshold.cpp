@@ -7,8 +7,24 @@
 
 namespace freshsim::analytic {
 
+namespace {
+
+std::optional<double> best_slot(const Function& gain_of_holding, std::size_t slots) {
+  Peak best{0, 0};
+  double gained = 0;
+  for (std::size_t age = 0; age < slots; ++age) {
+    gained += gain_of_holding(static_cast<double>(age));
+    if (gained > best.value) best = {static_cast<double>(age + 1), gained};
+  }
+  return gained >= best.value - 1e-13 ? std::nullopt : std::optional(best.at);
+}
+
+}  // namespace
+
 Advantage::Advantage(const Profile& profile, State mode, double horizon)
     : limit_(profile.equilibrium().below_mode[profile.start()] - profile.equilibrium().below_mode[mode]) {
+  for (std::size_t age = 0; age < profile.slot_count(); ++age)
+    slots_.push_back(profile.slot(age)[profile.start()] - profile.slot(age)[mode]);
   for (const Piece& piece : profile.pieces()) {
     if (piece.start >= horizon) break;
     ends_.push_back(piece.end());
@@ -17,6 +33,7 @@ Advantage::Advantage(const Profile& profile, State mode, double horizon)
 }
 
 double Advantage::at(double age) const {
+  if (age < static_cast<double>(slots_.size())) return slots_[static_cast<std::size_t>(age)];
   const auto piece =
       static_cast<std::size_t>(std::upper_bound(ends_.begin(), ends_.end(), age) - ends_.begin());
   if (piece == ends_.size()) return limit_;
@@ -31,6 +48,11 @@ std::optional<double> best_threshold(std::span<const CycleTerm> terms) {
     for (const CycleTerm& term : terms) sum += term.share * term.law->at(age) * term.advantage->at(age);
     return sum;
   };
+  if (terms.front().law->tail) {
+    double horizon = 0;
+    for (const CycleTerm& term : terms) horizon = std::max(horizon, term.law->horizon());
+    return best_slot(slope, static_cast<std::size_t>(horizon));
+  }
   std::set<double> edges;
   for (const CycleTerm& term : terms) {
     edges.insert(term.law->knots.begin(), term.law->knots.end());

@@ -20,6 +20,7 @@ class Advantage {
  private:
   std::vector<double> ends_;
   std::vector<Polynomial> pieces_;
+  std::vector<double> slots_;
   double limit_ = 0;
 };
 

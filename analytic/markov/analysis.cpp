@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include <utility>
 #include "analytic/estimators/map_scan.hpp"
 #include "analytic/formulas/reward.hpp"
 #include "analytic/markov/profile.hpp"
@@ -17,7 +18,7 @@ struct Analysis::View {
   Score score;
   std::unique_ptr<Forecast> forecast;
   std::vector<MapScan> scans{};
-  std::vector<std::shared_ptr<Profile>> profiles{};
+  std::vector<std::shared_ptr<Profile>> profiles{};  ///< By label, and then by state if there are labels.
 };
 
 struct Analysis::Parts {
@@ -69,7 +70,7 @@ Analysis::View& Analysis::view(const Score& score) {
   View made{wanted, dense ? dense_forecast(dynamics(), std::move(rewards))
                           : parts_->rows.value().forecast(std::move(rewards))};
   for (State label = 0; label < chain_.label_count(); ++label) made.scans.emplace_back(*made.forecast, label);
-  made.profiles.resize(chain_.label_count());
+  made.profiles.resize(chain_.label_count() + (dense && chain_.has_labels() ? chain_.size() : 0));
   return parts_->views.emplace_back(std::move(made));
 }
 
@@ -79,8 +80,10 @@ Schedule Analysis::best_schedule(const Score& score, State observed, double hori
   return view(score).scans[observed].schedule(horizon, switches, callbacks_);
 }
 
+bool Analysis::has_tau_star() { return equilibrium().has_unique_mode() && chain_.period() == 1; }
+
 std::optional<double> Analysis::tau_star() {
-  if (parts_->tau_star || !equilibrium().has_unique_mode()) return parts_->tau_star;
+  if (parts_->tau_star || !has_tau_star()) return parts_->tau_star;
   std::vector<double> settled(chain_.label_count());
   for_each_in_parallel(settled.size(), [&](std::size_t start) {
     const Schedule schedule = map(static_cast<State>(start), INFINITY);
@@ -100,13 +103,27 @@ std::optional<double> Analysis::tau_star() {
 
 std::shared_ptr<const Profile> Analysis::profile(State observed, double horizon, const Score& score) {
   View& of = view(score);
-  std::shared_ptr<Profile> profile = of.profiles[observed];
-  if (!profile) profile = std::make_shared<Profile>(*of.forecast, observed);
+  if (!of.profiles[observed])
+    of.profiles[observed] = std::make_shared<Profile>(*of.forecast, of.forecast->start(observed));
+  return extended(of, observed, horizon);
+}
+
+std::shared_ptr<const Profile> Analysis::state_profile(State state, double horizon, const Score& score) {
+  if (!chain_.has_labels()) return profile(state, horizon, score);
+  const Row start = Row::Unit(chain_.size(), state) - dynamics().stationary();
+  View& of = view(score);
+  const std::size_t index = chain_.label_count() + state;
+  if (!of.profiles[index])
+    of.profiles[index] =
+        std::make_shared<Profile>(*of.forecast, Forecast::Cursor{chain_.label(state), 0, start});
+  return extended(of, index, horizon);
+}
+
+std::shared_ptr<const Profile> Analysis::extended(View& of, std::size_t index, double horizon) {
+  const std::shared_ptr<Profile> profile = std::exchange(of.profiles[index], nullptr);
   profile->extend(horizon, callbacks_);
   // All the profiles kept take at most 200 MB.
-  const std::size_t labels = chain_.label_count();
-  const std::size_t bytes = profile->pieces().size() * (piece_degree + 2) * labels * sizeof(double);
-  of.profiles[observed] = bytes * labels < 200'000'000 ? profile : nullptr;
+  if (profile->bytes() * of.profiles.size() < 200'000'000) of.profiles[index] = profile;
   return profile;
 }
 

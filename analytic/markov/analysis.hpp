@@ -41,10 +41,14 @@ class Analysis {
   Schedule map(State observed, double horizon, std::size_t switches = SIZE_MAX) {
     return best_schedule(Freshness(), observed, horizon, switches);
   }
-  /// The age from which the MAP estimate is i* from every start. Empty if the mode is tied.
+  /// The age from which the MAP estimate is i* from every start. Empty if the mode is tied, or the chain
+  /// periodic.
   std::optional<double> tau_star();
+  bool has_tau_star();
   /// The mean reward of each estimate, up to the age `horizon`. But for a cost, that is the law of the label.
   std::shared_ptr<const Profile> profile(State observed, double horizon, const Score& score = {});
+  /// The same from one state, whatever else has its label.
+  std::shared_ptr<const Profile> state_profile(State state, double horizon, const Score& score);
   /// The law of the label at one age.
   std::vector<double> transition_row(State observed, double time);
 
@@ -52,6 +56,7 @@ class Analysis {
   struct Parts;
   struct View;
   View& view(const Score& score);
+  std::shared_ptr<const Profile> extended(View& of, std::size_t index, double horizon);
 
   const Chain& chain_;
   Callbacks callbacks_;

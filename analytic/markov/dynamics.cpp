@@ -32,6 +32,7 @@ FRESHSIM_WIDE_VECTORS void add_row_times(const double* row, const double* matrix
 }  // namespace
 
 double base_step_of(const Chain& chain) {
+  if (chain.is_discrete()) return 1;
   return std::ldexp(1.0, std::ilogb(1 / (16 * chain.largest_exit_rate())));
 }
 
@@ -43,10 +44,12 @@ Dynamics::Dynamics(const Chain& chain)
       base_step_(base_step_of(chain)) {}
 
 void Dynamics::advance(Row& row, double time) const {
+  if (chain_.is_discrete()) time = std::round(time);
+  if (chain_.is_discrete() && time <= 1) return advance_by_slots(row, time);
   const auto top_bit = [](double value) { return std::ldexp(1.0, std::ilogb(value)); };
   double rungs = 0;
   for (double left = time; left >= base_step_; left -= top_bit(left)) ++rungs;
-  const double jumps = fastest_ * time;
+  const double jumps = chain_.is_discrete() ? time : fastest_ * time;
   const double series_cost =
       4 * (jumps + 8 * std::sqrt(jumps) + 8) * static_cast<double>(chain_.transition_count() + size());
   // Past 500 jumps the series' first weight would soon underflow.
@@ -74,7 +77,19 @@ Row Dynamics::row_at(State start, double time) const {
   return row;
 }
 
+void Dynamics::advance_by_slots(Row& row, double slots) const {
+  Row next(size());
+  for (auto left = static_cast<std::size_t>(slots); left > 0; --left) {
+    for (State state = 0; state < size(); ++state) next[state] = row[state] * chain_.stay(state);
+    for (State from = 0; from < size(); ++from) {
+      for (const Jump& jump : chain_.jumps(from)) next[jump.to] += row[from] * jump.rate;
+    }
+    row.swap(next);
+  }
+}
+
 void Dynamics::advance_by_series(Row& row, double time) const {
+  if (chain_.is_discrete()) return advance_by_slots(row, time);
   const double jumps = fastest_ * time;
   double weight = std::exp(-jumps);
   double total = weight;

@@ -9,7 +9,7 @@
 
 namespace freshsim::analytic {
 
-/// A power of two, at most a sixteenth of the shortest mean holding time.
+/// A power of two, at most a sixteenth of the shortest mean holding time. In discrete time, a slot.
 double base_step_of(const Chain& chain);
 
 /// A chain with its stationary law and its transition matrices P(t). Safe to use from many threads.
@@ -35,6 +35,7 @@ class Dynamics {
   [[nodiscard]] Row row_at(State start, double time) const;
 
  private:
+  void advance_by_slots(Row& row, double slots) const;
   void advance_by_series(Row& row, double time) const;
   const Matrix& rung(std::size_t level) const;
 

@@ -44,7 +44,10 @@ class DenseForecast final : public Forecast {
 }  // namespace
 
 Forecast::Forecast(const Chain& chain, const Equilibrium& by_state, Matrix rewards, double base_step)
-    : rewards_(std::move(rewards)), limit_(limit_of(chain, by_state, rewards_)), base_step_(base_step) {}
+    : rewards_(std::move(rewards)),
+      limit_(limit_of(chain, by_state, rewards_)),
+      base_step_(base_step),
+      slotted_(chain.is_discrete()) {}
 
 State Forecast::first_choice(State observed) const {
   if (rewards_.size() == 0) return observed;

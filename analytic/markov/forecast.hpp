@@ -27,6 +27,7 @@ class Forecast {
   [[nodiscard]] const Equilibrium& limit() const { return limit_; }
   /// Over which every curve is a polynomial to full accuracy.
   [[nodiscard]] double base_step() const { return base_step_; }
+  [[nodiscard]] bool is_slotted() const { return slotted_; }
   /// How much the 1-norm of a deviation can pass `distance`: rewards carry one state into every estimate.
   [[nodiscard]] double spread() const { return static_cast<double>(std::max<Index>(1, rewards_.cols())); }
   /// The best estimate at the age of zero; the last among ties.
@@ -48,6 +49,7 @@ class Forecast {
   Matrix rewards_;
   Equilibrium limit_;
   double base_step_;
+  bool slotted_;
 };
 
 /// `dynamics` must outlive the result.

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "model/error.hpp"
+#include "model/limits.hpp"
 
 namespace freshsim::analytic {
 namespace {
@@ -69,8 +70,8 @@ Polynomial Piece::difference(State a, State b, const Equilibrium& equilibrium) c
   return result;
 }
 
-PieceStream::PieceStream(const Forecast& forecast, State observed)
-    : forecast_(&forecast), cursor_(forecast.start(observed)), step_(forecast.base_step()) {}
+PieceStream::PieceStream(const Forecast& forecast, Forecast::Cursor start)
+    : forecast_(&forecast), cursor_(std::move(start)), step_(forecast.base_step()) {}
 
 Piece PieceStream::next() {
   if (++count_ > most_pieces) {
@@ -101,6 +102,19 @@ Piece PieceStream::next() {
   time_ = piece.end();
   if (rough < tolerance / 16) step_ *= 2;
   return piece;
+}
+
+Row PieceStream::next_slot() {
+  Row row = forecast_->deviation(cursor_);
+  if (++count_ * row.size() > 2 * limits::slots)
+    throw AccuracyError(
+        fmt::format("the chain has not settled after the limit of {} slots; use a higher query rate, longer "
+                    "slots, or `simulate`",
+                    count_));
+  forecast_->advance(cursor_, 1);
+  forecast_->remove_drift(cursor_);
+  ++time_;
+  return row;
 }
 
 }  // namespace freshsim::analytic

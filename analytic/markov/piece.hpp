@@ -33,7 +33,7 @@ struct Piece {
 /// Cuts the time from zero on into pieces, each as long as the modes still alive allow.
 class PieceStream {
  public:
-  PieceStream(const Forecast& forecast, State observed);
+  PieceStream(const Forecast& forecast, Forecast::Cursor start);
 
   /// Where the next piece starts.
   [[nodiscard]] double time() const { return time_; }
@@ -41,6 +41,8 @@ class PieceStream {
   [[nodiscard]] double distance() const { return forecast_->distance(cursor_); }
   /// Gives up with an AccuracyError on a chain that oscillates for too long.
   Piece next();
+  /// In discrete time there are no pieces. This is the deviation in one slot after another.
+  Row next_slot();
 
  private:
   const Forecast* forecast_;

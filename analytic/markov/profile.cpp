@@ -7,11 +7,30 @@ namespace freshsim::analytic {
 void Profile::extend(double horizon, const Callbacks& callbacks) {
   while (stream_.time() < horizon && stream_.distance() > 1e-14) {
     callbacks.stop_if_interrupted();
-    pieces_.push_back(stream_.next());
+    if (!forecast_->is_slotted()) {
+      pieces_.push_back(stream_.next());
+      continue;
+    }
+    const Row row = stream_.next_slot();
+    for (Index k = 0; k < row.size(); ++k) slots_.push_back(row[k] + equilibrium().below_mode[k]);
   }
 }
 
+Profile::Integral Profile::sum_over_slots(const AgeLaw& law, double from, double to) const {
+  const std::vector<double>& tail = *law.tail;
+  const auto index = [&](double age) {
+    return static_cast<std::size_t>(std::min(whole_slots(age), law.horizon()));
+  };
+  const std::size_t last = std::max(index(from), index(to));
+  const std::size_t settled = std::clamp(slot_count(), index(from), last);
+  Integral result{(tail[settled] - tail[last]) * slot(SIZE_MAX), tail[index(from)] - tail[last]};
+  for (std::size_t age = index(from); age < settled; ++age)
+    result.above_mode += (tail[age] - tail[age + 1]) * slot(age);
+  return result;
+}
+
 Profile::Integral Profile::integral(const AgeLaw& law, double from, double to) const {
+  if (law.tail) return sum_over_slots(law, from, to);
   Integral result{Row::Zero(static_cast<Index>(equilibrium().law.size()))};
   from = std::max(from, law.knots.front());
   to = std::min(to, law.horizon());

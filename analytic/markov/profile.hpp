@@ -10,8 +10,8 @@ namespace freshsim::analytic {
 /// A forecast from one label as a function of time, for integrals against any age law.
 class Profile {
  public:
-  Profile(const Forecast& forecast, State start)
-      : forecast_(&forecast), start_(start), stream_(forecast, start) {}
+  Profile(const Forecast& forecast, const Forecast::Cursor& start)
+      : forecast_(&forecast), start_(start.observed), stream_(forecast, start) {}
 
   /// Covers the ages up to `horizon`, or up to where the row has become the stationary law.
   void extend(double horizon, const Callbacks& callbacks);
@@ -19,6 +19,17 @@ class Profile {
   [[nodiscard]] State start() const { return start_; }
   [[nodiscard]] const Equilibrium& equilibrium() const { return forecast_->limit(); }
   [[nodiscard]] const std::vector<Piece>& pieces() const { return pieces_; }
+
+  /// In discrete time there are no pieces, but a row for each slot: the rewards less the limit of the mode's.
+  [[nodiscard]] std::size_t slot_count() const { return slots_.size() / equilibrium().law.size(); }
+  [[nodiscard]] Eigen::Map<const Row> slot(std::size_t age) const {
+    const std::vector<double>& limit = equilibrium().below_mode;
+    return {age < slot_count() ? &slots_[age * limit.size()] : limit.data(),
+            static_cast<Index>(limit.size())};
+  }
+  [[nodiscard]] std::size_t bytes() const {
+    return sizeof(double) * (slots_.size() + pieces_.size() * (piece_degree + 2) * equilibrium().law.size());
+  }
 
   /// The integral of density(t) P(t) over [from, to), less the stationary mode's share. Leaving that out
   /// keeps the small differences between tied states.
@@ -31,10 +42,13 @@ class Profile {
   [[nodiscard]] double time_right(const Schedule& schedule, const AgeLaw& law) const;
 
  private:
+  [[nodiscard]] Integral sum_over_slots(const AgeLaw& law, double from, double to) const;
+
   const Forecast* forecast_;
   State start_;
   PieceStream stream_;
   std::vector<Piece> pieces_;
+  std::vector<double> slots_;
 };
 
 }  // namespace freshsim::analytic

@@ -30,9 +30,11 @@ class SparseForecast final : public Forecast {
 }  // namespace
 
 // Some time spent in every state keeps U from being periodic.
-RowPowers::RowPowers(const Inflows<double>& rates, Row first, Summary summary, Callbacks callbacks)
+RowPowers::RowPowers(const Inflows<double>& rates, bool slotted, Row first, Summary summary,
+                     Callbacks callbacks)
     : rates_(rates),
-      rate_(1.05 * *std::max_element(rates.exit_rates.begin(), rates.exit_rates.end())),
+      slotted_(slotted),
+      rate_(slotted ? 1 : 1.05 * *std::max_element(rates.exit_rates.begin(), rates.exit_rates.end())),
       row_(std::move(first)),
       summary_(std::move(summary)),
       callbacks_(std::move(callbacks)) {
@@ -71,6 +73,7 @@ Row RowPowers::at(double time) {
     extend(k + 1);
     return Eigen::Map<const Row>(&sums_[k * width_], width_);
   };
+  if (slotted_) return step(static_cast<std::size_t>(std::round(time)));
   // The Poisson weights, outward from the largest, so that none underflows.
   const auto likeliest = static_cast<std::size_t>(std::min(mean, 1e18));
   Row sum = step(likeliest);
@@ -94,7 +97,8 @@ LabelRows::LabelRows(const Chain& chain, const Equilibrium& by_state, const Call
     return sums;
   };
   for (State label = 0; label < chain.label_count(); ++label)
-    rows_.emplace_back(rates_, start_within(chain, by_state.law, label), summary, callbacks);
+    rows_.emplace_back(rates_, chain.is_discrete(), start_within(chain, by_state.law, label), summary,
+                       callbacks);
 }
 
 std::unique_ptr<Forecast> LabelRows::forecast(Matrix rewards) {

@@ -16,7 +16,7 @@ class RowPowers {
 
   /// The rates into each state may leave some out, which kills the paths that take them. `rates` must outlive
   /// this.
-  RowPowers(const Inflows<double>& rates, Row first, Summary summary, Callbacks callbacks);
+  RowPowers(const Inflows<double>& rates, bool slotted, Row first, Summary summary, Callbacks callbacks);
 
   /// The summary at this time. Throws AccuracyError if that takes too many steps.
   Row at(double time);
@@ -25,6 +25,7 @@ class RowPowers {
   void extend(std::size_t count);
 
   const Inflows<double>& rates_;
+  bool slotted_;
   double rate_;
   Row row_;
   Summary summary_;
