@@ -2,12 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include "analytic/formulas/attempts.hpp"
+#include "analytic/formulas/slot_ages.hpp"
 
 namespace freshsim::analytic {
 namespace {
-
-/// exp(-32) is 1.3e-14.
-constexpr double lifetimes = 32;
 
 void bisect(AgeLaw& law, double low, double high, int depth) {
   if (depth < 50 &&
@@ -17,17 +16,6 @@ void bisect(AgeLaw& law, double low, double high, int depth) {
   } else {
     law.knots.push_back(high);
   }
-}
-
-/// `marks` must include every jump of the density, and points on the scale of every narrow feature.
-AgeLaw resolved(Function density, double start, double horizon, std::vector<double> marks) {
-  AgeLaw law{std::move(density), {start}};
-  marks.push_back(horizon);
-  std::sort(marks.begin(), marks.end());
-  for (const double mark : marks) {
-    if (mark > law.knots.back() && mark <= horizon) bisect(law, law.knots.back(), mark, 0);
-  }
-  return law;
 }
 
 /// Points across a gamma law. The last is where its tail no longer matters.
@@ -121,16 +109,75 @@ AgeLaw shifted(AgeLaw law, double shift) {
   return law;
 }
 
+template <class Gaps>
+AgeLaw through(double mu, Gaps gaps, const Channel& channel) {
+  return match(
+      channel, [&](NoDelay) { return undelayed(mu, gaps); },
+      [&](FixedDelay delay) { return shifted(undelayed(mu, gaps), delay.time); },
+      [&](ExponentialDelay delay) { return overtaking(mu, gaps, delay.mean); });
+}
+
+AgeLaw continuous_law(double mu, const Scenario& scenario) {
+  const Channel& channel = scenario.channel;
+  const double kept = 1 - scenario.loss;
+  const bool is_plain = scenario.loss == 0 && !scenario.is_waiting();
+  const auto by_attempts = [&] {
+    return shifted(attempts_age_law(mu, scenario),
+                   std::holds_alternative<FixedDelay>(channel) ? mean_delay(channel) : 0);
+  };
+  return match(
+      scenario.sampling,
+      [&](PoissonQueries gaps) {
+        return scenario.is_waiting() ? by_attempts() : through(mu * kept, gaps, channel);
+      },
+      [&](PeriodicQueries gaps) { return is_plain ? through(mu, gaps, channel) : by_attempts(); },
+      [&](GammaQueries gaps) {
+        if (is_plain) return through(mu, gaps, channel);
+        if (has_exact_ages(scenario)) return by_attempts();
+        // The gamma law with the mean and the variance of a cycle.
+        return through(1 / scenario.mean_cycle(mu), GammaQueries{1 / (scenario.loss + kept / gaps.shape)},
+                       channel);
+      },
+      [&](PushedUpdates) { return undelayed(mu, PoissonQueries()); });
+}
+
 }  // namespace
 
-AgeLaw age_law(double mu, const Sampling& sampling, const Channel& channel) {
-  const auto through_channel = [&](auto gaps) {
-    return match(
-        channel, [&](NoDelay) { return undelayed(mu, gaps); },
-        [&](FixedDelay delay) { return shifted(undelayed(mu, gaps), delay.time); },
-        [&](ExponentialDelay delay) { return overtaking(mu, gaps, delay.mean); });
-  };
-  return std::visit(through_channel, sampling);
+AgeLaw resolved(Function density, double start, double horizon, std::vector<double> marks) {
+  AgeLaw law{std::move(density), {start}};
+  marks.push_back(horizon);
+  std::sort(marks.begin(), marks.end());
+  for (const double mark : marks) {
+    if (mark > law.knots.back() && mark <= horizon) bisect(law, law.knots.back(), mark, 0);
+  }
+  return law;
+}
+
+bool has_exact_ages(const Scenario& scenario) {
+  return !scenario.is_pushed() && !(std::holds_alternative<GammaQueries>(scenario.sampling) &&
+                                    std::holds_alternative<ExponentialDelay>(scenario.channel));
+}
+
+AgeLaw age_law(double mu, const Scenario& scenario) {
+  AgeLaw law;
+  if (scenario.is_pushed()) {
+    law = scenario.slotted ? slot_age_law(std::min(mu, 1.0), {scenario.policy})
+                           : undelayed(mu, PoissonQueries());
+  } else if (scenario.slotted) {
+    law = slot_age_law(mu, scenario);
+  } else {
+    law = continuous_law(mu, scenario);
+  }
+  law.is_exact = has_exact_ages(scenario);
+  return law;
+}
+
+std::map<double, AgeLaw> laws_by_rate(const Scenario& scenario, std::span<const CycleKind> kinds) {
+  std::map<double, AgeLaw> laws;
+  for (const CycleKind& kind : kinds) {
+    if (!laws.contains(kind.rate)) laws.emplace(kind.rate, age_law(kind.rate, scenario));
+  }
+  return laws;
 }
 
 AgeLaw split_by_gamma(const AgeLaw& law, double shape, double rate, bool elapsed) {
@@ -140,7 +187,10 @@ AgeLaw split_by_gamma(const AgeLaw& law, double shape, double rate, bool elapsed
     const double running = gamma_survival(shape, rate * age);
     return whole(age) * (elapsed ? 1 - running : running);
   };
-  return resolved(density, law.knots.front(), law.horizon(), marks);
+  if (!law.tail) return resolved(density, law.knots.front(), law.horizon(), marks);
+  std::vector<double> chances(static_cast<std::size_t>(law.horizon()));
+  for (std::size_t age = 0; age < chances.size(); ++age) chances[age] = density(static_cast<double>(age));
+  return law_of_slots(std::move(chances), law.knots.front());
 }
 
 }  // namespace freshsim::analytic

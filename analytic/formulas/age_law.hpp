@@ -2,6 +2,9 @@
 
 #include <vector>
 
+#include <map>
+#include <memory>
+#include <span>
 #include "analytic/markov/numerics.hpp"
 #include "model/scenario.hpp"
 
@@ -14,6 +17,9 @@ struct AgeLaw {
   /// the mass lies outside them.
   std::vector<double> knots;
   bool is_exact = true;
+  /// Only in discrete time: the chance of each age or more, up to the horizon. `density` is then the chance
+  /// of one age.
+  std::shared_ptr<const std::vector<double>> tail{};
 
   [[nodiscard]] double horizon() const { return knots.back(); }
   /// Zero outside the knots.
@@ -22,8 +28,18 @@ struct AgeLaw {
   }
 };
 
-/// Exact, except for gamma gaps with exponential delays: that law is good to about 1e-4, enough to choose by.
-AgeLaw age_law(double mu, const Sampling& sampling, const Channel& channel);
+/// Of the cycles with the query rate `mu`. Exact, except for gamma gaps with exponential delays, and under
+/// push: those laws are only good enough to choose by.
+AgeLaw age_law(double mu, const Scenario& scenario);
+bool has_exact_ages(const Scenario& scenario);
+
+std::map<double, AgeLaw> laws_by_rate(const Scenario& scenario, std::span<const CycleKind> kinds);
+
+/// exp(-32) is 1.3e-14.
+constexpr double lifetimes = 32;
+
+/// `marks` must include every jump of the density, and points on the scale of every narrow feature.
+AgeLaw resolved(Function density, double start, double horizon, std::vector<double> marks);
 
 /// The part of `law` in which a gamma time of this shape and rate has `elapsed`, or has not.
 AgeLaw split_by_gamma(const AgeLaw& law, double shape, double rate, bool elapsed);

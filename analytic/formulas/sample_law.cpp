@@ -3,6 +3,8 @@
 #include <cmath>
 #include <map>
 
+#include <numeric>
+#include "analytic/formulas/next_samples.hpp"
 #include "analytic/markov/dynamics.hpp"
 #include "analytic/markov/reduction.hpp"
 #include "model/limits.hpp"
@@ -36,18 +38,25 @@ Matrix fractional_resolvent(const Dynamics& dynamics, double shape, double rate)
 double gap_shape(const Sampling& sampling) {
   return match(
       sampling, [](PoissonQueries) { return 1.0; }, [](PeriodicQueries) -> double { return INFINITY; },
-      [](GammaQueries gaps) { return gaps.shape; });
+      [](GammaQueries gaps) { return gaps.shape; }, [](PushedUpdates) -> double { return NAN; });
 }
 
-/// Rows `starts` of the mean of P(T), for a gap T between queries.
-Matrix after_gap(const Dynamics& dynamics, double shape, double rate, std::span<const CycleKind> starts) {
+/// Rows `starts` of the mean of P(T), for the time T from one query to the next.
+Matrix after_attempt(const Dynamics& dynamics, const Scenario& scenario, double rate,
+                     std::span<const State> starts) {
+  const double shape = gap_shape(scenario.sampling);
   const bool periodic = std::isinf(shape);
+  const bool varies = scenario.is_waiting() && std::holds_alternative<ExponentialDelay>(scenario.channel);
+  // A coin tossed in each slot waits one slot, and then as long as a Poisson query at the rate of its odds
+  // would.
+  const double constant = (varies ? 0 : scenario.pause()) + (periodic ? 1 / rate : scenario.slotted ? 1 : 0);
   Matrix rows(starts.size(), dynamics.size());
-  for (Index k = 0; k < rows.rows(); ++k) {
-    const State start = starts[k].state;
-    rows.row(k) = periodic ? dynamics.row_at(start, 1 / rate) : Row::Unit(dynamics.size(), start);
-  }
-  if (periodic) return rows;
+  for (Index k = 0; k < rows.rows(); ++k)
+    rows.row(k) = constant > 0 ? dynamics.row_at(starts[k], constant) : Row::Unit(dynamics.size(), starts[k]);
+  if (varies) rows = product(rows, resolvent(dynamics.rates(), 1 / scenario.pause()));
+  if (periodic || (scenario.slotted && rate == 1)) return rows;
+  if (scenario.slotted) rate /= 1 - rate;
+
   double whole = 0;
   const double part = std::modf(shape, &whole);
   if (part > 0) rows = product(rows, fractional_resolvent(dynamics, part, shape * rate));
@@ -61,7 +70,17 @@ Matrix after_gap(const Dynamics& dynamics, double shape, double rate, std::span<
 
 }  // namespace
 
+Matrix next_samples(const Dynamics& dynamics, const Scenario& scenario, double rate) {
+  std::vector<State> all(dynamics.size());
+  std::iota(all.begin(), all.end(), 0);
+  Matrix attempt = after_attempt(dynamics, scenario, rate, all);
+  if (scenario.loss == 0) return attempt;
+  const Column through = Column::Constant(dynamics.size(), 1 - scenario.loss);
+  return product(occupation(scenario.loss * attempt, through), attempt) * (1 - scenario.loss);
+}
+
 std::optional<std::vector<double>> sample_law(Analysis& source, const Scenario& scenario) {
+  if (scenario.is_pushed()) return std::nullopt;
   if (scenario.policy.is_uniform()) return source.stationary_law();
   const State size = source.chain().size();
   const std::vector<CycleKind> kinds = cycle_starts(scenario.policy, source.chain());
@@ -76,7 +95,11 @@ std::optional<std::vector<double>> sample_law(Analysis& source, const Scenario& 
   Matrix next = Matrix::Zero(size, size);
   for (const auto& [rate, group] : by_rate) {
     source.callbacks().stop_if_interrupted();
-    const Matrix rows = after_gap(source.dynamics(), shape, rate, group);
+    std::vector<State> states;
+    for (const CycleKind& kind : group) states.push_back(kind.state);
+    const Matrix rows = scenario.loss == 0
+                            ? after_attempt(source.dynamics(), scenario, rate, states)
+                            : Matrix(next_samples(source.dynamics(), scenario, rate)(states, Eigen::all));
     for (Index k = 0; k < rows.rows(); ++k) next.row(group[k].state) += group[k].probability * rows.row(k);
   }
   const std::vector<long double> law = Reduction({next.data(), std::size_t{size} * size}, size).stationary();

@@ -8,7 +8,7 @@
 
 namespace freshsim::analytic {
 
-/// The long-run share of the queries that make each of `cycle_starts`. Empty where it is out of reach: if the
+/// The long-run share of the samples that make each of `cycle_starts`. Empty where it is out of reach: if the
 /// stationary law is, or under a policy past the limits of the dense formulas.
 std::optional<std::vector<double>> sample_law(Analysis& source, const Scenario& scenario);
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include <numeric>
 #include "analytic/markov/uniformised.hpp"
 
 namespace freshsim::analytic {
@@ -12,6 +13,9 @@ namespace {
 /// over ages a quarter apart also follow a stay of a thousand phases, which ends within 3% of its mean.
 double mean_of_survival(const AgeLaw& law, double shortest, const Function& survival) {
   double sum = 0;
+  for (double age = law.knots.front(), left = 1; law.tail && age < law.horizon() && left > 1e-16; ++age)
+    sum += law.density(age) * (left = survival(age));
+  if (law.tail) return sum;
   for (double from = law.knots.front(); from < law.horizon() && survival(from) > 1e-16;) {
     const double to = std::min(*std::upper_bound(law.knots.begin(), law.knots.end(), from),
                                from + std::max(shortest, from / 4));
@@ -23,15 +27,18 @@ double mean_of_survival(const AgeLaw& law, double shortest, const Function& surv
 
 }  // namespace
 
-double unchanged_share(Analysis& source, const AgeLaw& law) {
+double unchanged_share(Analysis& source, const AgeLaw& law, std::optional<State> start) {
   const Chain& chain = source.chain();
   const std::vector<double>& stationary = source.by_state().law;
   const double shortest = 1 / chain.largest_exit_rate();
+  const auto stays = [&](State state, double age) {
+    return chain.is_discrete() ? std::pow(chain.stay(state), age) : std::exp(-chain.exit_rate(state) * age);
+  };
   if (!chain.has_labels()) {
     return mean_of_survival(law, shortest, [&](double age) {
       double sum = 0;
-      for (State state = 0; state < chain.size(); ++state)
-        sum += stationary[state] * std::exp(-chain.exit_rate(state) * age);
+      if (start) return stays(*start, age);
+      for (State state = 0; state < chain.size(); ++state) sum += stationary[state] * stays(state, age);
       return sum;
     });
   }
@@ -41,7 +48,9 @@ double unchanged_share(Analysis& source, const AgeLaw& law) {
       within.entries[k].rate *= chain.label(within.entries[k].from) == chain.label(to) ? 1 : 0;
   }
   RowPowers survivors(
-      within, Eigen::Map<const Row>(stationary.data(), chain.size()),
+      within, chain.is_discrete(),
+      start ? Row(Row::Unit(chain.size(), *start))
+            : Row(Eigen::Map<const Row>(stationary.data(), chain.size())),
       [](Row& row) -> Row { return Row::Constant(1, row.sum()); }, source.callbacks());
   return mean_of_survival(law, shortest, [&](double age) { return survivors.at(age)[0]; });
 }
@@ -64,6 +73,7 @@ std::vector<double> unchanged_shares(Analysis& source, double mu) {
 }
 
 double mean_age(const AgeLaw& law) {
+  if (law.tail) return static_cast<double>(std::accumulate(law.tail->begin() + 1, law.tail->end(), 0.0L));
   double sum = 0;
   for (std::size_t k = 1; k < law.knots.size(); ++k)
     sum += gauss_integral([&](double age) { return age * law.density(age); }, law.knots[k - 1], law.knots[k]);

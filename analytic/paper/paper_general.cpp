@@ -78,7 +78,7 @@ double theorem_4(Analysis& analysis, double mu, std::span<const double> fresh_ti
 }
 
 double theorem_5(Analysis& analysis, State i, double mu, const Schedule& schedule) {
-  const AgeLaw law = age_law(mu, {}, {});
+  const AgeLaw law = age_law(mu, {QueryPolicy(mu)});
   return analysis.profile(i, law.horizon())->time_right(schedule, law) / mu;
 }
 

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "analytic/formulas/age_law.hpp"
+
+namespace freshsim::analytic {
+
+/// The age law where a cycle is a geometric number of attempts, each a gap and perhaps the wait for a reply.
+/// A fixed delay is still to be added to the ages. Exponential delays go with Poisson or periodic queries.
+AgeLaw attempts_age_law(double mu, const Scenario& scenario);
+
+}  // namespace freshsim::analytic
