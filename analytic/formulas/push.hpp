@@ -1,0 +1,30 @@
+#pragma once
+
+#include "analytic/formulas/exact.hpp"
+
+// Pushed updates. A cycle runs from one moment at which source and monitor come into step to the next.
+namespace freshsim::analytic {
+
+struct PushLaw {
+  /// While the monitor holds one label.
+  struct Sample {
+    double share;     ///< Of all time.
+    double lifetime;  ///< On average, until a message replaces it.
+  };
+
+  std::vector<Sample> samples;
+  double messages = 0;  ///< In a unit of time, as is the next.
+  double deliveries = 0;
+  std::optional<double> value{};  ///< The score of holding the sample. Empty for the age of information.
+};
+
+/// Empty past the limit of states. Throws AccuracyError if deliveries are rarer than floating point can hold.
+std::optional<PushLaw> push_law(Analysis& source, const Scenario& scenario);
+
+/// The rate at which messages arrive where that is within reach, and else a rate of its order.
+double delivery_rate(Analysis& source, const Scenario& scenario);
+
+/// Only an estimator that holds the sample has a value, unless the score ignores the estimate.
+ExactValues pushed_values(Analysis& source, const Scenario& scenario, std::span<const Plan> plans);
+
+}  // namespace freshsim::analytic
