@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <map>
 
+#include <utility>
 #include "analytic/formulas/linear_system.hpp"
+#include "analytic/formulas/slot_aoii.hpp"
 #include "analytic/markov/matrix.hpp"
 #include "model/limits.hpp"
 #include "model/parallel.hpp"
@@ -26,7 +28,7 @@ struct Layout {
   [[nodiscard]] State unbroken(State state) const { return 2 * size + 1 + state; }
   [[nodiscard]] State unbroken_time() const { return 3 * size + 1; }
   [[nodiscard]] State broken() const { return 3 * size + 2; }
-  /// What a Poisson query finds of `aoii` or `unbroken`.
+  /// What the next sample finds of `aoii` or `unbroken`.
   [[nodiscard]] State at_query(State place) const { return place + 2 * size + 3 - (place > area() ? 1 : 0); }
   [[nodiscard]] State width() const { return inherits ? 5 * size + 3 : 2 * size + 1; }
 };
@@ -53,6 +55,7 @@ std::unique_ptr<LinearSystem> stage_system(const Chain& chain, const Layout& at,
     if (!at.inherits) continue;
     losses[at.unbroken(from)] = loss;
     gains.push_back({at.unbroken(from), at.unbroken_time(), 1});
+    if (periodic) continue;
     for (const State place : {at.aoii(from), at.unbroken(from)})
       gains.push_back({place, at.at_query(place), 1});
   }
@@ -61,30 +64,40 @@ std::unique_ptr<LinearSystem> stage_system(const Chain& chain, const Layout& at,
 
 class AoiiCycles {
  public:
-  AoiiCycles(Analysis& source, std::span<const CycleKind> starts, const Plan& plan, bool periodic)
+  AoiiCycles(Analysis& source, const Scenario& scenario, std::span<const CycleKind> starts, const Plan& plan)
       : source_(source),
         chain_(source.chain()),
         starts_(starts),
-        periodic_(periodic),
-        at_{chain_.size(), false},
+        periodic_(scenario.sampling == Sampling(PeriodicQueries())),
+        loss_(scenario.loss),
+        at_{chain_.size(), inherits_aoii(starts, plan)},
         stages_(starts.size()) {
-    for (const CycleKind& start : starts)
-      at_.inherits =
-          at_.inherits || schedule_of(plan, start.observed, start.index).values[0] != start.observed;
     for (std::size_t k = 0; k < starts.size(); ++k)
       list_stages(k, schedule_of(plan, starts[k].observed, starts[k].index));
   }
 
   [[nodiscard]] double work() const { return work_; }
 
-  [[nodiscard]] std::vector<double> solve(std::span<const double> shares) const {
-    std::vector<std::vector<long double>> ends(starts_.size());
-    for_each_in_parallel(ends.size(), [&](std::size_t k) { ends[k] = follow(k); });
-    std::vector<double> means;
-    for (std::size_t k = 0; k < ends.size(); ++k)
-      means.push_back(static_cast<double>(ends[k][at_.area()]) / starts_[k].rate);
-    if (at_.inherits) add_inherited(ends, shares, means);
-    return means;
+  [[nodiscard]] AoiiCycle follow(std::size_t k) const {
+    std::vector<long double> row(at_.width());
+    row[Layout::law(starts_[k].state)] = 1;
+    if (at_.inherits) row[at_.unbroken(starts_[k].state)] = 1;
+    for (const Stage& stage : stages_[k]) {
+      put_right(row, stage.estimate);
+      stage.system->advance(row, stage.length, source_.callbacks());
+      if (stage.ends_period) query(row);
+    }
+    const double rate = starts_[k].rate;
+    AoiiCycle cycle{static_cast<double>(row[at_.area()]) * (1 - loss_) / rate, 0, 0, Row::Zero(at_.size),
+                    Row::Zero(at_.size)};
+    if (!at_.inherits) return cycle;
+    cycle.unbroken_share = static_cast<double>(row[at_.unbroken_time()]) * (1 - loss_);
+    cycle.broken = static_cast<double>(row[at_.broken()]);
+    for (State state = 0; state < at_.size; ++state) {
+      cycle.own[state] = static_cast<double>(row[at_.at_query(at_.aoii(state))]) / rate;
+      cycle.unbroken[state] = static_cast<double>(row[at_.at_query(at_.unbroken(state))]);
+    }
+    return cycle;
   }
 
  private:
@@ -92,61 +105,43 @@ class AoiiCycles {
     State estimate;
     double length;
     const LinearSystem* system;
+    bool ends_period;
   };
 
   void list_stages(std::size_t k, const Schedule& schedule) {
     const double mu = starts_[k].rate;
-    const double horizon = periodic_ ? 1 : poisson_horizon;
-    for (std::size_t stage = 0; stage < schedule.values.size() && mu * schedule.start_of(stage) < horizon;
-         ++stage) {
-      const double start = mu * schedule.start_of(stage);
-      const double length = std::min(mu * schedule.end_of(stage) - start, periodic_ ? 1 - start : horizon);
+    const double horizon = periodic_ ? std::floor(-poisson_horizon / std::log(loss_)) + 1 : poisson_horizon;
+    if (horizon * static_cast<double>(starts_.size()) > 5e6) work_ = INFINITY;
+    std::size_t stage = 0;
+    for (double start = 0; start < horizon && work_ <= limits::sparse_work;) {
+      while (mu * schedule.end_of(stage) <= start) ++stage;
+      const double cut = periodic_ ? std::floor(start) + 1 : start + horizon;
+      const double end = std::min(mu * schedule.end_of(stage), cut);
       auto& system = systems_[{schedule.values[stage], mu}];
       if (!system) system = stage_system(chain_, at_, schedule.values[stage], mu, periodic_);
-      stages_[k].push_back({schedule.values[stage], length, system.get()});
-      work_ += system->work(length);
+      stages_[k].push_back({schedule.values[stage], end < cut || periodic_ ? end - start : horizon,
+                            system.get(), periodic_ && end == cut});
+      work_ += system->work(end - start);
+      start = end;
     }
   }
 
-  [[nodiscard]] std::vector<long double> follow(std::size_t k) const {
-    std::vector<long double> row(at_.width());
-    row[Layout::law(starts_[k].state)] = 1;
-    if (at_.inherits) row[at_.unbroken(starts_[k].state)] = 1;
-    for (const Stage& stage : stages_[k]) {
-      for (State state = 0; state < chain_.size(); ++state) {
-        if (chain_.label(state) != stage.estimate) continue;
-        row[at_.aoii(state)] = 0;
-        if (!at_.inherits) continue;
-        row[at_.broken()] += row[at_.unbroken(state)];
-        row[at_.unbroken(state)] = 0;
-      }
-      stage.system->advance(row, stage.length, source_.callbacks());
+  void put_right(std::vector<long double>& row, State estimate) const {
+    for (State state = 0; state < chain_.size(); ++state) {
+      if (chain_.label(state) != estimate) continue;
+      row[at_.aoii(state)] = 0;
+      if (at_.inherits) row[at_.broken()] += std::exchange(row[at_.unbroken(state)], 0);
     }
-    return row;
   }
 
-  /// With z the AoII at queries, by state and for each unit of time: z = fresh + z survival.
-  void add_inherited(const std::vector<std::vector<long double>>& ends, std::span<const double> shares,
-                     std::vector<double>& means) const {
-    const State size = chain_.size();
-    Matrix survival = Matrix::Zero(size, size);
-    Column broken = Column::Zero(size);
-    Matrix fresh = Matrix::Zero(1, size);
-    for (std::size_t k = 0; k < ends.size(); ++k) {
-      const auto found = [&](State place) {
-        return static_cast<double>(ends[k][periodic_ ? place : at_.at_query(place)]);
-      };
-      broken[starts_[k].state] += starts_[k].probability * static_cast<double>(ends[k][at_.broken()]);
-      for (State state = 0; state < size; ++state) {
-        survival(starts_[k].state, state) += starts_[k].probability * found(at_.unbroken(state));
-        fresh(0, state) += shares[k] * found(at_.aoii(state));
+  /// The cycle goes on only if the query is lost.
+  void query(std::vector<long double>& row) const {
+    for (State state = 0; state < chain_.size(); ++state) {
+      for (const State place : {at_.aoii(state), at_.unbroken(state)}) {
+        if (at_.inherits) row[at_.at_query(place)] += (1 - loss_) * row[place];
+        if (place < row.size()) row[place] *= loss_;
       }
-    }
-    const Matrix inherited = product(fresh, occupation(survival, broken));
-    for (std::size_t k = 0; k < ends.size(); ++k) {
-      const double time =
-          starts_[k].probability * static_cast<double>(ends[k][at_.unbroken_time()]) / starts_[k].rate;
-      if (shares[k] > 0) means[k] += inherited(0, starts_[k].state) * time / shares[k];
+      row[Layout::law(state)] *= loss_;
     }
   }
 
@@ -154,6 +149,7 @@ class AoiiCycles {
   const Chain& chain_;
   std::span<const CycleKind> starts_;
   bool periodic_;
+  double loss_;
   Layout at_;
   std::map<std::pair<State, double>, std::unique_ptr<LinearSystem>> systems_;
   std::vector<std::vector<Stage>> stages_;
@@ -162,14 +158,34 @@ class AoiiCycles {
 
 }  // namespace
 
-std::optional<std::vector<double>> schedule_aoii(Analysis& source, std::span<const CycleKind> starts,
-                                                 std::span<const double> shares, const Plan& plan,
-                                                 bool periodic) {
-  const AoiiCycles cycles(source, starts, plan, periodic);
-  if (cycles.work() <= limits::sparse_work) return cycles.solve(shares);
-  source.callbacks().warn(
-      "the chain is too large and stiff for the exact AoII of a schedule; a higher query rate costs less");
-  return std::nullopt;
+std::optional<std::vector<double>> schedule_aoii(Analysis& source, const Scenario& scenario,
+                                                 std::span<const CycleKind> starts,
+                                                 std::span<const double> samples, const Plan& plan) {
+  std::optional<AoiiCycles> continuous;
+  std::map<double, AgeLaw> laws;
+  double work = 0;
+  if (scenario.slotted) {
+    laws = laws_by_rate(scenario, starts);
+    for (const CycleKind& start : starts)
+      work +=
+          laws.at(start.rate).horizon() * 3 * static_cast<double>(source.chain().transition_count() + 100);
+  } else {
+    work = continuous.emplace(source, scenario, starts, plan).work();
+  }
+  if (work > limits::sparse_work) {
+    source.callbacks().warn(
+        "the chain is too large and stiff for the exact AoII of a schedule; a higher query rate costs less");
+    return std::nullopt;
+  }
+  std::vector<AoiiCycle> cycles(starts.size());
+  for_each_in_parallel(cycles.size(), [&](std::size_t k) {
+    const CycleKind& start = starts[k];
+    cycles[k] =
+        continuous ? continuous->follow(k)
+                   : slot_aoii(source.dynamics(), start.state, schedule_of(plan, start.observed, start.index),
+                               laws.at(start.rate), source.callbacks());
+  });
+  return with_inherited(starts, cycles, samples);
 }
 
 }  // namespace freshsim::analytic

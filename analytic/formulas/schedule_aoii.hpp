@@ -4,16 +4,18 @@
 
 #include "analytic/markov/analysis.hpp"
 #include "model/policy.hpp"
+#include "model/scenario.hpp"
 
 namespace freshsim::analytic {
 
 /// The mean AoII within each of the cycles that begin at `starts`, under a plan of schedules, with no delay.
-/// `shares` are their shares of the time. Empty, with a warning, if the chain is too large and stiff for it.
+/// Queries are periodic, or Poisson with no loss, or in slots. `samples` are the starts' shares of all
+/// samples. Empty, with a warning, if that is too much work.
 ///
 /// y_j(a), the mean AoII while the source is in j, solves y' = y Q + p on the wrong states and is zero on the
-/// right ones. A cycle whose first estimate is wrong also inherits the AoII that the last one ended with.
-std::optional<std::vector<double>> schedule_aoii(Analysis& source, std::span<const CycleKind> starts,
-                                                 std::span<const double> shares, const Plan& plan,
-                                                 bool periodic);
+/// right ones.
+std::optional<std::vector<double>> schedule_aoii(Analysis& source, const Scenario& scenario,
+                                                 std::span<const CycleKind> starts,
+                                                 std::span<const double> samples, const Plan& plan);
 
 }  // namespace freshsim::analytic
