@@ -6,7 +6,10 @@
 #include <numeric>
 
 #include "analytic/formulas/aoii.hpp"
+#include "analytic/formulas/aoii_cycle.hpp"
 #include "analytic/formulas/cycle.hpp"
+#include "analytic/formulas/push.hpp"
+#include "analytic/formulas/renewal.hpp"
 #include "analytic/formulas/reward.hpp"
 #include "analytic/formulas/sample_law.hpp"
 #include "analytic/formulas/sample_scores.hpp"
@@ -30,12 +33,14 @@ struct Cycles {
   PerStart shares{};
   double query_rate = 0;
 
-  /// From the share of the queries that each start has.
-  void share_time(PerStart of_queries) {
-    shares = std::move(of_queries);
-    for (std::size_t k = 0; k < starts.size(); ++k) shares[k] /= starts[k].rate;
-    query_rate = 1 / std::accumulate(shares.begin(), shares.end(), 0.0);
-    for (double& share : shares) share *= query_rate;
+  PerStart samples{};  ///< The share of the samples that each start has.
+
+  void share_time(const Scenario& scenario, PerStart of_samples) {
+    shares = samples = std::move(of_samples);
+    for (std::size_t k = 0; k < starts.size(); ++k) shares[k] *= scenario.mean_cycle(starts[k].rate);
+    const double cycle = std::accumulate(shares.begin(), shares.end(), 0.0);
+    for (double& share : shares) share /= cycle;
+    query_rate = 1 / (cycle * (1 - scenario.loss));
   }
   [[nodiscard]] double mean(const PerStart& values) const {
     return std::inner_product(values.begin(), values.end(), shares.begin(), 0.0);
@@ -65,7 +70,8 @@ using GroupWork =
 Cycles poisson_cycles(Analysis& source, const QueryPolicy& policy, const GroupWork& work = {}) {
   const Dynamics& dynamics = source.dynamics();
   const State size = dynamics.size();
-  Cycles cycles{cycle_starts(policy, source.chain()), dynamics.equilibrium().law, policy.rate(0)};
+  Cycles cycles{cycle_starts(policy, source.chain()), dynamics.equilibrium().law, policy.rate(0),
+                dynamics.equilibrium().law};
   if (policy.is_uniform() && !work) return cycles;
   const std::vector<CycleKind>& starts = cycles.starts;
   const std::vector<Group> groups = group_by_rate(starts, size);
@@ -84,7 +90,7 @@ Cycles poisson_cycles(Analysis& source, const QueryPolicy& policy, const GroupWo
   PerStart of_queries;
   for (const CycleKind& start : starts)
     of_queries.push_back(static_cast<double>(observed[start.state]) * start.probability);
-  cycles.share_time(std::move(of_queries));
+  cycles.share_time({policy}, std::move(of_queries));
   return cycles;
 }
 
@@ -105,29 +111,32 @@ void add_rewards(const Dynamics& dynamics, std::span<const CycleKind> starts, co
   });
 }
 
-/// Queries that do not depend on the source: the mean reward at each age, under the age law.
-double renewal_reward(Analysis& source, const Score& score, const AgeLaw& law, const Plan& plan) {
-  const auto* clock = std::get_if<ErlangClock>(&plan);
-  const AgeLaw holding = clock != nullptr ? split_by_gamma(law, clock->phases, clock->rate, false) : law;
-  const AgeLaw fallen = clock != nullptr ? split_by_gamma(law, clock->phases, clock->rate, true) : law;
-  std::vector<double> fresh(source.equilibrium().law.size());
-  for_each_in_parallel(fresh.size(), [&](std::size_t index) {
-    const auto observed = static_cast<State>(index);
-    const auto profile = source.profile(observed, law.horizon(), score);
-    fresh[index] = profile->time_right(schedule_of(plan, observed, observed), holding);
-    if (clock != nullptr) fresh[index] += profile->time_right({{}, {clock->mode}}, fallen);
-  });
-  return std::inner_product(fresh.begin(), fresh.end(), source.equilibrium().law.begin(), 0.0);
+/// Under any queries. Refuses a chain past the limits.
+Cycles general_cycles(Analysis& source, const Scenario& scenario) {
+  if (has_markov_cycles(scenario)) return poisson_cycles(source, scenario.policy);
+  check_dense_size(source.chain());
+  const std::optional<PerStart> samples = sample_law(source, scenario);
+  if (!samples)
+    refuse(
+        "the policy has too many different rates for exact values on this chain (rates times states cubed up "
+        "to {:g}); use fewer, or `simulate`",
+        limits::dense_work);
+  Cycles cycles{cycle_starts(scenario.policy, source.chain())};
+  cycles.share_time(scenario, *samples);
+  return cycles;
 }
 
-std::optional<PerStart> aoii_by_start(Analysis& source, const Cycles& cycles, const Plan& plan,
-                                      bool periodic) {
+bool has_exact_aoii(const Scenario& scenario) {
+  return !scenario.is_delayed() && !std::holds_alternative<GammaQueries>(scenario.sampling);
+}
+
+std::optional<PerStart> aoii_by_start(Analysis& source, const Scenario& scenario, const Cycles& cycles,
+                                      const Plan& plan) {
   const Chain& chain = source.chain();
   const auto* clock = std::get_if<ErlangClock>(&plan);
-  const bool hitting_times = !periodic && (clock != nullptr || std::holds_alternative<Hold>(plan));
-  if (!hitting_times) {
+  if (!has_markov_cycles(scenario) || (clock == nullptr && !std::holds_alternative<Hold>(plan))) {
     if (clock != nullptr || chain.size() > limits::aoii_states) return std::nullopt;
-    return schedule_aoii(source, cycles.starts, cycles.shares, plan, periodic);
+    return schedule_aoii(source, scenario, cycles.starts, cycles.samples, plan);
   }
   if (chain.size() > limits::aoii_states) {
     refuse(
@@ -144,119 +153,122 @@ std::optional<PerStart> aoii_by_start(Analysis& source, const Cycles& cycles, co
   return result;
 }
 
-/// Each score's formulas, and where they apply.
-class Formulas {
- public:
-  Formulas(Analysis& source, const Scenario& scenario, std::span<const Plan> plans)
-      : source_(source),
-        scenario_(scenario),
-        plans_(plans),
-        result_{std::vector<std::optional<double>>(plans.size()), {}} {
-    const bool uniform = scenario.policy.is_uniform();
-    by_resolvents_ =
-        has_markov_cycles(scenario) && (!uniform || source.chain().size() <= limits::dense_states);
-    if (uniform) result_.query_rate = scenario.policy.rate(0);
-    if (!uniform || by_resolvents_) return;
+/// Of a score that ignores the estimate, under Poisson queries.
+PerStart sample_means(Analysis& source, const Score& score, std::span<const CycleKind> starts) {
+  PerStart means;
+  for (const CycleKind& start : starts) means.push_back(1 / start.rate);
+  if (score == Score(AgeOfInformation())) return means;
+  for (const Group& group : group_by_rate(starts, source.chain().size())) {
+    const std::vector<double> by_state = unchanged_shares(source, starts[group.front()].rate);
+    for (const std::size_t k : group) means[k] = by_state[starts[k].state];
+  }
+  return means;
+}
+
+ExactValues aoii_values(Analysis& source, const Scenario& scenario, std::span<const Plan> plans) {
+  ExactValues result{std::vector<std::optional<double>>(plans.size()), {}};
+  if (!has_exact_aoii(scenario) ||
+      (!has_markov_cycles(scenario) && source.chain().size() > limits::aoii_states))
+    return result;
+  const Cycles cycles = general_cycles(source, scenario);
+  result.query_rate = cycles.query_rate;
+  for (std::size_t k = 0; k < plans.size(); ++k) {
+    if (const auto means = aoii_by_start(source, scenario, cycles, plans[k]))
+      result.values[k] = cycles.mean(*means);
+  }
+  return result;
+}
+
+ExactValues by_resolvents(Analysis& source, const Scenario& scenario, std::span<const Plan> plans) {
+  const Chain& chain = source.chain();
+  if (traits_of(scenario.score).ignores_estimate) {
+    const Cycles cycles = poisson_cycles(source, scenario.policy);
+    return {std::vector<std::optional<double>>(
+                plans.size(), cycles.mean(sample_means(source, scenario.score, cycles.starts))),
+            cycles.query_rate};
+  }
+  const Dynamics& dynamics = source.dynamics();
+  const Matrix by_label = reward_matrix(scenario.score, chain.label_count());
+  std::vector<PerStart> means(plans.size(), PerStart(cycle_starts(scenario.policy, chain).size()));
+  const Cycles cycles =
+      poisson_cycles(source, scenario.policy,
+                     [&](std::span<const CycleKind> starts, const Group& group, const Matrix& next) {
+                       const Matrix onward = onward_rewards(chain, next, by_label);
+                       for (std::size_t k = 0; k < plans.size(); ++k)
+                         add_rewards(dynamics, starts, group, onward, plans[k], means[k]);
+                     });
+  ExactValues result{{}, cycles.query_rate};
+  for (const PerStart& rewards : means)
+    result.values.emplace_back(RewardScale(scenario.score).value(cycles.mean(rewards)));
+  return result;
+}
+
+ExactValues by_ages(Analysis& source, const Scenario& scenario, std::span<const Plan> plans) {
+  ExactValues result;
+  if (const std::optional<double> rate = scenario.rate()) {
     check_exact_size(source.chain());
-    ages_ = age_law(scenario.policy.rate(0), scenario.sampling, scenario.channel);
-    if (!ages_->is_exact) ages_.reset();
+    const AgeLaw law = age_law(*rate, scenario);
+    for (const Plan& plan : plans)
+      result.values.emplace_back(renewal_value(source, scenario.score, law, plan));
+    return result;
   }
+  const Cycles cycles = general_cycles(source, scenario);
+  const std::map<double, AgeLaw> laws = laws_by_rate(scenario, cycles.starts);
+  for (const Plan& plan : plans)
+    result.values.emplace_back(
+        cycles.mean(renewal_values(source, scenario.score, cycles.starts, laws, plan)));
+  result.query_rate = cycles.query_rate;
+  return result;
+}
 
-  ExactValues values() {
-    match(
-        scenario_.score, [&](Freshness) { rewards(); }, [&](const Cost&) { rewards(); },
-        [&](Aoii) { aoii(); }, [&](FreshWhenSampled) { unchanged(); }, [&](AgeOfInformation) { age(); });
-    return result_;
-  }
-
- private:
-  Cycles cycles(const GroupWork& work = {}) {
-    Cycles found = poisson_cycles(source_, scenario_.policy, work);
-    result_.query_rate = found.query_rate;
-    return found;
-  }
-
-  void set_all(double value) { std::fill(result_.values.begin(), result_.values.end(), value); }
-
-  void rewards() {
-    const RewardScale scale(scenario_.score);
-    for (std::size_t k = 0; ages_ && k < plans_.size(); ++k)
-      result_.values[k] = scale.value(renewal_reward(source_, scenario_.score, *ages_, plans_[k]));
-    if (!by_resolvents_) return;
-    const Chain& chain = source_.chain();
-    const Dynamics& dynamics = source_.dynamics();
-    const Matrix by_label = reward_matrix(scenario_.score, chain.label_count());
-    std::vector<PerStart> means(plans_.size(), PerStart(cycle_starts(scenario_.policy, chain).size()));
-    const Cycles found =
-        cycles([&](std::span<const CycleKind> starts, const Group& group, const Matrix& next) {
-          const Matrix onward = onward_rewards(chain, next, by_label);
-          for (std::size_t k = 0; k < plans_.size(); ++k)
-            add_rewards(dynamics, starts, group, onward, plans_[k], means[k]);
-        });
-    for (std::size_t k = 0; k < plans_.size(); ++k) result_.values[k] = scale.value(found.mean(means[k]));
-  }
-
-  void aoii() {
-    const bool periodic = scenario_.sampling == Sampling(PeriodicQueries()) && !scenario_.is_delayed();
-    if (!has_markov_cycles(scenario_) && (!periodic || source_.chain().size() > limits::aoii_states)) return;
-    Cycles found = periodic ? Cycles{cycle_starts(scenario_.policy, source_.chain())} : cycles();
-    if (periodic) found.share_time(sample_law(source_, scenario_).value());
-    if (!result_.query_rate) result_.query_rate = found.query_rate;
-    for (std::size_t k = 0; k < plans_.size(); ++k) {
-      if (const auto means = aoii_by_start(source_, found, plans_[k], periodic))
-        result_.values[k] = found.mean(*means);
-    }
-  }
-
-  void unchanged() {
-    if (ages_) set_all(unchanged_share(source_, *ages_));
-    if (!by_resolvents_) return;
-    const Cycles found = cycles();
-    PerStart means(found.starts.size());
-    for (const Group& group : group_by_rate(found.starts, source_.chain().size())) {
-      const std::vector<double> by_state = unchanged_shares(source_, found.starts[group.front()].rate);
-      for (const std::size_t k : group) means[k] = by_state[found.starts[k].state];
-    }
-    set_all(found.mean(means));
-  }
-
-  void age() {
-    if (ages_) set_all(mean_age(*ages_));
-    if (!by_resolvents_) return;
-    const Cycles found = cycles();
-    PerStart means;
-    for (const CycleKind& start : found.starts) means.push_back(1 / start.rate);
-    set_all(found.mean(means));
-  }
-
-  Analysis& source_;
-  const Scenario& scenario_;
-  std::span<const Plan> plans_;
-  ExactValues result_;
-  bool by_resolvents_;
-  std::optional<AgeLaw> ages_;  ///< Set where the formulas integrate over it.
-};
+ExactValues by_any_formula(Analysis& source, const Scenario& scenario, std::span<const Plan> plans) {
+  if (scenario.is_pushed()) return pushed_values(source, scenario, plans);
+  const bool by_cycles = has_markov_cycles(scenario) &&
+                         (!scenario.policy.is_uniform() || source.chain().size() <= limits::dense_states);
+  const auto without_memory = [&] {
+    if (by_cycles) return by_resolvents(source, scenario, plans);
+    return has_exact_ages(scenario) ? by_ages(source, scenario, plans)
+                                    : ExactValues{std::vector<std::optional<double>>(plans.size()), {}};
+  };
+  return match(
+      scenario.score, [&](Freshness) { return without_memory(); },
+      [&](const Cost&) { return without_memory(); }, [&](FreshWhenSampled) { return without_memory(); },
+      [&](AgeOfInformation) { return without_memory(); },
+      [&](Aoii) { return aoii_values(source, scenario, plans); });
+}
 
 }  // namespace
 
 bool has_markov_cycles(const Scenario& scenario) {
-  [[maybe_unused]] const auto& [any_policy, sampling, channel, any_score] = scenario;
-  return match(
+  [[maybe_unused]] const auto& [any_policy, sampling, channel, any_score, loss, waits_for_nothing, slotted] =
+      scenario;
+  return loss == 0 && !slotted &&
+         match(
              sampling, [](PoissonQueries) { return true; }, [](PeriodicQueries) { return false; },
-             [](GammaQueries) { return false; }) &&
+             [](GammaQueries) { return false; }, [](PushedUpdates) { return false; }) &&
          match(
              channel, [](NoDelay) { return true; }, [](FixedDelay) { return false; },
              [](ExponentialDelay) { return false; });
 }
 
+Scenario without_poisson_loss(Scenario scenario) {
+  if (scenario.loss == 0 || scenario.sampling != Sampling() || scenario.slotted || scenario.is_waiting())
+    return scenario;
+  scenario.policy = scenario.policy.mapped([kept = 1 - scenario.loss](double rate) { return rate * kept; });
+  scenario.loss = 0;
+  return scenario;
+}
+
 bool has_formula(const Scenario& scenario) {
-  if (has_markov_cycles(scenario)) return true;
-  return !traits_of(scenario.score).has_memory && scenario.policy.is_uniform() &&
-         age_law(scenario.policy.rate(0), scenario.sampling, scenario.channel).is_exact;
+  return traits_of(scenario.score).has_memory ? has_markov_cycles(without_poisson_loss(scenario))
+                                              : has_exact_ages(scenario);
 }
 
 ExactValues exact_values(Analysis& source, const Scenario& scenario, std::span<const Plan> plans) {
-  ExactValues result = Formulas(source, scenario, plans).values();
+  const Scenario thinned = without_poisson_loss(scenario);
+  ExactValues result = by_any_formula(source, thinned, plans);
+  if (result.query_rate) *result.query_rate *= (1 - thinned.loss) / (1 - scenario.loss);
+  if (const std::optional<double> rate = scenario.rate()) result.query_rate = scenario.sent_at(*rate);
   const ScoreTraits traits = traits_of(scenario.score);
   for (auto& value : result.values) {
     if (value && !std::isfinite(*value))
@@ -266,26 +278,31 @@ ExactValues exact_values(Analysis& source, const Scenario& scenario, std::span<c
   return result;
 }
 
-std::vector<double> time_shares(Analysis& source, const QueryPolicy& policy) {
-  if (policy.is_uniform()) return source.equilibrium().law;
-  const Cycles cycles = poisson_cycles(source, policy);
-  std::vector<double> shares(policy.first_kind(source.chain().label_count()));
+std::vector<double> time_shares(Analysis& source, const Scenario& scenario) {
+  if (scenario.policy.is_uniform()) return source.equilibrium().law;
+  const Cycles cycles = general_cycles(source, without_poisson_loss(scenario));
+  std::vector<double> shares(scenario.policy.first_kind(source.chain().label_count()));
   for (std::size_t k = 0; k < cycles.starts.size(); ++k) shares[cycles.starts[k].index] += cycles.shares[k];
   return shares;
 }
 
 std::vector<double> cycle_means(Analysis& source, const Scenario& scenario, const Plan& plan) {
-  const double mu = scenario.policy.rate(0);
-  if (scenario.score == Score(FreshWhenSampled())) return unchanged_shares(source, mu);
-  if (scenario.score == Score(AgeOfInformation())) return PerStart(source.chain().size(), 1 / mu);
-  const Cycles cycles = poisson_cycles(source, scenario.policy);
-  for (const CycleKind& start : cycles.starts) {
-    if (schedule_of(plan, start.observed, start.index).values[0] != start.observed)
-      refuse(
-          "a policy for the AoII needs an estimator that begins with the sample; give its first stage some "
-          "length");
-  }
-  if (const auto means = aoii_by_start(source, cycles, plan, false)) return *means;
+  const std::vector<CycleKind> starts = cycle_starts(scenario.policy, source.chain());
+  const ScoreTraits traits = traits_of(scenario.score);
+  if (traits.ignores_estimate && has_markov_cycles(scenario))
+    return sample_means(source, scenario.score, starts);
+  if (!traits.has_memory)
+    return renewal_values(source, scenario.score, starts, laws_by_rate(scenario, starts), plan);
+  if (!has_exact_aoii(scenario) || (scenario.slotted && std::holds_alternative<ErlangClock>(plan)))
+    refuse(
+        "no formula gives the AoII here, so it cannot be optimised; leave out --delay, or take an estimator "
+        "with fixed times");
+  if (inherits_aoii(starts, plan))
+    refuse(
+        "a policy for the AoII needs an estimator that begins with the sample; give its first stage some "
+        "length");
+  if (const auto means = aoii_by_start(source, scenario, general_cycles(source, scenario), plan))
+    return *means;
   throw AccuracyError("the AoII of this estimator is out of reach at the lowest rate; raise --min-rate");
 }
 

@@ -23,11 +23,14 @@ bool has_formula(const Scenario& scenario);
 /// The plans may have been designed on another chain with the same states.
 ExactValues exact_values(Analysis& source, const Scenario& scenario, std::span<const Plan> plans);
 
-/// The share of time that each kind of cycle takes. State-dependent rates must be those of Poisson queries.
-std::vector<double> time_shares(Analysis& source, const QueryPolicy& policy);
+/// Losing some Poisson queries is the same as sending fewer. Any other scenario stays as it is.
+Scenario without_poisson_loss(Scenario scenario);
 
-/// The mean of a score that is neither freshness nor a cost, within a cycle from each state. Queries are
-/// Poisson, at one rate. Refuses an AoII that one cycle inherits from another.
+/// The share of time that each kind of cycle takes.
+std::vector<double> time_shares(Analysis& source, const Scenario& scenario);
+
+/// The mean score within a cycle from each state, at one rate. Refuses an AoII that one cycle inherits from
+/// another.
 std::vector<double> cycle_means(Analysis& source, const Scenario& scenario, const Plan& plan);
 
 }  // namespace freshsim::analytic
