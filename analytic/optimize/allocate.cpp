@@ -200,6 +200,13 @@ class Allocator {
 Allocation best_allocation(std::span<const WeightedSource> sources, const Estimator& estimator,
                            const Budget& budget, const Callbacks& callbacks) {
   budget.check(sources.size());
+  const Scenario& scenario = sources.front().scenario;
+  if (scenario.is_pushed() || scenario.is_waiting() || scenario.slotted)
+    refuse(
+        "`allocate` splits rates in continuous time, and takes none of --push, --wait-for-reply and "
+        "--discrete; use `optimize` for each source");
+  for (const WeightedSource& source : sources)
+    source.scenario.with(QueryPolicy(std::min(budget.total, budget.max_rate))).check_fits(*source.chain);
   Allocation result = Allocator(sources, estimator, budget, callbacks).solve();
   // Rounding must not leave the sum a hair above the budget.
   for (double trim = 1e-16; sum(result.rates) > budget.total && trim < 1e-9; trim *= 2) {

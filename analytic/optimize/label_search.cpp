@@ -8,13 +8,13 @@ namespace {
 
 class LabelSearch {
  public:
-  LabelSearch(const DecisionProcess& process, const Chain& chain, const Budget& budget,
+  LabelSearch(const DecisionProcess& process, const Chain& chain, const Budget& budget, double even,
               const Callbacks& callbacks)
       : process_(process),
         chain_(chain),
         budget_(budget),
         callbacks_(callbacks),
-        best_(chain.label_count(), std::min(budget.total, budget.max_rate)),
+        best_(chain.label_count(), even),
         reward_(outcome(best_).reward) {}
 
   std::vector<double> run() {
@@ -84,8 +84,8 @@ class LabelSearch {
 }  // namespace
 
 std::vector<double> search_label_rates(const DecisionProcess& process, const Chain& chain,
-                                       const Budget& budget, const Callbacks& callbacks) {
-  return LabelSearch(process, chain, budget, callbacks).run();
+                                       const Budget& budget, double even, const Callbacks& callbacks) {
+  return LabelSearch(process, chain, budget, even, callbacks).run();
 }
 
 }  // namespace freshsim::analytic

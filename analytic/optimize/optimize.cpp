@@ -53,20 +53,20 @@ double unit_of(const Chain& chain, const Score& score, const Budget& budget) {
 /// Its values and bounds are rewards.
 class Optimiser {
  public:
-  Optimiser(Analysis& analysis, const Budget& budget, Score score)
+  Optimiser(Analysis& analysis, const Budget& budget, const Scenario& scenario)
       : analysis_(analysis),
-        score_(std::move(score)),
-        scale_(score_, unit_of(analysis.chain(), score_, budget)),
-        budget_(budget),
-        grid_(budget.min_rate, budget.max_rate),
-        resolvents_(tabulate_resolvents(analysis, grid_)) {}
+        pacing_{scenario},
+        scale_(scenario.score, unit_of(analysis.chain(), scenario.score, budget)),
+        even_rate_(even_rate(scenario, budget)),
+        budget_{budget.total, pacing_.pace_of(budget.min_rate), pacing_.pace_of(budget.max_rate)},
+        grid_(budget_.min_rate, budget_.max_rate),
+        resolvents_(tabulate_resolvents(analysis, pacing_, grid_)) {}
 
   [[nodiscard]] OptimalPolicy solve(const Estimator& estimator) const {
-    const FreshTable fresh(analysis_, estimator, score_, std::abs(scale_.slope), grid_, resolvents_);
-    const DecisionProcess process(grid_, resolvents_, fresh);
+    const FreshTable fresh(analysis_, estimator, pacing_, std::abs(scale_.slope), grid_, resolvents_);
+    const DecisionProcess process(grid_, resolvents_, fresh, pacing_);
     const Choices slowest(analysis_.chain().size(), {{1, budget_.min_rate}});
-    OptimalPolicy best = exact(estimator, Choices(analysis_.chain().label_count(),
-                                                  {{1, std::min(budget_.total, budget_.max_rate)}}));
+    OptimalPolicy best = exact(estimator, QueryPolicy(even_rate_));
     Choices within_budget = slowest;
     Choices over_budget;
     Choices latest = slowest;
@@ -88,7 +88,8 @@ class Optimiser {
     const bool labelled = analysis_.chain().has_labels();
     if (labelled) {
       Choices by_label;
-      for (const double rate : search_label_rates(process, analysis_.chain(), budget_, analysis_.callbacks()))
+      for (const double rate : search_label_rates(process, analysis_.chain(), budget_,
+                                                  pacing_.pace_of(even_rate_), analysis_.callbacks()))
         by_label.push_back({{1, rate}});
       const OptimalPolicy found = exact(estimator, by_label);
       if (found.query_rate <= budget_.total && found.value > best.value) best = found;
@@ -134,7 +135,7 @@ class Optimiser {
     }
     OptimalPolicy result = with_threshold(best.at);
     // The policy is played with the threshold that is best for it, so the bound must be that threshold's.
-    const Plan plan = design(analysis_, estimator, {result.policy, {}, {}, score_});
+    const Plan plan = design(analysis_, estimator, pacing_.scenario.with(result.policy));
     const auto* threshold = std::get_if<Threshold>(&plan);
     result.value = scale_.reward(value_of(estimator, result.policy).values[0].value());
     result.bound = (threshold != nullptr ? with_threshold(std::log(threshold->time))
@@ -157,7 +158,7 @@ class Optimiser {
   }
 
   [[nodiscard]] ExactValues value_of(const Estimator& estimator, const QueryPolicy& policy) const {
-    const Scenario scenario{policy, {}, {}, score_};
+    const Scenario scenario = pacing_.scenario.with(policy);
     const Plan plan = design(analysis_, estimator, scenario);
     return exact_values(analysis_, scenario, {&plan, 1});
   }
@@ -166,29 +167,52 @@ class Optimiser {
     const bool level =
         std::equal(choices.begin() + 1, choices.end(), choices.begin()) && choices[0].size() == 1;
     const QueryPolicy policy = level ? QueryPolicy(choices[0][0].rate) : QueryPolicy(choices);
+    return exact(estimator, policy.mapped([&](double pace) { return pacing_.rate_of(pace); }));
+  }
+
+  [[nodiscard]] OptimalPolicy exact(const Estimator& estimator, const QueryPolicy& policy) const {
     const ExactValues values = value_of(estimator, policy);
     return {policy, scale_.reward(values.values[0].value()), values.query_rate.value()};
   }
 
   Analysis& analysis_;
-  Score score_;
+  Pacing pacing_;
   RewardScale scale_;
-  Budget budget_;
+  double even_rate_;
+  Budget budget_;  ///< With paces for its bounds.
   RateGrid grid_;
   std::vector<Matrix> resolvents_;
 };
 
 }  // namespace
 
+double even_rate(const Scenario& scenario, const Budget& budget) {
+  const double rate = scenario.rate_sending(budget.total);
+  return std::min(scenario.is_waiting() ? rate * (1 - 1e-14) : rate, budget.max_rate);
+}
+
 OptimalPolicy optimal_policy(Analysis& analysis, const Estimator& estimator, const Budget& budget,
                              const Scenario& scenario) {
-  budget.check(1);
-  if (!has_markov_cycles(scenario))
-    refuse("the optimiser of policies takes Poisson queries with no delay; leave out --queries and --delay");
+  Budget{budget.total, std::min(scenario.sent_at(budget.min_rate), budget.min_rate), budget.max_rate}.check(
+      1);
+  if (scenario.sampling != Sampling())
+    refuse(
+        "the best policy is found for Poisson queries only; leave out --queries, or use `allocate` for one "
+        "rate");
+  const std::vector<double> extremes(analysis.chain().label_count(),
+                                     scenario.slotted && budget.max_rate == 1 ? 0.5 : budget.max_rate);
+  scenario.with(QueryPolicy::per_state(extremes)).check_fits(analysis.chain());
+  if (const Scenario thinned = without_poisson_loss(scenario); thinned.loss != scenario.loss) {
+    const double kept = 1 - scenario.loss;
+    OptimalPolicy found = optimal_policy(
+        analysis, estimator, {budget.total * kept, budget.min_rate * kept, budget.max_rate * kept}, thinned);
+    return {found.policy.mapped([&](double rate) { return rate / kept; }), found.value,
+            std::min(budget.total, found.query_rate / kept), found.bound, found.multiplier * kept};
+  }
   if (budget.min_rate == 0)
     refuse(
         "--min-rate 0 is for `allocate`: a policy that stops asking never starts again; give a small rate");
-  const Optimiser optimiser(analysis, budget, scenario.score);
+  const Optimiser optimiser(analysis, budget, scenario);
   const bool free_threshold = estimator.rule->with_threshold(1) != nullptr;
   return optimiser.in_score_units(free_threshold ? optimiser.solve_with_best_threshold(estimator)
                                                  : optimiser.solve(estimator));

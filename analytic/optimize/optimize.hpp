@@ -16,6 +16,9 @@ struct OptimalPolicy {
   double multiplier = 0;  ///< The improvement that a little more budget would buy, for each unit.
 };
 
+/// The one rate for all states that spends the budget, as far as the bounds allow.
+double even_rate(const Scenario& scenario, const Budget& budget);
+
 /// The state-dependent Poisson policy with the best score. At most one state draws between two rates.
 /// With `tau:tau=best` the threshold is searched too, and the bound holds for the threshold found.
 /// Under labels it is a local optimum, and the bound is that of a monitor whose rate may follow the hidden

@@ -7,6 +7,7 @@
 #include "analytic/estimators/design.hpp"
 #include "analytic/formulas/cycle.hpp"
 #include "analytic/formulas/exact.hpp"
+#include "analytic/formulas/next_samples.hpp"
 #include "analytic/formulas/reward.hpp"
 #include "model/limits.hpp"
 #include "model/parallel.hpp"
@@ -32,7 +33,7 @@ class ScheduleSet {
 
  private:
   std::size_t index_at(double rate) {
-    const AgeLaw law = age_law(rate, {}, {});
+    const AgeLaw law = age_law(rate, {QueryPolicy(rate)});
     const Schedule found = rule_.schedule(analysis_, observed_, law, score_);
     // A higher rate cuts the same schedule shorter. Only the part that matters tells two apart.
     const auto matters = [&](const Schedule& schedule) {
@@ -66,7 +67,7 @@ class ScheduleSet {
 
 }  // namespace
 
-std::vector<Matrix> tabulate_resolvents(Analysis& analysis, const RateGrid& grid) {
+std::vector<Matrix> tabulate_resolvents(Analysis& analysis, const Pacing& pacing, const RateGrid& grid) {
   const State size = analysis.chain().size();
   if (size > limits::optimize_states) {
     refuse(
@@ -82,24 +83,25 @@ std::vector<Matrix> tabulate_resolvents(Analysis& analysis, const RateGrid& grid
   std::vector<Matrix> resolvents(grid.size());
   for_each_in_parallel(grid.size(), [&](std::size_t k) {
     analysis.callbacks().stop_if_interrupted();
-    resolvents[k] = resolvent(analysis.dynamics().rates(), grid.rate(k));
+    resolvents[k] = has_markov_cycles(pacing.scenario)
+                        ? resolvent(analysis.dynamics().rates(), grid.rate(k))
+                        : next_samples(analysis.dynamics(), pacing.scenario, pacing.rate_of(grid.rate(k)));
   });
   return resolvents;
 }
 
-FreshTable::FreshTable(Analysis& analysis, const Estimator& estimator, const Score& score, double unit,
+FreshTable::FreshTable(Analysis& analysis, const Estimator& estimator, const Pacing& pacing, double unit,
                        const RateGrid& grid, std::span<const Matrix> resolvents)
     : tables_(analysis.chain().size(), {std::vector<double>(grid.size())}) {
   const Dynamics& dynamics = analysis.dynamics();
-  const auto plan_at = [&](std::size_t k) {
-    return design(analysis, estimator, {QueryPolicy(grid.rate(k)), {}, {}, score});
-  };
+  const Score& score = pacing.scenario.score;
+  const auto plan_at = [&](std::size_t k) { return design(analysis, estimator, pacing.at(grid.rate(k))); };
   const Chain& chain = analysis.chain();
-  if (const ScoreTraits traits = traits_of(score); traits.has_memory || traits.ignores_estimate) {
+  if (const ScoreTraits traits = traits_of(score);
+      traits.has_memory || traits.ignores_estimate || !has_markov_cycles(pacing.scenario)) {
     const RewardScale scale(score, unit);
     for (std::size_t k = 0; k < grid.size(); ++k) {
-      const std::vector<double> means =
-          cycle_means(analysis, {QueryPolicy(grid.rate(k)), {}, {}, score}, plan_at(k));
+      const std::vector<double> means = cycle_means(analysis, pacing.at(grid.rate(k)), plan_at(k));
       for (State state = 0; state < chain.size(); ++state) tables_[state][0][k] = scale.reward(means[state]);
     }
     return;

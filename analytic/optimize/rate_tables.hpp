@@ -3,12 +3,14 @@
 #include "analytic/estimators/estimator.hpp"
 #include "analytic/markov/analysis.hpp"
 #include "analytic/markov/matrix.hpp"
+#include "analytic/optimize/pacing.hpp"
 #include "analytic/optimize/rate_grid.hpp"
 
 namespace freshsim::analytic {
 
-/// The resolvent at each rate of the grid. One factoring serves every state, estimator and multiplier.
-std::vector<Matrix> tabulate_resolvents(Analysis& analysis, const RateGrid& grid);
+/// The law of the next sample at each pace of the grid. One factoring serves every state, estimator and
+/// multiplier.
+std::vector<Matrix> tabulate_resolvents(Analysis& analysis, const Pacing& pacing, const RateGrid& grid);
 
 /// mu F_i, the mean reward of a cycle, for each state that it starts in, as a function of the query rate.
 ///
@@ -18,7 +20,7 @@ class FreshTable {
  public:
   /// The threshold of `tau:tau=best` is chosen as if each rate were used in every state. `unit` is as in
   /// RewardScale.
-  FreshTable(Analysis& analysis, const Estimator& estimator, const Score& score, double unit,
+  FreshTable(Analysis& analysis, const Estimator& estimator, const Pacing& pacing, double unit,
              const RateGrid& grid, std::span<const Matrix> resolvents);
 
   [[nodiscard]] double at(State observed, const RateGrid::Stencil& stencil) const;

@@ -16,8 +16,8 @@ SourceCurve::SourceCurve(const Chain& chain, Scenario scenario, Estimator estima
       factor_(factor),
       analysis_(std::make_shared<Analysis>(chain, callbacks)),
       table_(grid.size()),
-      is_smooth_(has_markov_cycles(scenario_)) {
-  const bool by_cycles = is_smooth_ && !traits_of(scenario_.score).has_memory &&
+      is_smooth_(scenario_.sampling == Sampling()) {
+  const bool by_cycles = has_markov_cycles(scenario_) && !traits_of(scenario_.score).has_memory &&
                          !traits_of(scenario_.score).ignores_estimate &&
                          (!chain.has_labels() || chain.size() <= limits::optimize_states);
   if (!by_cycles) {
@@ -26,8 +26,8 @@ SourceCurve::SourceCurve(const Chain& chain, Scenario scenario, Estimator estima
     for (std::size_t k = 0; k < grid.size(); ++k) table_[k] = exactly(grid.rate(k));
     return;
   }
-  const auto fresh = std::make_shared<FreshTable>(*analysis_, estimator_, scenario_.score, 1, grid,
-                                                  tabulate_resolvents(*analysis_, grid));
+  const auto fresh = std::make_shared<FreshTable>(*analysis_, estimator_, Pacing{scenario_}, 1, grid,
+                                                  tabulate_resolvents(*analysis_, {scenario_}, grid));
   law_ = analysis_->by_state().law;
   const RewardScale scale(scenario_.score);
   for (std::size_t k = 0; k < grid.size(); ++k) {

@@ -1,0 +1,99 @@
+#include "analytic/optimize/push_threshold.hpp"
+
+#include <cmath>
+#include <map>
+
+#include "analytic/formulas/push.hpp"
+#include "analytic/markov/numerics.hpp"
+#include "model/error.hpp"
+
+namespace freshsim::analytic {
+namespace {
+
+using Measure = std::function<double(const PushChoice&)>;
+
+class ThresholdSearch {
+ public:
+  ThresholdSearch(Analysis& source, Scenario scenario) : source_(source), scenario_(std::move(scenario)) {
+    const double first = at(0).messages;
+    // Past a billionth of the messages, the monitor all but keeps one sample.
+    try {
+      double threshold = scenario_.slotted ? 1 : 0.01 / source.chain().largest_exit_rate();
+      while (tried_.size() < 500 && at(threshold).messages > 1e-9 * first)
+        threshold = scenario_.slotted ? std::ceil(1.1 * threshold) : 1.25 * threshold;
+    } catch (const AccuracyError&) {
+      if (tried_.size() == 1) throw;
+    }
+  }
+
+  /// The highest `aim` among the thresholds whose `room` is not negative. If there is none, the most room.
+  PushChoice best(const Measure& aim, const Measure& room) {
+    std::vector<PushChoice> scan;
+    for (const auto& entry : tried_) scan.push_back(entry.second);
+    for (std::size_t k = 1; k < scan.size(); ++k) {
+      if ((room(scan[k - 1]) < 0) != (room(scan[k]) < 0))
+        narrow(room, scan[k - 1].threshold, scan[k].threshold);
+      if (k + 1 < scan.size() && aim(scan[k]) > aim(scan[k - 1]) && aim(scan[k]) > aim(scan[k + 1]))
+        find_peak([&](double threshold) { return aim(at(threshold)); }, scan[k - 1].threshold,
+                  scan[k + 1].threshold);
+    }
+    const auto rank = [&](const PushChoice& choice) {
+      return std::pair(std::min(0.0, room(choice)), aim(choice));
+    };
+    return std::max_element(tried_.begin(), tried_.end(),
+                            [&](const auto& a, const auto& b) { return rank(a.second) < rank(b.second); })
+        ->second;
+  }
+
+ private:
+  const PushChoice& at(double threshold) {
+    if (scenario_.slotted) threshold = std::round(threshold);
+    if (const auto known = tried_.find(threshold); known != tried_.end()) return known->second;
+    scenario_.sampling = PushedUpdates{threshold};
+    scenario_.check_fits(source_.chain());
+    const Plan hold = Hold{};
+    const ExactValues exact = pushed_values(source_, scenario_, {&hold, 1});
+    if (!exact.values[0])
+      refuse("no formula gives this score under --push, so it cannot be optimised; choose another --metric");
+    return tried_[threshold] = {threshold, *exact.values[0], exact.query_rate.value()};
+  }
+
+  void narrow(const Measure& room, double low, double high) {
+    const bool low_fits = room(at(low)) >= 0;
+    while (high - low > (scenario_.slotted ? 1 : 1e-11 * high)) {
+      const PushChoice& middle = at((low + high) / 2);
+      ((room(middle) >= 0) == low_fits ? low : high) = middle.threshold;
+    }
+  }
+
+  Analysis& source_;
+  Scenario scenario_;
+  std::map<double, PushChoice> tried_;
+};
+
+}  // namespace
+
+PushChoice best_push_threshold(Analysis& source, const Scenario& scenario, double budget) {
+  const ScoreTraits score = traits_of(scenario.score);
+  const PushChoice found = ThresholdSearch(source, scenario)
+                               .best([&](const PushChoice& choice) { return score.lead(choice.value, 0); },
+                                     [&](const PushChoice& choice) { return budget - choice.messages; });
+  if (found.messages > budget)
+    refuse("no threshold within reach sends fewer than {:.3g} messages in a unit of time; raise --budget",
+           found.messages);
+  return found;
+}
+
+PushChoice cheapest_push_threshold(Analysis& source, const Scenario& scenario, double target) {
+  const ScoreTraits score = traits_of(scenario.score);
+  const PushChoice found =
+      ThresholdSearch(source, scenario)
+          .best([](const PushChoice& choice) { return -choice.messages; },
+                [&](const PushChoice& choice) { return score.lead(choice.value, target); });
+  if (score.lead(found.value, target) < 0)
+    refuse("--target {} cannot be reached: the best {} is {:.9g}, at the threshold {:.6g}; relax the target",
+           target, score.name, found.value, found.threshold);
+  return found;
+}
+
+}  // namespace freshsim::analytic
