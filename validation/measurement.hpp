@@ -8,7 +8,7 @@ namespace freshsim {
 /// depends on how many other values the run tests.
 struct Measurement {
   std::vector<std::string> estimators;
-  std::optional<double> rate;                ///< Unset under a state-dependent policy.
+  std::optional<double> rate;                ///< Unset under a state-dependent policy, and under push.
   std::vector<std::optional<double>> exact;  ///< For each estimator, where a formula exists.
   std::optional<double> exact_baseline;      ///< That of the martingale estimator.
   std::optional<double> exact_query_rate;

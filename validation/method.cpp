@@ -19,15 +19,16 @@ constexpr double vector_speed = 32;
 
 class MethodChoice {
  public:
-  MethodChoice(Models& models, const sim::System& system, const sim::Effort& effort,
-               const Callbacks& callbacks)
+  MethodChoice(Models& models, const sim::System& system, const analytic::PushLaw* pushed,
+               const sim::Effort& effort, const Callbacks& callbacks)
       : models_(models),
         system_(system),
         traits_(traits_of(system.scenario.score)),
         effort_(effort),
         callbacks_(callbacks),
         regions_(models.metastability()),
-        bounds_(system.chain, regions_, system.scenario),
+        bounds_(system.chain, regions_, system.scenario, pushed),
+        pushed_(pushed),
         speed_(sim::choose_engine(system.scenario, effort) == sim::EngineKind::vector ? vector_speed : 1) {}
 
   CheckedSimulation run() {
@@ -35,7 +36,8 @@ class MethodChoice {
       if (!starts()) refuse("--method cycles needs the law of the samples, {}; leave it out", out_of_reach());
       return by_cycles(complete(*cycles(), effort_));
     }
-    if (effort_.method || effort_.engine == sim::EngineKind::vector || regions_ == nullptr)
+    if (effort_.method || effort_.engine == sim::EngineKind::vector || regions_ == nullptr ||
+        system_.scenario.is_pushed())
       return paths_alone();
     if (!cannot_mix() && survey(affordable_survey())) return best_of_both();
     return starts() ? by_cycles(complete(*cycles(), effort_)) : paths_alone();
@@ -135,6 +137,7 @@ class MethodChoice {
   }
 
   [[nodiscard]] std::string out_of_reach() const {
+    if (system_.scenario.is_pushed()) return "which is all that a run under --push could test";
     if (regions_ == nullptr) return "and the stationary law of this chain did not converge";
     return fmt::format("which under a policy has the limits of the exact values ({} states)",
                        limits::dense_states);
@@ -154,6 +157,11 @@ class MethodChoice {
       result.unverified =
           "the stationary law of this chain did not converge, and the paths have not been in every state, so "
           "a region that they never found could hold any share of the time; no effort is known to settle it";
+    }
+    if (system_.scenario.is_pushed() && pushed_ == nullptr && system_.chain.size() > sim::scout_count / 2) {
+      result.unverified =
+          "under --push on a chain this large, a sample that no path held could be all but permanent; a "
+          "smaller chain, or fewer labels, has exact values to rule that out";
     }
     if (!run.doubt.empty() || bounds_.overlooked() > 0) result.outlook.least_events = INFINITY;
     if (run.doubt.empty()) add_visits_needed(result);
@@ -234,6 +242,7 @@ class MethodChoice {
   const Callbacks& callbacks_;
   const Metastability* regions_;
   RareEventBounds bounds_;
+  const analytic::PushLaw* pushed_;
   double speed_;  ///< Of paths over cycles.
   std::optional<sim::PathRun> paths_;
   bool starts_sought_ = false;
@@ -245,9 +254,16 @@ class MethodChoice {
 CheckedSimulation simulate_checked(Models& models, const Scenario& scenario, std::span<const Plan> plans,
                                    const sim::Effort& effort, const Callbacks& callbacks) {
   sim::Effort scaled = effort;
-  scaled.spread = spread_of(models, scenario);
+  const Scenario paced = scenario.is_pushed()
+                             ? scenario.with(QueryPolicy(analytic::delivery_rate(models.source(), scenario)))
+                             : scenario;
+  const std::optional<analytic::PushLaw> pushed =
+      scenario.is_pushed() ? analytic::push_law(models.source(), scenario) : std::nullopt;
+  scaled.spread = spread_of(models, paced);
   if (effort.precision_is_relative) scaled.precision *= scaled.spread;
-  CheckedSimulation run = MethodChoice(models, {models.chain(), scenario, plans}, scaled, callbacks).run();
+  CheckedSimulation run =
+      MethodChoice(models, {models.chain(), paced, plans}, pushed ? &*pushed : nullptr, scaled, callbacks)
+          .run();
   if (effort.precision_is_relative) run.precision_unit = scaled.spread;
   return run;
 }

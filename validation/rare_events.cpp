@@ -57,7 +57,8 @@ Metastability::Metastability(const Chain& chain, std::span<const double> station
   }
 }
 
-RareEventBounds::RareEventBounds(const Chain& chain, const Metastability* regions, const Scenario& scenario)
+RareEventBounds::RareEventBounds(const Chain& chain, const Metastability* regions, const Scenario& scenario,
+                                 const analytic::PushLaw* pushed)
     : chain_(chain), regions_(regions), scenario_(scenario) {
   if (regions != nullptr) bands_ = regions->bands;
   const bool uniform = scenario.policy.is_uniform();
@@ -73,9 +74,19 @@ RareEventBounds::RareEventBounds(const Chain& chain, const Metastability* region
     pace.age_scale = std::max(pace.age_scale, scenario.age_scale(kind.rate));
     // A state is sampled no more often than at the fastest rate, for as long as the source is in it.
     const double in_state = uniform || regions == nullptr ? 1 : regions->law[kind.state];
-    pace.share += in_state * fastest_rate_ * kind.probability / kind.rate;
+    pace.share += in_state * scenario.sent_at(fastest_rate_) * kind.probability / scenario.sent_at(kind.rate);
   }
   for (const auto& entry : paces) paces_.push_back(entry.second);
+  if (!scenario.is_pushed()) return;
+
+  // A sample that the source seldom strays from for long enough is a trap, however fast the source mixes.
+  fastest_rate_ = chain.largest_exit_rate();
+  for (std::size_t label = 0; pushed != nullptr && label < pushed->samples.size(); ++label) {
+    const analytic::PushLaw::Sample& sample = pushed->samples[label];
+    if (sample.share > negligible) paces_.push_back({sample.lifetime, sample.share});
+  }
+  std::sort(paces_.begin(), paces_.end(),
+            [](const Pace& a, const Pace& b) { return a.age_scale > b.age_scale; });
 }
 
 void RareEventBounds::check_visited(const std::vector<bool>& visited, double time) {
@@ -99,7 +110,7 @@ std::vector<Band> RareEventBounds::seldom_visited(double time, double standard_e
 /// MBF. A region then sways the score for its own time, and for as long as a sample of it is held: twice its
 /// probability.
 double RareEventBounds::share_of_rare_events(const sim::Exposure& exposure) const {
-  if (regions_ == nullptr || !scenario_.policy.is_uniform() || scenario_.is_delayed() ||
+  if (regions_ == nullptr || !scenario_.rate() || scenario_.is_delayed() || scenario_.slotted ||
       last_switch(*exposure.plan) > 1 / slowest_rate_ || scenario_.score != Score() || chain_.has_labels())
     return 1;
   const double sampling = 1 / paces_.front().age_scale;
@@ -125,7 +136,7 @@ void RareEventBounds::widen_bounded(sim::Estimate& estimate, const sim::Exposure
 
 /// Under one rate the source has no part in the age, and only a long gap is rare.
 void RareEventBounds::widen_age(sim::Estimate& estimate, const sim::Exposure& exposure, double weight) const {
-  if (!scenario_.policy.is_uniform()) return widen_bounded(estimate, exposure, weight);
+  if (!scenario_.rate()) return widen_bounded(estimate, exposure, weight);
   const double wait = paces_.front().age_scale;
   estimate.resolution = std::max(estimate.resolution, wait * wait / exposure.time);
 }
@@ -133,7 +144,7 @@ void RareEventBounds::widen_age(sim::Estimate& estimate, const sim::Exposure& ex
 void RareEventBounds::widen_freshness(sim::Estimate& estimate, const sim::Exposure& exposure,
                                       double weight) const {
   if (exposure.method == sim::Method::cycles && !scenario_.policy.is_uniform()) {
-    estimate.resolution = weight * scenario_.age_scale(1) / exposure.cycles;
+    estimate.resolution = weight * scenario_.wait_factor() / exposure.cycles;
     return;
   }
   // One jump can leave the estimate wrong until the next reply.
@@ -159,8 +170,9 @@ void RareEventBounds::widen_aoii(sim::Estimate& estimate, const sim::Exposure& e
   const double wait = paces_.front().age_scale;
   // An estimate that replies do not put right can stay wrong for a whole visit.
   const double longest = exposure.longest_spell > lifetimes * wait ? exposure.longest_spell : wait;
-  const double time =
-      paths || scenario_.policy.is_uniform() ? exposure.time : exposure.cycles / slowest_rate_;
+  const double time = paths || scenario_.policy.is_uniform()
+                          ? exposure.time
+                          : exposure.cycles * scenario_.mean_cycle(slowest_rate_);
   const auto allow_for = [&](double rate, double area) {
     if (rate * time >= enough_visits) return;
     estimate.resolution = std::max(estimate.resolution, area * std::min(rate / missed_events, weight / time));
@@ -179,10 +191,10 @@ void RareEventBounds::widen_aoii(sim::Estimate& estimate, const sim::Exposure& e
 void RareEventBounds::widen_query_rate(sim::Estimate& estimate, const sim::Exposure& exposure,
                                        double weight) const {
   if (exposure.method == sim::Method::cycles) {
-    estimate.resolution = weight * scenario_.age_scale(1) * estimate.value / exposure.cycles;
+    estimate.resolution = weight * scenario_.wait_factor() * estimate.value / exposure.cycles;
     return;
   }
-  if (scenario_.policy.is_uniform()) return;
+  if (scenario_.rate()) return;
   const auto allow_for = [&](double share, double length, double rate) {
     estimate.resolution =
         std::max(estimate.resolution, rate * std::min(share / missed_events, length / exposure.time));
@@ -191,10 +203,25 @@ void RareEventBounds::widen_query_rate(sim::Estimate& estimate, const sim::Expos
   for (const Pace& pace : paces_) allow_for(pace.share, pace.age_scale, estimate.value);
 }
 
+/// In slots a path can be all but certain. Lanes then start and end at the same points of a cycle, and what
+/// that cuts off does not average out.
+void RareEventBounds::widen_for_lockstep(sim::Estimate& estimate, const sim::Exposure& exposure,
+                                         double scale) const {
+  if (!scenario_.slotted || exposure.method != sim::Method::paths) return;
+  const double cut_off =
+      scale * scenario_.age_scale(slowest_rate_) * static_cast<double>(estimate.lanes) / exposure.time;
+  if (cut_off > estimate.standard_error)
+    estimate.resolution = std::max(estimate.resolution, cut_off / missed_events);
+}
+
 sim::RareEvents RareEventBounds::for_run(double largest_weight) const {
   const auto with = [&](auto widen) {
     return [this, widen, largest_weight](sim::Estimate& estimate, const sim::Exposure& exposure) {
       (this->*widen)(estimate, exposure, largest_weight);
+      widen_for_lockstep(estimate, exposure,
+                         exposure.plan == nullptr
+                             ? estimate.value
+                             : traits_of(scenario_.score).scale(paces_.front().age_scale));
     };
   };
   const auto widen_value = match(

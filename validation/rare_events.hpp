@@ -3,6 +3,7 @@
 #include <cmath>
 #include <span>
 
+#include "analytic/formulas/push.hpp"
 #include "model/scenario.hpp"
 #include "sim/simulation.hpp"
 
@@ -38,7 +39,8 @@ struct Metastability {
 class RareEventBounds {
  public:
   /// `regions` is null where the stationary law is unknown. The arguments must outlive this.
-  RareEventBounds(const Chain& chain, const Metastability* regions, const Scenario& scenario);
+  RareEventBounds(const Chain& chain, const Metastability* regions, const Scenario& scenario,
+                  const analytic::PushLaw* pushed = nullptr);
 
   /// Holds the states that the scouts visited in `time` each against the stationary law.
   void check_visited(const std::vector<bool>& visited, double time);
@@ -51,7 +53,7 @@ class RareEventBounds {
   [[nodiscard]] double overlooked() const { return overlooked_; }
 
  private:
-  /// Kinds of cycle with query rates within a factor of 2.
+  /// Kinds of cycle with query rates within a factor of 2. Under push, the samples of one label.
   struct Pace {
     double age_scale = 0;
     double share = 0;  ///< A bound on their share of the time.
@@ -59,6 +61,7 @@ class RareEventBounds {
 
   [[nodiscard]] double share_of_rare_events(const sim::Exposure& exposure) const;
   void widen_freshness(sim::Estimate& estimate, const sim::Exposure& exposure, double weight) const;
+  void widen_for_lockstep(sim::Estimate& estimate, const sim::Exposure& exposure, double scale) const;
   void widen_bounded(sim::Estimate& estimate, const sim::Exposure& exposure, double weight) const;
   void widen_age(sim::Estimate& estimate, const sim::Exposure& exposure, double weight) const;
   void widen_aoii(sim::Estimate& estimate, const sim::Exposure& exposure, double weight) const;

@@ -45,7 +45,8 @@ double aoii_spread(double age, Models& models) {
 
 double spread_of(Models& models, const Scenario& scenario) {
   const auto age = [&] {
-    const auto law = analytic::sample_law(models.source(), scenario);
+    const auto law =
+        scenario.policy.is_uniform() ? std::nullopt : analytic::sample_law(models.source(), scenario);
     const std::vector<CycleKind> starts = cycle_starts(scenario.policy, models.chain());
     double length = 0;
     for (std::size_t k = 0; law && k < starts.size(); ++k) length += (*law)[k] / starts[k].rate;

@@ -38,7 +38,7 @@ std::optional<WeightedStarts> start_law(analytic::Analysis& source, const Scenar
   if (!shares) return std::nullopt;
   const std::vector<CycleKind> kinds = cycle_starts(scenario.policy, source.chain());
   Law time = *shares;
-  for (std::size_t k = 0; k < kinds.size(); ++k) time[k] /= kinds[k].rate;
+  for (std::size_t k = 0; k < kinds.size(); ++k) time[k] *= scenario.mean_cycle(kinds[k].rate);
   time = normalised(std::move(time));
 
   std::vector<Law> parts{*shares};
@@ -53,7 +53,7 @@ std::optional<WeightedStarts> start_law(analytic::Analysis& source, const Scenar
     const CycleKind& kind = kinds[k];
     double& draw = starts.law.draws[k];
     for (const Law& part : parts) draw += part[k] / starts.largest_weight;
-    const double length = queries / kind.rate + scenario.reply_lag(kind.rate);
+    const double length = queries * scenario.mean_cycle(kind.rate) + scenario.reply_lag(kind.rate);
     const bool stays = !scenario.policy.is_uniform() && source.chain().exit_rate(kind.state) < kind.rate;
     starts.law.events_per_cycle += draw * length * (kind.rate + (stays ? kind.rate : jump_rate));
   }

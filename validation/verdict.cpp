@@ -31,8 +31,8 @@ Ruling judge(const Measurement& measurement, const sim::Estimate& estimate, std:
                         std::abs(difference), difference > 0 ? "above" : "below", tolerance)};
   }
   const double exact = measurement.exact_query_rate.value_or(NAN);
-  if (!measurement.rate && std::abs(exact - run.query_rate.value) >
-                               run.query_rate.margin(criteria.test_alpha) + formula_error * exact) {
+  if (measurement.rate != exact && std::abs(exact - run.query_rate.value) >
+                                       run.query_rate.margin(criteria.test_alpha) + formula_error * exact) {
     return {Verdict::disagree, fmt::format("the exact query rate is {:.6g}, and the simulated one {:.6g}",
                                            exact, run.query_rate.value)};
   }

@@ -63,7 +63,8 @@ struct Row {
 std::vector<Row> rows_of(const Measurement& measurement, const Criteria& criteria,
                          std::span<const Claim> claims = {});
 
-/// The comparisons that judging one scenario takes: the query rate is one more, where a policy decides it.
+/// The comparisons that judging one scenario takes: the query rate is one more, where it is not simply the
+/// rate.
 inline std::size_t tests_for(std::size_t estimators, bool uniform) { return estimators + (uniform ? 0 : 1); }
 
 const char* verdict_name(Verdict verdict);

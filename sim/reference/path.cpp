@@ -4,13 +4,23 @@
 
 namespace freshsim::sim {
 
+namespace {
+
+/// The slots up to the first success, from an exponential time with mean 1.
+double geometric(double exponential, double chance) {
+  return chance >= 1 ? 1 : std::floor(exponential / -std::log1p(-chance)) + 1;
+}
+
+}  // namespace
+
 Path::Path(const System& system, State start, std::size_t kind, std::unique_ptr<Draws> draws)
     : system_(system),
       draws_(std::move(draws)),
       source_(start),
       sample_(start),
       kind_(kind),
-      to_jump_(draws_->exponential() / system.chain.exit_rate(start)),
+      next_kind_(kind),
+      to_jump_(time_to_jump()),
       to_query_(query_gap()),
       trackers_(system.plans.size()) {
   take_sample(label(), 0);
@@ -18,24 +28,28 @@ Path::Path(const System& system, State start, std::size_t kind, std::unique_ptr<
 
 void Path::randomise_phase() {
   const auto fall_within = [&](double gap) {
-    to_query_ = draws_->uniform() * gap / system_.scenario.policy.rate(kind_);
+    const Scenario& scenario = system_.scenario;
+    const double uniform = draws_->uniform();
+    to_query_ = uniform * gap / scenario.policy.rate(kind_) + uniform * scenario.pause();
+    if (scenario.slotted) to_query_ = std::floor(to_query_) + 1;
   };
   // A random time falls in a gap in proportion to its length, which adds 1 to the shape of a gamma law.
   match(
       system_.scenario.sampling, [](PoissonQueries) {}, [&](PeriodicQueries) { fall_within(1); },
-      [&](GammaQueries law) { fall_within(draws_->gamma(law.shape + 1) * (1 + 1 / law.shape)); });
+      [&](GammaQueries law) { fall_within(draws_->gamma(law.shape + 1) * (1 + 1 / law.shape)); },
+      [](PushedUpdates) {});
 }
 
 void Path::restart_at_query(State start, std::size_t kind) {
   now_ = sampled_at_ = changed_at_ = 0;
   source_ = start;
-  kind_ = kind;
-  to_jump_ = draws_->exponential() / system_.chain.exit_rate(start);
+  kind_ = next_kind_ = kind;
+  to_jump_ = time_to_jump();
   while (!in_flight_.empty()) in_flight_.pop();
   for (Tracker& tracker : trackers_) tracker.wrong_for = 0;
-  if (const auto delay = draw_delay()) send_query(*delay);
-  take_sample(label(), 0);
-  to_query_ = query_gap();
+  const std::optional<double> delay = draw_delay();
+  if (delay) take_sample(label(), 0);
+  send(false, delay);
 }
 
 Event Path::step() {
@@ -52,12 +66,13 @@ Event Path::step() {
     enter_stage(due, 0);
     return Event::stage;
   }
-  if (wait == to_reply) return reply();
-  return to_query_ == 0 ? query() : jump();
+  // Only slots have ties with a jump, and there the source moves first.
+  if (to_jump_ == 0) return jump();
+  return wait == to_reply ? reply() : query();
 }
 
 void Path::pass(double time) {
-  const Sojourn sojourn{label(), unchanged_, age_, time};
+  const Sojourn sojourn{label(), unchanged_, age_, time, system_.scenario.slotted ? 1.0 : 0.0};
   now_ += time;
   age_ += time;
   to_jump_ -= time;
@@ -76,25 +91,43 @@ Event Path::jump() {
   double left = draws_->uniform() * system_.chain.exit_rate(source_);
   std::size_t k = 0;
   while (k + 1 < jumps.size() && (left -= jumps[k].rate) >= 0) ++k;
-  if (system_.chain.label(jumps[k].to) != label()) {
-    changed_at_ = now_;
-    unchanged_ = false;
-  }
+  const State before = label();
   source_ = jumps[k].to;
-  to_jump_ = draws_->exponential() / system_.chain.exit_rate(source_);
-  return Event::jump;
+  to_jump_ = time_to_jump();
+  if (label() == before) return Event::jump;
+  changed_at_ = now_;
+  unchanged_ = false;
+  return system_.scenario.is_pushed() ? push_after_change() : Event::jump;
+}
+
+Event Path::push_after_change() {
+  const bool cancels = !in_flight_.empty();
+  if (cancels) in_flight_.pop();
+  if (label() == sample_) {
+    to_query_ = INFINITY;
+  } else {
+    to_query_ =
+        cancels ? 0 : std::min(to_query_, std::get<PushedUpdates>(system_.scenario.sampling).threshold);
+  }
+  return cancels ? Event::cancel : Event::jump;
 }
 
 Event Path::query() {
-  [[maybe_unused]] const auto& [policy, sampling, channel, score] = system_.scenario;
-  if (const auto delay = draw_delay()) {
-    send_query(*delay);
-  } else {
-    kind_ = drawn_kind(policy, label(), policy.is_randomised() ? draws_->uniform() : 0);
+  [[maybe_unused]] const auto& [policy, sampling, channel, score, loss, waits, slotted] = system_.scenario;
+  const bool lost = loss > 0 && draws_->uniform() < loss;
+  const std::optional<double> delay = draw_delay();
+  if (!lost) next_kind_ = drawn_kind(policy, label(), policy.is_randomised() ? draws_->uniform() : 0);
+  send(lost, delay);
+  return lost ? Event::lost : Event::query;
+}
+
+void Path::send(bool lost, std::optional<double> delay) {
+  if (!lost && delay) in_flight_.push({now_ + *delay, now_, label(), next_kind_});
+  if (!lost && !delay) {
+    kind_ = next_kind_;
     take_sample(label(), 0);
   }
-  to_query_ = query_gap();
-  return Event::query;
+  to_query_ = query_gap() + (system_.scenario.waits ? delay.value_or(0) : 0);
 }
 
 std::optional<double> Path::draw_delay() {
@@ -104,14 +137,12 @@ std::optional<double> Path::draw_delay() {
       [&](ExponentialDelay delay) { return std::optional(delay.mean * draws_->exponential()); });
 }
 
-void Path::send_query(double delay) { in_flight_.push({now_ + delay, now_, label()}); }
-
 Event Path::reply() {
   const Reply arrived = in_flight_.top();
   in_flight_.pop();
   if (arrived.taken < sampled_at_) return Event::overtaken;
   sampled_at_ = arrived.taken;
-  kind_ = arrived.label;
+  kind_ = arrived.kind;
   take_sample(arrived.label, static_cast<double>(arrived.arrival - arrived.taken));
   unchanged_ = changed_at_ <= arrived.taken;
   return Event::reply;
@@ -143,6 +174,12 @@ void Path::enter_stage(std::size_t plan, double overdue) {
       if (tracker.stage == 1) tracker.estimate = threshold->mode;
     } else if (const auto* clock = std::get_if<ErlangClock>(&rule)) {
       if (tracker.stage < clock->phases) length = draws_->phase(plan) / clock->rate;
+      if (system_.scenario.slotted && tracker.stage < clock->phases) {
+        // Only the end of the last phase shows, in the first slot after it.
+        for (; tracker.stage + 1 < clock->phases; ++tracker.stage)
+          length += draws_->phase(plan) / clock->rate;
+        length = std::ceil(length);
+      }
       if (tracker.stage == clock->phases) tracker.estimate = clock->mode;
     }
     tracker.to_next_stage = length - overdue;
@@ -151,12 +188,22 @@ void Path::enter_stage(std::size_t plan, double overdue) {
   }
 }
 
+double Path::time_to_jump() {
+  const double rate = system_.chain.exit_rate(source_);
+  return system_.scenario.slotted ? geometric(draws_->exponential(), rate) : draws_->exponential() / rate;
+}
+
 double Path::query_gap() {
+  const double rate = system_.scenario.policy.rate(next_kind_);
+  const bool slotted = system_.scenario.slotted;
   return match(
-             system_.scenario.sampling, [&](PoissonQueries) { return draws_->exponential(); },
-             [](PeriodicQueries) { return 1.0; },
-             [&](GammaQueries law) { return draws_->gamma(law.shape); }) /
-         system_.scenario.policy.rate(kind_);
+      system_.scenario.sampling,
+      [&](PoissonQueries) {
+        return slotted ? geometric(draws_->exponential(), rate) : draws_->exponential() / rate;
+      },
+      [&](PeriodicQueries) { return slotted ? std::round(1 / rate) : 1 / rate; },
+      [&](GammaQueries law) { return draws_->gamma(law.shape) / rate; },
+      [](PushedUpdates) -> double { return INFINITY; });
 }
 
 }  // namespace freshsim::sim

@@ -9,7 +9,14 @@
 
 namespace freshsim::sim {
 
-enum class Event { jump, query, reply, overtaken, stage };
+/// A `query` is also a message that the source pushes, and `cancel` a jump that overtakes one.
+enum class Event { jump, query, reply, overtaken, stage, lost, cancel };
+
+constexpr bool is_sent(Event event) { return event == Event::query || event == Event::lost; }
+/// Whether it counts towards a run's effort.
+constexpr bool is_counted(Event event) {
+  return is_sent(event) || event == Event::jump || event == Event::cancel;
+}
 
 /// One path of the reference engine: a plain next-event loop. Each timer counts down, so no precision is
 /// lost as the path grows long.
@@ -42,18 +49,22 @@ class Path {
     long double arrival;
     long double taken;
     State label;
+    std::size_t kind;
     bool operator<(const Reply& other) const { return arrival > other.arrival; }
   };
 
   void pass(double time);
   Event jump();
+  Event push_after_change();
   Event query();
-  void send_query(double delay);
+  /// Sends a query that is not lost, or else waits for one that is.
+  void send(bool lost, std::optional<double> delay);
   /// Empty if the sample arrives at once.
   std::optional<double> draw_delay();
   Event reply();
   void take_sample(State label, double age);
   void enter_stage(std::size_t plan, double overdue);
+  double time_to_jump();
   double query_gap();
 
   System system_;
@@ -61,7 +72,8 @@ class Path {
   long double now_ = 0;
   State source_;
   State sample_;
-  std::size_t kind_;
+  std::size_t kind_;       ///< Of the sample in hand.
+  std::size_t next_kind_;  ///< Of the latest that is in hand or under way, which sets the next gap.
   double age_ = 0;
   long double sampled_at_ = 0;
   long double changed_at_ = 0;  ///< When the label last did.

@@ -25,10 +25,10 @@ class ReferenceBlock final : public Block {
       const long double start = path.now();
       std::uint64_t queries = 0;
       std::uint64_t stages = 0;
-      for (std::uint64_t jumps = 0; jumps + queries < steps;) {
+      for (std::uint64_t events = 0; events < steps;) {
         const Event event = path.step();
-        jumps += event == Event::jump ? 1 : 0;
-        queries += event == Event::query ? 1 : 0;
+        events += is_counted(event) ? 1 : 0;
+        queries += is_sent(event) ? 1 : 0;
         stages += event == Event::stage ? 1 : 0;
         if (trail == nullptr) continue;
         trail->visited[path.source()] |= 1U << lane;

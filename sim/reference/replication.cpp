@@ -14,7 +14,7 @@ Replication::Replication(const System& system, std::uint64_t queries, std::uniqu
 void Replication::begin(State sample, std::size_t kind, double weight) {
   path_.restart_at_query(sample, kind);
   weight_ = weight;
-  sent_ = 0;
+  sent_ = lost_ = 0;
   first_outside_ = INFINITY;
   length_ = 0;
   std::fill(outcomes_.begin(), outcomes_.end(), Outcome());
@@ -25,12 +25,13 @@ void Replication::begin(State sample, std::size_t kind, double weight) {
 void Replication::advance(std::uint64_t& allowance) {
   while (allowance > 0 && phase_ != Phase::over) {
     const Event event = path_.step();
-    allowance -= event == Event::jump || event == Event::query ? 1 : 0;
+    allowance -= is_counted(event) ? 1 : 0;
     stage_transitions_ += event == Event::stage ? 1 : 0;
     if (phase_ == Phase::ending_spells) {
       end_spells();
       continue;
     }
+    if (event == Event::lost && sent_ < queries_) ++lost_;
     if (event == Event::query && ++sent_ == queries_) first_outside_ = path_.now();
     if (event != (delayed_ ? Event::reply : Event::query)) continue;
     if (phase_ == Phase::waiting) open_window();
@@ -73,7 +74,7 @@ void Replication::end_spells() {
 void Replication::add_to(Tally& tally, std::size_t lane) {
   if (phase_ == Phase::scoring) close_window();
   tally.time[lane] += weight_ * length_;
-  tally.queries[lane] += weight_ * static_cast<double>(std::min(sent_, queries_));
+  tally.queries[lane] += weight_ * static_cast<double>(std::min(sent_, queries_) + lost_);
   tally.stage_transitions += std::exchange(stage_transitions_, 0);
   for (std::size_t plan = 0; plan < outcomes_.size(); ++plan) {
     tally.scores[plan][lane] += weight_ * outcomes_[plan].score;

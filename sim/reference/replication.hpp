@@ -39,7 +39,8 @@ class Replication {
   std::uint64_t queries_;
   Phase phase_ = Phase::over;
   double weight_ = 0;
-  std::uint64_t sent_ = 0;
+  std::uint64_t sent_ = 0;  ///< And not lost.
+  std::uint64_t lost_ = 0;
   long double first_outside_ = 0;  ///< The time of the first sample that belongs to no window of this path.
   long double opened_ = 0;
   double length_ = 0;

@@ -14,6 +14,7 @@ struct Sojourn {
   bool unchanged;  ///< The source has kept it since the sample was taken.
   double age;      ///< At its start.
   double duration;
+  double slot;  ///< 1 in discrete time, where a score is taken once in each slot, and else 0.
 };
 
 /// One estimator along a path.
@@ -39,12 +40,12 @@ inline void add(const FreshWhenSampled& /*score*/, const Sojourn& now, Tracker& 
 }
 
 inline void add(const AgeOfInformation& /*score*/, const Sojourn& now, Tracker& tracker) {
-  tracker.score += now.duration * (now.age + now.duration / 2);
+  tracker.score += now.duration * (now.age + (now.duration - now.slot) / 2);
 }
 
 inline void add(const Aoii& /*score*/, const Sojourn& now, Tracker& tracker) {
   if (tracker.estimate != now.label) {
-    tracker.score += now.duration * (tracker.wrong_for + now.duration / 2);
+    tracker.score += now.duration * (tracker.wrong_for + (now.duration + now.slot) / 2);
     tracker.wrong_for += now.duration;
     tracker.longest_spell = std::max(tracker.longest_spell, tracker.wrong_for);
   } else if (now.duration > 0) {

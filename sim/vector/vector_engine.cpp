@@ -50,10 +50,11 @@ class VectorEngine final : public Engine {
 }  // namespace
 
 bool vector_engine_serves(const Scenario& scenario) {
-  [[maybe_unused]] const auto& [any_policy, sampling, channel, score] = scenario;
-  return match(
+  [[maybe_unused]] const auto& [any_policy, sampling, channel, score, loss, waits, slotted] = scenario;
+  return loss == 0 && !slotted &&
+         match(
              sampling, [](PoissonQueries) { return true; }, [](PeriodicQueries) { return false; },
-             [](GammaQueries) { return false; }) &&
+             [](GammaQueries) { return false; }, [](PushedUpdates) { return false; }) &&
          match(
              channel, [](NoDelay) { return true; }, [](FixedDelay) { return false; },
              [](ExponentialDelay) { return false; }) &&
