@@ -1,6 +1,5 @@
 #include "studies/campaign/sweep.hpp"
 #include "studies/options/budgets.hpp"
-#include "studies/options/option_table.hpp"
 
 namespace freshsim {
 namespace {
@@ -8,12 +7,13 @@ namespace {
 /// Each point is one budget and one estimator, with a row for the optimum and one for each baseline.
 class BudgetSweep final : public Sweep {
  public:
-  BudgetSweep(const Study& of, const std::string& name, std::span<const NamedChain> chains)
+  BudgetSweep(const Study& of, const Options& variant, const std::string& name,
+              std::span<const NamedChain> chains)
       : Sweep(of, name, chains.front().settings),
         chains_(chains.begin(), chains.end()),
         allocating_(of.job == Study::Job::allocate) {
-    set_option(options, "queries", study.queries.front());
-    set_option(options, "delay", study.delays.front());
+    options = variant;
+    options.read.settings = chains.front().settings;
     if (options.estimators.empty()) options.estimators = {sole_estimator(options)};
     if (!options.weights.empty()) options.weights.resize(chains.size());
     const std::vector<double> weights = normalised_weights(options.weights, chains.size());
@@ -78,7 +78,7 @@ class BudgetSweep final : public Sweep {
         policy_spending(options, goal(point), models, estimator(point), scenario).budget;
     for (const QueryPolicy& policy :
          {analytic::optimal_policy(models.source(), estimator(point), bounds, scenario).policy,
-          QueryPolicy(std::min(bounds.total, bounds.max_rate))}) {
+          QueryPolicy(analytic::even_rate(scenario, bounds))}) {
       const Measurement measured = measure(models, {&estimator(point), 1}, scenario.with(policy),
                                            Formulas::required, &effort, callbacks);
       measurements.push_back(
@@ -125,15 +125,16 @@ class BudgetSweep final : public Sweep {
 }  // namespace
 
 void add_budget_sweeps(const Study& study, std::span<const NamedChain> chains, Sweeps& sweeps) {
-  if (study.job == Study::Job::optimize) {
-    for (const NamedChain& chain : chains)
-      sweeps.push_back(std::make_unique<BudgetSweep>(study, chain.name, std::span(&chain, 1)));
-    return;
-  }
-  normalised_weights(study.options.weights, chains.size());
-  for (const std::size_t count :
-       study.source_counts.empty() ? std::vector{chains.size()} : study.source_counts) {
-    sweeps.push_back(std::make_unique<BudgetSweep>(study, "", chains.first(count)));
+  if (study.job == Study::Job::allocate) normalised_weights(study.options.weights, chains.size());
+  for (const Options& variant : variants_of(study)) {
+    if (study.job == Study::Job::optimize) {
+      for (const NamedChain& chain : chains)
+        sweeps.push_back(std::make_unique<BudgetSweep>(study, variant, chain.name, std::span(&chain, 1)));
+      continue;
+    }
+    for (const std::size_t count :
+         study.source_counts.empty() ? std::vector{chains.size()} : study.source_counts)
+      sweeps.push_back(std::make_unique<BudgetSweep>(study, variant, "", chains.first(count)));
   }
 }
 

@@ -30,7 +30,7 @@ void add_own_code(Study& study, const OwnCodeOptions& own_code) {
 }  // namespace
 
 std::string fingerprint(const Chain& chain) {
-  Key key = chain.key();
+  Key key = chain.is_discrete() ? chain.key().with_text("slots") : chain.key();
   for (const std::string& name : chain.names()) key = key.with_text(name);
   for (State state = 0; chain.has_labels() && state < chain.size(); ++state)
     key = key.with(chain.label(state)).with_text(chain.label_names()[chain.label(state)]);
@@ -47,9 +47,9 @@ std::string fingerprint(const Estimator& estimator) {
 Value::Fields scenario_inputs(const Options& options) {
   const auto* cost = std::get_if<Cost>(&options.score);
   const std::string identity = cost != nullptr && !cost->identity().empty() ? " " + cost->identity() : "";
-  return {{"queries", options.queries_label},
-          {"delay", options.delay_label},
-          {"metric", traits_of(options.score).name + identity}};
+  return object(options.scenario_fields())
+      .set({{"metric", traits_of(options.score).name + identity}})
+      .fields();
 }
 
 Campaign::Campaign(const std::string& argument, const OwnCodeOptions& own_code, const Callbacks& callbacks)
@@ -162,11 +162,8 @@ std::vector<CampaignRow> Campaign::rows(const Outcome& outcome) const {
   const Options& options = sweep.options;
   std::vector<CampaignRow> rows;
   for (const Value& label : sweep.labels(within)) {
-    Value row = object({{"study", sweep.study.name},
-                        {"chain", sweep.chain},
-                        {"queries", options.queries_label},
-                        {"delay", options.delay_label},
-                        {"metric", traits_of(options.score).name}});
+    Value row = object({{"study", sweep.study.name}, {"chain", sweep.chain}});
+    row.set(options.scenario_fields()).set({{"metric", traits_of(options.score).name}});
     row.set(label.fields()).set({{"seed", options.effort.seed}});
     if (!options.read.settings.empty()) row.set({{"set", settings_text(options.read.settings)}});
     for (const Setting& setting : options.read.settings)

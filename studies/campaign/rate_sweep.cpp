@@ -62,6 +62,7 @@ class RateSweep final : public Sweep {
       // The command line adds to a study, so one that lists no estimators keeps the usual ones.
       Options usual;
       usual.score = options.score;
+      usual.push = options.push;
       options.estimators = chosen_estimators(usual, models.assumed(), callbacks);
     }
     points_.emplace(options, claims, models, callbacks);
@@ -113,7 +114,7 @@ class RateSweep final : public Sweep {
 
   [[nodiscard]] Value::List labels(std::size_t index) const override {
     const Point point = (*points_)[index];
-    const Value rate = point.scenario.policy.is_uniform() ? point.scenario.policy.rate(0) : Value();
+    const Value rate = point.scenario.rate();
     Value::List rows;
     for (const Estimator& estimator : point.estimators)
       rows.push_back(object({{"estimator", estimator.label}, {"rate", rate}}));
@@ -160,28 +161,24 @@ class RateSweep final : public Sweep {
 
 void add_rate_sweeps(const Study& study, std::span<const NamedChain> chains, const Callbacks& callbacks,
                      Sweeps& sweeps) {
-  const std::size_t variants = chains.size() * study.queries.size() * study.delays.size();
-  if (static_cast<double>(variants) *
+  const std::vector<Options> variants = variants_of(study);
+  if (static_cast<double>(variants.size() * chains.size()) *
           static_cast<double>(std::max<std::size_t>(1, study.options.rates.size())) >
       limits::campaign_points) {
     refuse("the study is past the limit of {} points; split it over several campaigns",
            limits::campaign_points);
   }
   const auto pool = std::make_shared<ModelPool>();
-  std::map<std::pair<std::string, std::string>, ClaimSorter> sorters;
+  std::map<std::size_t, ClaimSorter> sorters;
   for (const NamedChain& chain : chains) {
-    for (const std::string& queries : study.queries) {
-      for (const std::string& delay : study.delays) {
-        Options variant = study.options;
-        variant.read.settings = chain.settings;
-        set_option(variant, "queries", queries);
-        set_option(variant, "delay", delay);
-        ClaimSorter& sorter = sorters.try_emplace({queries, delay}, variant, study.chains).first->second;
-        at_place(chain.name, [&] {
-          sweeps.push_back(std::make_unique<RateSweep>(
-              study, chain, variant, sorter.about(chain.name, chain.settings), pool, callbacks));
-        });
-      }
+    for (std::size_t k = 0; k < variants.size(); ++k) {
+      Options variant = variants[k];
+      variant.read.settings = chain.settings;
+      ClaimSorter& sorter = sorters.try_emplace(k, variant, study.chains).first->second;
+      at_place(chain.name, [&] {
+        sweeps.push_back(std::make_unique<RateSweep>(
+            study, chain, variant, sorter.about(chain.name, chain.settings), pool, callbacks));
+      });
     }
   }
   for (const auto& entry : sorters) entry.second.check_all_used();

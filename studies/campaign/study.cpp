@@ -18,6 +18,7 @@ namespace {
 // Made by the build from data/campaigns.
 constexpr auto examples = std::to_array<DataFile>({
 #include "examples.inc"
+#include "studies/options/option_table.hpp"
 });
 
 std::string scalar_text(const toml::node& node) {
@@ -116,13 +117,15 @@ std::vector<Study> read_studies(const std::string& text, const std::string& argu
     study.name = entry.first;
     // A study's own way of setting the query rate replaces the file's.
     if (table->contains("rates") || table->contains("state_rates") || table->contains("policy") ||
-        has_goal(*table) || table->contains("claims")) {
+        has_goal(*table) || table->contains("claims") || table->contains("push")) {
+      if (!table->contains("claims")) study.axes.erase("push");
       study.options.rates.clear();
       // Claims may be about the file's policy.
       if (!table->contains("claims")) study.options.state_rates.clear();
       if (!table->contains("claims")) study.options.policy.clear();
     }
     if (table->contains("claims")) study.options.estimators.clear();
+    if (table->contains("push")) study.axes.erase("queries");
     // The file's bounds are for those of its studies that optimise, if there are any.
     if (has_optimiser &&
         (*table)["command"].value_or(top["command"].value_or(std::string("validate"))) == "validate")
@@ -151,6 +154,20 @@ std::vector<std::vector<Setting>> settings_of(const Study& study) {
     }
   }
   return combinations;
+}
+
+std::vector<Options> variants_of(const Study& study) {
+  std::vector<Options> variants{study.options};
+  for (const char* axis : {"queries", "delay", "loss", "wait-for-reply", "push"}) {
+    if (!study.axes.contains(axis)) continue;
+    if (variants.size() * study.count_of(axis) > limits::sources)
+      refuse("the axes make more than {} scenarios, which is the limit; split the study", limits::sources);
+    for (const Options& before : std::exchange(variants, {})) {
+      for (const std::string& value : study.axes.at(axis))
+        set_option(variants.emplace_back(before), axis, value);
+    }
+  }
+  return variants;
 }
 
 std::string scalar_column(const std::string& name) { return is_result_column(name) ? "set_" + name : name; }

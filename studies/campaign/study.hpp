@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include "studies/options/option_table.hpp"
 
 namespace freshsim {
@@ -26,18 +27,25 @@ struct Study {
   Options options;
   std::vector<std::string> chains;
   std::vector<Parameter> parameters;  ///< One for each of `options.estimators`.
-  std::vector<std::string> queries{"poisson"};
-  std::vector<std::string> delays{"none"};
+  std::string figure;                 ///< Studies with the same one are drawn together.
+  std::map<std::string, std::vector<std::string>>
+      axes;                          ///< The values of some options of the scenario, by their names.
   std::vector<SweptScalar> scalars;  ///< Of the chains' files. Every combination is run.
   std::vector<double> budgets;
   std::vector<double> targets;
   std::vector<std::size_t> source_counts;  ///< Each uses the first so many chains.
 
+  [[nodiscard]] std::size_t count_of(const std::string& axis) const {
+    return axes.contains(axis) ? axes.at(axis).size() : 1;
+  }
   [[nodiscard]] std::size_t goal_count() const { return budgets.size() + targets.size(); }
 };
 
 /// Every combination of the study's scalars. With none, one that is empty.
 std::vector<std::vector<Setting>> settings_of(const Study& study);
+
+/// The study's options under every combination of its axes.
+std::vector<Options> variants_of(const Study& study);
 
 /// The column of a scalar in the results: its name, unless a column of freshsim's own has that.
 std::string scalar_column(const std::string& name);

@@ -83,16 +83,22 @@ void set_command(Study& study, Values values) {
   study.job = static_cast<Study::Job>(job - jobs.begin());
 }
 
+/// Numbers, with each list and each range written out.
+std::vector<std::string> with_ranges(Values values) {
+  std::vector<std::string> numbers;
+  const std::string list = join(values, ",");
+  for (const std::string_view item : split(list, ",")) {
+    if (!contains(item, ":")) numbers.emplace_back(item);
+    for (const double value : contains(item, ":") ? parse_positive_list(item) : std::vector<double>())
+      numbers.push_back(fmt::format("{}", value));
+  }
+  return numbers;
+}
+
 void set_targets(Study& study, Values values) {
   study.targets.clear();
-  const std::string list = join(values, ",");
-  if (contains(list, ":")) study.targets = parse_positive_list(list);
-  for (const std::string_view item :
-       contains(list, ":") ? std::vector<std::string_view>() : split(list, ",")) {
-    Options one;
-    set_option(one, "target", item);
-    study.targets.push_back(one.target.value());
-  }
+  for (const std::string& text : texts(with_ranges(values), "target"))
+    study.targets.push_back(parse_number(text).value());
 }
 
 void set_source_counts(Study& study, Values values) {
@@ -130,14 +136,18 @@ constexpr auto keys = std::to_array<StudyKey>({
     {"rates", [](Study& s, Values v) { set_option(s.options, "rate", join(v, ",")); }},
     {"state_rates", [](Study& s, Values v) { set_option(s.options, "state-rates", join(v, ",")); }},
     {"weights", [](Study& s, Values v) { set_option(s.options, "weights", join(v, ",")); }},
-    {"queries", [](Study& s, Values v) { s.queries = texts(v, "queries"); }},
-    {"delay", [](Study& s, Values v) { s.delays = texts(v, "delay"); }},
+    {"queries", [](Study& s, Values v) { s.axes["queries"] = texts(v, "queries"); }},
+    {"delay", [](Study& s, Values v) { s.axes["delay"] = texts(v, "delay"); }},
+    {"loss", [](Study& s, Values v) { s.axes["loss"] = texts(with_ranges(v), "loss"); }},
+    {"push", [](Study& s, Values v) { s.axes["push"] = texts(with_ranges(v), "push"); }},
+    {"wait_for_reply", [](Study& s, Values v) { s.axes["wait-for-reply"] = texts(v, "wait-for-reply"); }},
+    {"figure", [](Study& s, Values v) { s.figure = single(v); }},
     {"budgets", [](Study& s, Values v) { s.budgets = parse_positive_list(join(v, ",")); }},
     {"targets", set_targets}, {"target", set_targets},
     {"labels", [](Study& s, Values v) { set_option(s.options, "labels", join(v, ",")); }},
     {"source_counts", set_source_counts},
     {"set", set_scalars},
-    {"policy"}, {"claims"}, {"metric"}, {"cost"}, {"label"}, {"assume"},
+    {"policy"}, {"claims"}, {"metric"}, {"cost"}, {"label"}, {"discrete"}, {"assume"},
     {"input_format"}, {"transpose"}, {"matrix"}, {"min_rate"}, {"max_rate"},
     {"precision"}, {"events"}, {"max_events"}, {"confidence"}, {"alpha"}, {"seed"}, {"engine"}, {"method"},
     {"variance_reduction"},
@@ -179,8 +189,10 @@ void check_study(const Study& study) {
       refuse("targets and budgets need command = \"optimize\" or \"allocate\"; add one, or leave them out");
     if (options.min_rate || options.max_rate)
       refuse("min_rate and max_rate bound an optimiser; add command = \"optimize\", or leave them out");
-    if (!has_rates)
-      refuse("the key rates is missing; write rates = \"0.1:3:30\", or give state_rates, policy or claims");
+    if (!has_rates && !study.axes.contains("push"))
+      refuse(
+          "the key rates is missing; write rates = \"0.1:3:30\", or give state_rates, policy, push or "
+          "claims");
     return;
   }
   if (study.goal_count() == 0)
@@ -192,8 +204,10 @@ void check_study(const Study& study) {
         "an optimiser chooses the rates, and knows the chain; keep rates, state_rates, policy, claims and "
         "assume to the studies that validate");
   }
-  if (study.queries.size() > 1 || study.delays.size() > 1)
-    refuse("an optimiser takes one law of queries and one delay; write a study for each");
+  if (study.axes.contains("push"))
+    refuse(
+        "a study does not optimise --push; sweep it in one that validates, or use `freshsim optimize --push "
+        "best`");
   for (const std::size_t count : study.source_counts) {
     if (count > study.chains.size())
       refuse("source_counts asks for {} of {} chains; list more chains", count, study.chains.size());

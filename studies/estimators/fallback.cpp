@@ -17,7 +17,8 @@ State fallback_state(analytic::Analysis& model, const Name& mode) {
 double tau_star_of(analytic::Analysis& model, const std::string& explicit_form) {
   if (const auto tau_star = model.tau_star()) return *tau_star;
   refuse(
-      "this chain has no tau*, because its most probable states are tied; give the value yourself, as in {}",
+      "this chain has no tau*, because its most probable states are tied or it is periodic; give the value "
+      "yourself, as in {}",
       explicit_form);
 }
 

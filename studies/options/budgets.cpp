@@ -35,7 +35,8 @@ double rate_for_age(const ScoreTraits& score, double target) {
 }  // namespace
 
 analytic::Budget policy_budget(const BudgetOptions& options, double total, const Chain& chain) {
-  return with_defaults(options, total, total, 100 * std::max(total, chain.largest_exit_rate()));
+  return with_defaults(options, total, chain.is_discrete() ? std::min(total, 1.0) : total,
+                       chain.is_discrete() ? 1 : 100 * std::max(total, chain.largest_exit_rate()));
 }
 
 analytic::Budget allocation_budget(const BudgetOptions& options, double total, std::size_t sources) {
@@ -59,21 +60,23 @@ Spending policy_spending(const BudgetOptions& options, Goal goal, Models& models
   if (!goal.is_target) return {bounds(goal.amount)};
   const ScoreTraits score = traits_of(scenario.score);
   const double by_age = rate_for_age(score, goal.amount);
-  const auto uniform_value = [&](double rate) {
+  const auto uniform_value = [&](double sent) {
+    const double rate = std::min(scenario.rate_sending(sent), scenario.slotted ? 1 : limits::largest_rate);
     return measure(models, {&estimator, 1}, scenario.with(QueryPolicy(rate)), Formulas::required, nullptr,
                    models.source().callbacks())
         .exact[0]
         .value_or(NAN);
   };
-  const double lowest = options.min_rate.value_or(0) > 0
-                            ? *options.min_rate
-                            : std::fmin(slowest_exit(chain), by_age) / rate_reach;
-  const double highest = options.max_rate.value_or(std::fmax(chain.largest_exit_rate(), by_age) * rate_reach);
+  const double lowest = options.min_rate.value_or(0) > 0 ? *options.min_rate
+                        : scenario.slotted               ? 1e-5 / (1 - scenario.loss)
+                                           : std::fmin(slowest_exit(chain), by_age) / rate_reach;
+  const double highest = scenario.sent_at(options.max_rate.value_or(
+      scenario.slotted ? 1 : std::fmax(chain.largest_exit_rate(), by_age) * rate_reach));
   return budget_for_target(
-      goal.amount,
-      {score, std::min(lowest, highest), highest, uniform_value, bounds, [&](const analytic::Budget& budget) {
-         return analytic::optimal_policy(models.source(), estimator, budget, scenario).value;
-       }});
+      goal.amount, {score, std::min(scenario.sent_at(lowest), highest), highest, uniform_value, bounds,
+                    [&](const analytic::Budget& budget) {
+                      return analytic::optimal_policy(models.source(), estimator, budget, scenario).value;
+                    }});
 }
 
 Spending allocation_spending(const BudgetOptions& options, Goal goal,

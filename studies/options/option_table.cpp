@@ -71,6 +71,12 @@ void set_score(Options& options, Text option, Score score) {
   options.cost.clear();
 }
 
+void set_loss(Options& options, Text text) {
+  options.loss = parse_non_negative(text);
+  if (options.loss >= 1)
+    refuse("with a loss of {} no query gets through; give a chance below 1, such as 0.3", options.loss);
+}
+
 void set_target(Options& options, Text text) {
   options.target = parse_number(text);
   if (!options.target || !std::isfinite(*options.target))
@@ -120,6 +126,8 @@ constexpr auto table = std::to_array<OptionInfo>({
      [](Options& o, Text t) { o.read.matrix = parse_name(t); }},
     {"set", "NAME=VALUE", "replace a scalar that the chain's file defines; repeatable",
      [](Options& o, Text t) { add_setting(o.read.settings, t); }},
+    {"discrete", "", "the chain is a matrix of probabilities, and time is counted in slots",
+     [](Options& o, Text t) { o.read.discrete = o.slotted = parse_switch(t); }},
     {"labels", "L1,...", "the monitor sees only a label for each state: a list, a CSV of state,label, or a .lab file",
      [](Options& o, Text t) { o.read.labels = parse_name(t); }},
     {"label", "NAME", "with a .lab or .drn file: the two labels NAME and `not NAME`",
@@ -141,6 +149,11 @@ constexpr auto table = std::to_array<OptionInfo>({
      [](Options& o, Text t) { o.sampling = parse_sampling(o.queries_label = trim(t)); }},
     {"delay", "LAW", "the delay of replies: none (default), fixed:time=D or exp:mean=M",
      [](Options& o, Text t) { o.channel = parse_channel(o.delay_label = trim(t)); }},
+    {"loss", "P", "the chance that a query is lost; the monitor then keeps its sample and its rate", set_loss},
+    {"wait-for-reply", "", "one query at a time: each gap starts when the reply arrives, or would have",
+     [](Options& o, Text t) { o.waits = parse_switch(t); }},
+    {"push", "T", "no queries: the source sends its state once it has differed from the monitor's for T; `best` in optimize",
+     [](Options& o, Text t) { o.push = lower(t) == "best" ? NAN : parse_non_negative(t); }},
     {"metric", "NAME", "the score: mbf (default), aoii, mse, mae, close:within=D, fws or aoi",
      [](Options& o, Text t) { set_score(o, "metric", parse_score(t)); }},
     {"cost", "MATRIX", "score by a cost: a file or a literal, with a row for each truth and a column for each estimate",

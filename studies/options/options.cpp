@@ -17,7 +17,7 @@ LoadedChain ChainOptions::open(const ChainArgument& argument, const Callbacks& c
   return at_place(argument.text, [&] {
     refuse_settings(read, "an array");
     refuse_matrix_name(read, "an array");
-    LoadedChain loaded{finish_chain(*argument.given, read.transpose, callbacks), "array"};
+    LoadedChain loaded{finish_chain(*argument.given, read, callbacks), "array"};
     apply_labels(loaded.chain, {}, read, folder);
     return loaded;
   });
@@ -26,8 +26,22 @@ LoadedChain ChainOptions::open(const ChainArgument& argument, const Callbacks& c
 std::optional<Chain> ChainOptions::assumed_chain(const Chain& source, const Callbacks& callbacks) const {
   if (assume.text.empty()) return std::nullopt;
   // An assumed chain is a fixed belief, which a sweep of the source's parameters must not move.
-  const ChainOptions fixed{folder, {read.format, read.transpose}};
+  const ChainOptions fixed{folder, {read.format, read.transpose, "", {}, read.discrete}};
   return at_place("--assume", [&] { return aligned_with(fixed.open(assume, callbacks).chain, source); });
+}
+
+Scenario ScenarioOptions::scenario(QueryPolicy rates_by) const {
+  if (push && sampling != Sampling()) refuse("--push sends no queries; leave out --queries");
+  return {std::move(rates_by), push ? PushedUpdates{*push} : sampling, channel, score, loss, waits, slotted};
+}
+
+Value::Fields ScenarioOptions::scenario_fields() const {
+  Value::Fields fields{{"queries", push ? "push" : queries_label}, {"delay", delay_label}};
+  if (push) fields.push_back({"push", *push});
+  if (loss > 0) fields.push_back({"loss", loss});
+  if (waits) fields.push_back({"wait_for_reply", true});
+  if (slotted) fields.push_back({"discrete", true});
+  return fields;
 }
 
 Scenario ScenarioOptions::scenario_on(const Chain& chain, QueryPolicy rates_by) const {
@@ -40,6 +54,10 @@ std::string ScenarioOptions::scenario_words() const {
   std::string text;
   if (sampling != Sampling()) text += " --queries " + shell_word(queries_label);
   if (channel != Channel()) text += " --delay " + shell_word(delay_label);
+  if (push) text += fmt::format(" --push {}", *push);
+  if (loss > 0) text += fmt::format(" --loss {}", loss);
+  if (waits) text += " --wait-for-reply";
+  if (slotted) text += " --discrete";
   if (!cost.empty()) return text + " --cost " + shell_word(cost);
   return score == Score() ? text : text + " --metric " + shell_word(traits_of(score).name);
 }

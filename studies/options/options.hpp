@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "io/chains/read_chain.hpp"
+#include "io/output/value.hpp"
 #include "studies/estimators/estimators.hpp"
 #include "validation/verdict.hpp"
 
@@ -36,15 +37,19 @@ struct ScenarioOptions {
   std::string policy;
   Sampling sampling;
   Channel channel;
+  std::optional<double> push;  ///< NaN for the best.
+  double loss = 0;
+  bool waits = false;
+  bool slotted = false;
   Score score;                    ///< Not yet bound to a chain.
   std::string cost;               ///< As typed.
   std::string_view score_option;  ///< That has set the score, if any has.
   std::string queries_label = "poisson";
   std::string delay_label = "none";
 
-  [[nodiscard]] Scenario scenario(QueryPolicy rates_by) const {
-    return {std::move(rates_by), sampling, channel, score};
-  }
+  [[nodiscard]] Scenario scenario(QueryPolicy rates_by) const;
+  /// The fields that name this scenario in a result. Those of the paper's model alone are always there.
+  [[nodiscard]] Value::Fields scenario_fields() const;
   /// With the score bound to the chain.
   [[nodiscard]] Scenario scenario_on(const Chain& chain, QueryPolicy rates_by = QueryPolicy(1)) const;
   /// The options that set this scenario, but for its rates, each after a blank.

@@ -34,9 +34,29 @@ std::vector<QueryPolicy> given_policies(const Options& options, const Chain& cha
   if (int{!options.rates.empty()} + int{!options.state_rates.empty()} + int{!options.policy.empty()} > 1) {
     refuse("--rate, --state-rates and --policy each set the query rate; give only one of them");
   }
+  if (options.push) {
+    if (!options.rates.empty() || !options.state_rates.empty() || !options.policy.empty())
+      refuse("--push sends no queries, so it has no rate; leave out --rate, --state-rates and --policy");
+    return {QueryPolicy(1)};
+  }
   if (!options.policy.empty()) return {read_policy(options.policy, chain)};
   if (options.state_rates.empty()) return {options.rates.begin(), options.rates.end()};
   return {at_place("--state-rates", [&] { return state_rate_policy(options, chain); })};
+}
+
+void warn_of_meaning(const Scenario& scenario, const Chain& chain, std::span<const Estimator> estimators,
+                     const Callbacks& callbacks) {
+  if (scenario.is_pushed() && std::any_of(estimators.begin(), estimators.end(),
+                                          [](const Estimator& one) { return one.label != "me"; }))
+    callbacks.warn(
+        "under --push the built-in estimators are designed as for queries, so they ignore what silence "
+        "tells");
+  if (scenario.waits && !scenario.is_delayed())
+    callbacks.warn("--wait-for-reply changes nothing, since there is no --delay");
+  if (scenario.sampling == Sampling(PeriodicQueries()) && scenario.rate() && chain.period() > 1)
+    callbacks.warn(
+        "periodic queries can keep in step with this periodic chain; the values are means over the slot of "
+        "the first query");
 }
 
 }  // namespace
@@ -45,12 +65,14 @@ Points::Points(const Options& options, std::span<const EstimatorClaim> claims, M
                const Callbacks& callbacks)
     : scenario_(options.scenario_on(models.chain())), policies_(given_policies(options, models.chain())) {
   if (!options.claims.empty()) choose_by_claims(options, claims);
-  if (policies_.empty()) refuse("the query rate is missing; give --rate 0.3, or --state-rates or --policy");
+  if (policies_.empty())
+    refuse("the query rate is missing; give --rate 0.3, or --state-rates, --policy or --push");
   for (const QueryPolicy& policy : policies_) {
     options.scenario(policy).check_fits(models.chain());
   }
   sim::choose_engine(scenario_, options.effort);
   if (claims_.empty()) estimators_ = chosen_estimators(options, models.assumed(), callbacks);
+  warn_of_meaning(scenario_.with(policies_.front()), models.chain(), estimators_, callbacks);
   if (options.formula || options.own_formula) ask_formula(options, models, callbacks);
 }
 
@@ -59,7 +81,7 @@ void Points::ask_formula(const Options& options, Models& models, const Callbacks
   if (options.formula && options.own_formula) refuse("two formulas are given; leave one out");
   std::set<std::string> unclaimed;
   for (const QueryPolicy& policy : policies_) {
-    const auto rate = policy.is_uniform() ? std::optional(policy.rate(0)) : std::nullopt;
+    const auto rate = scenario_.with(policy).rate();
     claims_.emplace_back();
     for (const Estimator& estimator : estimators_) {
       if (options.own_formula) {
@@ -125,7 +147,7 @@ Point Points::operator[](std::size_t index) const {
 
 std::size_t Points::tests(std::size_t index) const {
   return tests_for(claims_.empty() ? estimators_.size() : claims_[index].size(),
-                   policies_[index].is_uniform());
+                   policies_[index].is_uniform() && scenario_.sends_at_its_rate());
 }
 
 std::size_t Points::tests() const {
@@ -145,15 +167,17 @@ std::vector<Estimator> chosen_estimators(const Options& options, analytic::Analy
     return given;
   }
   std::vector<Estimator> estimators = default_estimators(options.score);
+  if (options.push) estimators.resize(1);
   if (estimators.size() == 1) return estimators;
   if (!analytic::has_exact_values(model.chain())) {
     callbacks.warn(
         fmt::format("only `me` is used: the other default estimators need formulas, whose limit is {} states",
                     limits::dense_states));
     estimators.resize(1);
-  } else if (!model.equilibrium().has_unique_mode()) {
+  } else if (!model.has_tau_star()) {
     callbacks.warn(
-        "exp, erlang and tau are left out: the most probable states are tied, so there is no tau*. "
+        "exp, erlang and tau are left out: the most probable states are tied, or the chain is periodic, so "
+        "there is no tau*. "
         "An explicit form such as -e tau:tau=2 works");
     std::erase_if(estimators, [](const Estimator& estimator) { return estimator.rule->needs_tau_star(); });
   }

@@ -22,8 +22,7 @@ Scenario at_rate(const StressSetting& setting, const Chain& chain, double rate) 
 std::optional<ClaimCheck> check_claim(const StressSetting& setting, Models& models, std::size_t k,
                                       double rate, const Callbacks& callbacks) {
   const Estimator& estimator = setting.options.estimators[k];
-  if (estimator.rule->needs_tau_star() && !models.source().equilibrium().has_unique_mode())
-    return std::nullopt;
+  if (estimator.rule->needs_tau_star() && !models.source().has_tau_star()) return std::nullopt;
   const Scenario scenario = at_rate(setting, models.chain(), rate);
   ClaimCheck check{k, rate, ask_own_formula(models, scenario, setting.options, estimator.label)};
   if (std::isnan(check.claim.value)) return std::nullopt;
@@ -160,7 +159,9 @@ void shrink_and_confirm(const StressSetting& setting, Counterexample& found, con
     found.check = *check;
     return true;
   };
-  shrink(found.smallest, still_fails, {true, setting.may_drop_states(), first.is_exact ? 64.0 : 2000.0},
+  shrink(found.smallest, still_fails,
+         {!setting.options.slotted && !setting.options.push, setting.may_drop_states(),
+          first.is_exact ? 64.0 : 2000.0},
          callbacks);
   confirm(setting, found, quiet);
 }

@@ -61,6 +61,7 @@ class Shrinker {
 
   /// `labels` are those of the states that are left, if some have gone.
   bool attempt(RateGraph graph, double rate, const std::vector<std::string>& labels = {}) {
+    if (best.chain.is_discrete() && graph.largest_exit_rate() > 1 + 1e-12) return false;
     if (!has_budget() || graph.closed_classes().front().size() != graph.size()) return false;
     spent_ += std::max(effort_.least_cost, std::pow(graph.size(), 2));
     try {

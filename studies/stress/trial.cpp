@@ -16,8 +16,11 @@ namespace {
 Options with_stress_defaults(Options options) {
   options.estimators = given_estimators(options);
   options.own_estimators.clear();
+  if (options.push && !options.rates.empty())
+    refuse("--push sends no queries, so it has no rate; leave out --rate");
+  if (options.estimators.empty() && options.push) options.estimators = {parse_estimator("me")};
   if (options.estimators.empty()) options.estimators = default_estimators(options.score);
-  if (options.rates.empty()) options.rates = {0.3};
+  if (options.rates.empty()) options.rates = {options.slotted ? 0.25 : 0.3};
   if (options.rates.size() > 1) refuse("--rate: a stress test takes one rate; run it once for each");
   if (!options.precision_given) options.effort.precision = traits_of(options.score).has_memory ? 1e-2 : 1e-3;
   // The exact value judges a formula, and the simulation only guards that value.
@@ -33,13 +36,13 @@ Options with_stress_defaults(Options options) {
 std::size_t comparisons(const Options& options) {
   const std::size_t estimators = options.estimators.size();
   const std::size_t surveyed = StressSetting::surveyed_chains * family_names().size();
-  return (options.chains + 2 * estimators) * (estimators + 2) +
+  return (options.chains + 2 * estimators) * (estimators + 3) +
          (options.own_formula ? (options.chains + surveyed) * estimators + 1 : 0);
 }
 
 std::optional<Plan> plan_if_possible(analytic::Analysis& model, const Estimator& estimator,
                                      const Scenario& scenario) {
-  if (estimator.rule->needs_tau_star() && !model.equilibrium().has_unique_mode()) return std::nullopt;
+  if (estimator.rule->needs_tau_star() && !model.has_tau_star()) return std::nullopt;
   return analytic::design(model, estimator, scenario);
 }
 
@@ -84,7 +87,7 @@ void fill_trial(const StressSetting& setting, const Chain& chain, const Callback
   trial.oscillation = analytic::find_spectrum(chain).oscillation;
 
   // The first two plans are the yardsticks.
-  Measurement measured{{"me", setting.standard}, scenario.policy.rate(0)};
+  Measurement measured{{"me", setting.standard}, scenario.rate()};
   std::vector<Plan> plans{Hold{},
                           analytic::design(models.source(), parse_estimator(setting.standard), scenario)};
   std::vector<std::optional<std::size_t>> places;
@@ -97,7 +100,9 @@ void fill_trial(const StressSetting& setting, const Chain& chain, const Callback
     plans.push_back(*plan);
     measured.estimators.push_back(estimator.label);
   }
-  measured.exact = analytic::exact_values(models.source(), scenario, plans).values;
+  const analytic::ExactValues exact = analytic::exact_values(models.source(), scenario, plans);
+  measured.exact = exact.values;
+  measured.exact_query_rate = exact.query_rate;
   const CheckedSimulation& run = measured.simulation.emplace(
       simulate_checked(models, scenario, plans, setting.options.effort, callbacks));
   trial.method = run.method;
@@ -143,7 +148,9 @@ void fill_trial(const StressSetting& setting, const Chain& chain, const Callback
 
 StressSetting::StressSetting(const Options& given)
     : options(with_stress_defaults(given)),
-      standard(std::holds_alternative<Cost>(options.score) ? "bayes" : "map"),
+      standard(options.push                                  ? "me"
+               : std::holds_alternative<Cost>(options.score) ? "bayes"
+                                                             : "map"),
       has_formula(analytic::has_formula(options.scenario(QueryPolicy(options.rates[0])))) {
   if (options.fewest_states != options.most_states && (!options.read.labels.empty() || !options.cost.empty()))
     refuse("--labels and --cost are written for one size of chain; give it, as in --states 4");
@@ -161,8 +168,9 @@ StressSetting::StressSetting(const Options& given)
         "a formula is tried on estimators that know the chain, so it cannot go with --mismatch; run them "
         "apart");
   // Unless the user has chosen the rate, or each try would take a simulation.
-  formula_rates =
-      given.rates.empty() && has_formula ? std::vector{options.rates[0], 3.0, 0.03} : options.rates;
+  formula_rates = given.rates.empty() && has_formula && !options.slotted
+                      ? std::vector{options.rates[0], 3.0, 0.03}
+                      : options.rates;
   if (options.search && options.mismatch)
     refuse("--search climbs on the true chain, so it cannot go with --mismatch; run them apart");
 }
@@ -174,7 +182,7 @@ Member StressSetting::member(std::size_t index) const {
 }
 
 Chain StressSetting::draw(const Member& drawn) const {
-  Chain chain = make_member(drawn);
+  Chain chain = options.slotted ? in_slots(make_member(drawn)) : make_member(drawn);
   apply_labels(chain, {}, options.read, options.folder);
   return chain;
 }
