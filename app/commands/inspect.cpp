@@ -99,8 +99,9 @@ Value::Fields spectrum_fields(const Chain& chain) {
   const analytic::Spectrum spectrum = analytic::find_spectrum(chain);
   Value::List eigenvalues;
   for (const auto& value : spectrum.eigenvalues)
-    eigenvalues.push_back(object({{"re", value.real()}, {"im", value.imag()}}));
-  return {{"oscillation", spectrum.oscillation},
+    eigenvalues.push_back(
+        object({{"re", value.real() + (chain.is_discrete() ? 1 : 0)}, {"im", value.imag()}}));
+  return {{"oscillation", chain.is_discrete() ? Value() : spectrum.oscillation},
           {"eigenvalues", eigenvalues},
           {"eigenvalue_resolution", spectrum.resolution}};
 }
@@ -122,6 +123,7 @@ Report run_inspect(const Request& request) {
                         {"reversible", analytic::is_reversible(chain)},
                         {"irreversibility", by_state.irreversibility}})};
   report.document.set(spectrum_fields(chain));
+  if (chain.is_discrete()) report.document.set({{"period", chain.period()}});
   if (chain.has_labels())
     report.document.set({{"labels", chain.labels_by_state()},
                          {"label_names", chain.label_names()},
@@ -162,7 +164,8 @@ std::string eigenvalues(const Value& document) {
     if (im < 0) continue;
     if (shown.size() == most_shown) return join(shown, ", ") + ", ...";
     const double resolution = document["eigenvalue_resolution"].number();
-    const bool blurred = !shown.empty() && -value["re"].number() < 10 * resolution;
+    const bool blurred =
+        !shown.empty() && document["period"].is_null() && -value["re"].number() < 10 * resolution;
     shown.push_back(blurred ? fmt::format("within {:.0e} of 0", 10 * resolution)
                             : brief(value["re"]) + (im > 0 ? fmt::format(" ± {:.6g}i", im) : ""));
   }
@@ -191,7 +194,10 @@ std::string print_inspect(const Value& document) {
        {"oscillation", brief(document["oscillation"]) + " (largest |Im/Re| of an eigenvalue)"},
        {"eigenvalues", eigenvalues(document)},
        {"mode i*", brief(document["mode"]) + (unique ? "" : " (the last of several tied states)")},
-       {"tau*", unique ? brief(document["tau_star"]) : "none, because the mode is tied"}}};
+       {"tau*", document["period"].number() > 1
+                    ? "none, because the chain has the period " + brief(document["period"])
+                : unique ? brief(document["tau_star"])
+                         : "none, because the mode is tied"}}};
   const bool labelled = !document["labels"].is_null();
   const Value::List& names = labelled ? document["label_names"].items() : states;
   const Value::List& law = document[labelled ? "label_stationary" : "stationary"].items();

@@ -1,5 +1,7 @@
 #include "analytic/optimize/optimize.hpp"
 
+#include <cmath>
+#include "analytic/optimize/push_threshold.hpp"
 #include "app/commands/commands.hpp"
 #include "app/commands/optimum.hpp"
 #include "app/report/terminal.hpp"
@@ -8,6 +10,33 @@
 namespace freshsim {
 namespace {
 
+Report optimize_push(const Request& request, const Estimator& estimator, Scenario scenario, Models& models) {
+  const Options& options = request.options;
+  if (!std::isnan(options.push.value())) refuse("the optimiser chooses the threshold; write --push best");
+  if (estimator.label != "me") refuse("under --push only me has a formula to optimise; leave out -e");
+  if (options.min_rate || options.max_rate)
+    refuse("--push has no query rate to bound; leave out --min-rate and --max-rate");
+  const Goal goal = goal_of(options);
+  const analytic::PushChoice best =
+      (goal.is_target ? analytic::cheapest_push_threshold : analytic::best_push_threshold)(
+          models.source(), scenario, goal.amount);
+  const ScoreTraits score = traits_of(scenario.score);
+  Value row = object({{"push", best.threshold}});
+  row.set(value_fields(score, "", best.value)).set({{"query_rate", best.messages}});
+  Report report{object({{"chain", request.arguments.front().text}, {"estimator", estimator.label}}),
+                Status::done,
+                {row}};
+  report.document.set(score_fields(score))
+      .set(row.fields())
+      .set({{goal.is_target ? "target" : "budget", goal.amount}});
+  scenario.sampling = PushedUpdates{best.threshold};
+  if (options.validate)
+    add_verdict(
+        report, request, score,
+        measure(models, {&estimator, 1}, scenario, Formulas::required, &options.effort, request.callbacks));
+  return report;
+}
+
 Report run_optimize(const Request& request) {
   const Options& options = request.options;
   const Estimator estimator = sole_estimator(options);
@@ -15,6 +44,7 @@ Report run_optimize(const Request& request) {
   const Scenario scenario = options.scenario_on(chain);
   const ScoreTraits score = traits_of(scenario.score);
   Models models(chain, nullptr, request.callbacks);
+  if (options.push) return optimize_push(request, estimator, scenario, models);
   const Spending spending = policy_spending(options, goal_of(options), models, estimator, scenario);
   const analytic::OptimalPolicy best =
       analytic::optimal_policy(models.source(), estimator, spending.budget, scenario);
@@ -33,7 +63,7 @@ Report run_optimize(const Request& request) {
     report.table.push_back(row.set({value.front(), {"query_rate", best.query_rate}}).set(value));
     rates.push_back(kind.rate);
   }
-  const QueryPolicy uniform(std::min(spending.budget.total, spending.budget.max_rate));
+  const QueryPolicy uniform(analytic::even_rate(scenario, spending.budget));
   report.document = object({{"chain", request.arguments.front().text}, {"estimator", estimator.label}});
   report.document.set(value_fields(score, "", best.value))
       .set({{"query_rate", best.query_rate}})
@@ -45,6 +75,13 @@ Report run_optimize(const Request& request) {
 }
 
 std::string print_optimize(const Value& document) {
+  if (document["policy"].is_null()) {
+    const Table facts{{},
+                      {{"push after", brief(document["push"])},
+                       {document["metric"].text(), decimals(document["value"])},
+                       {"rate of messages", brief(document["query_rate"])}}};
+    return aligned(facts) + verdict_text(document);
+  }
   Table table{{"last sample", "rate", "probability"}};
   const Value::List& states = document["states"].items();
   for (std::size_t state = 0; state < states.size(); ++state) {

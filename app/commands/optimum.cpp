@@ -47,9 +47,14 @@ void describe_optimum(Report& report, const Request& request, const Optimum& opt
   if (options.target)
     report.document.set({{"target", options.target}, {"uniform_query_rate", optimum.spending.uniform_rate}});
   warn_of_gap(optimum, request.callbacks);
-  if (!measured.simulation) return;
+  if (measured.simulation) add_verdict(report, request, optimum.score, measured);
+}
 
-  const std::vector<Row> rows = rows_of(measured, options.criteria(tests_for(1, false), optimum.score));
+void add_verdict(Report& report, const Request& request, const ScoreTraits& score,
+                 const Measurement& measured) {
+  const Options& options = request.options;
+
+  const std::vector<Row> rows = rows_of(measured, options.criteria(tests_for(1, false), score));
   for (const std::string& warning : {rows[0].reason, measured.simulation->note}) {
     if (!warning.empty()) request.callbacks.warn(warning);
   }
@@ -92,8 +97,14 @@ std::string optimum_text(const Value& document) {
     text += "The lowest rate binds: a lower --min-rate would do better.\n";
   if (document["max_rate_binds"].is_true())
     text += "The highest rate binds: a higher --max-rate may do better.\n";
+  return text + verdict_text(document);
+}
+
+std::string verdict_text(const Value& document) {
   const Value::List& rows = document["results"].items();
-  return rows.empty() ? text : text + "\n" + aligned(results_table(rows, higher)) + footer(document);
+  return rows.empty()
+             ? ""
+             : "\n" + aligned(results_table(rows, document["higher_is_better"].is_true())) + footer(document);
 }
 
 }  // namespace freshsim

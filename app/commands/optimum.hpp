@@ -26,6 +26,10 @@ struct Optimum {
 void describe_optimum(Report& report, const Request& request, const Optimum& optimum,
                       const Measurement& measured);
 
+void add_verdict(Report& report, const Request& request, const ScoreTraits& score,
+                 const Measurement& measured);
+
 std::string optimum_text(const Value& document);
+std::string verdict_text(const Value& document);
 
 }  // namespace freshsim

@@ -48,8 +48,8 @@ std::optional<std::string> replay_options(const Options& options, const Estimato
   const bool has_unit =
       std::holds_alternative<Cost>(options.score) || options.score == Score(AgeOfInformation());
   std::string text =
-      fmt::format("{} {}{} --rate {} {} --seed {}", code != nullptr ? "--estimator-command" : "-e",
-                  shell_word(estimator.label), others, rate,
+      fmt::format("{} {}{}{} {} --seed {}", code != nullptr ? "--estimator-command" : "-e",
+                  shell_word(estimator.label), others, options.push ? "" : fmt::format(" --rate {}", rate),
                   has_unit && effort.precision_is_relative ? "--events 1e7"
                                                            : fmt::format("--precision {}", effort.precision),
                   effort.seed);
@@ -81,7 +81,7 @@ class Stress {
       stages.push_back(object({{"stages", stages.size() + 1}}).set(fields_of(regrets)));
     Value document = object({{"run", engine_field(options)},
                              {"family", options.family},
-                             {"rate", options.rates[0]},
+                             {"rate", options.push ? Value() : options.rates[0]},
                              {"metric", traits_of(options.score).name},
                              {"exact", setting_.has_formula},
                              {"out", options.out},
@@ -93,7 +93,8 @@ class Stress {
                              {"results", results},
                              {"stages", stages},
                              {"problems", problems_}});
-    document.set(score_fields(traits_of(options.score)))
+    document.set(options.scenario_fields())
+        .set(score_fields(traits_of(options.score)))
         .set({{"regret_against", setting_.standard}})
         .set(formula);
     const bool refuted = violations_ > 0 || !document["counterexample"].is_null();
@@ -149,7 +150,7 @@ class Stress {
                    {"edges", chain.transition_count()},
                    {"transitions", edges_text(chain)},
                    {"estimator", estimator.label},
-                   {"rate", rate},
+                   {"rate", options.push ? Value() : rate},
                    {"claim", found.check.claim.value},
                    {"exact", found.check.is_exact ? found.check.truth : Value()},
                    {"estimate", found.simulated.value},
@@ -345,7 +346,7 @@ Command stress_command() {
   return {"stress",
           "",
           "Try estimators on a family of chains, and find where they break",
-          listed({"family states chains strength estimator rate labels mismatch search "
+          listed({"family states chains strength estimator rate discrete labels mismatch search "
                   "search-rates out formula-command",
                   option_groups::scenario, option_groups::own_estimators, option_groups::effort, "alpha"}),
           {"--family ring --states 3:8 --chains 50 -e me -e pmap:stages=2 --rate 0.3 --out found"},

@@ -14,7 +14,8 @@
 namespace freshsim {
 namespace {
 
-constexpr std::array<const char*, 5> event_names{"jump", "query", "reply", "overtaken", "stage"};
+constexpr std::array<const char*, 7> event_names{"jump",  "query", "reply", "overtaken",
+                                                 "stage", "lost",  "cancel"};
 
 /// A plot for each estimator: the source, the estimate and the queries.
 class Timeline {
@@ -23,20 +24,26 @@ class Timeline {
     for (const Estimator& estimator : estimators.first(std::min<std::size_t>(estimators.size(), 6))) {
       Plot& plot =
           figure.plots.emplace_back(Plot{estimator.label, "time", chain.has_labels() ? "label" : "state"});
-      plot.series = {
-          {"source", Series::steps, 0}, {"estimate", Series::steps, 1}, {"query", Series::dots, 2}};
+      plot.series = {{"source", Series::steps, 0},
+                     {"estimate", Series::steps, 1},
+                     {"sent", Series::dots, 2},
+                     {"lost", Series::dots, 5},
+                     {"too late", Series::dots, 4}};
       if (chain.label_count() <= 16) plot.y_names = chain.label_names();
     }
     figure.stacked = true;
   }
 
-  void add(sim::Path& path, bool query) {
+  void add(sim::Path& path, sim::Event event) {
     const auto time = static_cast<double>(path.now());
     for (std::size_t k = 0; k < figure.plots.size(); ++k) {
       std::vector<Series>& series = figure.plots[k].series;
       series[0].points.push_back({time, path.label() + 1.0});
       series[1].points.push_back({time, path.trackers()[k].estimate + 1.08});  // Lifted, so that both show.
-      if (query) series[2].points.push_back(series[0].points.back());
+      if (event == sim::Event::query) series[2].points.push_back(series[0].points.back());
+      if (event == sim::Event::lost) series[3].points.push_back(series[0].points.back());
+      if (event == sim::Event::overtaken || event == sim::Event::cancel)
+        series[4].points.push_back(series[0].points.back());
     }
   }
 
@@ -80,9 +87,9 @@ Report run_trace(const Request& request) {
   Report report;
   Value::List rows;
   Timeline timeline(chain, point.estimators);
-  const auto record = [&](const char* event, bool query) {
+  const auto record = [&](const char* name, sim::Event event) {
     Value row = object(
-        {{"time", static_cast<double>(path.now())}, {"event", event}, {"source", chain.name(path.source())}});
+        {{"time", static_cast<double>(path.now())}, {"event", name}, {"source", chain.name(path.source())}});
     if (chain.has_labels()) row.set({{"label", chain.label_names()[path.label()]}});
     row.set({{"sample", chain.label_names()[path.sample()]}, {"age", path.age()}});
     for (std::size_t k = 0; k < plans.size(); ++k) {
@@ -92,16 +99,17 @@ Report run_trace(const Request& request) {
         row.set({{points.score().name + " " + label, score_now(point.scenario.score, path, k)}});
     }
     rows.push_back(std::move(row));
-    if (plot.is_wanted()) timeline.add(path, query);
+    if (plot.is_wanted()) timeline.add(path, event);
   };
-  record("start", false);
+  record("start", sim::Event::stage);
   for (double left = options.effort.events.value_or(options.until ? INFINITY : 20); left > 0;) {
     request.callbacks.stop_if_interrupted();
     const sim::Event event = path.step();
     if (options.until && path.now() > *options.until) break;
     if (rows.size() > limits::trace_rows) too_long();
-    record(event_names[static_cast<std::size_t>(event)], event == sim::Event::query);
-    if (event == sim::Event::jump || event == sim::Event::query) --left;
+    record(options.push && event == sim::Event::query ? "push" : event_names[static_cast<std::size_t>(event)],
+           event);
+    if (sim::is_counted(event)) --left;
   }
   if (plot.is_wanted() && !plot.write(timeline.figure)) report.status = Status::failure;
   report.document = object({{"run", object({{"engine", "reference"}})},

@@ -67,15 +67,13 @@ Report run_points(const Request& request, bool calculate, bool simulate) {
   Value::List results;
   for (const Row& row : rows) results.push_back(to_value(row));
   if (plot.is_wanted()) {
-    Curves curves(options.score, "query rate", "");
+    Curves curves(options.score, options.push ? "rate of messages" : "query rate", "");
     for (const Value& row : results) curves.add(row["estimator"].text(), rate_of(row), row);
     if (!plot.write(curves.values())) status = worse(status, Status::failure);
   }
-  Value document = object({{"chain", request.arguments.front().text},
-                           {"metric", traits_of(options.score).name},
-                           {"queries", options.queries_label},
-                           {"delay", options.delay_label},
-                           {"partial", status == Status::interrupted}});
+  Value document =
+      object({{"chain", request.arguments.front().text}, {"metric", traits_of(options.score).name}});
+  document.set(options.scenario_fields()).set({{"partial", status == Status::interrupted}});
   document.set(score_fields(points.score()));
   if (simulate)
     document.set({{"run", engine_field(options, rows)}, {"confidence", options.effort.confidence}});

@@ -50,6 +50,10 @@ std::vector<std::string> columns_of(const CampaignFile& file) {
     if (std::find(columns.begin(), columns.end(), name) == columns.end()) columns.push_back(name);
   };
   for (const Study& study : file.studies) {
+    for (const char* axis : {"loss", "wait-for-reply", "push"}) {
+      if (study.axes.contains(axis)) add(replace_all(axis, "-", "_"));
+    }
+    if (study.options.slotted) add("discrete");
     if (!study.targets.empty()) add("target");
     if (!study.scalars.empty()) add("set");
     for (const Study::SweptScalar& scalar : study.scalars) add(scalar_column(scalar.name));

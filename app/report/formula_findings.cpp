@@ -15,9 +15,11 @@ std::string formula_headline(const Value& document) {
     if (tally["undecided"].number() > 0) text += fmt::format(" {} are undecided.", brief(tally["undecided"]));
     return text;
   }
-  const std::string claim = fmt::format(
-      "The formula is wrong on a chain of {} states: for {} at the query rate {} it gives {:.9g}",
-      brief(found["states"]), brief(found["estimator"]), brief(found["rate"]), found["claim"].number());
+  const std::string claim =
+      fmt::format("The formula is wrong on a chain of {} states: for {} {} it gives {:.9g}",
+                  brief(found["states"]), brief(found["estimator"]),
+                  found["rate"].is_null() ? "under push" : "at the query rate " + brief(found["rate"]),
+                  found["claim"].number());
   return claim + (found["exact"].is_null()
                       ? ", which simulation refutes."
                       : fmt::format(", and the exact value is {:.9g}.", found["exact"].number()));

@@ -10,8 +10,9 @@ namespace freshsim {
 namespace {
 
 constexpr std::size_t most_rows = 300;
-constexpr std::array<const char*, 5> axis_labels{"query rate", "mean delay", "estimator parameter x",
-                                                 "query budget", "number of sources"};
+constexpr std::array<const char*, 6> axis_labels{
+    "query rate",   "mean delay",        "estimator parameter x",
+    "query budget", "number of sources", "chance of losing a query"};
 
 const Study::SweptScalar* longest_of(std::span<const Study::SweptScalar> scalars) {
   const auto longest = std::max_element(scalars.begin(), scalars.end(), [](const auto& a, const auto& b) {
@@ -33,37 +34,47 @@ Section::Section(const Sweep& first)
 /// Whatever the study sweeps over most values.
 Section::Axis Section::choose_axis() const {
   const Study& study = study_;
+  if (!study.figure.empty()) return Axis::rate;
   const std::size_t scalars = longest_scalar_ != nullptr ? longest_scalar_->values.size() : 0;
-  if (scalars > 1 && scalars >= std::max({study.options.rates.size(), study.delays.size(), study.goal_count(),
-                                          study.source_counts.size()}))
+  if (scalars > 1 &&
+      scalars >= std::max({study.options.rates.size(), study.count_of("delay"), study.count_of("loss"),
+                           study.count_of("push"), study.goal_count(), study.source_counts.size()}))
     return Axis::scalar;
   if (study.job != Study::Job::validate)
     return study.source_counts.size() > study.goal_count() ? Axis::sources : Axis::budget;
-  const std::size_t rates = std::max<std::size_t>(1, study.options.rates.size());
+  const std::size_t rates = std::max(study.count_of("push"), study.options.rates.size());
   const auto swept = static_cast<std::size_t>(std::count_if(
       study.parameters.begin(), study.parameters.end(), [](const auto& p) { return p.value.has_value(); }));
-  if (study.delays.size() > std::max(rates, swept)) return Axis::delay;
+  if (study.count_of("loss") > std::max({rates, swept, study.count_of("delay")})) return Axis::loss;
+  if (study.count_of("delay") > std::max(rates, swept)) return Axis::delay;
   return swept > rates && rates < 4 ? Axis::parameter : Axis::rate;
 }
 
 std::string Section::axis_label() const {
+  if (axis_ == Axis::rate && (!study_.figure.empty() || study_.axes.contains("push")))
+    return "rate of messages";
   return axis_ == Axis::scalar ? longest_scalar_->name : axis_labels[static_cast<std::size_t>(axis_)];
 }
 
-std::string Section::label_of(std::size_t place, const Value& row, bool with_queries) const {
-  std::string label = axis_ == Axis::parameter ? study_.parameters[place].family : row["estimator"].text();
+std::string Section::label_of(const Study& study, std::size_t place, const Value& row,
+                              bool with_queries) const {
+  std::string label = axis_ == Axis::parameter ? study.parameters[place].family : row["estimator"].text();
   const auto add_if = [&](bool varies, const std::string& name, const std::string& field) {
     if (varies) label += fmt::format(", {}{}", name, brief(row[field]));
   };
   add_if(!row["policy"].is_null(), "", "policy");
-  add_if(with_queries && study_.queries.size() > 1, "", "queries");
-  add_if(axis_ != Axis::delay && study_.delays.size() > 1, "delay ", "delay");
-  add_if(axis_ != Axis::rate && (study_.options.rates.size() > 1 || !study_.options.claims.empty()), "rate ",
+  add_if(!study.figure.empty() && row["queries"].text() != study.name, "", "study");
+  add_if(axis_ != Axis::loss && !row["loss"].is_null(), "loss ", "loss");
+  add_if(axis_ != Axis::rate && study.count_of("push") > 1, "push ", "push");
+  if (study.count_of("wait-for-reply") > 1 && row["wait_for_reply"].is_true()) label += ", waiting";
+  add_if(with_queries && (study.count_of("queries") > 1 || !study.figure.empty()), "", "queries");
+  add_if(axis_ != Axis::delay && study.count_of("delay") > 1, "delay ", "delay");
+  add_if(axis_ != Axis::rate && (study.options.rates.size() > 1 || !study.options.claims.empty()), "rate ",
          "rate");
-  add_if(axis_ != Axis::budget && study_.budgets.size() > 1, "budget ", "budget");
-  add_if(axis_ != Axis::budget && study_.targets.size() > 1, "target ", "target");
-  add_if(axis_ != Axis::sources && study_.source_counts.size() > 1, "sources ", "sources");
-  for (const Study::SweptScalar& scalar : study_.scalars) {
+  add_if(axis_ != Axis::budget && study.budgets.size() > 1, "budget ", "budget");
+  add_if(axis_ != Axis::budget && study.targets.size() > 1, "target ", "target");
+  add_if(axis_ != Axis::sources && study.source_counts.size() > 1, "sources ", "sources");
+  for (const Study::SweptScalar& scalar : study.scalars) {
     add_if(scalar.values.size() > 1 && (axis_ != Axis::scalar || &scalar != longest_scalar_),
            scalar.name + " ", scalar_column(scalar.name));
   }
@@ -72,7 +83,7 @@ std::string Section::label_of(std::size_t place, const Value& row, bool with_que
 
 void Section::add(const Sweep& sweep, std::size_t place, const Value& row) {
   if (row_count_++ < most_rows) rows_.push_back(row);
-  const std::string label = label_of(place, row, true);
+  const std::string label = label_of(sweep.study, place, row, true);
   if (axis_ == Axis::parameter && !study_.parameters[place].value) {
     // An estimator with no parameter is a level line across the sweep.
     const Value level = object({{"exact", row["exact"]}, {"exact_gain", row["exact_gain"]}});
@@ -81,18 +92,21 @@ void Section::add(const Sweep& sweep, std::size_t place, const Value& row) {
     return;
   }
   double x = rate_of(row);
+  if (!study_.figure.empty()) x = row["exact_query_rate"].maybe_number().value_or(x);
+  if (axis_ == Axis::loss) x = sweep.options.loss;
   if (axis_ == Axis::delay) x = mean_delay(sweep.options.channel);
   if (axis_ == Axis::parameter) x = study_.parameters[place].value.value_or(NAN);
   if (axis_ == Axis::budget) x = row["budget"].maybe_number().value_or(x);
   if (axis_ == Axis::sources) x = row["sources"].number();
   if (axis_ == Axis::scalar) x = row[scalar_column(longest_scalar_->name)].number();
   curves_.add(label, x, row);
-  if (study_.queries.size() > 1 && std::isfinite(x)) add_law_gain(label, x, row, place);
+  if (&sweep.study == &study_ && study_.count_of("queries") > 1 && std::isfinite(x))
+    add_law_gain(label, x, row, place);
 }
 
 void Section::add_law_gain(const std::string& label, double x, const Value& row, std::size_t place) {
-  const std::pair key(label_of(place, row, false), x);
-  if (row["queries"].text() == study_.queries.front()) {
+  const std::pair key(label_of(study_, place, row, false), x);
+  if (row["queries"].text() == study_.axes.at("queries").front()) {
     if (first_law_.size() < 4096) first_law_[key] = row;
     return;
   }
@@ -128,10 +142,11 @@ void Section::write(Page& page) const {
   if (study_.job == Study::Job::validate)
     page.figure(curves_.gains("me"), stem + "gains",
                 "Each estimator against me on the same path, with paired " + intervals + ".");
-  page.figure(law_gains_.gains(study_.queries.front()), stem + "queries",
-              "Each law of queries against the first, at the same mean rate.");
+  if (study_.axes.contains("queries"))
+    page.figure(law_gains_.gains(study_.axes.at("queries").front()), stem + "queries",
+                "Each law of queries against the first, at the same mean rate.");
   page.table(with_context(results_table(rows_, traits_of(study_.options.score).higher_is_better), rows_,
-                          {"delay", "queries", "set"}),
+                          {"wait_for_reply", "loss", "delay", "queries", "set"}),
              row_count_ > most_rows ? fmt::format("The first {} of {} rows", most_rows, row_count_)
                                     : fmt::format("Table of {} rows", row_count_));
 }
@@ -139,7 +154,7 @@ void Section::write(Page& page) const {
 Table with_context(Table table, std::span<const Value> rows, std::initializer_list<const char*> fields) {
   for (const char* field : fields) {
     if (std::all_of(rows.begin(), rows.end(),
-                    [&](const Value& row) { return row[field].text() == rows[0][field].text(); }))
+                    [&](const Value& row) { return brief(row[field]) == brief(rows[0][field]); }))
       continue;
     table.headings.insert(table.headings.begin(), field);
     for (std::size_t k = 0; k < rows.size(); ++k)

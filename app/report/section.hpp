@@ -14,7 +14,9 @@ class Section {
   explicit Section(const Sweep& first);
 
   [[nodiscard]] bool holds(const Sweep& sweep) const {
-    return &sweep.study == &study_ && sweep.chain == chain_;
+    const bool shares_figure = !study_.figure.empty() && sweep.study.figure == study_.figure &&
+                               sweep.options.score == study_.options.score;
+    return (&sweep.study == &study_ || shares_figure) && sweep.chain == chain_;
   }
   [[nodiscard]] const Study& study() const { return study_; }
   /// `place` is the row's place within its point.
@@ -22,10 +24,11 @@ class Section {
   void write(Page& page) const;
 
  private:
-  enum class Axis { rate, delay, parameter, budget, sources, scalar };
+  enum class Axis { rate, delay, parameter, budget, sources, loss, scalar };
   [[nodiscard]] Axis choose_axis() const;
   [[nodiscard]] std::string axis_label() const;
-  [[nodiscard]] std::string label_of(std::size_t place, const Value& row, bool with_queries) const;
+  [[nodiscard]] std::string label_of(const Study& study, std::size_t place, const Value& row,
+                                     bool with_queries) const;
   void add_law_gain(const std::string& label, double x, const Value& row, std::size_t place);
 
   const Study& study_;

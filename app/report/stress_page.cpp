@@ -92,11 +92,11 @@ bool write_stress_report(const StressSetting& setting, std::span<const std::opti
                           document["partial"].is_true() ? " The run was interrupted." : ""),
               document["violations"].number() == 0);
   page.paragraph(fmt::format(
-      "The score is the {}. Regret is how far an estimator is behind {}{}, at the query rate {}; less is "
+      "The score is the {}. Regret is how far an estimator is behind {}{}, {}; less is "
       "better. The values are {}.",
       traits_of(setting.options.score).caption(), setting.standard,
       setting.options.mismatch ? " built on the true chain, while it is itself built on a wrong one" : "",
-      setting.options.rates[0],
+      setting.options.push ? "under push" : fmt::format("at the query rate {}", setting.options.rates[0]),
       setting.has_formula ? "exact, and each chain is checked by simulation" : "simulated"));
   if (document["by_cycles"].number() > 0) {
     page.paragraph(fmt::format(

@@ -38,7 +38,10 @@ const char* better_or_worse(const Value& row) {
 }
 
 std::string query_rate(const Value& row) {
-  if (!row["rate"].is_null()) return "";
+  // Waiting for replies makes the queries fewer than their rate.
+  const double sent = row["exact_query_rate"].maybe_number().value_or(
+      row["query_rate"].number() + 5 * row["query_rate_half_width"].number());
+  if (!row["rate"].is_null() && !(sent < row["rate"].number() * (1 - 1e-9))) return "";
   if (row["query_rate"].is_null()) return decimals(row["exact_query_rate"]);
   const std::string simulated = with_interval(row["query_rate"], row["query_rate_half_width"]);
   return row["exact_query_rate"].is_null() ? simulated
@@ -60,6 +63,7 @@ constexpr auto columns = std::to_array<Column>({
     {"budget", "budget"},
     {"target", "target"},
     {"policy", "policy"},
+    {"push", "push"},
     {"rate", "rate"},
     {"estimator", "estimator"},
     {"claim", "claim", claim},
