@@ -188,7 +188,7 @@ TEST_CASE("other query processes, by hand on two states") {
 TEST_CASE("each age law has unit mass") {
   for (const char* queries : {"poisson", "periodic", "gamma:shape=0.5", "gamma:shape=4"}) {
     for (const char* delay : {"none", "fixed:time=3", "exp:mean=0.01", "exp:mean=2", "exp:mean=300"}) {
-      const analytic::AgeLaw law = analytic::age_law(0.7, parse_sampling(queries), parse_channel(delay));
+      const analytic::AgeLaw law = analytic::age_law(0.7, at_rate(0.7, queries, delay));
       double mass = 0;
       for (std::size_t k = 1; k < law.knots.size(); ++k)
         mass += analytic::gauss_integral(law.density, law.knots[k - 1], law.knots[k]);
