@@ -5,6 +5,7 @@
 #include <cmath>
 #include <fstream>
 
+#include <array>
 #include "analytic/markov/stationary.hpp"
 #include "model/strings.hpp"
 #include "sim/random.hpp"
@@ -123,19 +124,30 @@ class CaseMaker {
   }
 
   HuntCase make() {
-    std::string edges = "from,to,rate\n";
-    for (const Transition& edge : chain_.transitions())
-      edges += fmt::format("{},{},{}\n", edge.from + 1, edge.to + 1, edge.rate);
-    case_.chain = write("chain.csv", edges);
+    // Half of the cases keep to the paper's model, with other gaps and delays.
+    const bool wider = dice_.chance(0.5);
+    slotted_ = wider && dice_.chance(0.2);
+    case_.chain = slotted_ ? write_in_slots() : write_edges(chain_, "rate", "");
+    seen_ = chain_.size();
+    if (wider && dice_.chance(0.3)) set_labels();
+
     const bool aoii = chain_.size() <= 50 && dice_.chance(0.2);
     if (aoii) set("metric", "aoii");
-    const bool memoryless = choose_queries();
-    const std::string spec = estimator();
+    const bool has_unit = aoii || (wider && dice_.chance(0.5) && set_score());
+    const bool pushed = wider && chain_.size() <= 50 && dice_.chance(0.2);
+    const bool memoryless = pushed ? set_push() : choose_queries(wider);
+    const std::string spec = pushed ? "me" : estimator();
     set("estimator", spec);
-    if (aoii) case_.has_formula = memoryless && (spec == "me" || spec.starts_with('e'));
+    if (aoii && !pushed) {
+      const bool by_hitting_times = memoryless && (spec == "me" || spec.starts_with('e'));
+      case_.has_formula =
+          by_hitting_times || (!is_delayed_ && !is_gamma_ && !spec.starts_with('e') && chain_.size() <= 12);
+    }
+    if (pushed) case_.has_formula = metric_ != "aoi";
     if (!memoryless && chain_.size() > 30) case_.has_formula = false;
-    // The AoII has no scale of its own to set a precision by.
-    if (aoii || dice_.chance(0.5)) {
+
+    // Such a score has no scale that a precision could be drawn on.
+    if (has_unit || dice_.chance(0.5)) {
       set("events", std::round(dice_.decades(4, 6)));
     } else {
       set("precision", dice_.decades(memoryless ? -2.7 : -2.2, -1.7));
@@ -143,7 +155,7 @@ class CaseMaker {
     }
     if (dice_.chance(0.25)) set("variance-reduction", "true");
     if (memoryless && dice_.chance(0.1)) set("engine", "reference");
-    if (dice_.chance(0.05)) set("method", "cycles");
+    if (!pushed && dice_.chance(0.05)) set("method", "cycles");
     return case_;
   }
 
@@ -158,30 +170,90 @@ class CaseMaker {
     return folder_ + "/" + name;
   }
 
+  std::string write_edges(const Chain& chain, const char* heading, std::string rows) {
+    for (const Transition& edge : chain.transitions())
+      rows += fmt::format("{},{},{}\n", edge.from + 1, edge.to + 1, edge.rate);
+    return write("chain.csv", fmt::format("from,to,{}\n{}", heading, rows));
+  }
+
+  /// Some chains keep no chance of staying, and so may be periodic.
+  std::string write_in_slots() {
+    const double slot = dice_.chance(0.2) ? 1e200 : dice_.decades(-1, 1) / jump_rate_;
+    std::vector<Transition> edges = chain_.transitions();
+    for (Transition& edge : edges) edge.rate *= std::min(slot, 1 / chain_.exit_rate(edge.from));
+    chain_ = chain_.with_rates(edges);
+    std::string stays;
+    for (State state = 0; state < chain_.size(); ++state)
+      stays += fmt::format("{0},{0},{1}\n", state + 1, chain_.stay(state));
+    set("discrete", "true");
+    jump_rate_ = 1;
+    rate_ = whole_period(dice_.decades(-2, 0));
+    return write_edges(chain_, "probability", stays);
+  }
+
+  [[nodiscard]] double whole_period(double rate) const { return slotted_ ? 1 / std::ceil(1 / rate) : rate; }
+  [[nodiscard]] double whole_time(double time) const { return slotted_ ? std::round(time) : time; }
+
+  void set_labels() {
+    seen_ = std::min<State>(chain_.size(), 2 + dice_.below(3));
+    std::vector<std::string> labels;
+    for (State state = 0; state < chain_.size(); ++state)
+      labels.push_back(std::to_string(1 + (state < seen_ ? state : dice_.below(seen_))));
+    set("labels", join(labels, ","));
+  }
+
+  /// Returns whether it has a unit of its own.
+  bool set_score() {
+    constexpr std::array<const char*, 6> metrics{"mse", "mae", "close:within=0.5", "fws", "aoi", "cost"};
+    metric_ = metrics[dice_.below(seen_ <= 30 ? 6 : 5)];
+    if (metric_ != "cost") set("metric", metric_);
+    const double unit = dice_.decades(-6, 6);
+    std::string matrix = "[";
+    for (State cell = 0; metric_ == "cost" && cell < seen_ * seen_; ++cell)
+      matrix += fmt::format("{:.3g}{}", cell % (seen_ + 1) == 0 ? 0 : unit * dice_.decades(0, 3),
+                            (cell + 1) % seen_ == 0 ? ";" : " ");
+    if (metric_ == "cost") set("cost", matrix + "]");
+    return metric_ != "fws" && !metric_.starts_with("close");
+  }
+
+  void set_delay(bool fixed, double time) {
+    is_delayed_ = whole_time(time) > 0;
+    set("delay", fixed || slotted_ ? fmt::format("fixed:time={}", whole_time(time))
+                                   : fmt::format("exp:mean={}", time));
+  }
+
+  bool set_push() {
+    set("push", dice_.chance(0.2) ? 0 : whole_time(dice_.decades(-1.5, 0.7) / jump_rate_));
+    if (dice_.chance(0.6)) set_delay(dice_.chance(0.5), dice_.decades(-1.5, 0.3) / jump_rate_);
+    return false;
+  }
+
   /// Returns whether they are Poisson, and answered at once.
-  bool choose_queries() {
+  bool choose_queries(bool wider) {
     const State law = dice_.below(10);
+    is_gamma_ = law == 2 && !slotted_;
     if (law < 2) set("queries", "periodic");
-    if (law == 2) set("queries", fmt::format("gamma:shape={:.2g}", dice_.decades(-1, 2)));
+    if (is_gamma_) set("queries", fmt::format("gamma:shape={:.2g}", dice_.decades(-1, 2)));
+    if (wider && dice_.chance(0.4)) set("loss", 1 - dice_.decades(dice_.chance(0.1) ? -2.5 : -1, 0));
+    const bool waits = wider && dice_.chance(0.25);
+    if (waits) set("wait-for-reply", "true");
     const State channel = dice_.below(10);
-    if (channel < 3 && (chain_.size() <= 50 || law != 2)) {
-      set_policy(channel == 0);
-      return case_.has_formula = law > 2;
-    }
-    set("rate", rate_);
-    const double delay = dice_.decades(-1.5, 1) / rate_;
-    if (channel == 3) set("delay", fmt::format("fixed:time={}", delay));
-    if (channel == 4) set("delay", fmt::format("exp:mean={}", delay));
-    case_.has_formula = law != 2 || channel != 4;
-    return law > 2 && channel > 4;
+    const bool by_state = channel < 3 && (chain_.size() <= 50 || law != 2);
+    if (by_state) set_policy(channel == 0);
+    if (!by_state) set("rate", rate_);
+    const bool fixed = waits ? dice_.chance(0.5) : channel == 3;
+    if (waits || channel == 3 || channel == 4) set_delay(fixed, dice_.decades(-1.5, 1) / rate_);
+    case_.has_formula = !is_gamma_ || !is_delayed_ || fixed;
+    return law > 2 && !is_delayed_ && !slotted_;
   }
 
   void set_policy(bool randomised) {
     const double spread = dice_.chance(0.2) ? 2 : 0.7;
     std::vector<double> rates(4);
-    for (double& rate : rates) rate = std::max(rate_, jump_rate_ / 30) * dice_.decades(-spread, spread);
+    for (double& rate : rates)
+      rate = whole_period(std::max(rate_, jump_rate_ / 30) * dice_.decades(-spread, spread));
     std::vector<std::string> states;
-    for (State state = 0; state < chain_.size(); ++state) {
+    for (State state = 0; state < seen_; ++state) {
       const double odds = randomised && dice_.chance(0.5) ? dice_.decades(-3, -0.3) : 0;
       const double first = rates[dice_.below(rates.size())];
       states.push_back(
@@ -194,7 +266,7 @@ class CaseMaker {
 
   std::string estimator() {
     const double time = dice_.decades(-1.5, 0.5) / rate_;
-    const std::string mode = dice_.chance(0.1) ? fmt::format(",mode={}", dice_.below(chain_.size()) + 1) : "";
+    const std::string mode = dice_.chance(0.1) ? fmt::format(",mode={}", dice_.below(seen_) + 1) : "";
     // The schedules of a large chain take far longer to design than to simulate.
     switch (dice_.below(chain_.size() <= 30 ? 12 : 6)) {
       case 0:
@@ -206,8 +278,9 @@ class CaseMaker {
       case 3:
         return "table:file=" + write("table.csv", table(time));
       case 6:
-      case 7:
         return "map";
+      case 7:
+        return metric_.starts_with("m") || metric_.starts_with("c") ? "bayes" : "map";
       case 8:
         return fmt::format("pmap:stages={}", 2 + dice_.below(3));
       case 9:
@@ -223,8 +296,8 @@ class CaseMaker {
 
   std::string table(double time) {
     std::string text = "observed,from_age,estimate\n";
-    for (State state = 0; state < chain_.size(); ++state)
-      text += fmt::format("{},{},{}\n", state + 1, time, dice_.below(chain_.size()) + 1);
+    for (State state = 0; state < seen_; ++state)
+      text += fmt::format("{},{},{}\n", state + 1, time, dice_.below(seen_) + 1);
     return text;
   }
 
@@ -233,6 +306,11 @@ class CaseMaker {
   std::string folder_;
   double jump_rate_ = 0;
   double rate_ = 0;
+  State seen_ = 0;  ///< The number of labels.
+  std::string metric_;
+  bool slotted_ = false;
+  bool is_delayed_ = false;
+  bool is_gamma_ = false;
   bool has_policy_ = false;
   HuntCase case_;
 };
