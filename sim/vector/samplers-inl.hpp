@@ -10,6 +10,8 @@
 
 #include <algorithm>
 
+#include <bit>
+#include <cmath>
 #include "sim/vector/lanes.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -139,32 +141,54 @@ HWY_INLINE Reals try_gamma(Generator& generator, double shape) {
   const Reals v = generator.uniform();
   const Reals w = hn::Mul(u, hn::Sub(all(1), u));
   const Reals y = hn::Mul(hn::Sqrt(hn::Div(all(3 * shape - 0.75), w)), hn::Sub(u, all(0.5)));
-  const Reals x = hn::Max(hn::Add(all(shape - 1), y), all(1e-100));
+  const Reals moved = hn::Add(all(shape - 1), y);
+  const Reals x = hn::Max(moved, all(1e-100));
   const Reals height = hn::Mul(hn::Mul(hn::Mul(w, w), hn::Mul(w, all(64))), hn::Mul(v, v));
   const Reals limit = hn::MulAdd(all(shape - 1), minus_log(hn::Mul(x, all(1 / (shape - 1)))), y);
-  return hn::IfThenElseZero(hn::Ge(minus_log(height), hn::Add(limit, limit)), x);
+  return hn::IfThenElseZero(hn::And(hn::Gt(moved, all(0)), hn::Ge(minus_log(height), hn::Add(limit, limit))),
+                            x);
 }
 
-/// Draws Erlang times with mean `phases` until `pool` holds at least `count`.
-HWY_INLINE void fill_erlang(LaneStreams& streams, std::uint32_t phases, std::size_t count,
-                            std::vector<double>& pool) {
-  constexpr std::uint32_t most_factors = 16;  // Their product cannot underflow.
+/// Draws gamma times with the mean `shape` until `pool` holds at least `count`. A small whole shape is a
+/// product of uniform numbers. One below 1 is a gamma time of the next higher shape, times a power of a
+/// uniform number.
+HWY_NOINLINE inline void fill_gamma(LaneStreams& streams, double shape, std::size_t count,
+                                    std::vector<double>& pool) {
+  constexpr double most_factors = 16;  // Their product cannot underflow.
   constexpr std::size_t size = 4 * block_lanes;
+  const std::uint32_t factors =
+      shape <= most_factors && shape == std::floor(shape) ? static_cast<std::uint32_t>(shape) : 0;
   while (pool.size() < count) {
     alignas(64) std::array<double, size> drawn;
+    alignas(64) std::array<double, size> bases;
     for (std::size_t lane = 0; lane < block_lanes; lane += width) {
       Generator generator(streams, lane);
       for (std::size_t k = lane; k < size; k += block_lanes) {
-        Reals value = phases > most_factors ? try_gamma(generator, phases) : generator.uniform();
-        for (std::uint32_t factor = 1; factor < phases && phases <= most_factors; ++factor)
+        Reals value =
+            factors == 0 ? try_gamma(generator, shape < 1 ? shape + 1 : shape) : generator.uniform();
+        for (std::uint32_t factor = 1; factor < factors; ++factor)
           value = hn::Mul(value, generator.uniform());
         hn::Store(value, reals, &drawn[k]);
+        if (shape < 1) hn::Store(generator.uniform(), reals, &bases[k]);
       }
     }
-    if (phases <= most_factors) minus_logs(drawn.data(), size);
-    pool.insert(pool.end(), drawn.begin(),
-                phases <= most_factors ? drawn.end() : std::remove(drawn.begin(), drawn.end(), 0.0));
+    if (factors > 0) minus_logs(drawn.data(), size);
+    std::size_t kept = factors > 0 ? size : 0;
+    for (std::size_t k = 0; factors == 0 && k < size; ++k) {
+      const double value = drawn[k];
+      drawn[kept] = shape < 1 && value > 0 ? value * std::pow(bases[k], 1 / shape) : value;
+      kept += value > 0 ? 1 : 0;
+    }
+    pool.insert(pool.end(), drawn.begin(), drawn.begin() + kept);
   }
+}
+
+/// Gives each of these lanes its next gamma time.
+HWY_INLINE void deal(Pool& pool, double shape, std::uint32_t lanes) {
+  if (pool.ahead.size() < block_lanes) fill_gamma(pool.streams, shape, block_lanes, pool.ahead);
+  const double* end = pool.ahead.data() + pool.ahead.size();
+  for (; lanes != 0; lanes &= lanes - 1) pool.next[std::countr_zero(lanes)] = *--end;
+  pool.ahead.resize(end - pool.ahead.data());
 }
 
 }  // namespace freshsim::sim::HWY_NAMESPACE

@@ -4,6 +4,7 @@
 #include <map>
 #include <utility>
 
+#include "analytic/markov/numerics.hpp"
 #include "sim/reference/draws.hpp"
 #include "sim/vector/lanes.hpp"
 #include "tests/support/helpers.hpp"
@@ -81,9 +82,18 @@ TEST_CASE("the logarithm is right to 1e-13") {
 TEST_CASE("vector Erlang times fit their law, and not a law 3% off") {
   for (const std::uint32_t phases : {1, 9, 16, 17, 99}) {
     sim::LaneStreams streams(Key().with(phases));
-    const std::vector<double> sample = sim::draw_erlang(streams, phases, 2 * sample_size);
+    const std::vector<double> sample = sim::draw_gamma(streams, phases, 2 * sample_size);
     CHECK(fits(sample, erlang_law(phases)));
     CHECK_FALSE(fits(sample, erlang_law(phases, 1.03)));
+  }
+}
+
+TEST_CASE("vector gamma times fit their law, and not one of another shape") {
+  for (const double shape : {0.05, 0.5, 1.01, 2.5, 40.5}) {
+    sim::LaneStreams streams(Key().with_real(shape));
+    const std::vector<double> sample = sim::draw_gamma(streams, shape, 2 * sample_size);
+    CHECK(fits(sample, [&](double x) { return 1 - analytic::gamma_survival(shape, x); }));
+    CHECK_FALSE(fits(sample, [&](double x) { return 1 - analytic::gamma_survival(1.05 * shape, x); }));
   }
 }
 
