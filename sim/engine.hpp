@@ -37,9 +37,14 @@ struct Tally {
   PerLane<double> queries{};
   std::vector<PerLane<double>> scores;  ///< For each plan: the fresh time, or the integral of the AoII.
   std::vector<double> longest_spells;   ///< For each plan, under the AoII: the longest time wrong.
-  /// The time in each kind of cycle and state, kind by kind. Empty without variance reduction.
+  /// The time with each start of a cycle and state. Unless queries are Poisson and answered at once, there
+  /// follows the
+  /// net number of times that a sample has led into each. Empty without variance reduction.
   std::vector<PerLane<double>> occupancy;
   std::uint64_t stage_transitions = 0;
+  /// Jumps and queries, less steps. On the vector engine a reply takes a step too, and one step can hold
+  /// both.
+  std::int64_t extra_events = 0;
 };
 
 /// Where the lanes of a block have been. Each lane has one bit.
@@ -53,7 +58,8 @@ struct Trail {
 class Block {
  public:
   virtual ~Block() = default;
-  /// Takes each lane through `steps` jumps and queries, adding to `tally` and, if there is one, to `trail`.
+  /// Takes each lane through `steps` steps, of about one jump or query each, adding to `tally` and, if there
+  /// is one, to `trail`.
   virtual void run(std::uint64_t steps, Tally& tally, Trail* trail) = 0;
   [[nodiscard]] virtual PerLane<State> states() const = 0;
 };
@@ -68,12 +74,15 @@ class Engine {
 
 // What `system` refers to must outlive the engine, and the engine its blocks.
 std::unique_ptr<Engine> reference_engine(const System& system);
-/// Poisson queries that are answered at once, and the MBF or a cost.
-bool vector_engine_serves(const Scenario& scenario);
 std::unique_ptr<Engine> vector_engine(const System& system);
 
 /// The instruction set that the vector engine uses on this machine.
 const char* instruction_set();
+
+/// Whether new samples come at a rate that the sample in hand sets, whatever its age.
+inline bool samples_have_rates(const Scenario& scenario) {
+  return scenario.sampling == Sampling() && !scenario.is_delayed() && !scenario.slotted;
+}
 
 inline std::size_t slowest_kind(const QueryPolicy& policy, State observed) {
   const std::span<const RateChoice> choices = policy.choices(observed);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "sim/random.hpp"
+#include "sim/vector/replies.hpp"
 #include "sim/vector/tables.hpp"
 
 // The changing data of the vector engine.
@@ -25,19 +26,62 @@ struct PlanMemory {
   LaneStreams streams;
   alignas(64) PerLane<double> threshold{};  ///< Of the cycle under way, for a random estimator.
   std::vector<double> pool;                 ///< Thresholds drawn ahead.
-  PerLane<std::uint32_t> stage{};           ///< For a long schedule.
+  alignas(64) PerLane<double> wrong_for{};
+  alignas(64) PerLane<double> longest_spell{};
+  PerLane<std::uint32_t> stage{};  ///< For a long schedule.
+};
+
+/// Gamma times that are drawn ahead, in vectors, and dealt to the lanes as each uses its own.
+struct Pool {
+  explicit Pool(Key key) : streams(key) {}
+
+  LaneStreams streams;
+  alignas(64) PerLane<double> next{};
+  std::vector<double> ahead;
+};
+
+/// The timers of the lanes, where queries do not simply race the jumps.
+struct Timers {
+  explicit Timers(Key key) : gaps(key.with_text("gaps")), delays(key.with_text("delays")) {}
+
+  alignas(
+      64) PerLane<double> to_query{};  ///< Or to the next pushed message. Each is infinite if none is due.
+  alignas(64) PerLane<double> mean_gap{};
+  alignas(64) PerLane<std::int64_t> next_kind{};  ///< Of the latest sample that is in hand or under way.
+  Pool gaps;
+  Pool delays;
+  Replies replies;
+  bool is_primed = false;  ///< The pools have dealt to every lane.
+};
+
+/// The next start of each lane, in a run of independent cycles.
+struct Restarts {
+  virtual ~Restarts() = default;
+  /// These lanes have just begun the cycle that was drawn for them.
+  virtual void begin(std::uint32_t lanes) = 0;
+
+  alignas(64) PerLane<std::int64_t> state{};
+  alignas(64) PerLane<std::int64_t> kind{};
+  alignas(64) PerLane<double> weight{};  ///< Of the cycle under way. Zero in a lane that has done its share.
+  std::uint32_t active = 0;              ///< The lanes that have not.
+  std::uint64_t events = 0;
 };
 
 /// What a block remembers from batch to batch.
 struct Lanes {
-  explicit Lanes(Key key) : streams(key) {}
+  /// Each lane holds a sample of its start, and its query clock is at a random point.
+  Lanes(const Tables& tables, const PerLane<State>& starts, Key key);
   LaneStreams streams;
   PerLane<std::int64_t> state{};
   PerLane<std::int64_t> observed{};
   PerLane<std::int64_t> kind{};
   PerLane<double> age{};
   PerLane<std::int64_t> sampled{};
+  alignas(64) PerLane<double> steady{};       ///< The time since the label last changed.
+  alignas(64) PerLane<std::int64_t> label{};  ///< In the last sojourn scored.
   std::vector<PlanMemory> plans;
+  std::optional<Timers> timers;
+  Restarts* restarts = nullptr;
 };
 
 /// `batch_steps` sojourns of each lane, step by step: entry k + block_lanes follows entry k. A producer fills
@@ -57,8 +101,9 @@ struct Batch {
   std::array<std::uint16_t, batch_size> cycle_starts;
   alignas(64) Column<double> hold;
   std::size_t cycle_count;
-  /// Not zero if the sojourn begins with a new sample. Filled only where Tables::marks_samples says so.
+  /// Not zero if the sojourn begins with a new sample. Racing queries fill it only where it is read.
   alignas(64) Column<std::int64_t> sampled;
+  alignas(64) Column<double> weight;  ///< Only in a run of cycles.
 };
 
 /// Runs on the best instruction set at hand.
@@ -67,8 +112,8 @@ void run_lanes(const Tables& tables, Lanes& lanes, std::uint64_t steps, Tally& t
 // The vector samplers by themselves, for tests and benchmarks.
 /// Replaces positive numbers with minus their logarithms. The size is a multiple of `block_lanes`.
 void negate_logarithms(std::span<double> values);
-/// At least `count` sums of `phases` exponential times with mean 1.
-std::vector<double> draw_erlang(LaneStreams& streams, std::uint32_t phases, std::size_t count);
+/// At least `count` gamma times with the mean `shape`.
+std::vector<double> draw_gamma(LaneStreams& streams, double shape, std::size_t count);
 /// The two draws and the logarithm of `steps` events of each lane, and nothing else. Fills `batch`.
 void draw_only(LaneStreams& streams, std::uint64_t steps, Batch& batch);
 

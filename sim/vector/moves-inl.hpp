@@ -1,4 +1,5 @@
-// The path of the source and the age of the sample, in vectors. Compiled once for each instruction set.
+// The jumps of the source, and the producer for queries that race them. Compiled once for each instruction
+// set.
 #if defined(FRESHSIM_MOVES_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef FRESHSIM_MOVES_INL
 #undef FRESHSIM_MOVES_INL
@@ -6,71 +7,41 @@
 #define FRESHSIM_MOVES_INL
 #endif
 
-#include <bit>
-
-#include "sim/vector/samplers-inl.hpp"
+#include "sim/vector/vectors-inl.hpp"
+#include "sim/vector/walk.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace freshsim::sim::HWY_NAMESPACE {
 
-/// table[index] for an aligned table of `Size` entries, by permuting registers where that pays.
-template <std::size_t Size, class Tag>
-HWY_INLINE hn::Vec<Tag> look_up(Tag tag, const hn::TFromD<Tag>* table, Integers index) {
-  if constexpr (width < 4 || Size > 8 * width) {
-    return hn::GatherIndex(tag, table, index);
-  } else if constexpr (Size <= width) {
-    return hn::TableLookupLanes(hn::Load(tag, table),
-                                hn::IndicesFromVec(tag, hn::And(index, hn::Set(integers, width - 1))));
-  } else {
-    const auto upper = hn::RebindMask(tag, hn::TestBit(index, hn::Set(integers, Size / 2)));
-    return hn::IfThenElse(upper, look_up<Size / 2>(tag, table + Size / 2, index),
-                          look_up<Size / 2>(tag, table, index));
-  }
-}
-
 template <std::size_t Slots, std::size_t States>
-HWY_INLINE void walk_packed(const PackedMoves& moves, Batch& batch) {
+HWY_INLINE void walk_packed(const PackedMoves& moves, Batch& batch, std::size_t first, std::size_t last) {
   const Integers slot_mask = hn::Set(integers, (1 << moves.slot_bits) - 1);
   const Integers slot_bits = hn::Set(integers, moves.slot_bits);
-  for (std::size_t k = 0; k < batch_size; k += width) {
-    const Integers state = hn::Load(integers, &batch.state[k]);
+#pragma GCC unroll 4
+  for (std::size_t k = first; k < last; k += width) {
+    const Integers state = load(&batch.state[k]);
     const Integers bits = hn::BitCast(integers, hn::Load(words, &batch.bits[k]));
     const Integers slot =
         look_up<Slots>(integers, moves.slots.data(), hn::OrAnd(hn::Shl(state, slot_bits), bits, slot_mask));
     const Integers alias = hn::BitCast(integers, hn::ShiftRight<8>(hn::BitCast(words, slot)));
-    hn::Store(hn::And(hn::IfThenElse(hn::Lt(bits, slot), slot, alias), hn::Set(integers, 0xff)), integers,
-              &batch.state[k + block_lanes]);
-    hn::Store(hn::Mul(hn::Load(reals, &batch.hold[k]), look_up<States>(reals, moves.mean_hold.data(), state)),
-              reals, &batch.hold[k]);
+    store(&batch.state[k + block_lanes],
+          hn::And(hn::IfThenElse(hn::Lt(bits, slot), slot, alias), hn::Set(integers, 0xff)));
+    store(&batch.hold[k],
+          hn::Mul(load(&batch.hold[k]), look_up<States>(reals, moves.mean_hold.data(), state)));
   }
 }
 
-HWY_INLINE void walk_packed(const PackedMoves& moves, std::size_t states, Batch& batch) {
-  if (moves.slot_count <= 16 && states <= 4) return walk_packed<16, 4>(moves, batch);
-  if (moves.slot_count <= 32 && states <= 8) return walk_packed<32, 8>(moves, batch);
-  walk_packed<PackedMoves::most_slots, PackedMoves::most_states>(moves, batch);
+/// Gives the sojourns from `first` to `last` the time to their next move, and the sojourn after each its
+/// outcome.
+HWY_NOINLINE inline void walk(const Tables& tables, Batch& batch, std::size_t first, std::size_t last) {
+  if (!tables.packed) return walk_listed(tables.listed, batch, first, last);
+  const PackedMoves& moves = *tables.packed;
+  const std::size_t states = tables.system.chain.size();
+  if (moves.slot_count <= 8 && states <= 4) return walk_packed<8, 4>(moves, batch, first, last);
+  if (moves.slot_count <= 16 && states <= 4) return walk_packed<16, 4>(moves, batch, first, last);
+  if (moves.slot_count <= 32 && states <= 8) return walk_packed<32, 8>(moves, batch, first, last);
+  walk_packed<PackedMoves::most_slots, PackedMoves::most_states>(moves, batch, first, last);
 }
-
-/// A sum over one batch for each lane. Loops take all lanes through a step before the next, so that no
-/// addition waits for the one before it.
-struct LaneTotals {
-  static constexpr std::size_t vectors = block_lanes / width;
-
-  HWY_INLINE LaneTotals() {
-#pragma GCC unroll 4
-    for (Reals& part : parts) part = hn::Zero(reals);
-  }
-  HWY_INLINE void add_where(std::size_t v, hn::Mask<decltype(integers)> mask, Reals value) {
-    parts[v] = hn::IfThenElse(hn::RebindMask(reals, mask), hn::Add(parts[v], value), parts[v]);
-  }
-  HWY_INLINE void add_to(PerLane<double>& sums) const {
-#pragma GCC unroll 4
-    for (std::size_t v = 0; v < vectors; ++v)
-      hn::StoreU(hn::Add(hn::LoadU(reals, &sums[v * width]), parts[v]), reals, &sums[v * width]);
-  }
-
-  std::array<Reals, vectors> parts;
-};
 
 /// Fills `observed` and `age`, and counts time and queries. Returns the time in which the sample is right,
 /// which every run needs as its baseline. Out of line, so that its sums stay in registers.
@@ -109,24 +80,12 @@ HWY_INLINE void mark_samples(Batch& batch) {
   }
 }
 
-HWY_INLINE auto begins_cycle(const std::int64_t* sampled) {
-  return hn::RebindMask(reals, hn::TestBit(hn::Load(integers, sampled), hn::Set(integers, 1)));
-}
-
-/// Lists the sojourns that begin a cycle.
-HWY_INLINE void find_cycle_starts(Batch& batch) {
-  std::size_t count = 0;
-  for (std::size_t first = 0; first < batch_size; first += 64) {
-    std::uint64_t starts = 0;
-    for (std::size_t k = 0; k < 64; k += width) {
-      std::array<std::uint8_t, 8> mask{};
-      hn::StoreMaskBits(reals, begins_cycle(&batch.sampled[first + k]), mask.data());
-      starts |= std::uint64_t{mask[0]} << k;
-    }
-    for (; starts != 0; starts &= starts - 1)
-      batch.cycle_starts[count++] = static_cast<std::uint16_t>(first + std::countr_zero(starts));
+/// Replaces the states and the samples of the sojourns with their labels, which is all that scorers see.
+HWY_NOINLINE inline void relabel(const LookupTable<std::int64_t>& labels, Batch& batch) {
+  for (std::size_t k = 0; k < batch_size; k += width) {
+    store(&batch.state[k], look_up(labels, load(&batch.state[k])));
+    store(&batch.observed[k], look_up(labels, load(&batch.observed[k])));
   }
-  batch.cycle_count = count;
 }
 
 }  // namespace freshsim::sim::HWY_NAMESPACE

@@ -2,25 +2,34 @@
 
 #include <algorithm>
 #include <bit>
+#include <cmath>
+#include "model/match.hpp"
 
 namespace freshsim::sim {
 namespace {
+
+/// In slots, floor(E / rate) + 1 is geometric with this chance, for an exponential time E.
+double slot_rate(double chance) { return chance >= 1 ? INFINITY : -std::log1p(-chance); }
+
+double event_rate(const Chain& chain, State state, double query_rate) {
+  return chain.is_discrete() ? slot_rate(chain.exit_rate(state)) : chain.exit_rate(state) + query_rate;
+}
 
 std::optional<PackedMoves> pack_moves(const Chain& chain, double query_rate) {
   if (chain.size() > PackedMoves::most_states) return std::nullopt;
   std::size_t width = 0;
   for (State state = 0; state < chain.size(); ++state)
-    width = std::max(width, std::bit_ceil(chain.jumps(state).size() + 1));
+    width = std::max(width, std::bit_ceil(chain.jumps(state).size() + (query_rate > 0 ? 1 : 0)));
   if (width * chain.size() > PackedMoves::most_slots) return std::nullopt;
 
   PackedMoves packed{std::countr_zero(width), width * chain.size()};
   std::vector<AliasSlot> slots;
   for (State state = 0; state < chain.size(); ++state) {
     std::vector<Jump> outcomes(chain.jumps(state).begin(), chain.jumps(state).end());
-    outcomes.push_back({state, query_rate});
+    if (query_rate > 0) outcomes.push_back({state, query_rate});
     outcomes.resize(width, {state, 0});
     append_alias_slots(outcomes, slots);
-    packed.mean_hold[state] = 1 / (chain.exit_rate(state) + query_rate);
+    packed.mean_hold[state] = 1 / event_rate(chain, state, query_rate);
   }
   for (std::size_t k = 0; k < slots.size(); ++k) {
     const std::uint64_t threshold = (slots[k].threshold ^ (1ULL << 63U)) & ~0xffffULL;
@@ -38,7 +47,8 @@ ListedMoves list_moves(const Chain& chain, double query_rate) {
     outcomes.assign(chain.jumps(state).begin(), chain.jumps(state).end());
     if (query_rate > 0) outcomes.push_back({state, query_rate});
     listed.rows.push_back({static_cast<std::uint32_t>(listed.slots.size()),
-                           static_cast<std::uint32_t>(outcomes.size()), chain.exit_rate(state) + query_rate});
+                           static_cast<std::uint32_t>(outcomes.size()),
+                           event_rate(chain, state, query_rate)});
     append_alias_slots(outcomes, listed.slots);
   }
   return listed;
@@ -65,15 +75,102 @@ std::vector<PackedStage> pack_stages(const Staged& plan, const QueryPolicy& poli
   return stages;
 }
 
+/// Signed random bits are below this with the given chance.
+std::int64_t quantile_of_bits(double chance) {
+  return chance >= 1 ? INT64_MAX
+                     : static_cast<std::int64_t>(static_cast<std::uint64_t>(chance * 0x1p64) ^ (1ULL << 63U));
+}
+
+void add_kinds(const System& system, Timing& timing) {
+  const Chain& chain = system.chain;
+  const QueryPolicy& policy = system.scenario.policy;
+  std::vector<std::int64_t> first_kinds;
+  std::vector<std::vector<std::int64_t>> next_choices;
+  for (State state = 0; state < chain.size(); ++state) {
+    first_kinds.push_back(static_cast<std::int64_t>(policy.first_kind(chain.label(state))));
+    const std::span<const RateChoice> choices = policy.choices(chain.label(state));
+    double below = system.scenario.loss;
+    for (std::size_t k = 0; k + 1 < choices.size(); ++k) {
+      if (k == next_choices.size()) next_choices.emplace_back(chain.size(), INT64_MAX);
+      next_choices[k][state] = quantile_of_bits(below += (1 - system.scenario.loss) * choices[k].probability);
+    }
+  }
+  timing.first_kinds = LookupTable(std::move(first_kinds));
+  for (auto& limits : next_choices) timing.next_choices.emplace_back(std::move(limits));
+}
+
+Timing timing_of(const System& system, bool restarts) {
+  [[maybe_unused]] const auto& [policy, sampling, channel, any_score, loss, waits, slotted] = system.scenario;
+  const Chain& chain = system.chain;
+  Timing timing;
+  const bool has_left_over = !chain.is_discrete() && chain.size() <= PackedMoves::most_states;
+  match(
+      sampling,
+      [&](PoissonQueries) {
+        timing.gaps = has_left_over ? Timing::Gaps::left_over : Timing::Gaps::drawn;
+        timing.counts_slots = chain.is_discrete();
+      },
+      [](PeriodicQueries) {},
+      [&](GammaQueries law) {
+        timing.gaps = Timing::Gaps::drawn;
+        timing.shape = law.shape;
+      },
+      [](PushedUpdates) {});
+  timing.mean_delay = slotted ? std::round(mean_delay(channel)) : mean_delay(channel);
+  timing.draws_delays = match(
+      channel, [](NoDelay) { return false; }, [](FixedDelay) { return false; },
+      [](ExponentialDelay) { return true; });
+  timing.lost_below = quantile_of_bits(loss);
+  timing.follows_kinds = policy.is_randomised() || restarts;
+  if (timing.follows_kinds) add_kinds(system, timing);
+
+  std::vector<double> gaps(timing.follows_kinds  ? policy.first_kind(chain.label_count())
+                           : policy.is_uniform() ? 1
+                                                 : chain.size());
+  for (State k = 0; k < gaps.size(); ++k)
+    gaps[k] = mean_gap(timing, slotted, policy.rate(timing.follows_kinds ? k : chain.label(k)));
+  timing.mean_gaps = LookupTable(std::move(gaps));
+  std::vector<double> exit_rates;
+  for (State state = 0; has_left_over && state < chain.size(); ++state)
+    exit_rates.push_back(chain.exit_rate(state));
+  timing.exit_rates = LookupTable(std::move(exit_rates));
+  return timing;
+}
+
+void add_costs(const Cost& cost, State labels, Tables& tables) {
+  constexpr State most_labels = 1024;
+  if (labels > most_labels) return;
+  tables.cost_bits = std::countr_zero(std::bit_ceil(labels));
+  std::vector<double> costs(std::size_t{labels} << tables.cost_bits);
+  for (State truth = 0; truth < labels; ++truth) {
+    for (State estimate = 0; estimate < labels; ++estimate)
+      costs[(truth << tables.cost_bits) + estimate] = cost(truth, estimate);
+  }
+  tables.costs = LookupTable(std::move(costs));
+}
+
 }  // namespace
 
-Tables::Tables(const System& simulated) : system(simulated) {
-  const QueryPolicy& policy = system.scenario.policy;
-  kinds = policy.first_kind(system.chain.label_count());
-  if (const auto* cost = std::get_if<Cost>(&system.scenario.score))
-    costs = {cost->table().data(), system.chain.label_count()};
-  if (policy.is_uniform()) packed = pack_moves(system.chain, policy.rate(0));
-  if (!packed) listed = list_moves(system.chain, policy.is_uniform() ? policy.rate(0) : 0);
+double mean_gap(const Timing& timing, bool slotted, double rate) {
+  if (!slotted) return 1 / (rate * timing.shape);
+  return timing.counts_slots ? 1 / slot_rate(rate) : std::round(1 / rate);
+}
+
+Tables::Tables(const System& simulated, bool restarts) : system(simulated) {
+  const Scenario& scenario = system.scenario;
+  const QueryPolicy& policy = scenario.policy;
+  const Chain& chain = system.chain;
+  kinds = policy.first_kind(chain.label_count());
+  const bool races = policy.is_uniform() && scenario.sampling == Sampling() && !scenario.is_delayed() &&
+                     scenario.loss == 0 && !scenario.slotted && !restarts;
+  if (!races) timing = timing_of(system, restarts);
+  packed = pack_moves(chain, races ? policy.rate(0) : 0);
+  if (!packed) listed = list_moves(chain, races ? policy.rate(0) : 0);
+  std::vector<std::int64_t> by_state;
+  for (State state = 0; chain.has_labels() && state < chain.size(); ++state)
+    by_state.push_back(chain.label(state));
+  labels = LookupTable(std::move(by_state));
+  if (const auto* cost = std::get_if<Cost>(&scenario.score)) add_costs(*cost, chain.label_count(), *this);
   for (const Plan& plan : system.plans) {
     const auto* staged = std::get_if<Staged>(&plan);
     stages.push_back(staged != nullptr ? pack_stages(*staged, policy) : std::vector<PackedStage>());

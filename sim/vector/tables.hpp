@@ -2,14 +2,15 @@
 
 #include <optional>
 
+#include <algorithm>
 #include "sim/engine.hpp"
 #include "sim/vector/alias.hpp"
 
 // The constant data of the vector engine. Which form is used never depends on the processor.
 namespace freshsim::sim {
 
-/// The alias tables of a chain small enough for vector registers, under one query rate. The query has the
-/// diagonal's slot: an event that leaves the state as it is.
+/// The alias tables of a chain small enough for vector registers. Where queries race the jumps, the query has
+/// the diagonal's slot.
 struct PackedMoves {
   static constexpr std::size_t most_slots = 64;
   static constexpr std::size_t most_states = 16;
@@ -20,7 +21,7 @@ struct PackedMoves {
   alignas(64) std::array<double, most_states> mean_hold{};
 };
 
-/// The alias tables of any chain. Under one query rate they hold the query too; under a policy, only jumps.
+/// The same for any chain.
 struct ListedMoves {
   struct Row {
     std::uint32_t first;
@@ -39,18 +40,53 @@ struct PackedStage {
   alignas(64) std::array<std::int64_t, most_kinds> value{};
 };
 
-/// Row by row, by true label and estimate.
-struct CostTable {
-  const double* costs = nullptr;  ///< Null for the MBF.
-  std::int64_t labels = 0;
+/// A value for each state, kind of cycle or pair of labels. It is padded, so that it loads in whole vectors.
+template <class T>
+struct LookupTable {
+  LookupTable() = default;
+  explicit LookupTable(std::vector<T> entries) : size(entries.size()), values(std::move(entries)) {
+    values.resize(std::max<std::size_t>(size, 16));
+  }
+
+  std::size_t size = 0;
+  std::vector<T> values;
 };
 
+/// How queries or messages are timed, where they do not simply race the jumps.
+struct Timing {
+  /// Where a gap of mean 1 comes from. What is left of an exponential holding time is a fresh exponential
+  /// time.
+  enum class Gaps { left_over, constant, drawn };
+
+  Gaps gaps = Gaps::constant;
+  double shape = 1;           ///< Of the gaps that are drawn.
+  bool counts_slots = false;  ///< A gap is the slots up to the first success.
+  double mean_delay = 0;
+  bool draws_delays = false;
+  bool follows_kinds = false;  ///< `mean_gaps` is by kind of cycle, and not by state.
+  /// A query's 64 random bits, as a signed number, lose it if they are below the first of these. Then each
+  /// entry of `next_choices` that they are above moves it on to the next kind of cycle.
+  std::int64_t lost_below = INT64_MIN;
+  std::vector<LookupTable<std::int64_t>> next_choices;
+  LookupTable<std::int64_t> first_kinds;
+  LookupTable<double> mean_gaps;
+  LookupTable<double> exit_rates;
+};
+
+/// What a gap as it is drawn is multiplied by, at this rate.
+double mean_gap(const Timing& timing, bool slotted, double rate);
+
 struct Tables {
-  explicit Tables(const System& simulated);
+  /// With `restarts`, each sample begins an independent cycle.
+  Tables(const System& simulated, bool restarts);
 
   System system;
   std::size_t kinds;
-  CostTable costs;
+  std::optional<Timing> timing;      ///< Empty for one rate of Poisson queries that all get through at once.
+  LookupTable<std::int64_t> labels;  ///< By state. Empty if the chain has none.
+  LookupTable<double>
+      costs;  ///< By true label, shifted by `cost_bits`, and estimate. Empty if there are too many.
+  int cost_bits = 0;
   std::optional<PackedMoves> packed;
   ListedMoves listed;  ///< Empty if `packed` is used.
   /// For each plan; empty unless it is staged, with few kinds of cycle and few stages in a typical one.

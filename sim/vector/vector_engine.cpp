@@ -1,25 +1,27 @@
 #include <algorithm>
 
+#include "sim/reference/draws.hpp"
 #include "sim/vector/lanes.hpp"
 
 namespace freshsim::sim {
 namespace {
 
+/// From a random moment. That falls in a gap in proportion to its length, which adds 1 to the shape of a
+/// gamma law.
+double first_query(const Scenario& scenario, double rate, double mean_gap, Draws& draws) {
+  const auto within = [&](double gap) { return draws.uniform() * (gap / rate + scenario.pause()); };
+  const double wait = match(
+      scenario.sampling, [&](PoissonQueries) { return draws.exponential() * mean_gap; },
+      [&](PeriodicQueries) { return within(1); },
+      [&](GammaQueries law) { return within(draws.gamma(law.shape + 1) * (1 + 1 / law.shape)); },
+      [](PushedUpdates) -> double { return INFINITY; });
+  return scenario.slotted ? std::floor(wait) + 1 : wait;
+}
+
 class VectorBlock final : public Block {
  public:
-  VectorBlock(const Tables& tables, const PerLane<State>& starts, Key key) : tables_(tables), lanes_(key) {
-    for (std::size_t lane = 0; lane < block_lanes; ++lane) {
-      lanes_.state[lane] = lanes_.observed[lane] = starts[lane];
-      lanes_.sampled[lane] = 1;
-      lanes_.kind[lane] = static_cast<std::int64_t>(
-          slowest_kind(tables.system.scenario.policy, tables.system.chain.label(starts[lane])));
-    }
-    lanes_.plans.reserve(tables.system.plans.size());
-    for (const Plan& plan : tables.system.plans) {
-      const auto* clock = std::get_if<ErlangClock>(&plan);
-      lanes_.plans.emplace_back(clock != nullptr ? clock_key(key, *clock) : key);
-    }
-  }
+  VectorBlock(const Tables& tables, const PerLane<State>& starts, Key key)
+      : tables_(tables), lanes_(tables, starts, key) {}
 
   void run(std::uint64_t steps, Tally& tally, Trail* trail) override {
     run_lanes(tables_, lanes_, steps, tally, trail);
@@ -38,7 +40,7 @@ class VectorBlock final : public Block {
 
 class VectorEngine final : public Engine {
  public:
-  explicit VectorEngine(const System& system) : tables_(system) {}
+  explicit VectorEngine(const System& system) : tables_(system, false) {}
   [[nodiscard]] std::unique_ptr<Block> start(const PerLane<State>& starts, Key key) const override {
     return std::make_unique<VectorBlock>(tables_, starts, key);
   }
@@ -49,20 +51,29 @@ class VectorEngine final : public Engine {
 
 }  // namespace
 
-bool vector_engine_serves(const Scenario& scenario) {
-  [[maybe_unused]] const auto& [any_policy, sampling, channel, score, loss, waits, slotted] = scenario;
-  return loss == 0 && !slotted &&
-         match(
-             sampling, [](PoissonQueries) { return true; }, [](PeriodicQueries) { return false; },
-             [](GammaQueries) { return false; }, [](PushedUpdates) { return false; }) &&
-         match(
-             channel, [](NoDelay) { return true; }, [](FixedDelay) { return false; },
-             [](ExponentialDelay) { return false; }) &&
-         match(
-             score, [](Freshness) { return true; },
-             [](const Cost& cost) { return !cost.table().empty() || std::isnan(cost.traits().low); },
-             [](Aoii) { return false; }, [](FreshWhenSampled) { return false; },
-             [](AgeOfInformation) { return false; });
+Lanes::Lanes(const Tables& tables, const PerLane<State>& starts, Key key) : streams(key) {
+  const System& system = tables.system;
+  for (std::size_t lane = 0; lane < block_lanes; ++lane) {
+    state[lane] = observed[lane] = starts[lane];
+    label[lane] = system.chain.label(starts[lane]);
+    sampled[lane] = 1;
+    kind[lane] =
+        static_cast<std::int64_t>(slowest_kind(system.scenario.policy, system.chain.label(starts[lane])));
+  }
+  plans.reserve(system.plans.size());
+  for (const Plan& plan : system.plans) {
+    const auto* clock = std::get_if<ErlangClock>(&plan);
+    plans.emplace_back(clock != nullptr ? clock_key(key, *clock) : key);
+  }
+  if (!tables.timing) return;
+  Timers& own = timers.emplace(key);
+  own.next_kind = kind;
+  const std::unique_ptr<Draws> draws = seeded_draws(key.with_text("phase"), {});
+  for (std::size_t lane = 0; lane < block_lanes; ++lane) {
+    const double rate = system.scenario.policy.rate(kind[lane]);
+    own.mean_gap[lane] = mean_gap(*tables.timing, system.scenario.slotted, rate);
+    own.to_query[lane] = first_query(system.scenario, rate, own.mean_gap[lane], *draws);
+  }
 }
 
 std::unique_ptr<Engine> vector_engine(const System& system) { return std::make_unique<VectorEngine>(system); }

@@ -1,0 +1,286 @@
+// The producers whose queries and messages run on timers. Compiled once for each instruction set.
+#if defined(FRESHSIM_TIMERS_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef FRESHSIM_TIMERS_INL
+#undef FRESHSIM_TIMERS_INL
+#else
+#define FRESHSIM_TIMERS_INL
+#endif
+
+#include "sim/vector/moves-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace freshsim::sim::HWY_NAMESPACE {
+
+// In each step the source proposes a jump, and whichever timer ends first cuts the sojourn short. A jump that
+// is not made is drawn afresh, since a holding time has no memory. In slots several events can fall in one
+// step.
+
+/// What the lanes did in one step, a bit for each.
+struct StepEvents {
+  std::uint32_t jumped = 0;
+  std::uint32_t sent = 0;
+  std::uint32_t through = 0;  ///< Sent, and not lost.
+  std::uint32_t behind = 0;   ///< And with another reply under way.
+  std::uint32_t arrived = 0;
+};
+
+/// Ends sojourn k, and begins the next: with a new sample where one has `arrived`.
+HWY_INLINE void end_sojourn(Batch& batch, std::size_t k, Reals time, Integers state, RealMask arrived,
+                            Integers sample, Reals sample_age) {
+  store(&batch.hold[k], time);
+  store(&batch.state[k + block_lanes], state);
+  store(&batch.observed[k + block_lanes], pick(arrived, sample, load(&batch.observed[k])));
+  store(&batch.age[k + block_lanes], pick(arrived, sample_age, hn::Add(load(&batch.age[k]), time)));
+  store(&batch.sampled[k + block_lanes], hn::BitCast(integers, hn::VecFromMask(reals, arrived)));
+}
+
+/// Queries of any law, with loss, delays and waiting. `Rare` has the options that few runs use: without them
+/// the loop has far fewer branches.
+template <bool Delayed, bool Rare>
+class Puller {
+ public:
+  Puller(const Tables& tables, Lanes& lanes, Batch& batch, PerLane<double>& queries)
+      : timing_(*tables.timing),
+        timers_(*lanes.timers),
+        restarts_(Rare ? lanes.restarts : nullptr),
+        batch_(batch),
+        queries_(queries),
+        slotted_(Rare && tables.system.scenario.slotted),
+        waits_(tables.system.scenario.waits),
+        lossy_(tables.system.scenario.loss > 0),
+        by_kind_(Rare && timing_.follows_kinds),
+        by_state_(timing_.mean_gaps.size > 1),
+        gaps_(timing_.gaps),
+        reports_(Delayed || slotted_ || restarts_ != nullptr || gaps_ == Timing::Gaps::drawn) {}
+
+  HWY_INLINE StepEvents step(std::size_t first) const {
+    StepEvents events;
+#pragma GCC unroll 1
+    for (std::size_t lane = 0; lane < block_lanes; lane += width) advance(lane, first + lane, events);
+    return events;
+  }
+
+ private:
+  HWY_INLINE void advance(std::size_t lane, std::size_t k, StepEvents& events) const {
+    const Integers state = load(&batch_.state[k]);
+    const Reals to_jump =
+        slotted_ ? hn::Add(hn::Floor(load(&batch_.hold[k])), all(1)) : load(&batch_.hold[k]);
+    const Reals to_query = load(&timers_.to_query[lane]);
+    Reals time = hn::Min(to_jump, to_query);
+    if constexpr (Delayed) time = hn::Min(time, load(&timers_.replies.to_first[lane]));
+    const RealMask jumps = hn::Eq(to_jump, time);
+    const RealMask sends = hn::Eq(to_query, time);
+    Integers next = pick(jumps, load(&batch_.state[k + block_lanes]), state);
+
+    // A query has no use for the bits that pick a jump, unless both come in one slot.
+    const Integers bits =
+        hn::BitCast(integers, hn::Load(words, slotted_ ? &batch_.spare[k] : &batch_.bits[k]));
+    const RealMask through =
+        lossy_ ? hn::AndNot(hn::RebindMask(reals, hn::Lt(bits, hn::Set(integers, timing_.lost_below))), sends)
+               : sends;
+    Reals weight = all(1);
+    if (restarts_ != nullptr) {
+      next = pick(through, load(&restarts_->state[lane]), next);
+      store(&batch_.weight[k], weight = load(&restarts_->weight[lane]));
+    }
+    store(&queries_[lane], hn::Add(load(&queries_[lane]), hn::IfThenElseZero(sends, weight)));
+
+    Reals gap =
+        hn::Mul(unit_gap(lane, state, hn::Sub(to_jump, time)), next_mean_gap(lane, next, through, bits));
+    if (Rare && timing_.counts_slots) gap = hn::Add(hn::Floor(gap), all(1));
+    if constexpr (Delayed) {
+      const Reals delay = hn::Mul(load(&timers_.delays.next[lane]), all(timing_.mean_delay));
+      if (waits_) gap = hn::Add(gap, delay);
+      carry_replies(lane, k, time, next, through, delay, events);
+    } else {
+      end_sojourn(batch_, k, time, next, through, next, hn::Zero(reals));
+      if (by_kind_) store(&batch_.kind[k + block_lanes], load(&timers_.next_kind[lane]));
+    }
+    store(&timers_.to_query[lane], pick(sends, gap, hn::Sub(to_query, time)));
+    if (!reports_) return;
+    events.sent |= lane_bits(sends, lane);
+    if (Delayed || Rare) events.jumped |= lane_bits(jumps, lane);
+    if (Rare) events.through |= lane_bits(through, lane);
+  }
+
+  [[nodiscard]] HWY_INLINE Reals unit_gap(std::size_t lane, Integers state, Reals unspent) const {
+    if (gaps_ == Timing::Gaps::left_over) return hn::Mul(unspent, look_up(timing_.exit_rates, state));
+    return load(&timers_.gaps.next[lane]);
+  }
+
+  /// A sample that gets through sets the rate from here on.
+  [[nodiscard]] HWY_INLINE Reals next_mean_gap(std::size_t lane, Integers state, RealMask through,
+                                               Integers bits) const {
+    if (by_kind_) {
+      Integers kind =
+          restarts_ != nullptr ? load(&restarts_->kind[lane]) : look_up(timing_.first_kinds, state);
+      for (std::size_t choice = 0; restarts_ == nullptr && choice < timing_.next_choices.size(); ++choice)
+        kind = hn::Sub(kind,
+                       hn::VecFromMask(integers, hn::Gt(bits, look_up(timing_.next_choices[choice], state))));
+      store(&timers_.next_kind[lane], kind = pick(through, kind, load(&timers_.next_kind[lane])));
+      return look_up(timing_.mean_gaps, kind);
+    }
+    if (!by_state_) return load(&timers_.mean_gap[lane]);
+    if (!lossy_) return look_up(timing_.mean_gaps, state);
+    const Reals mean = pick(through, look_up(timing_.mean_gaps, state), load(&timers_.mean_gap[lane]));
+    store(&timers_.mean_gap[lane], mean);
+    return mean;
+  }
+
+  HWY_INLINE void carry_replies(std::size_t lane, std::size_t k, Reals time, Integers next, RealMask through,
+                                Reals delay, StepEvents& events) const {
+    Replies& replies = timers_.replies;
+    const Reals to_reply = load(&replies.to_first[lane]);
+    const RealMask arrives = hn::Eq(to_reply, time);
+    const RealMask leads = hn::And(through, hn::Eq(to_reply, all(INFINITY)));
+    const Integers first_state = load(&replies.first_state[lane]);
+    const Reals first_delay = load(&replies.first_delay[lane]);
+    end_sojourn(batch_, k, time, next, arrives, first_state, first_delay);
+    store(&replies.to_first[lane], pick(leads, delay, pick(arrives, all(INFINITY), hn::Sub(to_reply, time))));
+    store(&replies.first_delay[lane], pick(leads, delay, first_delay));
+    store(&replies.first_state[lane], pick(leads, next, first_state));
+    if (by_kind_) {
+      const Integers first_kind = load(&replies.first_kind[lane]);
+      store(&batch_.kind[k + block_lanes], pick(arrives, first_kind, load(&batch_.kind[k])));
+      store(&replies.first_kind[lane], pick(leads, load(&timers_.next_kind[lane]), first_kind));
+    }
+    events.behind |= lane_bits(hn::AndNot(leads, through), lane);
+    events.arrived |= lane_bits(arrives, lane);
+  }
+
+  const Timing& timing_;
+  Timers& timers_;
+  Restarts* restarts_;
+  Batch& batch_;
+  PerLane<double>& queries_;
+  bool slotted_, waits_, lossy_, by_kind_, by_state_;
+  Timing::Gaps gaps_;
+  bool reports_;  ///< Something must be done for single lanes after a step.
+};
+
+/// The source sends its state once it has differed from the monitor's sample for long enough.
+class Pusher {
+ public:
+  Pusher(const Tables& tables, Lanes& lanes, Batch& batch, PerLane<double>& messages)
+      : labels_(tables.labels),
+        timers_(*lanes.timers),
+        batch_(batch),
+        messages_(messages),
+        slotted_(tables.system.scenario.slotted),
+        threshold_(std::get<PushedUpdates>(tables.system.scenario.sampling).threshold),
+        mean_delay_(tables.timing->mean_delay) {
+    if (slotted_) threshold_ = std::round(threshold_);
+  }
+
+  HWY_INLINE StepEvents step(std::size_t first) const {
+    StepEvents events;
+#pragma GCC unroll 1
+    for (std::size_t lane = 0; lane < block_lanes; lane += width) advance(lane, first + lane, events);
+    return events;
+  }
+
+ private:
+  [[nodiscard]] HWY_INLINE Integers label(Integers state) const {
+    return labels_.size > 0 ? look_up(labels_, state) : state;
+  }
+
+  HWY_INLINE void advance(std::size_t lane, std::size_t k, StepEvents& events) const {
+    Replies& replies = timers_.replies;
+    const Reals never = all(INFINITY);
+    const Integers state = load(&batch_.state[k]);
+    const Reals to_jump =
+        slotted_ ? hn::Add(hn::Floor(load(&batch_.hold[k])), all(1)) : load(&batch_.hold[k]);
+    Reals to_send = load(&timers_.to_query[lane]);
+    Reals to_arrive = load(&replies.to_first[lane]);
+    const Reals time = hn::Min(to_jump, hn::Min(to_send, to_arrive));
+    const RealMask jumps = hn::Eq(to_jump, time);
+    const Integers next = pick(jumps, load(&batch_.state[k + block_lanes]), state);
+
+    const Integers seen = label(next);
+    const RealMask keeps = same(seen, label(state));
+    const Reals after_change =
+        hn::IfThenElseZero(hn::Eq(to_arrive, never), hn::Min(hn::Sub(to_send, time), all(threshold_)));
+    to_send = pick(keeps, hn::Sub(to_send, time),
+                   pick(same(seen, label(load(&batch_.observed[k]))), never, after_change));
+    const RealMask sends = hn::Eq(to_send, hn::Zero(reals));
+    const Reals delay = pick(sends, hn::Mul(load(&timers_.delays.next[lane]), all(mean_delay_)),
+                             load(&replies.first_delay[lane]));
+    to_arrive = pick(sends, delay, pick(keeps, hn::Sub(to_arrive, time), never));
+    const RealMask arrives = hn::Eq(to_arrive, hn::Zero(reals));
+
+    end_sojourn(batch_, k, time, next, arrives, next, delay);
+    store(&timers_.to_query[lane], pick(sends, never, to_send));
+    store(&replies.to_first[lane], pick(arrives, never, to_arrive));
+    store(&replies.first_delay[lane], delay);
+    store(&messages_[lane], hn::Add(load(&messages_[lane]), hn::IfThenElseZero(sends, all(1))));
+    events.jumped |= lane_bits(jumps, lane);
+    events.sent |= lane_bits(sends, lane);
+  }
+
+  const LookupTable<std::int64_t>& labels_;
+  Timers& timers_;
+  Batch& batch_;
+  PerLane<double>& messages_;
+  bool slotted_;
+  double threshold_;
+  double mean_delay_;
+};
+
+/// What a step leaves to be done lane by lane. `next` is the first sojourn after it.
+HWY_INLINE void after_step(const Timing& timing, const StepEvents& events, const Batch& batch,
+                           std::size_t next, Timers& timers) {
+  if (events.arrived != 0) timers.replies.move_up(events.arrived);
+  for (std::uint32_t left = events.behind; left != 0; left &= left - 1) {
+    const auto lane = static_cast<std::size_t>(std::countr_zero(left));
+    timers.replies.add(lane, timers.delays.next[lane] * timing.mean_delay, batch.state[next + lane],
+                       timers.next_kind[lane]);
+  }
+  if (timing.gaps == Timing::Gaps::drawn) deal(timers.gaps, timing.shape, events.sent);
+  if (timing.draws_delays) deal(timers.delays, 1, events.sent);
+}
+
+template <class Producer>
+HWY_NOINLINE void produce(const Tables& tables, Lanes& lanes, Batch& batch, Tally& tally) {
+  const Scenario& scenario = tables.system.scenario;
+  const bool one_event_a_step = !scenario.is_delayed() && !scenario.slotted && !scenario.is_pushed();
+  alignas(64) PerLane<double> sent{};
+  const Producer producer(tables, lanes, batch, sent);
+  for (std::size_t first = 0; first < batch_size; first += block_lanes) {
+    walk(tables, batch, first, first + block_lanes);
+    const StepEvents events = producer.step(first);
+    after_step(*tables.timing, events, batch, first + block_lanes, *lanes.timers);
+    if (!one_event_a_step)
+      tally.extra_events += std::popcount(events.jumped) + std::popcount(events.sent) - int{block_lanes};
+    if (Restarts* restarts = lanes.restarts) {
+      restarts->events +=
+          std::popcount(events.jumped & restarts->active) + std::popcount(events.sent & restarts->active);
+      restarts->begin(events.through);
+    }
+  }
+  for (std::size_t lane = 0; lane < block_lanes; lane += width)
+    hn::StoreU(hn::Add(hn::LoadU(reals, &tally.queries[lane]), load(&sent[lane])), reals,
+               &tally.queries[lane]);
+}
+
+/// Fills the batch, and counts the queries.
+HWY_INLINE void produce_on_timers(const Tables& tables, Lanes& lanes, Batch& batch, Tally& tally) {
+  const Scenario& scenario = tables.system.scenario;
+  Timers& timers = *lanes.timers;
+  if (!std::exchange(timers.is_primed, true)) {
+    timers.gaps.next.fill(1);
+    timers.delays.next.fill(1);
+    after_step(*tables.timing, {0, UINT32_MAX}, batch, 0, timers);
+  }
+  if (scenario.slotted && (scenario.loss > 0 || scenario.policy.is_randomised()))
+    draw_spare_bits(lanes.streams, batch);
+  const bool rare = scenario.slotted || tables.timing->follows_kinds;
+  if (scenario.is_pushed()) return produce<Pusher>(tables, lanes, batch, tally);
+  if (scenario.is_delayed())
+    return (rare ? produce<Puller<true, true>> : produce<Puller<true, false>>)(tables, lanes, batch, tally);
+  (rare ? produce<Puller<false, true>> : produce<Puller<false, false>>)(tables, lanes, batch, tally);
+}
+
+}  // namespace freshsim::sim::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif
