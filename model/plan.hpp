@@ -32,6 +32,10 @@ struct Schedule {
   bool operator==(const Schedule&) const = default;
 };
 
+/// A stage that lasts less than this share of its age is rounding, as where a switch is due with a periodic
+/// query. It does not count as being right, which would end a wrong spell.
+constexpr double least_stage = 1e-12;
+
 /// Keep the last sample.
 struct Hold {
   bool operator==(const Hold&) const = default;

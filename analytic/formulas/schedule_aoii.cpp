@@ -102,7 +102,7 @@ class AoiiCycles {
 
  private:
   struct Stage {
-    State estimate;
+    State estimate;  ///< None, if the stage is too short to count.
     double length;
     const LinearSystem* system;
     bool ends_period;
@@ -119,8 +119,9 @@ class AoiiCycles {
       const double end = std::min(mu * schedule.end_of(stage), cut);
       auto& system = systems_[{schedule.values[stage], mu}];
       if (!system) system = stage_system(chain_, at_, schedule.values[stage], mu, periodic_);
-      stages_[k].push_back({schedule.values[stage], end < cut || periodic_ ? end - start : horizon,
-                            system.get(), periodic_ && end == cut});
+      stages_[k].push_back({end - start > least_stage * start ? schedule.values[stage] : chain_.label_count(),
+                            end < cut || periodic_ ? end - start : horizon, system.get(),
+                            periodic_ && end == cut});
       work_ += system->work(end - start);
       start = end;
     }

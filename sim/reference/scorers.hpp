@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "model/chain.hpp"
+#include "model/plan.hpp"
 #include "model/score.hpp"
 
 // What each score makes of a sojourn, on the reference engine. Scorers know nothing of how it came about.
@@ -48,7 +49,7 @@ inline void add(const Aoii& /*score*/, const Sojourn& now, Tracker& tracker) {
     tracker.score += now.duration * (tracker.wrong_for + (now.duration + now.slot) / 2);
     tracker.wrong_for += now.duration;
     tracker.longest_spell = std::max(tracker.longest_spell, tracker.wrong_for);
-  } else if (now.duration > 0) {
+  } else if (now.duration > least_stage * now.age) {
     tracker.wrong_for = 0;
   }
 }

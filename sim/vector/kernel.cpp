@@ -1,5 +1,6 @@
 // The vector engine's loop. Highway compiles it for each instruction set, and picks one at run time.
 #include <algorithm>
+#include <utility>
 
 #include "sim/vector/walk.hpp"
 
@@ -10,41 +11,42 @@
 #define HWY_TARGET_INCLUDE "sim/vector/kernel.cpp"
 #include <hwy/foreach_target.h>
 
-#include "sim/vector/scorers-inl.hpp"
+#include "sim/vector/players-inl.hpp"
+#include "sim/vector/timers-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace freshsim::sim::HWY_NAMESPACE {
 
-HWY_INLINE void move_source(const Tables& tables, Lanes& lanes, Batch& batch) {
-  const QueryPolicy& policy = tables.system.scenario.policy;
-  if (tables.packed) return walk_packed(*tables.packed, tables.system.chain.size(), batch);
-  if (policy.is_uniform()) return walk_listed(tables.listed, batch);
-  draw_spare_bits(lanes.streams, batch);
-  walk_under_policy(tables.listed, policy, tables.system.chain, batch);
-}
+struct HoldTime {
+  HWY_INLINE Reals operator()(const Sojourn& now) const { return now.hold; }
+};
 
-HWY_INLINE const std::int64_t* kinds_in(const Tables& tables, const Batch& batch) {
-  return tables.system.scenario.policy.is_randomised() ? batch.kind.data() : batch.observed.data();
-}
-
-HWY_INLINE void score_plan(const Tables& tables, std::size_t index, Batch& batch, const LaneTotals& held,
-                           PlanMemory& memory, PerLane<double>& fresh) {
-  const Plan& plan = tables.system.plans[index];
-  if (std::holds_alternative<Hold>(plan)) {
-    const bool is_plain = tables.costs.costs == nullptr && !tables.system.chain.has_labels();
-    return is_plain ? held.add_to(fresh) : score(batch, tables.costs, HoldScorer(), fresh);
+/// `held` is the time in which the sampled state is the source's, if the producer has added that up.
+HWY_INLINE void score_batch(const Tables& tables, Batch& batch, Lanes& lanes, const LaneTotals* held,
+                            Tally& tally) {
+  const Score& score = tables.system.scenario.score;
+  static_assert(std::variant_size_v<Score> == 5, "give the new score a scorer");
+  const double slot = tables.system.scenario.slotted ? 1 : 0;
+  if (std::holds_alternative<FreshWhenSampled>(score) || std::holds_alternative<AgeOfInformation>(score)) {
+    if (std::holds_alternative<FreshWhenSampled>(score))
+      sum_over_batch(batch, lanes.restarts != nullptr, UnchangedScorer{lanes}, tally.scores[0]);
+    if (std::holds_alternative<AgeOfInformation>(score))
+      sum_over_batch(batch, lanes.restarts != nullptr, AgeScorer{slot}, tally.scores[0]);
+    std::fill(tally.scores.begin() + 1, tally.scores.end(), tally.scores[0]);
+    return;
   }
-  if (const auto* threshold = std::get_if<Threshold>(&plan))
-    return score(batch, tables.costs, ThresholdScorer{*threshold}, fresh);
-  if (const auto* clock = std::get_if<ErlangClock>(&plan))
-    return score(batch, tables.costs, ClockScorer(*clock, batch, memory), fresh);
-
-  const std::int64_t* kinds = kinds_in(tables, batch);
-  const std::vector<PackedStage>& stages = tables.stages[index];
-  if (stages.empty())
-    return score_long_schedules(std::get<Staged>(plan), tables.costs, batch, kinds, memory, fresh);
-  if (tables.kinds <= width) return score(batch, tables.costs, StageScorer<width>{stages, kinds}, fresh);
-  score(batch, tables.costs, StageScorer<PackedStage::most_kinds>{stages, kinds}, fresh);
+  if (tables.has_clock) find_cycle_starts(batch);
+  for (std::size_t plan = 0; plan < lanes.plans.size(); ++plan) {
+    if (std::holds_alternative<Cost>(score)) {
+      play(tables, plan, CostScorer{tables}, batch, lanes, tally.scores[plan]);
+    } else if (std::holds_alternative<Aoii>(score)) {
+      play(tables, plan, AoiiScorer{lanes.plans[plan], slot}, batch, lanes, tally.scores[plan]);
+    } else if (held != nullptr && std::holds_alternative<Hold>(tables.system.plans[plan])) {
+      held->add_to(tally.scores[plan]);
+    } else {
+      play(tables, plan, FreshnessScorer(), batch, lanes, tally.scores[plan]);
+    }
+  }
 }
 
 /// Copies what outlives a batch into its first step, or out of the step after its last.
@@ -59,6 +61,7 @@ HWY_INLINE void carry(Lanes& lanes, Batch& batch, bool into_batch) {
   carry(lanes.observed, batch.observed, into_batch);
   carry(lanes.kind, batch.kind, into_batch);
   carry(lanes.age, batch.age, into_batch);
+  carry(lanes.sampled, batch.sampled, into_batch);
 }
 
 void run(const Tables& tables, Lanes& lanes, std::uint64_t steps, Tally& tally, Trail* trail) {
@@ -66,28 +69,33 @@ void run(const Tables& tables, Lanes& lanes, std::uint64_t steps, Tally& tally, 
   for (std::uint64_t done = 0; done < steps; done += batch_steps) {
     carry(lanes, batch, true);
     draw_events(lanes.streams, batch);
-    move_source(tables, lanes, batch);
-    const LaneTotals held = keep_time(batch, tally);
-    if (tables.marks_samples || trail != nullptr) {
-      carry(lanes.sampled, batch.sampled, true);
-      mark_samples(batch);
-      carry(lanes.sampled, batch.sampled, false);
+    LaneTotals held;
+    if (tables.timing) {
+      produce_on_timers(tables, lanes, batch, tally);
+      sum_over_batch(batch, lanes.restarts != nullptr, HoldTime(), tally.time);
+    } else {
+      walk(tables, batch, 0, batch_size);
+      held = keep_time(batch, tally);
+      if (tables.marks_samples || trail != nullptr) mark_samples(batch);
     }
     if (trail != nullptr) mark_trail(batch, *trail);
-    if (tables.system.chain.has_labels()) relabel(tables.system.chain, batch);
-    if (tables.has_clock) find_cycle_starts(batch);
-    for (std::size_t plan = 0; plan < lanes.plans.size(); ++plan)
-      score_plan(tables, plan, batch, held, lanes.plans[plan], tally.scores[plan]);
-    if (!tally.occupancy.empty())
-      add_occupancy(batch, kinds_in(tables, batch), tables.system.chain.size(), tally);
+    if (!tally.occupancy.empty()) add_occupancy(tables, batch, tally);
+    if (tables.labels.size > 0) relabel(tables.labels, batch);
+    score_batch(tables, batch, lanes, tables.timing || tables.labels.size > 0 ? nullptr : &held, tally);
+    if (trail != nullptr) mark_right(batch, lanes, *trail);
     carry(lanes, batch, false);
+  }
+  for (std::size_t plan = 0; plan < lanes.plans.size(); ++plan) {
+    const PerLane<double>& spells = lanes.plans[plan].longest_spell;
+    tally.longest_spells[plan] =
+        std::max(tally.longest_spells[plan], *std::max_element(spells.begin(), spells.end()));
   }
 }
 
 void logs_alone(std::span<double> values) { minus_logs(values.data(), values.size()); }
 
-void erlang_alone(LaneStreams& streams, std::uint32_t phases, std::size_t count, std::vector<double>& pool) {
-  fill_erlang(streams, phases, count, pool);
+void gamma_alone(LaneStreams& streams, double shape, std::size_t count, std::vector<double>& pool) {
+  fill_gamma(streams, shape, count, pool);
 }
 
 void draws_alone(LaneStreams& streams, std::uint64_t steps, Batch& batch) {
@@ -104,7 +112,7 @@ namespace freshsim::sim {
 
 HWY_EXPORT(run);
 HWY_EXPORT(logs_alone);
-HWY_EXPORT(erlang_alone);
+HWY_EXPORT(gamma_alone);
 HWY_EXPORT(draws_alone);
 HWY_EXPORT(target_name);
 
@@ -114,9 +122,9 @@ void run_lanes(const Tables& tables, Lanes& lanes, std::uint64_t steps, Tally& t
 
 void negate_logarithms(std::span<double> values) { HWY_DYNAMIC_DISPATCH(logs_alone)(values); }
 
-std::vector<double> draw_erlang(LaneStreams& streams, std::uint32_t phases, std::size_t count) {
+std::vector<double> draw_gamma(LaneStreams& streams, double shape, std::size_t count) {
   std::vector<double> pool;
-  HWY_DYNAMIC_DISPATCH(erlang_alone)(streams, phases, count, pool);
+  HWY_DYNAMIC_DISPATCH(gamma_alone)(streams, shape, count, pool);
   return pool;
 }
 

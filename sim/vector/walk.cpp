@@ -1,6 +1,7 @@
 #include "sim/vector/walk.hpp"
 
 #include <algorithm>
+#include <bit>
 
 namespace freshsim::sim {
 namespace {
@@ -21,17 +22,35 @@ std::int64_t outcome(const AliasSlot& slot, std::uint64_t bits) {
   return choose(bits < slot.threshold, slot.own, slot.alias);
 }
 
-double unit(std::uint64_t bits) {
-  return static_cast<double>(static_cast<std::int64_t>(bits >> 11U)) * 0x1p-53;
+/// `score(k, estimate, time)` is called for each time of sojourn k in which the estimate stays the same.
+template <class Scorer>
+void play_stages(const Staged& plan, const Batch& batch, const std::int64_t* kind, bool weighted,
+                 PlanMemory& memory, PerLane<double>& sums, const Scorer& score) {
+  for (std::size_t lane = 0; lane < block_lanes; ++lane) {
+    std::size_t stage = memory.stage[lane];
+    double sum = 0;
+    for (std::size_t k = lane; k < batch_size; k += block_lanes) {
+      const Schedule& schedule = plan.schedules[kind[k]];
+      if (batch.sampled[k] != 0) stage = 0;
+      for (double done = 0;; ++stage) {
+        const double until = std::clamp(schedule.end_of(stage) - batch.age[k], 0.0, batch.hold[k]);
+        sum += score(k, schedule.values[stage], until - done) * (weighted ? batch.weight[k] : 1);
+        done = until;
+        if (done == batch.hold[k]) break;
+      }
+    }
+    memory.stage[lane] = static_cast<std::uint32_t>(stage);
+    sums[lane] += sum;
+  }
 }
 
 }  // namespace
 
-void walk_listed(const ListedMoves& moves, Batch& batch) {
+void walk_listed(const ListedMoves& moves, Batch& batch, std::size_t first, std::size_t last) {
   const ListedMoves::Row* rows = moves.rows.data();
   const AliasSlot* slots = moves.slots.data();
   // Two passes over the lanes, so that 32 cache misses are under way at once.
-  for (std::size_t step = 0; step < batch_size; step += block_lanes) {
+  for (std::size_t step = first; step < last; step += block_lanes) {
     PerLane<const AliasSlot*> picked;
     for (std::size_t lane = 0; lane < block_lanes; ++lane) {
       const ListedMoves::Row& row = rows[batch.state[step + lane]];
@@ -47,63 +66,67 @@ void walk_listed(const ListedMoves& moves, Batch& batch) {
   }
 }
 
-void walk_under_policy(const ListedMoves& moves, const QueryPolicy& policy, const Chain& chain,
-                       Batch& batch) {
-  const bool randomised = policy.is_randomised();
-  for (std::size_t k = 0; k < batch_size; ++k) {
-    const std::int64_t state = batch.state[k];
-    const ListedMoves::Row& row = moves.rows[state];
-    const double query_rate = policy.rate(batch.kind[k]);
-    const double total = row.rate + query_rate;
-    const bool query = unit(batch.spare[k]) * total < query_rate;
-    std::uint64_t bits = batch.bits[k];
-    const AliasSlot& slot = *pick_slot(moves.slots.data(), row, bits);
-    batch.hold[k] /= total;
-    batch.state[k + block_lanes] = choose(query, state, outcome(slot, bits));
-    const State label = chain.label(static_cast<State>(state));
-    batch.kind[k + block_lanes] = choose(query, label, batch.kind[k]);
-    if (randomised && query) {
-      batch.kind[k + block_lanes] = static_cast<std::int64_t>(drawn_kind(policy, label, unit(batch.bits[k])));
-    }
-  }
+void calculate_costs(const Tables& tables, std::span<const std::int64_t> truths,
+                     const std::int64_t* estimates, double* costs) {
+  const Cost& cost = std::get<Cost>(tables.system.scenario.score);
+  for (std::size_t k = 0; k < truths.size(); ++k)
+    costs[k] = cost(static_cast<State>(truths[k]), static_cast<State>(estimates[k]));
 }
 
-void relabel(const Chain& chain, Batch& batch) {
-  for (std::size_t k = 0; k < batch_size; ++k) {
-    batch.state[k] = chain.label(static_cast<State>(batch.state[k]));
-    batch.observed[k] = chain.label(static_cast<State>(batch.observed[k]));
-  }
+void play_long_schedules(const Tables& tables, const Staged& plan, const Batch& batch,
+                         const std::int64_t* kind, bool weighted, PlanMemory& memory, PerLane<double>& sums) {
+  const Scenario& scenario = tables.system.scenario;
+  const auto play = [&](const auto& score) { play_stages(plan, batch, kind, weighted, memory, sums, score); };
+  if (const auto* cost = std::get_if<Cost>(&scenario.score))
+    return play([&](std::size_t k, State estimate, double time) {
+      return time * (*cost)(static_cast<State>(batch.state[k]), estimate);
+    });
+  if (!std::holds_alternative<Aoii>(scenario.score))
+    return play([&](std::size_t k, State estimate, double time) {
+      return time * static_cast<double>(estimate == batch.state[k]);
+    });
+  play([&, slot = scenario.slotted ? 1 : 0](std::size_t k, State estimate, double time) {
+    double& wrong_for = memory.wrong_for[k % block_lanes];
+    if (estimate == batch.state[k] && time > least_stage * (batch.age[k] + batch.hold[k]))
+      return wrong_for = 0;
+    wrong_for += time;
+    memory.longest_spell[k % block_lanes] = std::max(memory.longest_spell[k % block_lanes], wrong_for);
+    return time * (wrong_for + (slot - time) / 2);
+  });
 }
 
-void score_long_schedules(const Staged& plan, const CostTable& table, const Batch& batch,
-                          const std::int64_t* kind, PlanMemory& memory, PerLane<double>& fresh) {
-  for (std::size_t lane = 0; lane < block_lanes; ++lane) {
-    std::size_t stage = memory.stage[lane];
-    double sum = 0;
-    for (std::size_t k = lane; k < batch_size; k += block_lanes) {
-      const Schedule& schedule = plan.schedules[kind[k]];
-      if (batch.sampled[k] != 0) stage = 0;
-      for (double done = 0;; ++stage) {
-        const double until = std::clamp(schedule.end_of(stage) - batch.age[k], 0.0, batch.hold[k]);
-        const State estimate = schedule.values[stage];
-        sum +=
-            (until - done) * (table.costs != nullptr ? table.costs[batch.state[k] * table.labels + estimate]
-                                                     : static_cast<double>(estimate == batch.state[k]));
-        done = until;
-        if (done == batch.hold[k]) break;
-      }
-    }
-    memory.stage[lane] = static_cast<std::uint32_t>(stage);
-    fresh[lane] += sum;
-  }
-}
-
-void add_occupancy(const Batch& batch, const std::int64_t* kind, std::size_t states, Tally& tally) {
+void add_occupancy(const Tables& tables, const Batch& batch, Tally& tally) {
+  const std::int64_t* start =
+      tables.system.scenario.policy.is_randomised() ? batch.kind.data() : batch.observed.data();
+  const std::size_t states = tables.system.chain.size();
   PerLane<double>* cells = tally.occupancy.data();
   for (std::size_t step = 0; step < batch_size; step += block_lanes) {
 #pragma GCC unroll 8
     for (std::size_t lane = 0; lane < block_lanes; ++lane)
-      cells[kind[step + lane] * states + batch.state[step + lane]][lane] += batch.hold[step + lane];
+      cells[start[step + lane] * states + batch.state[step + lane]][lane] += batch.hold[step + lane];
+  }
+  if (samples_have_rates(tables.system.scenario)) return;
+  cells += tally.occupancy.size() / 2;
+  for (std::size_t step = 0; step < batch_size; step += block_lanes) {
+    const std::size_t next = step + block_lanes;
+    std::uint32_t changed = 0;
+    for (std::size_t lane = 0; lane < block_lanes; ++lane)
+      changed |= static_cast<std::uint32_t>(start[step + lane] != start[next + lane]) << lane;
+    for (; changed != 0; changed &= changed - 1) {
+      const auto lane = static_cast<std::size_t>(std::countr_zero(changed));
+      --cells[start[step + lane] * states + batch.state[next + lane]][lane];
+      ++cells[start[next + lane] * states + batch.state[next + lane]][lane];
+    }
+  }
+}
+
+void mark_right(const Batch& batch, const Lanes& lanes, Trail& trail) {
+  PerLane<double> times{};
+  for (std::size_t k = 0; k < batch_size && !trail.right.empty(); ++k)
+    times[k % block_lanes] += batch.hold[k];
+  for (std::size_t plan = 0; plan < trail.right.size(); ++plan) {
+    for (std::size_t lane = 0; lane < block_lanes; ++lane)
+      trail.right[plan] |= lanes.plans[plan].wrong_for[lane] < times[lane] * (1 - 1e-14) ? 1U << lane : 0;
   }
 }
 

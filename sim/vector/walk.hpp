@@ -2,25 +2,28 @@
 
 #include "sim/vector/lanes.hpp"
 
-// The moves of chains that do not fit in registers. These loops are scalar, because a gather is no faster
-// than its loads, and on many processors much slower. Each fills `state`, and scales `hold` by the mean
-// holding time.
 namespace freshsim::sim {
 
-void walk_listed(const ListedMoves& moves, Batch& batch);
+#include "sim/vector/lanes.hpp"
 
-/// Also fills `kind`. It needs a draw in `spare`, to tell a query from a jump.
-void walk_under_policy(const ListedMoves& moves, const QueryPolicy& policy, const Chain& chain, Batch& batch);
+// The parts of the vector engine that go lane by lane. A gather is no faster than its loads, and on many
+// processors much slower.
 
-/// Replaces the states and the samples of the sojourns with their labels, which is all that scorers see.
-void relabel(const Chain& chain, Batch& batch);
+/// The moves of a chain that does not fit in registers, for whole steps. Fills `state`, and scales `hold` by
+/// the mean holding time.
+void walk_listed(const ListedMoves& moves, Batch& batch, std::size_t first, std::size_t last);
 
+/// For a cost with too many labels for a table.
+void calculate_costs(const Tables& tables, std::span<const std::int64_t> truths,
+                     const std::int64_t* estimates, double* costs);
 /// Adds the score under schedules of any length.
-void score_long_schedules(const Staged& plan, const CostTable& table, const Batch& batch,
-                          const std::int64_t* kind, PlanMemory& memory, PerLane<double>& fresh);
+void play_long_schedules(const Tables& tables, const Staged& plan, const Batch& batch,
+                         const std::int64_t* kind, bool weighted, PlanMemory& memory, PerLane<double>& sums);
 
-void add_occupancy(const Batch& batch, const std::int64_t* kind, std::size_t states, Tally& tally);
-
+// These two read states, and so come before any labels.
+void add_occupancy(const Tables& tables, const Batch& batch, Tally& tally);
 void mark_trail(const Batch& batch, Trail& trail);
+/// Under the AoII, once the batch is scored.
+void mark_right(const Batch& batch, const Lanes& lanes, Trail& trail);
 
 }  // namespace freshsim::sim

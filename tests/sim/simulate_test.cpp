@@ -3,6 +3,9 @@
 #include <cmath>
 #include <set>
 
+#include <array>
+#include "io/inputs/scenario_specs.hpp"
+#include "model/family.hpp"
 #include "model/parallel.hpp"
 #include "sim/path_run.hpp"
 #include "tests/support/helpers.hpp"
@@ -23,14 +26,15 @@ void check_same_mean(const sim::Estimate& a, const sim::Estimate& b) {
 }
 
 /// Plans that reach every scorer: few and many phases, few and many stages.
-std::vector<Plan> all_plans(const Chain& chain, const QueryPolicy& policy) {
-  std::vector<Plan> plans{Hold{}, Threshold{0.6, 1}, ErlangClock{3, 4, 0}, ErlangClock{20, 9, 1}};
+std::vector<Plan> all_plans(const Chain& chain, const QueryPolicy& policy, bool slotted = false) {
+  std::vector<Plan> plans{Hold{}, Threshold{slotted ? 2 : 0.6, 1}, ErlangClock{3, 4, 0},
+                          ErlangClock{20, 9, 1}};
   for (const State stages : {6, 40}) {
     Staged staged;
-    for (const CycleKind& kind : cycle_kinds(policy, chain.size())) {
+    for (const CycleKind& kind : cycle_kinds(policy, chain.label_count())) {
       Schedule& schedule = staged.schedules.emplace_back();
       for (State k = 0; k < stages; ++k)
-        schedule.switch_to((kind.observed + k) % chain.size(), k * 0.1 / kind.rate);
+        schedule.switch_to((kind.observed + k) % chain.label_count(), slotted ? k : k * 0.1 / kind.rate);
     }
     plans.emplace_back(staged);
   }
@@ -68,6 +72,50 @@ TEST_CASE("the vector engine agrees with the reference engine on every instructi
       if (name.starts_with("AVX")) fused.insert(values);
     });
     CHECK(fused.size() <= 1);  // AVX2 and AVX-512 give the same bits.
+  }
+}
+
+TEST_CASE("each producer and scorer of the vector engine agrees with the reference engine") {
+  const QueryPolicy mixed(
+      {{{0.3, 0.2}, {0.7, 1}}, {{1, 1}}, {{0.5, 0.5}, {0.2, 0.25}, {0.3, 0.1}}, {{1, 0.25}}});
+  const QueryPolicy by_state = QueryPolicy::per_state(std::vector{0.2, 1.0, 0.25, 0.5});
+  const std::vector<Scenario> scenarios{
+      {QueryPolicy(0.7)},
+      {QueryPolicy(0.7), PeriodicQueries(), FixedDelay{4}},
+      {QueryPolicy(2), GammaQueries{0.4}, ExponentialDelay{3}, {}, 0.3},
+      {by_state, {}, {}, {}, 0.4},
+      {mixed, GammaQueries{3}},
+      {mixed, {}, ExponentialDelay{1}, {}, 0.2, true},
+      {QueryPolicy(1), PushedUpdates{0.5}, ExponentialDelay{0.4}},
+      {QueryPolicy(1), PushedUpdates{0}, FixedDelay{0.3}},
+      {mixed, {}, {}, {}, 0.3, false, true},
+      {QueryPolicy(0.5), {}, FixedDelay{3}, {}, 0.1, false, true},
+      {by_state, PeriodicQueries(), FixedDelay{2}, {}, 0.2, true, true},
+      {QueryPolicy(1), PushedUpdates{1}, FixedDelay{1}, {}, 0, false, true}};
+  for (std::size_t index = 0; index < 5 * scenarios.size(); ++index) {
+    Scenario scenario = scenarios[index / 5];
+    Chain chain = member_of("sparse", std::array{4, 7, 24}[index % 3], static_cast<int>(index));
+    std::vector<std::string> labels;
+    for (State state = 0; state < chain.size(); ++state) labels.push_back(std::to_string(state % 4));
+    if (chain.size() > 4) chain.set_labels(labels);
+    if (scenario.slotted) chain = in_slots(chain);
+    scenario.score = bound_to(parse_score(std::array{"mbf", "aoii", "mse", "fws", "aoi"}[index % 5]), chain);
+    const std::vector<Plan> plans = all_plans(chain, scenario.policy, scenario.slotted);
+    const sim::System system{chain, scenario, plans};
+    const sim::Simulation reference = sim::simulate(system, events(2e5, sim::EngineKind::reference));
+    CAPTURE(index);
+    std::set<double> fused;
+    on_each_instruction_set([&] {
+      const sim::Simulation vector = sim::simulate(system, events(2e5));
+      for (std::size_t plan = 0; plan < plans.size(); ++plan)
+        check_same_mean(vector.values[plan], reference.values[plan]);
+      check_same_mean(vector.query_rate, reference.query_rate);
+      CHECK_NEAR(vector.time / static_cast<double>(vector.events) /
+                     (reference.time / static_cast<double>(reference.events)),
+                 1, 0.05);
+      if (std::string(sim::instruction_set()).starts_with("AVX")) fused.insert(vector.values.back().value);
+    });
+    CHECK(fused.size() <= 1);
   }
 }
 

@@ -1,0 +1,138 @@
+// Each kind of plan, played over a batch. Compiled once for each instruction set.
+#if defined(FRESHSIM_PLAYERS_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef FRESHSIM_PLAYERS_INL
+#undef FRESHSIM_PLAYERS_INL
+#else
+#define FRESHSIM_PLAYERS_INL
+#endif
+
+#include "sim/vector/scorers-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace freshsim::sim::HWY_NAMESPACE {
+
+// A player cuts a sojourn into the times of its estimates, and hands those to any scorer.
+
+HWY_INLINE auto begins_cycle(const std::int64_t* sampled) {
+  return hn::RebindMask(reals, hn::TestBit(hn::Load(integers, sampled), hn::Set(integers, 1)));
+}
+
+/// Lists the sojourns that begin a cycle.
+HWY_INLINE void find_cycle_starts(Batch& batch) {
+  std::size_t count = 0;
+  for (std::size_t first = 0; first < batch_size; first += 64) {
+    std::uint64_t starts = 0;
+    for (std::size_t k = 0; k < 64; k += width) {
+      std::array<std::uint8_t, 8> mask{};
+      hn::StoreMaskBits(reals, begins_cycle(&batch.sampled[first + k]), mask.data());
+      starts |= std::uint64_t{mask[0]} << k;
+    }
+    for (; starts != 0; starts &= starts - 1)
+      batch.cycle_starts[count++] = static_cast<std::uint16_t>(first + std::countr_zero(starts));
+  }
+  batch.cycle_count = count;
+}
+
+template <class Scorer>
+HWY_INLINE Reals two_stages(const Scorer& scorer, const Sojourn& now, Reals threshold, State mode) {
+  const Reals early = now.before(threshold);
+  const Reals held = scorer(now, now.observed, early);
+  return hn::Add(held, scorer(now, hn::Set(integers, mode), hn::Sub(now.hold, early)));
+}
+
+template <class Scorer>
+struct HoldPlayer {
+  HWY_INLINE Reals operator()(const Sojourn& now) const { return scorer(now, now.observed, now.hold); }
+
+  Scorer scorer;
+};
+
+template <class Scorer>
+struct ThresholdPlayer {
+  HWY_INLINE Reals operator()(const Sojourn& now) const {
+    return two_stages(scorer, now, all(plan.time), plan.mode);
+  }
+
+  Scorer scorer;
+  Threshold plan;
+};
+
+/// An Erlang clock is a threshold that is drawn afresh for each cycle.
+HWY_NOINLINE inline void draw_thresholds(const ErlangClock& clock, bool slotted, Batch& batch,
+                                         PlanMemory& memory) {
+  fill_gamma(memory.streams, clock.phases, batch.cycle_count, memory.pool);
+  const std::size_t kept = memory.pool.size() - batch.cycle_count;
+  const double mean_phase = 1 / clock.rate;
+  for (std::size_t k = 0; k < batch.cycle_count; ++k) {
+    const double threshold = memory.pool[kept + k] * mean_phase;
+    batch.threshold[batch.cycle_starts[k]] = slotted ? std::ceil(threshold) : threshold;
+  }
+  memory.pool.resize(kept);
+}
+
+template <class Scorer>
+struct ClockPlayer {
+  HWY_INLINE Reals operator()(const Sojourn& now) const {
+    const Reals threshold = pick(begins_cycle(&batch.sampled[now.k]), load(&batch.threshold[now.k]),
+                                 load(&memory.threshold[now.lane()]));
+    store(&memory.threshold[now.lane()], threshold);
+    return two_stages(scorer, now, threshold, mode);
+  }
+
+  Scorer scorer;
+  State mode;
+  const Batch& batch;
+  PlanMemory& memory;
+};
+
+template <class Scorer, std::size_t Kinds>
+struct StagePlayer {
+  HWY_INLINE Reals operator()(const Sojourn& now) const {
+    const Integers kind = load(kinds + now.k);
+    Reals done = hn::Zero(reals);
+    Reals sum = hn::Zero(reals);
+    for (const PackedStage* group = stages.data();; group += PackedStage::group) {
+#pragma GCC unroll 4
+      for (std::size_t index = 0; index < PackedStage::group; ++index) {
+        const Reals until = now.before(look_up<Kinds>(reals, group[index].end.data(), kind));
+        sum = hn::Add(sum, scorer(now, look_up<Kinds>(integers, group[index].value.data(), kind),
+                                  hn::Sub(until, done)));
+        done = until;
+      }
+      if (stages.size() == PackedStage::group || hn::AllTrue(reals, hn::Eq(done, now.hold))) return sum;
+    }
+  }
+
+  Scorer scorer;
+  std::span<const PackedStage> stages;
+  const std::int64_t* kinds;
+};
+
+template <class Scorer>
+HWY_INLINE void play(const Tables& tables, std::size_t index, const Scorer& scorer, Batch& batch,
+                     Lanes& lanes, PerLane<double>& sums) {
+  const Plan& plan = tables.system.plans[index];
+  const bool weighted = lanes.restarts != nullptr;
+  PlanMemory& memory = lanes.plans[index];
+  if (std::holds_alternative<Hold>(plan))
+    return sum_over_batch(batch, weighted, HoldPlayer<Scorer>{scorer}, sums);
+  if (const auto* threshold = std::get_if<Threshold>(&plan))
+    return sum_over_batch(batch, weighted, ThresholdPlayer<Scorer>{scorer, *threshold}, sums);
+  if (const auto* clock = std::get_if<ErlangClock>(&plan)) {
+    draw_thresholds(*clock, tables.system.scenario.slotted, batch, memory);
+    return sum_over_batch(batch, weighted, ClockPlayer<Scorer>{scorer, clock->mode, batch, memory}, sums);
+  }
+  const std::int64_t* kinds =
+      tables.system.scenario.policy.is_randomised() ? batch.kind.data() : batch.observed.data();
+  const std::vector<PackedStage>& stages = tables.stages[index];
+  if (stages.empty())
+    return play_long_schedules(tables, std::get<Staged>(plan), batch, kinds, weighted, memory, sums);
+  if (std::is_same_v<Scorer, FreshnessScorer> && tables.kinds <= width)
+    return sum_over_batch(batch, weighted, StagePlayer<FreshnessScorer, width>{{}, stages, kinds}, sums);
+  sum_over_batch(batch, weighted, StagePlayer<Scorer, PackedStage::most_kinds>{scorer, stages, kinds}, sums);
+}
+
+}  // namespace freshsim::sim::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif
