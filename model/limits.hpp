@@ -26,7 +26,7 @@ constexpr std::size_t events = 1'000'000'000'000'000;
 constexpr std::size_t threads = 4096;
 constexpr std::size_t trace_rows = 200'000;
 constexpr std::size_t campaign_points = 1'000'000;
-constexpr std::size_t control_cells = 256;  ///< For variance reduction: kinds of cycle times states.
+constexpr std::size_t control_cells = 1024;  ///< For variance reduction: kinds of cycle times states.
 constexpr double replies_in_flight = 1e4;
 // Squares of times and products of two rates stay within the range of a double.
 constexpr double smallest_rate = 1e-100;

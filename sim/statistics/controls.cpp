@@ -18,34 +18,40 @@ constexpr double fewest_entries = 30;
 constexpr std::size_t lanes_per_control = 16;
 
 /// Each lane's net flow into `set`. Empty if the lanes enter it too seldom.
-Column net_flow(const Chain& chain, const QueryPolicy& policy, std::span<const Tally> tallies,
+Column net_flow(const Chain& chain, const Scenario& scenario, std::span<const Tally> tallies,
                 const Set& set) {
   Column flow(tallies.size() * block_lanes);
   double entries = 0;
   double exits = 0;
-  for (const CycleKind& kind : cycle_kinds(policy, chain.size())) {
+  const auto add = [&](std::size_t cell, double factor) {
+    double sum = 0;
+    for (std::size_t lane = 0; lane < flow.size() && factor != 0; ++lane) {
+      const double count = factor * tallies[lane / block_lanes].occupancy[cell][lane % block_lanes];
+      flow[lane] += count;
+      sum += count;
+    }
+    (sum < 0 ? exits : entries) += std::abs(sum);
+  };
+  const bool by_rates = samples_have_rates(scenario);
+  const std::vector<CycleKind> starts = cycle_starts(scenario.policy, chain);
+  for (std::size_t k = 0; k < starts.size(); ++k) {
     for (State state = 0; state < chain.size(); ++state) {
-      const bool inside = set(kind.observed, state);
-      double crossing = set(state, state) != inside ? kind.rate : 0;
+      const bool inside = set(starts[k].state, state);
+      double crossing = by_rates && set(state, state) != inside ? starts[k].rate * (1 - scenario.loss) : 0;
       for (const Jump& jump : chain.jumps(state))
-        crossing += set(kind.observed, jump.to) != inside ? jump.rate : 0;
-      for (std::size_t lane = 0; lane < flow.size(); ++lane) {
-        const double count =
-            crossing *
-            tallies[lane / block_lanes].occupancy[kind.index * chain.size() + state][lane % block_lanes];
-        flow[lane] += inside ? -count : count;
-        (inside ? exits : entries) += count;
-      }
+        crossing += set(starts[k].state, jump.to) != inside ? jump.rate : 0;
+      add(k * chain.size() + state, inside ? -crossing : crossing);
+      if (!by_rates && inside) add((starts.size() + k) * chain.size() + state, 1);
     }
   }
   return std::min(entries, exits) < fewest_entries * static_cast<double>(flow.size()) ? Column() : flow;
 }
 
 /// The states among which the lanes move often, in both directions: the largest such class, by time.
-std::vector<State> well_travelled(const Chain& chain, std::span<const Tally> tallies) {
+std::vector<State> well_travelled(const Chain& chain, std::size_t cells, std::span<const Tally> tallies) {
   std::vector<double> time(chain.size());
   for (const Tally& tally : tallies) {
-    for (std::size_t cell = 0; cell < tally.occupancy.size(); ++cell)
+    for (std::size_t cell = 0; cell < cells; ++cell)
       time[cell % chain.size()] +=
           std::accumulate(tally.occupancy[cell].begin(), tally.occupancy[cell].end(), 0.0);
   }
@@ -87,22 +93,26 @@ void extend(std::vector<Column>& basis, Column column, std::size_t half) {
 
 }  // namespace
 
-std::size_t occupancy_cells(const Chain& chain, const QueryPolicy& policy) {
-  if (chain.has_labels()) return 0;
-  const std::size_t cells = policy.first_kind(chain.size()) * chain.size();
-  return cells <= limits::control_cells ? cells : 0;
+std::size_t occupancy_cells(const Chain& chain, const Scenario& scenario) {
+  const QueryPolicy& policy = scenario.policy;
+  if (chain.has_labels() && policy.is_randomised()) return 0;
+  const std::size_t cells =
+      (policy.is_randomised() ? policy.first_kind(chain.size()) : chain.size()) * std::size_t{chain.size()};
+  if (cells > limits::control_cells) return 0;
+  return samples_have_rates(scenario) ? cells : 2 * cells;
 }
 
-Controls::Controls(const Chain& chain, const QueryPolicy& policy, std::span<const Tally> tallies) {
+Controls::Controls(const Chain& chain, const Scenario& scenario, std::span<const Tally> tallies) {
   if (tallies.front().occupancy.empty()) return;
-  const std::vector<State> states = well_travelled(chain, tallies);
+  const std::vector<State> states =
+      well_travelled(chain, cycle_starts(scenario.policy, chain).size() * chain.size(), tallies);
   if (states.size() < 2) return;
   // Sets that together cover all that the lanes often do add up to the set of what they seldom do. Its net
   // flow has almost no noise and a mean that is not yet zero, so it would seem to explain everything. So of
   // each such family, one set is left out.
   const auto add = [&](const std::function<Set(State)>& set_of, bool covers_all) {
     std::vector<Column> flows;
-    for (const State state : states) flows.push_back(net_flow(chain, policy, tallies, set_of(state)));
+    for (const State state : states) flows.push_back(net_flow(chain, scenario, tallies, set_of(state)));
     std::erase(flows, Column());
     if (covers_all && !flows.empty()) flows.pop_back();
     for (const Column& flow : flows) {
@@ -113,7 +123,8 @@ Controls::Controls(const Chain& chain, const QueryPolicy& policy, std::span<cons
   add([](State s) -> Set { return [s](State, State state) { return state == s; }; }, true);
   add([](State s) -> Set { return [s](State sample, State state) { return sample == s && state == s; }; },
       false);
-  add([](State s) -> Set { return [s](State sample, State) { return sample == s; }; }, true);
+  if (samples_have_rates(scenario))
+    add([](State s) -> Set { return [s](State sample, State) { return sample == s; }; }, true);
 }
 
 std::vector<double> Controls::corrected(const LaneSums& lanes, double ratio) const {

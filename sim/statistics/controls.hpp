@@ -7,13 +7,13 @@
 // equals the flow out of it, so a lane's net flow, taken as time spent times rate, has mean zero.
 namespace freshsim::sim {
 
-/// The number of (kind of cycle, state) pairs whose times the lanes must keep. Zero past the limit.
-std::size_t occupancy_cells(const Chain& chain, const QueryPolicy& policy);
+/// The number of sums that each lane must keep. Zero past the limit.
+std::size_t occupancy_cells(const Chain& chain, const Scenario& scenario);
 
 class Controls {
  public:
   /// Empty where the tallies hold no occupancy, or the run is too short to fit any control safely.
-  Controls(const Chain& chain, const QueryPolicy& policy, std::span<const Tally> tallies);
+  Controls(const Chain& chain, const Scenario& scenario, std::span<const Tally> tallies);
 
   [[nodiscard]] bool empty() const { return bases_[0].empty(); }
   /// `lanes.top`, less the part of its noise about `ratio` that the controls explain.

@@ -96,7 +96,7 @@ class Summary {
   }
 
   void reduce_variance(Simulation& result) const {
-    const Controls controls(system_.chain, system_.scenario.policy, evidence_.lanes.blocks);
+    const Controls controls(system_.chain, system_.scenario, evidence_.lanes.blocks);
     if (controls.empty()) return;
     const auto corrected = [&](std::size_t plan) {
       LaneSums sums = sums_of(evidence_.lanes, score(plan), &Tally::time);

@@ -170,7 +170,7 @@ constexpr auto table = std::to_array<OptionInfo>({
      [](Options& o, Text t) { o.alpha = parse_probability(t); }},
     {"seed", "N", "the random seed (default 1)",
      [](Options& o, Text t) { o.effort.seed = parse_whole(t, 0, UINT64_MAX); }},
-    {"engine", "NAME", "vector (the default where it applies) or reference",
+    {"engine", "NAME", "vector (default) or reference",
      [](Options& o, Text t) {
        o.effort.engine = one_of(t, {"vector", "reference"}) == "vector" ? sim::EngineKind::vector : sim::EngineKind::reference;
      }},
@@ -179,7 +179,7 @@ constexpr auto table = std::to_array<OptionInfo>({
        const std::string name = one_of(t, {"auto", "paths", "cycles"});
        o.effort.method = name == "auto" ? std::nullopt : std::optional(name == "paths" ? sim::Method::paths : sim::Method::cycles);
      }},
-    {"variance-reduction", "", "reach a precision in fewer events, by control variates; for chains of up to 16 states",
+    {"variance-reduction", "", "reach a precision in fewer events, by control variates; for chains of up to 32 states",
      [](Options& o, Text t) { o.effort.variance_reduction = parse_switch(t); }},
     {"threads", "N", "the number of threads (default: one for each core); results do not depend on it",
      [](Options& o, Text t) { o.threads = parse_whole(t, 1, limits::threads); }},
