@@ -7,7 +7,8 @@
 
 #include "model/parallel.hpp"
 #include "sim/path_run.hpp"
-#include "sim/reference/replication.hpp"
+#include "sim/reference/cycle_replications.hpp"
+#include "sim/vector/cycle_lanes.hpp"
 
 namespace freshsim::sim {
 namespace {
@@ -25,24 +26,19 @@ class CycleRun final : public Run {
            const Callbacks& callbacks)
       : scored_(system.plans),
         system_{system.chain, system.scenario, scored_.plans},
-        kinds_(cycle_starts(system.scenario.policy, system.chain)),
-        law_(law),
-        cumulative_(law.draws.size()),
+        picker_(system, law),
+        in_vectors_(effort.engine != EngineKind::reference && vector_engine_runs_cycles(system.scenario)),
         rare_events_(std::move(rare_events)),
         callbacks_(callbacks),
         starting_events_(effort.starting_events()) {
-    std::partial_sum(law.draws.begin(), law.draws.end(), cumulative_.begin());
     const double affordable = starting_events_ / (2 * law.events_per_cycle);
     // What could not finish even on the fewest lanes gets a token run, to have a number to show.
     if (2 * affordable < scout_count) starting_events_ = 1;
     lanes_ =
         std::bit_floor(static_cast<std::size_t>(std::clamp<double>(affordable, scout_count, fewest_cycles)));
     const Key key = stream_key(system, effort.seed).with_text("cycles");
-    blocks_.resize(lanes_ / block_lanes);
-    for (std::size_t lane = 0; lane < lanes_; ++lane) {
-      blocks_[lane / block_lanes].lanes.emplace_back(system_, queries_per_replication(system.scenario),
-                                                     seeded_draws(key.with(lane), scored_.plans));
-    }
+    blocks_ = (in_vectors_ ? vector_cycle_blocks : reference_cycle_blocks)(system_, picker_,
+                                                                           lanes_ / block_lanes, key);
     tallies_.assign(blocks_.size(), Tally(scored_.plans.size(), 0));
   }
 
@@ -59,12 +55,6 @@ class CycleRun final : public Run {
   }
 
  private:
-  struct Block {
-    std::vector<Replication> lanes;
-    std::size_t lane = 0;    ///< The first that has not finished the round.
-    std::uint64_t done = 0;  ///< Of that lane, in the round.
-    std::uint64_t events = 0;
-  };
   enum class Ending { finished, interrupted, over_budget };
 
   /// Replications for each lane. A round at most quadruples the run, since costs can have a heavy tail.
@@ -75,38 +65,19 @@ class CycleRun final : public Run {
     return static_cast<std::uint64_t>(std::max(1.0, std::ceil(more / spent * static_cast<double>(rounds_))));
   }
 
-  void begin(Replication& replication) const {
-    const double uniform = replication.uniform() * cumulative_.back();
-    const std::size_t kind =
-        std::upper_bound(cumulative_.begin(), cumulative_.end() - 1, uniform) - cumulative_.begin();
-    replication.begin(kinds_[kind].state, kinds_[kind].index, law_.shares[kind] / law_.draws[kind]);
-  }
-
-  void advance(Block& block, Tally& tally, std::uint64_t count) const {
-    const std::uint64_t allowed = slice_events / blocks_.size();
-    std::uint64_t left = allowed;
-    while (left > 0 && block.lane < block_lanes) {
-      Replication& replication = block.lanes[block.lane];
-      if (replication.is_over()) begin(replication);
-      replication.advance(left);
-      if (!replication.is_over()) break;
-      replication.add_to(tally, block.lane);
-      if (++block.done < count) continue;
-      block.done = 0;
-      ++block.lane;
-    }
-    block.events += allowed - left;
-  }
-
   Ending run_round(std::uint64_t count, double most_events, double planned) {
-    for (Block& block : blocks_) block.lane = 0;
-    for (;;) {
+    for (const auto& block : blocks_) block->begin_round(count);
+    for (std::vector<std::uint64_t> made(blocks_.size());;) {
       if (callbacks_.interrupted()) return Ending::interrupted;
-      for_each_in_parallel(blocks_.size(), [&](std::size_t k) { advance(blocks_[k], tallies_[k], count); });
-      events_ = 0;
-      for (const Block& block : blocks_) events_ += block.events;
+      for_each_in_parallel(blocks_.size(), [&](std::size_t k) {
+        Tally tally = tallies_[k];  // A copy, so that threads do not write to neighbouring memory.
+        made[k] = blocks_[k]->advance(slice_events / blocks_.size(), tally);
+        tallies_[k] = tally;
+      });
+      events_ = std::accumulate(made.begin(), made.end(), events_);
       callbacks_.progress(std::min(1.0, static_cast<double>(events_) / planned));
-      if (std::all_of(blocks_.begin(), blocks_.end(), [](const Block& b) { return b.lane == block_lanes; }))
+      if (std::all_of(blocks_.begin(), blocks_.end(),
+                      [](const auto& block) { return block->has_finished(); }))
         return Ending::finished;
       if (static_cast<double>(events_) > most_events) return Ending::over_budget;
     }
@@ -117,6 +88,7 @@ class CycleRun final : public Run {
                             static_cast<double>(std::max<std::uint64_t>(rounds_, 1) * lanes_), 0};
     Simulation result =
         summarise(system_, scored_, {{tallies_, events_ / lanes_}, {}, events_, exposure}, rare_events_);
+    if (in_vectors_) return result;
     result.stage_transitions = 0;
     for (const Tally& tally : tallies_) *result.stage_transitions += tally.stage_transitions;
     return result;
@@ -129,11 +101,7 @@ class CycleRun final : public Run {
   }
 
   Simulation abandoned() {
-    for (std::size_t k = 0; k < blocks_.size(); ++k) {
-      Block& block = blocks_[k];
-      if (block.lane < block_lanes && !block.lanes[block.lane].is_over())
-        block.lanes[block.lane].add_to(tallies_[k], block.lane);
-    }
+    for (std::size_t k = 0; k < blocks_.size(); ++k) blocks_[k]->abandon(tallies_[k]);
     Simulation result = summary();
     result.doubt =
         traits_of(system_.scenario.score).has_memory
@@ -144,14 +112,13 @@ class CycleRun final : public Run {
 
   ScoredPlans scored_;
   System system_;
-  std::vector<CycleKind> kinds_;
-  StartLaw law_;
-  std::vector<double> cumulative_;
+  StartPicker picker_;
+  bool in_vectors_;
   RareEvents rare_events_;
   const Callbacks& callbacks_;
   double starting_events_;
   std::size_t lanes_ = 0;
-  std::vector<Block> blocks_;
+  CycleBlocks blocks_;
   std::vector<Tally> tallies_;
   std::uint64_t rounds_ = 0;  ///< The replications that each lane has made in whole rounds.
   std::uint64_t events_ = 0;
@@ -160,7 +127,7 @@ class CycleRun final : public Run {
 }  // namespace
 
 std::uint64_t queries_per_replication(const Scenario& scenario) {
-  if (!scenario.is_delayed() || scenario.waits) return 1;
+  if (!scenario.is_delayed() || scenario.waits || scenario.is_pushed()) return 1;
   const double rate = scenario.policy.rate(0);
   return static_cast<std::uint64_t>(std::ceil(rate * (1 - scenario.loss) * scenario.reply_lag(rate)));
 }

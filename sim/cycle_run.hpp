@@ -17,7 +17,7 @@ struct StartLaw {
 /// The queries in one replication. Where replies take many gaps to arrive, one would be mostly waiting.
 std::uint64_t queries_per_replication(const Scenario& scenario);
 
-/// Independent cycles on the reference engine: each begins with a sample drawn from the start law, and is
+/// Independent cycles: each begins with a sample drawn from the start law, and is
 /// scored while that sample is in hand. No path has to cross a barrier, and nothing needs a warm-up. The
 /// system's parts and the callbacks must outlive the run.
 std::unique_ptr<Run> cycle_run(const System& system, const Effort& effort, const StartLaw& law,

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "sim/statistics/controls.hpp"
+#include "sim/vector/cycle_lanes.hpp"
 
 namespace freshsim::sim {
 namespace {
@@ -21,22 +22,19 @@ std::uint64_t lanes_for(double events, std::uint64_t warm_up_steps) {
 }  // namespace
 
 EngineKind choose_engine(const Scenario& scenario, const Effort& effort) {
-  const bool vector_applies = vector_engine_serves(scenario);
-  if (effort.engine == EngineKind::vector && !vector_applies) {
-    refuse(
-        "the vector engine takes only Poisson queries with no delay, and the MBF or a cost; leave out "
-        "--engine");
-  }
-  if (effort.method != Method::cycles)
-    return effort.engine.value_or(vector_applies ? EngineKind::vector : EngineKind::reference);
+  if (effort.method != Method::cycles || vector_engine_runs_cycles(scenario))
+    return effort.engine.value_or(EngineKind::vector);
   if (effort.engine == EngineKind::vector)
-    refuse("independent cycles run on the reference engine; leave out --engine or --method");
+    refuse(
+        "with a delay, push or the AoII, independent cycles run on the reference engine; leave out --engine "
+        "or "
+        "--method");
   return EngineKind::reference;
 }
 
 bool uses_controls(const Chain& chain, const Scenario& scenario, const Effort& effort) {
   return effort.variance_reduction && choose_engine(scenario, effort) == EngineKind::vector &&
-         occupancy_cells(chain, scenario.policy) > 0;
+         occupancy_cells(chain, scenario) > 0;
 }
 
 Key stream_key(const System& system, std::uint64_t seed) {
@@ -53,7 +51,7 @@ PathRun::PathRun(const System& system, const Effort& effort, const SurveyOrders&
       engine_(kind_ == EngineKind::vector ? vector_engine(system_) : reference_engine(system_)),
       ensemble_(*engine_,
                 Tally(scored_.plans.size(), uses_controls(system.chain, system.scenario, effort)
-                                                ? occupancy_cells(system.chain, system.scenario.policy)
+                                                ? occupancy_cells(system.chain, system.scenario)
                                                 : 0),
                 stream_key(system, effort.seed), kind_ == EngineKind::vector ? 1U << 26U : 1U << 22U,
                 callbacks),
@@ -80,11 +78,22 @@ void PathRun::warm_up() {
 Simulation PathRun::extend_to(double events, double planned) {
   if (fewest_steps_ == 0) warm_up();
   const auto lanes = static_cast<double>(ensemble_.lanes());
-  double goal = std::max(events / lanes, static_cast<double>(fewest_steps_));
+  const auto events_in = [](std::span<const Tally> tallies, std::uint64_t steps) {
+    auto count = static_cast<std::int64_t>(steps * tallies.size() * block_lanes);
+    for (const Tally& tally : tallies) count += tally.extra_events;
+    return static_cast<std::uint64_t>(count);
+  };
+  const bool has_run = ensemble_.steps() > 0;
+  const std::span<const Tally> known = has_run ? ensemble_.tallies() : survey_.scouts;
+  const std::uint64_t known_steps = has_run ? ensemble_.steps() : survey_.steps;
+  const double pace = known_steps == 0 ? 1
+                                       : static_cast<double>(events_in(known, known_steps)) /
+                                             static_cast<double>(known_steps * known.size() * block_lanes);
+  double goal = std::max(events / pace / lanes, static_cast<double>(fewest_steps_));
   if (!survey_.doubt.empty() && !effort_.events)
     goal = std::min(goal, 1e5);  // Only to have a number to show.
   const bool whole =
-      ensemble_.run(whole_batches(goal - static_cast<double>(ensemble_.steps())), planned / lanes);
+      ensemble_.run(whole_batches(goal - static_cast<double>(ensemble_.steps())), planned / pace / lanes);
   if (ensemble_.steps() == 0) throw Interrupted();
 
   const std::vector<Tally>& tallies = ensemble_.tallies();
@@ -92,7 +101,7 @@ Simulation PathRun::extend_to(double events, double planned) {
   Simulation result = summarise(system_, scored_,
                                 {{tallies, ensemble_.steps()},
                                  {survey_.scouts, survey_.steps},
-                                 ensemble_.steps() * ensemble_.lanes(),
+                                 events_in(tallies, ensemble_.steps()),
                                  exposure},
                                 rare_events_);
   result.doubt = survey_.doubt;

@@ -37,7 +37,7 @@ class MethodChoice {
       return by_cycles(complete(*cycles(), effort_));
     }
     if (effort_.method || effort_.engine == sim::EngineKind::vector || regions_ == nullptr ||
-        system_.scenario.is_pushed())
+        (system_.scenario.is_pushed() && !starts()))
       return paths_alone();
     if (!cannot_mix() && survey(affordable_survey())) return best_of_both();
     return starts() ? by_cycles(complete(*cycles(), effort_)) : paths_alone();
@@ -72,7 +72,7 @@ class MethodChoice {
 
   /// Whether an interval owes its width to what the run may have missed, and cycles would not miss it.
   [[nodiscard]] bool rests_on_rare_events(const Simulation& run) const {
-    const bool same_resolution = system_.scenario.policy.is_uniform() && !traits_.has_memory;
+    const bool same_resolution = system_.scenario.rate() && !traits_.has_memory;
     return std::any_of(run.values.begin(), run.values.end(), [&](const sim::Estimate& value) {
       return 3 * value.unseen > value.standard_error ||
              (!same_resolution &&
@@ -126,7 +126,8 @@ class MethodChoice {
 
   const std::optional<WeightedStarts>& starts() {
     if (!std::exchange(starts_sought_, true) && regions_ != nullptr)
-      starts_ = start_law(models_.source(), system_.scenario, regions_->jump_rate);
+      starts_ = pushed_ != nullptr ? push_start_law(*pushed_, system_)
+                                   : start_law(models_.source(), system_.scenario, regions_->jump_rate);
     return starts_;
   }
 
@@ -137,7 +138,8 @@ class MethodChoice {
   }
 
   [[nodiscard]] std::string out_of_reach() const {
-    if (system_.scenario.is_pushed()) return "which is all that a run under --push could test";
+    if (system_.scenario.is_pushed())
+      return "which under --push serves only me, with no labels, and neither fws nor aoi";
     if (regions_ == nullptr) return "and the stationary law of this chain did not converge";
     return fmt::format("which under a policy has the limits of the exact values ({} states)",
                        limits::dense_states);
@@ -149,8 +151,8 @@ class MethodChoice {
       result.note = sim::uses_controls(system_.chain, system_.scenario, effort_)
                         ? "the run has seen too few of some transitions to trust control variates, so the "
                           "interval is the plain one"
-                        : "variance reduction has no effect here: it needs the vector engine, and at most 16 "
-                          "states (fewer under a randomised policy) with no labels";
+                        : "variance reduction has no effect here: it needs the vector engine, and at most 32 "
+                          "states (fewer under a randomised policy, and then no labels)";
     }
     const std::vector<bool>& visited = paths_.value().survey().visited;
     if (regions_ == nullptr && std::find(visited.begin(), visited.end(), false) != visited.end()) {

@@ -81,6 +81,7 @@ RareEventBounds::RareEventBounds(const Chain& chain, const Metastability* region
 
   // A sample that the source seldom strays from for long enough is a trap, however fast the source mixes.
   fastest_rate_ = chain.largest_exit_rate();
+  push_spell_ = std::max(scenario.reply_lag(1), pushed != nullptr ? pushed->spell : 0);
   for (std::size_t label = 0; pushed != nullptr && label < pushed->samples.size(); ++label) {
     const analytic::PushLaw::Sample& sample = pushed->samples[label];
     if (sample.share > negligible) paces_.push_back({sample.lifetime, sample.share});
@@ -203,6 +204,16 @@ void RareEventBounds::widen_query_rate(sim::Estimate& estimate, const sim::Expos
   for (const Pace& pace : paces_) allow_for(pace.share, pace.age_scale, estimate.value);
 }
 
+/// Long times in step are drawn on purpose. What can be missed is one long wrong spell, or one message.
+void RareEventBounds::widen_pushed_cycles(sim::Estimate& estimate, const sim::Exposure& exposure,
+                                          double weight) const {
+  const double one_event =
+      exposure.plan == nullptr ? 1 : traits_of(scenario_.score).scale(push_spell_) * push_spell_;
+  const double scale =
+      exposure.plan == nullptr ? estimate.value : traits_of(scenario_.score).scale(estimate.value);
+  estimate.resolution = weight * std::max(one_event / exposure.time, scale / exposure.cycles);
+}
+
 /// In slots a path can be all but certain. Lanes then start and end at the same points of a cycle, and what
 /// that cuts off does not average out.
 void RareEventBounds::widen_for_lockstep(sim::Estimate& estimate, const sim::Exposure& exposure,
@@ -217,6 +228,8 @@ void RareEventBounds::widen_for_lockstep(sim::Estimate& estimate, const sim::Exp
 sim::RareEvents RareEventBounds::for_run(double largest_weight) const {
   const auto with = [&](auto widen) {
     return [this, widen, largest_weight](sim::Estimate& estimate, const sim::Exposure& exposure) {
+      if (scenario_.is_pushed() && exposure.method == sim::Method::cycles)
+        return widen_pushed_cycles(estimate, exposure, largest_weight);
       (this->*widen)(estimate, exposure, largest_weight);
       widen_for_lockstep(estimate, exposure,
                          exposure.plan == nullptr

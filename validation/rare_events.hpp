@@ -61,6 +61,7 @@ class RareEventBounds {
 
   [[nodiscard]] double share_of_rare_events(const sim::Exposure& exposure) const;
   void widen_freshness(sim::Estimate& estimate, const sim::Exposure& exposure, double weight) const;
+  void widen_pushed_cycles(sim::Estimate& estimate, const sim::Exposure& exposure, double weight) const;
   void widen_for_lockstep(sim::Estimate& estimate, const sim::Exposure& exposure, double scale) const;
   void widen_bounded(sim::Estimate& estimate, const sim::Exposure& exposure, double weight) const;
   void widen_age(sim::Estimate& estimate, const sim::Exposure& exposure, double weight) const;
@@ -74,6 +75,7 @@ class RareEventBounds {
   std::vector<Pace> paces_;  ///< The slowest first.
   double slowest_rate_ = INFINITY;
   double fastest_rate_ = 0;
+  double push_spell_ = 0;
   double overlooked_ = 0;
 };
 

@@ -4,6 +4,7 @@
 #include <map>
 #include <numeric>
 
+#include <algorithm>
 #include "analytic/formulas/sample_law.hpp"
 
 namespace freshsim {
@@ -56,6 +57,27 @@ std::optional<WeightedStarts> start_law(analytic::Analysis& source, const Scenar
     const double length = queries * scenario.mean_cycle(kind.rate) + scenario.reply_lag(kind.rate);
     const bool stays = !scenario.policy.is_uniform() && source.chain().exit_rate(kind.state) < kind.rate;
     starts.law.events_per_cycle += draw * length * (kind.rate + (stays ? kind.rate : jump_rate));
+  }
+  return starts;
+}
+
+std::optional<WeightedStarts> push_start_law(const analytic::PushLaw& law, const sim::System& system) {
+  const bool all_hold = std::all_of(system.plans.begin(), system.plans.end(),
+                                    [](const Plan& plan) { return std::holds_alternative<Hold>(plan); });
+  if (!all_hold || system.chain.has_labels() || traits_of(system.scenario.score).ignores_estimate)
+    return std::nullopt;
+  Law shares;
+  Law time;
+  for (const analytic::PushLaw::Start& start : law.starts) {
+    shares.push_back(start.share);
+    time.push_back(start.share * start.length);
+  }
+  time = normalised(std::move(time));
+  const Law rare = by_magnitude(shares);
+  WeightedStarts starts{{shares, Law(shares.size()), 0}, 3};
+  for (std::size_t k = 0; k < shares.size(); ++k) {
+    starts.law.draws[k] = (shares[k] + time[k] + rare[k]) / 3;
+    starts.law.events_per_cycle += starts.law.draws[k] * law.starts[k].events;
   }
   return starts;
 }

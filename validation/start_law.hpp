@@ -1,5 +1,6 @@
 #pragma once
 
+#include "analytic/formulas/push.hpp"
 #include "analytic/markov/analysis.hpp"
 #include "sim/cycle_run.hpp"
 
@@ -13,5 +14,9 @@ struct WeightedStarts {
 /// Where independent cycles begin. Empty if the law of the samples is out of reach.
 std::optional<WeightedStarts> start_law(analytic::Analysis& source, const Scenario& scenario,
                                         double jump_rate);
+
+/// Under push, cycles begin where source and monitor come into step. They are independent only if that leaves
+/// nothing behind, so this is empty with labels, with estimators or scores that read the age, and for `fws`.
+std::optional<WeightedStarts> push_start_law(const analytic::PushLaw& law, const sim::System& system);
 
 }  // namespace freshsim

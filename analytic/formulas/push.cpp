@@ -137,10 +137,15 @@ std::optional<PushLaw> push_law(Analysis& source, const Scenario& scenario) {
   const Column replaced = cycles.delivered.rowwise().sum();
   PushLaw law{std::vector<PushLaw::Sample>(chain.label_count()), starts.dot(cycles.messages),
               starts.dot(replaced)};
+  const Column jumps = cycles.times * source.dynamics().rates().rowwise().sum();
+  const double all_starts = starts.sum();
+  const double wrong = starts.dot(lengths - cycles.in_step);
+  if (wrong > 1e-14) law.spell = 2 * starts.dot(cycles.aoii) / wrong;
   std::vector<double> ends(chain.label_count());
   for (State state = 0; state < chain.size(); ++state) {
     law.samples[chain.label(state)].share += starts[state] * lengths[state];
     ends[chain.label(state)] += starts[state] * replaced[state];
+    law.starts.push_back({starts[state] / all_starts, lengths[state], jumps[state] + cycles.messages[state]});
   }
   for (State label = 0; label < ends.size(); ++label)
     law.samples[label].lifetime = law.samples[label].share / std::max(ends[label], 1e-150);

@@ -12,9 +12,18 @@ struct PushLaw {
     double lifetime;  ///< On average, until a message replaces it.
   };
 
+  /// The cycles that begin in one state.
+  struct Start {
+    double share;  ///< Of all cycles.
+    double length;
+    double events;
+  };
+
   std::vector<Sample> samples;
   double messages = 0;  ///< In a unit of time, as is the next.
   double deliveries = 0;
+  std::vector<Start> starts{};
+  double spell = 0;               ///< The mean length of the wrong spell that a wrong moment falls in.
   std::optional<double> value{};  ///< The score of holding the sample. Empty for the age of information.
 };
 

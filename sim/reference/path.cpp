@@ -47,7 +47,7 @@ void Path::restart_at_query(State start, std::size_t kind) {
   to_jump_ = time_to_jump();
   while (!in_flight_.empty()) in_flight_.pop();
   for (Tracker& tracker : trackers_) tracker.wrong_for = 0;
-  const std::optional<double> delay = draw_delay();
+  const std::optional<double> delay = system_.scenario.is_pushed() ? std::nullopt : draw_delay();
   if (delay) take_sample(label(), 0);
   send(false, delay);
 }

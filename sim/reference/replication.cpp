@@ -7,14 +7,15 @@ namespace freshsim::sim {
 
 Replication::Replication(const System& system, std::uint64_t queries, std::unique_ptr<Draws> draws)
     : path_(system, 0, 0, std::move(draws)),
-      delayed_(system.scenario.is_delayed()),
+      pushed_(system.scenario.is_pushed()),
+      delayed_(system.scenario.is_delayed() && !pushed_),
       queries_(queries),
       outcomes_(system.plans.size()) {}
 
 void Replication::begin(State sample, std::size_t kind, double weight) {
   path_.restart_at_query(sample, kind);
   weight_ = weight;
-  sent_ = lost_ = 0;
+  sent_ = others_ = 0;
   first_outside_ = INFINITY;
   length_ = 0;
   std::fill(outcomes_.begin(), outcomes_.end(), Outcome());
@@ -31,7 +32,12 @@ void Replication::advance(std::uint64_t& allowance) {
       end_spells();
       continue;
     }
-    if (event == Event::lost && sent_ < queries_) ++lost_;
+    if (pushed_) {
+      others_ += event == Event::query ? 1 : 0;
+      if (path_.label() == path_.sample()) close_window();
+      continue;
+    }
+    if (event == Event::lost && sent_ < queries_) ++others_;
     if (event == Event::query && ++sent_ == queries_) first_outside_ = path_.now();
     if (event != (delayed_ ? Event::reply : Event::query)) continue;
     if (phase_ == Phase::waiting) open_window();
@@ -74,7 +80,7 @@ void Replication::end_spells() {
 void Replication::add_to(Tally& tally, std::size_t lane) {
   if (phase_ == Phase::scoring) close_window();
   tally.time[lane] += weight_ * length_;
-  tally.queries[lane] += weight_ * static_cast<double>(std::min(sent_, queries_) + lost_);
+  tally.queries[lane] += weight_ * static_cast<double>(std::min(sent_, queries_) + others_);
   tally.stage_transitions += std::exchange(stage_transitions_, 0);
   for (std::size_t plan = 0; plan < outcomes_.size(); ++plan) {
     tally.scores[plan][lane] += weight_ * outcomes_[plan].score;

@@ -10,6 +10,9 @@ namespace freshsim::sim {
 ///
 /// The AoII does: it is the time since the estimate was last right. But the time until it is next right has
 /// the same integral over each wrong spell, so the path runs on past its window until every spell has ended.
+///
+/// Under push it starts with source and monitor in step, and ends when they are so again. The chain has no
+/// labels.
 class Replication {
  public:
   Replication(const System& system, std::uint64_t queries, std::unique_ptr<Draws> draws);
@@ -35,12 +38,13 @@ class Replication {
   void end_spells();
 
   Path path_;
+  bool pushed_;
   bool delayed_;
   std::uint64_t queries_;
   Phase phase_ = Phase::over;
   double weight_ = 0;
-  std::uint64_t sent_ = 0;  ///< And not lost.
-  std::uint64_t lost_ = 0;
+  std::uint64_t sent_ = 0;         ///< And not lost.
+  std::uint64_t others_ = 0;       ///< Lost queries, and pushed messages.
   long double first_outside_ = 0;  ///< The time of the first sample that belongs to no window of this path.
   long double opened_ = 0;
   double length_ = 0;

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "sim/cycle_block.hpp"
+
+namespace freshsim::sim {
+
+/// The arguments must outlive the blocks.
+CycleBlocks reference_cycle_blocks(const System& system, const StartPicker& picker, std::size_t count,
+                                   Key key);
+
+}  // namespace freshsim::sim
