@@ -86,7 +86,7 @@ Report run_campaign_on(const Request& request, const Farm& farm) {
     if (error != progress.errors.end())
       shared.warn(campaign.sweep_of(point).study.place + ": " + campaign.sweep_of(point).chain + ": " +
                   error->second);
-    results.add({point, error == progress.errors.end() ? store.find(campaign.inputs(point)).value_or("") : "",
+    results.add({point, error == progress.errors.end() ? campaign.stored(point, store).value_or("") : "",
                  error == progress.errors.end()
                      ? "its inputs changed during the run; run the same command again"
                      : error->second});

@@ -34,11 +34,10 @@ std::vector<std::string_view> listed(std::initializer_list<std::string_view> gro
 }
 
 Value engine_field(const Options& options, std::span<const Row> rows) {
-  const auto by_cycles = [](const Row& row) {
-    return row.simulated && row.simulated->method == sim::Method::cycles;
-  };
-  const bool no_paths = !rows.empty() && std::all_of(rows.begin(), rows.end(), by_cycles);
-  return object({{"engine", no_paths ? "reference" : options.engine_name()}});
+  // Only the reference engine has stages as events.
+  const auto by_reference = [](const Row& row) { return row.simulated && row.simulated->stage_transitions; };
+  const bool no_vectors = !rows.empty() && std::all_of(rows.begin(), rows.end(), by_reference);
+  return object({{"engine", no_vectors ? "reference" : options.engine_name()}});
 }
 
 Value::Fields score_fields(const ScoreTraits& score) {

@@ -47,6 +47,9 @@ void describe_optimum(Report& report, const Request& request, const Optimum& opt
   if (options.target)
     report.document.set({{"target", options.target}, {"uniform_query_rate", optimum.spending.uniform_rate}});
   warn_of_gap(optimum, request.callbacks);
+  if (options.effort.variance_reduction && !measured.simulation)
+    request.callbacks.warn(
+        "--variance-reduction has no effect, since nothing is simulated without --validate");
   if (measured.simulation) add_verdict(report, request, optimum.score, measured);
 }
 

@@ -105,6 +105,14 @@ void Campaign::find_repeats() {
   distinct_ = first_with.size();
 }
 
+std::optional<std::string> Campaign::stored(std::size_t point, Store& store) const {
+  const std::string key = inputs(point);
+  if (auto found = store.find(key); found || sweep_of(point).options.effort.engine) return found;
+  // Where the study names no engine, either will do, and earlier releases had fewer scenarios on the vector
+  // engine.
+  return store.find(replace_all(key, R"("engine":"vector")", R"("engine":"reference")"));
+}
+
 bool Campaign::can_reuse(std::size_t point, const std::string& stored) const {
   // Only the first release stored no method.
   return contains(stored, "\"method\"") || sweep_of(point).is_sound(within_sweep(point), from_json(stored));

@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "studies/campaign/store.hpp"
 #include "studies/campaign/sweep.hpp"
 
 namespace freshsim {
@@ -36,6 +37,7 @@ class Campaign {
   [[nodiscard]] std::size_t distinct_points() const { return distinct_; }
   /// Whether an earlier point gives the very same rows.
   [[nodiscard]] bool is_repeat(std::size_t point) const { return repeats_[point]; }
+  [[nodiscard]] std::optional<std::string> stored(std::size_t point, Store& store) const;
   /// Whether `stored`, a result for the point, need not be computed again.
   [[nodiscard]] bool can_reuse(std::size_t point, const std::string& stored) const;
   [[nodiscard]] std::vector<std::string> input_files() const;

@@ -25,7 +25,7 @@ std::vector<std::size_t> missing_points(const Campaign& campaign, Store* store, 
   std::size_t unsound = 0;
   for (std::size_t point = 0; point < campaign.size(); ++point) {
     if (campaign.original(point) != point) continue;
-    const auto stored = store != nullptr ? store->find(campaign.inputs(point)) : std::nullopt;
+    const auto stored = store != nullptr ? campaign.stored(point, *store) : std::nullopt;
     if (stored && campaign.can_reuse(point, *stored)) continue;
     missing.push_back(point);
     unsound += stored ? 1 : 0;
