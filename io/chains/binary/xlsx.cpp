@@ -1,3 +1,7 @@
+#include "io/chains/binary/xlsx.hpp"
+
+#include <chrono>
+#include <cmath>
 #include "io/chains/readers.hpp"
 #include "io/packed/gzip.hpp"
 #include "io/packed/zip_archive.hpp"
@@ -90,6 +94,19 @@ std::size_t column_of(std::string_view reference) {
   return column;
 }
 
+/// From a count of days since 1899-12-30, to the millisecond. Less than a day is a time of day.
+std::string iso_date(double serial) {
+  if (!(serial >= 0 && serial < 2e6)) return "a date";
+  const auto whole = std::llround(serial * 86'400'000);
+  const std::chrono::year_month_day date{
+      std::chrono::sys_days(std::chrono::days(whole / 86'400'000 - 25'569))};
+  const std::string clock = fmt::format("{:02}:{:02}:{:02}.{:03}", whole / 3'600'000 % 24,
+                                        whole / 60'000 % 60, whole / 1000 % 60, whole % 1000);
+  const std::string day =
+      fmt::format("{}-{:02}-{:02}", int{date.year()}, unsigned{date.month()}, unsigned{date.day()});
+  return serial < 1 ? clock : whole % 86'400'000 == 0 ? day : day + " " + clock;
+}
+
 struct Sheet {
   std::string csv;
   std::string problem;
@@ -98,7 +115,8 @@ struct Sheet {
 
 class Workbook {
  public:
-  explicit Workbook(std::string_view bytes) : archive_(bytes, ".xlsx") {
+  explicit Workbook(std::string_view bytes, bool keeps_dates = false)
+      : archive_(bytes, ".xlsx"), keeps_dates_(keeps_dates) {
     std::map<std::string, std::string, std::less<>> paths;
     const Part links(archive_, "xl/_rels/workbook.xml.rels");
     for (const pugi::xml_node link : links.root()) {
@@ -213,7 +231,8 @@ class Workbook {
     if (!type.empty() && type != "n") return value;
     // Excel turns a typed 1/2 into a day's number.
     const std::size_t style = parse_count(attribute(cell, "s")).value_or(0);
-    if (style < shows_date_.size() && shows_date_[style]) return "a date";
+    if (style < shows_date_.size() && shows_date_[style])
+      return keeps_dates_ ? iso_date(parse_number(value).value_or(NAN)) : "a date";
     // A stored point is decimal, whatever the cells of text suggest.
     return parse_number(value) == parse_number(value, DecimalMark::comma) ? value : value + "e0";
   }
@@ -225,6 +244,7 @@ class Workbook {
   }
 
   ZipArchive archive_;
+  bool keeps_dates_;
   std::vector<std::string> names_;
   std::vector<std::string> paths_;
   std::vector<std::string> strings_;
@@ -255,9 +275,26 @@ RawChain read_xlsx(std::string_view bytes, const ReadOptions& options) {
   });
 }
 
+std::string sheet_as_csv(std::string_view bytes, const std::string& name) {
+  Workbook workbook(bytes, true);
+  std::vector<Sheet> found;
+  for (std::size_t index = 0; index < workbook.names().size(); ++index) {
+    if (!name.empty() && name != workbook.names()[index]) continue;
+    if (Sheet sheet = workbook.sheet(index); !trim(sheet.csv).empty()) found.push_back(std::move(sheet));
+  }
+  if (found.size() != 1)
+    refuse("the workbook has the sheets {}; name the one with the log in --sheet", some_of(workbook.names()));
+  if (!found[0].problem.empty()) throw InputError(found[0].problem);
+  return std::move(found[0].csv);
+}
+
 #else
 
 RawChain read_xlsx(std::string_view /*bytes*/, const ReadOptions& /*options*/) {
+  refuse_without_library(".xlsx", "libzip and pugixml");
+}
+
+std::string sheet_as_csv(std::string_view /*bytes*/, const std::string& /*name*/) {
   refuse_without_library(".xlsx", "libzip and pugixml");
 }
 
