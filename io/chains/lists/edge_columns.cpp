@@ -31,7 +31,8 @@ bool is_switch(std::string_view word) {
 EdgeColumns::EdgeColumns(const Records& records, bool declares_rates) : declares_rates_(declares_rates) {
   for (const std::size_t position : records.further_columns()) {
     const std::string& heading = records.heading_at(position);
-    Kind kind = records.is_comment_column(position) || is_one_of(heading, "se sd stderr stderror lower upper")
+    Kind kind = records.is_comment_column(position) ||
+                        is_one_of(heading, "se sd stderr stderror lower upper jumpsseen")
                     ? Kind::comment
                     : Kind::unknown;
     if (is_one_of(heading, "action event reaction transition cause key")) kind = Kind::event;

@@ -63,8 +63,7 @@ void account_for_keys(const nlohmann::json& document, const nlohmann::json* rate
   for (const auto& [spelled, value] : document.items()) {
     const std::string key = lower(trim(spelled));
     if (&value == rates ||
-        is_one_of(key,
-                  "schema states labels label_order discrete fit version initial initial_state stationary"))
+        is_one_of(key, "schema states labels label_order discrete version initial initial_state stationary"))
       continue;
     if (!is_comment_key(key) && !(is_one_of(key, "unit units time_unit source model") && value.is_string()))
       refuse("the key {} would have no effect; remove it, or call it 'comment' if it is one",
@@ -132,7 +131,10 @@ RawChain read_json(std::string_view text) {
   if (discrete != nullptr && !discrete->is_boolean())
     refuse(R"("discrete" is neither true nor false; correct it)");
   if (discrete != nullptr) declare_type(raw, *discrete == true ? "dtmc" : "ctmc");
-  if (document.is_object()) account_for_keys(document, rates, raw.notes);
+  // The rest of what `fit` writes only describes the chain.
+  const nlohmann::json* command = member(document, "command");
+  if (document.is_object() && (command == nullptr || *command != "fit"))
+    account_for_keys(document, rates, raw.notes);
   if (const auto* states = member(document, "states")) {
     if (!states->is_array()) refuse(R"("states" is not an array; list the names, as in ["a", "b"])");
     for (const auto& name : *states) raw.names.push_back(cell_text(name));
