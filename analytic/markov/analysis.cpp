@@ -36,6 +36,8 @@ Analysis::Analysis(const Chain& chain, Callbacks callbacks)
 
 Analysis::~Analysis() = default;
 
+bool Analysis::was_used() const { return parts_->dynamics || parts_->law; }
+
 const Dynamics& Analysis::dynamics() {
   check_dense_size(chain_);
   const std::lock_guard lock(parts_->mutex);

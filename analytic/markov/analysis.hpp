@@ -26,6 +26,9 @@ class Analysis {
 
   [[nodiscard]] const Chain& chain() const { return chain_; }
   [[nodiscard]] const Callbacks& callbacks() const { return callbacks_; }
+  /// Whether anything has been asked of the rates.
+  [[nodiscard]] bool was_used() const;
+
   const Dynamics& dynamics();
   /// Of the states, at any size. Empty where it is out of reach.
   const std::optional<std::vector<double>>& stationary_law();
