@@ -27,17 +27,41 @@ Path::Path(const System& system, State start, std::size_t kind, std::unique_ptr<
 }
 
 void Path::randomise_phase() {
-  const auto fall_within = [&](double gap) {
-    const Scenario& scenario = system_.scenario;
-    const double uniform = draws_->uniform();
-    to_query_ = uniform * gap / scenario.policy.rate(kind_) + uniform * scenario.pause();
-    if (scenario.slotted) to_query_ = std::floor(to_query_) + 1;
+  const Scenario& scenario = system_.scenario;
+  const double rate = scenario.policy.rate(kind_);
+  const auto fall_within = [&](double length) {
+    return scenario.slotted ? std::floor(draws_->uniform() * length) + 1 : draws_->uniform() * length;
   };
+  if (scenario.is_waiting() && draws_->uniform() * (1 / rate + scenario.pause()) < scenario.pause()) {
+    const bool is_fixed = std::holds_alternative<FixedDelay>(scenario.channel);
+    to_query_ += is_fixed ? fall_within(scenario.pause()) : draw_delay().value();
+    return;
+  }
   // A random time falls in a gap in proportion to its length, which adds 1 to the shape of a gamma law.
   match(
-      system_.scenario.sampling, [](PoissonQueries) {}, [&](PeriodicQueries) { fall_within(1); },
-      [&](GammaQueries law) { fall_within(draws_->gamma(law.shape + 1) * (1 + 1 / law.shape)); },
+      scenario.sampling, [](PoissonQueries) {}, [&](PeriodicQueries) { to_query_ = fall_within(to_query_); },
+      [&](GammaQueries law) {
+        to_query_ = fall_within(draws_->gamma(law.shape + 1) * (1 + 1 / law.shape) / rate);
+      },
       [](PushedUpdates) {});
+}
+
+void Path::replay(const Log::Path& recorded) {
+  const Scenario& scenario = system_.scenario;
+  recorded_ = recorded;
+  visit_ = 0;
+  now_ = sampled_at_ = changed_at_ = 0;
+  source_ = recorded.states[0];
+  kind_ = next_kind_ =
+      drawn_kind(scenario.policy, label(), scenario.policy.is_randomised() ? draws_->uniform() : 0);
+  to_jump_ = time_to_jump();
+  while (!in_flight_.empty()) in_flight_.pop();
+  take_sample(label(), 0);
+  has_sample_ = false;
+  to_query_ = query_gap();
+  randomise_phase();
+  if (scenario.slotted) --to_query_;  // The first slot may hold a query too.
+  if (const auto* push = std::get_if<PushedUpdates>(&scenario.sampling)) to_query_ = push->threshold;
 }
 
 void Path::restart_at_query(State start, std::size_t kind) {
@@ -86,13 +110,19 @@ void Path::pass(double time) {
   std::visit(add_to_each, system_.scenario.score);
 }
 
-Event Path::jump() {
+State Path::next_state() {
+  if (!recorded_.states.empty())
+    return ++visit_ < recorded_.states.size() ? recorded_.states[visit_] : source_;
   const std::span<const Jump> jumps = system_.chain.jumps(source_);
   double left = draws_->uniform() * system_.chain.exit_rate(source_);
   std::size_t k = 0;
   while (k + 1 < jumps.size() && (left -= jumps[k].rate) >= 0) ++k;
+  return jumps[k].to;
+}
+
+Event Path::jump() {
   const State before = label();
-  source_ = jumps[k].to;
+  source_ = next_state();
   to_jump_ = time_to_jump();
   if (label() == before) return Event::jump;
   changed_at_ = now_;
@@ -103,7 +133,7 @@ Event Path::jump() {
 Event Path::push_after_change() {
   const bool cancels = !in_flight_.empty();
   if (cancels) in_flight_.pop();
-  if (label() == sample_) {
+  if (label() == sample_ && has_sample_) {
     to_query_ = INFINITY;
   } else {
     to_query_ =
@@ -150,6 +180,7 @@ Event Path::reply() {
 
 void Path::take_sample(State label, double age) {
   sample_ = label;
+  has_sample_ = true;
   unchanged_ = true;
   age_ = age;
   for (std::size_t plan = 0; plan < trackers_.size(); ++plan) {
@@ -189,6 +220,7 @@ void Path::enter_stage(std::size_t plan, double overdue) {
 }
 
 double Path::time_to_jump() {
+  if (!recorded_.states.empty()) return is_over() ? 0 : recorded_.lengths[visit_];
   const double rate = system_.chain.exit_rate(source_);
   return system_.scenario.slotted ? geometric(draws_->exponential(), rate) : draws_->exponential() / rate;
 }

@@ -3,6 +3,7 @@
 #include <optional>
 #include <queue>
 
+#include "model/log.hpp"
 #include "sim/engine.hpp"
 #include "sim/reference/draws.hpp"
 #include "sim/reference/scorers.hpp"
@@ -30,6 +31,14 @@ class Path {
   /// Forgets all but the trackers' sums, and queries the source in `start`. Under a delay the trackers mean
   /// nothing until a reply arrives.
   void restart_at_query(State start, std::size_t kind);
+  /// Forgets all but the trackers' sums, and follows a recorded path from its start, with the query clock at
+  /// a random
+  /// point. The trackers mean nothing until there is a sample. The path must outlive its use.
+  void replay(const Log::Path& recorded);
+  /// Whether a recorded path has ended.
+  [[nodiscard]] bool is_over() const { return visit_ > 0 && visit_ == recorded_.states.size(); }
+  [[nodiscard]] bool has_sample() const { return has_sample_; }
+
   Event step();
 
   [[nodiscard]] long double now() const { return now_; }
@@ -54,6 +63,7 @@ class Path {
   };
 
   void pass(double time);
+  State next_state();
   Event jump();
   Event push_after_change();
   Event query();
@@ -70,6 +80,9 @@ class Path {
   System system_;
   std::unique_ptr<Draws> draws_;
   long double now_ = 0;
+  Log::Path recorded_{};  ///< Empty if the chain decides.
+  std::size_t visit_ = 0;
+  bool has_sample_ = true;
   State source_;
   State sample_;
   std::size_t kind_;       ///< Of the sample in hand.
