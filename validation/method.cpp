@@ -152,7 +152,8 @@ class MethodChoice {
                         ? "the run has seen too few of some transitions to trust control variates, so the "
                           "interval is the plain one"
                         : "variance reduction has no effect here: it needs the vector engine, and at most 32 "
-                          "states (fewer under a randomised policy, and then no labels)";
+                          "states (fewer under a randomised policy, and then no labels), and a score other "
+                          "than the age";
     }
     const std::vector<bool>& visited = paths_.value().survey().visited;
     if (regions_ == nullptr && std::find(visited.begin(), visited.end(), false) != visited.end()) {

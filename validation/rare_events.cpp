@@ -221,7 +221,7 @@ void RareEventBounds::widen_for_lockstep(sim::Estimate& estimate, const sim::Exp
   if (!scenario_.slotted || exposure.method != sim::Method::paths) return;
   const double cut_off =
       scale * scenario_.age_scale(slowest_rate_) * static_cast<double>(estimate.lanes) / exposure.time;
-  if (cut_off > estimate.standard_error)
+  if (3 * cut_off > estimate.standard_error * std::sqrt(estimate.lanes))
     estimate.resolution = std::max(estimate.resolution, cut_off / missed_events);
 }
 

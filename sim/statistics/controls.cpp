@@ -95,7 +95,7 @@ void extend(std::vector<Column>& basis, Column column, std::size_t half) {
 
 std::size_t occupancy_cells(const Chain& chain, const Scenario& scenario) {
   const QueryPolicy& policy = scenario.policy;
-  if (chain.has_labels() && policy.is_randomised()) return 0;
+  if ((chain.has_labels() && policy.is_randomised()) || scenario.score == Score(AgeOfInformation())) return 0;
   const std::size_t cells =
       (policy.is_randomised() ? policy.first_kind(chain.size()) : chain.size()) * std::size_t{chain.size()};
   if (cells > limits::control_cells) return 0;
@@ -107,6 +107,10 @@ Controls::Controls(const Chain& chain, const Scenario& scenario, std::span<const
   const std::vector<State> states =
       well_travelled(chain, cycle_starts(scenario.policy, chain).size() * chain.size(), tallies);
   if (states.size() < 2) return;
+  const auto add_flow = [&](const Column& flow) {
+    if (flow.empty() || (bases_[0].size() + 1) * lanes_per_control > tallies.size() * block_lanes) return;
+    for (std::size_t half = 0; half < 2; ++half) extend(bases_[half], flow, half);
+  };
   // Sets that together cover all that the lanes often do add up to the set of what they seldom do. Its net
   // flow has almost no noise and a mean that is not yet zero, so it would seem to explain everything. So of
   // each such family, one set is left out.
@@ -115,16 +119,17 @@ Controls::Controls(const Chain& chain, const Scenario& scenario, std::span<const
     for (const State state : states) flows.push_back(net_flow(chain, scenario, tallies, set_of(state)));
     std::erase(flows, Column());
     if (covers_all && !flows.empty()) flows.pop_back();
-    for (const Column& flow : flows) {
-      if ((bases_[0].size() + 1) * lanes_per_control > tallies.size() * block_lanes) return;
-      for (std::size_t half = 0; half < 2; ++half) extend(bases_[half], flow, half);
-    }
+    for (const Column& flow : flows) add_flow(flow);
   };
   add([](State s) -> Set { return [s](State, State state) { return state == s; }; }, true);
   add([](State s) -> Set { return [s](State sample, State state) { return sample == s && state == s; }; },
       false);
   if (samples_have_rates(scenario))
     add([](State s) -> Set { return [s](State sample, State) { return sample == s; }; }, true);
+  // From one jump away, the source is likelier to come back to the sample.
+  if (states.size() > 3)
+    add_flow(net_flow(chain, scenario, tallies,
+                      [&](State sample, State state) { return chain.rate(state, sample) > 0; }));
 }
 
 std::vector<double> Controls::corrected(const LaneSums& lanes, double ratio) const {
