@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "io/chains/read_chain.hpp"
+#include "io/logs/log_options.hpp"
 #include "io/output/value.hpp"
 #include "studies/estimators/estimators.hpp"
 #include "validation/verdict.hpp"
@@ -95,6 +96,12 @@ struct TraceOptions {
   std::string start;
 };
 
+struct FitOptions {
+  LogOptions log;
+  std::optional<std::size_t> phases = 1;  ///< Empty: chosen by the fit.
+  bool phases_given = false;
+};
+
 struct FamilyOptions {
   std::string family = "ring";
   State fewest_states = 3;
@@ -122,6 +129,7 @@ struct Options : ChainOptions,
                  EffortOptions,
                  BudgetOptions,
                  TraceOptions,
+                 FitOptions,
                  FamilyOptions,
                  OutputOptions {
   /// `alpha` is shared evenly among `tests` comparisons, so it holds for the run whatever their dependence.

@@ -1,0 +1,168 @@
+#include "studies/logs/fit.hpp"
+
+#include <algorithm>
+
+#include "app/commands/commands.hpp"
+#include "app/report/gnuplot.hpp"
+#include "app/report/log_facts.hpp"
+#include "app/report/terminal.hpp"
+#include "io/chains/read_chain.hpp"
+#include "model/strings.hpp"
+
+namespace freshsim {
+namespace {
+
+/// The share of the finished visits to a state that last longer than a time, in the log and by the model.
+Plot holding_times(const Log& log, const analytic::PhaseFit& fit, State state, const std::string& unit) {
+  std::vector<double> lengths;
+  for (std::size_t index = 0; index < log.units(); ++index) {
+    const Log::Path path = log.path(index);
+    for (std::size_t k = 0; k + 1 < path.states.size(); ++k) {
+      if (path.states[k] == state) lengths.push_back(path.lengths[k]);
+    }
+  }
+  std::sort(lengths.begin(), lengths.end());
+  Plot plot{log.names[state],
+            "holding time (unit: " + unit + ")",
+            "share of visits that last longer",
+            {{"log", Series::steps, 0}, {"model", Series::line, 1}},
+            true};
+  const double first = lengths[lengths.size() / 200] / 1.5;
+  for (int step = 0; step <= 200; ++step) {
+    const double time = first * std::pow(1.5 * lengths.back() / first, step / 200.0);
+    double longer = 0;
+    double all = 0;
+    for (std::size_t k = state * fit.phases; k < (state + 1) * fit.phases; ++k) {
+      longer +=
+          fit.visits[k] * (log.slotted ? std::pow(std::max(0.0, 1 - fit.exit_rates[k]), std::floor(time))
+                                       : std::exp(-fit.exit_rates[k] * time));
+      all += fit.visits[k];
+    }
+    plot.series[0].points.push_back(
+        {time, static_cast<double>(lengths.end() - std::upper_bound(lengths.begin(), lengths.end(), time)) /
+                   static_cast<double>(lengths.size())});
+    plot.series[1].points.push_back({time, longer / all});
+  }
+  return plot;
+}
+
+Figure misfit_figure(const LoadedLog& loaded, const FittedChain& fit) {
+  Plot freshness{"holding the last sample",
+                 "query rate",
+                 "mean binary freshness",
+                 {{"log", Series::dots, 0}, {"model", Series::line, 1}},
+                 true};
+  for (const Misfit& point : fit.misfits) {
+    freshness.series[0].points.push_back({point.rate, point.replayed});
+    freshness.series[1].points.push_back({point.rate, point.predicted});
+  }
+  Figure figure{{freshness}};
+  for (const State state : std::span(fit.kept).first(std::min<std::size_t>(fit.kept.size(), 15)))
+    figure.plots.push_back(holding_times(loaded.log, fit.phases, state, loaded.time_unit));
+  return figure;
+}
+
+Value::List counted_rates(const Log& log, const analytic::LogCounts& counts, double confidence) {
+  Value::List rows;
+  for (const auto& [ends, count] : counts.jumps) {
+    const double time = counts.times[ends.first];
+    const analytic::RateInterval interval =
+        analytic::rate_interval(static_cast<double>(count), time, log.slotted, confidence);
+    rows.push_back(object({{"from", log.names[ends.first]},
+                           {"to", log.names[ends.second]},
+                           {log.slotted ? "probability" : "rate", static_cast<double>(count) / time},
+                           {"lower", interval.lower},
+                           {"upper", interval.upper},
+                           {"jumps_seen", count}}));
+  }
+  return rows;
+}
+
+Value::List phase_rows(const Log& log, const FittedChain& fit) {
+  Value::List rows;
+  const std::size_t phases = fit.phases.phases;
+  for (const State state : fit.kept) {
+    std::vector<std::pair<double, double>> own;
+    for (std::size_t k = state * phases; k < (state + 1) * phases; ++k)
+      own.emplace_back(1 / fit.phases.exit_rates[k], fit.phases.visits[k]);
+    std::sort(own.begin(), own.end());
+    for (std::size_t k = 0; k < phases; ++k)
+      rows.push_back(object({{"state", log.names[state]},
+                             {"phase", k + 1},
+                             {"mean_holding_time", own[k].first},
+                             {"visits", own[k].second}}));
+  }
+  return rows;
+}
+
+Report run_fit(const Request& request) {
+  const Options& options = request.options;
+  const Callbacks& callbacks = request.callbacks;
+  if (options.format == "csv" && (options.phases != 1 || options.slotted))
+    refuse("a CSV of rates cannot hold phases or slots; use --format json");
+  const PlotFile plot(options.plot, request.input_files(), callbacks);
+  const std::string& path = request.arguments.front().text;
+  const LoadedLog loaded = read_log(path, options.log, options.slotted, callbacks);
+  const Log& log = loaded.log;
+  const analytic::LogCounts counts(log);
+  const FittedChain fit = at_place(printable(path), [&] {
+    return fit_log(log, counts, options.phases, options.rates, options.effort.seed, callbacks);
+  });
+  if (fit.kept.size() < log.names.size()) {
+    std::vector<std::string> left_out;
+    for (State state = 0; state < log.names.size(); ++state) {
+      if (!std::binary_search(fit.kept.begin(), fit.kept.end(), state)) left_out.push_back(log.names[state]);
+    }
+    callbacks.warn(fmt::format("the log never returns to {}, which the chain leaves out", some_of(left_out)));
+  }
+  warn_of_misfit(fit, !options.phases, callbacks);
+
+  Value::List misfits;
+  for (const Misfit& point : fit.misfits)
+    misfits.push_back(
+        object({{"rate", point.rate}, {"predicted", point.predicted}, {"replayed", point.replayed}}));
+  Report report{from_json(write_chain(fit.chain)), Status::done,
+                counted_rates(log, counts, options.effort.confidence)};
+  report.document.set(log_fields(path, loaded))
+      .set({{"confidence", options.effort.confidence},
+            {"rates", report.table},
+            {"phases", fit.phases.phases},
+            {"holding_times", phase_rows(log, fit)},
+            {"log_likelihood", fit.phases.log_likelihood},
+            {"freshness", misfits},
+            {"largest_misfit", fit.gap()}});
+  if (plot.is_wanted() && !plot.write(misfit_figure(loaded, fit))) report.status = Status::failure;
+  return report;
+}
+
+std::string print_fit(const Value& document) {
+  using Names = std::vector<std::string>;
+  std::string text = log_text_of(document) + "\n";
+  text += aligned(plain_table(document["rates"].items(),
+                              Names{"from", "to", document["discrete"].is_true() ? "probability" : "rate",
+                                    "lower", "upper", "jumps_seen"}));
+  text += fmt::format("The {:g}% intervals hold if the holding times have no memory.\n",
+                      100 * document["confidence"].number());
+  if (document["phases"].number() > 1)
+    text += "\n" + aligned(plain_table(document["holding_times"].items(),
+                                       Names{"state", "phase", "mean_holding_time", "visits"}));
+  Table table{{"query rate", "MBF of me: predicted", "replayed"}};
+  for (const Value& row : document["freshness"].items())
+    table.rows.push_back({brief(row["rate"]), fmt::format("{:.4f}", row["predicted"].number()),
+                          fmt::format("{:.4f}", row["replayed"].number())});
+  return text + "\n" + aligned(table) + "\nSave the chain with --format json > chain.json.\n";
+}
+
+}  // namespace
+
+Command fit_command() {
+  return {"fit",
+          "LOG",
+          "Fit a chain to a log of states, and show where it misfits",
+          listed({option_groups::logs, "rate confidence seed plot"}),
+          {"data/logs/press.csv --phases auto"},
+          run_fit,
+          print_fit};
+}
+
+}  // namespace freshsim

@@ -1,0 +1,132 @@
+#include "studies/logs/replay.hpp"
+
+#include "io/chains/labelling.hpp"
+#include "io/text/state_index.hpp"
+#include "model/strings.hpp"
+#include "studies/estimators/estimators.hpp"
+#include "studies/logs/fit.hpp"
+#include "studies/options/points.hpp"
+#include "validation/spread.hpp"
+
+namespace freshsim {
+namespace {
+
+/// A ring that only names the states, at about the log's pace.
+Chain stand_in(std::vector<std::string> names, const Log& log) {
+  std::vector<Transition> ring;
+  const double pace = static_cast<double>(log.states.size()) / log.time;
+  for (State state = 0; state < names.size(); ++state)
+    ring.push_back(
+        {state, static_cast<State>((state + 1) % names.size()), log.slotted ? std::min(pace, 0.5) : pace});
+  Chain chain(RateGraph(ring.size(), ring), std::move(names));
+  if (log.slotted) chain.count_in_slots();
+  return chain;
+}
+
+/// What the monitor believes.
+struct Belief {
+  Chain chain;
+  std::string source;
+  std::optional<FittedChain> fit{};
+  std::string obstacle{};  ///< Why there is no fit, if the chain is only a stand-in.
+};
+
+Belief belief_about(const Log& log, const Options& options, const Callbacks& callbacks) {
+  if (!options.assume.text.empty()) {
+    if (options.phases_given)
+      refuse("--assume gives the model, so there is nothing to fit; leave out --phases");
+    return {at_place("--assume", [&] { return options.open(options.assume, callbacks).chain; }),
+            "--assume " + options.assume.text};
+  }
+  if (options.phases_given && !options.read.labels.empty())
+    refuse("the labels of a fit with phases are the log's states; leave out --labels or --phases");
+  Belief belief{stand_in(log.names, log)};
+  try {
+    FittedChain fit =
+        fit_log(log, analytic::LogCounts(log), options.phases, {}, options.effort.seed, callbacks);
+    if (fit.kept.size() < log.names.size())
+      refuse("the log has states that it never returns to; remove its first rows");
+    belief = {fit.chain,
+              fit.phases.phases == 1 ? "a plain fit of the log"
+                                     : fmt::format("a fit of the log with {} phases", fit.phases.phases),
+              fit};
+  } catch (const InputError& error) {
+    if (options.phases_given) throw;
+    belief.obstacle = error.what();
+  }
+  apply_labels(belief.chain, {}, options.read, options.folder);
+  return belief;
+}
+
+/// Renumbers the log's states as the model's labels. They are its states if --labels groups them, and else
+/// its labels.
+void speak_of_labels(Log& log, const Chain& model, bool by_states) {
+  const StateIndex index(by_states ? model.names() : model.label_names(), "state");
+  std::vector<State> labels;
+  for (const std::string& name : log.names) {
+    const State found = at_place("the model lacks a state of the log", [&] { return index.at(name); });
+    labels.push_back(by_states ? model.label(found) : found);
+  }
+  for (State& state : log.states) state = labels[state];
+  log.names = model.label_names();
+}
+
+void check_effort(const Log& log, const Scenario& scenario, const sim::Effort& effort) {
+  double rate = 0;
+  for (const CycleKind& kind : cycle_kinds(scenario.policy, static_cast<State>(log.names.size())))
+    rate = std::max(rate, scenario.sent_at(kind.rate));
+  const double events = sim::block_lanes * (static_cast<double>(log.states.size()) +
+                                            (scenario.is_pushed() ? 0 : rate * log.time));
+  if (events > std::max(effort.max_events, effort.allowed_events()))
+    refuse(
+        "the fewest passes over the log take up to {:.1e} events; check the rate against the unit of time, "
+        "or raise --max-events",
+        events);
+}
+
+}  // namespace
+
+Replay replay_log(Log log, Options options, const Callbacks& callbacks) {
+  if (!options.precision_given) options.effort.precision = 5e-4;
+  const Belief belief = belief_about(log, options, callbacks);
+  speak_of_labels(log, belief.chain, !options.read.labels.empty() || !options.read.label.empty());
+  if (!belief.obstacle.empty() && options.estimators.empty() && options.own_estimators.empty()) {
+    callbacks.warn("only me is replayed, since no chain fits: " + belief.obstacle);
+    options.estimators = {parse_estimator("me")};
+  }
+  Models models(belief.chain, nullptr, callbacks);
+  Models for_scales(belief.chain, nullptr, callbacks);
+  const Points points(options, {}, models, callbacks);
+  const Chain counted = stand_in(log.names, log);
+  Replay replay{.score = points.score()};
+  Criteria criteria = options.criteria(1, replay.score);
+  criteria.judged = false;
+
+  for (std::size_t index = 0; index < points.size() && !replay.partial; ++index) {
+    const Point point = points[index];
+    const std::vector<Plan> plans = models.design(point.estimators, point.scenario);
+    if (models.source().was_used() && !belief.obstacle.empty())
+      refuse("an estimator needs a model, and {}; or give one with --assume", belief.obstacle);
+    sim::Effort effort = options.effort;
+    check_effort(log, point.scenario, effort);
+    effort.spread = spread_of(for_scales, point.scenario);
+    if (effort.precision_is_relative) effort.precision *= effort.spread;
+
+    const Callbacks part = callbacks.part(index, points.size());
+    sim::ReplayRun run({counted, point.scenario, plans}, log, effort.seed, part);
+    Measurement measured{{}, point.scenario.rate(), std::vector<std::optional<double>>(plans.size())};
+    for (const Estimator& estimator : point.estimators) measured.estimators.push_back(estimator.label);
+    CheckedSimulation& found = measured.simulation.emplace(CheckedSimulation{sim::complete(run, effort)});
+    if (!found.doubt.empty()) refuse("{}; raise the rate, or check it against the unit of time", found.doubt);
+    found.precision_unit = effort.precision_is_relative ? effort.spread : 1;
+    for (Row& row : rows_of(measured, criteria)) replay.rows.push_back(std::move(row));
+    for (std::size_t plan = 0; plan < plans.size(); ++plan) replay.variations.push_back(run.variation(plan));
+    replay.parts_are_units = run.parts_are_units();
+    replay.partial = found.partial;
+  }
+  replay.model = models.source().was_used() ? belief.source : "none is needed";
+  if (models.source().was_used() && belief.fit) warn_of_misfit(*belief.fit, !options.phases, callbacks);
+  return replay;
+}
+
+}  // namespace freshsim
