@@ -19,7 +19,7 @@ double rounded_up(double number) {
 /// the next run has its own, so this is three times the forecast.
 double events_for(const CheckedSimulation& run, double width, std::optional<double> precision) {
   double events = run.outlook.least_events;
-  if (!precision) return std::max(events, 4 * static_cast<double>(run.events));
+  if (!precision) return std::max(events, 16 * static_cast<double>(run.events));
   events = std::max(events, run.outlook.events_at_one / (*precision * *precision));
   if (!run.doubt.empty()) return events;
   return std::max(events, 3 * static_cast<double>(run.events) * std::pow(width / *precision, 2));

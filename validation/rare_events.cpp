@@ -81,6 +81,7 @@ RareEventBounds::RareEventBounds(const Chain& chain, const Metastability* region
 
   // A sample that the source seldom strays from for long enough is a trap, however fast the source mixes.
   fastest_rate_ = chain.largest_exit_rate();
+  if (pushed != nullptr) push_burst_ = pushed->burst;
   push_spell_ = std::max(scenario.reply_lag(1), pushed != nullptr ? pushed->spell : 0);
   for (std::size_t label = 0; pushed != nullptr && label < pushed->samples.size(); ++label) {
     const analytic::PushLaw::Sample& sample = pushed->samples[label];
@@ -196,6 +197,7 @@ void RareEventBounds::widen_query_rate(sim::Estimate& estimate, const sim::Expos
     return;
   }
   if (scenario_.rate()) return;
+  estimate.resolution = std::max(estimate.resolution, push_burst_ / exposure.time);
   const auto allow_for = [&](double share, double length, double rate) {
     estimate.resolution =
         std::max(estimate.resolution, rate * std::min(share / missed_events, length / exposure.time));
@@ -204,11 +206,12 @@ void RareEventBounds::widen_query_rate(sim::Estimate& estimate, const sim::Expos
   for (const Pace& pace : paces_) allow_for(pace.share, pace.age_scale, estimate.value);
 }
 
-/// Long times in step are drawn on purpose. What can be missed is one long wrong spell, or one message.
+/// Long times in step are drawn on purpose. What can be missed is one long wrong spell, or one burst of
+/// messages.
 void RareEventBounds::widen_pushed_cycles(sim::Estimate& estimate, const sim::Exposure& exposure,
                                           double weight) const {
   const double one_event =
-      exposure.plan == nullptr ? 1 : traits_of(scenario_.score).scale(push_spell_) * push_spell_;
+      exposure.plan == nullptr ? push_burst_ : traits_of(scenario_.score).scale(push_spell_) * push_spell_;
   const double scale =
       exposure.plan == nullptr ? estimate.value : traits_of(scenario_.score).scale(estimate.value);
   estimate.resolution = weight * std::max(one_event / exposure.time, scale / exposure.cycles);

@@ -75,6 +75,7 @@ class RareEventBounds {
   std::vector<Pace> paces_;  ///< The slowest first.
   double slowest_rate_ = INFINITY;
   double fastest_rate_ = 0;
+  double push_burst_ = 1;
   double push_spell_ = 0;
   double overlooked_ = 0;
 };

@@ -23,6 +23,7 @@ struct PushCycles {
         times(returned),
         in_step(Column::Zero(size)),
         messages(in_step),
+        followers(in_step),
         aoii(in_step) {}
 
   Matrix returned;   ///< The chance of coming into step in each state because the source goes back.
@@ -30,7 +31,8 @@ struct PushCycles {
   Matrix times;      ///< In each state.
   Column in_step;
   Column messages;
-  Column aoii;  ///< Its integral.
+  Column followers;  ///< For each message, those of its cycle from it on.
+  Column aoii;       ///< Its integral.
 };
 
 class PushModel {
@@ -81,6 +83,7 @@ class PushModel {
     cycles.times(own, other) = wrong;
     cycles.in_step(own) = stay.rowwise().sum();
     cycles.messages(own) = sent.rowwise().sum();
+    cycles.followers(own) = sent * attempts.rowwise().sum();
 
     // The AoII's integral is half the square of the wrong spell. In slots it is W (W + 1) / 2.
     const double slot = slotted_ ? 1 : 0;
@@ -140,6 +143,7 @@ std::optional<PushLaw> push_law(Analysis& source, const Scenario& scenario) {
   const Column jumps = cycles.times * source.dynamics().rates().rowwise().sum();
   const double all_starts = starts.sum();
   const double wrong = starts.dot(lengths - cycles.in_step);
+  if (law.messages > 0) law.burst = 2 * starts.dot(cycles.followers) / law.messages - 1;
   if (wrong > 1e-14) law.spell = 2 * starts.dot(cycles.aoii) / wrong;
   std::vector<double> ends(chain.label_count());
   for (State state = 0; state < chain.size(); ++state) {

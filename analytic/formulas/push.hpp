@@ -23,6 +23,7 @@ struct PushLaw {
   double messages = 0;  ///< In a unit of time, as is the next.
   double deliveries = 0;
   std::vector<Start> starts{};
+  double burst = 1;               ///< The mean number of messages in the cycle that a message falls in.
   double spell = 0;               ///< The mean length of the wrong spell that a wrong moment falls in.
   std::optional<double> value{};  ///< The score of holding the sample. Empty for the age of information.
 };

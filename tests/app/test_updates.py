@@ -174,3 +174,34 @@ def test_stress_and_its_replay(freshsim, options):
     )
     assert (found["violations"], found["unsettled"]) == (0, 0)
     freshsim(*found["results"][0]["replay"].split()[1:], "--format", "json")
+
+
+@pytest.mark.parametrize("method", ["paths", "cycles"])
+def test_messages_that_come_in_rare_bursts_refute_nothing(freshsim, method):
+    # The source seldom leaves its first state, and then changes a thousand times before a message arrives.
+    chain = "from,to,rate\na,b,1\nb,a,1000\nb,c,0.01\nc,d,100\nd,c,100\nd,a,0.1"
+    options = ["--push", "0.1", "--delay", "fixed:time=1", "--events", "1e4", "--alpha", "1e-6", "--method"]
+    done = freshsim.start("validate", chain, *options, method)
+    done.communicate()
+    assert done.returncode in (0, 3)
+
+
+def test_a_switch_that_is_due_with_a_periodic_query_never_shows(freshsim):
+    options = [
+        "-e",
+        "me",
+        "-e",
+        "tau:tau=0.7",
+        "--rate",
+        "1/0.7",
+        "--queries",
+        "periodic",
+        "--metric",
+        "aoii",
+        "--events",
+        "1e5",
+        "--alpha",
+        "1e-6",
+    ]
+    held, switched = freshsim.json("validate", RATES, *options)["results"]
+    assert (switched["exact"], switched["estimate"]) == pytest.approx((held["exact"], held["estimate"]))

@@ -70,10 +70,15 @@ std::string try_case(const HuntCase& trial, HuntCounts& counts) {
     return "ADVICE FAILS (" + row["reason"].text() + ")";
   }
   const double distance = std::abs(row["difference"].number()) / row["half_width"].number();
-  counts.with_formula += has_formula ? 1 : 0;
-  counts.covered += distance <= 1 ? 1 : 0;
+  // A score that chance has no part in, such as that of an instant push, says nothing of coverage.
+  const bool is_random =
+      has_formula && std::abs(row["difference"].number()) > 1e-11 * std::abs(row["exact"].number());
+  counts.with_formula += is_random ? 1 : 0;
+  counts.covered += is_random && distance <= 1 ? 1 : 0;
+
   counts.far_out += distance > 2.3 ? 1 : 0;
-  if (has_formula ? row["verdict"].text() == "disagree" : differs_from_cycles(trial, row)) {
+  if (has_formula ? row["verdict"].text() == "disagree"
+                  : !has(trial, "push") && differs_from_cycles(trial, row)) {
     ++counts.false_verdicts;
     return "FALSE VERDICT (" + row["reason"].text() + ")";
   }

@@ -15,7 +15,7 @@ struct HuntCounts {
   std::size_t advised = 0;      ///< Unanswered, and tried again with the effort that they suggested.
   std::size_t ill_advised = 0;  ///< Of those, still unanswered.
   std::size_t by_cycles = 0;
-  std::size_t with_formula = 0;  ///< Answered, with an exact value to compare.
+  std::size_t with_formula = 0;  ///< Answered, subject to chance, and with an exact value to compare.
   std::size_t covered = 0;       ///< Of those, by the 95% interval.
   std::size_t far_out = 0;       ///< Of those, more than 2.3 half-widths away.
   double slowest_seconds = 0;
