@@ -72,7 +72,7 @@ std::string json_as_csv(std::string_view text) {
   return table.csv();
 }
 
-/// The one that splits the most of the first lines into as many cells as the last of them. The header may
+/// The one that splits the most of the first lines into as many cells as a typical one. The header may
 /// have one less.
 char log_separator(std::string_view text) {
   char best = '\n';
@@ -81,8 +81,10 @@ char log_separator(std::string_view text) {
     std::vector<std::size_t> widths;
     for (CellReader reader(text.substr(0, 100'000), separator); widths.size() < 30 && reader.next();)
       widths.push_back(reader.width());
-    if (widths.empty() || widths[widths.size() / 2] < 2) continue;
-    const std::size_t usual = widths[widths.size() / 2];
+    std::vector<std::size_t> sorted = widths;
+    std::sort(sorted.begin(), sorted.end());
+    const std::size_t usual = sorted.empty() ? 0 : sorted[sorted.size() / 2];
+    if (usual < 2) continue;
     if (widths[0] + 1 == usual && widths[0] > 1) widths[0] = usual;
     const double share = static_cast<double>(std::count(widths.begin(), widths.end(), usual)) /
                          static_cast<double>(widths.size());
