@@ -1,5 +1,7 @@
 #include "app/cli/help.hpp"
 
+#include <algorithm>
+#include <utility>
 #include "model/strings.hpp"
 #include "model/version.hpp"
 
@@ -31,16 +33,17 @@ std::string usage(const Command& command) {
   return replace_all(fmt::format("freshsim {} {} [options]", command.name, command.operands), "  ", " ");
 }
 
-const OptionInfo& option_named(std::string_view name) { return *find_named(option_table(), name); }
-
 std::string roff(std::string_view text) { return replace_all(text, "-", "\\-"); }
 
 }  // namespace
 
 std::string general_help() {
   std::string text = fmt::format("freshsim: {}\n\nUsage: freshsim COMMAND [options]\n\n", purpose);
-  for (const Command& command : commands())
+  std::string_view task;
+  for (const Command& command : commands()) {
+    if (std::exchange(task, command.task) != command.task) text += fmt::format("{}:\n", command.task);
     text += fmt::format("  {:<10}{}\n", command.name, command.summary);
+  }
   return text + fmt::format(
                     "\n{}\nExample: freshsim validate example:bdc4 --rate 0.3\nMore: freshsim COMMAND "
                     "--help, freshsim --version\n",
@@ -48,9 +51,16 @@ std::string general_help() {
 }
 
 std::string command_help(const Command& command) {
-  std::string text = fmt::format("{}.\n\nUsage: {}\n\n", command.summary, usage(command));
-  for (const std::string_view name : command.options)
-    text += fmt::format("  {:<22}{}\n", synopsis(option_named(name)), option_named(name).help);
+  std::string text = fmt::format("{}.\n\nUsage: {}\n", command.summary, usage(command));
+  std::string_view heading;
+  std::string_view shown;
+  for (const OptionInfo& option : option_table()) {
+    if (!option.heading.empty()) heading = option.heading;
+    if (std::find(command.options.begin(), command.options.end(), option.name) == command.options.end())
+      continue;
+    if (std::exchange(shown, heading) != heading) text += fmt::format("\n{}:\n", heading);
+    text += fmt::format("  {:<26}{}\n", synopsis(option), option.help);
+  }
   text += "\nExamples:\n";
   for (const std::string_view example : command.examples)
     text += fmt::format("  freshsim {} {}\n", command.name, example);

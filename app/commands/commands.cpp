@@ -22,6 +22,11 @@ void check_operands(const Command& command, const Request& request) {
          in_quotes(request.arguments[wanted].text), command.name);
 }
 
+Command for_task(Command command, std::string_view task) {
+  command.task = task;
+  return command;
+}
+
 }  // namespace
 
 std::vector<std::string_view> listed(std::initializer_list<std::string_view> groups) {
@@ -47,7 +52,7 @@ Value::Fields score_fields(const ScoreTraits& score) {
 
 const std::vector<Command>& commands() {
   static const std::vector<Command> table{
-#define FRESHSIM_COMMAND(name) name##_command(),
+#define FRESHSIM_COMMAND(name, task) for_task(name##_command(), task),
 #include "app/commands/commands.def"
 #undef FRESHSIM_COMMAND
   };

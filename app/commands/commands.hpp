@@ -12,9 +12,10 @@ struct Command {
   std::vector<std::string_view> examples;
   Report (*run)(const Request&);
   std::string (*print)(const Value& document);  ///< For `--format table`.
+  std::string_view task{};                      ///< Its heading in the help.
 };
 
-#define FRESHSIM_COMMAND(name) Command name##_command();
+#define FRESHSIM_COMMAND(name, task) Command name##_command();
 #include "app/commands/commands.def"
 #undef FRESHSIM_COMMAND
 

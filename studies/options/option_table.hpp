@@ -9,6 +9,7 @@ struct OptionInfo {
   std::string_view value;  ///< A placeholder for the help. Empty for a switch.
   std::string_view help;
   void (*set)(Options&, std::string_view);
+  std::string_view heading{};  ///< In the help, of this option and the next ones.
 };
 
 std::span<const OptionInfo> option_table();
