@@ -102,6 +102,7 @@ Answer run(const Job& job) {
     const std::lock_guard lock(mutex);
     if (job.on_warning) job.on_warning(warning);
   };
+  if (job.on_progress) request.callbacks.progress = job.on_progress;
   if (job.should_stop) request.callbacks.interrupted = job.should_stop;
 
   const Report report = run_command(command, request);

@@ -13,7 +13,10 @@
 #include <future>
 #include <mutex>
 
+#include "app/cli/program.hpp"
 #include "freshsim/freshsim.hpp"
+#include "model/strings.hpp"
+#include "studies/options/option_table.hpp"
 
 namespace {
 
@@ -59,7 +62,9 @@ class PythonThread {
     return result.get();
   }
 
-  freshsim::Answer run(const freshsim::Job& job) {
+  void set_progress(double done) { progress_ = done; }
+
+  freshsim::Answer run(const freshsim::Job& job, const std::function<void(double)>& show_progress) {
     bool done = false;
     std::packaged_task<freshsim::Answer()> work([&] { return freshsim::run(job); });
     std::future<freshsim::Answer> answer = work.get_future();
@@ -71,6 +76,7 @@ class PythonThread {
       if (const std::function<void()> task = next_task()) task();
       try {
         if (!stopping_ && PyErr_CheckSignals() != 0) throw nb::python_error();
+        if (!stopping_) show_progress(progress_);
       } catch (const nb::python_error&) {
         stop();
       }
@@ -104,13 +110,15 @@ class PythonThread {
   std::condition_variable posted_;
   std::deque<std::function<void()>> tasks_;
   std::atomic<bool> stopping_ = false;
+  std::atomic<double> progress_ = 0;
   std::exception_ptr interruption_;
 };
 
 Reply run(const std::string& command, const std::vector<SourceParts>& chains,
           const decltype(freshsim::Job::options)& options, const std::optional<SourceParts>& assume,
           const std::optional<decltype(freshsim::Job::formula)>& formula,
-          const std::optional<Formula>& own_formula, const Estimators& own_estimators) {
+          const std::optional<Formula>& own_formula, const Estimators& own_estimators,
+          const std::function<void(double)>& show_progress) {
   PythonThread python;
   std::vector<std::string> warnings;
   freshsim::Job job{command, {}, options};
@@ -118,6 +126,7 @@ Reply run(const std::string& command, const std::vector<SourceParts>& chains,
   if (assume) job.assume = source_from(*assume);
   if (formula) job.formula = *formula;
   job.on_warning = [&](const std::string& warning) { warnings.push_back(warning); };
+  job.on_progress = [&](double done) { python.set_progress(done); };
   job.should_stop = [&] { return python.is_stopping(); };
   if (own_formula)
     job.own_formula = [&](const freshsim::Question& question) {
@@ -132,14 +141,29 @@ Reply run(const std::string& command, const std::vector<SourceParts>& chains,
                                   }});
   }
 
-  const freshsim::Answer answer = python.run(job);
+  const freshsim::Answer answer = python.run(job, show_progress);
   return {answer.status, answer.json, answer.rows_json, warnings};
+}
+
+/// The name, the placeholder of the value and the help, for each option of a command.
+std::vector<std::tuple<std::string, std::string, std::string>> options_of(const std::string& command) {
+  std::vector<std::tuple<std::string, std::string, std::string>> options;
+  for (const std::string_view name : freshsim::find_command(command).options) {
+    const freshsim::OptionInfo& option = *freshsim::find_named(freshsim::option_table(), name);
+    options.emplace_back(option.name, option.value, option.help);
+  }
+  return options;
 }
 
 }  // namespace
 
 NB_MODULE(_core, module) {
   module.def("run", &run, nb::arg("command"), nb::arg("chains"), nb::arg("options"), nb::arg("assume").none(),
-             nb::arg("formula").none(), nb::arg("own_formula").none(), nb::arg("own_estimators"));
+             nb::arg("formula").none(), nb::arg("own_formula").none(), nb::arg("own_estimators"),
+             nb::arg("show_progress"));
+  module.def("options", &options_of);
+  module.def(
+      "main", [](const std::vector<std::string>& words) { return freshsim::cli::run_program(words); },
+      nb::call_guard<nb::gil_scoped_release>());
   module.def("version", &freshsim::library_version);
 }

@@ -6,16 +6,34 @@ matrix, a pandas frame, nested lists, a path, or text such as "example:bdc4". Ba
 An estimator is a spec such as "tau:tau=2", or a function that returns (times, values) for each state.
 """
 
+import contextlib
 import json
+import shutil
 import tempfile
 import warnings
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
-from freshsim import _convert, _core, _own
+from freshsim import _convert, _core, _notebook, _own
+from freshsim._keywords import with_options
 
-__all__ = ["Report", "Rows", "allocate", "analyze", "inspect", "optimize", "simulate", "stress", "validate"]
+__all__ = [
+    "Report",
+    "Rows",
+    "allocate",
+    "analyze",
+    "audit",
+    "campaign",
+    "fit",
+    "inspect",
+    "optimize",
+    "replay",
+    "simulate",
+    "stress",
+    "trace",
+    "validate",
+]
 __version__ = _core.version()
 
 Estimator = str | _own.Function
@@ -29,6 +47,10 @@ class Report(dict[str, Any]):
 
     rows: list[dict[str, Any]]
     status: int
+    figure: str | None = None  # As SVG, where a notebook has had it drawn.
+
+    def _repr_html_(self) -> str:
+        return _notebook.as_html(self.rows, self.figure, self)
 
 
 class Rows(list[dict[str, Any]]):
@@ -38,6 +60,9 @@ class Rows(list[dict[str, Any]]):
         super().__init__(report["results"])
         self.report = report
         self.status = report.status
+
+    def _repr_html_(self) -> str:
+        return _notebook.as_html(self, self.report.figure, self.report)
 
 
 def _run(
@@ -50,7 +75,17 @@ def _run(
     by_rate: Callable[[str, float | None], Any] | None = None
     if formula is not None and command == "validate" and not _own.takes_chain(formula):
         by_rate, formula = formula, None
-    with tempfile.TemporaryDirectory() as scratch:
+    progress = _notebook.Progress()
+    with tempfile.TemporaryDirectory() as scratch, contextlib.closing(progress):
+        figure = Path(scratch) / "figure.svg"
+        has_figure = command in ("validate", "simulate", "analyze", "trace", "fit", "replay")
+        if has_figure and options.get("plot") is None and _notebook.is_notebook():
+            if shutil.which("gnuplot"):
+                options["plot"] = figure
+            else:
+                warnings.warn("results show no figure until gnuplot is installed", stacklevel=3)
+        if command in ("fit", "replay"):
+            chains = [_convert.log(log, Path(scratch)) for log in chains]
         status, document, rows, notes = _core.run(
             command,
             [_convert.source(chain) for chain in chains],
@@ -59,15 +94,19 @@ def _run(
             None if by_rate is None else lambda estimator, rate: float(by_rate(estimator, rate)),
             None if formula is None else _own.formula(formula),
             _own.estimators(filter(callable, listed)),
+            progress,
         )
+        drawn = figure.read_text(encoding="utf-8") if figure.exists() else None
     for note in notes:
         warnings.warn(note, stacklevel=3)
     report = Report(json.loads(document))
     report.rows = json.loads(rows)
     report.status = status
+    report.figure = drawn
     return report
 
 
+@with_options
 def validate(
     chain: Any,
     estimators: Estimators = None,
@@ -86,26 +125,31 @@ def validate(
     return Rows(_run("validate", [chain], {"estimators": estimators, "rate": rate, **options}, formula))
 
 
+@with_options
 def simulate(chain: Any, estimators: Estimators = None, rate: Rates = None, **options: Any) -> Rows:
     """Measure by simulation alone, to `precision` or for a number of `events`."""
     return Rows(_run("simulate", [chain], {"estimators": estimators, "rate": rate, **options}))
 
 
+@with_options
 def analyze(chain: Any, estimators: Estimators = None, rate: Rates = None, **options: Any) -> Rows:
     """Calculate the exact values alone."""
     return Rows(_run("analyze", [chain], {"estimators": estimators, "rate": rate, **options}))
 
 
+@with_options
 def inspect(chain: Any, **options: Any) -> Report:
     """The stationary law, reversibility, spectrum, i*, tau* and MAP schedules."""
     return _run("inspect", [chain], options)
 
 
+@with_options
 def optimize(chain: Any, budget: float | None = None, estimator: str | None = None, **options: Any) -> Report:
     """The best state-dependent query policy. The result can be passed on as `policy`."""
     return _run("optimize", [chain], {"budget": budget, "estimator": estimator, **options})
 
 
+@with_options
 def allocate(
     chains: Iterable[Any], budget: float | None = None, estimator: str | None = None, **options: Any
 ) -> Report:
@@ -114,6 +158,7 @@ def allocate(
     return _run("allocate", listed, {"budget": budget, "estimator": estimator, **options})
 
 
+@with_options
 def stress(
     family: str = "ring", estimators: Estimators = None, *, formula: Formula | None = None, **options: Any
 ) -> Report:
@@ -123,3 +168,43 @@ def stress(
     which it is wrong, or None.
     """
     return _run("stress", [], {"family": family, "estimators": estimators, **options}, formula)
+
+
+@with_options
+def trace(chain: Any, estimators: Estimators = None, rate: float | None = None, **options: Any) -> Rows:
+    """Follow one path, event by event."""
+    return Rows(_run("trace", [chain], {"estimators": estimators, "rate": rate, **options}))
+
+
+@with_options
+def campaign(
+    study: str | Path,
+    out: str | Path | None = None,
+    *,
+    estimators: Iterable[_own.Function] | None = None,
+    formula: Formula | None = None,
+    **options: Any,
+) -> Report:
+    """Run or resume the sweeps of a TOML file. The results and the report are written into `out`.
+
+    Your own `estimators` and `formula` join every study.
+    """
+    return _run("campaign", [study], {"out": out, "estimators": estimators, **options}, formula)
+
+
+@with_options
+def audit(**options: Any) -> Rows:
+    """Check the paper's results, one by one, against simulation."""
+    return Rows(_run("audit", [], options))
+
+
+@with_options
+def fit(log: Any, phases: int | str | None = None, **options: Any) -> Report:
+    """Fit a chain to a log: a path, a frame, or a series of states. The result serves as a chain."""
+    return _run("fit", [log], {"phases": phases, **options})
+
+
+@with_options
+def replay(log: Any, estimators: Estimators = None, rate: Rates = None, **options: Any) -> Rows:
+    """Run the monitor against a log: a path, a pandas frame, or a series of states."""
+    return Rows(_run("replay", [log], {"estimators": estimators, "rate": rate, **options}))

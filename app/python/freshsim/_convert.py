@@ -53,13 +53,17 @@ def _dense(matrix: Any, names: list[str]) -> Source:
 
 
 def source(chain: Any) -> Source:
-    """A path or CHAIN argument, a SciPy sparse matrix, a pandas frame, a NumPy array or nested lists."""
+    """A path or CHAIN argument, a result of `fit`, a sparse matrix, a frame, an array or nested lists."""
     if isinstance(chain, (str, os.PathLike)):
         return os.fspath(chain), 0, [], []
+    if isinstance(chain, Mapping):
+        return json.dumps(chain), 0, [], []
     if hasattr(chain, "tocoo"):
         return _sparse(chain)
     if hasattr(chain, "columns"):
-        if {"from", "to", "rate"} <= {str(name).lower() for name in chain.columns}:
+        if {"from", "to"} < {str(name).lower() for name in chain.columns} and set(chain.columns) != set(
+            chain.index
+        ):
             return chain.to_csv(index=False), 0, [], []
         if set(chain.columns) == set(chain.index):
             chain = chain.loc[:, list(chain.index)]
@@ -69,6 +73,20 @@ def source(chain: Any) -> Source:
             )
         return _dense(chain.to_numpy(), [str(name) for name in chain.columns])
     return _dense(chain, [])
+
+
+def log(given: Any, scratch: Path) -> str:
+    """A path, a list of states, or a frame or series, whose index counts if it has a name or holds dates."""
+    if isinstance(given, (str, os.PathLike)):
+        return str(os.fspath(given))
+    path = scratch / "log.csv"
+    if not hasattr(given, "to_csv"):
+        values = given.tolist() if hasattr(given, "tolist") else given
+        return _csv(path, [["state"], *(["null" if value is None else value] for value in values)])
+    frame = given if hasattr(given, "columns") else given.to_frame("state")
+    counts = any(frame.index.names) or hasattr(frame.index, "tz")
+    frame.to_csv(path, index=counts, na_rep="NA")
+    return str(path)
 
 
 def _text(value: Any) -> str:

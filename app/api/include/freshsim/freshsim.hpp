@@ -67,6 +67,8 @@ struct Job {
   std::function<std::optional<double>(const Question&)> own_formula{};
   /// As `--estimator-command`.
   std::vector<OwnEstimator> own_estimators{};
+  /// The share of the work that is done. Called from one thread at a time.
+  std::function<void(double)> on_progress{};
 };
 
 struct Answer {
