@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include <cmath>
 #include "app/report/gnuplot.hpp"
 #include "model/strings.hpp"
 
@@ -51,10 +52,32 @@ std::string clause(const Series& series) {
   }
 }
 
+/// Over a few decades, the multiples 2 and 5 get labels too.
+std::string x_tics(const Plot& plot) {
+  double low = INFINITY;
+  double high = -INFINITY;
+  bool whole = true;
+  for (const Series& series : plot.series) {
+    for (const Series::Point& point : series.points) {
+      low = std::min(low, point.x);
+      high = std::max(high, point.x);
+      whole = whole && point.x == std::floor(point.x);
+    }
+  }
+  if (!plot.log_x && whole && high > low && high - low < 8) return "set xtics 1\n";
+  if (!plot.log_x || !(low > 0 && high > low && high < 2000 * low)) return "set xtics autofreq\n";
+  std::vector<std::string> tics;
+  for (int decade = static_cast<int>(std::floor(std::log10(low))); std::pow(10, decade) <= high; ++decade) {
+    for (const int digit : {1, 2, 5}) tics.push_back(fmt::format("{:g}", digit * std::pow(10, decade)));
+  }
+  return "set xtics (" + join(tics, ", ") + ")\n";
+}
+
 std::string settings(const Plot& plot) {
   std::string text =
       fmt::format("set title {}\nset xlabel {}\nset ylabel {}\n{}set logscale x\nunset arrow\n",
                   label(plot.title), label(plot.x_label), label(plot.y_label), plot.log_x ? "" : "un");
+  text += x_tics(plot);
   for (const double guide : plot.guides) {
     text += fmt::format(
         "set arrow from graph 0, first {0} to graph 1, first {0} nohead lc rgb '#888888' lw 0.7 back\n",

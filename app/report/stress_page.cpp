@@ -1,5 +1,7 @@
 #include "app/report/stress_page.hpp"
 
+#include <algorithm>
+#include <cmath>
 #include "app/report/formula_findings.hpp"
 #include "app/report/page.hpp"
 #include "io/output/csv.hpp"
@@ -49,7 +51,13 @@ Figure regret_against(const char* name, double Trial::*measure, const StressSett
       if (const auto score = trial ? trial->score(k) : std::nullopt)
         series.points.push_back({(*trial).*measure, score->regret});
     }
-    if (!series.points.empty()) figure.plots.push_back({estimator.label, name, "regret", {series}});
+    const auto differs = [&](const Series::Point& point) {
+      return std::abs(point.x - series.points[0].x) > 1e-9;
+    };
+    // Where all chains are alike in the measure, as all rings are one-way, there is nothing to see against
+    // it.
+    if (std::any_of(series.points.begin(), series.points.end(), differs))
+      figure.plots.push_back({estimator.label, name, "regret", {series}});
   }
   return figure;
 }
@@ -116,7 +124,8 @@ bool write_stress_report(const StressSetting& setting, std::span<const std::opti
               "One symbol for each chain, up to 1,000. Irreversibility is 0 for a reversible chain and 1 if "
               "every edge is one-way.");
   page.figure(regret_against("oscillation", &Trial::oscillation, setting, trials), "regret-oscillation",
-              "The same against the largest |Im/Re| of an eigenvalue, which tells one-way chains apart.");
+              "One symbol for each chain, against the largest |Im/Re| of an eigenvalue, which tells one-way "
+              "chains apart.");
   const Value& stages = document["stages"];
   page.figure({{{"",
                  "stages of pmap",
