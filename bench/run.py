@@ -2,26 +2,15 @@
 
 import argparse
 import json
-import random
 import shlex
 import shutil
 import subprocess
 import sys
 from collections.abc import Callable
 
-from harness import BIN, ROOT, SCRATCH, beside_textbook, freshsim, heading, missed, report, textbook_ns, timed
-
-
-def write_sparse(states: int) -> str:
-    """A ring with four more random jumps from each state, as a PRISM transition list."""
-    draw = random.Random(states)
-    lines = [
-        f"{state} {target} {draw.uniform(0.2, 2):.6f}"
-        for state in range(states)
-        for target in sorted({(state + 1) % states, *draw.sample(range(states), 4)} - {state})
-    ]
-    (SCRATCH / f"{states}.tra").write_text(f"{states} {len(lines)}\n" + "\n".join(lines) + "\n")
-    return f"{states}.tra"
+from harness import BIN, ROOT, SCRATCH, freshsim, heading, missed, report, timed, write_sparse
+from scale import large, logs
+from speed import reduction, speed
 
 
 def write_named(name: str) -> str:
@@ -31,71 +20,6 @@ def write_named(name: str) -> str:
         "from,to,rate\n" + "".join(f"s{a},s{b},{rate}\n" for a, b, rate in rows)
     )
     return "named.csv"
-
-
-def speed() -> None:
-    instruction_set = freshsim("inspect example:bdc4").json["run"]["instruction_set"]
-    heading(f"Simulation on one core ({instruction_set})")
-    report("textbook loop", f"{textbook_ns():.1f} ns")
-    ns, ratio = beside_textbook(3e8, BIN / "bench_draws", 3e8)
-    report("the draws alone", f"{ns:.2f} ns, {ratio:.1f}x")
-    rates = [[{"probability": 0.5, "rate": 0.1}, {"probability": 0.5, "rate": 1}]] + [
-        [{"probability": 1, "rate": 0.3}]
-    ] * 3
-    (SCRATCH / "policy.json").write_text(json.dumps({"policy": rates}))
-    share = 1 if instruction_set == "AVX3" else 0.6
-    for work, line, events, target in [
-        ("`bdc4`, `me`", "example:bdc4 -e me --rate 0.3", 5e8, 12 * share),
-        ("`bdc4`, `tau`", "example:bdc4 -e tau --rate 0.3", 5e8, 10 * share),
-        ("`bdc4`, `map`", "example:bdc4 -e map --rate 0.3", 2e8, 7 * share),
-        ("`bdc4`, all five", "example:bdc4 --rate 0.3", 1e8, 2.5 * share),
-        ("1,000 states, `me`", f"{write_sparse(1000)} -e me --rate 0.3", 1e8, 4),
-        ("100,000 states, `me`", f"{write_sparse(100_000)} -e me --rate 0.3", 1e8, 1),
-        ("`bdc4`, `me`, state-dependent", "example:bdc4 -e me --state-rates 0.1,1,0.3,0.5", 1e8, 0),
-        ("`bdc4`, `me`, randomised", "example:bdc4 -e me --policy policy.json", 1e8, 0),
-        ("`bdc4`, `me`, reference engine", "example:bdc4 -e me --rate 0.3 --engine reference", 1e7, 0),
-    ]:
-        ns, ratio = beside_textbook(
-            events, BIN / "freshsim", "simulate", *line.split(), "--events", events, "--threads", 1
-        )
-        report(work, f"{ns:.2f} ns, {ratio:.1f}x", f"{target:g}x" if target else "", ratio >= target)
-
-    line = "simulate example:bdc4 -e me --rate 0.3"
-    one, two = (freshsim(f"{line} --events 1e9 --threads {threads}", repeats=3) for threads in (1, 2))
-    report(
-        "two threads against one",
-        f"{one.seconds / two.seconds:.2f}x",
-        "1.8x",
-        one.seconds / two.seconds >= 1.8,
-    )
-    longer = freshsim(f"{line} --events 1e10 --threads 2")
-    report(
-        "memory at 1e9 and 1e10 events",
-        f"{two.megabytes:.1f} and {longer.megabytes:.1f} MB",
-        "the same",
-        longer.megabytes < two.megabytes + 1,
-    )
-
-
-def reduction() -> None:
-    heading("Variance reduction: time to a half-width of 1e-4, on one core")
-    for chain, rate in (
-        ("bdc4", 0.3),
-        ("bdc4", 3),
-        ("generic4", 0.3),
-        ("ring4", 0.3),
-        ("bdc6", 1),
-        ("star6", 0.3),
-    ):
-        for name, estimators in (("`me`", "-e me"), ("`map`", "-e map"), ("all five", "")):
-            line = f"simulate example:{chain} {estimators} --rate {rate} --threads 1"
-            plain, reduced = (
-                freshsim(line + flag, repeats=3).seconds for flag in ("", " --variance-reduction")
-            )
-            report(
-                f"`{chain}` at rate {rate}, {name}",
-                f"{plain:.2f} s to {reduced:.2f} s, {plain / reduced:.1f}x",
-            )
 
 
 def jobs() -> None:
@@ -217,14 +141,15 @@ def peers() -> None:
 
 def main() -> None:
     parts: dict[str, Callable[[], None]] = {
-        part.__name__: part for part in (speed, jobs, coverage, hunt, reduction, bias, families, peers)
+        part.__name__: part
+        for part in (speed, jobs, large, logs, coverage, hunt, reduction, bias, families, peers)
     }
     parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
     parser.add_argument(
         "parts",
         nargs="*",
-        default=["speed", "jobs", "coverage", "hunt"],
-        help=f"of: {', '.join(parts)} (default: the first four)",
+        default=["speed", "jobs", "large", "logs", "coverage", "hunt"],
+        help=f"of: {', '.join(parts)} (default: the first six)",
     )
     for name in parser.parse_args().parts:
         if name not in parts:
