@@ -28,10 +28,8 @@ constexpr std::string_view setting_columns = "queries delay metric chain set los
 /// What freshsim writes beside a value. None of it bears on the claim.
 constexpr std::string_view result_columns =
     "study sources budget target policy estimate halfwidth exactgain gain gainhalfwidth exactqueryrate "
-    "queryrate "
-    "queryratehalfwidth time events stagetransitions partial difference detectableerror verdict reason seed "
-    "method "
-    "suggestedevents";
+    "queryrate queryratehalfwidth time events stagetransitions partial difference detectableerror verdict "
+    "reason seed method suggestedevents";
 
 bool is_own_output(const Records& records) {
   return !records.heading(exact_column).empty() && records.other("exactqueryrate");
@@ -101,7 +99,8 @@ ClaimRow read_claim(const Records& records, const ScoreTraits& score) {
   if (records.has(1)) claim.rate = records.number(1);
   if (claim.rate) at_place(records.place(1), [&] { return QueryPolicy(*claim.rate); });
   const bool is_own = is_own_output(records);
-  if (is_own && !records.other("policy").value_or("").empty())
+  const auto is_filled = [&](std::string_view name) { return !records.other(name).value_or("").empty(); };
+  if (is_own && (is_filled("budget") || is_filled("target") || is_filled("policy")))
     refuse("line {}: this row is about a budget, and names no query rate; remove such rows", records.line());
   const std::size_t column = is_own && !records.has(value_column) ? exact_column : value_column;
   claim.value = records.number(column);
