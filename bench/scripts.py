@@ -12,14 +12,16 @@ RATE = 0.3
 DELAY = 0.5
 
 
-@numba.njit(inline="always")  # type: ignore[misc]
-def jump(q: Any, state: int) -> int:
+def next_state(q: Any, state: int) -> int:
     left = -np.random.random() * q[state, state]
     for target in range(len(q)):
         left -= 0.0 if target == state else q[state, target]
         if left < 0:
             return target
     return state
+
+
+jump = numba.njit(next_state, inline="always")
 
 
 def periodic(q: Any, events: int) -> float:

@@ -52,6 +52,6 @@ def test_a_model_that_is_wrong_enough_falls_behind_me(freshsim):
 @pytest.mark.parametrize(
     "setting", ["--metric aoii --precision 0.05", "--queries periodic --delay exp:mean=1 --precision 0.01"]
 )
-def test_other_monitors_run_on_the_reference_engine(freshsim, setting):
+def test_other_monitors_run_on_the_vector_engine(freshsim, setting):
     document = freshsim.json("stress", "--chains", 4, "--alpha", 1e-6, *setting.split())
-    assert (document["run"]["engine"], document["violations"], document["unsettled"]) == ("reference", 0, 0)
+    assert (document["run"]["engine"], document["violations"], document["unsettled"]) == ("vector", 0, 0)
