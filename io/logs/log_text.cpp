@@ -1,5 +1,6 @@
 #include "io/logs/log_text.hpp"
 
+#include <algorithm>
 #include <unordered_map>
 
 #include "io/chains/binary/xlsx.hpp"
@@ -97,11 +98,32 @@ char log_separator(std::string_view text) {
   return best;
 }
 
+/// Turns into comments the lines of one cell that stand above a header, so that line numbers stay.
+LogText without_titles(LogText log) {
+  const auto first_digit = [](std::string_view cell) { return cell.find_first_of("0123456789"); };
+  const auto has_digit = [&](std::string_view cell) { return first_digit(cell) != std::string_view::npos; };
+  CellReader reader(log.text, log.separator);
+  std::size_t titles = 0;
+  while (titles < 10 && reader.next() && reader.cells().size() == 1 && first_digit(reader.cells()[0]) > 1)
+    ++titles;
+  if (titles == 0 || reader.cells().size() < 2 ||
+      std::any_of(reader.cells().begin(), reader.cells().end(), has_digit))
+    return log;
+  std::string comments;
+  std::size_t end = 0;
+  for (std::size_t line = 1; line < reader.line(); ++line) {
+    comments += "#\n";
+    end = log.text.find('\n', end) + 1;
+  }
+  log.text.replace(0, end, comments);
+  return log;
+}
+
 }  // namespace
 
 LogText log_text(const std::string& path, const std::string& sheet) {
   std::string bytes = gunzipped(read_bytes(path));
-  if (is_xlsx(bytes)) return {sheet_as_csv(bytes, sheet)};
+  if (is_xlsx(bytes)) return without_titles({sheet_as_csv(bytes, sheet)});
   if (!sheet.empty()) refuse("--sheet has no effect, since this is no workbook; leave it out");
   std::string text = decode_text(std::move(bytes));
   const std::string_view body = trim(text);
@@ -110,7 +132,7 @@ LogText log_text(const std::string& path, const std::string& sheet) {
   if (body.starts_with('{') || (body.starts_with('[') && body.ends_with(']')))
     return {json_as_csv(text), ',', true};
   const char separator = log_separator(text);
-  return {std::move(text), separator};
+  return without_titles({std::move(text), separator});
 }
 
 }  // namespace freshsim

@@ -106,6 +106,7 @@ SPELLINGS = {
     "apart": lines("Date,Time,State\n", lambda t, s: f"{t:%F},{t:%T},{s}"),
     "blanks": lines("", lambda t, s: f"{t:%F %T} {s}"),
     "blanks with a header": lines("time state\n", lambda t, s: f"{t:%F %T} {s}"),
+    "titles": lines("Press report\nHall 2,\n,\ntime,state\n", lambda t, s: f"{t},{s}"),
     "compact": lines("t,state\n", lambda t, s: f"{t:%Y%m%d%H%M%S},{s}"),
     "seconds": lines("ts,state\n", lambda t, s: f"{epoch(t)},{s}"),
     "milliseconds": lines("", lambda t, s: json.dumps({"ts": 1000 * epoch(t), "of": {"state": s}})),
