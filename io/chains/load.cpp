@@ -2,6 +2,7 @@
 
 #include <array>
 #include <filesystem>
+#include <map>
 
 #include "io/text/spec.hpp"
 #include "io/text/text.hpp"
@@ -11,6 +12,17 @@
 
 namespace freshsim {
 namespace {
+
+void warn_of_twin_labels(const Chain& chain, const Callbacks& callbacks) {
+  std::map<std::string, std::string> by_letters;
+  for (const std::string& label : chain.label_names()) {
+    std::string letters = lower(label);
+    letters.erase(letters.find_last_not_of(".,;") + 1);
+    if (const auto [twin, is_new] = by_letters.try_emplace(letters, label); !is_new)
+      return callbacks.warn(fmt::format("{} and {} are spelled almost alike, and are read as two labels",
+                                        in_quotes(twin->second), in_quotes(label)));
+  }
+}
 
 // Made by the build from data/chains.
 constexpr auto examples = std::to_array<DataFile>({
@@ -71,6 +83,7 @@ LoadedChain load_chain(const std::string& argument, const ReadOptions& options, 
   return at_place(place, [&] {
     LoadedChain loaded = open(argument, path, options, placed);
     apply_labels(loaded.chain, loaded.labels, options, folder);
+    if (loaded.chain.has_labels()) warn_of_twin_labels(loaded.chain, placed);
     return loaded;
   });
 }

@@ -121,3 +121,9 @@ def test_python_takes_costs_and_labels_as_objects():
     assert own["exact"] == pytest.approx(
         module.inspect(generator, labels="up,up,down")["label_stationary"][0]
     )
+
+
+@pytest.mark.parametrize("twin", ["UP", "up."])
+def test_labels_that_are_spelled_almost_alike_get_a_warning(freshsim, twin):
+    assert "almost alike" in freshsim("analyze", CHAIN, "--rate", 1, "--labels", f"up,{twin},down").stderr
+    assert "almost alike" not in freshsim("analyze", CHAIN, "--rate", 1, "--labels", "up,up,down").stderr
