@@ -1,5 +1,7 @@
 #include "io/cpu_quota.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 #include <fstream>
@@ -35,7 +37,7 @@ std::optional<std::size_t> cpu_quota(const std::string& root) {
     for (std::string group = line.substr(second + 1);;
          group.erase(std::min(group.rfind('/'), group.size() - 1))) {
       for (const std::string& mount : {controllers, std::string(controllers.empty() ? "" : "cpu")})
-        cores = std::min(cores, cores_allowed_by(root + "/sys/fs/cgroup/" + mount + group));
+        cores = std::min(cores, cores_allowed_by(fmt::format("{}/sys/fs/cgroup/{}{}", root, mount, group)));
       if (group.empty()) break;
     }
   }

@@ -6,7 +6,7 @@ namespace freshsim::analytic {
 namespace {
 
 Equilibrium limit_of(const Chain& chain, const Equilibrium& by_state, const Matrix& rewards) {
-  const Equilibrium labels = by_label(chain, by_state);
+  Equilibrium labels = by_label(chain, by_state);
   if (rewards.size() == 0) return labels;
   std::vector<long double> means(labels.law.size());
   for (Index estimate = 0; estimate < rewards.cols(); ++estimate) {

@@ -116,6 +116,7 @@ Controls::Controls(const Chain& chain, const Scenario& scenario, std::span<const
   // each such family, one set is left out.
   const auto add = [&](const std::function<Set(State)>& set_of, bool covers_all) {
     std::vector<Column> flows;
+    flows.reserve(states.size());
     for (const State state : states) flows.push_back(net_flow(chain, scenario, tallies, set_of(state)));
     std::erase(flows, Column());
     if (covers_all && !flows.empty()) flows.pop_back();

@@ -11,7 +11,7 @@ namespace {
 /// Whole for a small chain, so that it can be fed to the program by hand.
 std::string shown_question(const Value& question) {
   constexpr std::size_t longest = 3000;
-  const std::string line = printable(to_json(question));
+  std::string line = printable(to_json(question));
   if (line.size() <= longest) return line;
   return line.substr(0, line.rfind(',', longest - 300) + 1) + " ... " +
          line.substr(std::min(line.find(',', line.size() - 300), line.size()));

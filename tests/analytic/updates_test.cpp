@@ -44,7 +44,8 @@ TEST_CASE("loss and waiting, by hand on two states") {
         const Scenario scenario = lossy(at_rate(2, queries, delay), loss, true);
         if (!analytic::has_exact_ages(scenario)) continue;
         const double cycle = (1 - loss) * gap * reply / (1 - loss * gap * reply);
-        CAPTURE(fmt::format("{} {} {}", queries, delay, loss));
+        const std::string setting = fmt::format("{} {} {}", queries, delay, loss);
+        CAPTURE(setting);
         CHECK_NEAR(exact(chain, "me", scenario),
                    5.0 / 9 + 4.0 / 9 * reply * (1 - cycle) / (3 * scenario.mean_cycle(2)), 1e-10);
       }

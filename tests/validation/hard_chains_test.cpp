@@ -95,8 +95,9 @@ TEST_CASE("the effort that an inconclusive run suggests settles it") {
       {clusters, "rate 1 precision 3e-3 max-events", "1e3"},
       {"[-1 1 0; 1 -1 1e-4; 1e-3 0 -1e-3]", "rate 1 method paths events", "1e4"}};
   for (const auto& [chain, options, effort] : runs) {
-    const Value row = first_row(validate(chain, "estimator me " + options + " " + effort));
-    CAPTURE(options);
+    const std::string setting = fmt::format("estimator me {} {}", options, effort);
+    const Value row = first_row(validate(chain, setting));
+    CAPTURE(setting);
     REQUIRE(row["verdict"].text() == "inconclusive");
     agreeing_row(chain, fmt::format("estimator me {} {:.0f}", options, row["suggested_events"].number()));
   }

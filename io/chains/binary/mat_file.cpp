@@ -121,7 +121,7 @@ RawChain read_mat(std::string_view bytes, const ReadOptions& options) {
   // matio and HDF5 keep global state, and would print their complaints.
   static std::mutex one_at_a_time;
   const std::lock_guard lock(one_at_a_time);
-  Mat_LogInitFunc("freshsim", [](int /*level*/, char* /*message*/) {});
+  Mat_LogInitFunc("freshsim", [](int /*level*/, auto* /*message*/) {});
   const TemporaryCopy copy(bytes);
   const std::unique_ptr<mat_t, int (*)(mat_t*)> file(Mat_Open(copy.path(), MAT_ACC_RDONLY), Mat_Close);
   if (!file) refuse_damaged();
