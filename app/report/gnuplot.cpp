@@ -1,11 +1,11 @@
 #include "app/report/gnuplot.hpp"
 
 #include <fcntl.h>
-#include <spawn.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include <array>
+#include <cerrno>
 #include <filesystem>
 
 #include "app/report/gnuplot_script.hpp"
@@ -16,24 +16,25 @@ namespace {
 
 enum class Exit { drawn, failed, not_found };
 
-/// No shell is involved.
+/// No shell is involved. posix_spawn cannot change the folder before glibc 2.29.
 Exit run_gnuplot(const std::string& folder, const std::string& script) {
-  posix_spawn_file_actions_t actions;
-  posix_spawn_file_actions_init(&actions);
-  posix_spawn_file_actions_addchdir_np(&actions, folder.c_str());
-  posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
-  posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, "/dev/null", O_WRONLY, 0);
-  posix_spawn_file_actions_adddup2(&actions, STDOUT_FILENO, STDERR_FILENO);
+  constexpr int not_started = 127;
   std::array<std::string, 3> words{"gnuplot", "--default-settings", "./" + script};
   const std::array<char*, 4> arguments{words[0].data(), words[1].data(), words[2].data(), nullptr};
-  pid_t child = 0;
-  const int error = posix_spawnp(&child, "gnuplot", &actions, nullptr, arguments.data(), environ);
-  posix_spawn_file_actions_destroy(&actions);
-  if (error != 0) return Exit::not_found;
+  const pid_t child = fork();
+  if (child < 0) return Exit::failed;
+  if (child == 0) {
+    const int nothing = open("/dev/null", O_RDWR);
+    for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) dup2(nothing, stream);
+    if (chdir(folder.c_str()) != 0) _exit(1);
+    execvp(arguments[0], arguments.data());
+    _exit(not_started);
+  }
   int status = 0;
   while (waitpid(child, &status, 0) < 0 && errno == EINTR) {
   }
-  return status == 0 ? Exit::drawn : Exit::failed;
+  if (status == 0) return Exit::drawn;
+  return WIFEXITED(status) && WEXITSTATUS(status) == not_started ? Exit::not_found : Exit::failed;
 }
 
 /// gnuplot exits 0 after a failed write, so each format's closing mark is the test.
@@ -78,7 +79,7 @@ DrawingProblem draw_or_throw(const Figure& figure, Outputs& outputs, const std::
         "command, again"};
   }
   for (const std::string& ending : endings) {
-    const std::string picture = scratch.folder + "/" + base + ending;
+    const std::string picture = fmt::format("{}/{}{}", scratch.folder, base, ending);
     if (exit == Exit::failed || !is_whole(picture)) {
       throw WriteError(
           fmt::format("gnuplot could not write {} whole; free some space, or run it on {} to see why",
