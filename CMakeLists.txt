@@ -8,10 +8,12 @@ option(FRESHSIM_MPI "Build freshsim-mpi where MPI is found" ON)
 option(FRESHSIM_PYTHON "Build the Python module" OFF)
 option(FRESHSIM_FUZZ "Build the fuzz target and the readers alone (needs Clang)" OFF)
 option(FRESHSIM_UNITY "Compile the sources of each folder together, which parses their headers once" ON)
+option(FRESHSIM_FETCH "Download Highway and toml++ where the system lacks them" OFF)
 option(FRESHSIM_WERROR "Treat compiler warnings as errors" OFF)
 option(FRESHSIM_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
 
 include(cmake/settings.cmake)
+include(cmake/dependencies.cmake)
 
 add_subdirectory(model)
 add_subdirectory(io)

@@ -1,6 +1,3 @@
-find_package(Boost 1.74 CONFIG REQUIRED)
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
-
 freshsim_room(analytic USES model)
 target_link_libraries(freshsim_analytic PRIVATE Eigen3::Eigen Boost::headers)
 freshsim_light_folders(analytic paper)

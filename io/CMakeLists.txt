@@ -1,10 +1,3 @@
-find_package(Boost 1.74 CONFIG REQUIRED)
-find_package(nlohmann_json 3.10 REQUIRED)
-find_package(Iconv REQUIRED)
-find_package(SQLite3 REQUIRED)
-find_package(PkgConfig REQUIRED)
-pkg_check_modules(muparser REQUIRED IMPORTED_TARGET muparser>=2.3)
-
 freshsim_room(io USES model)
 freshsim_embed(io chains csv generic4 star5 bdc4 bdc6 star4 star6 bdc4-policy ring4)
 target_link_libraries(freshsim_io PRIVATE Boost::headers nlohmann_json::nlohmann_json Iconv::Iconv SQLite::SQLite3

@@ -1,5 +1,3 @@
-find_path(TOMLPLUSPLUS_INCLUDE_DIR toml++/toml.h REQUIRED)
-
 freshsim_room(studies USES io validation LIGHT)
 freshsim_embed(studies campaigns toml paper beyond push)
 target_include_directories(freshsim_studies SYSTEM PRIVATE ${TOMLPLUSPLUS_INCLUDE_DIR})

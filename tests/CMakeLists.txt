@@ -1,5 +1,4 @@
-find_package(doctest REQUIRED)
-find_package(hwy 1.0 CONFIG REQUIRED)
+freshsim_require(doctest 2.4 doctest-dev)
 
 add_library(freshsim_coverage STATIC support/coverage.cpp support/hunt.cpp support/hunt_cases.cpp)
 target_link_libraries(freshsim_coverage PUBLIC freshsim_app)

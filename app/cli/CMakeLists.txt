@@ -1,5 +1,3 @@
-find_package(Boost 1.74 CONFIG REQUIRED COMPONENTS program_options)
-
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 list(FILTER sources EXCLUDE REGEX "main\\.cpp$")
 add_library(freshsim_cli STATIC ${sources})

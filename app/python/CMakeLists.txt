@@ -6,7 +6,7 @@ find_package(nanobind CONFIG REQUIRED)
 set(CMAKE_UNITY_BUILD OFF)
 nanobind_add_module(_core NB_SUPPRESS_WARNINGS NOMINSIZE core.cpp)
 target_compile_options(nanobind-static PRIVATE -w)
-target_link_libraries(_core PRIVATE freshsim_api)
+target_link_libraries(_core PRIVATE freshsim_api freshsim_cli)
 
 if(SKBUILD)
   install(TARGETS _core LIBRARY DESTINATION freshsim)
