@@ -22,7 +22,7 @@ struct HoldTime {
 };
 
 /// `held` is the time in which the sampled state is the source's, if the producer has added that up.
-HWY_INLINE void score_batch(const Tables& tables, Batch& batch, Lanes& lanes, const LaneTotals* held,
+HWY_INLINE void score_batch(const Tables& tables, Batch& batch, Lanes& lanes, const PerLane<double>* held,
                             Tally& tally) {
   const Score& score = tables.system.scenario.score;
   static_assert(std::variant_size_v<Score> == 5, "give the new score a scorer");
@@ -42,7 +42,8 @@ HWY_INLINE void score_batch(const Tables& tables, Batch& batch, Lanes& lanes, co
     } else if (std::holds_alternative<Aoii>(score)) {
       play(tables, plan, AoiiScorer{lanes.plans[plan], slot}, batch, lanes, tally.scores[plan]);
     } else if (held != nullptr && std::holds_alternative<Hold>(tables.system.plans[plan])) {
-      held->add_to(tally.scores[plan]);
+      for (std::size_t lane = 0; lane < block_lanes; lane += width)
+        add_to(&tally.scores[plan][lane], load(&(*held)[lane]));
     } else {
       play(tables, plan, FreshnessScorer(), batch, lanes, tally.scores[plan]);
     }
@@ -69,13 +70,14 @@ void run(const Tables& tables, Lanes& lanes, std::uint64_t steps, Tally& tally, 
   for (std::uint64_t done = 0; done < steps; done += batch_steps) {
     carry(lanes, batch, true);
     draw_events(lanes.streams, batch);
-    LaneTotals held;
+    if (!tables.packed) draw_bits(lanes.streams, batch.bits);
+    alignas(64) PerLane<double> held;
     if (tables.timing) {
       produce_on_timers(tables, lanes, batch, tally);
       sum_over_batch(batch, lanes.restarts != nullptr, HoldTime(), tally.time);
     } else {
-      walk(tables, batch, 0, batch_size);
-      held = keep_time(batch, tally);
+      race(tables, lanes, !tables.only_holds || trail != nullptr || !tally.occupancy.empty(), batch, tally,
+           held);
       if (tables.marks_samples || trail != nullptr) mark_samples(batch);
     }
     if (trail != nullptr) mark_trail(batch, *trail);

@@ -9,14 +9,25 @@ namespace freshsim::sim {
 
 constexpr std::size_t batch_size = batch_steps * block_lanes;
 
-/// One generator for each lane, word by word.
+/// A generator for each lane, word by word. It is Doty-Humphrey's SFC64, which has few shifts: they are slow
+/// in AVX2. The fourth word counts, so no period is below 2^64.
 struct LaneStreams {
   explicit LaneStreams(Key key) {
-    for (std::size_t lane = 0; lane < block_lanes; ++lane) {
-      const Xoshiro stream(key.with(lane));
-      for (std::size_t word = 0; word < words.size(); ++word) words[word][lane] = stream.words()[word];
+    for (std::size_t word = 0; word < words.size(); ++word) {
+      for (std::size_t lane = 0; lane < block_lanes; ++lane)
+        words[word][lane] = key.with(lane).with(word).value();
     }
   }
+
+  std::uint64_t next(std::size_t lane) {
+    auto& [a, b, c, counter] = words;
+    const std::uint64_t result = a[lane] + b[lane] + counter[lane]++;
+    a[lane] = b[lane] ^ (b[lane] >> 11U);
+    b[lane] = c[lane] * 9;
+    c[lane] = std::rotl(c[lane], 24) + result;
+    return result;
+  }
+
   alignas(64) std::array<PerLane<std::uint64_t>, 4> words{};
 };
 
@@ -72,6 +83,7 @@ struct Lanes {
   /// Each lane holds a sample of its start, and its query clock is at a random point.
   Lanes(const Tables& tables, const PerLane<State>& starts, Key key);
   LaneStreams streams;
+  LaneStreams ties;  ///< For the jumps that one random byte leaves open.
   PerLane<std::int64_t> state{};
   PerLane<std::int64_t> observed{};
   PerLane<std::int64_t> kind{};
@@ -94,9 +106,9 @@ struct Batch {
   alignas(64) Column<double> age;  ///< At the start of the sojourn.
   alignas(64) Column<std::int64_t> observed;
   alignas(64) Column<std::int64_t> state;
-  alignas(64) Column<std::uint64_t> bits;
-  alignas(64) Column<std::int64_t> kind;  ///< Only under a policy.
-  alignas(64) Column<std::uint64_t> spare;
+  alignas(64) Column<std::uint64_t> bits;   ///< They pick the jump. A packed move takes the lowest 12.
+  alignas(64) Column<std::int64_t> kind;    ///< Only under a policy.
+  alignas(64) Column<std::uint64_t> spare;  ///< They lose a query, or pick its rate.
   alignas(64) Column<double> threshold;
   std::array<std::uint16_t, batch_size> cycle_starts;
   alignas(64) Column<double> hold;
@@ -114,7 +126,7 @@ void run_lanes(const Tables& tables, Lanes& lanes, std::uint64_t steps, Tally& t
 void negate_logarithms(std::span<double> values);
 /// At least `count` gamma times with the mean `shape`.
 std::vector<double> draw_gamma(LaneStreams& streams, double shape, std::size_t count);
-/// The two draws and the logarithm of `steps` events of each lane, and nothing else. Fills `batch`.
+/// The draw and the logarithm of `steps` events of each lane, and nothing else. Fills `batch`.
 void draw_only(LaneStreams& streams, std::uint64_t steps, Batch& batch);
 
 }  // namespace freshsim::sim

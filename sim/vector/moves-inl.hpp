@@ -13,62 +13,148 @@
 HWY_BEFORE_NAMESPACE();
 namespace freshsim::sim::HWY_NAMESPACE {
 
+// A mover gives sojourn k of a vector of lanes the time to its next move, and that move's outcome.
+
+/// Looks up bytes, since one instruction picks from 16 of them on every processor.
 template <std::size_t Slots, std::size_t States>
-HWY_INLINE void walk_packed(const PackedMoves& moves, Batch& batch, std::size_t first, std::size_t last) {
-  const Integers slot_mask = hn::Set(integers, (1 << moves.slot_bits) - 1);
-  const Integers slot_bits = hn::Set(integers, moves.slot_bits);
-#pragma GCC unroll 4
-  for (std::size_t k = first; k < last; k += width) {
-    const Integers state = load(&batch.state[k]);
-    const Integers bits = hn::BitCast(integers, hn::Load(words, &batch.bits[k]));
-    const Integers slot =
-        look_up<Slots>(integers, moves.slots.data(), hn::OrAnd(hn::Shl(state, slot_bits), bits, slot_mask));
-    const Integers alias = hn::BitCast(integers, hn::ShiftRight<8>(hn::BitCast(words, slot)));
-    store(&batch.state[k + block_lanes],
-          hn::And(hn::IfThenElse(hn::Lt(bits, slot), slot, alias), hn::Set(integers, 0xff)));
-    store(&batch.hold[k],
-          hn::Mul(load(&batch.hold[k]), look_up<States>(reals, moves.mean_hold.data(), state)));
+class PackedMover {
+ public:
+  HWY_INLINE PackedMover(const PackedMoves& moves, LaneStreams& ties, const Batch& batch)
+      : moves_(moves),
+        ties_(ties),
+        batch_(batch),
+        shift_(8 - moves.state_bits),
+        choice_mask_(
+            hn::Set(integers, static_cast<std::int64_t>(moves.slot_count - (1U << moves.state_bits)))) {}
+
+  [[nodiscard]] HWY_INLINE Reals hold(std::size_t k, Integers state) const {
+    return hn::Mul(load(&batch_.hold[k]), look_up<States>(reals, moves_.mean_hold.data(), state));
   }
-}
 
-/// Gives the sojourns from `first` to `last` the time to their next move, and the sojourn after each its
-/// outcome.
-HWY_NOINLINE inline void walk(const Tables& tables, Batch& batch, std::size_t first, std::size_t last) {
-  if (!tables.packed) return walk_listed(tables.listed, batch, first, last);
-  const PackedMoves& moves = *tables.packed;
-  const std::size_t states = tables.system.chain.size();
-  if (moves.slot_count <= 8 && states <= 4) return walk_packed<8, 4>(moves, batch, first, last);
-  if (moves.slot_count <= 16 && states <= 4) return walk_packed<16, 4>(moves, batch, first, last);
-  if (moves.slot_count <= 32 && states <= 8) return walk_packed<32, 8>(moves, batch, first, last);
-  walk_packed<PackedMoves::most_slots, PackedMoves::most_states>(moves, batch, first, last);
-}
+  [[nodiscard]] HWY_INLINE Integers next(std::size_t k, Integers state) const {
+#if HWY_TARGET != HWY_SCALAR
+    const Words bits = hn::Load(words, &batch_.bits[k]);
+    const Integers slot =
+        hn::OrAnd(state, hn::BitCast(integers, hn::ShiftRightSame(bits, shift_)), choice_mask_);
+    const Bytes drawn = hn::BitCast(bytes, bits);
+    const Bytes top = byte_at(moves_.top, slot);
+    std::uint64_t tied = 0;
+    hn::StoreMaskBits(bytes, hn::Eq(drawn, top), reinterpret_cast<std::uint8_t*>(&tied));
+    if (HWY_LIKELY((tied & 0x0101010101010101) == 0)) {
+      const Bytes outcome =
+          hn::IfThenElse(hn::Lt(drawn, top), byte_at(moves_.own, slot), byte_at(moves_.alias, slot));
+      return hn::And(hn::BitCast(integers, outcome), hn::Set(integers, 0xff));
+    }
+#endif
+    alignas(64) std::array<std::int64_t, 8> states;
+    store(states.data(), state);
+    settle_moves(moves_, &batch_.bits[k], ties_, k % block_lanes, {states.data(), width});
+    return load(states.data());
+  }
 
-/// Fills `observed` and `age`, and counts time and queries. Returns the time in which the sample is right,
-/// which every run needs as its baseline. Out of line, so that its sums stay in registers.
-HWY_NOINLINE inline LaneTotals keep_time(Batch& batch, Tally& tally) {
-  LaneTotals held;
-  LaneTotals time;
-  LaneTotals queries;
-  for (std::size_t step = 0; step < batch_size; step += block_lanes) {
-#pragma GCC unroll 4
-    for (std::size_t v = 0; v < LaneTotals::vectors; ++v) {
-      const std::size_t k = step + v * width;
-      const Integers next = hn::Load(integers, &batch.state[k + block_lanes]);
-      const Reals hold = hn::Load(reals, &batch.hold[k]);
-      const Integers state = hn::Load(integers, &batch.state[k]);
-      const Integers observed = hn::Load(integers, &batch.observed[k]);
-      const auto query = hn::Eq(next, state);
-      const Reals older = hn::Add(hn::Load(reals, &batch.age[k]), hold);
-      hn::Store(hn::IfThenElse(query, next, observed), integers, &batch.observed[k + block_lanes]);
-      hn::Store(hn::IfThenZeroElse(hn::RebindMask(reals, query), older), reals, &batch.age[k + block_lanes]);
-      time.parts[v] = hn::Add(time.parts[v], hold);
-      queries.add_where(v, query, all(1));
-      held.add_where(v, hn::Eq(observed, state), hold);
+ private:
+#if HWY_TARGET != HWY_SCALAR
+  static constexpr hn::Repartition<std::int8_t, decltype(integers)> bytes{};
+  using Bytes = hn::Vec<decltype(bytes)>;
+
+  /// Only the lowest byte of each lane has a meaning.
+  template <std::size_t Size = Slots, std::size_t First = 0>
+  HWY_INLINE static Bytes byte_at(const PackedMoves::Bytes& table, Integers slot) {
+    const Bytes index = hn::BitCast(bytes, slot);
+    if constexpr (Size == 16) {
+      return hn::TableLookupBytes(hn::LoadDup128(bytes, reinterpret_cast<const std::int8_t*>(&table[First])),
+                                  Slots == 16 ? index : hn::And(index, hn::Set(bytes, 15)));
+    } else {
+      return hn::IfThenElse(hn::TestBit(index, hn::Set(bytes, Size / 2)),
+                            byte_at<Size / 2, First + Size / 2>(table, slot),
+                            byte_at<Size / 2, First>(table, slot));
     }
   }
-  time.add_to(tally.time);
-  queries.add_to(tally.queries);
-  return held;
+#endif
+
+  const PackedMoves& moves_;
+  LaneStreams& ties_;
+  const Batch& batch_;
+  int shift_;
+  Integers choice_mask_;
+};
+
+/// Reads what `walk_listed` has filled in.
+struct ListedMover {
+  [[nodiscard]] HWY_INLINE Reals hold(std::size_t k, Integers /*state*/) const {
+    return load(&batch.hold[k]);
+  }
+  [[nodiscard]] HWY_INLINE Integers next(std::size_t k, Integers /*state*/) const {
+    return load(&batch.state[k + block_lanes]);
+  }
+
+  const Batch& batch;
+};
+
+template <class Work>
+HWY_INLINE auto with_packed_mover(const PackedMoves& moves, LaneStreams& ties, const Batch& batch,
+                                  const Work& work) {
+  if (moves.slot_count <= 16 && moves.state_bits <= 2) return work(PackedMover<16, 4>(moves, ties, batch));
+  if (moves.slot_count <= 32 && moves.state_bits <= 3) return work(PackedMover<32, 8>(moves, ties, batch));
+  return work(PackedMover<PackedMoves::most_slots, PackedMoves::most_states>(moves, ties, batch));
+}
+
+/// Proposes a move to each lane in the step that begins at `first`, in `hold` and the next `state`.
+HWY_NOINLINE inline void propose_moves(const Tables& tables, Lanes& lanes, Batch& batch, std::size_t first) {
+  if (!tables.packed) return walk_listed(tables.listed, batch, first, first + block_lanes);
+  with_packed_mover(*tables.packed, lanes.ties, batch, [&](const auto& mover) HWY_ATTR {
+    for (std::size_t k = first; k < first + block_lanes; k += width) {
+      const Integers state = load(&batch.state[k]);
+      store(&batch.hold[k], mover.hold(k, state));
+      store(&batch.state[k + block_lanes], mover.next(k, state));
+    }
+  });
+}
+
+/// `Recorded` is whether anything reads the sojourns afterwards.
+template <bool Recorded, class Mover>
+HWY_NOINLINE void race_with(const Mover mover, Batch& batch, Tally& tally, PerLane<double>& held) {
+  for (std::size_t lane = 0; lane < block_lanes; lane += width) {
+    Integers state = load(&batch.state[lane]);
+    Integers observed = load(&batch.observed[lane]);
+    Reals age = load(&batch.age[lane]);
+    Reals time = hn::Zero(reals);
+    Reals right = hn::Zero(reals);
+    Integers queries = hn::Zero(integers);
+    for (std::size_t k = lane; k < batch_size; k += block_lanes) {
+      const Reals hold = mover.hold(k, state);
+      time = hn::Add(time, hold);
+      right = hn::Add(right, hn::IfThenElseZero(same(observed, state), hold));
+      const Integers next = mover.next(k, state);
+      const RealMask query = same(next, state);
+      queries = hn::Sub(queries, hn::VecFromMask(integers, hn::RebindMask(integers, query)));
+      observed = pick(query, next, observed);
+      state = next;
+      if constexpr (Recorded) {
+        store(&batch.hold[k], hold);
+        store(&batch.state[k + block_lanes], state);
+        store(&batch.observed[k + block_lanes], observed);
+        store(&batch.age[k + block_lanes], age = hn::IfThenZeroElse(query, hn::Add(age, hold)));
+      }
+    }
+    store(&batch.state[batch_size + lane], state);
+    store(&batch.observed[batch_size + lane], observed);
+    add_to(&tally.time[lane], time);
+    add_to(&tally.queries[lane], hn::ConvertTo(reals, queries));
+    hn::StoreU(right, reals, &held[lane]);
+  }
+}
+
+/// Fills the batch, and counts time and queries. `held` gets the time in which the sample is right, which
+/// every run needs as its baseline.
+HWY_INLINE void race(const Tables& tables, Lanes& lanes, bool recorded, Batch& batch, Tally& tally,
+                     PerLane<double>& held) {
+  const auto run = [&](const auto& mover) HWY_ATTR {
+    recorded ? race_with<true>(mover, batch, tally, held) : race_with<false>(mover, batch, tally, held);
+  };
+  if (tables.packed) return with_packed_mover(*tables.packed, lanes.ties, batch, run);
+  walk_listed(tables.listed, batch, 0, batch_size);
+  run(ListedMover{batch});
 }
 
 /// In this producer's tables, a query is the outcome that leaves the state as it is.

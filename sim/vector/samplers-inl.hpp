@@ -9,9 +9,9 @@
 #include <hwy/highway.h>
 
 #include <algorithm>
-
 #include <bit>
 #include <cmath>
+
 #include "sim/vector/lanes.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -30,7 +30,21 @@ using Integers = hn::Vec<decltype(integers)>;
 HWY_INLINE Reals all(double value) { return hn::Set(reals, value); }
 HWY_INLINE Words all_bits_of(double value) { return hn::BitCast(words, all(value)); }
 
-/// The xoshiro256++ generators of one vector of lanes, held in registers while this lives.
+/// From the highest 52 bits: an odd multiple of 2^-53, so never 0 or 1.
+HWY_INLINE Reals uniform_from(Words bits) {
+  return hn::Sub(hn::BitCast(reals, hn::Or(hn::ShiftRight<12>(bits), all_bits_of(1))), all(1 - 0x1p-53));
+}
+
+HWY_INLINE Words rotate_by_three_bytes(Words bits) {
+#if HWY_TARGET == HWY_AVX2 || HWY_TARGET == HWY_SSE4
+  alignas(16) constexpr std::array<std::uint64_t, 2> order{0x0403020100070605, 0x0c0b0a09080f0e0d};
+  return hn::TableLookupBytes(bits, hn::LoadDup128(words, order.data()));
+#else
+  return hn::RotateRight<64 - 24>(bits);
+#endif
+}
+
+/// The generators of one vector of lanes, held in registers while this lives.
 class Generator {
  public:
   HWY_INLINE Generator(LaneStreams& streams, std::size_t lane)
@@ -45,20 +59,15 @@ class Generator {
   }
 
   HWY_INLINE Words bits() {
-    const Words result = hn::Add(hn::RotateRight<64 - 23>(hn::Add(a_, d_)), a_);
-    const Words shifted = hn::ShiftLeft<17>(b_);
-    const Words mixed = hn::Xor(b_, d_);
-    b_ = hn::Xor3(b_, a_, c_);
-    c_ = hn::Xor3(c_, a_, shifted);
-    a_ = hn::Xor(a_, mixed);
-    d_ = hn::RotateRight<64 - 45>(mixed);
+    const Words result = hn::Add(hn::Add(a_, b_), d_);
+    d_ = hn::Add(d_, hn::Set(words, 1));
+    a_ = hn::Xor(b_, hn::ShiftRight<11>(b_));
+    b_ = hn::Add(c_, hn::ShiftLeft<3>(c_));
+    c_ = hn::Add(rotate_by_three_bytes(c_), result);
     return result;
   }
 
-  /// An odd multiple of 2^-53, so never 0 or 1.
-  HWY_INLINE Reals uniform() {
-    return hn::Sub(hn::BitCast(reals, hn::Or(hn::ShiftRight<12>(bits()), all_bits_of(1))), all(1 - 0x1p-53));
-  }
+  HWY_INLINE Reals uniform() { return uniform_from(bits()); }
 
  private:
   [[nodiscard]] HWY_INLINE Words load(std::size_t word) const {
@@ -106,14 +115,14 @@ HWY_INLINE void minus_logs(double* values, std::size_t count) {
     hn::StoreU(minus_log(hn::LoadU(reals, values + k)), reals, values + k);
 }
 
-/// For each event, an exponential time with mean 1 and 64 random bits.
+/// For each event, an exponential time with mean 1, and the 12 bits of its draw that it leaves unused.
 HWY_NOINLINE inline void draw_events(LaneStreams& streams, Batch& batch) {
   for (std::size_t lane = 0; lane < block_lanes; lane += width) {
     Generator generator(streams, lane);
     const auto draw = [&](std::size_t k) HWY_ATTR {
-      const MinusLog hold(generator.uniform());
-      hn::Store(generator.bits(), words, &batch.bits[k]);
-      return hold;
+      const Words bits = generator.bits();
+      hn::Store(bits, words, &batch.bits[k]);
+      return MinusLog(uniform_from(bits));
     };
     // Each logarithm is finished two steps after it is begun.
     MinusLog older = draw(lane);
@@ -127,11 +136,11 @@ HWY_NOINLINE inline void draw_events(LaneStreams& streams, Batch& batch) {
   }
 }
 
-HWY_INLINE void draw_spare_bits(LaneStreams& streams, Batch& batch) {
+HWY_NOINLINE inline void draw_bits(LaneStreams& streams, Batch::Column<std::uint64_t>& column) {
   for (std::size_t lane = 0; lane < block_lanes; lane += width) {
     Generator generator(streams, lane);
     for (std::size_t k = lane; k < batch_size; k += block_lanes)
-      hn::Store(generator.bits(), words, &batch.spare[k]);
+      hn::Store(generator.bits(), words, &column[k]);
   }
 }
 

@@ -95,20 +95,25 @@ struct UnchangedScorer {
   Lanes& lanes;
 };
 
-/// Adds `term(sojourn)` over the batch to each lane's sum. `weighted` is for a run of cycles.
+/// Adds `term(sojourn)` over the batch to each lane's sum. `weighted` is for a run of cycles. It takes all
+/// lanes through a step before the next, so that no addition waits for the one before it.
 template <class Term>
 HWY_NOINLINE void sum_over_batch(const Batch& batch, bool weighted, Term term, PerLane<double>& sums) {
-  LaneTotals totals;
+  constexpr std::size_t vectors = block_lanes / width;
+  std::array<Reals, vectors> totals;
+#pragma GCC unroll 8
+  for (Reals& total : totals) total = hn::Zero(reals);
 #pragma GCC unroll 1
   for (std::size_t step = 0; step < batch_size; step += block_lanes) {
 #pragma GCC unroll 4
-    for (std::size_t v = 0; v < LaneTotals::vectors; ++v) {
+    for (std::size_t v = 0; v < vectors; ++v) {
       const std::size_t k = step + v * width;
       const Reals value = term(Sojourn(batch, k));
-      totals.parts[v] = hn::Add(totals.parts[v], weighted ? hn::Mul(value, load(&batch.weight[k])) : value);
+      totals[v] = hn::Add(totals[v], weighted ? hn::Mul(value, load(&batch.weight[k])) : value);
     }
   }
-  totals.add_to(sums);
+#pragma GCC unroll 8
+  for (std::size_t v = 0; v < vectors; ++v) add_to(&sums[v * width], totals[v]);
 }
 
 }  // namespace freshsim::sim::HWY_NAMESPACE

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+
 #include "model/match.hpp"
 
 namespace freshsim::sim {
@@ -20,20 +21,23 @@ std::optional<PackedMoves> pack_moves(const Chain& chain, double query_rate) {
   std::size_t width = 0;
   for (State state = 0; state < chain.size(); ++state)
     width = std::max(width, std::bit_ceil(chain.jumps(state).size() + (query_rate > 0 ? 1 : 0)));
-  if (width * chain.size() > PackedMoves::most_slots) return std::nullopt;
+  const std::size_t states = std::bit_ceil(chain.size());
+  if (width * states > PackedMoves::most_slots) return std::nullopt;
 
-  PackedMoves packed{std::countr_zero(width), width * chain.size()};
-  std::vector<AliasSlot> slots;
+  PackedMoves packed{std::countr_zero(states), width * states};
   for (State state = 0; state < chain.size(); ++state) {
     std::vector<Jump> outcomes(chain.jumps(state).begin(), chain.jumps(state).end());
     if (query_rate > 0) outcomes.push_back({state, query_rate});
     outcomes.resize(width, {state, 0});
+    std::vector<AliasSlot> slots;
     append_alias_slots(outcomes, slots);
+    for (std::size_t choice = 0, k = state; choice < width; ++choice, k += states) {
+      packed.top[k] = static_cast<std::uint8_t>((slots[choice].threshold >> 56U) ^ 0x80U);
+      packed.own[k] = static_cast<std::uint8_t>(slots[choice].own);
+      packed.alias[k] = static_cast<std::uint8_t>(slots[choice].alias);
+      packed.rest[k] = slots[choice].threshold << 8U;
+    }
     packed.mean_hold[state] = 1 / event_rate(chain, state, query_rate);
-  }
-  for (std::size_t k = 0; k < slots.size(); ++k) {
-    const std::uint64_t threshold = (slots[k].threshold ^ (1ULL << 63U)) & ~0xffffULL;
-    packed.slots[k] = static_cast<std::int64_t>(threshold | slots[k].alias << 8U | slots[k].own);
   }
   return packed;
 }
@@ -171,7 +175,9 @@ Tables::Tables(const System& simulated, bool restarts) : system(simulated) {
     by_state.push_back(chain.label(state));
   labels = LookupTable(std::move(by_state));
   if (const auto* cost = std::get_if<Cost>(&scenario.score)) add_costs(*cost, chain.label_count(), *this);
+  only_holds = races && !chain.has_labels() && std::holds_alternative<Freshness>(scenario.score);
   for (const Plan& plan : system.plans) {
+    only_holds = only_holds && std::holds_alternative<Hold>(plan);
     const auto* staged = std::get_if<Staged>(&plan);
     stages.push_back(staged != nullptr ? pack_stages(*staged, policy) : std::vector<PackedStage>());
     has_clock = has_clock || std::holds_alternative<ErlangClock>(plan);

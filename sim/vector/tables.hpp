@@ -1,8 +1,8 @@
 #pragma once
 
+#include <algorithm>
 #include <optional>
 
-#include <algorithm>
 #include "sim/engine.hpp"
 #include "sim/vector/alias.hpp"
 
@@ -14,10 +14,15 @@ namespace freshsim::sim {
 struct PackedMoves {
   static constexpr std::size_t most_slots = 64;
   static constexpr std::size_t most_states = 16;
-  int slot_bits = 0;  ///< Each state has 2^slot_bits slots.
+  using Bytes = std::array<std::uint8_t, most_slots>;
+
+  int state_bits = 0;  ///< A slot's number has its state in the lowest bits, and random ones above.
   std::size_t slot_count = 0;
-  /// From the top: a signed 48-bit threshold, the alias, the slot's own state.
-  alignas(64) std::array<std::int64_t, most_slots> slots{};
+  /// The highest byte of each threshold, as a signed number. One random byte settles 255 jumps in 256.
+  alignas(16) Bytes top{};
+  alignas(16) Bytes own{};
+  alignas(16) Bytes alias{};
+  std::array<std::uint64_t, most_slots> rest{};  ///< The bytes below it, moved up.
   alignas(64) std::array<double, most_states> mean_hold{};
 };
 
@@ -92,6 +97,7 @@ struct Tables {
   /// For each plan; empty unless it is staged, with few kinds of cycle and few stages in a typical one.
   std::vector<std::vector<PackedStage>> stages;
   bool has_clock = false;
+  bool only_holds = false;     ///< The producer's own sum is the whole score.
   bool marks_samples = false;  ///< Some scorer must know where cycles begin.
 };
 

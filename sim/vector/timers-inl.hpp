@@ -72,9 +72,7 @@ class Puller {
     const RealMask sends = hn::Eq(to_query, time);
     Integers next = pick(jumps, load(&batch_.state[k + block_lanes]), state);
 
-    // A query has no use for the bits that pick a jump, unless both come in one slot.
-    const Integers bits =
-        hn::BitCast(integers, hn::Load(words, slotted_ ? &batch_.spare[k] : &batch_.bits[k]));
+    const Integers bits = hn::BitCast(integers, hn::Load(words, &batch_.spare[k]));
     const RealMask through =
         lossy_ ? hn::AndNot(hn::RebindMask(reals, hn::Lt(bits, hn::Set(integers, timing_.lost_below))), sends)
                : sends;
@@ -246,7 +244,7 @@ HWY_NOINLINE void produce(const Tables& tables, Lanes& lanes, Batch& batch, Tall
   alignas(64) PerLane<double> sent{};
   const Producer producer(tables, lanes, batch, sent);
   for (std::size_t first = 0; first < batch_size; first += block_lanes) {
-    walk(tables, batch, first, first + block_lanes);
+    propose_moves(tables, lanes, batch, first);
     const StepEvents events = producer.step(first);
     after_step(*tables.timing, events, batch, first + block_lanes, *lanes.timers);
     if (!one_event_a_step)
@@ -258,8 +256,7 @@ HWY_NOINLINE void produce(const Tables& tables, Lanes& lanes, Batch& batch, Tall
     }
   }
   for (std::size_t lane = 0; lane < block_lanes; lane += width)
-    hn::StoreU(hn::Add(hn::LoadU(reals, &tally.queries[lane]), load(&sent[lane])), reals,
-               &tally.queries[lane]);
+    add_to(&tally.queries[lane], load(&sent[lane]));
 }
 
 /// Fills the batch, and counts the queries.
@@ -271,8 +268,7 @@ HWY_INLINE void produce_on_timers(const Tables& tables, Lanes& lanes, Batch& bat
     timers.delays.next.fill(1);
     after_step(*tables.timing, {0, UINT32_MAX}, batch, 0, timers);
   }
-  if (scenario.slotted && (scenario.loss > 0 || scenario.policy.is_randomised()))
-    draw_spare_bits(lanes.streams, batch);
+  if (scenario.loss > 0 || scenario.policy.is_randomised()) draw_bits(lanes.streams, batch.spare);
   const bool rare = scenario.slotted || tables.timing->follows_kinds;
   if (scenario.is_pushed()) return produce<Pusher>(tables, lanes, batch, tally);
   if (scenario.is_delayed())

@@ -51,7 +51,8 @@ class VectorEngine final : public Engine {
 
 }  // namespace
 
-Lanes::Lanes(const Tables& tables, const PerLane<State>& starts, Key key) : streams(key) {
+Lanes::Lanes(const Tables& tables, const PerLane<State>& starts, Key key)
+    : streams(key), ties(key.with_text("ties")) {
   const System& system = tables.system;
   for (std::size_t lane = 0; lane < block_lanes; ++lane) {
     state[lane] = observed[lane] = starts[lane];

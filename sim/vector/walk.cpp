@@ -66,6 +66,17 @@ void walk_listed(const ListedMoves& moves, Batch& batch, std::size_t first, std:
   }
 }
 
+void settle_moves(const PackedMoves& moves, const std::uint64_t* bits, LaneStreams& ties,
+                  std::size_t first_lane, std::span<std::int64_t> states) {
+  for (std::size_t k = 0; k < states.size(); ++k) {
+    const std::size_t slot = (states[k] | (bits[k] >> 8U) << moves.state_bits) & (moves.slot_count - 1);
+    const auto drawn = static_cast<std::int8_t>(bits[k]);
+    const auto top = static_cast<std::int8_t>(moves.top[slot]);
+    const bool is_below = drawn == top ? ties.next(first_lane + k) < moves.rest[slot] : drawn < top;
+    states[k] = choose(is_below, moves.own[slot], moves.alias[slot]);
+  }
+}
+
 void calculate_costs(const Tables& tables, std::span<const std::int64_t> truths,
                      const std::int64_t* estimates, double* costs) {
   const Cost& cost = std::get<Cost>(tables.system.scenario.score);

@@ -4,14 +4,17 @@
 
 namespace freshsim::sim {
 
-#include "sim/vector/lanes.hpp"
-
 // The parts of the vector engine that go lane by lane. A gather is no faster than its loads, and on many
 // processors much slower.
 
 /// The moves of a chain that does not fit in registers, for whole steps. Fills `state`, and scales `hold` by
 /// the mean holding time.
 void walk_listed(const ListedMoves& moves, Batch& batch, std::size_t first, std::size_t last);
+
+/// The packed moves of the lanes from `first_lane` on, to the last bit of each threshold. Replaces each state
+/// with the next.
+void settle_moves(const PackedMoves& moves, const std::uint64_t* bits, LaneStreams& ties,
+                  std::size_t first_lane, std::span<std::int64_t> states);
 
 /// For a cost with too many labels for a table.
 void calculate_costs(const Tables& tables, std::span<const std::int64_t> truths,

@@ -2,6 +2,8 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <numeric>
+#include <set>
 #include <utility>
 
 #include "analytic/markov/numerics.hpp"
@@ -45,21 +47,48 @@ TEST_CASE("xoshiro256++ and SplitMix64 give their published outputs") {
   CHECK(scramble(0x9e3779b97f4a7c15) == 0xe220a8397b1dcdaf);
 }
 
-TEST_CASE("each lane of the vector generator is a scalar xoshiro256++") {
+TEST_CASE("SFC64 gives the outputs of NumPy's") {
+  sim::LaneStreams streams{Key()};
+  for (std::size_t word = 0; word < 4; ++word) streams.words[word][7] = word + 1;
+  for (int skipped = 0; skipped < 20; ++skipped) streams.next(7);
+  for (const std::uint64_t known : {14187845048373762462ULL, 258222265276387336ULL, 3799199309861777502ULL})
+    CHECK(streams.next(7) == known);
+}
+
+TEST_CASE("each lane of the vector generator is a scalar SFC64") {
   on_each_instruction_set([] {
-    const Key key = Key().with(5);
-    sim::LaneStreams streams(key);
+    sim::LaneStreams streams(Key().with(5));
+    sim::LaneStreams scalar = streams;
     sim::Batch batch{};
     sim::draw_only(streams, sim::batch_steps, batch);
-    for (std::size_t lane = 0; lane < sim::block_lanes; ++lane) {
-      sim::Xoshiro scalar(key.with(lane));
-      for (std::size_t k = lane; k < sim::batch_size; k += sim::block_lanes) {
-        CHECK_NEAR(batch.hold[k] / -std::log((static_cast<double>(scalar() >> 12U) + 0.5) * 0x1p-52), 1,
-                   1e-13);
-        CHECK(batch.bits[k] == scalar());
-      }
+    for (std::size_t k = 0; k < sim::batch_size; ++k) {
+      const std::uint64_t bits = scalar.next(k % sim::block_lanes);
+      CHECK_NEAR(batch.hold[k] / -std::log((static_cast<double>(bits >> 12U) + 0.5) * 0x1p-52), 1, 1e-13);
+      CHECK(batch.bits[k] == bits);
     }
   });
+}
+
+TEST_CASE("a jump far rarer than one in 256 is made at its rate") {
+  // Only the bits below a threshold's first byte lead into the last state, which holds half of the time.
+  const Chain chain = chain_of("[-1.0002 1 0.0002; 1 -1 0; 0.0001 0 -0.0001]");
+  const Scenario scenario{QueryPolicy(1e-4)};
+  const std::vector<Plan> plans{Threshold{0, 2}};
+  std::set<std::vector<State>> ends;
+  on_each_instruction_set([&] {
+    const auto engine = sim::vector_engine({chain, scenario, plans});
+    const auto block = engine->start({}, Key());
+    sim::Tally tally(1, 0);
+    block->run(1U << 20U, tally, nullptr);
+    const auto sum = [](const sim::PerLane<double>& lanes) {
+      return std::accumulate(lanes.begin(), lanes.end(), 0.0);
+    };
+    // Some 3,300 visits give a standard error of 0.0062.
+    CHECK_NEAR(sum(tally.scores[0]) / sum(tally.time), 0.5, 0.031);
+    const sim::PerLane<State> states = block->states();
+    ends.emplace(states.begin(), states.end());
+  });
+  CHECK(ends.size() == 1);
 }
 
 TEST_CASE("the logarithm is right to 1e-13") {
