@@ -27,7 +27,7 @@ class CycleRun final : public Run {
       : scored_(system.plans),
         system_{system.chain, system.scenario, scored_.plans},
         picker_(system, law),
-        in_vectors_(effort.engine != EngineKind::reference && vector_engine_runs_cycles(system.scenario)),
+        in_vectors_(effort.is_in_vectors()),
         rare_events_(std::move(rare_events)),
         callbacks_(callbacks),
         starting_events_(effort.starting_events()) {

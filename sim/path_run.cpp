@@ -5,7 +5,6 @@
 #include <cmath>
 
 #include "sim/statistics/controls.hpp"
-#include "sim/vector/cycle_lanes.hpp"
 
 namespace freshsim::sim {
 namespace {
@@ -21,20 +20,8 @@ std::uint64_t lanes_for(double events, std::uint64_t warm_up_steps) {
 
 }  // namespace
 
-EngineKind choose_engine(const Scenario& scenario, const Effort& effort) {
-  if (effort.method != Method::cycles || vector_engine_runs_cycles(scenario))
-    return effort.engine.value_or(EngineKind::vector);
-  if (effort.engine == EngineKind::vector)
-    refuse(
-        "with a delay, push or the AoII, independent cycles run on the reference engine; leave out --engine "
-        "or "
-        "--method");
-  return EngineKind::reference;
-}
-
 bool uses_controls(const Chain& chain, const Scenario& scenario, const Effort& effort) {
-  return effort.variance_reduction && choose_engine(scenario, effort) == EngineKind::vector &&
-         occupancy_cells(chain, scenario) > 0;
+  return effort.variance_reduction && effort.is_in_vectors() && occupancy_cells(chain, scenario) > 0;
 }
 
 Key stream_key(const System& system, std::uint64_t seed) {
@@ -47,7 +34,7 @@ PathRun::PathRun(const System& system, const Effort& effort, const SurveyOrders&
       system_{system.chain, system.scenario, scored_.plans},
       effort_(effort),
       rare_events_(std::move(rare_events)),
-      kind_(choose_engine(system.scenario, effort)),
+      kind_(effort.engine.value_or(EngineKind::vector)),
       engine_(kind_ == EngineKind::vector ? vector_engine(system_) : reference_engine(system_)),
       ensemble_(*engine_,
                 Tally(scored_.plans.size(), uses_controls(system.chain, system.scenario, effort)

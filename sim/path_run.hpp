@@ -6,9 +6,6 @@
 
 namespace freshsim::sim {
 
-/// Refuses the vector engine for cycles that it does not run.
-EngineKind choose_engine(const Scenario& scenario, const Effort& effort);
-
 /// Whether variance reduction is asked for and applies: on the vector engine, for a small chain.
 bool uses_controls(const Chain& chain, const Scenario& scenario, const Effort& effort);
 

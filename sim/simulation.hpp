@@ -28,6 +28,7 @@ struct Effort {
   std::optional<EngineKind> engine;  ///< Unset: the vector engine, wherever it applies.
   std::optional<Method> method;      ///< Unset: paths, unless they do not mix.
 
+  [[nodiscard]] bool is_in_vectors() const { return engine != EngineKind::reference; }
   [[nodiscard]] double allowed_events() const { return events.value_or(max_events); }
   /// A first guess: an ordinary chain has a variance of about one squared spread for each event.
   [[nodiscard]] double planned_events() const {

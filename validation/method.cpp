@@ -29,7 +29,7 @@ class MethodChoice {
         regions_(models.metastability()),
         bounds_(system.chain, regions_, system.scenario, pushed),
         pushed_(pushed),
-        speed_(sim::choose_engine(system.scenario, effort) == sim::EngineKind::vector ? vector_speed : 1) {}
+        speed_(effort.is_in_vectors() ? vector_speed : 1) {}
 
   CheckedSimulation run() {
     if (effort_.method == Method::cycles) {

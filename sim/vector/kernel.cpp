@@ -40,7 +40,9 @@ HWY_INLINE void score_batch(const Tables& tables, Batch& batch, Lanes& lanes, co
     if (std::holds_alternative<Cost>(score)) {
       play(tables, plan, CostScorer{tables}, batch, lanes, tally.scores[plan]);
     } else if (std::holds_alternative<Aoii>(score)) {
-      play(tables, plan, AoiiScorer{lanes.plans[plan], slot}, batch, lanes, tally.scores[plan]);
+      play(tables, plan,
+           AoiiScorer{lanes.plans[plan], slot, lanes.restarts != nullptr ? batch.weight.data() : nullptr},
+           batch, lanes, tally.scores[plan]);
     } else if (held != nullptr && std::holds_alternative<Hold>(tables.system.plans[plan])) {
       for (std::size_t lane = 0; lane < block_lanes; lane += width)
         add_to(&tally.scores[plan][lane], load(&(*held)[lane]));
@@ -65,26 +67,37 @@ HWY_INLINE void carry(Lanes& lanes, Batch& batch, bool into_batch) {
   carry(lanes.sampled, batch.sampled, into_batch);
 }
 
+/// Produces and scores the sojourns at hand.
+HWY_INLINE void run_steps(const Tables& tables, Lanes& lanes, Batch& batch, Tally& tally, Trail* trail) {
+  alignas(64) PerLane<double> held;
+  if (tables.timing) {
+    produce_on_timers(tables, lanes, batch, tally);
+    sum_over_batch(batch, lanes.restarts != nullptr, HoldTime(), tally.time);
+  } else {
+    race(tables, lanes, !tables.only_holds || trail != nullptr || !tally.occupancy.empty(), batch, tally,
+         held);
+    if (tables.marks_samples || trail != nullptr) mark_samples(batch);
+  }
+  if (trail != nullptr) mark_trail(batch, *trail);
+  if (!tally.occupancy.empty()) add_occupancy(tables, batch, tally);
+  if (tables.labels.size > 0) relabel(tables.labels, batch);
+  score_batch(tables, batch, lanes, tables.timing || tables.labels.size > 0 ? nullptr : &held, tally);
+  if (trail != nullptr) mark_right(batch, lanes, *trail);
+  if (lanes.restarts != nullptr) lanes.restarts->after_scoring();
+}
+
 void run(const Tables& tables, Lanes& lanes, std::uint64_t steps, Tally& tally, Trail* trail) {
+  const std::size_t at_once =
+      lanes.restarts != nullptr && lanes.restarts->scores_each_step ? block_lanes : batch_size;
   Batch batch{};
   for (std::uint64_t done = 0; done < steps; done += batch_steps) {
     carry(lanes, batch, true);
     draw_events(lanes.streams, batch);
     if (!tables.packed) draw_bits(lanes.streams, batch.bits);
-    alignas(64) PerLane<double> held;
-    if (tables.timing) {
-      produce_on_timers(tables, lanes, batch, tally);
-      sum_over_batch(batch, lanes.restarts != nullptr, HoldTime(), tally.time);
-    } else {
-      race(tables, lanes, !tables.only_holds || trail != nullptr || !tally.occupancy.empty(), batch, tally,
-           held);
-      if (tables.marks_samples || trail != nullptr) mark_samples(batch);
+    for (batch.first = 0; batch.first < batch_size; batch.first = batch.last) {
+      batch.last = batch.first + at_once;
+      run_steps(tables, lanes, batch, tally, trail);
     }
-    if (trail != nullptr) mark_trail(batch, *trail);
-    if (!tally.occupancy.empty()) add_occupancy(tables, batch, tally);
-    if (tables.labels.size > 0) relabel(tables.labels, batch);
-    score_batch(tables, batch, lanes, tables.timing || tables.labels.size > 0 ? nullptr : &held, tally);
-    if (trail != nullptr) mark_right(batch, lanes, *trail);
     carry(lanes, batch, false);
   }
   for (std::size_t plan = 0; plan < lanes.plans.size(); ++plan) {

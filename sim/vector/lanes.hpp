@@ -38,6 +38,7 @@ struct PlanMemory {
   alignas(64) PerLane<double> threshold{};  ///< Of the cycle under way, for a random estimator.
   std::vector<double> pool;                 ///< Thresholds drawn ahead.
   alignas(64) PerLane<double> wrong_for{};
+  alignas(64) PerLane<double> owed{};  ///< In a run of cycles: the same time, weighted.
   alignas(64) PerLane<double> longest_spell{};
   PerLane<std::uint32_t> stage{};  ///< For a long schedule.
 };
@@ -65,17 +66,30 @@ struct Timers {
   bool is_primed = false;  ///< The pools have dealt to every lane.
 };
 
-/// The next start of each lane, in a run of independent cycles.
+/// What the lanes did in one step, a bit for each.
+struct StepEvents {
+  std::uint32_t jumped = 0;
+  std::uint32_t sent = 0;
+  std::uint32_t through = 0;  ///< Sent, and not lost.
+  std::uint32_t behind = 0;   ///< And with another reply under way.
+  std::uint32_t arrived = 0;
+};
+
+struct Batch;
+
+/// Cuts the paths of a block into independent replications.
 struct Restarts {
   virtual ~Restarts() = default;
-  /// These lanes have just begun the cycle that was drawn for them.
-  virtual void begin(std::uint32_t lanes) = 0;
+  /// Also counts the queries. `next` is the first sojourn after the step.
+  virtual void after_step(const StepEvents& step, Batch& batch, std::size_t next, Tally& tally) = 0;
+  virtual void after_scoring() {}
 
+  /// Where this is not zero, the next query that gets through finds the source in `state`, and is of `kind`.
+  alignas(64) PerLane<std::int64_t> due{};
   alignas(64) PerLane<std::int64_t> state{};
   alignas(64) PerLane<std::int64_t> kind{};
-  alignas(64) PerLane<double> weight{};  ///< Of the cycle under way. Zero in a lane that has done its share.
-  std::uint32_t active = 0;              ///< The lanes that have not.
-  std::uint64_t events = 0;
+  alignas(64) PerLane<double> weight{};  ///< Zero while a lane is not scored.
+  bool scores_each_step = false;         ///< The scores decide when a replication ends.
 };
 
 /// What a block remembers from batch to batch.
@@ -113,6 +127,7 @@ struct Batch {
   std::array<std::uint16_t, batch_size> cycle_starts;
   alignas(64) Column<double> hold;
   std::size_t cycle_count;
+  std::size_t first, last;  ///< The sojourns at hand: whole steps, and as a rule all.
   /// Not zero if the sojourn begins with a new sample. Racing queries fill it only where it is read.
   alignas(64) Column<std::int64_t> sampled;
   alignas(64) Column<double> weight;  ///< Only in a run of cycles.

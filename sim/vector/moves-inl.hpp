@@ -168,7 +168,7 @@ HWY_INLINE void mark_samples(Batch& batch) {
 
 /// Replaces the states and the samples of the sojourns with their labels, which is all that scorers see.
 HWY_NOINLINE inline void relabel(const LookupTable<std::int64_t>& labels, Batch& batch) {
-  for (std::size_t k = 0; k < batch_size; k += width) {
+  for (std::size_t k = batch.first; k < batch.last; k += width) {
     store(&batch.state[k], look_up(labels, load(&batch.state[k])));
     store(&batch.observed[k], look_up(labels, load(&batch.observed[k])));
   }

@@ -20,12 +20,10 @@ HWY_INLINE auto begins_cycle(const std::int64_t* sampled) {
 /// Lists the sojourns that begin a cycle.
 HWY_INLINE void find_cycle_starts(Batch& batch) {
   std::size_t count = 0;
-  for (std::size_t first = 0; first < batch_size; first += 64) {
-    std::uint64_t starts = 0;
-    for (std::size_t k = 0; k < 64; k += width) {
-      std::array<std::uint8_t, 8> mask{};
-      hn::StoreMaskBits(reals, begins_cycle(&batch.sampled[first + k]), mask.data());
-      starts |= std::uint64_t{mask[0]} << k;
+  for (std::size_t first = batch.first; first < batch.last; first += block_lanes) {
+    std::uint32_t starts = 0;
+    for (std::size_t k = 0; k < block_lanes; k += width) {
+      starts |= lane_bits(begins_cycle(&batch.sampled[first + k]), k);
     }
     for (; starts != 0; starts &= starts - 1)
       batch.cycle_starts[count++] = static_cast<std::uint16_t>(first + std::countr_zero(starts));
@@ -112,7 +110,7 @@ template <class Scorer>
 HWY_INLINE void play(const Tables& tables, std::size_t index, const Scorer& scorer, Batch& batch,
                      Lanes& lanes, PerLane<double>& sums) {
   const Plan& plan = tables.system.plans[index];
-  const bool weighted = lanes.restarts != nullptr;
+  const bool weighted = lanes.restarts != nullptr && !std::is_same_v<Scorer, AoiiScorer>;
   PlanMemory& memory = lanes.plans[index];
   if (std::holds_alternative<Hold>(plan))
     return sum_over_batch(batch, weighted, HoldPlayer<Scorer>{scorer}, sums);
@@ -126,7 +124,8 @@ HWY_INLINE void play(const Tables& tables, std::size_t index, const Scorer& scor
       tables.system.scenario.policy.is_randomised() ? batch.kind.data() : batch.observed.data();
   const std::vector<PackedStage>& stages = tables.stages[index];
   if (stages.empty())
-    return play_long_schedules(tables, std::get<Staged>(plan), batch, kinds, weighted, memory, sums);
+    return play_long_schedules(tables, std::get<Staged>(plan), batch, kinds, lanes.restarts != nullptr,
+                               memory, sums);
   if (std::is_same_v<Scorer, FreshnessScorer> && tables.kinds <= width)
     return sum_over_batch(batch, weighted, StagePlayer<FreshnessScorer, width>{{}, stages, kinds}, sums);
   sum_over_batch(batch, weighted, StagePlayer<Scorer, PackedStage::most_kinds>{scorer, stages, kinds}, sums);

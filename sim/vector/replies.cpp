@@ -12,11 +12,16 @@ void Replies::make_first(std::size_t lane, const Reply& reply, double wait) {
   first_kind[lane] = reply.kind;
 }
 
+void Replies::clear(std::size_t lane) {
+  if ((queued_ >> lane & 1U) != 0) queues_[lane].clear();
+  queued_ &= ~(1U << lane);
+  to_first[lane] = INFINITY;
+}
+
 void Replies::add(std::size_t lane, double delay, std::int64_t state, std::int64_t kind) {
   std::deque<Reply>& queue = queues_[lane];
   if (delay <= to_first[lane]) {
-    queue.clear();
-    queued_ &= ~(1U << lane);
+    clear(lane);
     return make_first(lane, {0, delay, state, kind}, delay);
   }
   if (queue.empty()) first_due_[lane] = 0;

@@ -17,6 +17,11 @@ class Replies {
   void add(std::size_t lane, double delay, std::int64_t state, std::int64_t kind);
   /// Moves the next reply up, in each of these lanes that has one.
   void move_up(std::uint32_t arrived);
+  void clear(std::size_t lane);
+  /// Of the replies in the lane that are not overtaken.
+  [[nodiscard]] std::size_t count(std::size_t lane) const {
+    return (to_first[lane] < INFINITY ? 1 : 0) + ((queued_ >> lane & 1U) != 0 ? queues_[lane].size() : 0);
+  }
 
   alignas(64) PerLane<double> to_first{};
   alignas(64) PerLane<double> first_delay{};

@@ -57,19 +57,30 @@ struct CostScorer {
   const Tables& tables;
 };
 
+/// In a run of cycles, each weighted moment of a wrong spell scores the rest of that spell.
 struct AoiiScorer {
   HWY_INLINE Reals operator()(const Sojourn& now, Integers estimate, Reals time) const {
-    const Reals before = load(&memory.wrong_for[now.lane()]);
     const RealMask right = hn::And(same(estimate, now.state),
                                    hn::Gt(time, hn::Mul(hn::Add(now.age, now.hold), all(least_stage))));
-    const Reals after = hn::IfThenZeroElse(right, hn::Add(before, time));
+    const Reals before = load(&memory.wrong_for[now.lane()]);
+    Reals after = hn::IfThenZeroElse(right, hn::Add(before, time));
+    Reals mean = hn::MulAdd(hn::Add(time, all(slot)), all(0.5), before);
+    if (weights != nullptr) {
+      const Reals weight = load(weights + now.k);
+      const Reals owed = load(&memory.owed[now.lane()]);
+      const Reals owed_after = hn::IfThenZeroElse(right, hn::MulAdd(weight, time, owed));
+      store(&memory.owed[now.lane()], owed_after);
+      mean = hn::MulAdd(hn::Add(time, all(slot)), hn::Mul(weight, all(0.5)), owed);
+      after = hn::IfThenElseZero(hn::Gt(owed_after, hn::Zero(reals)), after);
+    }
     store(&memory.wrong_for[now.lane()], after);
     store(&memory.longest_spell[now.lane()], hn::Max(after, load(&memory.longest_spell[now.lane()])));
-    return hn::IfThenZeroElse(right, hn::Mul(time, hn::MulAdd(hn::Add(time, all(slot)), all(0.5), before)));
+    return hn::IfThenZeroElse(right, hn::Mul(time, mean));
   }
 
   PlanMemory& memory;
   double slot;
+  const double* weights;
 };
 
 // The scores that ignore the estimate take a whole sojourn.
@@ -104,7 +115,7 @@ HWY_NOINLINE void sum_over_batch(const Batch& batch, bool weighted, Term term, P
 #pragma GCC unroll 8
   for (Reals& total : totals) total = hn::Zero(reals);
 #pragma GCC unroll 1
-  for (std::size_t step = 0; step < batch_size; step += block_lanes) {
+  for (std::size_t step = batch.first; step < batch.last; step += block_lanes) {
 #pragma GCC unroll 4
     for (std::size_t v = 0; v < vectors; ++v) {
       const std::size_t k = step + v * width;

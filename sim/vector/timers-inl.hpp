@@ -15,15 +15,6 @@ namespace freshsim::sim::HWY_NAMESPACE {
 // is not made is drawn afresh, since a holding time has no memory. In slots several events can fall in one
 // step.
 
-/// What the lanes did in one step, a bit for each.
-struct StepEvents {
-  std::uint32_t jumped = 0;
-  std::uint32_t sent = 0;
-  std::uint32_t through = 0;  ///< Sent, and not lost.
-  std::uint32_t behind = 0;   ///< And with another reply under way.
-  std::uint32_t arrived = 0;
-};
-
 /// Ends sojourn k, and begins the next: with a new sample where one has `arrived`.
 HWY_INLINE void end_sojourn(Batch& batch, std::size_t k, Reals time, Integers state, RealMask arrived,
                             Integers sample, Reals sample_age) {
@@ -76,12 +67,9 @@ class Puller {
     const RealMask through =
         lossy_ ? hn::AndNot(hn::RebindMask(reals, hn::Lt(bits, hn::Set(integers, timing_.lost_below))), sends)
                : sends;
-    Reals weight = all(1);
-    if (restarts_ != nullptr) {
-      next = pick(through, load(&restarts_->state[lane]), next);
-      store(&batch_.weight[k], weight = load(&restarts_->weight[lane]));
-    }
-    store(&queries_[lane], hn::Add(load(&queries_[lane]), hn::IfThenElseZero(sends, weight)));
+    if (restarts_ != nullptr)
+      next = pick(hn::And(through, is_due(lane)), load(&restarts_->state[lane]), next);
+    store(&queries_[lane], hn::Add(load(&queries_[lane]), hn::IfThenElseZero(sends, all(1))));
 
     Reals gap =
         hn::Mul(unit_gap(lane, state, hn::Sub(to_jump, time)), next_mean_gap(lane, next, through, bits));
@@ -101,6 +89,10 @@ class Puller {
     if (Rare) events.through |= lane_bits(through, lane);
   }
 
+  [[nodiscard]] HWY_INLINE RealMask is_due(std::size_t lane) const {
+    return same(load(&restarts_->due[lane]), hn::Set(integers, 1));
+  }
+
   [[nodiscard]] HWY_INLINE Reals unit_gap(std::size_t lane, Integers state, Reals unspent) const {
     if (gaps_ == Timing::Gaps::left_over) return hn::Mul(unspent, look_up(timing_.exit_rates, state));
     return load(&timers_.gaps.next[lane]);
@@ -110,11 +102,11 @@ class Puller {
   [[nodiscard]] HWY_INLINE Reals next_mean_gap(std::size_t lane, Integers state, RealMask through,
                                                Integers bits) const {
     if (by_kind_) {
-      Integers kind =
-          restarts_ != nullptr ? load(&restarts_->kind[lane]) : look_up(timing_.first_kinds, state);
-      for (std::size_t choice = 0; restarts_ == nullptr && choice < timing_.next_choices.size(); ++choice)
+      Integers kind = look_up(timing_.first_kinds, state);
+      for (std::size_t choice = 0; choice < timing_.next_choices.size(); ++choice)
         kind = hn::Sub(kind,
                        hn::VecFromMask(integers, hn::Gt(bits, look_up(timing_.next_choices[choice], state))));
+      if (restarts_ != nullptr) kind = pick(is_due(lane), load(&restarts_->kind[lane]), kind);
       store(&timers_.next_kind[lane], kind = pick(through, kind, load(&timers_.next_kind[lane])));
       return look_up(timing_.mean_gaps, kind);
     }
@@ -243,19 +235,18 @@ HWY_NOINLINE void produce(const Tables& tables, Lanes& lanes, Batch& batch, Tall
   const bool one_event_a_step = !scenario.is_delayed() && !scenario.slotted && !scenario.is_pushed();
   alignas(64) PerLane<double> sent{};
   const Producer producer(tables, lanes, batch, sent);
-  for (std::size_t first = 0; first < batch_size; first += block_lanes) {
+  for (std::size_t first = batch.first; first < batch.last; first += block_lanes) {
     propose_moves(tables, lanes, batch, first);
     const StepEvents events = producer.step(first);
     after_step(*tables.timing, events, batch, first + block_lanes, *lanes.timers);
     if (!one_event_a_step)
       tally.extra_events += std::popcount(events.jumped) + std::popcount(events.sent) - int{block_lanes};
     if (Restarts* restarts = lanes.restarts) {
-      restarts->events +=
-          std::popcount(events.jumped & restarts->active) + std::popcount(events.sent & restarts->active);
-      restarts->begin(events.through);
+      std::copy_n(restarts->weight.begin(), block_lanes, &batch.weight[first]);
+      restarts->after_step(events, batch, first + block_lanes, tally);
     }
   }
-  for (std::size_t lane = 0; lane < block_lanes; lane += width)
+  for (std::size_t lane = 0; lane < block_lanes && lanes.restarts == nullptr; lane += width)
     add_to(&tally.queries[lane], load(&sent[lane]));
 }
 
@@ -268,7 +259,8 @@ HWY_INLINE void produce_on_timers(const Tables& tables, Lanes& lanes, Batch& bat
     timers.delays.next.fill(1);
     after_step(*tables.timing, {0, UINT32_MAX}, batch, 0, timers);
   }
-  if (scenario.loss > 0 || scenario.policy.is_randomised()) draw_bits(lanes.streams, batch.spare);
+  if (batch.first == 0 && (scenario.loss > 0 || scenario.policy.is_randomised()))
+    draw_bits(lanes.streams, batch.spare);
   const bool rare = scenario.slotted || tables.timing->follows_kinds;
   if (scenario.is_pushed()) return produce<Pusher>(tables, lanes, batch, tally);
   if (scenario.is_delayed())

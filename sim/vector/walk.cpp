@@ -24,17 +24,17 @@ std::int64_t outcome(const AliasSlot& slot, std::uint64_t bits) {
 
 /// `score(k, estimate, time)` is called for each time of sojourn k in which the estimate stays the same.
 template <class Scorer>
-void play_stages(const Staged& plan, const Batch& batch, const std::int64_t* kind, bool weighted,
-                 PlanMemory& memory, PerLane<double>& sums, const Scorer& score) {
+void play_stages(const Staged& plan, const Batch& batch, const std::int64_t* kind, PlanMemory& memory,
+                 PerLane<double>& sums, const Scorer& score) {
   for (std::size_t lane = 0; lane < block_lanes; ++lane) {
     std::size_t stage = memory.stage[lane];
     double sum = 0;
-    for (std::size_t k = lane; k < batch_size; k += block_lanes) {
+    for (std::size_t k = batch.first + lane; k < batch.last; k += block_lanes) {
       const Schedule& schedule = plan.schedules[kind[k]];
       if (batch.sampled[k] != 0) stage = 0;
       for (double done = 0;; ++stage) {
         const double until = std::clamp(schedule.end_of(stage) - batch.age[k], 0.0, batch.hold[k]);
-        sum += score(k, schedule.values[stage], until - done) * (weighted ? batch.weight[k] : 1);
+        sum += score(k, schedule.values[stage], until - done);
         done = until;
         if (done == batch.hold[k]) break;
       }
@@ -87,22 +87,25 @@ void calculate_costs(const Tables& tables, std::span<const std::int64_t> truths,
 void play_long_schedules(const Tables& tables, const Staged& plan, const Batch& batch,
                          const std::int64_t* kind, bool weighted, PlanMemory& memory, PerLane<double>& sums) {
   const Scenario& scenario = tables.system.scenario;
-  const auto play = [&](const auto& score) { play_stages(plan, batch, kind, weighted, memory, sums, score); };
+  const auto play = [&](const auto& score) { play_stages(plan, batch, kind, memory, sums, score); };
+  const auto weight = [&](std::size_t k) { return weighted ? batch.weight[k] : 1; };
   if (const auto* cost = std::get_if<Cost>(&scenario.score))
     return play([&](std::size_t k, State estimate, double time) {
-      return time * (*cost)(static_cast<State>(batch.state[k]), estimate);
+      return weight(k) * time * (*cost)(static_cast<State>(batch.state[k]), estimate);
     });
   if (!std::holds_alternative<Aoii>(scenario.score))
     return play([&](std::size_t k, State estimate, double time) {
-      return time * static_cast<double>(estimate == batch.state[k]);
+      return weight(k) * time * static_cast<double>(estimate == batch.state[k]);
     });
   play([&, slot = scenario.slotted ? 1 : 0](std::size_t k, State estimate, double time) {
     double& wrong_for = memory.wrong_for[k % block_lanes];
+    double& owed = memory.owed[k % block_lanes];
     if (estimate == batch.state[k] && time > least_stage * (batch.age[k] + batch.hold[k]))
-      return wrong_for = 0;
-    wrong_for += time;
+      return wrong_for = owed = 0;
+    owed += weight(k) * time;
+    wrong_for += owed > 0 ? time : 0;
     memory.longest_spell[k % block_lanes] = std::max(memory.longest_spell[k % block_lanes], wrong_for);
-    return time * (wrong_for + (slot - time) / 2);
+    return time * (owed + weight(k) * (slot - time) / 2);
   });
 }
 

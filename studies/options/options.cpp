@@ -72,10 +72,7 @@ Criteria Options::criteria(std::size_t tests, const ScoreTraits& traits) const {
           precision_given || !effort.events ? std::optional(effort.precision) : std::nullopt, traits};
 }
 
-const char* Options::engine_name() const {
-  return sim::choose_engine(scenario(QueryPolicy(1)), effort) == sim::EngineKind::vector ? "vector"
-                                                                                         : "reference";
-}
+const char* Options::engine_name() const { return effort.is_in_vectors() ? "vector" : "reference"; }
 
 std::vector<std::string> Options::input_files(std::span<const std::string> arguments) const {
   std::vector<std::string> paths{policy,

@@ -70,7 +70,6 @@ Points::Points(const Options& options, std::span<const EstimatorClaim> claims, M
   for (const QueryPolicy& policy : policies_) {
     options.scenario(policy).check_fits(models.chain());
   }
-  sim::choose_engine(scenario_, options.effort);
   if (claims_.empty()) estimators_ = chosen_estimators(options, models.assumed(), callbacks);
   warn_of_meaning(scenario_.with(policies_.front()), models.chain(), estimators_, callbacks);
   if (options.formula || options.own_formula) ask_formula(options, models, callbacks);

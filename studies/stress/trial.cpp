@@ -157,7 +157,6 @@ StressSetting::StressSetting(const Options& given)
   const Chain first = draw(member(0));
   const Scenario scenario = scenario_on(first);
   scenario.check_fits(first);
-  sim::choose_engine(scenario, options.effort);
   if (!has_formula && (options.search || options.mismatch)) {
     refuse(
         "--search and --mismatch need exact values, and no formula gives them in this setting; leave them "

@@ -41,9 +41,20 @@ assert [row["verdict"] for row in rows] == ["agree"] * 4, rows
 }
 
 echo "== the wheel"
-"$python" -m pip wheel --quiet --disable-pip-version-check --no-deps --wheel-dir wheels "$root"
-cp wheels/*.whl "$root/dist/"
-use_python_package wheels/*.whl
+"$python" -m venv --clear venv
+SECONDS=0
+venv/bin/pip install --quiet --disable-pip-version-check --no-index --find-links "$root/dist" --only-binary :all: freshsim
+venv/bin/freshsim validate example:bdc4 --rate 0.3 --precision 1e-3
+echo "From pip install to a verdict: $SECONDS s"
+outside=$(ldd venv/lib/*/site-packages/freshsim/_core*.so | grep -Ev 'site-packages|linux-vdso|ld-linux|lib(c|m|z|dl|rt|pthread|gcc_s|stdc\+\+)\.so' || true)
+[[ -z $outside ]] || { echo "The wheel needs: $outside" >&2 && exit 1; }
+grep -q '^tbb ' venv/lib/*/site-packages/freshsim-*.dist-info/licenses/BUNDLED.txt
+PATH=/nowhere venv/bin/freshsim analyze example:bdc4 --rate 1,2 --plot figure.svg 2>&1 | grep 'gnuplot was not found'
+use_python_package "$(ls "$root"/dist/*-"$("$python" -c 'import sys; print("cp%d%d" % sys.version_info[:2])')"-*.whl)"
+
+echo "== the source archive"
+"$python" -m build --sdist --outdir "$root/dist" "$root" >/dev/null
+use_python_package "$(ls "$root"/dist/*.tar.gz)"
 
 echo "== pip install from the last commit"
 use_python_package "git+file://$root"

@@ -6,6 +6,7 @@
 #include "model/parallel.hpp"
 #include "sim/path_run.hpp"
 #include "tests/support/helpers.hpp"
+#include "tests/support/instruction_sets.hpp"
 
 namespace freshsim::test {
 namespace {
@@ -46,6 +47,62 @@ TEST_CASE("independent cycles agree with long paths under every law of queries, 
           CHECK_LE(sigmas_apart(paths.values[plan], cycles.values[plan]), 5);
         CHECK_NEAR(cycles.query_rate.value, 1.3, 5 * cycles.query_rate.standard_error + 1e-12);
       }
+    }
+  }
+}
+
+TEST_CASE("cycles on the vector engine agree with those on the reference engine, on every instruction set") {
+  const QueryPolicy mixed({{{0.3, 0.2}, {0.7, 1}}, {{1, 1}}, {{0.5, 0.5}, {0.5, 0.25}}});
+  const std::vector<Scenario> scenarios{
+      {QueryPolicy(0.5), {}, {}, {}, 0.3},
+      {mixed},
+      {QueryPolicy(2), {}, ExponentialDelay{3}, {}, 0.3},
+      {QueryPolicy(0.5), PeriodicQueries(), FixedDelay{4}},
+      {mixed, GammaQueries{3}, ExponentialDelay{1}, {}, 0.2, true},
+      {QueryPolicy(0.5), {}, FixedDelay{3}, {}, 0.1, false, true},
+      {mixed, PeriodicQueries(), FixedDelay{2}, {}, 0.2, true, true},
+      {QueryPolicy(1), PushedUpdates{0.5}, ExponentialDelay{0.4}},
+      {QueryPolicy(1), PushedUpdates{1}, FixedDelay{1}, {}, 0, false, true}};
+  for (Scenario scenario : scenarios) {
+    Chain chain = scenario.slotted ? chain_of("[-0.1 0.1 0; 0 -0.2 0.2; 0.4 0 -0.4]") : ring();
+    if (scenario.slotted) chain.count_in_slots();
+    const std::size_t kinds = scenario.policy.first_kind(3);
+    Schedule restless{{}, {0}};
+    for (State stage = 1; stage < 20; ++stage) {
+      restless.times.push_back(scenario.slotted ? stage : 0.1 * stage);
+      restless.values.push_back(stage % 3);
+    }
+    std::vector<Plan> plans{Hold{}};
+    if (!scenario.is_pushed())
+      plans.insert(plans.end(),
+                   {Threshold{1, 0}, ErlangClock{3, 2, 1}, Staged{std::vector(kinds, restless)}});
+    // The engines must agree from any start law, so an even one serves.
+    sim::StartLaw law{std::vector(kinds, 1.0 / static_cast<double>(kinds)), {}, 10};
+    for (std::size_t kind = 0; kind < kinds; ++kind)
+      law.draws.push_back(static_cast<double>(2 * (kind + 1)) / static_cast<double>(kinds * (kinds + 1)));
+    for (const char* metric : {"mbf", "aoii", "mse", "fws", "aoi"}) {
+      scenario.score = bound_to(parse_score(metric), chain);
+      if (scenario.is_pushed() && traits_of(scenario.score).ignores_estimate) continue;
+      const auto run_on = [&](sim::EngineKind engine) {
+        sim::Effort effort;
+        effort.events = 2e5;
+        effort.engine = engine;
+        const Callbacks callbacks;
+        return sim::complete(*sim::cycle_run({chain, scenario, plans}, effort, law, {}, callbacks), effort);
+      };
+      const sim::Simulation reference = run_on(sim::EngineKind::reference);
+      CAPTURE(metric);
+      CAPTURE(scenario.key().value());
+      on_each_instruction_set([&] {
+        const sim::Simulation vector = run_on(sim::EngineKind::vector);
+        CHECK_FALSE(vector.stage_transitions);
+        const auto check_close = [](const sim::Estimate& a, const sim::Estimate& b) {
+          CHECK_NEAR(a.value, b.value, 5 * std::hypot(a.standard_error, b.standard_error) + 1e-10);
+        };
+        for (std::size_t plan = 0; plan < plans.size(); ++plan)
+          check_close(vector.values[plan], reference.values[plan]);
+        check_close(vector.query_rate, reference.query_rate);
+      });
     }
   }
 }

@@ -47,8 +47,9 @@ TEST_CASE("chains that do not mix get an answer, which names its method") {
   agreeing_row(clusters, "estimator me estimator exp:lambda=1 rate 1 metric aoii precision 1e-2");
   CHECK(agreeing_row("example:bdc4", "rate 1 precision 4e-3")["method"].text() == "paths");
   CHECK(agreeing_row("example:bdc4", "rate 1 precision 4e-3 method cycles")["method"].text() == "cycles");
-  CHECK_REFUSED(validate("example:bdc4", "rate 1 delay fixed:time=1 method cycles engine vector"),
-                "reference engine");
+  const Value delayed =
+      agreeing_row("example:bdc4", "rate 1 precision 4e-3 delay fixed:time=1 method cycles engine vector");
+  CHECK(delayed["method"].text() == "cycles");
 }
 
 TEST_CASE("a trap behind a ladder is never overlooked") {
