@@ -52,19 +52,14 @@ HWY_INLINE void score_batch(const Tables& tables, Batch& batch, Lanes& lanes, co
   }
 }
 
-/// Copies what outlives a batch into its first step, or out of the step after its last.
-template <class T>
-HWY_INLINE void carry(PerLane<T>& kept, Batch::Column<T>& column, bool into_batch) {
-  if (into_batch) std::copy_n(kept.begin(), block_lanes, column.begin());
-  if (!into_batch) std::copy_n(column.begin() + batch_size, block_lanes, kept.begin());
-}
-
-HWY_INLINE void carry(Lanes& lanes, Batch& batch, bool into_batch) {
-  carry(lanes.state, batch.state, into_batch);
-  carry(lanes.observed, batch.observed, into_batch);
-  carry(lanes.kind, batch.kind, into_batch);
-  carry(lanes.age, batch.age, into_batch);
-  carry(lanes.sampled, batch.sampled, into_batch);
+/// Calls `work(kept, column)` on each thing that outlives a batch.
+template <class Work>
+HWY_INLINE void for_each_carried(Lanes& lanes, Batch& batch, const Work& work) {
+  work(lanes.state, batch.state);
+  work(lanes.observed, batch.observed);
+  work(lanes.kind, batch.kind);
+  work(lanes.age, batch.age);
+  work(lanes.sampled, batch.sampled);
 }
 
 /// Produces and scores the sojourns at hand.
@@ -74,8 +69,9 @@ HWY_INLINE void run_steps(const Tables& tables, Lanes& lanes, Batch& batch, Tall
     produce_on_timers(tables, lanes, batch, tally);
     sum_over_batch(batch, lanes.restarts != nullptr, HoldTime(), tally.time);
   } else {
-    race(tables, lanes, !tables.only_holds || trail != nullptr || !tally.occupancy.empty(), batch, tally,
-         held);
+    const bool needs_only_sums = !batch.has_ages && tally.occupancy.empty() && tables.labels.size == 0 &&
+                                 std::holds_alternative<Freshness>(tables.system.scenario.score);
+    race(tables, lanes, !needs_only_sums, batch, tally, held);
     if (tables.marks_samples || trail != nullptr) mark_samples(batch);
   }
   if (trail != nullptr) mark_trail(batch, *trail);
@@ -90,16 +86,24 @@ void run(const Tables& tables, Lanes& lanes, std::uint64_t steps, Tally& tally, 
   const std::size_t at_once =
       lanes.restarts != nullptr && lanes.restarts->scores_each_step ? block_lanes : batch_size;
   Batch batch{};
+  batch.has_ages = !tables.only_holds || trail != nullptr;
+  for_each_carried(lanes, batch,
+                   [](auto& kept, auto& column) { std::copy_n(kept.begin(), block_lanes, column.begin()); });
   for (std::uint64_t done = 0; done < steps; done += batch_steps) {
-    carry(lanes, batch, true);
     draw_events(lanes.streams, batch);
     if (!tables.packed) draw_bits(lanes.streams, batch.bits);
     for (batch.first = 0; batch.first < batch_size; batch.first = batch.last) {
       batch.last = batch.first + at_once;
       run_steps(tables, lanes, batch, tally, trail);
     }
-    carry(lanes, batch, false);
+    for_each_carried(lanes, batch, [](auto& /*kept*/, auto& column) HWY_ATTR {
+#pragma GCC unroll 8
+      for (std::size_t lane = 0; lane < block_lanes; lane += width)
+        store(&column[lane], load(&column[batch_size + lane]));
+    });
   }
+  for_each_carried(lanes, batch,
+                   [](auto& kept, auto& column) { std::copy_n(column.begin(), block_lanes, kept.begin()); });
   for (std::size_t plan = 0; plan < lanes.plans.size(); ++plan) {
     const PerLane<double>& spells = lanes.plans[plan].longest_spell;
     tally.longest_spells[plan] =

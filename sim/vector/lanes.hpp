@@ -127,6 +127,7 @@ struct Batch {
   std::array<std::uint16_t, batch_size> cycle_starts;
   alignas(64) Column<double> hold;
   std::size_t cycle_count;
+  bool has_ages;            ///< Else nothing reads `age` and `sampled`, and a producer may leave them out.
   std::size_t first, last;  ///< The sojourns at hand: whole steps, and as a rule all.
   /// Not zero if the sojourn begins with a new sample. Racing queries fill it only where it is read.
   alignas(64) Column<std::int64_t> sampled;

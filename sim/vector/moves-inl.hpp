@@ -27,6 +27,10 @@ class PackedMover {
         choice_mask_(
             hn::Set(integers, static_cast<std::int64_t>(moves.slot_count - (1U << moves.state_bits)))) {}
 
+  static bool serves(const PackedMoves& moves) {
+    return moves.slot_count <= Slots && 1U << moves.state_bits <= States;
+  }
+
   [[nodiscard]] HWY_INLINE Reals hold(std::size_t k, Integers state) const {
     return hn::Mul(load(&batch_.hold[k]), look_up<States>(reals, moves_.mean_hold.data(), state));
   }
@@ -79,8 +83,10 @@ class PackedMover {
   Integers choice_mask_;
 };
 
-/// Reads what `walk_listed` has filled in.
-struct ListedMover {
+using SmallestMover = PackedMover<16, 4>;
+
+/// Reads the moves that an earlier pass has put in the batch.
+struct ReadyMover {
   [[nodiscard]] HWY_INLINE Reals hold(std::size_t k, Integers /*state*/) const {
     return load(&batch.hold[k]);
   }
@@ -94,8 +100,8 @@ struct ListedMover {
 template <class Work>
 HWY_INLINE auto with_packed_mover(const PackedMoves& moves, LaneStreams& ties, const Batch& batch,
                                   const Work& work) {
-  if (moves.slot_count <= 16 && moves.state_bits <= 2) return work(PackedMover<16, 4>(moves, ties, batch));
-  if (moves.slot_count <= 32 && moves.state_bits <= 3) return work(PackedMover<32, 8>(moves, ties, batch));
+  if (SmallestMover::serves(moves)) return work(SmallestMover(moves, ties, batch));
+  if (PackedMover<32, 8>::serves(moves)) return work(PackedMover<32, 8>(moves, ties, batch));
   return work(PackedMover<PackedMoves::most_slots, PackedMoves::most_states>(moves, ties, batch));
 }
 
@@ -114,6 +120,7 @@ HWY_NOINLINE inline void propose_moves(const Tables& tables, Lanes& lanes, Batch
 /// `Recorded` is whether anything reads the sojourns afterwards.
 template <bool Recorded, class Mover>
 HWY_NOINLINE void race_with(const Mover mover, Batch& batch, Tally& tally, PerLane<double>& held) {
+  const bool has_ages = batch.has_ages;
   for (std::size_t lane = 0; lane < block_lanes; lane += width) {
     Integers state = load(&batch.state[lane]);
     Integers observed = load(&batch.observed[lane]);
@@ -134,7 +141,7 @@ HWY_NOINLINE void race_with(const Mover mover, Batch& batch, Tally& tally, PerLa
         store(&batch.hold[k], hold);
         store(&batch.state[k + block_lanes], state);
         store(&batch.observed[k + block_lanes], observed);
-        store(&batch.age[k + block_lanes], age = hn::IfThenZeroElse(query, hn::Add(age, hold)));
+        if (has_ages) store(&batch.age[k + block_lanes], age = hn::IfThenZeroElse(query, hn::Add(age, hold)));
       }
     }
     store(&batch.state[batch_size + lane], state);
@@ -154,7 +161,7 @@ HWY_INLINE void race(const Tables& tables, Lanes& lanes, bool recorded, Batch& b
   };
   if (tables.packed) return with_packed_mover(*tables.packed, lanes.ties, batch, run);
   walk_listed(tables.listed, batch, 0, batch_size);
-  run(ListedMover{batch});
+  run(ReadyMover{batch});
 }
 
 /// In this producer's tables, a query is the outcome that leaves the state as it is.

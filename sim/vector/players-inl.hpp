@@ -92,12 +92,14 @@ struct StagePlayer {
     for (const PackedStage* group = stages.data();; group += PackedStage::group) {
 #pragma GCC unroll 4
       for (std::size_t index = 0; index < PackedStage::group; ++index) {
-        const Reals until = now.before(look_up<Kinds>(reals, group[index].end.data(), kind));
-        sum = hn::Add(sum, scorer(now, look_up<Kinds>(integers, group[index].value.data(), kind),
-                                  hn::Sub(until, done)));
+        const PackedStage& stage = group[index];
+        const Integers value = look_up<Kinds>(integers, stage.value.data(), kind);
+        if (&stage == &stages.back()) return hn::Add(sum, scorer(now, value, hn::Sub(now.hold, done)));
+        const Reals until = now.before(look_up<Kinds>(reals, stage.end.data(), kind));
+        sum = hn::Add(sum, scorer(now, value, hn::Sub(until, done)));
         done = until;
       }
-      if (stages.size() == PackedStage::group || hn::AllTrue(reals, hn::Eq(done, now.hold))) return sum;
+      if (hn::AllTrue(reals, hn::Eq(done, now.hold))) return sum;
     }
   }
 

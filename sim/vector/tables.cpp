@@ -67,7 +67,6 @@ std::vector<PackedStage> pack_stages(const Staged& plan, const QueryPolicy& poli
     if (schedule.end_of(most_typical_stages) < 3 / policy.rate(kind)) return {};
     longest = std::max(longest, schedule.values.size());
   }
-  longest = (longest + PackedStage::group - 1) / PackedStage::group * PackedStage::group;
   std::vector<PackedStage> stages(longest);
   for (std::size_t stage = 0; stage < longest; ++stage) {
     for (std::size_t kind = 0; kind < plan.schedules.size(); ++kind) {
@@ -175,7 +174,8 @@ Tables::Tables(const System& simulated, bool restarts) : system(simulated) {
     by_state.push_back(chain.label(state));
   labels = LookupTable(std::move(by_state));
   if (const auto* cost = std::get_if<Cost>(&scenario.score)) add_costs(*cost, chain.label_count(), *this);
-  only_holds = races && !chain.has_labels() && std::holds_alternative<Freshness>(scenario.score);
+  only_holds =
+      std::holds_alternative<Freshness>(scenario.score) || std::holds_alternative<Cost>(scenario.score);
   for (const Plan& plan : system.plans) {
     only_holds = only_holds && std::holds_alternative<Hold>(plan);
     const auto* staged = std::get_if<Staged>(&plan);

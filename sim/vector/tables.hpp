@@ -40,7 +40,7 @@ struct ListedMoves {
 /// One stage of the schedules of a few kinds of cycle.
 struct PackedStage {
   static constexpr std::size_t most_kinds = 16;
-  static constexpr std::size_t group = 4;  ///< Stages are scored in whole groups.
+  static constexpr std::size_t group = 4;  ///< The stages between two looks at whether all lanes are done.
   alignas(64) std::array<double, most_kinds> end{};
   alignas(64) std::array<std::int64_t, most_kinds> value{};
 };
@@ -97,7 +97,7 @@ struct Tables {
   /// For each plan; empty unless it is staged, with few kinds of cycle and few stages in a typical one.
   std::vector<std::vector<PackedStage>> stages;
   bool has_clock = false;
-  bool only_holds = false;     ///< The producer's own sum is the whole score.
+  bool only_holds = false;     ///< No plan or score looks at the sample's age.
   bool marks_samples = false;  ///< Some scorer must know where cycles begin.
 };
 

@@ -15,12 +15,20 @@ namespace freshsim::sim::HWY_NAMESPACE {
 // is not made is drawn afresh, since a holding time has no memory. In slots several events can fall in one
 // step.
 
+/// What the source proposes.
+struct Move {
+  Integers from;
+  Reals hold;
+  Integers to;
+};
+
 /// Ends sojourn k, and begins the next: with a new sample where one has `arrived`.
 HWY_INLINE void end_sojourn(Batch& batch, std::size_t k, Reals time, Integers state, RealMask arrived,
                             Integers sample, Reals sample_age) {
   store(&batch.hold[k], time);
   store(&batch.state[k + block_lanes], state);
   store(&batch.observed[k + block_lanes], pick(arrived, sample, load(&batch.observed[k])));
+  if (!batch.has_ages) return;
   store(&batch.age[k + block_lanes], pick(arrived, sample_age, hn::Add(load(&batch.age[k]), time)));
   store(&batch.sampled[k + block_lanes], hn::BitCast(integers, hn::VecFromMask(reals, arrived)));
 }
@@ -44,24 +52,15 @@ class Puller {
         gaps_(timing_.gaps),
         reports_(Delayed || slotted_ || restarts_ != nullptr || gaps_ == Timing::Gaps::drawn) {}
 
-  HWY_INLINE StepEvents step(std::size_t first) const {
-    StepEvents events;
-#pragma GCC unroll 1
-    for (std::size_t lane = 0; lane < block_lanes; lane += width) advance(lane, first + lane, events);
-    return events;
-  }
-
- private:
-  HWY_INLINE void advance(std::size_t lane, std::size_t k, StepEvents& events) const {
-    const Integers state = load(&batch_.state[k]);
-    const Reals to_jump =
-        slotted_ ? hn::Add(hn::Floor(load(&batch_.hold[k])), all(1)) : load(&batch_.hold[k]);
+  HWY_INLINE void advance(std::size_t lane, std::size_t k, const Move& move, StepEvents& events) const {
+    const Integers state = move.from;
+    const Reals to_jump = slotted_ ? hn::Add(hn::Floor(move.hold), all(1)) : move.hold;
     const Reals to_query = load(&timers_.to_query[lane]);
     Reals time = hn::Min(to_jump, to_query);
     if constexpr (Delayed) time = hn::Min(time, load(&timers_.replies.to_first[lane]));
     const RealMask jumps = hn::Eq(to_jump, time);
     const RealMask sends = hn::Eq(to_query, time);
-    Integers next = pick(jumps, load(&batch_.state[k + block_lanes]), state);
+    Integers next = pick(jumps, move.to, state);
 
     const Integers bits = hn::BitCast(integers, hn::Load(words, &batch_.spare[k]));
     const RealMask through =
@@ -89,6 +88,7 @@ class Puller {
     if (Rare) events.through |= lane_bits(through, lane);
   }
 
+ private:
   [[nodiscard]] HWY_INLINE RealMask is_due(std::size_t lane) const {
     return same(load(&restarts_->due[lane]), hn::Set(integers, 1));
   }
@@ -162,29 +162,16 @@ class Pusher {
     if (slotted_) threshold_ = std::round(threshold_);
   }
 
-  HWY_INLINE StepEvents step(std::size_t first) const {
-    StepEvents events;
-#pragma GCC unroll 1
-    for (std::size_t lane = 0; lane < block_lanes; lane += width) advance(lane, first + lane, events);
-    return events;
-  }
-
- private:
-  [[nodiscard]] HWY_INLINE Integers label(Integers state) const {
-    return labels_.size > 0 ? look_up(labels_, state) : state;
-  }
-
-  HWY_INLINE void advance(std::size_t lane, std::size_t k, StepEvents& events) const {
+  HWY_INLINE void advance(std::size_t lane, std::size_t k, const Move& move, StepEvents& events) const {
     Replies& replies = timers_.replies;
     const Reals never = all(INFINITY);
-    const Integers state = load(&batch_.state[k]);
-    const Reals to_jump =
-        slotted_ ? hn::Add(hn::Floor(load(&batch_.hold[k])), all(1)) : load(&batch_.hold[k]);
+    const Integers state = move.from;
+    const Reals to_jump = slotted_ ? hn::Add(hn::Floor(move.hold), all(1)) : move.hold;
     Reals to_send = load(&timers_.to_query[lane]);
     Reals to_arrive = load(&replies.to_first[lane]);
     const Reals time = hn::Min(to_jump, hn::Min(to_send, to_arrive));
     const RealMask jumps = hn::Eq(to_jump, time);
-    const Integers next = pick(jumps, load(&batch_.state[k + block_lanes]), state);
+    const Integers next = pick(jumps, move.to, state);
 
     const Integers seen = label(next);
     const RealMask keeps = same(seen, label(state));
@@ -205,6 +192,11 @@ class Pusher {
     store(&messages_[lane], hn::Add(load(&messages_[lane]), hn::IfThenElseZero(sends, all(1))));
     events.jumped |= lane_bits(jumps, lane);
     events.sent |= lane_bits(sends, lane);
+  }
+
+ private:
+  [[nodiscard]] HWY_INLINE Integers label(Integers state) const {
+    return labels_.size > 0 ? look_up(labels_, state) : state;
   }
 
   const LookupTable<std::int64_t>& labels_;
@@ -229,15 +221,22 @@ HWY_INLINE void after_step(const Timing& timing, const StepEvents& events, const
   if (timing.draws_delays) deal(timers.delays, 1, events.sent);
 }
 
-template <class Producer>
-HWY_NOINLINE void produce(const Tables& tables, Lanes& lanes, Batch& batch, Tally& tally) {
+template <class Producer, class Mover>
+HWY_NOINLINE void produce_with(const Mover mover, const Tables& tables, Lanes& lanes, Batch& batch,
+                               Tally& tally) {
   const Scenario& scenario = tables.system.scenario;
   const bool one_event_a_step = !scenario.is_delayed() && !scenario.slotted && !scenario.is_pushed();
   alignas(64) PerLane<double> sent{};
   const Producer producer(tables, lanes, batch, sent);
   for (std::size_t first = batch.first; first < batch.last; first += block_lanes) {
-    propose_moves(tables, lanes, batch, first);
-    const StepEvents events = producer.step(first);
+    if constexpr (std::is_same_v<Mover, ReadyMover>) propose_moves(tables, lanes, batch, first);
+    StepEvents events;
+#pragma GCC unroll 1
+    for (std::size_t lane = 0, k = first; lane < block_lanes; lane += width, k += width) {
+      const Integers state = load(&batch.state[k]);
+      const Integers next = mover.next(k, state);
+      producer.advance(lane, k, {state, mover.hold(k, state), next}, events);
+    }
     after_step(*tables.timing, events, batch, first + block_lanes, *lanes.timers);
     if (!one_event_a_step)
       tally.extra_events += std::popcount(events.jumped) + std::popcount(events.sent) - int{block_lanes};
@@ -248,6 +247,18 @@ HWY_NOINLINE void produce(const Tables& tables, Lanes& lanes, Batch& batch, Tall
   }
   for (std::size_t lane = 0; lane < block_lanes && lanes.restarts == nullptr; lane += width)
     add_to(&tally.queries[lane], load(&sent[lane]));
+}
+
+/// With `Fused`, the smallest chains move within the producer's loop. That saves a tenth where the loop is
+/// short.
+template <class Producer, bool Fused = false>
+HWY_INLINE void produce(const Tables& tables, Lanes& lanes, Batch& batch, Tally& tally) {
+  if constexpr (Fused && width >= 4) {
+    if (tables.packed && SmallestMover::serves(*tables.packed))
+      return produce_with<Producer>(SmallestMover(*tables.packed, lanes.ties, batch), tables, lanes, batch,
+                                    tally);
+  }
+  produce_with<Producer>(ReadyMover{batch}, tables, lanes, batch, tally);
 }
 
 /// Fills the batch, and counts the queries.
@@ -263,9 +274,10 @@ HWY_INLINE void produce_on_timers(const Tables& tables, Lanes& lanes, Batch& bat
     draw_bits(lanes.streams, batch.spare);
   const bool rare = scenario.slotted || tables.timing->follows_kinds;
   if (scenario.is_pushed()) return produce<Pusher>(tables, lanes, batch, tally);
-  if (scenario.is_delayed())
-    return (rare ? produce<Puller<true, true>> : produce<Puller<true, false>>)(tables, lanes, batch, tally);
-  (rare ? produce<Puller<false, true>> : produce<Puller<false, false>>)(tables, lanes, batch, tally);
+  if (scenario.is_delayed() && rare) return produce<Puller<true, true>>(tables, lanes, batch, tally);
+  if (scenario.is_delayed()) return produce<Puller<true, false>, true>(tables, lanes, batch, tally);
+  if (rare) return produce<Puller<false, true>>(tables, lanes, batch, tally);
+  produce<Puller<false, false>, true>(tables, lanes, batch, tally);
 }
 
 }  // namespace freshsim::sim::HWY_NAMESPACE
