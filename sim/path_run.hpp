@@ -21,6 +21,9 @@ class PathRun final : public Run {
 
   [[nodiscard]] const Survey& survey() const { return survey_; }
   Simulation extend_to(double events, double planned) override;
+  [[nodiscard]] bool has_controls() const override {
+    return uses_controls(system_.chain, system_.scenario, effort_);
+  }
 
  private:
   void warm_up();

@@ -5,12 +5,12 @@
 namespace freshsim::sim {
 namespace {
 
-/// A round multiplies the run by at most this, since a forecast from a short run is rough.
-constexpr double growth = 16;
-
 Simulation run_to_precision(Run& run, const Effort& effort, double give_up_above) {
   double planned = effort.planned_events();
-  for (double goal = planned / growth;;) {
+  // A round multiplies the run by at most this, since a forecast from a short run is rough. Controls can save
+  // most of the plan, and take hold all at once when the run has the evidence for them.
+  const double growth = run.has_controls() ? 4 : 16;
+  for (double goal = planned / (run.has_controls() ? 64 : 16);;) {
     Simulation result = run.extend_to(goal, planned);
     const auto done = static_cast<double>(result.events);
     const double needed = forecast_events(result, effort.precision, effort.confidence);

@@ -13,6 +13,7 @@ class Run {
   /// Goes on until about `events` are measured in all, or for the least that gives an interval. Progress is
   /// shown as a share of `planned`. Throws Interrupted if there is nothing to report.
   virtual Simulation extend_to(double events, double planned) = 0;
+  [[nodiscard]] virtual bool has_controls() const { return false; }
 };
 
 /// The events in all that would bring every value to the precision, forecast from the run so far.
