@@ -25,6 +25,9 @@ SCENARIOS = [
     ("--rate 0.3", 2.5),
     (f"{PLAIN} --wait-for-reply --delay exp:mean=0.5", 0),
     (f"{PLAIN} --method cycles", 0),
+    (f"{PLAIN} --method cycles --delay exp:mean=0.5", 0),
+    (f"{PLAIN} --method cycles --metric aoii", 0),
+    ("-e me --push 0.5 --method cycles", 0),
     (f"{PLAIN} --queries periodic --loss 0.3 --delay fixed:time=0.5 --metric aoii", 0),
 ]
 

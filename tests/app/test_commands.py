@@ -61,10 +61,6 @@ def test_the_examples_in_the_help_run_in_every_format(freshsim, command):
         ("validate example:bdc4 --rate 1 --precison 1", "did you mean precision"),
         ("validate missing.csv --rate 1", "missing.csv"),
         ("validate example:bdc4 --state-rates 1,2", "the chain has 4"),
-        (
-            "validate example:bdc4 --rate 1 --metric aoii --method cycles --engine vector",
-            "leave out --engine",
-        ),
         ("analyze example:bdc4 --rate 1 --plot a.gif", ".svg"),
         ("analyze family:sparse:states=3000 --rate 1", "simulate"),
         ("trace example:bdc4 --rate 1 --events 1e9", "limit"),
