@@ -48,7 +48,7 @@ Plot holding_times(const Log& log, const analytic::PhaseFit& fit, State state, c
 
 Figure misfit_figure(const LoadedLog& loaded, const FittedChain& fit) {
   Plot freshness{"holding the last sample",
-                 "query rate",
+                 "query rate (unit of time: " + loaded.time_unit + ")",
                  "mean binary freshness",
                  {{"log", Series::dots, 0}, {"model", Series::line, 1}},
                  true};

@@ -73,12 +73,33 @@ std::string x_tics(const Plot& plot) {
   return "set xtics (" + join(tics, ", ") + ")\n";
 }
 
+/// A long one has its remark on a second line, or it would be taller than the plot.
+std::string y_label(std::string_view text) {
+  const std::size_t remark = text.rfind(" (");
+  if (text.size() <= 36 || remark == std::string_view::npos) return label(text);
+  return label(text.substr(0, remark)) + R"( . "\n" . )" + label(text.substr(remark + 1));
+}
+
+/// gnuplot would draw a guide beyond the data across the labels of the axis.
+bool reaches(const Plot& plot, double height) {
+  bool above = false;
+  bool below = false;
+  for (const Series& series : plot.series) {
+    for (const Series::Point& point : series.points) {
+      above = above || point.y + point.half_width >= height;
+      below = below || point.y - point.half_width <= height;
+    }
+  }
+  return above && below;
+}
+
 std::string settings(const Plot& plot) {
   std::string text =
       fmt::format("set title {}\nset xlabel {}\nset ylabel {}\n{}set logscale x\nunset arrow\n",
-                  label(plot.title), label(plot.x_label), label(plot.y_label), plot.log_x ? "" : "un");
+                  label(plot.title), label(plot.x_label), y_label(plot.y_label), plot.log_x ? "" : "un");
   text += x_tics(plot);
   for (const double guide : plot.guides) {
+    if (plot.guides.size() == 1 && !reaches(plot, guide)) continue;
     text += fmt::format(
         "set arrow from graph 0, first {0} to graph 1, first {0} nohead lc rgb '#888888' lw 0.7 back\n",
         guide);

@@ -22,7 +22,8 @@ table { border-collapse: collapse; margin: .8em 0; font-variant-numeric: tabular
 th, td { text-align: left; padding: .15em .7em; border-bottom: 1px solid #e4e4e4; vertical-align: top }
 td.disagree, td.failed, td.inconclusive { font-weight: 700; color: #a84400 }
 figure { margin: 1.2em 0; max-width: 48em } figure.wide { max-width: none } figure svg { width: 100%; height: auto } figcaption { color: #555 }
-pre { background: #f4f4f4; padding: .8em; overflow-x: auto } summary { cursor: pointer }
+pre { background: #f4f4f4; padding: .8em; white-space: pre-wrap; overflow-wrap: anywhere }
+summary { cursor: pointer }
 )";
 
 std::string escaped(std::string_view text) {
