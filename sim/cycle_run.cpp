@@ -18,6 +18,22 @@ constexpr std::uint64_t slice_events = 1U << 22U;
 /// An interrupted round is lost, so rounds stay short.
 constexpr double round_events = 1U << 25U;
 
+/// Whether a few wrong spells last so long that the other lanes of their vectors would stand idle. The trial
+/// has streams of its own: a choice that the measured cycles had a part in would bias them.
+bool has_stragglers(const System& system, const StartPicker& picker, const StartLaw& law, Key key) {
+  const double patience =
+      1024 + 64 * law.events_per_cycle * static_cast<double>(queries_per_replication(system.scenario));
+  if (!traits_of(system.scenario.score).has_memory || patience > 1e5) return false;
+  Tally unused(system.plans.size(), 0);
+  for (const auto& block :
+       vector_cycle_blocks(system, picker, static_cast<std::size_t>(fewest_cycles) / block_lanes, key)) {
+    block->begin_round(1);
+    block->advance(static_cast<std::uint64_t>(patience) * block_lanes, unused);
+    if (!block->has_finished()) return true;
+  }
+  return false;
+}
+
 /// Every lane makes the same number of replications. Cutting lanes off after a number of events would favour
 /// the short ones.
 class CycleRun final : public Run {
@@ -37,6 +53,7 @@ class CycleRun final : public Run {
     lanes_ =
         std::bit_floor(static_cast<std::size_t>(std::clamp<double>(affordable, scout_count, fewest_cycles)));
     const Key key = stream_key(system, effort.seed).with_text("cycles");
+    if (!effort.engine) in_vectors_ = !has_stragglers(system_, picker_, law, key.with_text("trial"));
     blocks_ = (in_vectors_ ? vector_cycle_blocks : reference_cycle_blocks)(system_, picker_,
                                                                            lanes_ / block_lanes, key);
     tallies_.assign(blocks_.size(), Tally(scored_.plans.size(), 0));

@@ -107,6 +107,24 @@ TEST_CASE("cycles on the vector engine agree with those on the reference engine,
   }
 }
 
+TEST_CASE("a few very long spells send cycles to the reference engine, unless an engine is named") {
+  const Chain wells = chain_of("[-1 1 0 0; 1 -1.000001 0.000001 0; 0 0.00005 -1.00005 1; 0 0 1 -1]");
+  const Scenario scenario{QueryPolicy(1), {}, {}, Aoii()};
+  const sim::StartLaw law{{0.49, 0.49, 0.01, 0.01}, {0.49, 0.49, 0.01, 0.01}, 2};
+  const auto is_by_reference = [&](const Plan& plan, std::optional<sim::EngineKind> engine) {
+    sim::Effort effort;
+    effort.events = 1e3;
+    effort.engine = engine;
+    const Callbacks callbacks;
+    const std::vector<Plan> plans{plan};
+    return sim::complete(*sim::cycle_run({wells, scenario, plans}, effort, law, {}, callbacks), effort)
+        .stage_transitions.has_value();
+  };
+  CHECK(is_by_reference(Threshold{0, 0}, std::nullopt));
+  CHECK_FALSE(is_by_reference(Threshold{0, 0}, sim::EngineKind::vector));
+  CHECK_FALSE(is_by_reference(Hold{}, std::nullopt));
+}
+
 TEST_CASE("cycles take their start law on trust, so a wrong one gives a wrong value") {
   const Scenario scenario{QueryPolicy(1.3)};
   CHECK_GT(
