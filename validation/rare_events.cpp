@@ -175,9 +175,11 @@ void RareEventBounds::widen_aoii(sim::Estimate& estimate, const sim::Exposure& e
   const double time = paths || scenario_.policy.is_uniform()
                           ? exposure.time
                           : exposure.cycles * scenario_.mean_cycle(slowest_rate_);
+  // The area of an exponential spell has a root mean square of sqrt(6) times its mean.
+  const double one_spell = std::sqrt(6.0) * weight / time;
   const auto allow_for = [&](double rate, double area) {
     if (rate * time >= enough_visits) return;
-    estimate.resolution = std::max(estimate.resolution, area * std::min(rate / missed_events, weight / time));
+    estimate.resolution = std::max(estimate.resolution, area * std::min(rate / missed_events, one_spell));
   };
   for (const Band& band : bands_) {
     const double visit = band.mean_visit();

@@ -52,6 +52,19 @@ TEST_CASE("chains that do not mix get an answer, which names its method") {
   CHECK(delayed["method"].text() == "cycles");
 }
 
+TEST_CASE("an AoII that a dozen long spells make up is not given a narrow interval") {
+  const Scratch scratch;
+  const std::string wells =
+      scratch.write("wells.csv",
+                    "from,to,rate\n1,2,30\n2,1,127\n2,3,62\n3,2,264\n3,4,27\n4,3,114\n4,5,59\n"
+                    "5,4,249\n5,6,124\n6,5,11\n6,7,191\n7,6,17\n7,8,391\n8,7,36\n");
+  for (int seed = 0; seed < 200; ++seed)
+    agreeing_row(
+        wells,
+        fmt::format("metric aoii rate 2.4 estimator pmap:times=0.5/1.5 method cycles events 15000 seed {}",
+                    seed));
+}
+
 TEST_CASE("a trap behind a ladder is never overlooked") {
   const Scratch scratch;
   const std::string chain = scratch.write("trap.csv", trap_behind_ladder());
