@@ -18,7 +18,7 @@ if(FRESHSIM_CCACHE)
 endif()
 
 # A fused multiply-add happens only where the code asks for one, so that AVX2 and AVX-512 give the same bits.
-add_compile_options(-Wall -Wextra -Wshadow -Wno-missing-field-initializers -ffp-contract=off)
+add_compile_options(-Wall -Wextra -Wshadow -Wno-missing-field-initializers -Wno-psabi -ffp-contract=off)
 if(FRESHSIM_WERROR)
   add_compile_options(-Werror)
 endif()

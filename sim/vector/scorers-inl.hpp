@@ -111,7 +111,8 @@ struct UnchangedScorer {
 template <class Term>
 HWY_NOINLINE void sum_over_batch(const Batch& batch, bool weighted, Term term, PerLane<double>& sums) {
   constexpr std::size_t vectors = block_lanes / width;
-  std::array<Reals, vectors> totals;
+  Reals
+      totals[vectors];  // NOLINT(*-c-arrays): the constructor of std::array is not compiled for this target.
 #pragma GCC unroll 8
   for (Reals& total : totals) total = hn::Zero(reals);
 #pragma GCC unroll 1
