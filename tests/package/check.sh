@@ -46,7 +46,7 @@ SECONDS=0
 venv/bin/pip install --quiet --disable-pip-version-check --no-index --find-links "$root/dist" --only-binary :all: freshsim
 venv/bin/freshsim validate example:bdc4 --rate 0.3 --precision 1e-3
 echo "From pip install to a verdict: $SECONDS s"
-outside=$(ldd venv/lib/*/site-packages/freshsim/_core*.so | grep -Ev 'site-packages|linux-vdso|ld-linux|lib(c|m|z|dl|rt|pthread|gcc_s|stdc\+\+)\.so' || true)
+outside=$(ldd venv/lib/*/site-packages/freshsim/_core*.so | grep -Ev 'site-packages|linux-vdso|ld-linux|lib(c|m|z|dl|rt|resolv|pthread|gcc_s|stdc\+\+)\.so' || true)
 [[ -z $outside ]] || { echo "The wheel needs: $outside" >&2 && exit 1; }
 grep -q '^tbb ' venv/lib/*/site-packages/freshsim-*.dist-info/licenses/BUNDLED.txt
 PATH=/nowhere venv/bin/freshsim analyze example:bdc4 --rate 1,2 --plot figure.svg 2>&1 | grep 'gnuplot was not found'
