@@ -13,6 +13,10 @@ target_compile_definitions(unit_tests PRIVATE FRESHSIM_SAMPLES="${CMAKE_CURRENT_
 target_compile_options(unit_tests PRIVATE -O1)
 target_link_libraries(unit_tests PRIVATE freshsim_coverage doctest::doctest hwy::hwy)
 freshsim_group_by_folder(unit_tests)
+if(NOT FRESHSIM_MATIO OR NOT matio_FOUND)
+  set_source_files_properties(${CMAKE_CURRENT_BINARY_DIR}/CMakeFiles/unit_tests.dir/Unity/unity_io_cxx.cxx io/formats_test.cpp
+    PROPERTIES COMPILE_DEFINITIONS FRESHSIM_WITHOUT_MATIO)
+endif()
 foreach(source ${sources})
   file(RELATIVE_PATH name ${CMAKE_CURRENT_SOURCE_DIR} ${source})
   add_test(NAME ${name} COMMAND unit_tests --source-file=*${name})

@@ -53,6 +53,12 @@ TEST_CASE("every sample gives the same chain, in the format that its name says")
   for (const auto& file : std::filesystem::directory_iterator(samples + "/chains")) {
     const std::string name = file.path().filename();
     CAPTURE(name);
+#ifdef FRESHSIM_WITHOUT_MATIO
+    if (name.ends_with(".mat")) {
+      CHECK_REFUSED(load_chain(file.path()), "without matio");
+      continue;
+    }
+#endif
     const LoadedChain loaded = load_chain(file.path());
     check_is_sample(loaded.chain);
     CHECK(name.starts_with(loaded.format));
