@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <filesystem>
 
-#include "io/text/records.hpp"
+#include "io/table/records.hpp"
+#include "io/table/table_file.hpp"
 #include "io/text/state_index.hpp"
 #include "io/text/text.hpp"
 #include "model/error.hpp"
@@ -117,7 +118,7 @@ void apply_labels(Chain& chain, const OwnLabels& own, const ReadOptions& options
   }
   const bool is_file = is_label_file(options.labels, folder);
   at_place(is_file ? "--labels " + printable(options.labels) : "--labels", [&] {
-    const std::string text = is_file ? read_text(path_in(folder, options.labels)) : "";
+    const std::string text = is_file ? read_table_file(path_in(folder, options.labels)).text : "";
     if (is_lab(text)) return label_by_proposition(chain, read_lab(text, given_states(chain)), options.label);
     if (!options.label.empty()) refuse("--label picks among the labels of a .lab or .drn file; leave it out");
     if (is_file) return chain.set_labels(read_label_table(text, chain));

@@ -2,9 +2,9 @@
 #include "io/chains/grid.hpp"
 #include "io/inputs/scenario_specs.hpp"
 #include "io/inputs/study_files.hpp"
-#include "io/text/records.hpp"
+#include "io/table/records.hpp"
+#include "io/table/table_file.hpp"
 #include "io/text/spec.hpp"
-#include "io/text/text.hpp"
 #include "io/text/word_list.hpp"
 #include "model/error.hpp"
 #include "model/strings.hpp"
@@ -134,7 +134,7 @@ bool is_result_column(std::string_view name) {
 std::vector<ClaimRow> read_claims(const std::string& path, const Scenario& scenario) {
   return at_place(printable(path), [&] {
     const ScoreTraits score = traits_of(scenario.score);
-    const std::string text = read_text(path);
+    const std::string text = read_table_file(path).text;
     Records records(text, claim_columns);
     if (!is_one_of(records.heading(value_column), "value claim exact") &&
         !records.heading(value_column).empty() &&

@@ -1,9 +1,9 @@
 #include <map>
 
 #include "io/inputs/study_files.hpp"
-#include "io/text/records.hpp"
+#include "io/table/records.hpp"
+#include "io/table/table_file.hpp"
 #include "io/text/state_index.hpp"
-#include "io/text/text.hpp"
 #include "model/error.hpp"
 #include "model/strings.hpp"
 
@@ -17,7 +17,7 @@ const std::vector<Column> schedule_columns{
 
 std::vector<Schedule> read_schedules(const std::string& path, const Chain& chain) {
   return at_place(printable(path), [&] {
-    const std::string text = read_text(path);
+    const std::string text = read_table_file(path).text;
     const StateIndex index(chain);
     std::map<std::pair<State, double>, State> estimates;
     Records records(text, schedule_columns);

@@ -1,8 +1,8 @@
 #include <algorithm>
 
 #include "io/inputs/study_files.hpp"
-#include "io/text/records.hpp"
-#include "io/text/text.hpp"
+#include "io/table/records.hpp"
+#include "io/table/table_file.hpp"
 #include "model/error.hpp"
 #include "model/strings.hpp"
 
@@ -23,7 +23,7 @@ bool is_table(std::string_view text) {
 
 std::vector<ListedSource> read_sources(const std::string& path) {
   return at_place(printable(path), [&] {
-    const std::string text = read_text(path);
+    const std::string text = read_table_file(path).text;
     std::vector<ListedSource> sources;
     if (is_table(text)) {
       Records records(text, source_columns);

@@ -4,6 +4,7 @@
 
 #include "io/text/number.hpp"
 #include "io/text/text.hpp"
+#include "io/text/word_list.hpp"
 #include "model/strings.hpp"
 
 namespace freshsim {
@@ -11,7 +12,8 @@ namespace {
 
 bool is_passed_over(std::string_view line) {
   if (line.empty()) return true;
-  if (line.front() == '#' || line.front() == '%' || line.starts_with("//")) return true;
+  if (line.front() == '#') return !is_error_cell(line.substr(0, line.find_first_of("\t;|, ")));
+  if (line.front() == '%' || line.starts_with("//")) return true;
   if (line.size() <= 5 && line.starts_with("sep=")) return true;
   return line.find_first_not_of("-|:+= ") == std::string_view::npos && contains(line, "--");
 }
@@ -115,6 +117,10 @@ char guess_separator(std::string_view text) {
     if (3 * votes[i] >= 2 * most && votes[i] > 0) return separators[i];
   }
   return ',';
+}
+
+bool is_error_cell(std::string_view cell) {
+  return is_one_of(cell, "#REF! #N/A #DIV/0! #VALUE! #NAME? #NUM! #NULL! #SPILL! #CALC! #ERROR!");
 }
 
 bool looks_like_formula(std::string_view text) {

@@ -48,6 +48,8 @@ class CellReader {
 /// The separator that the rows of numbers in `text` use.
 char guess_separator(std::string_view text);
 
+/// Whether it is what a spreadsheet shows for a formula that failed, such as #REF!.
+bool is_error_cell(std::string_view cell);
 /// Whether a spreadsheet would run this cell as a formula.
 bool looks_like_formula(std::string_view text);
 /// `text` as a CSV cell that stays text: quoted if need be, and behind an apostrophe if it looks like a

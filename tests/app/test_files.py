@@ -126,7 +126,7 @@ def test_a_cell_that_holds_no_rate_is_refused(freshsim):
     save_sheets(
         freshsim.folder / "date.xlsx", Rates=[[0, 1, 2], [3, 0, datetime.date(2024, 1, 2)], [1, 1, 0]]
     )
-    assert "'a date' is not a number" in refusal(freshsim, "date.xlsx")
+    assert "'the date 2024-01-02' is not a number" in refusal(freshsim, "date.xlsx")
     np.save(freshsim.folder / "complex.npy", Q + 1j)
     assert "not real numbers" in refusal(freshsim, "complex.npy")
     scipy.io.savemat(freshsim.folder / "complex.mat", {"Q": Q + 1j})

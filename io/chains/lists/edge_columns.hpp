@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "io/text/records.hpp"
+#include "io/table/records.hpp"
 #include "model/chain.hpp"
 
 namespace freshsim {

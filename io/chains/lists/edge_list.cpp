@@ -2,8 +2,8 @@
 
 #include "io/chains/lists/edge_columns.hpp"
 #include "io/chains/readers.hpp"
+#include "io/table/records.hpp"
 #include "io/text/name_table.hpp"
-#include "io/text/records.hpp"
 #include "io/text/word_list.hpp"
 #include "model/limits.hpp"
 #include "model/strings.hpp"

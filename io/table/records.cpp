@@ -1,4 +1,4 @@
-#include "io/text/records.hpp"
+#include "io/table/records.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -23,7 +23,7 @@ std::optional<Records::Layout> match_header(std::span<const std::string_view> ce
                                             char separator, std::span<const Column> columns) {
   std::vector<std::string> headings;
   for (const std::string_view cell : cells) headings.push_back(heading_of(cell));
-  Records::Layout layout{separator, line, headings.size(), {}, {}};
+  Records::Layout layout{{separator, line, {cells.begin(), cells.end()}, cells.size()}, {}, {}};
   for (const Column& column : columns) {
     auto found = headings.end();
     for (const std::string_view name : column.names) {
@@ -34,7 +34,6 @@ std::optional<Records::Layout> match_header(std::span<const std::string_view> ce
     layout.headings.push_back(found == headings.end() ? "" : *found);
   }
   layout.all_headings = std::move(headings);
-  layout.typed_headings.assign(cells.begin(), cells.end());
   return layout;
 }
 
@@ -76,38 +75,36 @@ std::optional<Records::Layout> find_header(std::string_view text, std::span<cons
 
 Records::Layout layout_of(std::string_view text, std::span<const Column> columns) {
   if (auto layout = find_header(text, columns)) return std::move(*layout);
-  Records::Layout layout{guess_separator(text), 0, 0, {}, std::vector<std::string>(columns.size())};
+  Records::Layout layout{{guess_separator(text)}, {}, std::vector<std::string>(columns.size())};
   for (const Column& column : columns)
-    layout.positions.push_back(column.only_by_name ? absent : layout.width++);
+    layout.positions.push_back(column.only_by_name ? absent : layout.shape.width++);
   return layout;
 }
 
 }  // namespace
 
 Records::Records(std::string_view text, std::span<const Column> columns)
-    : columns_(columns), layout_(layout_of(text, columns)), reader_(text, layout_.separator) {
-  read_preamble(text);
+    : columns_(columns), layout_(layout_of(text, columns)), reader_(text, layout_.shape) {
+  read_preamble();
   // Only a comma inside a cell can make the decimal point doubtful.
-  if (!contains(text, layout_.separator == ',' ? "\"" : ",")) return;
+  if (!contains(text, layout_.shape.separator == ',' ? "\"" : ",")) return;
   DecimalMarkVote vote;
   while (advance()) {
     for (std::size_t column = 0; column < columns.size(); ++column) {
       if (columns[column].numeric) vote.add(cell(column));
     }
   }
-  mark_ = vote.decide(layout_.separator);
-  reader_ = CellReader(text, layout_.separator);
+  mark_ = vote.decide(layout_.shape.separator);
+  reader_ = TableReader(text, layout_.shape);
 }
 
-void Records::read_preamble(std::string_view text) {
-  for (CellReader titles(text, layout_.separator); titles.next() && titles.line() < layout_.header_line;)
-    notes_.read(
-        {titles.line(), join(std::vector<std::string>(titles.cells().begin(), titles.cells().end()), " ")});
+void Records::read_preamble() {
+  for (const Note& title : reader_.titles()) notes_.read(title);
   const auto& all = layout_.all_headings;
   for (std::size_t column = 0; column < columns_.size() && !all.empty(); ++column) {
     const std::size_t position = layout_.positions[column];
     if (position != absent && columns_[column].numeric)
-      refuse_scale({layout_.header_line, layout_.typed_headings[position]});
+      refuse_scale({layout_.shape.header_line, reader_.shape().headings[position]});
   }
   for (const std::size_t position : further_columns()) {
     // Row numbers stand before the first heading.
@@ -117,8 +114,8 @@ void Records::read_preamble(std::string_view text) {
     if (all[position].empty() || is_comment_name(all[position]) ||
         std::count(all.begin(), all.end(), all[position]) == 1)
       continue;
-    refuse("line {}: two columns are called {}; keep one", layout_.header_line,
-           in_quotes(layout_.typed_headings[position]));
+    refuse("line {}: two columns are called {}; keep one", layout_.shape.header_line,
+           in_quotes(reader_.shape().headings[position]));
   }
 }
 
@@ -136,13 +133,11 @@ bool Records::has_header(std::string_view text, std::span<const Column> columns)
 }
 
 bool Records::advance() {
-  do {
-    if (!reader_.next()) return false;
-  } while (reader_.line() <= layout_.header_line);
+  if (!reader_.next()) return false;
   cells_ = reader_.cells();
   // An unquoted spec such as erlang:stages=6,lambda=0.7 arrives in pieces.
-  for (std::size_t i = 0; cells_.size() > layout_.width && i + 1 < cells_.size(); ++i) {
-    if (layout_.separator != ',' || !contains(cells_[i], ":")) continue;
+  for (std::size_t i = 0; cells_.size() > layout_.shape.width && i + 1 < cells_.size(); ++i) {
+    if (layout_.shape.separator != ',' || !contains(cells_[i], ":")) continue;
     joined_ = cells_[i];
     while (i + 1 < cells_.size() && contains(cells_[i + 1], "=")) {
       joined_.append(",").append(cells_[i + 1]);
@@ -159,7 +154,7 @@ bool Records::next() {
   if (reader_.has_comments()) {
     has_sections_ = has_sections_ || (found && rows_ > 0);
     for (const Note& comment : reader_.take_comments()) {
-      if (comment.line != layout_.header_line) notes_.read(comment);
+      if (comment.line != layout_.shape.header_line) notes_.read(comment);
     }
   }
   if (!found) return false;
@@ -169,24 +164,24 @@ bool Records::next() {
       refuse("line {}, column {}: the number {} is under no heading; name its column, or remove it", line(),
              position + 1, in_quotes(cell_at(position)));
   }
-  if (cells_.size() > layout_.width) {
-    refuse(
-        "line {}, column {}: the row has {} cells where {} are expected; remove the rest, or quote a cell "
-        "that holds the separator",
-        line(), layout_.width + 1, cells_.size(), layout_.width);
-  }
+  reader_.check_width(cells_.size());
   return true;
 }
 
 std::string_view Records::cell(std::size_t column) const {
-  return layout_.positions[column] < cells_.size() ? cells_[layout_.positions[column]] : "";
+  return reader_.checked(cell_at(layout_.positions[column]), layout_.positions[column]);
 }
 
 std::optional<std::string_view> Records::other(std::string_view heading) const {
   const auto& all = layout_.all_headings;
   const auto position = static_cast<std::size_t>(std::find(all.begin(), all.end(), heading) - all.begin());
   if (position == all.size()) return std::nullopt;
-  return position < cells_.size() ? cells_[position] : "";
+  return reader_.checked(cell_at(position), position);
+}
+
+ColumnAccount Records::account(std::vector<std::size_t> also) const {
+  also.insert(also.end(), layout_.positions.begin(), layout_.positions.end());
+  return reader_.account(also);
 }
 
 std::string Records::plain(std::string_view cell) const {
@@ -203,15 +198,16 @@ bool Records::is_comment_column(std::size_t position) const {
 }
 
 void Records::refuse_column(std::size_t position, std::string_view remedy) const {
-  const std::vector<std::string>& typed = layout_.typed_headings;
+  const std::vector<std::string>& typed = reader_.shape().headings;
   for (std::size_t column = 0; column < columns_.size(); ++column) {
     const auto& names = columns_[column].names;
     if (std::find(names.begin(), names.end(), heading_at(position)) == names.end()) continue;
     refuse("line {}: the columns {} and {} give the same thing, and only one can count; keep one",
-           layout_.header_line, in_quotes(typed[layout_.positions[column]]), in_quotes(typed[position]));
+           layout_.shape.header_line, in_quotes(typed[layout_.positions[column]]),
+           in_quotes(typed[position]));
   }
   refuse("line {}: the column {} would have no effect; {}, or call it 'note' if it is only a comment",
-         layout_.header_line, in_quotes(typed[position]), remedy);
+         layout_.shape.header_line, in_quotes(typed[position]), remedy);
 }
 
 void Records::allow_columns(std::string_view known, std::string_view remedy) const {
@@ -234,7 +230,7 @@ double Records::number(std::size_t column) const {
   const auto value = parse_number(text(column), mark_);
   if (value && std::isfinite(*value)) return *value;
   refuse("{}: {} is not a finite number; correct the {}{}", place(column), in_quotes(text(column)),
-         name(column), layout_.header_line == 0 ? ", or the header if this is one" : "");
+         name(column), layout_.shape.header_line == 0 ? ", or the header if this is one" : "");
 }
 
 std::string Records::place(std::size_t column) const {

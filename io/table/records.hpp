@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "io/text/cells.hpp"
+#include "io/table/table.hpp"
 #include "io/text/number.hpp"
 
 namespace freshsim {
@@ -17,8 +17,7 @@ struct Column {
   bool only_by_name = false;  ///< A file with no header does not have it.
 };
 
-/// Delimited text with named columns, in any order and letter case, below any title lines.
-/// Edge lists, claims, schedules and source lists are all read through this.
+/// A table whose columns are known by their names, in any order and letter case.
 class Records {
  public:
   /// The header may be a comment. Without one, the columns are taken in the order given.
@@ -34,7 +33,7 @@ class Records {
   [[nodiscard]] double rounding(std::size_t column) const { return rounding_of(text(column), mark_); }
   /// "line 3, column 2".
   [[nodiscard]] std::string place(std::size_t column) const;
-  [[nodiscard]] char separator() const { return layout_.separator; }
+  [[nodiscard]] char separator() const { return layout_.shape.separator; }
   [[nodiscard]] std::size_t line() const { return reader_.line(); }
   /// What the header calls this column, as in Column::names; empty without a header.
   [[nodiscard]] const std::string& heading(std::size_t column) const { return layout_.headings[column]; }
@@ -56,30 +55,33 @@ class Records {
   [[nodiscard]] std::string_view cell_at(std::size_t position) const {
     return position < cells_.size() ? cells_[position] : "";
   }
+  /// The column's heading as typed, with its unit.
+  [[nodiscard]] std::string typed_heading(std::size_t column) const {
+    return reader_.name(layout_.positions[column]);
+  }
+  /// `also` are the positions of the further columns that were used.
+  [[nodiscard]] ColumnAccount account(std::vector<std::size_t> also) const;
   /// What the titles, the header and the comments so far have said.
   Notes& notes() { return notes_; }
   /// Whether a comment has stood between two rows.
   [[nodiscard]] bool has_sections() const { return has_sections_; }
 
   struct Layout {
-    char separator = ',';
-    std::size_t header_line = 0;
-    std::size_t width = 0;
+    TableShape shape;
     std::vector<std::size_t> positions;
     std::vector<std::string> headings;
     std::vector<std::string> all_headings{};
-    std::vector<std::string> typed_headings{};
   };
 
  private:
   [[nodiscard]] std::string_view cell(std::size_t column) const;
   [[nodiscard]] std::string_view name(std::size_t column) const;
   bool advance();
-  void read_preamble(std::string_view text);
+  void read_preamble();
 
   std::span<const Column> columns_;
   Layout layout_;
-  CellReader reader_;
+  TableReader reader_;
   std::vector<std::string_view> cells_;
   std::string joined_;
   std::vector<std::size_t> unheaded_;

@@ -1,0 +1,180 @@
+#include "io/table/json_table.hpp"
+
+#include <algorithm>
+#include <map>
+#include <set>
+#include <unordered_map>
+
+#include "io/text/cells.hpp"
+#include "io/text/text.hpp"
+#include "io/text/user_json.hpp"
+#include "io/text/word_list.hpp"
+
+namespace freshsim {
+namespace {
+
+using nlohmann::json;
+
+/// JSON records as CSV. A nested field gets a name such as `fault.level`, and a list's items their numbers.
+class RecordTable {
+ public:
+  void add(const json& record) {
+    cells_.assign(columns_.size(), "");
+    put(record, "");
+    if (std::all_of(cells_.begin(), cells_.end(), [](const std::string& cell) { return cell.empty(); }))
+      cells_.assign(1, "null");
+    body_ += join(cells_, ",") + "\n";
+  }
+
+  [[nodiscard]] std::string csv() const { return header_ + "\n" + body_; }
+
+ private:
+  void put(const json& value, const std::string& name) {
+    std::size_t place = 0;
+    for (auto item = value.begin(); value.is_structured() && item != value.end(); ++item)
+      put(*item,
+          (name.empty() ? "" : name + ".") + (value.is_object() ? item.key() : std::to_string(++place)));
+    if (value.is_structured()) return;
+    const auto [column, is_new] = columns_.try_emplace(name, columns_.size());
+    if (is_new) header_ += (column->second == 0 ? "" : ",") + csv_cell(name.empty() ? "state" : name);
+    cells_.resize(columns_.size());
+    if (!value.is_null())
+      cells_[column->second] =
+          csv_cell(value.is_string() ? printable(value.get<std::string>()) : value.dump());
+  }
+
+  std::unordered_map<std::string, std::size_t> columns_;
+  std::vector<std::string> cells_;
+  std::string header_;
+  std::string body_;
+};
+
+bool is_list_of_records(const json& value) {
+  return value.is_array() && !value.empty() && value.front().is_object();
+}
+
+std::string plain_text(const json& value) {
+  return printable(value.is_string() ? value.get<std::string>() : value.dump());
+}
+
+/// The label that names the state, where each state has a series that is 1 while it holds. Empty if none
+/// does.
+std::string label_of_states(const json& all, const std::map<std::string, std::set<std::string>>& labels) {
+  for (const auto& [label, values] : labels) {
+    if (values.size() < 2 ||
+        !(is_one_of(label, "state status mode phase") || labels.at("__name__").contains(label)))
+      continue;
+    for (const json& series : all) {
+      for (const json& sample : series.at("values")) {
+        if (!is_one_of(plain_text(sample.at(1)), "0 1")) return "";
+      }
+    }
+    return label;
+  }
+  return "";
+}
+
+/// Each series is a unit, named by the labels in which the series differ.
+std::string prometheus_as_csv(const json& data) {
+  if (data.at("resultType") != "matrix")
+    refuse("this answer of Prometheus holds one moment; save that of /api/v1/query_range instead");
+  const json& all = data.at("result");
+  std::map<std::string, std::set<std::string>> labels{{"__name__", {}}};
+  for (const json& series : all) {
+    for (const auto& label : series.at("metric").items())
+      labels[label.key()].insert(plain_text(label.value()));
+  }
+  if (const auto& names = labels["__name__"]; names.size() > 1)
+    refuse("there are several metrics here, {}; query one", some_of(std::vector(names.begin(), names.end())));
+  const std::string state_label = label_of_states(all, labels);
+  std::string csv = "time,unit,state\n";
+  for (const json& series : all) {
+    std::vector<std::string> parts;
+    for (const auto& label : series.at("metric").items()) {
+      if (label.key() != state_label) parts.push_back(label.key() + "=" + plain_text(label.value()));
+    }
+    const std::string unit = csv_cell(parts.empty() ? "series" : printable(join(parts, " ")));
+    for (const json& sample : series.at("values")) {
+      const std::string value = plain_text(sample.at(1));
+      if (!state_label.empty() && value == "0") continue;
+      csv += fmt::format(
+          "{},{},{}\n", csv_cell(plain_text(sample.at(0))), unit,
+          csv_cell(state_label.empty() ? value : plain_text(series.at("metric").at(state_label))));
+    }
+  }
+  return csv;
+}
+
+/// Home Assistant has a list for each entity, and may name the entity in its first record alone.
+void add_histories(const json& document, RecordTable& table) {
+  for (const json& history : document) {
+    json entity;
+    for (json record : history) {
+      if (record.contains("entity_id")) entity = record["entity_id"];
+      if (record.is_object() && !entity.is_null()) record["entity_id"] = entity;
+      table.add(record);
+    }
+  }
+}
+
+/// `{"time": [...], "state": [...]}`.
+bool add_columns(const json& document, RecordTable& table) {
+  const auto is_column = [&](const json& value) {
+    return value.is_array() && value.size() == document.front().size() && !is_list_of_records(value);
+  };
+  if (document.empty() || !std::all_of(document.begin(), document.end(), is_column)) return false;
+  for (std::size_t row = 0; row < document.front().size(); ++row) {
+    json record;
+    for (const auto& column : document.items()) record[column.key()] = column.value()[row];
+    table.add(record);
+  }
+  return true;
+}
+
+std::string document_as_csv(const json& document) {
+  RecordTable table;
+  if (const json* data = member(document, "data"); data != nullptr && data->contains("resultType"))
+    return prometheus_as_csv(*data);
+  if (document.is_array() && std::any_of(document.begin(), document.end(), is_list_of_records)) {
+    add_histories(document, table);
+  } else if (document.is_array()) {
+    for (const json& record : document) table.add(record);
+  } else if (std::count_if(document.begin(), document.end(), is_list_of_records) == 1) {
+    for (const json& record : *std::find_if(document.begin(), document.end(), is_list_of_records))
+      table.add(record);
+  } else if (!add_columns(document, table)) {
+    refuse(
+        R"(there is not exactly one list of records here; write [{{"time": 0, "state": "idle"}}, ...], or a record on each line)");
+  }
+  return table.csv();
+}
+
+}  // namespace
+
+bool holds_json_table(std::string_view text, bool bare_lists) {
+  text = trim(text);
+  if (text.starts_with('{')) return bare_lists || trim(text.substr(1)).starts_with('"');
+  // Loggers put brackets round a time, too.
+  return text.starts_with('[') && text.ends_with(']') &&
+         (bare_lists || trim(text.substr(1)).starts_with('{'));
+}
+
+std::string json_as_csv(std::string_view text) {
+  Lines lines(text);
+  lines.next();
+  if (lines.text().size() < trim(text).size() && json::accept(lines.text())) {
+    RecordTable table;
+    do {
+      at_place(fmt::format("line {}", lines.number()), [&] { table.add(parse_user_json(lines.text())); });
+    } while (lines.next());
+    return table.csv();
+  }
+  try {
+    return document_as_csv(parse_user_json(text));
+  } catch (const json::exception&) {
+    refuse(
+        R"(this is no whole answer of Prometheus, whose series have "metric" and "values"; save it again)");
+  }
+}
+
+}  // namespace freshsim
