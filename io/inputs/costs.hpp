@@ -13,6 +13,9 @@ Score read_cost(const std::string& argument, const std::string& folder);
 Score distance_score(std::string name, std::string title, bool higher_is_better,
                      std::function<double(double)> of_difference);
 
+/// The labels, if the score is a distance between their positions. Else empty.
+std::vector<std::string> assumed_order(const Score& score, const Chain& chain);
+
 Score read_close(const Spec& spec);
 
 }  // namespace freshsim

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace freshsim {
+
+/// A cost for each truth (row) and estimate (column).
+struct CostTable {
+  std::vector<std::string> truths;  ///< Empty if the rows have no names.
+  std::vector<std::string> estimates;
+  std::vector<std::vector<double>> rows;
+  bool was_turned = false;  ///< The file has a row for each estimate.
+};
+
+/// A literal in brackets, a matrix with any titles and names, or rows of truth,estimate,cost.
+CostTable parse_cost(std::string_view text);
+
+}  // namespace freshsim
