@@ -8,6 +8,7 @@
 #include "model/error.hpp"
 #include "model/limits.hpp"
 #include "model/strings.hpp"
+#include "model/time_unit.hpp"
 
 namespace freshsim {
 namespace {
@@ -101,6 +102,17 @@ void Chain::count_in_slots() {
   key_ = within.key_;
 }
 
+void Chain::count_in(const std::string& unit, const Callbacks& callbacks) {
+  const double factor = time_factor(time_unit_, unit, callbacks);
+  time_unit_ = unit;
+  if (factor == 1 || is_discrete_) return;
+  std::vector<Transition> scaled = transitions();
+  for (Transition& edge : scaled) edge.rate /= factor;
+  const Chain converted(RateGraph(size(), scaled), names_);
+  static_cast<RateGraph&>(*this) = static_cast<const RateGraph&>(converted);
+  key_ = converted.key_;
+}
+
 std::uint64_t Chain::period() const {
   if (!is_discrete_) return 1;
   // Two walks to a state differ in length by a multiple of the period.
@@ -155,6 +167,7 @@ std::vector<std::string> Chain::labels_by_state() const {
 
 Chain Chain::with_rates(std::span<const Transition> transitions) const {
   Chain result(RateGraph(size(), transitions), names_);
+  result.time_unit_ = time_unit_;
   result.labels_ = labels_;
   result.label_names_ = label_names_;
   if (is_discrete_) result.count_in_slots();

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "model/callbacks.hpp"
 #include "model/hash.hpp"
 
 namespace freshsim {
@@ -75,6 +76,12 @@ class Chain : public RateGraph {
   /// The greatest common divisor of the times of return. It is 1 in continuous time.
   [[nodiscard]] std::uint64_t period() const;
 
+  /// What the rates count in, if the chain's file says so.
+  [[nodiscard]] const std::string& time_unit() const { return time_unit_; }
+  void set_time_unit(std::string unit) { time_unit_ = std::move(unit); }
+  /// Converts the rates to another unit, as `time_factor` does.
+  void count_in(const std::string& unit, const Callbacks& callbacks);
+
   /// The monitor sees, and estimates, only a state's label. Without labels, each state is its own.
   [[nodiscard]] bool has_labels() const { return !labels_.empty(); }
   [[nodiscard]] State label(State state) const { return labels_.empty() ? state : labels_[state]; }
@@ -100,6 +107,7 @@ class Chain : public RateGraph {
   std::vector<std::string> transient_names_;
   std::vector<State> labels_;
   std::vector<std::string> label_names_;
+  std::string time_unit_;
   bool is_discrete_ = false;
   Key key_;
 };

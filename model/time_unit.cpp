@@ -49,6 +49,13 @@ const TimeUnit* find_time_unit(std::string_view word) {
   return nullptr;
 }
 
+std::string stated_time_unit(std::string_view text) {
+  const TimeUnit* known = find_time_unit(text.substr(text.starts_with("per ") ? 4
+                                                     : text.starts_with("1/") ? 2
+                                                                              : 0));
+  return known != nullptr ? std::string(known->name) : printable(text);
+}
+
 std::string slot_unit(double length, std::string_view unit) {
   return fmt::format("{}{:g}{}{}", slot_lead, length, slot_middle, unit);
 }

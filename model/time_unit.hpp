@@ -16,6 +16,10 @@ struct TimeUnit {
 /// By any usual spelling, such as `h`, `hrs` or `Hours`. Null for another word.
 const TimeUnit* find_time_unit(std::string_view word);
 
+/// A unit as a file states it: by its usual name if it is known, as `h` for "per hour", and else as it
+/// stands.
+std::string stated_time_unit(std::string_view text);
+
 /// The unit of time of a log in slots.
 std::string slot_unit(double length, std::string_view unit);
 

@@ -25,6 +25,11 @@ std::optional<std::string> information(const std::vector<std::string>& words) {
   return std::nullopt;
 }
 
+std::string unit_line(const Value& document) {
+  const Value& unit = document["time_unit"];
+  return unit.is_null() ? "" : fmt::format("The unit of time is {}.\n", unit.text());
+}
+
 Status run(const std::vector<std::string>& words, const Command* replacement) {
   if (words.empty()) {
     std::fputs(general_help().c_str(), stderr);
@@ -43,7 +48,7 @@ Status run(const std::vector<std::string>& words, const Command* replacement) {
   const std::string& format = request.options.format;
   print_result(format == "json"  ? to_json(report.document, true) + "\n"
                : format == "csv" ? csv_table(report.rows())
-                                 : command.print(report.document));
+                                 : unit_line(report.document) + command.print(report.document));
   return report.status;
 }
 

@@ -49,6 +49,7 @@ std::vector<analytic::WeightedSource> open_sources(const Request& request, std::
                  }),
         source.chain);
   }
+  count_in_one_unit(chains, request.callbacks);
   return sources;
 }
 
@@ -81,7 +82,8 @@ Report run_allocate(const Request& request) {
       .set({{"query_rate", measured.exact_query_rate}})
       .set(value_fields(score, "uniform_", baseline(false)))
       .set(value_fields(score, "weighted_", baseline(true)))
-      .set({{"rates", best.rates}, {"sources", report.table}});
+      .set({{"rates", best.rates}, {"sources", report.table}})
+      .set(options.chain_fields(chains.front(), request.callbacks));
   describe_optimum(report, request,
                    {score, measured.exact[0].value(), best.bound, best.multiplier, spending, best.rates},
                    measured);

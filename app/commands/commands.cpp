@@ -22,6 +22,16 @@ void check_operands(const Command& command, const Request& request) {
          in_quotes(request.arguments[wanted].text), command.name);
 }
 
+/// The rows are all that a CSV has, so each gets the document's unit of time.
+void pass_unit_to_rows(Report& report) {
+  const Value unit = report.document["time_unit"];
+  if (unit.is_null()) return;
+  for (Value& row : report.table) row.set({{"time_unit", unit}});
+  Value::List results = report.document["results"].items();
+  for (Value& row : results) row.set({{"time_unit", unit}});
+  if (!results.empty()) report.document.set({{"results", std::move(results)}});
+}
+
 Command for_task(Command command, std::string_view task) {
   command.task = task;
   return command;
@@ -83,6 +93,7 @@ Report run_command(const Command& command, const Request& request) {
     threads = threads_at_hand();
     report = command.run(request);
   });
+  pass_unit_to_rows(report);
   Value run =
       object({{"version", version()},
               {"seed", request.options.effort.seed},

@@ -105,7 +105,7 @@ Report run_fit(const Request& request) {
   const LoadedLog loaded = read_log(path, options.log, options.slotted, callbacks);
   const Log& log = loaded.log;
   const analytic::LogCounts counts(log);
-  const FittedChain fit = at_place(printable(path), [&] {
+  FittedChain fit = at_place(printable(path), [&] {
     return fit_log(log, counts, options.phases, options.rates, options.effort.seed, callbacks);
   });
   if (fit.kept.size() < log.names.size()) {
@@ -115,6 +115,7 @@ Report run_fit(const Request& request) {
     }
     callbacks.warn(fmt::format("the log never returns to {}, which the chain leaves out", some_of(left_out)));
   }
+  fit.chain.set_time_unit(loaded.time_unit);
   warn_of_misfit(fit, !options.phases, callbacks);
 
   Value::List misfits;

@@ -122,7 +122,9 @@ Report run_inspect(const Request& request) {
                         {"stationary", by_state.law},
                         {"reversible", analytic::is_reversible(chain)},
                         {"irreversibility", by_state.irreversibility}})};
-  report.document.set(spectrum_fields(chain));
+  report.document.set(spectrum_fields(chain)).set(request.options.chain_fields(chain, request.callbacks));
+  if (!loaded.columns.used.empty())
+    report.document.set({{"columns_used", loaded.columns.used}, {"columns_left", loaded.columns.left}});
   if (chain.is_discrete()) report.document.set({{"period", chain.period()}});
   if (chain.has_labels())
     report.document.set({{"labels", chain.labels_by_state()},
@@ -185,7 +187,7 @@ std::string schedule(const Value& map) {
 std::string print_inspect(const Value& document) {
   const Value::List& states = document["states"].items();
   const bool unique = document["unique_mode"].is_true();
-  const Table facts{
+  Table facts{
       {},
       {{"format", brief(document["format"])},
        {"states", fmt::format("{}, with {} transitions", states.size(), brief(document["transitions"]))},
@@ -198,6 +200,8 @@ std::string print_inspect(const Value& document) {
                     ? "none, because the chain has the period " + brief(document["period"])
                 : unique ? brief(document["tau_star"])
                          : "none, because the mode is tied"}}};
+  if (!document["columns_used"].is_null())
+    facts.rows.insert(facts.rows.begin() + 1, {"columns", columns_text(document)});
   const bool labelled = !document["labels"].is_null();
   const Value::List& names = labelled ? document["label_names"].items() : states;
   const Value::List& law = document[labelled ? "label_stationary" : "stationary"].items();

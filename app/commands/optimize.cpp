@@ -37,14 +37,11 @@ Report optimize_push(const Request& request, const Estimator& estimator, Scenari
   return report;
 }
 
-Report run_optimize(const Request& request) {
+Report optimize_queries(const Request& request, const Estimator& estimator, const Scenario& scenario,
+                        Models& models) {
   const Options& options = request.options;
-  const Estimator estimator = sole_estimator(options);
-  const Chain chain = options.open(request.arguments.front(), request.callbacks).chain;
-  const Scenario scenario = options.scenario_on(chain);
+  const Chain& chain = models.chain();
   const ScoreTraits score = traits_of(scenario.score);
-  Models models(chain, nullptr, request.callbacks);
-  if (options.push) return optimize_push(request, estimator, scenario, models);
   const Spending spending = policy_spending(options, goal_of(options), models, estimator, scenario);
   const analytic::OptimalPolicy best =
       analytic::optimal_policy(models.source(), estimator, spending.budget, scenario);
@@ -71,6 +68,18 @@ Report run_optimize(const Request& request) {
       .set({{"states", chain.label_names()}, {"policy", to_value(best.policy, chain.label_count())}});
   describe_optimum(report, request, {score, best.value, best.bound, best.multiplier, spending, rates},
                    options.validate ? measure_under(best.policy, &options.effort) : Measurement());
+  return report;
+}
+
+Report run_optimize(const Request& request) {
+  const Options& options = request.options;
+  const Estimator estimator = sole_estimator(options);
+  const Chain chain = options.open(request.arguments.front(), request.callbacks).chain;
+  const Scenario scenario = options.scenario_on(chain);
+  Models models(chain, nullptr, request.callbacks);
+  Report report = options.push ? optimize_push(request, estimator, scenario, models)
+                               : optimize_queries(request, estimator, scenario, models);
+  report.document.set(options.chain_fields(chain, request.callbacks));
   return report;
 }
 

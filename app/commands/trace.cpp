@@ -115,6 +115,7 @@ Report run_trace(const Request& request) {
   report.document = object({{"run", object({{"engine", "reference"}})},
                             {"chain", request.arguments.front().text},
                             {"results", std::move(rows)}});
+  report.document.set(options.chain_fields(chain, request.callbacks));
   return report;
 }
 
@@ -122,6 +123,7 @@ std::string print_trace(const Value& document) {
   const Value::List& rows = document["results"].items();
   std::vector<std::string> fields;
   for (const Value::Field& field : rows.front().fields()) fields.push_back(field.name);
+  std::erase(fields, "time_unit");
   return aligned(plain_table(rows, fields));
 }
 

@@ -74,7 +74,7 @@ Report run_points(const Request& request, bool calculate, bool simulate) {
   Value document =
       object({{"chain", request.arguments.front().text}, {"metric", traits_of(options.score).name}});
   document.set(options.scenario_fields()).set({{"partial", status == Status::interrupted}});
-  document.set(score_fields(points.score()));
+  document.set(score_fields(points.score())).set(options.chain_fields(chain, callbacks));
   if (simulate)
     document.set({{"run", engine_field(options, rows)}, {"confidence", options.effort.confidence}});
   if (simulate && calculate) document.set({{"alpha", options.alpha}});

@@ -44,12 +44,12 @@ const std::vector<std::string> usual_columns{"study",
                                              "rounding",
                                              "seed"};
 
-std::vector<std::string> columns_of(const CampaignFile& file) {
+std::vector<std::string> columns_of(const Campaign& campaign) {
   std::vector<std::string> columns = usual_columns;
   const auto add = [&](const std::string& name) {
     if (std::find(columns.begin(), columns.end(), name) == columns.end()) columns.push_back(name);
   };
-  for (const Study& study : file.studies) {
+  for (const Study& study : campaign.file().studies) {
     for (const char* axis : {"loss", "wait-for-reply", "push"}) {
       if (study.axes.contains(axis)) add(replace_all(axis, "-", "_"));
     }
@@ -57,6 +57,9 @@ std::vector<std::string> columns_of(const CampaignFile& file) {
     if (!study.targets.empty()) add("target");
     if (!study.scalars.empty()) add("set");
     for (const Study::SweptScalar& scalar : study.scalars) add(scalar_column(scalar.name));
+  }
+  for (std::size_t point = 0; point < campaign.size(); ++point) {
+    if (!campaign.sweep_of(point).time_unit.is_null()) add("time_unit");
   }
   return columns;
 }
@@ -69,7 +72,7 @@ CampaignResults::CampaignResults(const Campaign& campaign, const Request& reques
     : campaign_(campaign),
       request_(request),
       outputs_(outputs),
-      columns_(columns_of(campaign.file())),
+      columns_(columns_of(campaign)),
       csv_(outputs.path("results.csv")),
       json_(outputs.path("results.json")) {
   csv_.write(csv_header(columns_));

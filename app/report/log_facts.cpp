@@ -24,10 +24,10 @@ std::string log_text_of(const Value& document) {
       columns +=
           fmt::format("{}{} from '{}'", columns.empty() ? "" : ", ", job, brief(document[job + "_column"]));
   }
-  return fmt::format(
-      "{} rows ({}) hold {} visits of {} unit{}, over a time of {}.\nThe unit of time is {}.\n",
-      brief(document["log_rows"]), columns, brief(document["visits"]), brief(document["units"]),
-      document["units"].number() == 1 ? "" : "s", brief(document["log_time"]), brief(document["time_unit"]));
+  return fmt::format("{} rows ({}) hold {} visits of {} unit{}, over a time of {}.\n",
+                     brief(document["log_rows"]), columns, brief(document["visits"]),
+                     brief(document["units"]), document["units"].number() == 1 ? "" : "s",
+                     brief(document["log_time"]));
 }
 
 }  // namespace freshsim

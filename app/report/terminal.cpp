@@ -1,4 +1,5 @@
 #include "app/report/terminal.hpp"
+#include "model/strings.hpp"
 
 #include <fmt/core.h>
 #include <unistd.h>
@@ -54,6 +55,15 @@ std::string footer(const Value& document) {
 std::string duration_text(double seconds) {
   if (seconds < 100) return fmt::format("{:.0f} s", std::ceil(seconds));
   return seconds < 6000 ? fmt::format("{:.0f} min", seconds / 60) : fmt::format("{:.1f} h", seconds / 3600);
+}
+
+std::string columns_text(const Value& document) {
+  const auto names = [&](const char* field) {
+    std::vector<std::string> found;
+    for (const Value& name : document[field].items()) found.push_back(name.text());
+    return found.empty() ? "none" : some_of(found);
+  };
+  return fmt::format("used {}; left {}", names("columns_used"), names("columns_left"));
 }
 
 }  // namespace freshsim

@@ -11,4 +11,7 @@ std::string footer(const Value& document);
 /// "40 s", "3 min" or "1.5 h".
 std::string duration_text(double seconds);
 
+/// The columns of its file that a command used, and those that it left.
+std::string columns_text(const Value& document);
+
 }  // namespace freshsim

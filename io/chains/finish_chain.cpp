@@ -195,6 +195,7 @@ Chain finish_chain(RawChain raw, const ReadOptions& options, const Callbacks& ca
   Chain chain = closed.size() < raw.size ? restricted(graph, raw.names, closed, callbacks)
                                          : Chain(std::move(graph), std::move(raw.names));
   if (options.discrete) chain.count_in_slots();
+  chain.set_time_unit(std::move(raw.time_unit));
   return chain;
 }
 

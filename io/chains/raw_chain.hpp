@@ -5,6 +5,7 @@
 
 #include "io/chains/labelling.hpp"
 #include "io/chains/read_options.hpp"
+#include "io/table/table.hpp"
 #include "io/text/notes.hpp"
 #include "io/text/text.hpp"
 #include "model/callbacks.hpp"
@@ -22,6 +23,8 @@ struct RawChain {
   bool declares_rates = false;      ///< The file says that it is in continuous time.
   bool declares_columns = false;    ///< Beyond doubt, jumps go from a column to a row.
   std::string discrete_type;        ///< What the file calls itself, if that says that it holds probabilities.
+  std::string time_unit;
+  ColumnAccount columns;
   OwnLabels labels;
   Notes notes;
   std::vector<std::string> warnings;

@@ -57,8 +57,9 @@ LoadedChain read_as(const Format& format, std::string_view content, const ReadOp
   RawChain raw = format.read(content, options);
   raw.declares_rates = raw.declares_rates || (!options.format.empty() && !options.discrete);
   OwnLabels labels = std::move(raw.labels);
+  ColumnAccount columns = std::move(raw.columns);
   LoadedChain loaded{finish_chain(std::move(raw), options, callbacks), std::string(format.name),
-                     std::move(labels)};
+                     std::move(labels), std::move(columns)};
   if (!loaded.labels.by_state.empty()) apply_labels(loaded.chain, loaded.labels, {});
   return loaded;
 }

@@ -3,6 +3,7 @@
 #include <string>
 
 #include "io/chains/labelling.hpp"
+#include "io/table/table.hpp"
 #include "model/callbacks.hpp"
 #include "model/chain.hpp"
 
@@ -11,7 +12,8 @@ namespace freshsim {
 struct LoadedChain {
   Chain chain;
   std::string format;
-  OwnLabels labels{};  ///< Those that need no option are the chain's already.
+  OwnLabels labels{};       ///< Those that need no option are the chain's already.
+  ColumnAccount columns{};  ///< Empty unless it is a table or an edge list.
 };
 
 /// Reads decoded text in any of the formats that are text.

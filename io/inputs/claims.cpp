@@ -24,7 +24,8 @@ constexpr std::size_t rounding_column = 4;
 
 /// A file's name takes the rest of a spec, so it comes last.
 constexpr std::string_view parameter_columns = "stages lambda tau mode every times file";
-constexpr std::string_view setting_columns = "queries delay metric chain set loss push waitforreply discrete";
+constexpr std::string_view setting_columns =
+    "queries delay metric chain set loss push waitforreply discrete timeunit";
 /// What freshsim writes beside a value. None of it bears on the claim.
 constexpr std::string_view result_columns =
     "study sources budget target policy estimate halfwidth exactgain gain gainhalfwidth exactqueryrate "
@@ -114,6 +115,7 @@ ClaimRow read_claim(const Records& records, const ScoreTraits& score) {
   }
   claim.chain = records.other("chain").value_or("");
   claim.set = records.other("set").value_or("");
+  claim.time_unit = stated_time_unit(records.other("timeunit").value_or(""));
   claim.line = records.line();
   // A value a little outside [0, 1] is a wrong formula, to be refuted; far outside, it is a percentage.
   if (score.name == "mbf" && claim.value > 2) {

@@ -3,6 +3,7 @@
 #include "io/text/text.hpp"
 #include "io/text/user_json.hpp"
 #include "io/text/word_list.hpp"
+#include "model/time_unit.hpp"
 
 namespace freshsim {
 namespace {
@@ -63,7 +64,7 @@ void reorder(std::vector<std::vector<RateChoice>>& choices, const json* states, 
 
 }  // namespace
 
-QueryPolicy read_policy(const std::string& path, const Chain& chain) {
+QueryPolicy read_policy(const std::string& path, const Chain& chain, const Callbacks& callbacks) {
   return at_place(printable(path), [&] {
     const std::string text = read_text(path);
     if (!contains(text, "["))
@@ -73,14 +74,19 @@ QueryPolicy read_policy(const std::string& path, const Chain& chain) {
     if (list == nullptr || !list->is_array()) refuse("there is no policy here; {}", policy_shape);
     // The rest of what `optimize` writes only describes the policy.
     if (const json* command = member(document, "command"); command == nullptr || *command != "optimize")
-      allow_keys(document, "policy states schema version");
+      allow_keys(document, "policy states schema version time_unit");
     std::vector<std::vector<RateChoice>> choices;
     for (const json& entry : *list) {
       choices.push_back(at_place(fmt::format("state {} of the policy", choices.size() + 1),
                                  [&] { return choices_in(entry); }));
     }
     reorder(choices, member(document, "states"), chain);
-    QueryPolicy policy(choices);
+    const json* unit = member(document, "time_unit");
+    if (unit != nullptr && !unit->is_string()) refuse(R"("time_unit" is not a name; write it like "min")");
+    const double factor = unit == nullptr ? 1
+                                          : time_factor(stated_time_unit(unit->get<std::string>()),
+                                                        chain.time_unit(), callbacks);
+    QueryPolicy policy = QueryPolicy(choices).mapped([&](double rate) { return rate / factor; });
     policy.check_fits(chain);
     return policy;
   });

@@ -15,20 +15,27 @@ const std::vector<Column> schedule_columns{
 
 }  // namespace
 
-std::vector<Schedule> read_schedules(const std::string& path, const Chain& chain) {
+std::vector<Schedule> read_schedules(const std::string& path, const Chain& chain,
+                                     const Callbacks& callbacks) {
   return at_place(printable(path), [&] {
     const std::string text = read_table_file(path).text;
     const StateIndex index(chain);
     std::map<std::pair<State, double>, State> estimates;
     Records records(text, schedule_columns);
     // `inspect` writes the stationary law beside its schedules.
-    records.allow_columns("stationary", "an estimate holds until the state's next row, so remove it");
+    records.allow_columns("stationary timeunit",
+                          "an estimate holds until the state's next row, so remove it");
+    const TimeUnit* headed = unit_in_heading(records.typed_heading(1));
+    std::map<std::string, double> factors;
     while (records.next()) {
+      const std::string unit =
+          stated_time_unit(records.other("timeunit").value_or(headed != nullptr ? headed->name : ""));
+      if (!factors.contains(unit)) factors[unit] = time_factor(unit, chain.time_unit(), callbacks);
       const auto state = [&](std::size_t column) {
         const std::string_view name = records.text(column);
         return at_place(records.place(column), [&] { return index.at(name); });
       };
-      const double age = records.number(1);
+      const double age = records.number(1) * factors[unit];
       if (age < 0) refuse("{}: the age {} is negative; ages start at 0", records.place(1), age);
       if (estimates.emplace(std::pair(state(0), age), state(2)).first->second != state(2)) {
         refuse("{}: {} already has another estimate from the age {}; keep one", records.place(2),

@@ -29,7 +29,8 @@ std::vector<ListedSource> read_sources(const std::string& path) {
       Records records(text, source_columns);
       // `allocate` writes each source's rate and freshness beside its weight.
       const bool is_own = records.other("rate") && (records.other("mbf") || records.other("value"));
-      records.allow_columns(is_own ? "rate mbf value" : "", "remove it and give that option for all sources");
+      records.allow_columns(is_own ? "rate mbf value timeunit" : "",
+                            "remove it and give that option for all sources");
       const bool weighted = records.heading(0).empty() || !records.heading(1).empty();
       while (records.next()) {
         sources.push_back(

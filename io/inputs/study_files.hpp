@@ -9,6 +9,7 @@
 #include "model/scenario.hpp"
 
 // The files, other than chains, that a user types. Each function takes a path and names it in a refusal.
+// A policy or a schedule that states its unit of time is converted to that of the chain.
 namespace freshsim {
 
 /// A claim for an estimator at a rate.
@@ -17,6 +18,7 @@ struct ClaimRow : Claim {
   std::optional<double> rate{};  ///< Unset under a state-dependent policy.
   std::string chain{};           ///< The row's `chain` cell, if it has one.
   std::string set{};             ///< The row's `set` cell, such as "a=3;b=2".
+  std::string time_unit{};
   std::size_t line = 0;
 };
 
@@ -31,9 +33,10 @@ std::vector<ClaimRow> read_claims(const std::string& path, const Scenario& scena
 /// Whether freshsim's results have a column of this name.
 bool is_result_column(std::string_view name);
 /// `observed,from_age,estimate`. A state keeps its sample until its first listed age.
-std::vector<Schedule> read_schedules(const std::string& path, const Chain& chain);
+std::vector<Schedule> read_schedules(const std::string& path, const Chain& chain,
+                                     const Callbacks& callbacks = {});
 /// `{"policy": [[{"probability": p, "rate": r}, ...], ...]}`.
-QueryPolicy read_policy(const std::string& path, const Chain& chain);
+QueryPolicy read_policy(const std::string& path, const Chain& chain, const Callbacks& callbacks = {});
 /// `chain,weight`, or one chain on each line.
 std::vector<ListedSource> read_sources(const std::string& path);
 

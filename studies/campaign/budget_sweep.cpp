@@ -8,19 +8,19 @@ namespace {
 class BudgetSweep final : public Sweep {
  public:
   BudgetSweep(const Study& of, const Options& variant, const std::string& name,
-              std::span<const NamedChain> chains)
-      : Sweep(of, name, chains.front().settings),
-        chains_(chains.begin(), chains.end()),
-        allocating_(of.job == Study::Job::allocate) {
+              std::span<const NamedChain> chains, const Callbacks& callbacks)
+      : Sweep(of, name, chains.front().settings), allocating_(of.job == Study::Job::allocate) {
     options = variant;
     options.read.settings = chains.front().settings;
     if (options.estimators.empty()) options.estimators = {sole_estimator(options)};
     if (!options.weights.empty()) options.weights.resize(chains.size());
     const std::vector<double> weights = normalised_weights(options.weights, chains.size());
-    for (const NamedChain& source : chains_) {
-      sources_.push_back(
-          {source.chain.get(), weights[sources_.size()], source.name, options.scenario_on(*source.chain)});
-      fingerprints_.emplace_back(Value::List{fingerprint(*source.chain), sources_.back().weight});
+    for (const NamedChain& source : chains) chains_.push_back(*source.chain);
+    count_in_one_unit(chains_, callbacks);
+    time_unit = object(options.chain_fields(chains_.front(), callbacks))["time_unit"];
+    for (std::size_t k = 0; k < chains.size(); ++k) {
+      sources_.push_back({&chains_[k], weights[k], chains[k].name, options.scenario_on(chains_[k])});
+      fingerprints_.emplace_back(Value::List{fingerprint(chains_[k]), weights[k]});
     }
     for (std::size_t point = 0; point < study.budgets.size(); ++point)
       budget(point * options.estimators.size()).check(chains.size());
@@ -116,7 +116,7 @@ class BudgetSweep final : public Sweep {
                        : policy_budget(options, total, *sources_[0].chain);
   }
 
-  std::vector<NamedChain> chains_;
+  std::deque<Chain> chains_;
   bool allocating_;
   std::vector<analytic::WeightedSource> sources_;
   Value::List fingerprints_;
@@ -124,17 +124,19 @@ class BudgetSweep final : public Sweep {
 
 }  // namespace
 
-void add_budget_sweeps(const Study& study, std::span<const NamedChain> chains, Sweeps& sweeps) {
+void add_budget_sweeps(const Study& study, std::span<const NamedChain> chains, const Callbacks& callbacks,
+                       Sweeps& sweeps) {
   if (study.job == Study::Job::allocate) normalised_weights(study.options.weights, chains.size());
   for (const Options& variant : variants_of(study)) {
     if (study.job == Study::Job::optimize) {
       for (const NamedChain& chain : chains)
-        sweeps.push_back(std::make_unique<BudgetSweep>(study, variant, chain.name, std::span(&chain, 1)));
+        sweeps.push_back(
+            std::make_unique<BudgetSweep>(study, variant, chain.name, std::span(&chain, 1), callbacks));
       continue;
     }
     for (const std::size_t count :
          study.source_counts.empty() ? std::vector{chains.size()} : study.source_counts)
-      sweeps.push_back(std::make_unique<BudgetSweep>(study, variant, "", chains.first(count)));
+      sweeps.push_back(std::make_unique<BudgetSweep>(study, variant, "", chains.first(count), callbacks));
   }
 }
 

@@ -78,7 +78,7 @@ void Campaign::add_sweeps(const Study& study, const Callbacks& callbacks) {
   if (study.job == Study::Job::allocate) {
     for (const std::vector<Setting>& settings : combinations) {
       for (const std::string& name : study.chains) chains.push_back(open(name, settings));
-      add_budget_sweeps(study, std::exchange(chains, {}), sweeps_);
+      add_budget_sweeps(study, std::exchange(chains, {}), callbacks, sweeps_);
     }
     return;
   }
@@ -86,7 +86,7 @@ void Campaign::add_sweeps(const Study& study, const Callbacks& callbacks) {
     for (const std::vector<Setting>& settings : combinations) chains.push_back(open(name, settings));
   }
   if (study.job == Study::Job::validate) return add_rate_sweeps(study, chains, callbacks, sweeps_);
-  add_budget_sweeps(study, chains, sweeps_);
+  add_budget_sweeps(study, chains, callbacks, sweeps_);
 }
 
 void Campaign::find_repeats() {
@@ -173,6 +173,7 @@ std::vector<CampaignRow> Campaign::rows(const Outcome& outcome) const {
     Value row = object({{"study", sweep.study.name}, {"chain", sweep.chain}});
     row.set(options.scenario_fields()).set({{"metric", traits_of(options.score).name}});
     row.set(label.fields()).set({{"seed", options.effort.seed}});
+    if (!sweep.time_unit.is_null()) row.set({{"time_unit", sweep.time_unit}});
     if (!options.read.settings.empty()) row.set({{"set", settings_text(options.read.settings)}});
     for (const Setting& setting : options.read.settings)
       row.set({{scalar_column(setting.name), setting.value}});

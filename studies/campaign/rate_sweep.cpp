@@ -66,6 +66,7 @@ class RateSweep final : public Sweep {
       options.estimators = chosen_estimators(usual, models.assumed(), callbacks);
     }
     points_.emplace(options, claims, models, callbacks);
+    time_unit = object(options.chain_fields(*source_, callbacks))["time_unit"];
     if (!options.own_estimators.empty()) ask_own_estimators(models);
     for (const Estimator& estimator : (*points_)[0].estimators) {
       if (!estimator.rule->file().empty()) read_schedules(estimator.rule->file(), *source_);
@@ -91,7 +92,8 @@ class RateSweep final : public Sweep {
     Value::List estimators;
     for (const Estimator& estimator : point.estimators) {
       const auto answer = answers_.find({index, estimators.size()});
-      estimators.emplace_back(fingerprint(estimator) + (answer != answers_.end() ? answer->second : ""));
+      estimators.emplace_back(fingerprint(estimator) + (answer != answers_.end() ? answer->second : "") +
+                              (estimator.rule->file().empty() ? "" : source_->time_unit()));
     }
     Value::List rates;
     for (const CycleKind& kind : cycle_kinds(

@@ -44,6 +44,7 @@ class Sweep {
   const Study& study;
   std::string chain;
   Options options;
+  Value time_unit;  ///< Null unless its chains state one.
 };
 
 using Sweeps = std::vector<std::unique_ptr<Sweep>>;
@@ -51,7 +52,8 @@ using Sweeps = std::vector<std::unique_ptr<Sweep>>;
 // Each appends the sweeps of a study, and refuses what is wrong with it.
 void add_rate_sweeps(const Study& study, std::span<const NamedChain> chains, const Callbacks& callbacks,
                      Sweeps& sweeps);
-void add_budget_sweeps(const Study& study, std::span<const NamedChain> chains, Sweeps& sweeps);
+void add_budget_sweeps(const Study& study, std::span<const NamedChain> chains, const Callbacks& callbacks,
+                       Sweeps& sweeps);
 
 /// Changes whenever a rate, a state's name or a label does.
 std::string fingerprint(const Chain& chain);

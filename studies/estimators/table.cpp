@@ -10,7 +10,7 @@ namespace {
 struct FromFile final : EstimatorRule {
   explicit FromFile(std::string name) : path(std::move(name)) {}
   Plan design(analytic::Analysis& model, const Scenario& scenario) const override {
-    const std::vector<Schedule> own = read_schedules(path, model.chain());
+    const std::vector<Schedule> own = read_schedules(path, model.chain(), model.callbacks());
     Staged plan;
     for (const CycleKind& kind : cycle_kinds(scenario.policy, model.chain().label_count()))
       plan.schedules.push_back(own[kind.observed]);

@@ -6,6 +6,7 @@
 
 #include "analytic/optimize/optimize.hpp"
 #include "model/limits.hpp"
+#include "model/strings.hpp"
 #include "validation/allocation.hpp"
 
 namespace freshsim {
@@ -107,6 +108,20 @@ Spending allocation_spending(const BudgetOptions& options, Goal goal,
        }});
   spending.budget.total = std::max(spending.budget.total, count * spending.budget.min_rate);
   return spending;
+}
+
+void count_in_one_unit(std::deque<Chain>& chains, const Callbacks& callbacks) {
+  std::vector<std::string> units;
+  for (const Chain& chain : chains) {
+    if (std::find(units.begin(), units.end(), chain.time_unit()) == units.end())
+      units.push_back(chain.time_unit());
+  }
+  if (units.size() <= 1) return;
+  const bool some_lack_one = std::erase(units, "") > 0;
+  callbacks.warn(
+      fmt::format("the sources differ in their unit of time; the budget and all rates count in {}{}",
+                  in_quotes(units[0]), some_lack_one ? ", as do the sources that name none" : ""));
+  for (Chain& chain : chains) at_place("a source", [&] { chain.count_in(units[0], callbacks); });
 }
 
 ScoreTraits weighted_traits(std::span<const analytic::WeightedSource> sources) {

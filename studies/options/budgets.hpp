@@ -1,5 +1,7 @@
 #pragma once
 
+#include <deque>
+
 #include "analytic/optimize/allocate.hpp"
 #include "analytic/optimize/optimize.hpp"
 #include "io/output/value.hpp"
@@ -30,6 +32,9 @@ Spending policy_spending(const BudgetOptions& options, Goal goal, Models& models
 Spending allocation_spending(const BudgetOptions& options, Goal goal,
                              std::span<const analytic::WeightedSource> sources, const Estimator& estimator,
                              const Callbacks& callbacks);
+
+/// Converts the sources to the unit of time of the first that states one.
+void count_in_one_unit(std::deque<Chain>& chains, const Callbacks& callbacks);
 
 /// Of the weighted score.
 ScoreTraits weighted_traits(std::span<const analytic::WeightedSource> sources);

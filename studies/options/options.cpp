@@ -6,6 +6,7 @@
 #include "io/chains/load.hpp"
 #include "io/chains/raw_chain.hpp"
 #include "io/cpu_quota.hpp"
+#include "io/inputs/costs.hpp"
 #include "model/parallel.hpp"
 #include "model/strings.hpp"
 #include "sim/path_run.hpp"
@@ -27,7 +28,11 @@ std::optional<Chain> ChainOptions::assumed_chain(const Chain& source, const Call
   if (assume.text.empty()) return std::nullopt;
   // An assumed chain is a fixed belief, which a sweep of the source's parameters must not move.
   const ChainOptions fixed{folder, {read.format, read.transpose, "", {}, read.discrete}};
-  return at_place("--assume", [&] { return aligned_with(fixed.open(assume, callbacks).chain, source); });
+  return at_place("--assume", [&] {
+    Chain assumed = fixed.open(assume, callbacks).chain;
+    assumed.count_in(source.time_unit(), callbacks);
+    return aligned_with(assumed, source);
+  });
 }
 
 Scenario ScenarioOptions::scenario(QueryPolicy rates_by) const {
@@ -48,6 +53,20 @@ Scenario ScenarioOptions::scenario_on(const Chain& chain, QueryPolicy rates_by) 
   Scenario bound = scenario(std::move(rates_by));
   bound.score = bound_to(score, chain);
   return bound;
+}
+
+Value::Fields ScenarioOptions::chain_fields(const Chain& chain, const Callbacks& callbacks) const {
+  Value::Fields fields;
+  if (!chain.time_unit().empty()) fields.push_back({"time_unit", chain.time_unit()});
+  if (const std::vector<std::string> order = assumed_order(score, chain); !order.empty()) {
+    fields.push_back({"distance_order", order});
+    if (order.size() > 2)
+      callbacks.warn(
+          fmt::format("the names are not numbers, so {} takes them as one step apart in the order {}; give "
+                      "--cost for other distances",
+                      traits_of(score).name, some_of(order)));
+  }
+  return fields;
 }
 
 std::string ScenarioOptions::scenario_words() const {

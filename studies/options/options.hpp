@@ -53,6 +53,9 @@ struct ScenarioOptions {
   [[nodiscard]] Value::Fields scenario_fields() const;
   /// With the score bound to the chain.
   [[nodiscard]] Scenario scenario_on(const Chain& chain, QueryPolicy rates_by = QueryPolicy(1)) const;
+  /// The fields that a result owes to its chain: the unit of time, and the order that a distance assumes, of
+  /// which it also warns.
+  [[nodiscard]] Value::Fields chain_fields(const Chain& chain, const Callbacks& callbacks) const;
   /// The options that set this scenario, but for its rates, each after a blank.
   [[nodiscard]] std::string scenario_words() const;
 };

@@ -30,7 +30,8 @@ QueryPolicy state_rate_policy(const Options& options, const Chain& chain) {
   return QueryPolicy::per_state(rates);
 }
 
-std::vector<QueryPolicy> given_policies(const Options& options, const Chain& chain) {
+std::vector<QueryPolicy> given_policies(const Options& options, const Chain& chain,
+                                        const Callbacks& callbacks) {
   if (int{!options.rates.empty()} + int{!options.state_rates.empty()} + int{!options.policy.empty()} > 1) {
     refuse("--rate, --state-rates and --policy each set the query rate; give only one of them");
   }
@@ -39,7 +40,7 @@ std::vector<QueryPolicy> given_policies(const Options& options, const Chain& cha
       refuse("--push sends no queries, so it has no rate; leave out --rate, --state-rates and --policy");
     return {QueryPolicy(1)};
   }
-  if (!options.policy.empty()) return {read_policy(options.policy, chain)};
+  if (!options.policy.empty()) return {read_policy(options.policy, chain, callbacks)};
   if (options.state_rates.empty()) return {options.rates.begin(), options.rates.end()};
   return {at_place("--state-rates", [&] { return state_rate_policy(options, chain); })};
 }
@@ -63,8 +64,9 @@ void warn_of_meaning(const Scenario& scenario, const Chain& chain, std::span<con
 
 Points::Points(const Options& options, std::span<const EstimatorClaim> claims, Models& models,
                const Callbacks& callbacks)
-    : scenario_(options.scenario_on(models.chain())), policies_(given_policies(options, models.chain())) {
-  if (!options.claims.empty()) choose_by_claims(options, claims);
+    : scenario_(options.scenario_on(models.chain())),
+      policies_(given_policies(options, models.chain(), callbacks)) {
+  if (!options.claims.empty()) choose_by_claims(options, claims, models.chain());
   if (policies_.empty())
     refuse("the query rate is missing; give --rate 0.3, or --state-rates, --policy or --push");
   for (const QueryPolicy& policy : policies_) {
@@ -105,7 +107,8 @@ void Points::ask_formula(const Options& options, Models& models, const Callbacks
   estimators_.clear();
 }
 
-void Points::choose_by_claims(const Options& options, std::span<const EstimatorClaim> claims) {
+void Points::choose_by_claims(const Options& options, std::span<const EstimatorClaim> claims,
+                              const Chain& chain) {
   if (!options.estimators.empty() || !options.rates.empty()) {
     refuse("the rows of --claims choose the estimators and the rates; leave out -e and --rate");
   }
@@ -121,6 +124,10 @@ void Points::choose_by_claims(const Options& options, std::span<const EstimatorC
                  ? "has a rate, but a policy is given too; leave the rate empty, or leave out the policy"
                  : "has no rate; fill it in, or give --state-rates or --policy");
     }
+    if (at_place(printable(options.claims),
+                 [&] { return time_factor(claim.row.time_unit, chain.time_unit()); }) != 1)
+      refuse("{}: line {} counts time in {}, and the chain in {}; give both in one unit",
+             printable(options.claims), claim.row.line, claim.row.time_unit, chain.time_unit());
     std::vector<EstimatorClaim>& group = by_rate[claim.row.rate.value_or(0)];
     group.push_back(claim);
     if (group.size() > limits::estimators) {

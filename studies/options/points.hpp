@@ -29,7 +29,7 @@ class Points {
   [[nodiscard]] std::size_t tests(std::size_t index) const;
 
  private:
-  void choose_by_claims(const Options& options, std::span<const EstimatorClaim> claims);
+  void choose_by_claims(const Options& options, std::span<const EstimatorClaim> claims, const Chain& chain);
   void ask_formula(const Options& options, Models& models, const Callbacks& callbacks);
 
   Scenario scenario_{QueryPolicy(1)};

@@ -82,6 +82,19 @@ void EdgeColumns::check(const Further& column, std::string_view cell, Records& r
   if (!parse_number(cell)) records.notes().read({records.line(), cell});
 }
 
+void EdgeColumns::describe(const Records& records, RawChain& raw) const {
+  std::vector<std::size_t> used;
+  for (const Further& column : columns_) {
+    const std::string& heading = records.heading_at(column.position);
+    const std::string unit = stated_time_unit(column.last.value_or(""));
+    if (heading != "timeunit" && !(is_one_of(heading, "unit units") && find_time_unit(unit) != nullptr))
+      continue;
+    raw.time_unit = unit;
+    used.push_back(column.position);
+  }
+  raw.columns = records.account(std::move(used));
+}
+
 void EdgeColumns::check_one_model(const Records& records, std::span<const Transition> edges) const {
   const auto varying = [&](Kind kind) {
     return std::find_if(columns_.begin(), columns_.end(),

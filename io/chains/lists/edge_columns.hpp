@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
+#include "io/chains/raw_chain.hpp"
 #include "io/table/records.hpp"
-#include "model/chain.hpp"
 
 namespace freshsim {
 
@@ -19,6 +19,9 @@ class EdgeColumns {
   void read(Records& records);
   /// Repeated edges add up, unless a column or a comment may tell two models apart.
   void check_one_model(const Records& records, std::span<const Transition> edges) const;
+
+  /// Sets the unit of time, and the account of the columns.
+  void describe(const Records& records, RawChain& raw) const;
 
  private:
   enum class Kind {

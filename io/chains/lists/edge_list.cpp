@@ -111,6 +111,10 @@ RawChain read_edge_list(std::string_view text) {
   raw.declares_rates =
       contains(records.heading(2), "rate") || is_one_of(records.heading(2), "intensity lambda \u03BB");
   EdgeColumns further(records, raw.declares_rates);
+  if (!raw.declares_rates && !records.heading(2).empty() &&
+      unit_in_heading(records.typed_heading(2)) != nullptr)
+    refuse("the column {} holds times; give rates, under the header from,to,rate",
+           in_quotes(records.typed_heading(2)));
   raw.entries.reserve(std::min<std::size_t>(std::count(text.begin(), text.end(), '\n') + 1, text.size() / 6));
   NameTable table;
   std::vector<std::string> ends;
@@ -136,6 +140,7 @@ RawChain read_edge_list(std::string_view text) {
     }
   }
   further.check_one_model(records, raw.entries);
+  further.describe(records, raw);
   raw.notes = records.notes();
   if (!records.heading(0).empty()) raw.notes.from_columns.clear();
   raw.size = table.names.size();

@@ -68,7 +68,8 @@ void account_for_keys(const nlohmann::json& document, const nlohmann::json* rate
     if (!is_comment_key(key) && !(is_one_of(key, "unit units time_unit source model") && value.is_string()))
       refuse("the key {} would have no effect; remove it, or call it 'comment' if it is one",
              in_quotes(spelled));
-    notes.read({0, key + ": " + cell_text(value)});
+    if (key != "time_unit" || !cell_text(value).starts_with("a slot"))
+      notes.read({0, key + ": " + cell_text(value)});
   }
 }
 
@@ -77,6 +78,12 @@ std::string label_fields(const Chain& chain) {
   const nlohmann::json labels = chain.labels_by_state();
   return fmt::format("\n  \"labels\": {},\n  \"label_order\": {},", labels.dump(),
                      nlohmann::json(chain.label_names()).dump());
+}
+
+std::string unit_field(const Chain& chain) {
+  return chain.time_unit().empty()
+             ? ""
+             : fmt::format("\n  \"time_unit\": {},", nlohmann::json(chain.time_unit()).dump());
 }
 
 std::string dense_rows(const Chain& chain) {
@@ -135,6 +142,8 @@ RawChain read_json(std::string_view text) {
   const nlohmann::json* command = member(document, "command");
   if (document.is_object() && (command == nullptr || *command != "fit"))
     account_for_keys(document, rates, raw.notes);
+  if (const auto* unit = member(document, "time_unit"); unit != nullptr && unit->is_string())
+    raw.time_unit = stated_time_unit(unit->get<std::string>());
   if (const auto* states = member(document, "states")) {
     if (!states->is_array()) refuse(R"("states" is not an array; list the names, as in ["a", "b"])");
     for (const auto& name : *states) raw.names.push_back(cell_text(name));
@@ -155,13 +164,14 @@ std::string write_chain(const Chain& chain) {
   // A listed transition takes the room of a few zeros.
   const bool dense =
       size <= always_dense || (size <= limits::table_states && 4 * chain.transition_count() >= size * size);
-  return fmt::format("{{\n  \"schema\": {},\n  \"states\": {},{}\n  \"{}\": [{}\n  ]\n}}\n",
-                     dense ? dense_schema : sparse_schema, nlohmann::json(chain.names()).dump(),
-                     label_fields(chain) + (chain.is_discrete() ? "\n  \"discrete\": true," : ""),
-                     !dense                ? "transitions"
-                     : chain.is_discrete() ? "probabilities"
-                                           : "generator",
-                     dense ? dense_rows(chain) : sparse_rows(chain));
+  return fmt::format(
+      "{{\n  \"schema\": {},\n  \"states\": {},{}\n  \"{}\": [{}\n  ]\n}}\n",
+      dense ? dense_schema : sparse_schema, nlohmann::json(chain.names()).dump(),
+      label_fields(chain) + unit_field(chain) + (chain.is_discrete() ? "\n  \"discrete\": true," : ""),
+      !dense                ? "transitions"
+      : chain.is_discrete() ? "probabilities"
+                            : "generator",
+      dense ? dense_rows(chain) : sparse_rows(chain));
 }
 
 }  // namespace freshsim

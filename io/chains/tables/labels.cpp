@@ -259,11 +259,35 @@ void read_margins(const Parts& parts, const Names& above, const Names& beside, N
   for (std::size_t row = 0; row < beside.size(); ++row) read_bracket(beside[row], parts.body[row].line);
 }
 
+/// `top` is the grid's first rows before anything was dropped. What stands to the right of the corner, and is
+/// no state, was left.
+ColumnAccount account_of(const Grid& top, const Parts& parts, const Names& above) {
+  ColumnAccount account{above.empty() ? numbered_names(parts.body.size()) : above, {}};
+  const auto row_at = [&](std::size_t line) {
+    return std::find_if(top.begin(), top.end(), [&](const GridRow& row) { return row.line == line; });
+  };
+  const auto header = row_at(parts.header && !above.empty() ? parts.header->line : 0);
+  if (header == top.end()) return account;
+  const std::set<std::string> states(above.begin(), above.end());
+  std::size_t width = 0;
+  for (auto row = header; row != top.end(); ++row) width = std::max(width, row->cells.size());
+  bool is_past_corner = false;
+  for (std::size_t k = 0; k < (header->cells.size() > above.size() ? width : header->cells.size()); ++k) {
+    const std::string name = k < header->cells.size() ? header->cells[k] : "";
+    is_past_corner = is_past_corner || states.contains(name);
+    if (is_past_corner && !states.contains(name))
+      account.left.push_back(name.empty() ? std::to_string(k + 1) : name);
+  }
+  return account;
+}
+
 }  // namespace
 
 RawChain read_labelled_matrix(Grid grid, char separator, std::span<const Note> comments) {
   Notes notes;
   if (separator == ' ') join_wrapped_blocks(grid);
+  const Grid top(grid.begin(),
+                 grid.begin() + static_cast<std::ptrdiff_t>(std::min(grid.size(), most_title_rows)));
   drop_margin(grid);
   read_bracketed_numbers(grid);
   fold_side_label(grid);
@@ -306,6 +330,7 @@ RawChain read_labelled_matrix(Grid grid, char separator, std::span<const Note> c
   read_margins(parts, above, beside, notes);
   raw.declares_columns = direction == Direction::from_columns;
   raw.notes = std::move(notes);
+  raw.columns = account_of(top, parts, above);
   refuse_hidden_totals(raw);
   return raw;
 }

@@ -1,0 +1,156 @@
+"""What stands around the numbers of a table: titles, orientations, units, and a workbook's own kinds of cell."""
+
+import datetime
+
+import openpyxl
+import pytest
+
+EDGES = "from,to,rate\nok,alarm,1\nalarm,ok,2\n"
+# Under the rates 0.5 and 3, the chain of samples gives these shares of time to (sample, truth).
+SAMPLES = {"ok": (1 / 3) / 0.5, "alarm": (1 / 3.5) / 3}
+MISSED = SAMPLES["ok"] / sum(SAMPLES.values()) / 3.5
+FALSE_ALARM = SAMPLES["alarm"] / sum(SAMPLES.values()) / 3
+
+
+def cost_run(freshsim, name="cost"):
+    (freshsim.folder / "q.csv").write_text(EDGES)
+    return ["analyze", "q.csv", "-e", "me", "--state-rates", "0.5,3", "--cost", name]
+
+
+def save(path, rows, change=None):
+    book = openpyxl.Workbook()
+    for row in rows:
+        book.active.append(row)
+    if change:
+        change(book.active)
+    book.save(path)
+
+
+PLAIN = ",ok,alarm\nok,0,1\nalarm,10,0\n"
+TURNED = ",ok,alarm\nok,0,10\nalarm,1,0\n"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        PLAIN,
+        "0 1\n10 0\n",
+        "Costs of the north plant,,\n,,\n" + PLAIN + "Approved in May,,\n",
+        "Costs of the north plant\n0,1\n10,0\n",
+        "# a row for each truth and a column for each estimate\n" + PLAIN,
+        "# rows: estimate, columns: truth\n" + TURNED,
+        "Predicted state in rows; actual state in columns\n" + TURNED,
+        "Cost of a wrong estimate. Columns = true state\n" + TURNED,
+        "estimate (rows) vs truth (columns)\n" + TURNED,
+        "estimate\\truth" + TURNED,
+        "state/estimate" + PLAIN,
+        "estimate,ok,alarm\ntruth,,\nok,0,1\nalarm,10,0\n",
+        ",Actual,\n" + TURNED,
+        ",,ok,alarm\nPredicted,ok,0,10\n,alarm,1,0\n",
+        ",true ok,true alarm\npredicted ok,0,10\npredicted alarm,1,0\n",
+        "estimate;truth;cost\nok;alarm;10\nalarm;ok;1\n",
+        ",alarm,ok\nalarm,0,10\nok,1,0\n",
+    ],
+)
+def test_each_spelling_of_a_cost_gives_the_same_value(freshsim, text):
+    (freshsim.folder / "cost").write_text(text)
+    [row] = freshsim.json(*cost_run(freshsim))["results"]
+    assert row["exact"] == pytest.approx(10 * MISSED + FALSE_ALARM)
+
+
+@pytest.mark.parametrize(
+    ("text", "part"),
+    [
+        ("# rows: estimate\ntruth/estimate" + PLAIN, "disagree"),
+        ("Costs in thousands\n" + PLAIN, "scale"),
+        ("# reward of each estimate\n" + PLAIN, "higher is better"),
+        ("# cost[estimate][truth]\n" + PLAIN, "rows are not the truth"),
+        (",ok,alarm\nok,0,#REF!\nalarm,10,0\n", "#REF!"),
+        ("truth,estimate,cost\nok,alarm,1\n", "no cost for"),
+    ],
+)
+def test_a_doubtful_cost_is_refused(freshsim, text, part):
+    (freshsim.folder / "cost").write_text(text)
+    assert part in freshsim(*cost_run(freshsim), status=2).stderr
+
+
+def test_costs_and_claims_may_be_workbooks(freshsim):
+    rows = [
+        ["Costs"],
+        [],
+        [None, "estimate/truth", "ok", "alarm"],
+        [None, "ok", 0, 10],
+        [None, "alarm", 1, 0],
+    ]
+    save(freshsim.folder / "cost.xlsx", rows)
+    [row] = freshsim.json(*cost_run(freshsim, "cost.xlsx"))["results"]
+    assert row["exact"] == pytest.approx(10 * MISSED + FALSE_ALARM)
+    save(
+        freshsim.folder / "claims.xlsx", [["estimator", "rate", "mbf"], [None, "1/h", "[-]"], ["me", 1, 0.6]]
+    )
+    assert (
+        "below the exact"
+        in freshsim("validate", "q.csv", "--claims", "claims.xlsx", "--events", 1e5, status=1).stdout
+    )
+
+
+LIST = [["from", "to", "rate"], ["a", "b", 1], [None, "c", 1], ["b", "a", 2], ["c", "a", 2]]
+
+
+def test_a_merged_cell_stands_in_each_of_its_rows(freshsim):
+    save(freshsim.folder / "q.xlsx", LIST, lambda sheet: sheet.merge_cells("A2:A3"))
+    assert freshsim.json("inspect", "q.xlsx")["stationary"] == pytest.approx([0.5, 0.25, 0.25])
+
+
+def hide_row(sheet):
+    sheet.row_dimensions[3].hidden = True
+
+
+def east_asian_date(sheet):
+    sheet["B1"].number_format = "General"
+    sheet["B1"]._style.numFmtId = 56
+
+
+@pytest.mark.parametrize(
+    ("rows", "change", "part"),
+    [
+        (
+            [[None, "a", "b", "c"], ["a", None, 1], ["b", 1], ["c", 1]],
+            lambda sheet: sheet.merge_cells("C2:D2"),
+            "merged",
+        ),
+        ([LIST[0], LIST[1], ["a", "b", 5], LIST[3]], hide_row, "row 3 is hidden"),
+        ([LIST[0], ["a", "#REF!", 1], ["#REF!", "a", 1]], None, "#REF!"),
+        ([["#DIV/0!", 1], [2, -2]], None, "#DIV/0!"),
+        ([[0, 45659], [2, 0]], east_asian_date, "the date 2025-01-02"),
+        (
+            [LIST[0], ["a", datetime.date(2025, 1, 2), 1], [datetime.date(2025, 1, 2), "a", 1]],
+            None,
+            "has become the date",
+        ),
+    ],
+)
+def test_a_workbook_that_may_not_mean_what_it_stores_is_refused(freshsim, rows, change, part):
+    save(freshsim.folder / "q.xlsx", rows, change)
+    assert part in freshsim("inspect", "q.xlsx", status=2).stderr
+
+
+@pytest.mark.parametrize(
+    ("text", "used", "left"),
+    [
+        ("from,to,rate,note\na,b,1,x\nfrom,to,rate,note\nb,a,2,y\n", ["from", "to", "rate"], ["note"]),
+        (",a,b,total\na,0,1,1\nb,2,0,2\n", ["a", "b"], ["total"]),
+    ],
+)
+def test_inspect_lists_the_columns_that_it_used_and_left(freshsim, text, used, left):
+    (freshsim.folder / "q.csv").write_text(text)
+    found = freshsim.json("inspect", "q.csv")
+    assert (found["columns_used"], found["columns_left"]) == (used, left)
+
+
+def test_a_distance_on_names_shows_its_order(freshsim):
+    (freshsim.folder / "q.csv").write_text("from,to,rate\nlow,high,1\nhigh,mid,1\nmid,low,1\n")
+    run = ["analyze", "q.csv", "-e", "me", "--rate", 1, "--metric", "mse"]
+    assert "'low', 'high', 'mid'" in freshsim(*run).stderr
+    assert freshsim.json(*run)["distance_order"] == ["low", "high", "mid"]
+    assert "distance_order" not in freshsim.json("analyze", "example:bdc4", *run[2:])
