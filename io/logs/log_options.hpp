@@ -12,6 +12,7 @@ struct LogOptions {
   std::string id_column;  ///< "none" says that the log is of one unit.
   std::string time_unit;
   std::string date_order;
+  std::string time_format;
   std::string sheet;
   std::optional<double> tick;
 };

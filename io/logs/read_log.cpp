@@ -6,6 +6,7 @@
 #include "io/logs/log_columns.hpp"
 #include "io/logs/time_column.hpp"
 #include "io/logs/visits.hpp"
+#include "io/table/table.hpp"
 #include "io/text/cells.hpp"
 #include "io/text/word_list.hpp"
 #include "model/limits.hpp"
@@ -62,7 +63,11 @@ class ValueNumbers {
 LogRows read_rows(const LogText& source, const LogColumns& columns, const LogOptions& options,
                   std::string& time_unit, const Callbacks& callbacks) {
   LogRows rows;
-  TimeColumn times(options, columns.mark, columns.has_timestamps);
+  TimeColumn times(options);
+  const std::string heading = columns.time ? columns.names[*columns.time] : "";
+  times.begin_file({columns.has_timestamps && options.time_format != "number", columns.mark,
+                    options.time_format.empty() ? format_in_heading(heading) : options.time_format,
+                    unit_in_heading(heading)});
   ValueNumbers states(true);
   ValueNumbers units(false);
   CellReader reader(source.text, source.separator);
@@ -95,11 +100,14 @@ LogRows read_rows(const LogText& source, const LogColumns& columns, const LogOpt
   rows.names = std::move(states.names);
   rows.unit_count = std::max<std::size_t>(1, units.names.size());
   rows.tick = options.tick.value_or(1);
-  rows.must_ascend = times.lacks_dates();
   if (!columns.time && !options.date_order.empty())
     refuse("--date-order has no effect on a series with no times; leave it out");
   time_unit = options.time_unit.empty() ? "that of --tick" : options.time_unit;
-  if (columns.time) rows.times = times.finish(time_unit, callbacks);
+  if (!columns.time) return rows;
+  Clock clock;
+  rows.times = times.finish(0, clock, callbacks);
+  time_unit = clock.unit;
+  rows.must_ascend = clock.lacks_dates;
   return rows;
 }
 

@@ -1,39 +1,79 @@
 #pragma once
 
+#include <cmath>
 #include <vector>
 
+#include "io/logs/digit_stamps.hpp"
 #include "io/logs/log_options.hpp"
-#include "io/logs/timestamp.hpp"
 #include "io/text/number.hpp"
 #include "model/callbacks.hpp"
+#include "model/time_unit.hpp"
 
 namespace freshsim {
 
-/// The times of a log's rows. How its dates or numbers are meant shows only once all are read.
+/// How one file writes its times.
+struct TimeSpelling {
+  bool holds_timestamps = false;
+  DecimalMark mark = DecimalMark::point;
+  std::string format{};            ///< As --time-format takes it, from that or from the heading.
+  const TimeUnit* unit = nullptr;  ///< Of bare numbers, where the file names one.
+};
+
+/// What a log's times have turned out to be.
+struct Clock {
+  std::string unit;
+  double seconds = NAN;              ///< In one unit, where that is known.
+  double first = NAN;                ///< The first row's time in seconds since 1970, if the rows have dates.
+  double resolution = 0;             ///< The last digit that the times are written to.
+  bool is_bare = false;              ///< The times are plain numbers.
+  double per_number = 1;             ///< What such numbers were multiplied by.
+  bool lacks_dates = false;          ///< They are times of day, so one that falls has passed midnight.
+  bool may_be_twelve_hours = false;  ///< Every hour is from 1 to 12, with no AM or PM.
+  bool has_noon_and_after = false;   ///< The hour 12 occurs, and one of 1 to 3.
+};
+
+/// The times of a log. How its dates or numbers are meant shows only once all are read.
 class TimeColumn {
  public:
-  TimeColumn(const LogOptions& options, DecimalMark mark, bool holds_timestamps)
-      : options_(options), mark_(mark), holds_timestamps_(holds_timestamps) {}
+  explicit TimeColumn(const LogOptions& options) : options_(options) {}
 
+  /// Before each file's times. Refuses one that writes them otherwise than the first.
+  void begin_file(const TimeSpelling& spelling);
   void add(std::string_view cell);
-  /// Counted from the first row, in the unit that `unit` then names. Refuses dates that read two ways.
-  std::vector<double> finish(std::string& unit, const Callbacks& callbacks);
-  /// Whether they are times of day with no date.
-  [[nodiscard]] bool lacks_dates() const { return first_ && !first_->has_date; }
+  [[nodiscard]] std::size_t size() const { return times_.size(); }
+  /// Counted from the first, in the clock's unit. The last `not_rows` of them say nothing of how rows are
+  /// written.
+  std::vector<double> finish(std::size_t not_rows, Clock& clock, const Callbacks& callbacks);
 
  private:
+  void add_number(std::string_view cell);
   void add_timestamp(const Timestamp& stamp, std::string_view cell);
-  std::vector<double> settle_order();
-  [[nodiscard]] double epoch_unit() const;
+  void settle_dates();
+  void check_for_swaps(const std::vector<int>& days) const;
+  void settle_clocks(const Callbacks& callbacks);
+  [[nodiscard]] double epoch_unit(std::span<const double> rows) const;
 
   const LogOptions& options_;
-  DecimalMark mark_;
-  bool holds_timestamps_;
+  std::optional<TimeSpelling> spelling_;
+  const DigitLayout* layout_ = nullptr;
+  double file_factor_ = 1;
   std::optional<Timestamp> first_;
   std::vector<double> times_;  ///< Numbers as they stand, or seconds since the midnight of each row's date.
   std::array<std::vector<int>, 3> days_;  ///< Under each order.
   std::array<bool, 3> ruled_out_{};
-  std::string doubtful_;
+  std::string doubtful_;                   ///< A date that reads two ways.
+  std::string plain_date_;                 ///< One that reads one way.
+  std::vector<std::size_t> short_clocks_;  ///< The times with no date and no seconds.
+  bool has_fraction_ = false;
+  bool has_meridiem_ = false;
+  std::uint32_t hours_seen_ = 0;  ///< A bit for each, and bit 24 for any above.
+  std::size_t padded_width_ = 0;
+  double resolution_ = INFINITY;
 };
+
+/// The values of --time-format.
+std::vector<std::string_view> time_formats();
+/// The one that a heading such as `time (mm:ss)` names. Empty if it names none.
+std::string format_in_heading(std::string_view heading);
 
 }  // namespace freshsim

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <optional>
+#include <string>
 #include <string_view>
 
 namespace freshsim {
@@ -16,9 +17,27 @@ struct Timestamp {
   bool has_date = false;
   bool has_clock = false;
   bool has_zone = false;
+  bool shows_order = false;   ///< The date is written so that it reads one way.
+  bool has_meridiem = false;  ///< AM or PM.
+  bool has_seconds = false;   ///< If not, a clock with no date could be mm:ss.
+  bool has_fraction = false;
+  int hour = 0;  ///< As written.
+  /// A zone whose offset is not known, without its last two letters: "a" for AST and ADT, which are an hour
+  /// apart.
+  std::string zone_family{};
   double seconds = 0;  ///< Since midnight, less the zone's offset.
 };
 
 std::optional<Timestamp> parse_timestamp(std::string_view text);
+
+/// Days since 1970, if there is such a date.
+std::optional<int> day_number(int year, int month, int day);
+
+/// The seconds in `90 s`, `1h30m`, `PT5M`, `01:30:00` or `2 days 01:30:00`. Empty for a bare number or
+/// `01:30`.
+std::optional<double> parse_duration(std::string_view text);
+
+/// `06.37.13` as `06:37:13`. Any other text is left as it is.
+std::string with_colons(std::string_view text);
 
 }  // namespace freshsim

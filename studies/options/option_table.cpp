@@ -8,6 +8,7 @@
 #include <cmath>
 #include "io/inputs/costs.hpp"
 #include "io/inputs/scenario_specs.hpp"
+#include "io/logs/time_column.hpp"
 #include "io/text/number.hpp"
 #include "io/text/spec.hpp"
 #include "io/text/text.hpp"
@@ -20,7 +21,7 @@ namespace {
 
 using Text = std::string_view;
 
-std::string one_of(Text text, std::initializer_list<Text> choices) {
+std::string one_of(Text text, const std::vector<Text>& choices) {
   std::string choice = lower(text);
   if (std::find(choices.begin(), choices.end(), choice) != choices.end()) return choice;
   refuse("{} is unknown{}", in_quotes(text), suggestion(text, choices));
@@ -141,6 +142,8 @@ constexpr auto table = std::to_array<OptionInfo>({
      [](Options& o, Text t) { o.log.time_unit = one_of(t, {"s", "min", "h", "d"}); }},
     {"date-order", "ORDER", "dmy, mdy or ymd, for dates that read two ways",
      [](Options& o, Text t) { o.log.date_order = one_of(t, {"dmy", "mdy", "ymd"}); }},
+    {"time-format", "NAME", "for times that read two ways: number, hh:mm, mm:ss, or digits such as hhmmss or yyyymmddhh",
+     [](Options& o, Text t) { o.log.time_format = one_of(t, time_formats()); }},
     {"tick", "T", "the time between two values of a series with no times",
      [](Options& o, Text t) { o.log.tick = parse_positive(t); }},
     {"sheet", "NAME", "the sheet that holds the log, where a workbook has several",
