@@ -8,27 +8,34 @@
 
 namespace freshsim {
 
-/// The recorded paths of one or more units, as visits. A visit is followed by one to another state. A unit's
-/// last visit is cut short by the end of its log, and may have no length.
+/// The recorded paths of one or more units. A stretch is a time in which one unit was watched without a
+/// break. It is a list of visits, each followed by one to another state. Its last visit is cut short, and may
+/// have no length.
 struct Log {
   struct Path {
     std::span<const State> states;
     std::span<const double> lengths;
   };
 
-  [[nodiscard]] std::size_t units() const { return unit_starts.size() - 1; }
-  [[nodiscard]] Path path(std::size_t unit) const {
-    const std::size_t count = unit_starts[unit + 1] - unit_starts[unit];
-    return {std::span(states).subspan(unit_starts[unit], count),
-            std::span(lengths).subspan(unit_starts[unit], count)};
+  [[nodiscard]] std::size_t stretches() const { return stretch_starts.size() - 1; }
+  [[nodiscard]] Path path(std::size_t stretch) const {
+    const std::size_t count = stretch_starts[stretch + 1] - stretch_starts[stretch];
+    return {std::span(states).subspan(stretch_starts[stretch], count),
+            std::span(lengths).subspan(stretch_starts[stretch], count)};
   }
 
   std::vector<std::string> names;  ///< Of the states.
   std::vector<State> states;
   std::vector<double> lengths;
-  std::vector<std::size_t> unit_starts{0};  ///< Each unit's first visit, and then their number.
-  double time = 0;                          ///< In all.
-  bool slotted = false;                     ///< Lengths are whole slots.
+  std::vector<std::size_t> stretch_starts{0};  ///< Each stretch's first visit, and then their number.
+  std::vector<std::uint32_t> stretch_units;    ///< Ascending.
+  std::size_t units = 1;
+  double time = 0;  ///< That was watched, in all.
+  std::string time_unit;
+  bool slotted = false;  ///< Lengths are whole slots.
+  /// Each entry is a reading and the time to the next, so a state may repeat, and may have changed unseen.
+  bool is_snapshots = false;
+  double poll_spacing = 0;  ///< The mean time between rows, if they are snapshots or look like them.
 };
 
 }  // namespace freshsim

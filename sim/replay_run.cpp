@@ -8,7 +8,7 @@
 namespace freshsim::sim {
 namespace {
 
-constexpr std::size_t stretches = 10;
+constexpr std::size_t periods = 10;
 /// Any further units share one more part, which the variation leaves out.
 constexpr std::size_t most_units = 2000;
 
@@ -19,7 +19,7 @@ ReplayRun::ReplayRun(const System& system, const Log& log, std::uint64_t seed, c
       system_{system.chain, system.scenario, scored_.plans},
       log_(log),
       callbacks_(callbacks),
-      parts_(parts_are_units() ? std::min(log.units(), most_units) : stretches) {
+      parts_(parts_are_units() ? std::min(log.units, most_units) : periods) {
   const Key key = Key().with(seed).with(system.scenario.key().value()).with_text("replay");
   for (std::size_t lane = 0; lane < block_lanes; ++lane)
     lanes_.push_back({Path(system_, 0, 0, seeded_draws(key.with(lane), scored_.plans)),
@@ -35,28 +35,29 @@ void ReplayRun::bank(Lane& lane, std::size_t part, long double& since) const {
 
 void ReplayRun::pass(Lane& lane) const {
   Path& path = lane.path;
-  const double stretch = parts_are_units() ? INFINITY : log_.time / stretches;
+  const double period = parts_are_units() ? INFINITY : log_.time / periods;
   const auto step = [&] {
     const Event event = path.step();
     lane.stages += event == Event::stage ? 1 : 0;
     if (is_counted(event) && ++lane.events % 65536 == 0) callbacks_.stop_if_interrupted();
     return event;
   };
-  double before = 0;  // The time of the earlier units.
-  for (std::size_t unit = 0; unit < log_.units(); before += static_cast<double>(path.now()), ++unit) {
-    path.replay(log_.path(unit));
+  double before = 0;  // The time of the earlier stretches.
+  for (std::size_t stretch = 0; stretch < log_.stretches();
+       before += static_cast<double>(path.now()), ++stretch) {
+    path.replay(log_.path(stretch));
     while (!path.is_over() && !path.has_sample()) step();
     for (Tracker& tracker : path.trackers()) tracker.score = tracker.wrong_for = 0;
     for (long double since = path.now(); !path.is_over();) {
-      const double passed = std::floor((before + static_cast<double>(path.now())) / stretch);
-      const long double until = (passed + 1) * stretch - before;
+      const double passed = std::floor((before + static_cast<double>(path.now())) / period);
+      const long double until = (passed + 1) * period - before;
       do {
         lane.queries += is_sent(step()) ? 1 : 0;
       } while (!path.is_over() && path.now() < until);
-      bank(
-          lane,
-          parts_are_units() ? std::min(unit, parts_) : std::min(static_cast<std::size_t>(passed), parts_ - 1),
-          since);
+      bank(lane,
+           parts_are_units() ? std::min<std::size_t>(log_.stretch_units[stretch], parts_)
+                             : std::min(static_cast<std::size_t>(passed), parts_ - 1),
+           since);
     }
   }
 }

@@ -23,8 +23,8 @@ class ReplayRun final : public Run {
 
   Simulation extend_to(double events, double planned) override;
 
-  /// The parts are the units if there are several, and else stretches of equal length.
-  [[nodiscard]] bool parts_are_units() const { return log_.units() >= 5; }
+  /// The parts are the units if there are several, and else periods of equal length.
+  [[nodiscard]] bool parts_are_units() const { return log_.units >= 5; }
   [[nodiscard]] Variation variation(std::size_t plan) const;
 
  private:

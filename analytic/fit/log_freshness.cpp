@@ -12,20 +12,21 @@ double log_freshness(const Log& log, double rate) {
   struct Held {
     double chance = 0;
     double since = 0;
-    std::size_t unit = SIZE_MAX;
+    std::size_t stretch = SIZE_MAX;
   };
   std::vector<Held> held(log.names.size());
   double fresh = 0;
   double scored = 0;
-  for (std::size_t unit = 0; unit < log.units(); ++unit) {
-    const Log::Path path = log.path(unit);
+  for (std::size_t stretch = 0; stretch < log.stretches(); ++stretch) {
+    const Log::Path path = log.path(stretch);
     double now = 0;
     for (std::size_t visit = 0; visit < path.states.size(); ++visit) {
       Held& own = held[path.states[visit]];
-      const double stale = 1 - (own.unit == unit ? own.chance * std::exp(decay * (own.since - now)) : 0);
+      const double stale =
+          1 - (own.stretch == stretch ? own.chance * std::exp(decay * (own.since - now)) : 0);
       const double asked = -std::expm1(-decay * path.lengths[visit]);
       fresh += path.lengths[visit] - stale * asked * mean_wait;
-      own = {1 - stale * (1 - asked), now += path.lengths[visit], unit};
+      own = {1 - stale * (1 - asked), now += path.lengths[visit], stretch};
     }
     scored += now + std::expm1(-decay * now) * mean_wait;
   }

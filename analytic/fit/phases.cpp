@@ -52,9 +52,9 @@ class BaumWelch {
     decays_ = exits_;
     for (double& decay : decays_) decay = log_.slotted ? -std::log1p(-std::min(decay, 1 - 1e-15)) : decay;
     double likelihood = 0;
-    for (std::size_t unit = 0; unit < log_.units(); ++unit) {
-      likelihood += forward(log_.path(unit));
-      backward(log_.path(unit));
+    for (std::size_t stretch = 0; stretch < log_.stretches(); ++stretch) {
+      likelihood += forward(log_.path(stretch));
+      backward(log_.path(stretch));
     }
     maximise();
     return likelihood;

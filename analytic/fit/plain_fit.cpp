@@ -11,8 +11,8 @@ namespace freshsim::analytic {
 LogCounts::LogCounts(const Log& log) : times(log.names.size()) {
   const std::size_t size = times.size();
   std::vector<std::size_t> table(size * size);
-  for (std::size_t unit = 0; unit < log.units(); ++unit) {
-    const Log::Path path = log.path(unit);
+  for (std::size_t stretch = 0; stretch < log.stretches(); ++stretch) {
+    const Log::Path path = log.path(stretch);
     for (std::size_t k = 0; k < path.states.size(); ++k) {
       times[path.states[k]] += path.lengths[k];
       if (k > 0) ++table[path.states[k - 1] * size + path.states[k]];

@@ -15,7 +15,7 @@ namespace {
 /// The share of the finished visits to a state that last longer than a time, in the log and by the model.
 Plot holding_times(const Log& log, const analytic::PhaseFit& fit, State state, const std::string& unit) {
   std::vector<double> lengths;
-  for (std::size_t index = 0; index < log.units(); ++index) {
+  for (std::size_t index = 0; index < log.stretches(); ++index) {
     const Log::Path path = log.path(index);
     for (std::size_t k = 0; k + 1 < path.states.size(); ++k) {
       if (path.states[k] == state) lengths.push_back(path.lengths[k]);

@@ -12,7 +12,7 @@ Value::Fields log_fields(const std::string& argument, const LoadedLog& loaded) {
           {"state_column", column(loaded.columns.state_column)},
           {"id_column", column(loaded.columns.id_column)},
           {"log_rows", loaded.rows},
-          {"units", loaded.log.units()},
+          {"units", loaded.log.units},
           {"visits", loaded.log.states.size()},
           {"log_time", loaded.log.time}};
 }

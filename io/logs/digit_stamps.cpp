@@ -62,16 +62,19 @@ std::optional<FieldValues> split_digits(const DigitLayout& layout, double number
   return rest == 0 ? std::optional(values) : std::nullopt;
 }
 
-/// The chance that plain numbers would keep within the fields' ranges. Only a field after one that changes
-/// has had the chance to pass its range.
+/// The chance that plain numbers would keep within the fields' ranges. A field has the chance to pass its
+/// range only as the fields before it change, and near neighbours are no separate trials.
 double chance_of_fit(const DigitLayout& layout, const std::vector<std::set<int>>& seen) {
+  constexpr double trials_in_a_turn = 4;
   double chance = 1;
-  bool has_changed = false;
+  double turns = 1;
   for (std::size_t k = 0; k < seen.size(); ++k) {
     const DigitField& field = digit_field(layout.fields[k]);
-    if (has_changed)
-      chance *= std::pow((field.high - field.low + 1) / std::pow(10, field.digits), seen[k].size());
-    has_changed = has_changed || seen[k].size() > 1;
+    const auto values = static_cast<double>(seen[k].size());
+    if (turns > 1)
+      chance *= std::pow((field.high - field.low + 1) / std::pow(10, field.digits),
+                         std::min(values, trials_in_a_turn * turns));
+    turns *= values;
   }
   return chance;
 }
@@ -126,7 +129,7 @@ const DigitLayout* suspected_layout(std::span<const double> numbers, std::size_t
       for (std::size_t k = 0; values && k < seen.size(); ++k) seen[k].insert((*values)[k]);
       return values.has_value();
     });
-    if (!all_fit) continue;
+    if (!all_fit || (padded_width == 0 && *seen[0].rbegin() == 0)) continue;
     // As seconds since 1970, ten digits that begin with a year would fall after 2031.
     if (padded_width == static_cast<std::size_t>(width) ||
         (layout.fields.front() == 'Y' && seen[0].size() < 30))

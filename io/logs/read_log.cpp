@@ -4,8 +4,8 @@
 #include <unordered_map>
 
 #include "io/logs/log_columns.hpp"
+#include "io/logs/stretches.hpp"
 #include "io/logs/time_column.hpp"
-#include "io/logs/visits.hpp"
 #include "io/table/table.hpp"
 #include "io/text/cells.hpp"
 #include "io/text/word_list.hpp"
@@ -99,15 +99,14 @@ LogRows read_rows(const LogText& source, const LogColumns& columns, const LogOpt
     callbacks.warn(states.twins + " differ only in letter case, and are read as two states");
   rows.names = std::move(states.names);
   rows.unit_count = std::max<std::size_t>(1, units.names.size());
+  rows.file_starts = {0};
   rows.tick = options.tick.value_or(1);
   if (!columns.time && !options.date_order.empty())
     refuse("--date-order has no effect on a series with no times; leave it out");
   time_unit = options.time_unit.empty() ? "that of --tick" : options.time_unit;
   if (!columns.time) return rows;
-  Clock clock;
-  rows.times = times.finish(0, clock, callbacks);
-  time_unit = clock.unit;
-  rows.must_ascend = clock.lacks_dates;
+  rows.times = times.finish(0, rows.clock, callbacks);
+  time_unit = rows.clock.unit;
   return rows;
 }
 
@@ -122,7 +121,7 @@ LoadedLog read_log(const std::string& path, const LogOptions& options, bool slot
     LogRows rows = read_rows(source, columns, options, loaded.time_unit, callbacks);
     std::string().swap(source.text);
     loaded.rows = rows.states.size();
-    loaded.log = visits_of(rows, slotted, callbacks);
+    loaded.log = stretches_of(rows, slotted, false, callbacks);
     if (slotted)
       loaded.time_unit = columns.time || options.tick
                              ? fmt::format("a slot, of {:g} in the unit {}", rows.tick, loaded.time_unit)

@@ -169,11 +169,12 @@ void TimeColumn::settle_dates() {
 
 /// Two fields with no date are hours and minutes, or minutes and seconds.
 void TimeColumn::settle_clocks(const Callbacks& callbacks) {
-  constexpr std::uint32_t before_dawn_or_past_a_day = 0b11111U | 1U << 24U;
+  constexpr double dawn = 5 * 3600;
   std::string format = spelling_.value().format;
   if (short_clocks_.empty() || has_meridiem_ || first_.value().has_zone) return;
   if (format.empty() && has_fraction_) format = "mm:ss";
-  if (format.empty() && (hours_seen_ & before_dawn_or_past_a_day) != 0)
+  if (format.empty() && (hours_seen_ >> 24U != 0 || times_.front() < dawn ||
+                         (times_.back() < dawn && std::is_sorted(times_.rbegin(), times_.rend()))))
     refuse(
         "the times have two fields and no date, so they could be hh:mm or mm:ss; pass --time-format hh:mm or "
         "mm:ss");

@@ -18,7 +18,7 @@ std::vector<double> telling_rates(const Log& log) {
   const double visit = log.time / static_cast<double>(log.states.size());
   const double highest = log.slotted ? std::min(30 / visit, 0.9) : 30 / visit;
   const double lowest =
-      std::min(highest / 10, std::max(0.01 / visit, 5 * static_cast<double>(log.units()) / log.time));
+      std::min(highest / 10, std::max(0.01 / visit, 5 * static_cast<double>(log.stretches()) / log.time));
   std::vector<double> rates;
   for (int decade = static_cast<int>(std::floor(std::log10(lowest))); std::pow(10, decade) <= highest;
        ++decade) {
