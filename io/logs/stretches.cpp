@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "io/logs/intervals.hpp"
 #include "io/logs/log_signs.hpp"
 #include "io/text/number.hpp"
 #include "model/strings.hpp"
@@ -22,6 +23,7 @@ class RowWalk {
     for (std::size_t k = 0; k + 1 < own.size(); ++k) add_step(own[k], own[k + 1]);
     if (!own.empty()) end_stretch(own.back(), log_.is_snapshots ? std::nullopt : rows_.watched_until);
     if (!own.empty() && !rows_.times.empty()) signs.add_unit(own.front(), own.back());
+    writer_.cut();
   }
 
   LogSigns signs;
@@ -89,8 +91,9 @@ void number_states(const LogRows& rows, Log& log) {
   }
   for (State& state : log.states) state = place[state];
   if (seen.size() < 2)
-    refuse("the state is always {}, so there is nothing to estimate; choose another --state-column",
-           in_quotes(log.names[0]));
+    refuse("the state is always {}, so there is nothing to estimate; choose another --state-column{}",
+           in_quotes(log.names[0]),
+           rows.ends.empty() ? "" : ", or name the state between the intervals with --normal");
   if (seen.size() > 30 && 3 * seen.size() > log.states.size())
     refuse(
         "{} states have only {} visits, so they look like measurements; sort the values into a few "
@@ -138,7 +141,9 @@ Log stretches_of(LogRows& rows, bool slotted, bool snapshots, const Callbacks& c
       .units = rows.unit_count, .time_unit = rows.clock.unit, .slotted = slotted, .is_snapshots = snapshots};
   const RowOrder order(rows, callbacks);
   RowWalk walk(rows, log);
-  for (std::size_t unit = 0; unit < rows.unit_count; ++unit) walk.add_unit(unit, order.of(unit));
+  if (StretchWriter writer(rows, log); !rows.ends.empty()) write_intervals(rows, order, writer, callbacks);
+  for (std::size_t unit = 0; rows.ends.empty() && unit < rows.unit_count; ++unit)
+    walk.add_unit(unit, order.of(unit));
   if (!(log.time > 0))
     refuse(
         "no unit has rows at two different times{}, so the log has no length; check --time-column and "
