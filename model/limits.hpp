@@ -18,6 +18,7 @@ constexpr std::size_t aoii_states = 400;
 constexpr std::size_t push_states = 300;   ///< For exact values under push, unless there are few labels.
 constexpr std::size_t slots = 20'000'000;  ///< The ages that exact values follow in discrete time.
 constexpr std::size_t log_states = 1'000;
+constexpr std::size_t log_units = 10'000'000;  ///< For --units.
 constexpr std::size_t phases = 16;
 constexpr std::size_t stages = 100'000;
 constexpr std::size_t rates_per_state = 64;

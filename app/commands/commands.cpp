@@ -13,10 +13,14 @@ namespace {
 
 void check_operands(const Command& command, const Request& request) {
   const std::size_t wanted = command.operands.empty() ? 0 : 1;
-  if (command.operands.ends_with("...") || request.arguments.size() == wanted) return;
+  const bool has_list =
+      std::find(command.options.begin(), command.options.end(), "sources") != command.options.end();
+  if ((command.operands.ends_with("...") && (!request.arguments.empty() || has_list)) ||
+      request.arguments.size() == wanted)
+    return;
   if (request.arguments.empty()) {
-    refuse("{} is missing; for example: freshsim {} {}", command.operands, command.name,
-           command.examples.front());
+    refuse("{} is missing; for example: freshsim {} {}", replace_all(command.operands, "...", ""),
+           command.name, command.examples.front());
   }
   refuse("{} is one argument too many; quote a matrix or a name with spaces, and see `freshsim {} --help`",
          in_quotes(request.arguments[wanted].text), command.name);

@@ -48,7 +48,7 @@ Plot holding_times(const Log& log, const analytic::PhaseFit& fit, State state, c
 
 Figure misfit_figure(const LoadedLog& loaded, const FittedChain& fit) {
   Plot freshness{"holding the last sample",
-                 "query rate (unit of time: " + loaded.time_unit + ")",
+                 "query rate (unit of time: " + loaded.log.time_unit + ")",
                  "mean binary freshness",
                  {{"log", Series::dots, 0}, {"model", Series::line, 1}},
                  true};
@@ -58,7 +58,7 @@ Figure misfit_figure(const LoadedLog& loaded, const FittedChain& fit) {
   }
   Figure figure{{freshness}};
   for (const State state : std::span(fit.kept).first(std::min<std::size_t>(fit.kept.size(), 15)))
-    figure.plots.push_back(holding_times(loaded.log, fit.phases, state, loaded.time_unit));
+    figure.plots.push_back(holding_times(loaded.log, fit.phases, state, loaded.log.time_unit));
   return figure;
 }
 
@@ -101,11 +101,11 @@ Report run_fit(const Request& request) {
   if (options.format == "csv" && (options.phases != 1 || options.slotted))
     refuse("a CSV of rates cannot hold phases or slots; use --format json");
   const PlotFile plot(options.plot, request.input_files(), callbacks);
-  const std::string& path = request.arguments.front().text;
-  const LoadedLog loaded = read_log(path, options.log, options.slotted, callbacks);
+  const std::vector<std::string> paths = request.argument_texts();
+  const LoadedLog loaded = read_log(paths, options.log, options.slotted, callbacks);
   const Log& log = loaded.log;
   const analytic::LogCounts counts(log);
-  FittedChain fit = at_place(printable(path), [&] {
+  const FittedChain fit = at_place(printable(paths.front()), [&] {
     return fit_log(log, counts, options.phases, options.rates, options.effort.seed, callbacks);
   });
   if (fit.kept.size() < log.names.size()) {
@@ -115,7 +115,6 @@ Report run_fit(const Request& request) {
     }
     callbacks.warn(fmt::format("the log never returns to {}, which the chain leaves out", some_of(left_out)));
   }
-  fit.chain.set_time_unit(loaded.time_unit);
   warn_of_misfit(fit, !options.phases, callbacks);
 
   Value::List misfits;
@@ -124,7 +123,7 @@ Report run_fit(const Request& request) {
         object({{"rate", point.rate}, {"predicted", point.predicted}, {"replayed", point.replayed}}));
   Report report{from_json(write_chain(fit.chain)), Status::done,
                 counted_rates(log, counts, options.effort.confidence)};
-  report.document.set(log_fields(path, loaded))
+  report.document.set(log_fields(paths, loaded))
       .set({{"confidence", options.effort.confidence},
             {"rates", report.table},
             {"phases", fit.phases.phases},
@@ -158,7 +157,7 @@ std::string print_fit(const Value& document) {
 
 Command fit_command() {
   return {"fit",
-          "LOG",
+          "LOG...",
           "Fit a chain to a log of states, and show where it misfits",
           listed({option_groups::logs, "rate confidence seed plot"}),
           {"data/logs/press.csv --phases auto"},

@@ -15,13 +15,13 @@ namespace {
 Report run_replay(const Request& request) {
   const Options& options = request.options;
   const PlotFile plot(options.plot, request.input_files(), request.callbacks);
-  const std::string& path = request.arguments.front().text;
-  LoadedLog loaded = read_log(path, options.log, options.slotted, request.callbacks);
-  Report report{object(log_fields(path, loaded))};
+  const std::vector<std::string> paths = request.argument_texts();
+  LoadedLog loaded = read_log(paths, options.log, options.slotted, request.callbacks);
+  Report report{object(log_fields(paths, loaded))};
   const Replay replay = replay_log(std::move(loaded.log), options, request.callbacks);
 
   Value::List results;
-  Curves curves(options.score, "query rate (unit of time: " + loaded.time_unit + ")", "");
+  Curves curves(options.score, "query rate (unit of time: " + report.document["time_unit"].text() + ")", "");
   std::set<std::string> warned{""};
   for (std::size_t k = 0; k < replay.rows.size(); ++k) {
     const sim::Variation& variation = replay.variations[k];
@@ -29,8 +29,7 @@ Report run_replay(const Request& request) {
     row.set({{"variation", variation.deviation},
              {"lowest", variation.lowest},
              {"highest", variation.highest},
-             {"parts", variation.parts},
-             {"time_unit", loaded.time_unit}});
+             {"parts", variation.parts}});
     curves.add(row["estimator"].text(), rate_of(row), row);
     if (warned.size() <= 10 && warned.insert(replay.rows[k].reason).second)
       request.callbacks.warn(replay.rows[k].reason);
@@ -69,7 +68,7 @@ std::string print_replay(const Value& document) {
 
 Command replay_command() {
   return {"replay",
-          "LOG",
+          "LOG...",
           "Run the monitor against a recorded path",
           listed({option_groups::monitoring, option_groups::scenario, option_groups::own_estimators,
                   option_groups::logs, "labels precision events max-events confidence seed plot"}),

@@ -11,11 +11,12 @@ struct Request {
   Options options;
   Callbacks callbacks;
 
-  [[nodiscard]] std::vector<std::string> input_files() const {
+  [[nodiscard]] std::vector<std::string> input_files() const { return options.input_files(argument_texts()); }
+  [[nodiscard]] std::vector<std::string> argument_texts() const {
     std::vector<std::string> chains;
     chains.reserve(arguments.size());
     for (const ChainArgument& argument : arguments) chains.push_back(argument.text);
-    return options.input_files(chains);
+    return chains;
   }
 };
 

@@ -2,15 +2,21 @@
 
 #include <string>
 
+#include "io/logs/log_options.hpp"
+#include "io/table/table.hpp"
+
 namespace freshsim {
 
-/// A log in any format, as delimited text.
+/// A log in any format, as delimited text with a row for each time.
 struct LogText {
   std::string text;
-  char separator = ',';  ///< A newline if each line is one cell.
-  bool is_json = false;  ///< It has a header, and line k + 1 is the record k.
+  TableShape shape;  ///< Its separator is a newline if each line is one cell.
 };
 
-LogText log_text(const std::string& path, const std::string& sheet);
+/// `is_series`: the log may have no times.
+LogText log_text(const std::string& path, const LogOptions& options, bool is_series);
+
+/// Whether it is a number, a date or a clock.
+bool is_time_cell(std::string_view cell);
 
 }  // namespace freshsim

@@ -53,6 +53,7 @@ Chain chain_of_fit(const Log& log, const analytic::PhaseFit& fit, const std::vec
   Chain chain(RateGraph(names.size(), edges), names);
   if (phases > 1) chain.set_labels(labels);
   if (log.slotted) chain.count_in_slots();
+  chain.set_time_unit(log.time_unit);
   return chain;
 }
 

@@ -20,6 +20,7 @@ Chain stand_in(std::vector<std::string> names, const Log& log) {
         {state, static_cast<State>((state + 1) % names.size()), log.slotted ? std::min(pace, 0.5) : pace});
   Chain chain(RateGraph(ring.size(), ring), std::move(names));
   if (log.slotted) chain.count_in_slots();
+  chain.set_time_unit(log.time_unit);
   return chain;
 }
 
@@ -35,7 +36,12 @@ Belief belief_about(const Log& log, const Options& options, const Callbacks& cal
   if (!options.assume.text.empty()) {
     if (options.phases_given)
       refuse("--assume gives the model, so there is nothing to fit; leave out --phases");
-    return {at_place("--assume", [&] { return options.open(options.assume, callbacks).chain; }),
+    return {at_place("--assume",
+                     [&] {
+                       Chain assumed = options.open(options.assume, callbacks).chain;
+                       assumed.count_in(log.time_unit, callbacks);
+                       return assumed;
+                     }),
             "--assume " + options.assume.text};
   }
   if (options.phases_given && !options.read.labels.empty())

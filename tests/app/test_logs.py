@@ -145,7 +145,7 @@ def test_a_workbook_and_a_frame_with_dates(freshsim):
     [
         ("time,state\n1/2/2025,a\n2/3/2025,b\n3/4/2025,a\n", "--date-order"),
         ("time,state\n25-05-12,a\n25-05-13,b\n25-05-14,a\n", "--date-order"),
-        ("start,end,state\n2025-01-01,2025-01-02,a\n2025-01-02,2025-01-03,b\n", "--time-column"),
+        ("seen,filed,state\n2025-01-01,2025-01-05,a\n2025-01-02,2025-01-09,b\n", "--time-column"),
         ("time,door,lamp\n0,a,x\n1,b,y\n2,a,x\n", "--state-column"),
         (
             "time,pump,state\n" + "".join(f"{k},p{k % 2},{'ab'[(k // 10 + k) % 2]}\n" for k in range(60)),

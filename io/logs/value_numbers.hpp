@@ -1,0 +1,64 @@
+#pragma once
+
+#include <map>
+#include <string>
+#include <unordered_map>
+
+#include "io/text/number.hpp"
+#include "io/text/word_list.hpp"
+#include "model/chain.hpp"
+#include "model/limits.hpp"
+#include "model/strings.hpp"
+
+namespace freshsim {
+
+inline bool is_missing_value(std::string_view cell) {
+  return cell.empty() || is_one_of(lower(cell), "na nan n/a null nat <na>");
+}
+
+/// Numbers the different values of a column.
+class ValueNumbers {
+ public:
+  explicit ValueNumbers(bool are_states) : are_states_(are_states) {}
+
+  State number(std::string_view cell) {
+    key_.assign(cell);
+    const auto known = numbers_.find(key_);
+    return known != numbers_.end() ? known->second : numbers_[key_] = add(cell);
+  }
+
+  std::vector<std::string> names;
+  std::string twins;  ///< Two that differ only in letter case.
+
+ private:
+  State add(std::string_view cell) {
+    const std::string folded = lower(cell);
+    if (is_missing_value(cell)) {
+      refuse("the {} is missing{}; remove the row, or write {}", are_states_ ? "state" : "unit",
+             cell.empty() ? "" : " (" + in_quotes(cell) + ")",
+             are_states_ ? "a name such as unknown to make that a state" : "its name");
+    }
+    const auto next = static_cast<State>(names.size());
+    // 1 and 1.0 are one state.
+    if (const std::optional<double> value = are_states_ ? parse_number(cell) : std::nullopt) {
+      if (const auto [entry, is_new] = by_value_.try_emplace(*value, next); !is_new) return entry->second;
+    }
+    if (are_states_ && names.size() == limits::log_states)
+      refuse(
+          "the column has more than {} different values, so it holds measurements and not states; sort them "
+          "into a few classes, or choose another --state-column",
+          limits::log_states);
+    if (are_states_ && !by_letters_.try_emplace(folded, cell).second)
+      twins = in_quotes(by_letters_[folded]) + " and " + in_quotes(cell);
+    names.emplace_back(cell);
+    return next;
+  }
+
+  bool are_states_;
+  std::string key_;
+  std::unordered_map<std::string, State> numbers_;
+  std::map<double, State> by_value_;
+  std::map<std::string, std::string> by_letters_;
+};
+
+}  // namespace freshsim
