@@ -48,6 +48,11 @@ if(NOT muparser_FOUND)
   freshsim_missing(muParser 2.2.6 libmuparser-dev)
 endif()
 
+pkg_check_modules(nlopt QUIET IMPORTED_TARGET nlopt>=2.6)
+if(NOT nlopt_FOUND)
+  freshsim_missing(NLopt 2.6 libnlopt-dev)
+endif()
+
 find_path(TOMLPLUSPLUS_INCLUDE_DIR toml++/toml.h)
 if(NOT TOMLPLUSPLUS_INCLUDE_DIR)
   freshsim_fetch(tomlplusplus 3.3 libtomlplusplus-dev marzer/tomlplusplus v3.3.0)

@@ -11,6 +11,7 @@ dependencies:
   - libzip
   - muparser=2.2.6.1
   - nlohmann_json=3.10
+  - nlopt=2.7
   - pugixml=1.11
   - sqlite
   - tbb-devel=2021.5

@@ -15,7 +15,7 @@ LogCounts::LogCounts(const Log& log) : times(log.names.size()) {
     const Log::Path path = log.path(stretch);
     for (std::size_t k = 0; k < path.states.size(); ++k) {
       times[path.states[k]] += path.lengths[k];
-      if (k > 0) ++table[path.states[k - 1] * size + path.states[k]];
+      if (k > 0 && path.states[k] != path.states[k - 1]) ++table[path.states[k - 1] * size + path.states[k]];
     }
   }
   for (std::size_t cell = 0; cell < table.size(); ++cell) {

@@ -6,7 +6,7 @@
 
 namespace freshsim::analytic {
 
-/// The jumps of a log, and its time in each state.
+/// The jumps of a log, or the changes between its snapshots, and its time in each state.
 struct LogCounts {
   explicit LogCounts(const Log& log);
 
