@@ -19,6 +19,7 @@ constexpr std::size_t push_states = 300;   ///< For exact values under push, unl
 constexpr std::size_t slots = 20'000'000;  ///< The ages that exact values follow in discrete time.
 constexpr std::size_t log_states = 1'000;
 constexpr std::size_t log_units = 10'000'000;  ///< For --units.
+constexpr std::size_t snapshot_states = 48;    ///< With their phases.
 constexpr std::size_t phases = 16;
 constexpr std::size_t stages = 100'000;
 constexpr std::size_t rates_per_state = 64;

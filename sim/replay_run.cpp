@@ -38,6 +38,7 @@ void ReplayRun::pass(Lane& lane) const {
   const double period = parts_are_units() ? INFINITY : log_.time / periods;
   const auto step = [&] {
     const Event event = path.step();
+    lane.queries += is_sent(event) ? 1 : 0;
     lane.stages += event == Event::stage ? 1 : 0;
     if (is_counted(event) && ++lane.events % 65536 == 0) callbacks_.stop_if_interrupted();
     return event;
@@ -52,7 +53,7 @@ void ReplayRun::pass(Lane& lane) const {
       const double passed = std::floor((before + static_cast<double>(path.now())) / period);
       const long double until = (passed + 1) * period - before;
       do {
-        lane.queries += is_sent(step()) ? 1 : 0;
+        step();
       } while (!path.is_over() && path.now() < until);
       bank(lane,
            parts_are_units() ? std::min<std::size_t>(log_.stretch_units[stretch], parts_)
@@ -96,7 +97,8 @@ Simulation ReplayRun::summary() const {
     const Lane& own = lanes_[lane];
     for (std::size_t k = 0; k < own.sums.size(); ++k)
       (k % width == 0 ? tally.time : tally.scores[k % width - 1])[lane] += own.sums[k];
-    tally.queries[lane] = own.queries;
+    // Queries are counted over all the time, and not the scored part alone.
+    tally.queries[lane] = own.queries * tally.time[lane] / (static_cast<double>(passes_) * log_.time);
     tally.stage_transitions += own.stages;
     events += own.events;
   }
@@ -114,6 +116,10 @@ Simulation ReplayRun::summary() const {
   if (std::count(tally.time.begin(), tally.time.end(), 0.0) > 0)
     result.doubt = "many passes over the log end before the first reply";
   return result;
+}
+
+double ReplayRun::scored_share(const Simulation& result) const {
+  return result.time / (static_cast<double>(passes_ * block_lanes) * log_.time);
 }
 
 Variation ReplayRun::variation(std::size_t plan) const {

@@ -25,6 +25,8 @@ class ReplayRun final : public Run {
 
   /// The parts are the units if there are several, and else periods of equal length.
   [[nodiscard]] bool parts_are_units() const { return log_.units >= 5; }
+  /// Of the watched time. A stretch is scored from its first reply on.
+  [[nodiscard]] double scored_share(const Simulation& result) const;
   [[nodiscard]] Variation variation(std::size_t plan) const;
 
  private:

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "analytic/fit/snapshot_fit.hpp"
 #include "app/commands/commands.hpp"
 #include "app/report/gnuplot.hpp"
 #include "app/report/log_facts.hpp"
@@ -57,6 +58,7 @@ Figure misfit_figure(const LoadedLog& loaded, const FittedChain& fit) {
     freshness.series[1].points.push_back({point.rate, point.predicted});
   }
   Figure figure{{freshness}};
+  if (loaded.log.is_snapshots) return figure;  // They do not show how long a visit lasts.
   for (const State state : std::span(fit.kept).first(std::min<std::size_t>(fit.kept.size(), 15)))
     figure.plots.push_back(holding_times(loaded.log, fit.phases, state, loaded.log.time_unit));
   return figure;
@@ -75,6 +77,31 @@ Value::List counted_rates(const Log& log, const analytic::LogCounts& counts, dou
                            {"upper", interval.upper},
                            {"jumps_seen", count}}));
   }
+  return rows;
+}
+
+Value::List snapshot_rates(const Log& log, const analytic::LogCounts& counts, const analytic::PhaseFit& plain,
+                           double confidence, const Callbacks& callbacks) {
+  const std::vector<analytic::RateInterval> intervals =
+      analytic::snapshot_intervals(log, plain, confidence, callbacks);
+  Value::List rows;
+  std::vector<std::string> unbounded;
+  for (const Transition& edge : plain.rates) {
+    const analytic::RateInterval& interval = intervals[rows.size()];
+    const auto seen = counts.jumps.find({edge.from, edge.to});
+    rows.push_back(object({{"from", log.names[edge.from]},
+                           {"to", log.names[edge.to]},
+                           {"rate", edge.rate},
+                           {"lower", interval.lower},
+                           {"upper", interval.upper},
+                           {"jumps_seen", seen == counts.jumps.end() ? 0 : seen->second}}));
+    if (std::isinf(interval.upper)) unbounded.push_back(log.names[edge.from] + " to " + log.names[edge.to]);
+  }
+  if (!unbounded.empty())
+    callbacks.warn(fmt::format(
+        "the snapshots set no upper limit on the rates {}, so the source may change far more often "
+        "than the fit says; poll faster, or for longer",
+        some_of(unbounded)));
   return rows;
 }
 
@@ -118,11 +145,19 @@ Report run_fit(const Request& request) {
   warn_of_misfit(fit, !options.phases, callbacks);
 
   Value::List misfits;
-  for (const Misfit& point : fit.misfits)
-    misfits.push_back(
-        object({{"rate", point.rate}, {"predicted", point.predicted}, {"replayed", point.replayed}}));
+  double largest = 0;
+  for (const Misfit& point : fit.misfits) {
+    misfits.push_back(object({{"rate", point.rate},
+                              {"predicted", point.predicted},
+                              {"replayed", point.replayed},
+                              {"scored_share", point.scored},
+                              {"long_run", point.long_run}}));
+    largest = std::max(largest, std::abs(point.predicted - point.replayed));
+  }
+  const double confidence = options.effort.confidence;
   Report report{from_json(write_chain(fit.chain)), Status::done,
-                counted_rates(log, counts, options.effort.confidence)};
+                log.is_snapshots ? snapshot_rates(log, counts, fit.plain, confidence, callbacks)
+                                 : counted_rates(log, counts, confidence)};
   report.document.set(log_fields(paths, loaded))
       .set({{"confidence", options.effort.confidence},
             {"rates", report.table},
@@ -130,7 +165,8 @@ Report run_fit(const Request& request) {
             {"holding_times", phase_rows(log, fit)},
             {"log_likelihood", fit.phases.log_likelihood},
             {"freshness", misfits},
-            {"largest_misfit", fit.gap()}});
+            {"largest_misfit", largest},
+            {"relative_misfit", fit.worst().relative()}});
   if (plot.is_wanted() && !plot.write(misfit_figure(loaded, fit))) report.status = Status::failure;
   return report;
 }
@@ -146,10 +182,12 @@ std::string print_fit(const Value& document) {
   if (document["phases"].number() > 1)
     text += "\n" + aligned(plain_table(document["holding_times"].items(),
                                        Names{"state", "phase", "mean_holding_time", "visits"}));
-  Table table{{"query rate", "MBF of me: predicted", "replayed"}};
+  Table table{{"query rate", "MBF of me: predicted", "replayed", "time scored", "in the long run"}};
   for (const Value& row : document["freshness"].items())
     table.rows.push_back({brief(row["rate"]), fmt::format("{:.4f}", row["predicted"].number()),
-                          fmt::format("{:.4f}", row["replayed"].number())});
+                          fmt::format("{:.4f}", row["replayed"].number()),
+                          fmt::format("{:.0f}%", 100 * row["scored_share"].number()),
+                          fmt::format("{:.4f}", row["long_run"].number())});
   return text + "\n" + aligned(table) + "\nSave the chain with --format json > chain.json.\n";
 }
 

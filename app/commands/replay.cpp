@@ -29,7 +29,12 @@ Report run_replay(const Request& request) {
     row.set({{"variation", variation.deviation},
              {"lowest", variation.lowest},
              {"highest", variation.highest},
-             {"parts", variation.parts}});
+             {"parts", variation.parts},
+             {"scored_share", replay.scored_shares[k]}});
+    if (replay.scored_shares[k] < least_scored_share) {
+      row.set({{"verdict", verdict_name(Verdict::inconclusive)}});
+      report.status = Status::inconclusive;
+    }
     curves.add(row["estimator"].text(), rate_of(row), row);
     if (warned.size() <= 10 && warned.insert(replay.rows[k].reason).second)
       request.callbacks.warn(replay.rows[k].reason);
@@ -50,8 +55,10 @@ Report run_replay(const Request& request) {
 std::string print_replay(const Value& document) {
   const Value::List& rows = document["results"].items();
   Table table = results_table(rows, document["higher_is_better"].is_true());
+  table.headings.emplace_back("time scored");
   table.headings.push_back("between " + document["variation_between"].text());
   for (std::size_t k = 0; k < rows.size(); ++k) {
+    table.rows[k].push_back(fmt::format("{:.0f}%", 100 * rows[k]["scored_share"].number()));
     table.rows[k].push_back(rows[k]["variation"].is_null()
                                 ? "-"
                                 : fmt::format("sd {:.2g}, {:.3g} to {:.3g}", rows[k]["variation"].number(),

@@ -67,15 +67,24 @@ void LogSigns::check_longest_gap(const Log& log) const {
 }
 
 double LogSigns::warn_of_silences(const Log& log, double usual, bool is_polled, const Callbacks& callbacks) {
+  constexpr double apart = 2;
   Sum silences;
   double shortest = INFINITY;
   for (std::vector<float>& own : gaps_) {
     // An exponential time passes 20 times its upper quartile once in 1e12.
     const double limit = is_polled ? 5 * usual : 20 * (own.size() < 10 ? usual : quantile_of(own, 0.75));
-    for (const float length : own) {
-      if (length <= limit) continue;
-      silences = {silences.count + 1, silences.time + length};
-      shortest = std::min<double>(shortest, length);
+    std::vector<float> longer;
+    std::copy_if(own.begin(), own.end(), std::back_inserter(longer),
+                 [&](float length) { return length > limit / apart; });
+    std::sort(longer.begin(), longer.end());
+    // Silences stand apart from the other gaps. A heavy tail runs on without a break.
+    bool is_past_break = false;
+    for (std::size_t k = 0; k < longer.size(); ++k) {
+      is_past_break =
+          is_past_break || (longer[k] > limit && (is_polled || k == 0 || longer[k] > apart * longer[k - 1]));
+      if (!is_past_break) continue;
+      silences = {silences.count + 1, silences.time + longer[k]};
+      shortest = std::min<double>(shortest, longer[k]);
     }
   }
   const double time = log.slotted ? log.time * rows_.tick : log.time;

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "analytic/fit/log_freshness.hpp"
+#include "analytic/fit/snapshot_fit.hpp"
 #include "analytic/formulas/exact.hpp"
 #include "model/limits.hpp"
 #include "model/parallel.hpp"
@@ -13,10 +14,23 @@ namespace {
 
 constexpr std::size_t most_automatic_phases = 6;
 
-/// From a few queries in each unit's log, or one in a hundred visits, up to thirty in a visit.
-std::vector<double> telling_rates(const Log& log) {
-  const double visit = log.time / static_cast<double>(log.states.size());
-  const double highest = log.slotted ? std::min(30 / visit, 0.9) : 30 / visit;
+constexpr std::size_t most_automatic_snapshot_phases = 3;
+/// Of the stale time.
+constexpr double telling_misfit = 0.1;
+
+double count_jumps(const analytic::LogCounts& counts) {
+  double jumps = 0;
+  for (const auto& entry : counts.jumps) jumps += static_cast<double>(entry.second);
+  return jumps;
+}
+
+/// From a few queries in each stretch, or one in a hundred visits, up to thirty in a visit, or one for each
+/// snapshot.
+std::vector<double> telling_rates(const Log& log, double jumps) {
+  const double visit = log.time / (jumps + static_cast<double>(log.stretches()));
+  const double highest = std::min<double>(30 / visit, log.slotted        ? 0.9
+                                                      : log.is_snapshots ? 1.001 / log.poll_spacing
+                                                                         : INFINITY);
   const double lowest =
       std::min(highest / 10, std::max(0.01 / visit, 5 * static_cast<double>(log.stretches()) / log.time));
   std::vector<double> rates;
@@ -57,47 +71,82 @@ Chain chain_of_fit(const Log& log, const analytic::PhaseFit& fit, const std::vec
   return chain;
 }
 
-void predict(FittedChain& fit, std::span<const Misfit> replayed, const Callbacks& callbacks) {
+/// Stretches that are scored almost whole need no allowance for their first query.
+void predict(FittedChain& fit, const Log& log, std::vector<Misfit> points, const Callbacks& callbacks) {
   analytic::Analysis model(fit.chain, callbacks);
   const Plan hold = Hold{};
-  for (const Misfit& point : replayed) {
+  const auto is_biased = [&](const Misfit& point) { return log.is_snapshots || point.scored < 0.99; };
+  std::vector<double> biased_rates;
+  for (Misfit& point : points) {
     const Scenario scenario{.policy = QueryPolicy(point.rate), .slotted = fit.chain.is_discrete()};
-    fit.misfits.push_back(
-        {point.rate, analytic::exact_values(model, scenario, {&hold, 1}).values[0].value(), point.replayed});
+    point.predicted = point.long_run = analytic::exact_values(model, scenario, {&hold, 1}).values[0].value();
+    if (is_biased(point)) biased_rates.push_back(point.rate);
   }
+  if (!biased_rates.empty()) {
+    const std::vector<double> expected = analytic::expected_log_freshness(model, fit.kept, log, biased_rates);
+    auto next = expected.begin();
+    for (Misfit& point : points) point.predicted = is_biased(point) ? *next++ : point.predicted;
+  }
+  fit.misfits = std::move(points);
+}
+
+/// The standard error of a stale time is about one over the root of the jumps that make it. Those of the
+/// rarest states make little, so states count by their share of the time, the commonest aside.
+double chance_misfit(const analytic::LogCounts& counts) {
+  std::vector<double> exits(counts.times.size());
+  for (const auto& [ends, count] : counts.jumps) exits[ends.first] += static_cast<double>(count);
+  const double longest = *std::max_element(counts.times.begin(), counts.times.end());
+  double variance = 0;
+  double time = 0;
+  for (std::size_t state = 0; state < exits.size(); ++state) {
+    const double weight = counts.times[state] == longest ? 0 : counts.times[state];
+    variance += weight * weight / exits[state];
+    time += weight;
+  }
+  return time > 0 ? std::max(1.5 * std::sqrt(variance) / time, 2.5 / std::sqrt(count_jumps(counts)))
+                  : 2.5 / std::sqrt(count_jumps(counts));
 }
 
 }  // namespace
 
 const Misfit& FittedChain::worst() const {
-  return *std::max_element(misfits.begin(), misfits.end(), [](const Misfit& a, const Misfit& b) {
-    return std::abs(a.predicted - a.replayed) < std::abs(b.predicted - b.replayed);
-  });
+  return *std::max_element(misfits.begin(), misfits.end(),
+                           [](const Misfit& a, const Misfit& b) { return a.relative() < b.relative(); });
 }
 
 FittedChain fit_log(const Log& log, const analytic::LogCounts& counts, std::optional<std::size_t> phases,
                     std::vector<double> rates, std::uint64_t seed, const Callbacks& callbacks) {
   const std::vector<State> kept = analytic::recurrent_states(log, counts);
-  if (phases.value_or(1) * kept.size() > limits::dense_states)
-    refuse("{} phases for {} states pass the limit of {} in all; use fewer", phases.value_or(1), kept.size(),
-           limits::dense_states);
-  if (rates.empty()) rates = telling_rates(log);
+  const std::size_t limit = log.is_snapshots ? limits::snapshot_states : limits::dense_states;
+  if (phases.value_or(1) * log.names.size() > limit)
+    refuse("{} phases for {} states pass the limit of {} in all{}; use fewer", phases.value_or(1),
+           log.names.size(), limit, log.is_snapshots ? " for snapshots" : "");
+  if (rates.empty()) rates = telling_rates(log, count_jumps(counts));
   std::vector<Misfit> replayed(rates.size());
   for_each_in_parallel(rates.size(), [&](std::size_t k) {
     if (log.slotted && rates[k] >= 1)
       refuse("--rate: in slots the fit is compared at chances below 1, and {} is not; lower it", rates[k]);
-    replayed[k] = {rates[k], NAN, analytic::log_freshness(log, rates[k])};
+    const analytic::LogFreshness found = analytic::log_freshness(log, rates[k]);
+    replayed[k] = {rates[k], found.value, found.scored};
   });
 
-  const std::size_t most =
-      phases.value_or(std::clamp<std::size_t>(400 / kept.size(), 2, most_automatic_phases));
+  const analytic::PhaseFit plain =
+      log.is_snapshots ? analytic::fit_snapshots(log, counts, kept, callbacks) : analytic::PhaseFit();
+  const std::size_t most = phases.value_or(
+      log.is_snapshots ? std::min(limit / log.names.size(), most_automatic_snapshot_phases)
+                       : std::clamp<std::size_t>(400 / kept.size(), 2, most_automatic_phases));
+  const double by_chance = chance_misfit(counts);
   std::vector<std::optional<FittedChain>> fits(phases ? 1 : most);
   for_each_in_parallel(fits.size(), [&](std::size_t k) {
     // The costly ones and the cheap ones alternate, which evens out the threads.
     const std::size_t index = k % 2 == 0 ? fits.size() - 1 - k / 2 : k / 2;
-    const analytic::PhaseFit fit =
-        analytic::fit_phases(log, counts, phases.value_or(index + 1), seed, callbacks);
-    predict(fits[index].emplace(FittedChain{fit, chain_of_fit(log, fit, kept), kept}), replayed, callbacks);
+    const std::size_t count = phases.value_or(index + 1);
+    const analytic::PhaseFit fit = !log.is_snapshots
+                                       ? analytic::fit_phases(log, counts, count, seed, callbacks)
+                                   : count == 1 ? plain
+                                                : analytic::fit_snapshot_phases(log, plain, count, callbacks);
+    predict(fits[index].emplace(FittedChain{fit, chain_of_fit(log, fit, kept), kept, {}, by_chance, plain}),
+            log, replayed, callbacks);
   });
 
   const auto criterion = [&](const std::optional<FittedChain>& fit) {
@@ -106,18 +155,21 @@ FittedChain fit_log(const Log& log, const analytic::LogCounts& counts, std::opti
   };
   auto chosen = std::min_element(fits.begin(), fits.end(),
                                  [&](const auto& a, const auto& b) { return criterion(a) < criterion(b); });
-  for (auto more = chosen; more != fits.end(); ++more)
-    chosen = more->value().gap() < chosen->value().gap() - 0.01 ? more : chosen;
+  for (auto more = chosen; more != fits.end(); ++more) {
+    const double misfit = chosen->value().worst().relative();
+    if (misfit > by_chance && more->value().worst().relative() < misfit - telling_misfit / 2) chosen = more;
+  }
   return std::move(chosen->value());
 }
 
 void warn_of_misfit(const FittedChain& fit, bool chose_phases, const Callbacks& callbacks) {
-  if (fit.gap() <= 0.02) return;
   const Misfit& worst = fit.worst();
+  if (worst.relative() <= std::max(telling_misfit, fit.chance_misfit)) return;
   callbacks.warn(
-      fmt::format("the fit and the log part: at the query rate {:g} the chain gives me an MBF of {:.3f}, and "
-                  "the log itself {:.3f}; {}",
-                  worst.rate, worst.predicted, worst.replayed,
+      fmt::format("the fit and the log part: at the query rate {:g} the chain leaves me stale for {:.3g}% of "
+                  "the time, and the log "
+                  "itself for {:.3g}%; {}",
+                  worst.rate, 100 * (1 - worst.predicted), 100 * (1 - worst.replayed),
                   chose_phases ? "more phases do no better, so check any answer with `replay`"
                                : "real holding times are seldom exponential, so try --phases auto"));
 }

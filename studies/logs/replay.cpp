@@ -77,10 +77,26 @@ void speak_of_labels(Log& log, const Chain& model, bool by_states) {
   log.names = model.label_names();
 }
 
-void check_effort(const Log& log, const Scenario& scenario, const sim::Effort& effort) {
+double fastest_rate(const Log& log, const Scenario& scenario) {
   double rate = 0;
   for (const CycleKind& kind : cycle_kinds(scenario.policy, static_cast<State>(log.names.size())))
     rate = std::max(rate, scenario.sent_at(kind.rate));
+  return rate;
+}
+
+/// Empty if enough of the time is scored.
+std::string shortness_of(double scored_share) {
+  constexpr double ample_share = 0.9;
+  if (scored_share >= ample_share) return "";
+  return fmt::format(
+      "the units are {}short for the rate: only {:.0f}% of the watched time comes after a first reply, and "
+      "the samples then are younger than in the long run, so the score is too good; raise the rate, or "
+      "`fit` a chain and `analyze` that",
+      scored_share < least_scored_share ? "too " : "", std::floor(100 * scored_share));
+}
+
+void check_effort(const Log& log, const Scenario& scenario, const sim::Effort& effort) {
+  const double rate = fastest_rate(log, scenario);
   const double events = sim::block_lanes * (static_cast<double>(log.states.size()) +
                                             (scenario.is_pushed() ? 0 : rate * log.time));
   if (events > std::max(effort.max_events, effort.allowed_events()))
@@ -107,6 +123,7 @@ Replay replay_log(Log log, Options options, const Callbacks& callbacks) {
   Replay replay{.score = points.score()};
   Criteria criteria = options.criteria(1, replay.score);
   criteria.judged = false;
+  bool outruns_log = false;
 
   for (std::size_t index = 0; index < points.size() && !replay.partial; ++index) {
     const Point point = points[index];
@@ -123,13 +140,31 @@ Replay replay_log(Log log, Options options, const Callbacks& callbacks) {
     Measurement measured{{}, point.scenario.rate(), std::vector<std::optional<double>>(plans.size())};
     for (const Estimator& estimator : point.estimators) measured.estimators.push_back(estimator.label);
     CheckedSimulation& found = measured.simulation.emplace(CheckedSimulation{sim::complete(run, effort)});
-    if (!found.doubt.empty()) refuse("{}; raise the rate, or check it against the unit of time", found.doubt);
+    const double scored = run.scored_share(found);
+    if (scored == 0)
+      refuse(
+          "the units are too short for the rate: no reply comes before they end; raise the rate, or check it "
+          "against the unit of time");
     found.precision_unit = effort.precision_is_relative ? effort.spread : 1;
-    for (Row& row : rows_of(measured, criteria)) replay.rows.push_back(std::move(row));
+    for (Row& row : rows_of(measured, criteria)) {
+      if (const std::string shortness = shortness_of(scored); !shortness.empty() && !found.partial)
+        row.reason = shortness;
+      replay.rows.push_back(std::move(row));
+      replay.scored_shares.push_back(scored);
+    }
+    outruns_log = outruns_log ||
+                  (log.poll_spacing > 0 && (point.scenario.is_pushed() ||
+                                            fastest_rate(log, point.scenario) * log.poll_spacing > 1.01));
     for (std::size_t plan = 0; plan < plans.size(); ++plan) replay.variations.push_back(run.variation(plan));
     replay.parts_are_units = run.parts_are_units();
     replay.partial = found.partial;
   }
+  if (outruns_log)
+    callbacks.warn(
+        fmt::format("the monitor is faster than the log, whose rows {} snapshots {:.3g} apart and hide any "
+                    "change in between, so the "
+                    "score is too good; use `fit --snapshots`, and `analyze` that chain",
+                    log.is_snapshots ? "are" : "look like", log.poll_spacing));
   replay.model = models.source().was_used() ? belief.source : "none is needed";
   if (models.source().was_used() && belief.fit) warn_of_misfit(*belief.fit, !options.phases, callbacks);
   return replay;

@@ -6,9 +6,12 @@
 
 namespace freshsim {
 
+constexpr double least_scored_share = 0.5;
+
 struct Replay {
   std::vector<Row> rows;
   std::vector<sim::Variation> variations;  ///< One for each row.
+  std::vector<double> scored_shares;       ///< Likewise. Below `least_scored_share` a row is inconclusive.
   bool parts_are_units = false;
   std::string model;  ///< That the estimators were built on.
   ScoreTraits score;

@@ -142,6 +142,8 @@ constexpr auto table = std::to_array<OptionInfo>({
      [](Options& o, Text t) { o.log.end_column = parse_name(t); }},
     {"duration-column", "NAME", "the column of each row's duration, or none",
      [](Options& o, Text t) { o.log.duration_column = parse_name(t); }},
+    {"snapshots", "", "the rows are polls, and the state may have changed unseen between them",
+     [](Options& o, Text t) { o.log.snapshots = parse_switch(t); }},
     {"watched-from", "TIME", "every unit was watched from this time on, written as the log writes times",
      [](Options& o, Text t) { o.log.watched_from = parse_name(t); }},
     {"watched-until", "TIME", "every unit was watched until this time",
