@@ -1,7 +1,6 @@
 freshsim_room(io USES model)
 freshsim_embed(io chains csv generic4 star5 bdc4 bdc6 star4 star6 bdc4-policy ring4)
-target_link_libraries(freshsim_io PRIVATE Boost::headers nlohmann_json::nlohmann_json Iconv::Iconv SQLite::SQLite3
-  PkgConfig::muparser)
+target_link_libraries(freshsim_io PRIVATE Boost::headers nlohmann_json::nlohmann_json Iconv::Iconv SQLite::SQLite3)
 
 # A build without one of these libraries refuses its formats by name.
 function(freshsim_optional_library name formats)

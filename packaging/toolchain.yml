@@ -9,7 +9,6 @@ dependencies:
   - libhwy=1.1
   - libmatio
   - libzip
-  - muparser=2.2.6.1
   - nlohmann_json=3.10
   - nlopt=2.7
   - pugixml=1.11

@@ -49,6 +49,19 @@ const Format* find_format(std::string_view content, Content kind, const ReadOpti
   return found == formats.end() ? nullptr : found;
 }
 
+void refuse_prism_model(std::string_view text) {
+  bool is_in_module = false;
+  for (Lines lines(text.substr(0, 1U << 18U)); lines.next();) {
+    is_in_module =
+        is_in_module || lines.text().starts_with("module ") || contains(lines.text(), "tmc module ");
+    if (is_in_module && contains(lines.text(), "endmodule"))
+      refuse(
+          "this is a model in PRISM's language, which is not run; export its chain with `prism MODEL "
+          "-exporttrans "
+          "chain.tra -exportlabels chain.lab`, and give chain.tra");
+  }
+}
+
 LoadedChain read_as(const Format& format, std::string_view content, const ReadOptions& options,
                     const Callbacks& callbacks) {
   const std::string what = fmt::format("the format '{}'", format.name);
@@ -73,6 +86,7 @@ void check_format_name(std::string_view name) {
 
 LoadedChain read_chain(std::string_view text, const ReadOptions& options, const Callbacks& callbacks) {
   if (trim(text).empty()) refuse("it is empty; give a generator matrix or a list of transitions");
+  refuse_prism_model(text);
   const Format* format = find_format(text, Content::text, options);
   if (format == nullptr) refuse("this is text, not {}; leave out --input-format", options.format);
   return read_as(*format, text, options, callbacks);

@@ -77,6 +77,12 @@ TEST_CASE("code that leaves the rates alone is read") {
            "(* rates *)\na = 1/2;\nA = {{0, 3 a, a^2}, {0, 0, Sqrt[4]}, {4, a, 0}};\nQ = A - "
            "DiagonalMatrix[Total /@ A];\nQ // MatrixForm\nMatrixForm[Q]",
            "Q = {{0, 0, 4}, {1.5, 0, 0.5}, {0.25, 2, 0}} // Transpose",
+           "Q = [-- 1.5 0.25; 0 -- 2; 4 0.5 --]",
+           "a = 2 % rate\nQ = [[0, 1.5, 0.25], [0, 0, a], [4, 0.5, 0]]",
+           "d = 60;\nQ = [0 1.5 2*1.25d-1; 0 0 2; 4 0.5 0];",
+           "Q = <M>;\nn = length(Q); Q(1:n+1:end) = -sum(Q,2);",
+           "Q = <M>\nQ = Q - diagm(vec(sum(Q; dims=2)))",
+           "x <- c(0, 0, 4, 1.5, 0, 0.5, 0.25, 2, 0)\nQ <- matrix(x, 3)\ndiag(Q) = -apply(Q, 1, sum)",
            "double Q[3][3] = <W>; // per hour",
        }) {
     CAPTURE(std::string(text));
@@ -134,10 +140,32 @@ TEST_CASE("code that could change the rates is refused, with its line") {
                            "\nQ = [[0, 2] [1, 0]]",
                            "\nQ = <W> /. a -> 1",
                            "Q = <W>;\nQ[[1, 2]] = 3;",
+                           "S = <R>\nQ = S %*% diag(c(0.7, 0.2, 0.1))",
+                           "\nlam = 90 %/% 60\nQ = matrix(c(0, lam, 2, 0), 2)",
+                           "\nlam = 90 % 60\nQ = [[0, lam], [2, 0]]",
+                           "n = 60\nlam = 90 % n\nQ = [[0, lam], [2, 0]]",
+                           "import numpy as np\nQ = [[0, 2^3], [2, 0]]",
+                           "d = 1\nQ = [0 2d-1; 2 0]",
+                           "a = 2\nQ = [0 1/2a; 2 0]",
+                           "Q = <M>;\nQ(1:4+1:end) = 0;",
+                           "A = <M>;\nQ = A' - diag(sum(A, 2));",
+                           "Q = np.array(<P>)\nnp.fill_diagonal(Q, -Q.sum(axis=0))",
+                           "Q = <M>;\nfor i = 1:3, Q(i,i) = -sum(Q(:,i)); end",
+                           "\nQ = [[0; 2] [1; 0]]",
                            "\nRates in units of 1e-3\nQ = <M>"}) {
     CAPTURE(std::string(text));
     CHECK_REFUSED(read(text), "line 2");
   }
+}
+
+TEST_CASE("code that is nested without end is refused, and a model is sent to its exporter") {
+  for (const char* piece : {"(", "[", "-", "1+", "{", "f(", "Q'"}) {
+    std::string deep;
+    for (int k = 0; k < 100'000; ++k) deep += piece;
+    CHECK_REFUSED(read("Q = [0 " + deep + "1" + std::string(piece[0] == '(' ? 100'000 : 0, ')') + "; 2 0]"),
+                  "line 1");
+  }
+  CHECK_REFUSED(read("ctmc\nmodule m\n s : [0..1];\n [] s=0 -> 2 : (s'=1);\nendmodule"), "-exporttrans");
 }
 
 TEST_CASE("code may name the states") {

@@ -2,11 +2,11 @@
 #include <bit>
 #include <deque>
 
+#include "io/chains/code/tokens.hpp"
 #include "io/chains/number_array.hpp"
 #include "io/chains/readers.hpp"
 #include "io/packed/zip_archive.hpp"
 #include "io/text/number.hpp"
-#include "io/text/statements.hpp"
 #include "io/text/word_list.hpp"
 #include "model/strings.hpp"
 
@@ -31,17 +31,21 @@ struct Npy {
             0, longest_header);
     if (bytes.size() < 8 + width + length) refuse_header();
     data = bytes.substr(8 + width + length);
-    const auto items = split_outside_brackets(split_at_brackets(bytes.substr(8 + width, length)).inside, ",");
+    const CodeText header(bytes.substr(8 + width, length));
+    if (header.tokens.empty() || header.tokens[0].reach == 0) refuse_header();
+    const auto inside = [](Tokens group) { return group.subspan(1, std::max(group[0].reach, 1U) - 1); };
+    const std::vector<Tokens> items = split_outside(inside(header.tokens), ",");
     if (items.size() != 3) refuse_header();
-    for (const std::string_view item : items) {
-      const std::string_view value = trim(item.substr(item.find(':') + 1));
-      if (item.starts_with("'descr'") && value.size() > 3) {
+    for (const Tokens item : items) {
+      if (item.size() < 3) refuse_header();
+      const std::string_view value = header.note(item.subspan(2)).text;
+      if (item[0].text == "'descr'" && value.size() > 3) {
         type = value.substr(1, value.size() - 2);
-      } else if (item.starts_with("'fortran_order'") && is_one_of(value, "True False")) {
+      } else if (item[0].text == "'fortran_order'" && is_one_of(value, "True False")) {
         by_columns = value == "True";
-      } else if (item.starts_with("'shape'")) {
-        for (const std::string_view side : split_outside_brackets(split_at_brackets(value).inside, ",L")) {
-          const auto count = parse_count(side);
+      } else if (item[0].text == "'shape'") {
+        for (const Tokens side : split_outside(inside(item.subspan(2)), ",")) {
+          const auto count = parse_count(replace_all(header.note(side).text, "L", ""));
           if (!count) refuse_header();
           shape.push_back(count.value_or(0));
         }
@@ -62,7 +66,7 @@ struct Npy {
             (type[0] == '>') != (std::endian::native == std::endian::big)};
   }
 
-  std::string_view type;
+  std::string type;
   bool by_columns = false;
   std::vector<std::size_t> shape;
   std::string_view data;

@@ -1,284 +1,277 @@
 #include "io/chains/code/assignments.hpp"
 
-#include <algorithm>
 #include <cmath>
 
-#include "io/text/word_list.hpp"
 #include "model/strings.hpp"
 
 namespace freshsim {
 namespace {
 
 constexpr std::size_t most_matrices = 200;
-constexpr std::size_t longest_cascade = 16;  // a = b = c = ...
 
 /// `Q` in `const Q`, `double Q[3][3]` and `Q: np.ndarray`.
-std::string_view undeclared(std::string_view target) {
-  for (std::string_view rest = target;
-       is_one_of(take_word(rest), "const let var static final auto double float") && !rest.empty();)
-    target = leading_name(trim(rest));
-  const std::string_view name = leading_name(target);
-  return trim(target.substr(name.size())).starts_with(':') ? name : target;
+Tokens undeclared(Tokens target) {
+  const std::size_t size = target.size();
+  while (target.size() > 1 && target[0].is("const let var static final auto double float"))
+    target = target.subspan(1);
+  return target.size() < size || (size > 1 && target[1].is(":")) ? target.first(1) : target;
+}
+
+/// The reason if `work` is refused, and else nothing.
+std::string problem_of(const std::function<void()>& work) {
+  try {
+    work();
+  } catch (const InputError& error) {
+    return error.what();
+  }
+  return "";
 }
 
 }  // namespace
 
-bool Assignments::sets_diagonal(std::string_view statement) {
-  for (const std::string_view name : names_used(statement.substr(0, 100))) {
-    const auto found = scope_.matrices.find(name);
-    const DiagonalIdiom idiom =
-        found == scope_.matrices.end()
-            ? DiagonalIdiom::none
-            : diagonal_statement(statement, name, found->second.raw.size, scope_.row_sums);
-    if (idiom == DiagonalIdiom::none) continue;
-    found->second.apply(idiom);
-    return true;
-  }
-  return false;
+std::size_t find_assignment(Tokens statement) {
+  return find_outside(statement,
+                      [](const Token& token) { return token.is("= <- := .= += -= *= /= .*= ./= .-= .+="); });
 }
 
-NameSet Assignments::sources_of(std::string_view expression) const {
-  NameSet sources;
-  for (const std::string_view name : names_used(expression)) {
-    const std::string_view source = functions.contains(name) ? name : scope_.matrix_in(name);
-    if (source.empty() || sources.contains(source)) continue;
-    const auto matrix = scope_.matrices.find(source);
-    const bool is_generator =
-        source == usual_name || (matrix != scope_.matrices.end() && matrix->second.is_generator());
-    if (is_generator && multiplies_vector(expression, name)) continue;
-    if (!only_examines(expression, name, is_generator)) sources.emplace(source);
+void Assignments::assign() {
+  std::vector<Tokens> targets;
+  Tokens value = statement;
+  for (std::size_t at = 0; (at = find_assignment(value)) < value.size(); value = value.subspan(at + 1)) {
+    if (at == 0 || at + 1 == value.size() || targets.size() > 16 ||
+        (!targets.empty() && !value[at].is("= <-")))
+      refuse_statement();
+    targets.push_back(value.first(at));
   }
-  return sources;
-}
-
-void Assignments::assign(std::string_view statement, Assignment assignment) {
-  std::vector<std::string_view> targets{assignment.target};
-  for (Assignment next; !(next = split_assignment(assignment.value)).target.empty();
-       assignment.value = next.value) {
-    if (next.operation != 0 || assignment.operation != 0 || targets.size() > longest_cascade)
-      refuse_statement(statement);
-    targets.push_back(next.target);
-  }
-  for (std::string_view target : targets) {
-    const Bracketed group = split_at_brackets(target);
-    if (group.head.empty() && group.tail.empty()) target = group.inside;
-    const auto names = split_outside_brackets(target, group.head.empty() ? ", " : ",");
-    const auto values = split_outside_brackets(assignment.value, ",");
-    if (names.size() == 1) {
-      assign_one(statement, {undeclared(target), assignment.value, assignment.operation});
-      continue;
-    }
+  const Token& sign = statement[targets[0].size()];
+  for (Tokens target : targets) {
+    if (target[0].reach + 1 == target.size() && target.size() > 2)
+      target = target.subspan(1, target.size() - 2);
+    const std::vector<Tokens> names = split_outside(target, ",");
+    const std::vector<Tokens> values = split_outside(value, ",");
     // Python assigns all at once, so a name on both sides would be read too late.
-    const auto used = names_used(assignment.value);
     const bool pairs = names.size() == values.size() &&
-                       std::find_first_of(used.begin(), used.end(), names.begin(), names.end()) == used.end();
-    for (std::size_t i = 0; i < names.size(); ++i) {
-      if (pairs) assign_one(statement, {names[i], values[i], assignment.operation});
-      if (!pairs) spoil_all(names[i], statement);
-    }
+                       std::ranges::find_first_of(value, target, [](const Token& a, const Token& b) {
+                         return a.kind == Token::name && a.text == b.text;
+                       }) == value.end();
+    if (names.size() == 1) assign_one(undeclared(target), sign, value);
+    for (std::size_t k = 0; names.size() > 1 && k < names.size(); ++k)
+      pairs ? assign_one(names[k], sign, values[k]) : spoil_all(names[k]);
   }
 }
 
-void Assignments::define_matrix(std::string_view name, std::string_view value, std::string_view statement) {
-  CodeMatrix matrix;
-  try {
-    matrix = read_matrix_expression(value, scope_);
-  } catch (const InputError& error) {
-    matrix.problem = error.what();
-    matrix.sources = sources_of(value);
-  }
+void Assignments::assign_one(Tokens target, const Token& sign, Tokens value) {
+  const char operation = sign.is("= <- := .=") ? '=' : sign.text[sign.text.size() - 2];
+  const std::string_view name = target[0].text;
+  if (target.size() == 1 && target[0].kind == Token::name &&
+      (scope_.matrix_in(name).empty() || scope_.matrices.contains(name)))
+    return operation == '=' ? define(name, value) : update(name, operation, value);
+  const std::optional<Node> part = parse_expression(target, scope_.text.language);
+  if (part && part->kind == Node::call && problem_of([&] { assign_part(*part, operation, value); }).empty())
+    return;
+  if (target[0].kind == Token::name && scope_.matrix_in(name).empty() && !sources_of(value, scope_).empty() &&
+      sources_of(target, scope_).empty() && !target[0].is("diag"))
+    define(name, statement);
+  spoil_all(target);
+}
+
+void Assignments::define(std::string_view name, Tokens value) {
+  Variable made;
+  Evaluator evaluator(scope_, made);
+  made.problem =
+      problem_of([&] { static_cast<CodeValue&>(made) = evaluator.value(evaluator.parsed(value)); });
   const auto old = scope_.matrices.find(name);
-  if (matrix.problem.empty() && old != scope_.matrices.end() && !matrix.sources.contains(name) &&
+  const bool must_be_matrix =
+      old != scope_.matrices.end() || name == usual_name || name == wanted_ || name == unnamed;
+  if (!made.problem.empty()) made.sources = sources_of(value, scope_);
+  const bool is_matrix =
+      must_be_matrix || (made.problem.empty() ? made.kind == CodeValue::matrix
+                                              : !made.sources.empty() || has_matrix_literal(value));
+  made.line = scope_.text.note(statement).line;
+  if (made.problem.empty() && is_matrix && made.kind != CodeValue::matrix)
+    made.problem =
+        fmt::format("{} is no square matrix; give a row of rates for each state", scope_.cite(value));
+  if (made.problem.empty() && old != scope_.matrices.end() && !made.sources.contains(name) &&
       !old->second.is_blank())
-    matrix.problem =
-        fmt::format("{} replaces the matrix of line {}; keep one, or give each a name of its own",
-                    cited(scope_.text.note(statement)), old->second.line);
-  if (blocks.is_conditional()) matrix.problem = not_run(statement);
-  if (scope_.scalars.has(name)) scope_.scalars.spoil(name, not_run(statement));
-  matrix.line = scope_.text.line_of(statement);
-  scope_.matrices.insert_or_assign(std::string(name), std::move(matrix));
+    made.problem = fmt::format("{} replaces the matrix of line {}; keep one, or give each a name of its own",
+                               scope_.cite(statement), old->second.line);
+  const auto before = scope_.others.find(name);
+  made.definitions = before == scope_.others.end() ? 1 : before->second.definitions + 1;
+  if (is_conditional || (!is_matrix && made.definitions > 1 && !scope_.functions.empty()))
+    made.problem = not_run();
+  // In Python a row of a matrix is no copy.
+  if (value.size() > 1 && value[1].is("[") && scope_.text.language != Language::r)
+    made.viewed = scope_.matrix_in(value[0].text);
+  if (is_matrix && before != scope_.others.end()) scope_.others.erase(before);
+  (is_matrix ? scope_.matrices : scope_.others).insert_or_assign(std::string(name), std::move(made));
   if (scope_.matrices.size() > most_matrices)
     refuse("the file passes the limit of {} matrices; keep only the generator", most_matrices);
 }
 
-void Assignments::spoil(std::string_view name, std::string_view statement) {
-  if (const std::string_view matrix = scope_.matrix_in(name); !matrix.empty())
-    return change_in_place(matrix, statement, [&](CodeMatrix&) { throw InputError(not_run(statement)); });
-  if (const auto view = views_.find(name); view != views_.end()) spoil(view->second, statement);
-  forget(name);
-  scope_.scalars.spoil(name, not_run(statement));
-}
-
-void Assignments::refuse_statement(std::string_view statement) const {
-  refuse(
-      "{} is not understood, and code is not run; remove it if it leaves the matrix alone, or save the "
-      "matrix as CSV",
-      cited(scope_.text.note(statement)));
-}
-
-bool Assignments::multiplies_vector(std::string_view expression, std::string_view matrix) const {
-  const std::string_view vector = leading_name(expression);
-  if (!vectors_.contains(vector) || matrix.data() + matrix.size() != expression.data() + expression.size())
-    return false;
-  return is_one_of(trim(expression.substr(vector.size(), expression.size() - vector.size() - matrix.size())),
-                   "* @ %*% .");
-}
-
-void Assignments::assign_one(std::string_view statement, const Assignment& assignment) {
-  const auto [name, value, operation] = assignment;
-  if (name.empty() || leading_name(name) != name ||
-      (!scope_.matrix_in(name).empty() && !scope_.matrices.contains(name)))
-    return assign_part(statement, assignment);
-  if (scope_.matrices.contains(name))
-    return operation == 0 ? define_matrix(name, value, statement) : scale(name, assignment, statement);
-  const bool again = scope_.scalars.has(name);
-  if (operation != 0 && views_.contains(name)) return spoil(name, statement);
-  forget(name);
-  if (operation == 0 && (name == usual_name || name == wanted_ || has_matrix_literal(value) ||
-                         !sources_of(value).empty() || makes_zeros(value)))
-    return define_matrix(name, value, statement);
-  if (blocks.is_conditional() || (again && !functions.empty())) return spoil(name, statement);
-  if (operation == 0) note_kind(name, value);
-  try {
-    NameSet used;
-    double number = value == "TRUE"    ? 1
-                    : value == "FALSE" ? 0
-                                       : scope_.scalar(value, used, scope_.is_mathematica);
-    if (operation != 0) {
-      const double old = scope_.scalar(name, used);
-      number = operation == '+'   ? old + number
-               : operation == '-' ? old - number
-               : operation == '*' ? old * number
-                                  : old / number;
-    }
-    scope_.scalars.define(name, number, std::move(used));
-  } catch (const InputError& error) {
-    scope_.scalars.spoil(name, error.what());
-  }
-}
-
-void Assignments::note_kind(std::string_view name, std::string_view value) {
-  if (auto names = scope_.names(value); !names.empty()) scope_.name_lists.emplace(name, std::move(names));
-  if (value.starts_with('[') || value.starts_with('{') || value.starts_with("c(") ||
-      contains(value, "array(["))
-    vectors_.emplace(name);
-  for (const std::string_view used : names_used(value.substr(0, 100))) {
-    if (!scope_.matrix_in(used).empty() && is_row_sums(value, scope_.matrix_in(used)))
-      scope_.row_sums.emplace(name);
-  }
-  // In Python a row of a matrix is no copy.
-  const Bracketed part = split_at_brackets(value);
-  if (part.bracket == '[' && scope_.matrices.contains(part.head) && !scope_.is_r)
-    views_.emplace(name, part.head);
-}
-
-void Assignments::forget(std::string_view view) {
-  const std::string name(view);
-  scope_.name_lists.erase(name);
-  scope_.row_sums.erase(name);
-  vectors_.erase(name);
-  views_.erase(name);
-}
-
-bool Assignments::makes_zeros(std::string_view value) {
-  if (!contains(value, "zeros(") && !value.starts_with("sparse(")) return false;
-  try {
-    return read_matrix_expression(value, scope_).from_zeros;
-  } catch (const InputError&) {
-    return false;
-  }
-}
-
-void Assignments::scale(std::string_view name, const Assignment& assignment, std::string_view statement) {
-  if (blocks.is_conditional() || (assignment.operation != '*' && assignment.operation != '/'))
-    return spoil(name, statement);
-  change_in_place(name, statement, [&](CodeMatrix& matrix) {
-    const double factor = scope_.scalar(assignment.value, matrix.settings);
-    at_place(cited(scope_.text.note(statement)),
-             [&] { matrix.scale(assignment.operation == '*' ? factor : 1 / factor); });
+/// `a *= b` is `a = a * (b)`, but for what else it may change.
+void Assignments::update(std::string_view name, char sign, Tokens value) {
+  Variable made;
+  Evaluator evaluator(scope_, made);
+  made.problem = problem_of([&] {
+    const Node whole{
+        Node::binary, {&sign, 1}, statement, {{Node::name, name, statement}, evaluator.parsed(value)}};
+    static_cast<CodeValue&>(made) = evaluator.value(whole);
   });
+  const auto matrix = scope_.matrices.find(name);
+  if (matrix != scope_.matrices.end() && made.problem.empty() && (sign == '+' || sign == '-')) {
+    static_cast<CodeValue&>(matrix->second) = std::move(made);  // Only the diagonal has changed.
+  } else if (matrix != scope_.matrices.end() && !is_conditional) {
+    change_in_place(name, [&](Variable& changed) {
+      made.sources = changed.sources;
+      made.line = changed.line;
+      changed = std::move(made);
+    });
+  } else if (is_conditional || !made.problem.empty() || made.kind != CodeValue::number ||
+             !scope_.functions.empty()) {
+    spoil(name);
+  } else {
+    made.definitions = scope_.others[std::string(name)].definitions + 1;
+    scope_.others[std::string(name)] = std::move(made);
+  }
 }
 
-void Assignments::assign_part(std::string_view statement, const Assignment& assignment) {
-  const Bracketed target = split_at_brackets(assignment.target);
-  const auto named = scope_.matrices.find(trim(target.inside));
-  if (named != scope_.matrices.end() && target.tail.empty() &&
-      is_one_of(target.head, "rownames colnames dimnames")) {
-    if (target.head == "dimnames") return read_dimension_names(assignment.value, scope_, named->second);
-    return at_place(cited(scope_.text.note(statement)),
-                    [&] { named->second.name_states(scope_.names(assignment.value)); });
+/// `diag(Q)`, `Q(i,i)`, `Q(1:n+1:end)`, `Q(logical(eye(n)))`, `Q[np.diag_indices(n)]` and their like.
+bool Assignments::is_diagonal(const Node& target, std::span<const Node> indices, Variable& matrix) const {
+  if (target.parts[0].head == "diag") return true;
+  if (indices.size() != 1)
+    return indices.size() == 2 && indices[0].kind == Node::name && indices[1].kind == Node::name &&
+           indices[0].head == indices[1].head;
+  const Node& index = indices[0];
+  Variable unused;
+  const auto is = [&](const Node& node, double value) {
+    return Evaluator(scope_, unused).number(node) == value;
+  };
+  const auto calls = [](const Node& node, std::string_view list) {
+    return node.kind == Node::call && is_one_of(function_name(node.parts[0].head), list);
+  };
+  if (index.kind != Node::binary)
+    return calls(index, "diag_indices diag_indices_from diagind") ||
+           (calls(index, "logical") && index.parts.size() == 2 && calls(index.parts[1], "eye"));
+  const Node& left = index.parts[0];
+  if (index.head != ":")
+    return calls(left, "eye") && is_one_of(index.head, "== >") &&
+           is(index.parts[1], index.head == ">" ? 0 : 1);
+  return index.parts[1].head == "end" && left.head == ":" && left.kind == Node::binary &&
+         is(left.parts[0], 1) && is(left.parts[1], static_cast<double>(matrix.raw.size + 1));
+}
+
+bool Assignments::set_diagonal(Variable& matrix, const Node& value, char sign, std::string_view index) {
+  Variable unused;
+  CodeValue given = Evaluator(scope_, unused).value(value);
+  if (sign == '-') given.scalar = -given.scalar;
+  const bool clears = sign == '=' && given.kind == CodeValue::number && given.scalar == 0;
+  if (!clears && !(contains("=+-", {&sign, 1}) && given.kind == CodeValue::sums && given.index == index &&
+                   matrix.is_balanced_by(given)))
+    return false;
+  matrix.drop_diagonal(!clears);
+  return true;
+}
+
+bool Assignments::fills_diagonal() {
+  if (function_name(statement[0].text) != "fill_diagonal") return false;
+  const std::optional<Node> call = parse_expression(statement, scope_.text.language);
+  const auto matrix =
+      call && call->parts.size() == 3 ? scope_.matrices.find(call->parts[1].head) : scope_.matrices.end();
+  bool done = false;
+  if (matrix != scope_.matrices.end())
+    problem_of([&] {
+      done = !matrix->second.problem.empty() || set_diagonal(matrix->second, call->parts[2], '=', "");
+    });
+  return done;
+}
+
+/// Refuses what it does not understand.
+void Assignments::assign_part(const Node& target, char sign, Tokens value) {
+  const Node& whole = target.parts[0].kind == Node::call ? target.parts[0].parts[0] : target.parts[0];
+  std::vector<Node> indices(target.parts.begin() + 1, target.parts.end());
+  if (&whole != target.parts.data())
+    indices.insert(indices.begin(), target.parts[0].parts.begin() + 1, target.parts[0].parts.end());
+  const bool is_attribute = is_one_of(whole.head, "diag rownames colnames dimnames") && indices.size() == 1;
+  const auto found = scope_.matrices.find(is_attribute ? indices[0].head : whole.head);
+  if (found == scope_.matrices.end() || whole.kind != Node::name) refuse_statement();
+  Variable& matrix = found->second;
+  Evaluator evaluator(scope_, matrix);
+  const std::optional<Node> given = parse_expression(value, scope_.text.language);
+  if (is_attribute && whole.head != "diag") {
+    const std::string problem = !given ? "" : problem_of([&] {
+      if (whole.head == "dimnames") return evaluator.name_dimensions(*given, matrix);
+      at_place(scope_.cite(statement), [&] { matrix.name_states(evaluator.names(*given)); });
+    });
+    if (matrix.problem.empty()) matrix.problem = problem;
+    return;
   }
-  const auto found = scope_.matrices.find(target.head);
-  if (found == scope_.matrices.end() || !found->second.from_zeros || blocks.is_conditional() ||
-      assignment.operation != 0) {
-    if (found == scope_.matrices.end() && !sources_of(assignment.value).empty() && !target.head.empty() &&
-        leading_name(target.head) == target.head && scope_.matrix_in(target.head).empty())
-      define_matrix(target.head, statement, statement);
-    return spoil_all(assignment.target, statement);
-  }
-  change_in_place(target.head, statement, [&](CodeMatrix& matrix) {
-    auto indices = split_outside_brackets(target.inside, ",");
-    if (const Bracketed second = split_at_brackets(target.tail);
-        second.bracket == '[' && second.head.empty() && second.tail.empty()) {
-      indices.push_back(second.inside);
-    } else if (!target.tail.empty()) {
-      indices.clear();
-    }
-    if (indices.size() != 2) throw InputError(not_run(statement));
-    const auto state = [&](std::string_view index) {
-      const double first = scope_.is_python ? 0 : 1;
-      const double position = scope_.scalar(index, matrix.settings) - first;
+  if (given && is_diagonal(target, indices, matrix) &&
+      set_diagonal(matrix, *given, sign, indices.size() == 2 ? indices[0].head : ""))
+    return;
+  if (!matrix.from_zeros || is_conditional || sign != '=' || indices.size() != 2) refuse_statement();
+  change_in_place(found->first, [&](Variable& /*matrix*/) {
+    const auto state = [&](const Node& index) {
+      const double first = scope_.text.language == Language::python ? 0 : 1;
+      const double position = evaluator.number(index) - first;
       if (position < 0 || position >= static_cast<double>(matrix.raw.size) ||
           position != std::floor(position))
-        refuse("{} lies outside the matrix; number its {} states from {}", cited(scope_.text.note(statement)),
+        refuse("{} lies outside the matrix; number its {} states from {}", scope_.cite(statement),
                matrix.raw.size, first);
       return static_cast<std::size_t>(position);
     };
-    matrix.raw.add(state(indices[0]), state(indices[1]), scope_.scalar(assignment.value, matrix.settings),
-                   [&] { return cited(scope_.text.note(statement)); });
+    matrix.raw.add(state(indices[0]), state(indices[1]),
+                   evaluator.number(given ? *given : evaluator.parsed(value)),
+                   [&] { return scope_.cite(statement); });
   });
 }
 
-void Assignments::change_in_place(std::string_view name, std::string_view statement,
-                                  const std::function<void(CodeMatrix&)>& change) {
-  CodeMatrix& matrix = scope_.matrices.find(name)->second;
+void Assignments::change_in_place(std::string_view name, const std::function<void(Variable&)>& change) {
+  Variable& matrix = scope_.matrices.find(name)->second;
   for (auto& [other_name, other] : scope_.matrices) {
-    const bool related =
-        other.sources.contains(name) || matrix.sources.contains(other_name) ||
-        std::find_first_of(other.sources.begin(), other.sources.end(), matrix.sources.begin(),
-                           matrix.sources.end()) != other.sources.end();
-    if (&other != &matrix && related && other.problem.empty()) other.problem = not_run(statement);
+    const bool related = other.sources.contains(name) || matrix.sources.contains(other_name) ||
+                         std::ranges::find_first_of(other.sources, matrix.sources) != other.sources.end();
+    if (&other != &matrix && related && other.problem.empty()) other.problem = not_run();
   }
-  try {
-    if (matrix.problem.empty()) change(matrix);
-  } catch (const InputError& error) {
-    matrix.problem = error.what();
+  if (!matrix.problem.empty()) return;
+  if (std::string problem = problem_of([&] { change(matrix); }); !problem.empty())
+    matrix.problem = std::move(problem);
+}
+
+void Assignments::spoil(std::string_view name) {
+  if (const std::string_view matrix = scope_.matrix_in(name); !matrix.empty())
+    return change_in_place(matrix, [&](Variable& changed) { changed.problem = not_run(); });
+  Variable& other = scope_.others[std::string(name)];
+  other.problem = not_run();
+  ++other.definitions;
+  if (scope_.matrices.contains(other.viewed)) spoil(other.viewed);
+}
+
+/// Spoils what `target` begins with, any matrix in it, and in MATLAB's `[a b] = ...` each name.
+void Assignments::spoil_all(Tokens target) {
+  const bool is_known = scope_.others.contains(target[0].text) || !scope_.matrix_in(target[0].text).empty();
+  const bool is_words = target.size() > 1 && target[1].kind == Token::name;
+  if ((target[0].kind != Token::name && !target[0].is("~")) ||
+      (is_words && !is_known && !statement[0].is("[")))
+    refuse_statement();
+  for (const Token& token : target) {
+    if (token.kind == Token::name &&
+        (&token == target.data() || is_words || !scope_.matrix_in(token.text).empty()))
+      spoil(token.text);
   }
 }
 
-void Assignments::spoil_all(std::string_view target, std::string_view statement) {
-  if (leading_name(target).empty() && target != "~") refuse_statement(statement);
-  const bool has_blanks = words(split_at_brackets(target).head).size() > 1;
-  if (has_blanks && !scope_.scalars.has(leading_name(target)) &&
-      scope_.matrix_in(leading_name(target)).empty())
-    refuse_statement(statement);
-  for (const std::string_view name : names_used(target)) {
-    if (name.data() == target.data() || !scope_.matrix_in(name).empty()) spoil(name, statement);
-  }
+void Assignments::refuse_statement() const {
+  refuse(
+      "{} is not understood, and code is not run; remove it if it leaves the matrix alone, or save the "
+      "matrix as CSV",
+      scope_.cite(statement));
 }
 
-std::string Assignments::not_run(std::string_view statement) const {
+std::string Assignments::not_run() const {
   return fmt::format(
       "{} could change the matrix, and code is not run; write the final values out, or save the matrix as "
       "CSV",
-      cited(scope_.text.note(statement)));
-}
-
-void Assignments::spoil_if_changed_in_place(std::string_view statement) {
-  if (!works_in_place(statement)) return;
-  for (const std::string_view name : names_used(statement)) {
-    if (!scope_.matrix_in(name).empty() || views_.contains(name)) spoil(name, statement);
-  }
+      scope_.cite(statement));
 }
 
 }  // namespace freshsim

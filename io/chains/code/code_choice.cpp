@@ -8,7 +8,7 @@ namespace freshsim {
 namespace {
 
 /// Whether `later` is `earlier` but for its diagonal.
-bool completes(const CodeMatrix& later, const std::string& name, const CodeMatrix& earlier) {
+bool completes(const Variable& later, const std::string& name, const Variable& earlier) {
   if ((name != unnamed && !later.sources.contains(name)) || !later.problem.empty() ||
       !earlier.problem.empty())
     return false;
@@ -39,7 +39,7 @@ std::string choose_in_code(const CodeScope& scope, const std::string& wanted,
   }
   // By custom Q is the generator, unless the code goes on to make another from it.
   if (wanted.empty() && names.size() > 1 && std::erase(names, usual_name) > 0) {
-    const CodeMatrix& usual = all.find(usual_name)->second;
+    const Variable& usual = all.find(usual_name)->second;
     if (std::none_of(names.begin(), names.end(),
                      [&](const std::string& name) { return all.at(name).sources.contains(usual_name); })) {
       std::erase_if(names, [&](const std::string& name) { return usual.sources.contains(name); });
@@ -52,11 +52,27 @@ std::string choose_in_code(const CodeScope& scope, const std::string& wanted,
   }
   // What could not be read is the likelier fault.
   for (const std::string& name : names) {
-    const CodeMatrix& matrix = all.at(name);
+    const Variable& matrix = all.at(name);
     if (wanted.empty() && names.size() > 1 && !matrix.problem.empty())
       refuse("{}; or name one of {} with --matrix", matrix.problem, some_of(names));
   }
   return names[choose_matrix(names, wanted)];
+}
+
+void check_settings_are_used(const CodeScope& scope, const Variable& matrix) {
+  for (const Setting& setting : scope.settings) {
+    if (matrix.settings.contains(setting.name)) continue;
+    if (scope.others.contains(setting.name))
+      refuse("--set {0} has no effect, since {0} is unused in the matrix; leave it out",
+             printable(setting.name));
+    std::vector<std::string> known(matrix.settings.begin(), matrix.settings.end());
+    for (const auto& [name, other] : scope.others) {
+      if (other.problem.empty() && other.kind == CodeValue::number && !matrix.settings.contains(name))
+        known.push_back(name);
+    }
+    refuse("--set {}: the name is unknown here; {}", printable(setting.name),
+           known.empty() ? "the matrix has no symbols, so leave it out" : "choose from " + some_of(known));
+  }
 }
 
 }  // namespace freshsim

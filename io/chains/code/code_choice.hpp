@@ -1,6 +1,6 @@
 #pragma once
 
-#include "io/chains/code/matrix_expression.hpp"
+#include "io/chains/code/scope.hpp"
 
 namespace freshsim {
 
@@ -8,5 +8,8 @@ namespace freshsim {
 /// another, or `Q`. Refuses to guess, listing them.
 std::string choose_in_code(const CodeScope& scope, const std::string& wanted,
                            std::vector<std::string>& warnings);
+
+/// Refuses a --set that the chosen matrix does not rest on.
+void check_settings_are_used(const CodeScope& scope, const Variable& matrix);
 
 }  // namespace freshsim
