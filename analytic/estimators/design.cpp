@@ -6,6 +6,7 @@
 #include "analytic/estimators/threshold.hpp"
 #include "analytic/formulas/exact.hpp"
 #include "analytic/formulas/push.hpp"
+#include "analytic/formulas/sample_law.hpp"
 #include "model/limits.hpp"
 #include "model/parallel.hpp"
 #include "model/strings.hpp"
@@ -65,6 +66,23 @@ std::optional<Plan> best_for_aoii(Analysis& analysis, const Scenario& scenario, 
 
 }  // namespace
 
+std::unique_ptr<Analysis> analysis_at_samples(Analysis& analysis, const Scenario& scenario) {
+  const Chain& chain = analysis.chain();
+  if (!chain.has_labels() || scenario.policy.is_uniform() || analysis.has_own_sample_law()) return nullptr;
+  const std::optional<std::vector<double>> shares = sample_law(analysis, without_poisson_loss(scenario));
+  if (!shares) {
+    analysis.callbacks().warn(
+        "the law of the states at samples is past the limits of the formulas, so the estimators are designed "
+        "from the "
+        "stationary law, and may be far from the best under this policy");
+    return nullptr;
+  }
+  std::vector<double> law(chain.size());
+  auto share = shares->begin();
+  for (const CycleKind& start : cycle_starts(scenario.policy, chain)) law[start.state] += *share++;
+  return std::make_unique<Analysis>(analysis, std::move(law));
+}
+
 Plan best_threshold_plan(Analysis& analysis, const Scenario& scenario, State mode) {
   if (scenario.is_pushed()) refuse("no formula gives the best threshold under --push; give tau=T");
   if (traits_of(scenario.score).has_memory) {
@@ -76,10 +94,12 @@ Plan best_threshold_plan(Analysis& analysis, const Scenario& scenario, State mod
   const std::vector<CycleKind> kinds = cycle_kinds(scenario.policy, analysis.chain().label_count());
   const std::map<double, AgeLaw> laws = laws_by_rate(scenario, kinds);
   const double horizon = laws.begin()->second.horizon();
+  const std::unique_ptr<Analysis> sampled = analysis_at_samples(analysis, scenario);
   std::vector<Advantage> advantages(analysis.chain().label_count());
   for_each_in_parallel(advantages.size(), [&](std::size_t state) {
-    advantages[state] =
-        Advantage(*analysis.profile(static_cast<State>(state), horizon, scenario.score), mode, horizon);
+    advantages[state] = Advantage(
+        *(sampled ? *sampled : analysis).profile(static_cast<State>(state), horizon, scenario.score), mode,
+        horizon);
   });
   std::vector<CycleTerm> terms;
   terms.reserve(kinds.size());
@@ -118,12 +138,14 @@ Plan ScheduleRule::design(analytic::Analysis& model, const Scenario& scenario) c
       scenario.is_pushed() ? QueryPolicy(analytic::delivery_rate(model, scenario)) : scenario.policy;
   const std::vector<CycleKind> kinds = cycle_kinds(policy, model.chain().label_count());
   const std::map<double, analytic::AgeLaw> laws = analytic::laws_by_rate(scenario, kinds);
+  const std::unique_ptr<analytic::Analysis> sampled = analytic::analysis_at_samples(model, scenario);
   Staged plan{std::vector<Schedule>(kinds.size())};
   for_each_in_parallel(model.chain().label_count(), [&](std::size_t index) {
     const auto observed = static_cast<State>(index);
     std::size_t kind = policy.first_kind(observed);
     for (const RateChoice& choice : policy.choices(observed))
-      plan.schedules[kind++] = schedule(model, observed, laws.at(choice.rate), scenario.score);
+      plan.schedules[kind++] =
+          schedule(sampled ? *sampled : model, observed, laws.at(choice.rate), scenario.score);
   });
   return plan;
 }

@@ -10,6 +10,10 @@ namespace freshsim::analytic {
 /// The plan that an estimator follows on the analysed chain. A refusal names the estimator.
 Plan design(Analysis& analysis, const Estimator& estimator, const Scenario& scenario);
 
+/// Under labels and a policy, how often a state is sampled depends on the rates before it. This is the
+/// analysis that knows so. It is null where the stationary law serves.
+std::unique_ptr<Analysis> analysis_at_samples(Analysis& analysis, const Scenario& scenario);
+
 /// Falls back on `mode` at the age that gives the best score, or never.
 Plan best_threshold_plan(Analysis& analysis, const Scenario& scenario, State mode);
 

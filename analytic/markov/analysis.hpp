@@ -20,12 +20,16 @@ class Analysis {
  public:
   /// `chain` must outlive this. Nothing is calculated yet, so it may be of any size.
   explicit Analysis(const Chain& chain, Callbacks callbacks = {});
+  /// For designing estimators where samples find the source in the law `at_samples`, and not the stationary
+  /// one. It shares the work of `base`, which must be within the dense limit, and outlive it.
+  Analysis(Analysis& base, std::vector<double> at_samples);
   Analysis(const Analysis&) = delete;
   Analysis& operator=(const Analysis&) = delete;
   ~Analysis();
 
   [[nodiscard]] const Chain& chain() const { return chain_; }
   [[nodiscard]] const Callbacks& callbacks() const { return callbacks_; }
+  [[nodiscard]] bool has_own_sample_law() const;
   /// Whether anything has been asked of the rates.
   [[nodiscard]] bool was_used() const;
 

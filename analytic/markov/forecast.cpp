@@ -20,12 +20,13 @@ Equilibrium limit_of(const Chain& chain, const Equilibrium& by_state, const Matr
 
 class DenseForecast final : public Forecast {
  public:
-  DenseForecast(const Dynamics& dynamics, Matrix rewards)
+  DenseForecast(const Dynamics& dynamics, std::span<const double> at_samples, Matrix rewards)
       : Forecast(dynamics.chain(), dynamics.equilibrium(), std::move(rewards), dynamics.base_step()),
-        dynamics_(dynamics) {}
+        dynamics_(dynamics),
+        at_samples_(at_samples) {}
 
   Cursor start(State observed) const override {
-    return {observed, 0, start_within(dynamics_.chain(), dynamics_.equilibrium().law, observed)};
+    return {observed, 0, start_within(dynamics_.chain(), dynamics_.equilibrium().law, at_samples_, observed)};
   }
   void advance(Cursor& cursor, double step) const override { dynamics_.advance(cursor.hidden, step); }
   void remove_drift(Cursor& cursor) const override {
@@ -39,6 +40,7 @@ class DenseForecast final : public Forecast {
   }
 
   const Dynamics& dynamics_;
+  std::span<const double> at_samples_;
 };
 
 }  // namespace
@@ -62,17 +64,19 @@ Row Forecast::deviation(const Cursor& cursor) const {
   return product(by_label(cursor), rewards_);
 }
 
-std::unique_ptr<Forecast> dense_forecast(const Dynamics& dynamics, Matrix rewards) {
-  return std::make_unique<DenseForecast>(dynamics, std::move(rewards));
+std::unique_ptr<Forecast> dense_forecast(const Dynamics& dynamics, std::span<const double> at_samples,
+                                         Matrix rewards) {
+  return std::make_unique<DenseForecast>(dynamics, at_samples, std::move(rewards));
 }
 
-Row start_within(const Chain& chain, std::span<const double> law, State label) {
+Row start_within(const Chain& chain, std::span<const double> law, std::span<const double> at_samples,
+                 State label) {
   const Eigen::Map<const Row> stationary(law.data(), chain.size());
   Row row = Row::Zero(chain.size());
   Index largest = label;
   if (chain.has_labels()) {
     for (State state = 0; state < chain.size(); ++state)
-      row[state] = chain.label(state) == label ? law[state] : 0;
+      row[state] = chain.label(state) == label ? at_samples[state] : 0;
     if (!(row.maxCoeff(&largest) > 0))
       throw AccuracyError(fmt::format("the label {} is rarer than floating point can hold",
                                       in_quotes(chain.label_names()[label])));

@@ -7,8 +7,8 @@
 
 namespace freshsim::analytic {
 
-/// The mean reward of each estimate, as the sample of some label ages. The source starts from the stationary
-/// law within that label. With no labels and no rewards this is a row of P(t).
+/// The mean reward of each estimate, as the sample of some label ages. The source starts from its law at
+/// samples within that label. With no labels and no rewards this is a row of P(t).
 ///
 /// It gives the distance from the limit, which keeps its digits as it dies away.
 class Forecast {
@@ -52,11 +52,13 @@ class Forecast {
   bool slotted_;
 };
 
-/// `dynamics` must outlive the result.
-std::unique_ptr<Forecast> dense_forecast(const Dynamics& dynamics, Matrix rewards);
+/// `dynamics` and `at_samples`, the law of the state when a sample is taken, must outlive the result.
+std::unique_ptr<Forecast> dense_forecast(const Dynamics& dynamics, std::span<const double> at_samples,
+                                         Matrix rewards);
 
-/// The stationary law within one label, less the whole of it.
-Row start_within(const Chain& chain, std::span<const double> law, State label);
+/// The law `at_samples` within one label, less the stationary `law`.
+Row start_within(const Chain& chain, std::span<const double> law, std::span<const double> at_samples,
+                 State label);
 /// A row over the states, summed by label.
 Row summed_by_label(const Chain& chain, const Row& row);
 

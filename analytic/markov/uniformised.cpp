@@ -97,8 +97,8 @@ LabelRows::LabelRows(const Chain& chain, const Equilibrium& by_state, const Call
     return sums;
   };
   for (State label = 0; label < chain.label_count(); ++label)
-    rows_.emplace_back(rates_, chain.is_discrete(), start_within(chain, by_state.law, label), summary,
-                       callbacks);
+    rows_.emplace_back(rates_, chain.is_discrete(), start_within(chain, by_state.law, by_state.law, label),
+                       summary, callbacks);
 }
 
 std::unique_ptr<Forecast> LabelRows::forecast(Matrix rewards) {

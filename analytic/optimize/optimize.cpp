@@ -62,28 +62,36 @@ class Optimiser {
         grid_(budget_.min_rate, budget_.max_rate),
         resolvents_(tabulate_resolvents(analysis, pacing_, grid_)) {}
 
+  /// Under labels, a schedule is designed for the policy, and the policy for the schedule, in turns.
   [[nodiscard]] OptimalPolicy solve(const Estimator& estimator) const {
-    const FreshTable fresh(analysis_, estimator, pacing_, std::abs(scale_.slope), grid_, resolvents_);
+    OptimalPolicy best = solve_for_schedules_of(analysis_, estimator);
+    const ScoreTraits score = traits_of(pacing_.scenario.score);
+    if (!analysis_.chain().has_labels() ||
+        dynamic_cast<const ScheduleRule*>(estimator.rule.get()) == nullptr || score.ignores_estimate)
+      return best;
+    constexpr int most_turns = 8;
+    for (int turn = 0; turn < most_turns; ++turn) {
+      const std::unique_ptr<Analysis> sampled =
+          analysis_at_samples(analysis_, pacing_.scenario.with(best.policy));
+      if (!sampled) break;
+      const OptimalPolicy next = solve_for_schedules_of(*sampled, estimator);
+      best.bound = std::max(best.bound, next.bound);
+      if (next.value < best.value + 1e-9) break;
+      best = {next.policy, next.value, next.query_rate, best.bound, next.multiplier};
+    }
+    if (score.has_memory) return best;
+    const FreshTable seeing(analysis_, pacing_, grid_);
+    best.bound = relax(DecisionProcess(grid_, resolvents_, seeing, pacing_)).bound;
+    return best;
+  }
+
+  [[nodiscard]] OptimalPolicy solve_for_schedules_of(Analysis& designer, const Estimator& estimator) const {
+    const FreshTable fresh(designer, estimator, pacing_, std::abs(scale_.slope), grid_, resolvents_);
     const DecisionProcess process(grid_, resolvents_, fresh, pacing_);
-    const Choices slowest(analysis_.chain().size(), {{1, budget_.min_rate}});
     OptimalPolicy best = exact(estimator, QueryPolicy(even_rate_));
-    Choices within_budget = slowest;
-    Choices over_budget;
-    Choices latest = slowest;
-    double bound = INFINITY;
-    double multiplier = 0;
-    const auto fits = [&](double price) {
-      analysis_.callbacks().stop_if_interrupted();
-      const DecisionProcess::Solution solution =
-          process.solve(price, latest, budget_.min_rate, budget_.max_rate);
-      latest = solution.policy;
-      bound = std::min(bound, solution.gain_bound + price * budget_.total);
-      const bool within = solution.query_rate <= budget_.total * (1 + 1e-14);
-      (within ? within_budget : over_budget) = latest;
-      if (within) multiplier = price;
-      return within;
-    };
-    if (!fits(0)) bisect_price(budget_, fits);
+    Relaxation relaxed = relax(process);
+    Choices& within_budget = relaxed.within_budget;
+    Choices& over_budget = relaxed.over_budget;
 
     const bool labelled = analysis_.chain().has_labels();
     if (labelled) {
@@ -107,8 +115,8 @@ class Optimiser {
       if (found.value > best.value) best = found;
       break;
     }
-    best.bound = bound + table_error;
-    best.multiplier = multiplier;
+    best.bound = relaxed.bound;
+    best.multiplier = relaxed.multiplier;
     return best;
   }
 
@@ -150,6 +158,32 @@ class Optimiser {
   }
 
  private:
+  /// The best policies on either side of the price at which the budget is just spent.
+  struct Relaxation {
+    Choices within_budget;
+    Choices over_budget{};
+    double bound = INFINITY;
+    double multiplier = 0;
+  };
+
+  [[nodiscard]] Relaxation relax(const DecisionProcess& process) const {
+    Choices latest(analysis_.chain().size(), {{1, budget_.min_rate}});
+    Relaxation found{latest};
+    const auto fits = [&](double price) {
+      analysis_.callbacks().stop_if_interrupted();
+      const DecisionProcess::Solution solution =
+          process.solve(price, latest, budget_.min_rate, budget_.max_rate);
+      latest = solution.policy;
+      found.bound = std::min(found.bound, solution.gain_bound + price * budget_.total + table_error);
+      const bool within = solution.query_rate <= budget_.total * (1 + 1e-14);
+      (within ? found.within_budget : found.over_budget) = latest;
+      if (within) found.multiplier = price;
+      return within;
+    };
+    if (!fits(0)) bisect_price(budget_, fits);
+    return found;
+  }
+
   /// Every rate lowered by a share, as far as it may go.
   [[nodiscard]] Choices nearer(Choices policy, double share) const {
     for (auto& choices : policy)

@@ -9,6 +9,7 @@
 #include "analytic/formulas/exact.hpp"
 #include "analytic/formulas/next_samples.hpp"
 #include "analytic/formulas/reward.hpp"
+#include "analytic/markov/profile.hpp"
 #include "model/limits.hpp"
 #include "model/parallel.hpp"
 
@@ -160,6 +161,30 @@ FreshTable::FreshTable(Analysis& analysis, const Estimator& estimator, const Pac
         table.push_back(cycle.fresh_share(resolvents[k], grid.rate(k)));
     }
   });
+}
+
+FreshTable::FreshTable(Analysis& analysis, const Pacing& pacing, const RateGrid& grid)
+    : tables_(analysis.chain().size(), {std::vector<double>(grid.size())}) {
+  const Chain& chain = analysis.chain();
+  const Score& score = pacing.scenario.score;
+  const auto law_at = [&](std::size_t k) {
+    return age_law(pacing.rate_of(grid.rate(k)), pacing.at(grid.rate(k)));
+  };
+  const double horizon = law_at(0).horizon();
+  std::vector<Schedule> schedules(chain.size());
+  for_each_in_parallel(chain.size(), [&](std::size_t state) {
+    std::vector<double> alone(chain.size());
+    for (State other = 0; other < chain.size(); ++other)
+      alone[other] = other == state || chain.label(other) != chain.label(state) ? 1 : 0;
+    schedules[state] = Analysis(analysis, std::move(alone)).best_schedule(score, chain.label(state), horizon);
+  });
+  for (std::size_t k = 0; k < grid.size(); ++k) {
+    const AgeLaw law = law_at(k);
+    for_each_in_parallel(chain.size(), [&](std::size_t state) {
+      tables_[state][0][k] = analysis.state_profile(static_cast<State>(state), law.horizon(), score)
+                                 ->time_right(schedules[state], law);
+    });
+  }
 }
 
 double FreshTable::at(State observed, const RateGrid::Stencil& stencil) const {

@@ -23,6 +23,10 @@ class FreshTable {
   FreshTable(Analysis& analysis, const Estimator& estimator, const Pacing& pacing, double unit,
              const RateGrid& grid, std::span<const Matrix> resolvents);
 
+  /// Of a monitor that sees the state, and gives the best estimate of its label. The score must have no
+  /// memory.
+  FreshTable(Analysis& analysis, const Pacing& pacing, const RateGrid& grid);
+
   [[nodiscard]] double at(State observed, const RateGrid::Stencil& stencil) const;
   [[nodiscard]] double on_grid(State observed, std::size_t index) const;
   [[nodiscard]] bool has_kinks() const { return has_kinks_; }

@@ -54,6 +54,8 @@ class BudgetSweep final : public Sweep {
       const analytic::Budget bounds = budget(point);
       inputs.set({{"budget", Value::List{bounds.total, bounds.min_rate, bounds.max_rate}}});
     }
+    if (!allocating_ && is_designed_at_samples(chains_[0], estimator(point)))
+      inputs.set({{"design", "at samples"}});
     return options.scenario_words().empty() ? inputs : inputs.set(scenario_inputs(options));
   }
 

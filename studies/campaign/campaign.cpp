@@ -44,6 +44,11 @@ std::string fingerprint(const Estimator& estimator) {
   return fmt::format("{} {:016x}", estimator.label, Key().with_text(text).value());
 }
 
+bool is_designed_at_samples(const Chain& chain, const Estimator& estimator) {
+  return chain.has_labels() && (dynamic_cast<const ScheduleRule*>(estimator.rule.get()) != nullptr ||
+                                estimator.rule->with_threshold(1));
+}
+
 Value::Fields scenario_inputs(const Options& options) {
   const auto* cost = std::get_if<Cost>(&options.score);
   const std::string identity = cost != nullptr && !cost->identity().empty() ? " " + cost->identity() : "";

@@ -100,7 +100,12 @@ class RateSweep final : public Sweep {
              point.scenario.policy, point.scenario.policy.is_uniform() ? 1 : source_->label_count())) {
       rates.emplace_back(Value::List{kind.observed, kind.probability, kind.rate});
     }
-    return Value(common_).set({{"estimators", estimators}, {"policy", rates}});
+    Value inputs = Value(common_).set({{"estimators", estimators}, {"policy", rates}});
+    for (const Estimator& estimator : point.estimators) {
+      if (!point.scenario.policy.is_uniform() && is_designed_at_samples(*source_, estimator))
+        inputs.set({{"design", "at samples"}});
+    }
+    return inputs;
   }
 
   [[nodiscard]] Value compute(std::size_t index, const sim::Effort& effort,

@@ -60,6 +60,10 @@ std::string fingerprint(const Chain& chain);
 /// The label, and for a user's own schedule a fingerprint of the file as it is now.
 std::string fingerprint(const Estimator& estimator);
 
+/// Whether a result rests on the law of the states at samples. Stores may hold such results from a design
+/// that used the stationary law, so their keys differ.
+bool is_designed_at_samples(const Chain& chain, const Estimator& estimator);
+
 /// The part of a key that names the scenario.
 Value::Fields scenario_inputs(const Options& options);
 

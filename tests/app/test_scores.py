@@ -127,3 +127,38 @@ def test_python_takes_costs_and_labels_as_objects():
 def test_labels_that_are_spelled_almost_alike_get_a_warning(freshsim, twin):
     assert "almost alike" in freshsim("analyze", CHAIN, "--rate", 1, "--labels", f"up,{twin},down").stderr
     assert "almost alike" not in freshsim("analyze", CHAIN, "--rate", 1, "--labels", "up,up,down").stderr
+
+
+HIDDEN = np.array([[-1, 1, 0], [10, -10.002, 0.002], [0.001, 0, -0.001]])
+
+
+def test_under_a_policy_the_estimate_is_designed_from_the_law_at_samples():
+    labels, rates = np.array([0, 1, 1]), np.array([100, 0.1, 0.1])
+    steps = np.array([r * np.linalg.inv(r * np.eye(3) - HIDDEN)[i] for i, r in enumerate(rates)])
+    seen = np.linalg.lstsq(np.vstack([steps.T - np.eye(3), np.ones(3)]), [0, 0, 0, 1])[0]
+    roots, vectors = np.linalg.eig(HIDDEN)
+    best = 0
+    for label in (0, 1):
+        rate, start = rates[labels == label][0], seen * (labels == label)
+        ages = np.append(0, np.geomspace(1e-6, 40 / rate, 100_000))
+        laws = (start @ vectors * np.exp(np.outer(ages, roots))) @ np.linalg.inv(vectors)
+        best += np.trapezoid(np.maximum(laws[:, 0], laws[:, 1] + laws[:, 2]) * np.exp(-rate * ages), ages)
+    run = {"labels": "b,a,a", "state_rates": [100, 0.1]}
+    by_map, by_bayes, by_threshold, held = module.analyze(
+        HIDDEN, ["map", "bayes", "tau:tau=best", "me"], **run
+    )
+    assert by_map["exact"] == by_bayes["exact"] == pytest.approx(best / (seen / rates).sum(), abs=1e-6)
+    assert by_map["exact"] >= by_threshold["exact"] >= held["exact"]
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize(
+    "setting", [{}, {"delay": "fixed:time=0.2", "wait_for_reply": True}, {"cost": [[0, 3], [1, 0]]}]
+)
+def test_no_policy_under_labels_passes_the_bound(setting):
+    best = module.optimize(HIDDEN, 0.2, "bayes", labels="b,a,a", **setting)
+    sign, bound = (1, best["upper_bound"]) if best["higher_is_better"] else (-1, best["lower_bound"])
+    for rates in 10 ** np.random.default_rng(1).uniform(-2, 2, (60, 2)):
+        [row] = module.analyze(HIDDEN, "bayes", labels="b,a,a", state_rates=rates, **setting)
+        assert row["exact_query_rate"] > 0.2 or sign * row["exact"] <= sign * bound
+    assert sign * best["uniform_value"] <= sign * best["value"] <= sign * bound
