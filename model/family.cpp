@@ -10,6 +10,7 @@
 
 #include "model/error.hpp"
 #include "model/limits.hpp"
+#include "model/portable_math.hpp"
 #include "model/strings.hpp"
 
 namespace freshsim {
@@ -28,7 +29,10 @@ class Draft {
   double uniform(double low, double high) {
     return boost::random::uniform_real_distribution<>(low, high)(random_);
   }
-  double log_uniform(double low, double high) { return std::exp(uniform(std::log(low), std::log(high))); }
+  double log_uniform(double low, double high) {
+    if (low != low_ || high != high_) logs_ = {portable_log(low_ = low), portable_log(high_ = high)};
+    return portable_exp(uniform(logs_[0], logs_[1]));
+  }
   double rate() { return log_uniform(0.3, 3); }
   State below(State bound) { return boost::random::uniform_int_distribution<State>(0, bound - 1)(random_); }
   void add(State from, State to, double rate) { transitions.push_back({from, to, rate}); }
@@ -55,6 +59,8 @@ class Draft {
 
  private:
   boost::random::mt19937_64 random_;
+  double low_ = 0, high_ = 0;  ///< The latest range, whose logarithms are kept.
+  std::array<double, 2> logs_{};
 };
 
 void ring(Draft& draft) {
@@ -187,7 +193,7 @@ Chain perturbed(const Chain& chain, double sigma, Key key) {
   boost::random::mt19937_64 random(key.value());
   std::vector<Transition> transitions = chain.transitions();
   for (Transition& t : transitions)
-    t.rate *= std::exp(sigma * boost::random::normal_distribution<>()(random));
+    t.rate *= portable_exp(sigma * boost::random::normal_distribution<>()(random));
   return chain.with_rates(transitions);
 }
 

@@ -1,7 +1,10 @@
+#include <boost/multiprecision/cpp_bin_float.hpp>
+
 #include "analytic/estimators/design.hpp"
 #include "io/text/spec.hpp"
 #include "model/family.hpp"
 #include "model/parallel.hpp"
+#include "model/portable_math.hpp"
 #include "tests/support/helpers.hpp"
 
 namespace freshsim::test {
@@ -55,6 +58,18 @@ TEST_CASE("of parallel failures, the first is reported") {
                                        if (k % 100 == 7) refuse("index {}.", k);
                                      }),
                 "index 7.");
+}
+
+TEST_CASE("the portable exp and log are rounded correctly, all but always") {
+  using Precise = boost::multiprecision::cpp_bin_float_50;
+  int misses = 0;
+  for (int k = -3000; k <= 3000; ++k) {
+    const double x = k * 0.00617;
+    CHECK_NEAR(portable_exp(x) / std::exp(x), 1, 3e-16);
+    misses += portable_exp(x) != static_cast<double>(exp(Precise(x))) ? 1 : 0;
+    misses += portable_log(std::exp(x)) != static_cast<double>(log(Precise(std::exp(x)))) ? 1 : 0;
+  }
+  CHECK(misses < 12);
 }
 
 }  // namespace freshsim::test
