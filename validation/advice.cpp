@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "model/strings.hpp"
+
 namespace freshsim {
 namespace {
 
@@ -46,8 +48,12 @@ Caveat caveat(const CheckedSimulation& run, const sim::Estimate& estimate, std::
   const std::string shortcut = run.outlook.shortcut.empty() ? "" : "; " + run.outlook.shortcut;
   const double needed = events_for(run, width, precision);
   if (!(needed <= practical_events) || (!run.doubt.empty() && run.outlook.least_events == 0)) {
-    return {fmt::format("{}; no practical number of events would settle it, so {}use `analyze`{}", cause,
-                        precision && run.doubt.empty() ? "relax --precision or " : "", shortcut)};
+    std::vector<std::string> remedies;
+    if (precision && run.doubt.empty()) remedies.emplace_back("relax --precision");
+    if (run.has_formula) remedies.emplace_back("use `analyze`");
+    return {fmt::format("{}; no practical number of events would settle it, {}{}", cause,
+                        remedies.empty() ? "and no formula gives the value" : "so " + join(remedies, " or "),
+                        shortcut)};
   }
   // Given more events, paths can pass for sound, and be far noisier than the cycles of this forecast.
   return {fmt::format("{}; about {:.1e} events would settle it, so raise {}{}{}", cause, rounded_up(needed),

@@ -29,6 +29,10 @@ Measurement measure(Models& models, std::span<const Estimator> estimators, const
     if (formulas == Formulas::required) throw;
   }
   if (effort != nullptr) result.simulation = simulate_checked(models, scenario, plans, *effort, callbacks);
+  for (const Plan& plan : plans) {
+    if (result.simulation && !analytic::has_formula(models.chain(), scenario, plan))
+      result.simulation->has_formula = false;
+  }
   return result;
 }
 

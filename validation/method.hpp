@@ -17,6 +17,7 @@ struct CheckedSimulation : sim::Simulation {
   std::string note{};        ///< What the reader should know of how it was made.
   std::string unverified{};  ///< Why it supports no verdict, though its intervals may well hold.
   Outlook outlook{};
+  bool has_formula = true;    ///< For every plan, so that `analyze` could stand in.
   double precision_unit = 1;  ///< That the effort's precision counts in.
 };
 

@@ -259,9 +259,17 @@ Scenario without_poisson_loss(Scenario scenario) {
   return scenario;
 }
 
-bool has_formula(const Scenario& scenario) {
-  return traits_of(scenario.score).has_memory ? has_markov_cycles(without_poisson_loss(scenario))
-                                              : has_exact_ages(scenario);
+bool has_formula(const Chain& chain, const Scenario& scenario, const Plan& plan) {
+  const ScoreTraits score = traits_of(scenario.score);
+  if (scenario.is_pushed())
+    return chain.label_count() * std::pow(chain.size(), 3) <= std::pow(limits::push_states, 4) &&
+           scenario.score != Score(AgeOfInformation()) &&
+           (std::holds_alternative<Hold>(plan) || score.ignores_estimate);
+  if (score.has_memory)
+    return chain.size() <= limits::aoii_states && has_exact_aoii(scenario) &&
+           (!std::holds_alternative<ErlangClock>(plan) || has_markov_cycles(without_poisson_loss(scenario)));
+  return has_exact_ages(scenario) &&
+         (scenario.policy.is_uniform() ? has_exact_values(chain) : chain.size() <= limits::dense_states);
 }
 
 ExactValues exact_values(Analysis& source, const Scenario& scenario, std::span<const Plan> plans) {

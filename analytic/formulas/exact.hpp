@@ -17,8 +17,8 @@ struct ExactValues {
 /// Whether a cycle ends at a constant rate, so that resolvents give its score and the next sample.
 bool has_markov_cycles(const Scenario& scenario);
 
-/// Whether `exact_values` serves every kind of plan, on a chain within its limits.
-bool has_formula(const Scenario& scenario);
+/// Whether `exact_values` serves this plan on a chain of this size.
+bool has_formula(const Chain& chain, const Scenario& scenario, const Plan& plan);
 
 /// The plans may have been designed on another chain with the same states.
 ExactValues exact_values(Analysis& source, const Scenario& scenario, std::span<const Plan> plans);

@@ -204,7 +204,10 @@ Allocation best_allocation(std::span<const WeightedSource> sources, const Estima
   if (scenario.is_pushed() || scenario.is_waiting() || scenario.slotted)
     refuse(
         "`allocate` splits rates in continuous time, and takes none of --push, --wait-for-reply and "
-        "--discrete; use `optimize` for each source");
+        "--discrete; for each source, use {}",
+        scenario.is_pushed()              ? "`optimize --push best`"
+        : scenario.sampling == Sampling() ? "`optimize`"
+                                          : "`analyze --rate`");
   for (const WeightedSource& source : sources)
     source.scenario.with(QueryPolicy(std::min(budget.total, budget.max_rate))).check_fits(*source.chain);
   Allocation result = Allocator(sources, estimator, budget, callbacks).solve();

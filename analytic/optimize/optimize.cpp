@@ -231,8 +231,8 @@ OptimalPolicy optimal_policy(Analysis& analysis, const Estimator& estimator, con
       1);
   if (scenario.sampling != Sampling())
     refuse(
-        "the best policy is found for Poisson queries only; leave out --queries, or use `allocate` for one "
-        "rate");
+        "the best policy is found for Poisson queries only; leave out --queries, or score a rate of your "
+        "choice with `analyze --rate`");
   const std::vector<double> extremes(analysis.chain().label_count(),
                                      scenario.slotted && budget.max_rate == 1 ? 0.5 : budget.max_rate);
   scenario.with(QueryPolicy::per_state(extremes)).check_fits(analysis.chain());

@@ -40,9 +40,12 @@ class ThresholdSearch {
     const auto rank = [&](const PushChoice& choice) {
       return std::pair(std::min(0.0, room(choice)), aim(choice));
     };
-    return std::max_element(tried_.begin(), tried_.end(),
-                            [&](const auto& a, const auto& b) { return rank(a.second) < rank(b.second); })
-        ->second;
+    PushChoice found = std::max_element(tried_.begin(), tried_.end(), [&](const auto& a, const auto& b) {
+                         return rank(a.second) < rank(b.second);
+                       })->second;
+    found.is_never =
+        found.threshold == tried_.rbegin()->first || found.messages < 1e-7 * tried_.begin()->second.messages;
+    return found;
   }
 
  private:

@@ -9,6 +9,7 @@ struct PushChoice {
   double threshold;
   double value;  ///< Of holding the sample.
   double messages;
+  bool is_never = false;  ///< The threshold is so high that the monitor all but keeps one sample for good.
 };
 
 // Each scans the thresholds, and refines every place where the limit is crossed or the aim peaks. Neither the

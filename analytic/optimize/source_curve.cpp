@@ -3,6 +3,7 @@
 #include "analytic/estimators/design.hpp"
 #include "analytic/formulas/exact.hpp"
 #include "analytic/formulas/reward.hpp"
+#include "analytic/optimize/budget.hpp"
 #include "analytic/optimize/rate_tables.hpp"
 #include "model/limits.hpp"
 
@@ -23,6 +24,9 @@ SourceCurve::SourceCurve(const Chain& chain, Scenario scenario, Estimator estima
   if (!by_cycles) {
     const auto* rule = dynamic_cast<const ScheduleRule*>(estimator_.rule.get());
     is_smooth_ = is_smooth_ && (rule == nullptr || !rule->follows_ages());
+    if (std::holds_alternative<GammaQueries>(scenario_.sampling) &&
+        (rule == nullptr || !rule->follows_ages()))
+      cells_.resize(grid.size(), Cell::untried);
     for (std::size_t k = 0; k < grid.size(); ++k) table_[k] = exactly(grid.rate(k));
     return;
   }
@@ -60,10 +64,24 @@ double SourceCurve::exactly(double rate) const {
   return factor_ * *value;
 }
 
+bool SourceCurve::is_smooth_at(const RateGrid::Stencil& stencil) const {
+  if (cells_.empty()) return is_smooth_;
+  const std::lock_guard lock(*mutex_);
+  const std::size_t left = stencil.first + RateGrid::order / 2 - 1;
+  if (cells_[left] == Cell::untried) {
+    const double middle = std::sqrt(grid_->rate(left) * grid_->rate(left + 1));
+    const double value = exactly(middle);
+    const bool agrees = std::abs(grid_->stencil(middle).of(table_) - value) <
+                        table_error / 2 * std::max(1.0, std::abs(value));
+    cells_[left] = agrees ? Cell::smooth : Cell::rough;
+  }
+  return cells_[left] == Cell::smooth;
+}
+
 double SourceCurve::at(double rate) const {
   if (rate < lowest_) return rate <= 0 ? at_zero_ : std::lerp(at_zero_, at(lowest_), rate / lowest_);
-  if (!is_smooth_) return exactly(rate);
   const RateGrid::Stencil stencil = grid_->stencil(rate);
+  if (!is_smooth_at(stencil)) return exactly(rate);
   if (!kinked_) return stencil.of(table_);
   double sum = 0;
   for (State state = 0; state < law_.size(); ++state) sum += law_[state] * kinked_->at(state, stencil);

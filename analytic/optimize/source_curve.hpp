@@ -29,16 +29,21 @@ class SourceCurve {
 
  private:
   [[nodiscard]] double exactly(double rate) const;
+  [[nodiscard]] bool is_smooth_at(const RateGrid::Stencil& stencil) const;
 
   const RateGrid* grid_;
   Scenario scenario_;
   Estimator estimator_;
   double factor_;
   std::shared_ptr<Analysis> analysis_;
-  std::shared_ptr<std::mutex> mutex_ = std::make_shared<std::mutex>();
+  std::shared_ptr<std::recursive_mutex> mutex_ = std::make_shared<std::recursive_mutex>();
   std::vector<double> table_;
   /// Periodic gaps put kinks and waves in a curve. Its table then only shows where the peaks are.
   bool is_smooth_;
+  /// Gamma gaps make waves only where they are nearly periodic, so each cell of the table is tried when first
+  /// used.
+  enum class Cell : char { untried, smooth, rough };
+  mutable std::vector<Cell> cells_;
   std::vector<double> law_;
   std::shared_ptr<const FreshTable> kinked_;  ///< Kept only where it is smoother than `table_`.
   double lowest_ = 0;

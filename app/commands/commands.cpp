@@ -7,6 +7,7 @@
 #include "model/strings.hpp"
 #include "model/version.hpp"
 #include "sim/engine.hpp"
+#include "studies/options/idle_options.hpp"
 
 namespace freshsim {
 namespace {
@@ -90,6 +91,7 @@ void apply_option(const Command& command, Options& options, std::string_view nam
 
 Report run_command(const Command& command, const Request& request) {
   check_operands(command, request);
+  check_idle_options(request.options, command.name, request.callbacks);
   const auto start = std::chrono::steady_clock::now();
   Report report;
   std::size_t threads = 0;

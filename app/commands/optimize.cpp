@@ -22,7 +22,7 @@ Report optimize_push(const Request& request, const Estimator& estimator, Scenari
           models.source(), scenario, goal.amount);
   const ScoreTraits score = traits_of(scenario.score);
   Value row = object({{"push", best.threshold}});
-  row.set(value_fields(score, "", best.value)).set({{"query_rate", best.messages}});
+  row.set(value_fields(score, "", best.value)).set({{"query_rate", best.messages}, {"never", best.is_never}});
   Report report{object({{"chain", request.arguments.front().text}, {"estimator", estimator.label}}),
                 Status::done,
                 {row}};
@@ -86,7 +86,10 @@ Report run_optimize(const Request& request) {
 std::string print_optimize(const Value& document) {
   if (document["policy"].is_null()) {
     const Table facts{{},
-                      {{"push after", brief(document["push"])},
+                      {{"push after", document["never"].is_true()
+                                          ? fmt::format("never, in effect: the values are those at {}",
+                                                        brief(document["push"]))
+                                          : brief(document["push"])},
                        {document["metric"].text(), decimals(document["value"])},
                        {"rate of messages", brief(document["query_rate"])}}};
     return aligned(facts) + verdict_text(document);

@@ -43,13 +43,12 @@ void describe_optimum(Report& report, const Request& request, const Optimum& opt
             {"min_rate", budget.min_rate},
             {"max_rate", budget.max_rate},
             {"min_rate_binds", budget.min_rate > 0 && *range.first <= budget.min_rate * (1 + 1e-6)},
-            {"max_rate_binds", *range.second >= budget.max_rate * (1 - 1e-6)}});
+            {"max_rate_binds", *range.second >= budget.max_rate * (1 - 1e-6)},
+            {"queries", options.queries_label}});
+  if (options.slotted) report.document.set({{"discrete", true}});
   if (options.target)
     report.document.set({{"target", options.target}, {"uniform_query_rate", optimum.spending.uniform_rate}});
   warn_of_gap(optimum, request.callbacks);
-  if (options.effort.variance_reduction && !measured.simulation)
-    request.callbacks.warn(
-        "--variance-reduction has no effect, since nothing is simulated without --validate");
   if (measured.simulation) add_verdict(report, request, optimum.score, measured);
 }
 
@@ -78,7 +77,9 @@ std::string optimum_text(const Value& document) {
       {},
       {{metric + " of " + brief(document["estimator"]),
         decimals(value) + (higher ? "" : " (lower is better)")},
-       {side + " bound", fmt::format("{} (gap {:.1e})", decimals(bound), std::abs(bound.number() - value))}}};
+       {side + " bound",
+        fmt::format("{} (gap {:.1e}), for {} queries only", decimals(bound), std::abs(bound.number() - value),
+                    document["queries"].text() == "poisson" ? "Poisson" : brief(document["queries"]))}}};
   for (const std::string name : {"uniform", "weighted"}) {
     const Value& baseline = document[name + "_value"];
     if (baseline.is_null()) continue;
@@ -98,7 +99,12 @@ std::string optimum_text(const Value& document) {
   std::string text = "\n" + aligned(facts);
   if (document["min_rate_binds"].is_true())
     text += "The lowest rate binds: a lower --min-rate would do better.\n";
-  if (document["max_rate_binds"].is_true())
+  // No slot holds two queries, and no source takes more than the budget.
+  const double highest = document["max_rate"].number();
+  const bool is_utmost = document["discrete"].is_true()
+                             ? highest >= 1
+                             : !document["sources"].is_null() && highest >= document["budget"].number();
+  if (document["max_rate_binds"].is_true() && !is_utmost)
     text += "The highest rate binds: a higher --max-rate may do better.\n";
   return text + verdict_text(document);
 }

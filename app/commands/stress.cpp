@@ -98,6 +98,7 @@ class Stress {
         .set(formula);
     const bool refuted = violations_ > 0 || !document["counterexample"].is_null();
     Status status = !whole_ ? Status::interrupted : refuted ? Status::disagreement : Status::done;
+    if (is_unjudged_) status = worse(status, Status::inconclusive);
     if (!write_stress_report(setting_, trials_, document, shrunk_, *outputs_, callbacks_))
       status = worse(status, Status::failure);
     outputs_->finish();
@@ -117,7 +118,8 @@ class Stress {
   Value::Fields judge_formula() {
     std::optional<Counterexample> found = clearest_failure(setting_, trials_);
     const FamilyTally tally = tally_of(setting_, trials_);
-    if (tally.held + tally.failed == 0)
+    is_unjudged_ = tally.held + tally.failed == 0;
+    if (is_unjudged_)
       callbacks_.warn(
           "the formula was judged on no chain; choose a family and estimators that it applies to");
     Value::List families{tally_value(tally)};
@@ -259,6 +261,7 @@ class Stress {
   Trials trials_;
   std::unique_ptr<Outputs> outputs_;
   bool whole_ = true;
+  bool is_unjudged_ = false;  ///< There is a formula, and it applies to no chain.
   ShrunkChains shrunk_;
   std::size_t violations_ = 0;
   std::size_t unsettled_ = 0;

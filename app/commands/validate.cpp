@@ -63,6 +63,16 @@ Report run_points(const Request& request, bool calculate, bool simulate) {
     }
   }
 
+  if (options.own_formula && std::none_of(rows.begin(), rows.end(), [](const Row& row) {
+        return row.judgement.value().claim.has_value();
+      })) {
+    for (Row& row : rows) {
+      if (!row.is(Verdict::agree)) continue;
+      row.judgement.value().verdict = Verdict::inconclusive;
+      row.reason = never_applies;
+    }
+    status = worse(status, Status::inconclusive);
+  }
   if (!warn_of(rows, callbacks)) status = worse(status, Status::inconclusive);
   Value::List results;
   for (const Row& row : rows) results.push_back(to_value(row));

@@ -7,6 +7,7 @@
 #include "model/strings.hpp"
 #include "model/version.hpp"
 #include "sim/path_run.hpp"
+#include "studies/own/own_formula.hpp"
 
 namespace freshsim {
 namespace {
@@ -98,6 +99,7 @@ void CampaignResults::add(const Outcome& outcome) {
                        : Value::Fields{{"verdict", "failed"}, {"reason", outcome.error}});
     if (!listed.rates.is_null()) row.set({{"rates", listed.rates}});
     const Status status = listed.row ? status_of(*listed.row) : Status::failure;
+    has_claim_ = has_claim_ || !row["claim"].is_null();
     csv_.write(csv_line(row, columns_));
     json_.write((rows_++ == 0 ? "\n" : ",\n") + to_json(row));
     ++verdicts_[sweep.study.name][row["verdict"].text()];
@@ -108,6 +110,10 @@ void CampaignResults::add(const Outcome& outcome) {
 }
 
 void CampaignResults::finish(Report& report) {
+  if (request_.options.own_formula && !has_claim_ && status_ == Status::done) {
+    request_.callbacks.warn(never_applies);
+    status_ = Status::inconclusive;
+  }
   json_.write("\n]}\n");
   json_.close();
   outputs_.add("results.csv", csv_.close());

@@ -33,6 +33,7 @@ class CampaignResults {
   Value::List troubles_;
   std::deque<Section> sections_;
   bool sections_left_out_ = false;
+  bool has_claim_ = false;
 };
 
 }  // namespace freshsim

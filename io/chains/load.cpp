@@ -55,6 +55,8 @@ LoadedChain open(const std::string& argument, const std::string& path, const Rea
   if (argument.starts_with("example:") || argument.starts_with("family:")) {
     refuse_settings(options, "a built-in chain");
     refuse_matrix_name(options, "a built-in chain");
+    if (options.transpose || !options.format.empty())
+      callbacks.warn("--transpose and --input-format have no effect on a built-in chain");
     if (options.discrete && argument.starts_with("example:"))
       refuse("the examples hold rates; leave out --discrete, or give a matrix of probabilities");
   }

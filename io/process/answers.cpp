@@ -2,6 +2,7 @@
 
 #include "io/text/state_index.hpp"
 #include "io/text/user_json.hpp"
+#include "io/text/word_list.hpp"
 #include "model/limits.hpp"
 
 namespace freshsim {
@@ -24,6 +25,12 @@ nlohmann::json list_under(const nlohmann::json& schedule, const char* key) {
 }
 
 Schedule answered_schedule(const nlohmann::json& given, const StateIndex& index) {
+  for (auto item = given.begin(); given.is_object() && item != given.end(); ++item) {
+    if (!is_one_of(lower(trim(item.key())), "times values"))
+      refuse(
+          R"(the key {} would have no effect; give "times" and "values" alone, with the schedules in the order of the question)",
+          in_quotes(item.key()));
+  }
   const nlohmann::json times = list_under(given, "times");
   const nlohmann::json values = list_under(given, "values");
   if (values.size() != times.size() + 1) {

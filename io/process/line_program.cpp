@@ -79,6 +79,9 @@ bp::child start_child(const std::string& path, const std::vector<std::string>& a
   return bp::child(
       bp::exe = path, bp::args = arguments, bp::extend::on_exec_setup = [=](auto& /*executor*/) {
         setpgid(0, group);
+        // Its group is not the terminal's, so setting a mode there, or reading, would stop it for good.
+        std::signal(SIGTTOU, SIG_IGN);
+        std::signal(SIGTTIN, SIG_IGN);
         // By way of copies, since a stream may itself be one of the first three.
         std::array<int, 3> copies{};
         for (int k = 0; k < 3; ++k) copies[k] = fcntl(streams[k], F_DUPFD_CLOEXEC, 3);

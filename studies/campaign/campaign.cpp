@@ -10,6 +10,7 @@
 #include "model/limits.hpp"
 #include "model/strings.hpp"
 #include "studies/options/claims.hpp"
+#include "studies/options/idle_options.hpp"
 #include "studies/own/own_code.hpp"
 #include "studies/own/own_formula.hpp"
 
@@ -60,7 +61,11 @@ Value::Fields scenario_inputs(const Options& options) {
 Campaign::Campaign(const std::string& argument, const OwnCodeOptions& own_code, const Callbacks& callbacks)
     : file_(read_campaign_file(argument)) {
   for (Study& study : file_.studies) at_place(study.place, [&] { add_own_code(study, own_code); });
-  for (const Study& study : file_.studies) at_place(study.place, [&] { add_sweeps(study, callbacks); });
+  for (const Study& study : file_.studies)
+    at_place(study.place, [&] {
+      check_idle_options(study.options, "campaign", callbacks);
+      add_sweeps(study, callbacks);
+    });
   for (const auto& sweep : sweeps_) first_.push_back(first_.back() + sweep->size());
   if (size() > limits::campaign_points) {
     refuse("{}: {} points are past the limit of {}; split the campaign", printable(argument), size(),

@@ -58,6 +58,8 @@ Measurement measurement_from(const Value& stored) {
   run.events = static_cast<std::uint64_t>(stored["events"].number());
   if (const auto stages = stored["stage_transitions"].maybe_number())
     run.stage_transitions = static_cast<std::uint64_t>(*stages);
+  run.has_formula = std::all_of(result.exact.begin(), result.exact.end(),
+                                [](const auto& value) { return value.has_value(); });
   run.doubt = stored["doubt"].text();
   if (stored["method"].text() == method_name(sim::Method::cycles)) run.method = sim::Method::cycles;
   run.precision_unit = stored["precision_unit"].maybe_number().value_or(1);

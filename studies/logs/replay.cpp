@@ -140,6 +140,7 @@ Replay replay_log(Log log, Options options, const Callbacks& callbacks) {
     Measurement measured{{}, point.scenario.rate(), std::vector<std::optional<double>>(plans.size())};
     for (const Estimator& estimator : point.estimators) measured.estimators.push_back(estimator.label);
     CheckedSimulation& found = measured.simulation.emplace(CheckedSimulation{sim::complete(run, effort)});
+    found.has_formula = false;
     const double scored = run.scored_share(found);
     if (scored == 0)
       refuse(
@@ -165,6 +166,9 @@ Replay replay_log(Log log, Options options, const Callbacks& callbacks) {
                     "change in between, so the "
                     "score is too good; use `fit --snapshots`, and `analyze` that chain",
                     log.is_snapshots ? "are" : "look like", log.poll_spacing));
+  if (!models.source().was_used() && (options.phases_given || !options.assume.text.empty()))
+    callbacks.warn(fmt::format("--{} has no effect on the scores, since no estimator needs a model",
+                               options.phases_given ? "phases" : "assume"));
   replay.model = models.source().was_used() ? belief.source : "none is needed";
   if (models.source().was_used() && belief.fit) warn_of_misfit(*belief.fit, !options.phases, callbacks);
   return replay;

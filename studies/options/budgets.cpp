@@ -77,7 +77,8 @@ Spending policy_spending(const BudgetOptions& options, Goal goal, Models& models
       goal.amount, {score, std::min(scenario.sent_at(lowest), highest), highest, uniform_value, bounds,
                     [&](const analytic::Budget& budget) {
                       return analytic::optimal_policy(models.source(), estimator, budget, scenario).value;
-                    }});
+                    },
+                    options.max_rate && !(scenario.slotted && *options.max_rate >= 1)});
 }
 
 Spending allocation_spending(const BudgetOptions& options, Goal goal,
@@ -105,7 +106,8 @@ Spending allocation_spending(const BudgetOptions& options, Goal goal,
        [&](analytic::Budget budget) {
          budget.total = std::max(budget.total, count * budget.min_rate);
          return value_of(analytic::best_allocation(sources, estimator, budget, callbacks).rates);
-       }});
+       },
+       options.max_rate.has_value()});
   spending.budget.total = std::max(spending.budget.total, count * spending.budget.min_rate);
   return spending;
 }

@@ -289,7 +289,11 @@ std::size_t edit_distance(Text a, Text b) {
 
 std::span<const OptionInfo> option_table() { return table; }
 
-void set_option(Options& options, Text name, Text text) { find_named(table, name)->set(options, text); }
+void set_option(Options& options, Text name, Text text) {
+  const OptionInfo& option = *find_named(table, name);
+  option.set(options, text);
+  options.given.insert(option.name);
+}
 
 std::string suggestion(Text typed, std::span<const Text> known) {
   const std::string word = lower(typed.substr(0, 40));

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <set>
 
 #include "io/chains/read_chain.hpp"
 #include "io/logs/log_options.hpp"
@@ -135,6 +136,8 @@ struct Options : ChainOptions,
                  FitOptions,
                  FamilyOptions,
                  OutputOptions {
+  std::set<std::string_view> given;  ///< The names of the options that were set.
+
   /// `alpha` is shared evenly among `tests` comparisons, so it holds for the run whatever their dependence.
   [[nodiscard]] Criteria criteria(std::size_t tests, const ScoreTraits& traits = Freshness::traits()) const;
   /// That paths run on, unless `--method` rules them out.

@@ -46,9 +46,8 @@ Spending budget_for_target(double target, const Tradeoff& tradeoff) {
   };
   if (const double best = uniform ? target : tradeoff.best_value(budget); score.lead(best, target) < 0) {
     refuse(
-        "--target {} cannot be reached: the best {} is {:.9g}, with rates up to {:.3g}; relax the target, or "
-        "raise --max-rate",
-        target, score.name, best, budget.max_rate);
+        "--target {} cannot be reached: the best {} is {:.9g}, with rates up to {:.3g}; relax the target{}",
+        target, score.name, best, budget.max_rate, tradeoff.may_go_faster ? ", or raise --max-rate" : "");
   }
   double high = budget.total;
   double low = high;

@@ -16,6 +16,7 @@ struct Tradeoff {
   std::function<double(double total)> uniform_value;
   std::function<analytic::Budget(double total)> bounds;  ///< With the defaults that suit this total.
   std::function<double(const analytic::Budget&)> best_value;
+  bool may_go_faster = false;  ///< The user has set the highest rate, and a higher one exists.
 };
 
 struct Spending {

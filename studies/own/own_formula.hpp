@@ -12,4 +12,9 @@ Claim ask_own_formula(Models& models, const Scenario& scenario, const Options& o
 std::vector<Row> rows_with_claims(const Measurement& measurement, const Criteria& criteria,
                                   std::span<const Claim> claims);
 
+/// Why a run whose formula has answered `null` to every question is inconclusive.
+constexpr const char* never_applies =
+    "the formula answered null to every question, so nothing of it was judged; choose a chain and estimators "
+    "that it applies to";
+
 }  // namespace freshsim

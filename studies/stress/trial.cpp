@@ -23,10 +23,6 @@ Options with_stress_defaults(Options options) {
   if (options.rates.empty()) options.rates = {options.slotted ? 0.25 : 0.3};
   if (options.rates.size() > 1) refuse("--rate: a stress test takes one rate; run it once for each");
   if (!options.precision_given) options.effort.precision = traits_of(options.score).has_memory ? 1e-2 : 1e-3;
-  // The exact value judges a formula, and the simulation only guards that value.
-  if (!options.precision_given && options.own_formula &&
-      analytic::has_formula(options.scenario(QueryPolicy(options.rates[0]))))
-    options.effort.precision = std::max(options.effort.precision, 3e-3);
   if (!options.max_events_given) options.effort.max_events = 2e8;
   if (options.out.empty()) options.out = "stress-" + options.family;
   return options;
@@ -52,6 +48,22 @@ double exact_value(analytic::Analysis& source, const Scenario& scenario, const s
 
 double exact_value(analytic::Analysis& source, const Scenario& scenario, const std::string& spec) {
   return exact_value(source, scenario, plan_if_possible(source, parse_estimator(spec), scenario));
+}
+
+/// Empty if each has one. A user's own estimator gives schedules, as the standard does, and is not asked.
+std::string estimator_without_formula(const StressSetting& setting, const Chain& chain) {
+  const Scenario scenario = setting.scenario_on(chain);
+  analytic::Analysis model(chain);
+  if (!analytic::has_formula(chain, scenario, scenario.is_pushed() ? Plan(Hold{}) : Plan(Staged{})))
+    return setting.standard;
+  const auto serves = [&](const Plan& plan) { return analytic::has_formula(chain, scenario, plan); };
+  if (serves(Staged{}) && serves(ErlangClock{})) return "";
+  for (const Estimator& estimator : setting.options.estimators) {
+    const std::optional<Plan> plan =
+        code_of(estimator) != nullptr ? Plan(Staged{}) : plan_if_possible(model, estimator, scenario);
+    if (!serves(plan.value_or(ErlangClock{}))) return estimator.label;
+  }
+  return "";
 }
 
 void add_curves(const StressSetting& setting, const Scenario& scenario, analytic::Analysis& source, double me,
@@ -103,8 +115,9 @@ void fill_trial(const StressSetting& setting, const Chain& chain, const Callback
   const analytic::ExactValues exact = analytic::exact_values(models.source(), scenario, plans);
   measured.exact = exact.values;
   measured.exact_query_rate = exact.query_rate;
-  const CheckedSimulation& run = measured.simulation.emplace(
+  CheckedSimulation& run = measured.simulation.emplace(
       simulate_checked(models, scenario, plans, setting.options.effort, callbacks));
+  run.has_formula = setting.has_formula;
   trial.method = run.method;
   trial.note = run.note;
   if (run.partial) throw Interrupted();
@@ -141,7 +154,8 @@ void fill_trial(const StressSetting& setting, const Chain& chain, const Callback
     }
     trial.scores.back() = {value(*place), regret, over_me, over_me < -noise};
   }
-  if (setting.has_formula) add_curves(setting, scenario, models.source(), value(0), value(1), trial);
+  if (setting.has_formula && !scenario.is_pushed())
+    add_curves(setting, scenario, models.source(), value(0), value(1), trial);
 }
 
 }  // namespace
@@ -150,18 +164,22 @@ StressSetting::StressSetting(const Options& given)
     : options(with_stress_defaults(given)),
       standard(options.push                                  ? "me"
                : std::holds_alternative<Cost>(options.score) ? "bayes"
-                                                             : "map"),
-      has_formula(analytic::has_formula(options.scenario(QueryPolicy(options.rates[0])))) {
+                                                             : "map") {
   if (options.fewest_states != options.most_states && (!options.read.labels.empty() || !options.cost.empty()))
     refuse("--labels and --cost are written for one size of chain; give it, as in --states 4");
   const Chain first = draw(member(0));
   const Scenario scenario = scenario_on(first);
   scenario.check_fits(first);
-  if (!has_formula && (options.search || options.mismatch)) {
+  const std::string lacking = estimator_without_formula(*this, first);
+  has_formula = lacking.empty();
+  if (!has_formula && (options.search || options.mismatch))
     refuse(
-        "--search and --mismatch need exact values, and no formula gives them in this setting; leave them "
-        "out");
-  }
+        "--search and --mismatch need exact values, and no formula gives that of {} in this setting; leave "
+        "them out{}",
+        in_quotes(lacking), lacking == standard ? "" : ", or choose other estimators with -e");
+  // The exact value judges a formula, and the simulation only guards that value.
+  if (!options.precision_given && options.own_formula && has_formula)
+    options.effort.precision = std::max(options.effort.precision, 3e-3);
   if (options.own_formula && options.mismatch)
     refuse(
         "a formula is tried on estimators that know the chain, so it cannot go with --mismatch; run them "

@@ -26,7 +26,7 @@ struct StressSetting {
 
   Options options;
   std::string standard;               ///< The estimator that regret is measured against.
-  bool has_formula;                   ///< Without one, regrets are simulated.
+  bool has_formula = false;           ///< Without one, regrets are simulated.
   std::vector<double> formula_rates;  ///< At which the user's formula is tried.
 };
 

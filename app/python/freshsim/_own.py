@@ -74,6 +74,14 @@ def formula(function: Function) -> Callable[[str], float | None]:
     return answer
 
 
+def _pair(schedule: Any) -> Any:
+    if not isinstance(schedule, Mapping):
+        return schedule
+    if unknown := set(schedule) - {"times", "values"}:
+        raise ValueError(f"the key {unknown.pop()!r} would have no effect")
+    return schedule["times"], schedule["values"]
+
+
 def _estimator(function: Function) -> Callable[[str], Schedules]:
     call = _caller(function)
 
@@ -90,7 +98,10 @@ def _estimator(function: Function) -> Callable[[str], Schedules]:
 
         returned = call(question)
         try:
-            pairs = [(one["times"], one["values"]) if isinstance(one, Mapping) else one for one in returned]
+            pairs = [
+                _pair(one)
+                for one in (map(returned.__getitem__, names) if isinstance(returned, Mapping) else returned)
+            ]
             return [([float(time) for time in times], list(map(named, values))) for times, values in pairs]
         except (AttributeError, KeyError, TypeError, ValueError) as error:
             raise ValueError(

@@ -1,0 +1,27 @@
+#include "studies/options/idle_options.hpp"
+
+#include "model/strings.hpp"
+
+namespace freshsim {
+
+void check_idle_options(const Options& options, std::string_view command, const Callbacks& callbacks) {
+  const auto idle_if = [&](bool is_idle, std::string_view names, std::string_view reason) {
+    for (const std::string_view name : words(names)) {
+      if (is_idle && options.given.contains(name))
+        callbacks.warn(fmt::format("--{} has no effect, since {}", name, reason));
+    }
+  };
+  const sim::Effort& effort = options.effort;
+  const bool simulates = options.validate || (command != "optimize" && command != "allocate");
+  idle_if(!simulates, "precision events max-events confidence seed engine method variance-reduction alpha",
+          "nothing is simulated without --validate");
+  idle_if(simulates && effort.events && command != "replay", "max-events",
+          "--events sets the length of the run");
+  idle_if(!options.own_formula && options.own_estimators.empty(), "answer-timeout",
+          "no program of your own is run");
+  idle_if(!options.search, "search-rates", "there is no --search");
+  idle_if(command == "fit" && (options.phases == 1 || options.log.snapshots), "seed",
+          "this fit draws no random numbers");
+}
+
+}  // namespace freshsim

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "studies/options/options.hpp"
+
+namespace freshsim {
+
+/// Warns of each option that the others leave with no effect, and refuses a run that is longer than its own
+/// limit.
+void check_idle_options(const Options& options, std::string_view command, const Callbacks& callbacks);
+
+}  // namespace freshsim
