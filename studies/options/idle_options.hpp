@@ -4,8 +4,7 @@
 
 namespace freshsim {
 
-/// Warns of each option that the others leave with no effect, and refuses a run that is longer than its own
-/// limit.
+/// Warns of each option that the others leave with no effect.
 void check_idle_options(const Options& options, std::string_view command, const Callbacks& callbacks);
 
 }  // namespace freshsim

@@ -113,7 +113,7 @@ def test_a_formula_that_never_applies_does_not_pass(freshsim):
     ]
     assert row["verdict"] == "inconclusive"
     freshsim("stress", "--chains", 2, "-e", "me", *own, status=3)
-    (freshsim.folder / "c.toml").write_text(f'chains = ["{CHAIN}"]\nrate = [1]\nevents = 1e5\n')
+    (freshsim.folder / "c.toml").write_text(f'chains = ["{CHAIN}"]\nrates = [1]\nevents = 1e5\n')
     freshsim("campaign", "c.toml", "--out", "c", *own, status=3)
 
 

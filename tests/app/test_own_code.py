@@ -116,7 +116,7 @@ def test_a_campaign_never_mixes_answers(freshsim):
         (0, pytest.approx(4 / 7)),
         (2, pytest.approx(2 / 7)),
     ]
-    for value, status in ((0.1, 1), ("null", 0)):
+    for value, status in ((0.1, 1), ("null", 3)):
         command = program(freshsim, f"print('{value}', flush=True)")
         freshsim("campaign", "s.toml", "--out", "o", "--formula-command", command, status=status)
 

@@ -2,7 +2,7 @@
 
 Each function is the command of the same name, and gives the same numbers for the same seed. Any option of
 the command is a keyword: `--max-events 1e9` is `max_events=1e9`. A chain is a NumPy array, a SciPy sparse
-matrix, a pandas frame, nested lists, a path, or text such as "example:bdc4". Bad input raises ValueError.
+matrix, a frame of pandas or polars, nested lists, a path, or text such as "example:bdc4". Bad input raises ValueError.
 An estimator is a spec such as "tau:tau=2", or a function that returns (times, values) for each state.
 """
 
@@ -15,7 +15,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
-from freshsim import _convert, _core, _notebook, _own
+from freshsim import _convert, _core, _logs, _notebook, _own
 from freshsim._keywords import with_options
 
 __all__ = [
@@ -85,11 +85,13 @@ def _run(
             else:
                 warnings.warn("results show no figure until gnuplot is installed", stacklevel=3)
         if command in ("fit", "replay"):
-            chains = [_convert.log(log, Path(scratch)) for log in chains]
+            chains = [path for log in chains for path in _logs.files(log, Path(scratch))]
+            options = _logs.with_plain_times(options)
+        sources = [_convert.source(chain) for chain in chains]
         status, document, rows, notes = _core.run(
             command,
-            [_convert.source(chain) for chain in chains],
-            _convert.options(options, Path(scratch)),
+            sources,
+            _convert.options(options, sources[0][3] if sources else [], Path(scratch)),
             None if assume is None else _convert.source(assume),
             None if by_rate is None else lambda estimator, rate: float(by_rate(estimator, rate)),
             None if formula is None else _own.formula(formula),
@@ -154,7 +156,7 @@ def allocate(
     chains: Iterable[Any], budget: float | None = None, estimator: str | None = None, **options: Any
 ) -> Report:
     """The best split of a query budget over sources, with optional `weights`."""
-    listed = [chains] if isinstance(chains, (str, Path)) else chains
+    listed, options["weights"] = _convert.weighted(chains, options.get("weights"))
     return _run("allocate", listed, {"budget": budget, "estimator": estimator, **options})
 
 
@@ -200,7 +202,7 @@ def audit(**options: Any) -> Rows:
 
 @with_options
 def fit(log: Any, phases: int | str | None = None, **options: Any) -> Report:
-    """Fit a chain to a log: a path, a frame, or a series of states. The result serves as a chain."""
+    """Fit a chain to a log: a path, a frame, a series of states, or several. The result serves as a chain."""
     return _run("fit", [log], {"phases": phases, **options})
 
 

@@ -1,11 +1,14 @@
 """Python objects in the forms that the library takes. The library checks the values."""
 
 import csv
+import io
 import json
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
+
+from freshsim._frames import counts_up, end_named, is_labelled, is_pandas, plain_columns, write_csv
 
 Source = tuple[str, int, list[tuple[int, int, float]], list[str]]
 
@@ -52,41 +55,68 @@ def _dense(matrix: Any, names: list[str]) -> Source:
     return "", len(rows), entries, names
 
 
+def _as_text(columns: Mapping[Any, Iterable[Any]]) -> Source:
+    """A list of edges, or a table with a column of names, which the library reads as it does a file."""
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows([columns, *zip(*columns.values(), strict=True)])
+    return text.getvalue(), 0, [], []
+
+
+def _is_matrix(columns: Mapping[Any, list[Any]]) -> bool:
+    lists_edges = {"from", "to"} <= set(map(end_named, columns))
+    return not lists_edges and all(
+        len(own) == len(columns) and not isinstance(own[0], str) for own in columns.values()
+    )
+
+
+def _frame(frame: Any) -> Source:
+    if frame.index.nlevels > 1:
+        return _as_text(
+            (frame if hasattr(frame, "columns") else frame.rename("rate")).reset_index().to_dict("list")
+        )
+    if not hasattr(frame, "columns"):
+        raise ValueError("matrix: a Series is no generator, unless its index has the levels 'from' and 'to'")
+    row_names, column_names = list(map(str, frame.index)), list(map(str, frame.columns))
+    if set(row_names) == set(column_names) and len(row_names) == len(column_names):
+        places = {name: place for place, name in enumerate(column_names)}
+        frame, column_names = frame.iloc[:, [places[name] for name in row_names]], row_names
+    elif frame.index.dtype.kind in "iu" and not _is_matrix(columns := frame.to_dict("list")):
+        return _as_text(columns)
+    if column_names != row_names and not counts_up(frame.index):
+        raise ValueError(
+            "matrix: the rows and the columns have different names; name the states the same in both"
+        )
+    rows, across = end_named(frame.index.name), end_named(frame.columns.name)
+    if rows is not None and rows == across:
+        raise ValueError(
+            f"matrix: both axes are named as {rows!r}; name the rows 'from' and the columns 'to'"
+        )
+    values = frame.to_numpy()
+    return _dense(values.T if rows == "to" or across == "from" else values, column_names)
+
+
 def source(chain: Any) -> Source:
     """A path or CHAIN argument, a result of `fit`, a sparse matrix, a frame, an array or nested lists."""
     if isinstance(chain, (str, os.PathLike)):
         return os.fspath(chain), 0, [], []
-    if isinstance(chain, Mapping):
-        return json.dumps(chain), 0, [], []
     if hasattr(chain, "tocoo"):
         return _sparse(chain)
-    if hasattr(chain, "columns"):
-        if {"from", "to"} < {str(name).lower() for name in chain.columns} and set(chain.columns) != set(
-            chain.index
-        ):
-            return chain.to_csv(index=False), 0, [], []
-        if set(chain.columns) == set(chain.index):
-            chain = chain.loc[:, list(chain.index)]
-        elif list(chain.index) != list(range(len(chain))):
-            raise ValueError(
-                "matrix: the rows and the columns have different names; name the states the same in both"
-            )
-        return _dense(chain.to_numpy(), [str(name) for name in chain.columns])
-    return _dense(chain, [])
+    if isinstance(chain, Mapping):
+        return json.dumps(chain, default=_plain), 0, [], []
+    if is_pandas(chain):
+        return _frame(chain)
+    if (columns := plain_columns(chain)) is None:
+        return _dense(chain, [])
+    return (
+        _dense(zip(*columns.values(), strict=True), list(columns))
+        if _is_matrix(columns)
+        else _as_text(columns)
+    )
 
 
-def log(given: Any, scratch: Path) -> str:
-    """A path, a list of states, or a frame or series, whose index counts if it has a name or holds dates."""
-    if isinstance(given, (str, os.PathLike)):
-        return str(os.fspath(given))
-    path = scratch / "log.csv"
-    if not hasattr(given, "to_csv"):
-        values = given.tolist() if hasattr(given, "tolist") else given
-        return _csv(path, [["state"], *(["null" if value is None else value] for value in values)])
-    frame = given if hasattr(given, "columns") else given.to_frame("state")
-    counts = any(frame.index.names) or hasattr(frame.index, "tz")
-    frame.to_csv(path, index=counts, na_rep="NA")
-    return str(path)
+def _plain(value: Any) -> Any:
+    """An array or a scalar of NumPy, for JSON."""
+    return value.tolist() if hasattr(value, "tolist") else float(value)
 
 
 def _text(value: Any) -> str:
@@ -96,41 +126,77 @@ def _text(value: Any) -> str:
     return ",".join(map(_text, value)) if isinstance(value, Iterable) else str(value)
 
 
-def _is_labelled(rates: Any) -> bool:
-    """A mapping, or a pandas Series with an index of its own."""
-    return isinstance(rates, Mapping) or (
-        hasattr(rates, "items") and type(rates.index).__name__ != "RangeIndex"
-    )
+def _cost(matrix: Any, names: list[str], scratch: Path) -> str:
+    """A frame is matched by its labels, and turned by the names of its axes. Any other matrix goes by position."""
+    path = scratch / "cost.csv"
+    if (columns := plain_columns(matrix)) is not None:
+        return write_csv(path, [columns, *zip(*columns.values(), strict=True)])
+    if is_pandas(matrix) and matrix.index.nlevels > 1:
+        matrix = (matrix if hasattr(matrix, "columns") else matrix.rename("cost")).reset_index()
+    if not is_pandas(matrix):
+        return (
+            "["
+            + "; ".join(_text(row) for row in (matrix.toarray() if hasattr(matrix, "toarray") else matrix))
+            + "]"
+        )
+    rows = matrix.to_numpy().tolist()
+    if any(isinstance(value, str) for value in rows[0]):
+        return write_csv(path, [matrix.columns, *rows])
+    corner = f"{matrix.index.name or ''}/{matrix.columns.name or ''}"
+    if not is_labelled(matrix, names) and counts_up(matrix.columns):
+        return write_csv(path, [[f"rows: {matrix.index.name}; columns: {matrix.columns.name}"], *rows])
+    # An axis that only counts takes the names of the other, unless it has those very labels.
+    down, across = list(matrix.index), list(matrix.columns)
+    if set(down) != set(across):
+        down, across = (
+            (across, across) if counts_up(down) else (down, down) if counts_up(across) else (down, across)
+        )
+    labelled = [[name, *row] for name, row in zip(down, rows, strict=False)]
+    return write_csv(path, [[corner.removeprefix("/") and f"_{corner}", *across], *labelled])
 
 
-def _csv(path: Path, rows: Iterable[Iterable[Any]]) -> str:
-    with path.open("w", newline="", encoding="utf-8") as file:
-        csv.writer(file).writerows(rows)
-    return str(path)
-
-
-def _cost(matrix: Any, scratch: Path) -> str:
-    """A frame is matched by its names, and any other matrix by position."""
-    if hasattr(matrix, "columns") and type(matrix.columns).__name__ != "RangeIndex":
-        names = matrix.index if _is_labelled(matrix) else matrix.columns
-        rows = [[name, *row] for name, row in zip(names, matrix.to_numpy().tolist(), strict=False)]
-        return _csv(scratch / "cost.csv", [["", *matrix.columns], *rows])
-    for method in ("toarray", "to_numpy"):
-        matrix = getattr(matrix, method)() if hasattr(matrix, method) else matrix
-    return "[" + "; ".join(_text(row) for row in matrix) + "]"
-
-
-def _labels(labels: Any, scratch: Path) -> str:
-    if _is_labelled(labels):
-        return _csv(scratch / "labels.csv", [("state", "label"), *labels.items()])
+def _labels(labels: Any, names: list[str], scratch: Path) -> str:
+    if is_labelled(labels, names):
+        return write_csv(scratch / "labels.csv", [("state", "label"), *labels.items()])
     listed = [str(label) for label in labels]
     if any("," in label for label in listed):
         raise ValueError("labels: a label in a list cannot hold a comma; give a mapping from state to label")
     return ",".join(listed)
 
 
-def options(given: Mapping[str, Any], scratch: Path) -> list[tuple[str, str]]:
-    """Keyword arguments as command-line options. A policy that is not a path is written into `scratch`."""
+def _policy(policy: Any, names: list[str], scratch: Path) -> str:
+    document = policy
+    if is_labelled(policy, names) and "policy" not in policy:
+        document = {
+            "states": [str(state) for state, _ in policy.items()],
+            "policy": [own for _, own in policy.items()],
+        }
+    elif not isinstance(policy, Mapping):
+        document = {"policy": list(policy)}
+    path = scratch / "policy.json"
+    path.write_text(json.dumps(document, default=_plain))
+    return str(path)
+
+
+def weighted(chains: Any, weights: Any) -> tuple[list[Any], Any]:
+    """The sources of `allocate` in a list, and any labelled weights in their order."""
+    if isinstance(chains, (str, os.PathLike)):
+        chains = [chains]
+    by_key = dict(chains.items() if hasattr(chains, "items") else enumerate(chains))
+    if hasattr(weights, "items") and (is_labelled(weights, []) or set(weights.keys()) == set(by_key)):
+        paths = {chain: key for key, chain in by_key.items() if isinstance(chain, str)}
+        given = {key if key in by_key else paths.get(key): weight for key, weight in weights.items()}
+        if set(given) != set(by_key) or len(given) != len(weights):
+            raise ValueError(
+                f"weights: their labels are not those of the sources, {list(by_key)}; give a list"
+            )
+        weights = [given[key] for key in by_key]
+    return list(by_key.values()), weights
+
+
+def options(given: Mapping[str, Any], names: list[str], scratch: Path) -> list[tuple[str, str]]:
+    """Keyword arguments as command-line options. `names` are those of the states, where a frame has given them."""
+    seen = names if given.get("labels") is None else []
     pairs = []
     for name, value in given.items():
         if value is None:
@@ -140,15 +206,13 @@ def options(given: Mapping[str, Any], scratch: Path) -> list[tuple[str, str]]:
         elif name == "estimator_command":
             pairs += [("estimator-command", line) for line in ([value] if isinstance(value, str) else value)]
         elif name == "policy" and not isinstance(value, (str, os.PathLike)):
-            path = scratch / "policy.json"
-            path.write_text(
-                json.dumps(value if isinstance(value, Mapping) else {"policy": value}, default=float)
-            )
-            pairs.append((name, str(path)))
-        elif name == "state_rates" and _is_labelled(value):
+            pairs.append((name, _policy(value, seen, scratch)))
+        elif name == "state_rates" and is_labelled(value, seen):
             pairs.append(("state-rates", ",".join(f"{state}={_text(rate)}" for state, rate in value.items())))
         elif name in ("cost", "labels") and not isinstance(value, (str, os.PathLike)):
-            pairs.append((name, (_cost if name == "cost" else _labels)(value, scratch)))
+            pairs.append(
+                (name, _cost(value, seen, scratch) if name == "cost" else _labels(value, names, scratch))
+            )
         elif name == "set":
             settings = (
                 [f"{key}={_text(item)}" for key, item in value.items()] if hasattr(value, "items") else value

@@ -1,0 +1,79 @@
+"""Logs in Python's forms, as files for the library to read."""
+
+import json
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from freshsim._frames import cell, is_pandas, plain_columns, seconds_in, write_csv
+
+_SECONDS = {"s": 1, "min": 60, "h": 3600, "d": 86400}
+
+
+def _is_log(item: Any) -> bool:
+    is_file = isinstance(item, str) and os.path.isfile(item)
+    return is_file or isinstance(item, os.PathLike) or is_pandas(item) or hasattr(item, "collect_schema")
+
+
+def _from_pandas(given: Any, path: Path) -> str:
+    """The index counts if it has a name, or holds times."""
+    frame = given if hasattr(given, "columns") else given.to_frame("state")
+    index = frame.index
+    if hasattr(index, "to_timestamp"):
+        frame = frame.to_timestamp()
+    holds_times = frame.index.dtype.kind in "mM" or (index.dtype.kind == "f" and frame is not given)
+    if holds_times and index.name is None and "time" not in frame.columns:
+        frame = frame.rename_axis("time")
+    counts = holds_times or any(index.names)
+    if (
+        frame is not given
+        and not counts
+        and index.dtype.kind in "iu"
+        and len(set(index[1:] - index[:-1])) > 1
+    ):
+        raise ValueError(
+            "log: the index of the series has gaps; name it 'time' if it holds times, and else call reset_index(drop=True)"
+        )
+    frame.to_csv(path, index=counts, na_rep="NA")
+    return str(path)
+
+
+def _one_log(given: Any, path: Path) -> str:
+    if isinstance(given, (str, os.PathLike)):
+        return str(os.fspath(given))
+    if is_pandas(given):
+        return _from_pandas(given, path)
+    columns = given if isinstance(given, Mapping) else plain_columns(given)
+    if columns is not None:
+        return write_csv(path, [columns, *zip(*columns.values(), strict=True)])
+    values = list(given)
+    if values and isinstance(values[0], Mapping):
+        path.write_text(json.dumps(values, default=lambda value: str(cell(value))), encoding="utf-8")
+        return str(path)
+    if values and not isinstance(values[0], str) and hasattr(values[0], "__len__"):
+        fields = getattr(getattr(given, "dtype", None), "names", None) or getattr(values[0], "_fields", None)
+        return write_csv(path, [fields, *values] if fields else values)
+    return write_csv(path, [["state"], *([value] for value in values)])
+
+
+def files(given: Any, scratch: Path) -> list[str]:
+    """A path, a frame, a series of states, rows, or a list of paths or frames."""
+    several = isinstance(given, (list, tuple)) and len(given) > 0 and all(map(_is_log, given))
+    if not several:
+        return [_one_log(given, scratch / "log.csv")]
+    return [_one_log(one, scratch / f"log-{place + 1}.csv") for place, one in enumerate(given)]
+
+
+def with_plain_times(options: dict[str, Any]) -> dict[str, Any]:
+    """Timedeltas and dates among the options, as the log writes them."""
+    plain = dict(options)
+    for name in ("watched_from", "watched_until"):
+        if plain.get(name) is not None:
+            plain[name] = str(cell(plain[name]))
+    if (gap := seconds_in(plain.get("longest_gap"))) is not None:
+        plain["longest_gap"] = f"{gap:f}s"
+    if (tick := seconds_in(plain.get("tick"))) is not None:
+        plain["time_unit"] = plain.get("time_unit") or "h"
+        plain["tick"] = tick / _SECONDS.get(plain["time_unit"], 1)
+    return plain
