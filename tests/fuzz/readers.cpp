@@ -5,7 +5,9 @@
 #include <cstdlib>
 
 #include "io/chains/load.hpp"
+#include "io/inputs/costs.hpp"
 #include "io/inputs/study_files.hpp"
+#include "io/logs/read_log.hpp"
 #include "io/text/text.hpp"
 
 namespace {
@@ -37,10 +39,17 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   if (ftruncate(file, 0) != 0 || pwrite(file, data, size, 0) < 0) std::abort();
   // One further reader for each input, since refusals are slow under the sanitizers.
   unless_refused([&] {
-    if (size % 4 == 0) read_claims(path, {QueryPolicy(1)});
-    if (size % 4 == 1) read_schedules(path, known);
-    if (size % 4 == 2) read_policy(path, known);
-    if (size % 4 == 3) read_sources(path);
+    if (size % 6 == 0) read_claims(path, {QueryPolicy(1)});
+    if (size % 6 == 1) read_schedules(path, known);
+    if (size % 6 == 2) read_policy(path, known);
+    if (size % 6 == 3) read_sources(path);
+    if (size % 6 == 4) read_cost(path, "");
+    if (size % 6 == 5)
+      read_log({&path, 1}, {.tick = size % 5 == 0 ? std::optional(1.0) : std::nullopt}, false);
   });
-  return 0;
+  if (size % 4 == 1) read_schedules(path, known);
+  if (size % 4 == 2) read_policy(path, known);
+  if (size % 4 == 3) read_sources(path);
+});
+return 0;
 }
