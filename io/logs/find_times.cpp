@@ -1,5 +1,6 @@
 // Finds the columns of a log's times, ends and durations.
 #include <algorithm>
+#include <utility>
 
 #include "io/logs/headings.hpp"
 #include "io/logs/log_columns.hpp"
@@ -49,6 +50,15 @@ class TimeFinder {
       end = sole(TimeHeading::end, "the end", "--end-column");
     if (seeks_intervals && !end && options_.duration_column.empty())
       found_.duration = sole(TimeHeading::duration, "the duration", "--duration-column");
+    if (end && !time && (found_.duration || ends_durations(*end))) {
+      if (!found_.duration)
+        found_.duration = sole(TimeHeading::duration, "the duration", "--duration-column");
+      time = std::exchange(end, std::nullopt);
+    }
+    const bool is_ended = time && found_.duration &&
+                          (headed_[*time] == TimeHeading::end ||
+                           (options_.time_column.empty() && !options_.end_column.empty()));
+    found_.times_are_ends = is_ended && !end;
     if (!time && lower(options_.time_column) != "none")
       time = choose_time(options_.tick || slotted, seeks_intervals && options_.end_column.empty(), end);
     if (!time && end)
@@ -66,17 +76,10 @@ class TimeFinder {
         unit_in_heading(sample_.headings[*end]) != found_.spelling.unit)
       refuse("the columns {} and {} differ in their unit; give both in one", in_quotes(sample_.names[*time]),
              in_quotes(sample_.names[*end]));
-    if (time && found_.duration && options_.duration_column.empty() && times_each_poll()) {
-      callbacks.warn(fmt::format(
-          "the column {} is far shorter than the time between rows, so it is left out; name it with "
-          "--duration-column if the rows are intervals",
-          in_quotes(sample_.names[*found_.duration])));
-      found_.duration.reset();
-    }
     if (found_.duration)
       found_.duration_spelling =
           spelling_of(*found_.duration, contains(options_.time_format, ":") ? options_.time_format : "");
-    if (time && headed_[*time] == TimeHeading::end)
+    if (time && headed_[*time] == TimeHeading::end && !found_.times_are_ends)
       callbacks.warn(fmt::format(
           "the column {} is read as the time from which a state holds, though its heading speaks of an end",
           in_quotes(sample_.names[*time])));
@@ -104,11 +107,22 @@ class TimeFinder {
     return columns.empty() ? std::nullopt : std::optional(free_.claim(columns[0]));
   }
 
+  /// Whether the log has durations, and nothing that could begin them.
+  [[nodiscard]] bool ends_durations(std::size_t end) const {
+    const auto could_begin = [&](std::size_t c) {
+      return headed_[c] != TimeHeading::duration &&
+             (headed_[c] != TimeHeading::none || written_[c] == written_[end]);
+    };
+    return options_.duration_column.empty() && free_.where(could_begin).empty() &&
+           std::count(headed_.begin(), headed_.end(), TimeHeading::duration) == 1;
+  }
+
   [[nodiscard]] bool is_few_numbers(std::size_t column) const {
     const std::vector<std::uint32_t> codes = sample_.codes({column});
     const bool is_state_word = state_heading(sample_.headings[column]) != StateHeading::none ||
                                is_one_of(lower(sample_.names[column]), "up down in out failed");
-    return is_state_word && 2 * *std::max_element(codes.begin(), codes.end()) < codes.size();
+    const bool is_flag = headed_[column] == TimeHeading::end && std::ranges::max(codes) < 2;
+    return (is_state_word || is_flag) && 2 * *std::max_element(codes.begin(), codes.end()) < codes.size();
   }
 
   /// Such as 063713, or an hour, beside a date.
@@ -192,7 +206,7 @@ class TimeFinder {
       sample_.refuse_choice(
           "the time", candidates,
           "name it with --time-column, and any end or duration with --end-column or --duration-column, or "
-          "give --tick for a series with no times");
+          "give --tick for a series with no times; the parts of one time must be joined in one column");
     return free_.claim(candidates[0]);
   }
 
@@ -255,15 +269,9 @@ class TimeFinder {
     if (const TimeUnit* unit = unit_in_heading(sample_.headings[column])) return unit;
     if (!units.empty()) return find_time_unit(sample_.rows[0][units[0]]);
     for (const std::string& title : sample_.titles) {
-      const std::vector<std::string> parts = heading_words(title);
-      for (std::size_t k = 2; k < parts.size(); ++k) {
-        const bool is_about = std::any_of(
-            parts.begin(), parts.begin() + static_cast<std::ptrdiff_t>(k), [&](const std::string& word) {
-              return is_one_of(word, column == found_.duration ? "duration durations" : "time times");
-            });
-        if (is_about && is_one_of(parts[k - 1], "in unit") && find_time_unit(parts[k]) != nullptr)
-          return find_time_unit(parts[k]);
-      }
+      if (const TimeUnit* unit =
+              unit_in_title(title, column == found_.duration ? "duration durations" : "time times"))
+        return unit;
     }
     return nullptr;
   }
@@ -284,27 +292,6 @@ class TimeFinder {
     spelling.mark = vote.decide(sample_.separator);
     spelling.unit = unit_of(column);
     return spelling;
-  }
-
-  /// A poller logs how long each poll took. Its rows are evenly spaced, and far apart beside that.
-  [[nodiscard]] bool times_each_poll() const {
-    const std::vector<double> times = rough_times(sample_, found_.time);
-    const std::size_t column = found_.duration.value();
-    std::vector<double> gaps;
-    std::vector<double> lengths = sample_.numbers(column);
-    std::erase_if(lengths, [](double length) { return std::isnan(length); });
-    std::set<double> distinct(times.begin(), times.end());
-    for (auto time = distinct.begin(); std::next(time) != distinct.end(); ++time)
-      gaps.push_back(*std::next(time) - *time);
-    if (gaps.size() < 10 || lengths.empty()) return false;
-    std::sort(gaps.begin(), gaps.end());
-    std::sort(lengths.begin(), lengths.end());
-    const TimeUnit* unit = unit_in_heading(sample_.headings[column]);
-    const double usual = gaps[gaps.size() / 2];
-    return gaps[gaps.size() * 3 / 4] < 1.2 * gaps[gaps.size() / 4] &&
-           lengths[lengths.size() / 2] * (unit != nullptr && unit->seconds < 1 ? unit->seconds : 1) <
-               0.1 * usual &&
-           (unit == nullptr || unit->seconds <= 1);
   }
 
   const LogSample& sample_;

@@ -61,6 +61,12 @@ TimeHeading time_heading(std::string_view heading) {
              : TimeHeading::none;
 }
 
+bool may_time_another_thing(std::string_view heading) {
+  const Heading whole = Heading(heading).without_unit();
+  return whole.is("length") ||
+         whole.has("cycle request response query probe ping check scrape call job step");
+}
+
 StateHeading state_heading(std::string_view heading) {
   const Heading whole(heading);
   if (whole.is("state status")) return StateHeading::state;

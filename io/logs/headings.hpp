@@ -7,6 +7,8 @@ namespace freshsim {
 
 enum class TimeHeading { none, time, start, end, duration };
 TimeHeading time_heading(std::string_view heading);
+/// Of a duration's heading, such as `cycle_duration` or a bare `length`.
+bool may_time_another_thing(std::string_view heading);
 
 enum class StateHeading {
   none,

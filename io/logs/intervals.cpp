@@ -11,6 +11,7 @@ namespace {
 struct Joints {
   std::size_t count = 0, exact = 0, near = 0, near_overlaps = 0;
   double covered = 0, between = 0;
+  std::vector<std::pair<double, bool>> misses;  ///< By how much, and whether the state changes there.
 
   Joints(const LogRows& rows, const RowOrder& order, double noise) {
     for (std::size_t unit = 0; unit < rows.unit_count; ++unit) {
@@ -24,6 +25,8 @@ struct Joints {
         near_overlaps += is_near && gap < 0 ? 1 : 0;
         covered += rows.ends[own[k - 1]] - rows.times[own[k - 1]];
         between += std::max(gap, 0.0);
+        if (std::abs(gap) > noise)
+          misses.emplace_back(std::abs(gap), rows.states[own[k]] != rows.states[own[k - 1]]);
       }
     }
   }
@@ -33,6 +36,25 @@ struct Joints {
   [[nodiscard]] bool are_rounded(bool is_bare) const {
     return 10 * near > count ? !is_bare || near_overlaps > 0 || (exact == 0 && 2 * near > count)
                              : 20 * near_overlaps > count;
+  }
+
+  /// The largest of the misses that are slight beside an interval, if they are too many for chance. Such are
+  /// a logger's lag, and a frame of video.
+  [[nodiscard]] double usual_lag(double rounding) const {
+    const double slight = 0.05 * covered / static_cast<double>(count);
+    double largest = 0;
+    std::size_t lags = 0;
+    for (const auto& [miss, changes] : misses) {
+      if (miss <= rounding || miss > slight) continue;
+      largest = std::max(largest, miss);
+      ++lags;
+    }
+    return 10 * lags > count && 2 * lags > beyond(rounding, false) && lags > 3 ? largest : 0;
+  }
+
+  [[nodiscard]] std::size_t beyond(double slack, bool only_changes) const {
+    return std::ranges::count_if(
+        misses, [&](const auto& miss) { return miss.first > slack && (miss.second || !only_changes); });
   }
 };
 
@@ -115,22 +137,38 @@ void write_intervals(const LogRows& rows, const RowOrder& order, StretchWriter& 
     callbacks.warn(
         fmt::format("{} intervals miss the next by no more than their last digit, and are taken to meet it",
                     joints.near));
-  const std::size_t meetings = joints.exact + (are_rounded ? joints.near : 0);
+  const double rounding = noise + (are_rounded ? rows.end_slack : 0);
+  const double slack = std::max(rounding, rows.normal ? 0 : joints.usual_lag(rounding));
+  if (slack > rounding)
+    callbacks.warn(
+        fmt::format("{} intervals miss the next by up to {:.3g}, which is slight beside their length, and "
+                    "are taken to meet it",
+                    joints.beyond(rounding, false) - joints.beyond(slack, false), slack));
+  const std::size_t meetings = joints.count - joints.beyond(slack, false);
   if (!rows.normal && meetings == 0 && joints.between > 0 && rows.entered.empty())
     refuse(
         "no interval ends as the next begins, so the log shows no jump; if the rows are faults alone, name "
         "the state "
         "between them with --normal, and if they are no intervals, pass --end-column none --duration-column "
         "none");
-  if (!rows.normal && 2 * meetings < joints.count && joints.between > 0.1 * joints.covered)
+  const std::size_t unseen = rows.entered.empty() ? joints.beyond(slack, true) : 0;
+  if (!rows.normal && 2 * meetings < joints.count && joints.between > 0.1 * joints.covered) {
     callbacks.warn(
         "most intervals do not meet the next, and the time between them counts as not watched; if the rows "
         "are faults alone, name the state between them with --normal");
+  } else if (!rows.normal && unseen > 3 && 10 * unseen > joints.count) {
+    callbacks.warn(
+        fmt::format("at {} of {} joints the state changes across a gap, which counts as not watched and as "
+                    "no jump; if the "
+                    "intervals ended with those jumps, the rates are too low, so pass --end-column none "
+                    "--duration-column none",
+                    unseen, joints.count));
+  }
   if (rows.normal && !(rows.watched_from && rows.watched_until))
     callbacks.warn(
         "a unit counts as watched from its first interval to its last; give the true window with "
         "--watched-from and --watched-until");
-  IntervalWalk walk(rows, writer, noise + (are_rounded ? rows.end_slack : 0));
+  IntervalWalk walk(rows, writer, slack);
   for (std::size_t unit = 0; unit < rows.unit_count; ++unit) {
     writer.begin_unit(unit);
     walk.add_unit(order.of(unit));

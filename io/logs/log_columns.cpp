@@ -39,6 +39,14 @@ bool is_one_hot(const LogSample& sample, const Columns& columns) {
   });
 }
 
+/// Whether a column called `status` marks the edges of events, or the quality of readings.
+bool marks_rows(const LogSample& sample, std::size_t column) {
+  const auto is_always = [&](std::string_view list) {
+    return sample.always(column, [&](const std::string& cell) { return is_one_of(lower(cell), list); });
+  };
+  return is_always("start stop point begin end") || is_always("good bad uncertain");
+}
+
 void find_state_columns(const LogSample& sample, const LogOptions& options, FreeColumns& free,
                         LogColumns& found, const Callbacks& callbacks) {
   const auto headed = [&](StateHeading kind) {
@@ -57,6 +65,23 @@ void find_state_columns(const LogSample& sample, const LogOptions& options, Free
   if (found.states.empty() && !candidates.empty() && found.has_intervals() && !from.empty() && !next.empty())
     sample.refuse_choice("the state", {from[0], next[0], candidates[0]},
                          "name the one that holds during an interval with --state-column");
+  Columns before = headed(StateHeading::previous);
+  before.insert(before.end(), from.begin(), from.end());
+  if (found.states.empty() && !next.empty() &&
+      (found.has_intervals() ? candidates.empty() && !before.empty() : !candidates.empty()))
+    sample.refuse_choice("the state", {found.has_intervals() ? before[0] : candidates[0], next[0]},
+                         "name the one that holds from the row's time on with --state-column");
+  if (found.states.empty() && candidates.size() == 1 && marks_rows(sample, candidates[0])) {
+    const Columns rivals = free.where([&](std::size_t c) {
+      const std::vector<std::uint32_t> codes = sample.codes({c});
+      return std::ranges::max(codes) > 0 &&
+             (state_heading(sample.headings[c]) == StateHeading::likely ||
+              (unit_heading(sample.headings[c]) == UnitHeading::none && !sample.mostly(c, is_time_cell)));
+    });
+    if (!rivals.empty())
+      sample.refuse_choice("the state", {rivals[0], candidates[0]}, "name it with --state-column");
+  }
+  if (!found.has_intervals() && before.size() == 1) found.left = before[0];
   if (candidates.empty()) candidates = next;
   if (candidates.empty()) candidates = headed(StateHeading::likely);
   if (candidates.empty())
@@ -75,6 +100,15 @@ void find_state_columns(const LogSample& sample, const LogOptions& options, Free
   if (candidates.size() != 1 && !(may_be_wide && share_their_values(sample, candidates)))
     sample.refuse_choice("the state", candidates, "name it with --state-column");
   for (const std::size_t column : found.states = candidates) free.claim(column);
+  if (const StateHeading kind = state_heading(sample.headings[candidates[0]]);
+      !found.has_intervals() && (kind == StateHeading::previous || kind == StateHeading::from)) {
+    const std::string doubt =
+        "the column " + in_quotes(sample.names[candidates[0]]) +
+        " seems to hold the state that each row leaves, and a log needs the one that it enters";
+    if (options.state_column.empty())
+      refuse("{}; move it up by a row, or name it with --state-column if it is that already", doubt);
+    callbacks.warn(doubt + "; it is read as the state from each time on");
+  }
   found.is_one_hot = candidates.size() > 1 && is_one_hot(sample, candidates);
   if (found.is_wide()) {
     std::vector<std::string> names;
@@ -172,6 +206,8 @@ LogColumns find_log_columns(const LogSample& sample, const LogOptions& options, 
     if (const auto id = free.named(std::string(name), "--id-column")) found.ids.push_back(*id);
   }
   find_time_columns(sample, options, slotted, free, found, callbacks);
+  if (found.duration && !found.time.empty() && !found.times_are_ends)
+    weigh_durations(sample, options, found, callbacks);
   find_state_columns(sample, options, free, found, callbacks);
   if (lower(options.id_column) != "none") find_unit_columns(sample, free, found, callbacks);
   return found;

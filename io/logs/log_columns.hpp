@@ -27,6 +27,8 @@ struct LogColumns {
   TimeSource time;  ///< Empty for a series, and for durations alone.
   TimeSource end;
   std::optional<std::size_t> duration;
+  bool times_are_ends = false;  ///< Each duration runs up to its row's time.
+  double duration_factor = 0;  ///< What makes bare durations into the numbers of the times, where they agree.
   TimeSpelling spelling;
   TimeSpelling duration_spelling;
 
@@ -34,6 +36,7 @@ struct LogColumns {
   Columns states;
   bool is_one_hot = false;
   std::optional<std::size_t> entered;  ///< The state after each interval.
+  std::optional<std::size_t> left;     ///< The state before each change.
   Columns ids;
   Columns constants;  ///< These could name a unit, and have one value in the first rows.
   Columns others;     ///< That bore on the reading in another way.
@@ -63,6 +66,9 @@ class FreeColumns {
 // it.
 void find_time_columns(const LogSample& sample, const LogOptions& options, bool slotted, FreeColumns& free,
                        LogColumns& found, const Callbacks& callbacks);
+/// Settles the unit of durations that were found unasked, or drops them, by how they agree with the times.
+void weigh_durations(const LogSample& sample, const LogOptions& options, LogColumns& found,
+                     const Callbacks& callbacks);
 void find_unit_columns(const LogSample& sample, FreeColumns& free, LogColumns& found,
                        const Callbacks& callbacks);
 LogColumns find_log_columns(const LogSample& sample, const LogOptions& options, bool slotted,

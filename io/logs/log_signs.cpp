@@ -18,6 +18,19 @@ double quantile_of(std::vector<float>& values, double share) {
   return *place;
 }
 
+/// A poller that stores only changes leaves gaps that are whole numbers of its period.
+void warn_of_grid(std::span<const float> gaps, const Callbacks& callbacks) {
+  const double period = std::ranges::min(gaps);
+  const auto is_whole = [&](float gap) { return std::abs(std::remainder(gap, period)) < 0.01 * period; };
+  const auto single = std::ranges::count_if(gaps, [&](float gap) { return gap < 1.5 * period; });
+  if (gaps.size() < 20 || 5 * single < std::ssize(gaps) || !std::ranges::all_of(gaps, is_whole)) return;
+  callbacks.warn(
+      fmt::format("all times lie on a grid of {:.3g}, and {:.0f}% of the visits last one step of it, so "
+                  "shorter ones were missed; "
+                  "if the rows are polls that found a change, put the others back and pass --snapshots",
+                  period, 100.0 * static_cast<double>(single) / static_cast<double>(gaps.size())));
+}
+
 }  // namespace
 
 LogSigns::LogSigns(const LogRows& rows)
@@ -162,6 +175,12 @@ void LogSigns::judge(Log& log, const Callbacks& callbacks) {
       (10 * repeats_.count >= steps ? mean_log(changes_) > mean_log(repeats_) - 0.2 : is_even);
   const double usual = quantile_of(some, is_polled ? 0.9 : 0.75);
   const double silent = warn_of_silences(log, usual, is_polled, callbacks);
+  if (log.is_snapshots && repeats_.count == 0 && changes_.count >= 20)
+    callbacks.warn(
+        "no snapshot repeats the one before it; if only changes were stored, the rates come out far too "
+        "high, so "
+        "put the other readings back, or leave out --snapshots");
+  if (!is_polled && !log.slotted) warn_of_grid(some, callbacks);
   if (!is_polled || log.slotted) return;
   log.poll_spacing = (total - silent) / steps;
   if (const double factor = unseen_jump_factor(); !log.is_snapshots && factor >= telling_factor)

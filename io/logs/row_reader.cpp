@@ -6,6 +6,12 @@
 
 namespace freshsim {
 
+namespace {
+
+bool is_censoring(std::string_view state) { return is_one_of(lower(state), "censor censored cens (s0)"); }
+
+}  // namespace
+
 class RowReader::Parts {
  public:
   Parts(const LogOptions& options, const Callbacks& callbacks)
@@ -15,6 +21,7 @@ class RowReader::Parts {
     if (!rows_.file_starts.empty() &&
         (columns.time.empty() != first_.time.empty() || columns.end.empty() != first_.end.empty() ||
          columns.duration.has_value() != first_.duration.has_value() ||
+         columns.times_are_ends != first_.times_are_ends ||
          columns.entered.has_value() != first_.entered.has_value() ||
          (columns.ids.empty() && !columns.is_wide()) != (first_.ids.empty() && !first_.is_wide())))
       refuse("it has other kinds of column than the first file; give all the same ones");
@@ -44,8 +51,7 @@ class RowReader::Parts {
   }
 
   LogRows finish() {
-    if (!states_.twins.empty())
-      callbacks_.warn(states_.twins + " differ only in letter case, and are read as two states");
+    if (!states_.twins.empty()) callbacks_.warn(states_.twins + ", and are read as two states");
     if (empty_cells_ > 0)
       callbacks_.warn(
           fmt::format("{} cells are empty, and a unit's last state is taken to hold through them; pass "
@@ -101,7 +107,10 @@ class RowReader::Parts {
       if (columns.entered)
         rows_.entered.push_back(
             is_missing_value(cell(*columns.entered)) ? no_state : states_.number(cell(*columns.entered)));
-      rows_.states.push_back(columns.is_one_hot       ? hot_state(reader, columns)
+      // A row that ends the watching leaves the state as it was.
+      const bool stays = columns.left && is_censoring(cell(columns.states[k]));
+      rows_.states.push_back(stays                    ? states_.number(cell(*columns.left))
+                             : columns.is_one_hot     ? hot_state(reader, columns)
                              : columns.states.empty() ? states_.number("not " + options_.normal)
                                                       : states_.number(cell(columns.states[k])));
       if (columns.ids.size() == 1 && !columns.is_wide()) {
@@ -163,9 +172,7 @@ class RowReader::Parts {
              some_of(std::span(states_.names).first(known)));
     std::vector<bool> is_held(states_.names.size());
     for (const State state : rows_.states) is_held[state] = true;
-    const auto is_censored = [&](State state) {
-      return is_one_of(lower(states_.names[state]), "censor censored cens (s0)");
-    };
+    const auto is_censored = [&](State state) { return is_censoring(states_.names[state]); };
     for (State& state : rows_.entered) {
       if (state != no_state && !is_held[state] && (is_censored(state) || states_.names[state] == "0"))
         state = no_state;
@@ -205,6 +212,19 @@ class RowReader::Parts {
     }
     rows_.times.resize(is_open_.size());
     rows_.end_slack = rows_.clock.resolution;
+    open_far_ends();
+  }
+
+  /// Databases write a date such as 9999-12-31 for an end that has not come.
+  void open_far_ends() {
+    const auto [first, last] = std::ranges::minmax(rows_.times);
+    const double far = last + std::max(10 * (last - first), 20 * 365.25 * 86400 / rows_.clock.seconds);
+    const auto is_far = [&](double end) { return end > far; };
+    if (std::isnan(rows_.clock.first) || std::ranges::none_of(rows_.ends, is_far)) return;
+    callbacks_.warn(
+        fmt::format("an end such as {} lies decades after every start, and is read as not yet come",
+                    rows_.shown(*std::ranges::find_if(rows_.ends, is_far))));
+    std::ranges::replace_if(rows_.ends, is_far, NAN);
   }
 
   void name_unit_without_times() {
@@ -226,19 +246,24 @@ class RowReader::Parts {
   void add_durations() {
     const Clock& clock = rows_.clock;
     const bool has_unit = durations_have_unit_.value_or(false);
-    if (!has_unit && !clock.is_bare)
+    if (!has_unit && !clock.is_bare && first_.duration_factor == 0)
       refuse(
           "the durations have no unit; name it in their heading, as in duration_s, or pass --duration-column "
           "none");
     const TimeUnit* headed = first_.duration_spelling.unit;
     if (has_unit && std::isnan(clock.seconds) && headed == nullptr)
       refuse("the durations have a unit, and the times have none; name theirs with --time-unit");
-    const double factor =
-        !has_unit ? clock.per_number : 1 / (std::isnan(clock.seconds) ? headed->seconds : clock.seconds);
+    const double factor = !has_unit
+                              ? clock.per_number * (first_.duration_factor > 0 ? first_.duration_factor : 1)
+                              : 1 / (std::isnan(clock.seconds) ? headed->seconds : clock.seconds);
     rows_.end_slack = first_.time.empty() ? 0 : clock.resolution + duration_digit_ * factor;
     std::vector<double> reached(rows_.unit_count);
     for (std::size_t row = 0; row < durations_.size(); ++row) {
       if (first_.time.empty()) rows_.times.push_back(reached[rows_.unit_of(row)]);
+      if (first_.times_are_ends && std::isnan(durations_[row]))
+        refuse("the interval that ends at {} has no duration; fill it in, or remove the row",
+               rows_.shown(rows_.times[row]));
+      if (first_.times_are_ends) rows_.times[row] -= durations_[row] * factor;
       durations_[row] = rows_.times[row] + durations_[row] * factor;
       if (!std::isnan(durations_[row])) reached[rows_.unit_of(row)] = durations_[row];
     }

@@ -19,6 +19,18 @@ int swapped_date(int day) {
       .value_or(day);
 }
 
+/// The decimals of twenty plain numbers all stay below .60 once in 27,000 times.
+bool look_like_clocks(std::span<const double> numbers) {
+  std::set<long> fractions;
+  for (const double number : numbers) {
+    const double hundredths = 100 * (number - std::floor(number));
+    if (hundredths > 59.5 || std::abs(std::remainder(hundredths, 1)) > 1e-6) return false;
+    fractions.insert(std::lround(hundredths));
+  }
+  const auto [low, high] = std::ranges::minmax(numbers);
+  return fractions.size() >= 12 && numbers.size() >= 20 && high - low > 2;
+}
+
 }  // namespace
 
 std::vector<std::string_view> time_formats() {
@@ -45,13 +57,21 @@ void TimeColumn::begin_file(const TimeSpelling& spelling) {
   spelling_->mark = spelling.mark;
   file_factor_ = spelling.unit == nullptr ? 1 : spelling.unit->seconds / spelling_->unit->seconds;
   layout_ = find_named(digit_layouts(), spelling.format);
-  if (!spelling.holds_timestamps && contains(options_.time_format, ":"))
-    refuse("--time-format {} is for clocks, and these times are numbers; leave it out", options_.time_format);
 }
 
 void TimeColumn::add(std::string_view cell) {
   if (cell.empty()) refuse("the time is missing; fill it in, or remove the row");
-  if (!spelling_.value().holds_timestamps && layout_ == nullptr) return add_number(cell);
+  if (!spelling_.value().holds_timestamps && contains(options_.time_format, ":")) {
+    const std::optional<Timestamp> clock =
+        parse_timestamp(replace_all(replace_all(cell, ".", ":"), ",", ":"));
+    if (!clock || clock->has_date)
+      refuse(
+          "--time-format {} is for clocks such as 8:05 or 8.05, and these times are numbers like {}; leave "
+          "it out",
+          options_.time_format, in_quotes(cell));
+    return add_timestamp(*clock, cell);
+  }
+  if (!spelling_->holds_timestamps && layout_ == nullptr) return add_number(cell);
   const std::optional<Timestamp> stamp = layout_ != nullptr
                                              ? read_digit_stamp(*layout_, parse_number(cell).value_or(-1))
                                              : parse_timestamp(cell);
@@ -194,6 +214,11 @@ double TimeColumn::epoch_unit(std::span<const double> rows) const {
         "the times look like a {0} written as {1}; pass --time-format {1} if they are, and else "
         "--time-format number",
         contains(layout->fields, "m") ? "date" : "clock", layout->name);
+  if (look_like_clocks(rows))
+    refuse(
+        "the times have two decimals that never pass .59, like clocks written with a point; pass "
+        "--time-format "
+        "hh:mm or mm:ss if they are, and else --time-format number");
   const auto [low, high] = std::minmax_element(rows.begin(), rows.end());
   for (const double unit : {1.0, 1e3, 1e6, 1e9}) {
     const auto is_recent = [unit](double time) { return time >= 3.15e8 * unit && time < 4.1e9 * unit; };
@@ -221,6 +246,11 @@ std::vector<double> TimeColumn::finish(std::size_t not_rows, Clock& clock, const
   if (first_ && !first_->has_date) settle_clocks(callbacks);
   const TimeUnit* own = spelling_.value().unit;
   clock.is_bare = per_second == 0;
+  if (const auto [low, high] = std::ranges::minmax(times_); clock.is_bare && own == nullptr &&
+                                                            options_.time_unit.empty() && low > 32'000 &&
+                                                            high < 55'000 && resolution_ < 0.01)
+    callbacks.warn(
+        "the times look like a spreadsheet's dates, which count days; if they are, pass --time-unit d");
   clock.unit = !options_.time_unit.empty() ? options_.time_unit
                : !clock.is_bare            ? "h"
                : own != nullptr            ? std::string(own->name)

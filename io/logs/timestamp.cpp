@@ -45,6 +45,8 @@ class TimestampReader {
   std::optional<Timestamp> read() {
     if (rest_.starts_with('[') && rest_.ends_with(']')) rest_ = rest_.substr(1, rest_.size() - 2);
     if (!starts_with_clock() && !read_date()) return std::nullopt;
+    // Digits alone may have a point before the clock.
+    if (rest_.size() == 7 && rest_.find_first_not_of("0123456789", 1) == std::string_view::npos) take('.');
     skip("Tt, _:-@");
     if (!rest_.empty() && !read_clock()) return std::nullopt;
     // RFC 9557 names the zone after the offset.
@@ -138,13 +140,17 @@ class TimestampReader {
 
   bool read_clock() {
     Field hour = number(stamp_.has_date ? 2 : 7);
-    const char mark = take(':') ? ':' : stamp_.has_date && take('.') ? '.' : '\0';
+    const char mark = take(':')                                               ? ':'
+                      : stamp_.has_date && take('.')                          ? '.'
+                      : stamp_.has_date && rest_.rfind('-') == 3 && take('-') ? '-'
+                                                                              : '\0';
     const Field minute = number(2);
     const Field second = mark == '\0' || take(mark) ? number(2) : Field();
     double fraction = 0;
     stamp_.has_seconds = second.digits > 0;
-    stamp_.has_fraction = (stamp_.has_seconds || !stamp_.has_date) &&
-                          (take('.') || take(',') || (mark == '\0' && leading_digits() == 3));
+    stamp_.has_fraction =
+        (stamp_.has_seconds || !stamp_.has_date) &&
+        (take('.') || take(',') || (stamp_.has_date && take(':')) || (mark == '\0' && leading_digits() == 3));
     if (stamp_.has_fraction) {
       const Field part = number(9);
       fraction = part.value / std::pow(10.0, part.digits) * (stamp_.has_seconds ? 1 : 60);
@@ -212,7 +218,18 @@ std::optional<int> day_number(int year, int month, int day) {
 
 std::optional<Timestamp> parse_timestamp(std::string_view text) {
   std::optional<Timestamp> stamp = TimestampReader(text).read();
-  if (stamp || !contains(text, " day")) return stamp;
+  if (stamp) return stamp;
+  // `date` writes the year last, and some loggers the clock first.
+  if (std::vector<std::string_view> parts = words(text);
+      parts.size() > 1 && contains(text, ":") && !contains(text, " day")) {
+    const auto clock = std::ranges::find_if(parts, [](std::string_view part) { return contains(part, ":"); });
+    std::rotate(clock, parts.end() - 1, parts.end());
+    std::string turned;
+    for (const std::string_view part : parts) turned.append(turned.empty() ? "" : " ").append(part);
+    stamp = TimestampReader(turned).read();
+    return stamp && stamp->has_date ? stamp : std::nullopt;
+  }
+  if (!contains(text, " day")) return std::nullopt;
   // pandas writes an elapsed time with its days.
   const std::optional<double> seconds = parse_duration(text);
   if (!seconds) return std::nullopt;

@@ -28,11 +28,32 @@ class ValueNumbers {
   }
 
   std::vector<std::string> names;
-  std::string twins;  ///< Two that differ only in letter case.
+  std::string twins;  ///< Says which two differ only in how they are written.
 
  private:
+  /// Without letter case, wide forms and a closing stop. A Latin letter with an accent, in one character or
+  /// two, becomes a question mark.
+  static std::string skeleton(std::string_view name) {
+    std::string plain;
+    for (std::size_t at = 0; at < name.size(); ++at) {
+      const auto byte = [&](std::size_t k) {
+        return at + k < name.size() ? static_cast<unsigned char>(name[at + k]) : 0;
+      };
+      if (byte(0) == 0xEF && (byte(1) == 0xBC || byte(1) == 0xBD)) {
+        plain += static_cast<char>(byte(2) - (byte(1) == 0xBC ? 0x60 : 0x20));
+        at += 2;
+      } else if ((byte(0) >= 0xC3 && byte(0) <= 0xC5) || (byte(0) == 0xCC && !plain.empty())) {
+        if (byte(0) == 0xCC) plain.pop_back();
+        plain += '?';
+        ++at;
+      } else {
+        plain += name[at];
+      }
+    }
+    return lower(plain.substr(0, plain.find_last_not_of(".,;") + 1));
+  }
+
   State add(std::string_view cell) {
-    const std::string folded = lower(cell);
     if (is_missing_value(cell)) {
       refuse("the {} is missing{}; remove the row, or write {}", are_states_ ? "state" : "unit",
              cell.empty() ? "" : " (" + in_quotes(cell) + ")",
@@ -48,8 +69,12 @@ class ValueNumbers {
           "the column has more than {} different values, so it holds measurements and not states; sort them "
           "into a few classes, or choose another --state-column",
           limits::log_states);
-    if (are_states_ && !by_letters_.try_emplace(folded, cell).second)
-      twins = in_quotes(by_letters_[folded]) + " and " + in_quotes(cell);
+    if (are_states_) {
+      if (const auto [twin, is_new] = by_letters_.try_emplace(skeleton(cell), cell); !is_new)
+        twins =
+            fmt::format("{} and {} differ only in {}", in_quotes(twin->second), in_quotes(cell),
+                        lower(twin->second) == lower(cell) ? "letter case" : "accents, width or a full stop");
+    }
     names.emplace_back(cell);
     return next;
   }

@@ -108,10 +108,12 @@ std::string prometheus_as_csv(const json& data) {
 /// Home Assistant has a list for each entity, and may name the entity in its first record alone.
 void add_histories(const json& document, RecordTable& table) {
   for (const json& history : document) {
-    json entity;
+    json known = json::object();
     for (json record : history) {
-      if (record.contains("entity_id")) entity = record["entity_id"];
-      if (record.is_object() && !entity.is_null()) record["entity_id"] = entity;
+      for (const char* key : {"entity_id", "attributes"}) {
+        if (record.contains(key)) known[key] = record[key];
+        if (record.is_object() && known.contains(key)) record[key] = known[key];
+      }
       table.add(record);
     }
   }

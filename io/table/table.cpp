@@ -123,6 +123,17 @@ std::vector<std::string> heading_words(std::string_view heading) {
   return found;
 }
 
+const TimeUnit* unit_in_title(std::string_view title, std::string_view subjects) {
+  const std::vector<std::string> parts = heading_words(title);
+  bool is_about = false;
+  for (std::size_t k = 1; k < parts.size(); ++k) {
+    is_about = is_about || is_one_of(parts[k - 1], subjects);
+    if (is_about && is_one_of(parts[k - 1], "in unit") && find_time_unit(parts[k]) != nullptr)
+      return find_time_unit(parts[k]);
+  }
+  return nullptr;
+}
+
 const TimeUnit* unit_in_heading(std::string_view heading) {
   const std::vector<std::string> parts =
       heading_words(replace_all(replace_all(heading, "\u00B5", "u"), "\u03BC", "u"));

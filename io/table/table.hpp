@@ -72,5 +72,7 @@ class TableReader {
 std::vector<std::string> heading_words(std::string_view heading);
 /// The unit that a heading such as `duration_s`, `time [h]` or `minutes` names. Null if it names none.
 const TimeUnit* unit_in_heading(std::string_view heading);
+/// As in "times in minutes", where `subjects` lists the words that it may be about.
+const TimeUnit* unit_in_title(std::string_view title, std::string_view subjects);
 
 }  // namespace freshsim

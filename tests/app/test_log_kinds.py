@@ -6,7 +6,7 @@ from datetime import datetime, timezone
 
 import numpy as np
 import pytest
-from paths import NAMES, START, counted, fitted, path, stamp
+from paths import NAMES, START, counted, fitted, path, stamp, state_at
 
 SEEDS = range(4)
 
@@ -79,7 +79,84 @@ ONE_UNIT = {
     "durations alone": (intervals("state,duration (s)\n", lambda t, e, s: f"{s},{e - t}"), None),
     "durations with no unit": (
         intervals("time,state,duration\n", lambda t, e, s: f"{stamp(t)},{s},{e - t}"),
+        None,
+    ),
+    "seconds beside milliseconds": (
+        intervals("time,state,duration\n", lambda t, e, s: f"{1000 * epoch(t)},{s},{e - t}"),
+        None,
+    ),
+    "durations that tell no unit": (
+        intervals("time,state,duration\n", lambda t, e, s: f"{stamp(t)},{s},{t % 97}"),
         "no unit",
+    ),
+    "ends and durations": (
+        intervals("end_time,state,duration_s\n", lambda t, e, s: f"{stamp(e)},{s},{e - t}"),
+        None,
+    ),
+    "durations up to each time": (
+        intervals("time,state,duration_s\n", lambda t, e, s: f"{stamp(e)},{s},{e - t}"),
+        "--end-column time",
+    ),
+    "ends a little early": (
+        intervals(
+            "start,end,state\n", lambda t, e, s: f"{stamp(t)},{stamp(e - 3 * (e % 2) * (e > t + 3))},{s}"
+        ),
+        None,
+    ),
+    "an end that has not come": (
+        intervals(
+            "start,end,state\n",
+            lambda t, e, s: f"{stamp(t)},{stamp(e) if e > t else '9999-12-31 23:59:59'},{s}",
+        ),
+        None,
+    ),
+    "a latency beside it": (
+        changes("time,status,duration_ms\n", lambda t, s: f"{stamp(t)},{s},{100 + t % 300}"),
+        None,
+    ),
+    "a cycle time beside it": (
+        changes("time,state,cycle_duration_s\n", lambda t, s: f"{stamp(t)},{s},{20 + t % 30}"),
+        None,
+    ),
+    "a flag called stop": (
+        changes("time,state,stop\n", lambda t, s: f"{stamp(t)},{s},{int(s == 'down')}"),
+        None,
+    ),
+    "a quality beside it": (
+        changes("time,value,status\n", lambda t, s: f"{stamp(t)},{s},{'Good' if t % 7 else 'Bad'}"),
+        "--state-column",
+    ),
+    "state and next state": (
+        intervals("time,state,next_state\n", lambda t, e, s: f"{stamp(e)},{s},run"),
+        "--state-column",
+    ),
+    "the state before": (
+        intervals("time,previous_state\n", lambda t, e, s: f"{stamp(e)},{s}"),
+        "each row leaves",
+    ),
+    "old and new": (
+        intervals("start,end,old_state,new_state\n", lambda t, e, s: f"{t},{e},{s},run"),
+        "--state-column",
+    ),
+    "the year last": (changes("time\tstate\n", lambda t, s: f"{stamp(t):%a %b %d %T %Y}\t{s}"), None),
+    "the clock first": (changes("time,state\n", lambda t, s: f"{stamp(t):%T %d/%m/%Y},{s}"), None),
+    "as in a file name": (changes("time,state\n", lambda t, s: f"{stamp(t):%F_%H-%M-%S},{s}"), None),
+    "digits with a point": (changes("time,state\n", lambda t, s: f"{stamp(t):%Y%m%d.%H%M%S},{s}"), None),
+    "minutes point seconds": (
+        changes("time,state\n", lambda t, s: f"{t // 60}.{t % 60:02},{s}"),
+        "never pass .59",
+    ),
+    "a history that names its entity once": (
+        lambda rows: json.dumps(
+            [
+                [
+                    {"state": s, "last_changed": str(stamp(t))}
+                    | ({} if t else {"entity_id": "a", "attributes": {"friendly_name": "A"}})
+                    for t, s in rows
+                ]
+            ]
+        ),
+        None,
     ),
     "durations as times": (intervals("state,time\n", lambda t, e, s: f"{s},{e - t}"), "--duration-column"),
     "counting process": (counting_process, None),
@@ -178,6 +255,51 @@ def test_each_kind_of_log_of_one_unit(freshsim, kind):
     for seed in SEEDS:
         rows = path(np.random.default_rng(seed), 120)
         check(freshsim, [write(rows)], [rows], refusal)
+
+
+def test_a_clock_with_a_point_is_read_once_it_is_named(freshsim):
+    rows = path(np.random.default_rng(0), 60)
+    text = changes("time,state\n", lambda t, s: f"{t // 60}.{t % 60:02},{s}")(rows)
+    check(freshsim, [text], [rows], None, "--time-format", "mm:ss")
+
+
+def test_a_censored_last_row_only_ends_the_watching(freshsim):
+    rows = path(np.random.default_rng(0), 60)
+    rows.append((rows[-1][0] + 500, rows[-1][1]))
+    lines = [f"{a},{b if a != b else 'cens'},{t}\n" for (_, a), (t, b) in itertools.pairwise(rows)]
+    check(freshsim, ["from,to,time\n" + "".join(lines)], [rows[1:]], None)
+
+
+def stored_on_change(rows):
+    times = range(0, rows[-1][0], 1200)
+    polls = list(zip(times, state_at(rows, times), strict=True))
+    return changes("time,state\n", lambda t, s: f"{stamp(t)},{s}")(
+        [now for before, now in itertools.pairwise(polls) if before[1] != now[1]]
+    )
+
+
+@pytest.mark.parametrize(
+    ("write", "options", "part"),
+    [
+        (stored_on_change, [], "lie on a grid"),
+        (stored_on_change, ["--snapshots"], "no snapshot repeats"),
+        (changes("time,state\n", lambda t, s: f"{45726 + t / 86400:.8f},{s}"), [], "--time-unit d"),
+        (changes("time,state\n", lambda t, s: f"{t},{s}{'.' * (t % 9 == 0)}"), [], "a full stop"),
+        (
+            changes("time,state\n", lambda t, s: f"{t},{s}" + ("\u00e9" if t % 9 else "e\u0301")),
+            [],
+            "accents",
+        ),
+        (
+            intervals("start,end,state\n", lambda t, e, s: f"{t},{e if t % 3 else (t + e) // 2},{s}"),
+            [],
+            "across a gap",
+        ),
+    ],
+)
+def test_a_doubtful_reading_is_warned_of(freshsim, write, options, part):
+    (freshsim.folder / "log").write_text(write(path(np.random.default_rng(0), 300)))
+    assert part in freshsim("fit", "log", *options).stderr
 
 
 def woven(header, line):

@@ -16,6 +16,10 @@ def _is_log(item: Any) -> bool:
     return is_file or isinstance(item, os.PathLike) or is_pandas(item) or hasattr(item, "collect_schema")
 
 
+def _counts_rows(index: Any) -> bool:
+    return bool(index.dtype.kind in "iu" and ((index[1:] - index[:-1]) == 1).mean() > 0.9)
+
+
 def _from_pandas(given: Any, path: Path) -> str:
     """The index counts if it has a name, or holds times."""
     frame = given if hasattr(given, "columns") else given.to_frame("state")
@@ -25,9 +29,20 @@ def _from_pandas(given: Any, path: Path) -> str:
     holds_times = frame.index.dtype.kind in "mM" or (index.dtype.kind == "f" and frame is not given)
     if holds_times and index.name is None and "time" not in frame.columns:
         frame = frame.rename_axis("time")
-    counts = holds_times or any(index.names)
+    if index.nlevels > 1 and not any(index.names):
+        kinds = [level.dtype.kind for level in index.levels]
+        names = ["time" if kind in "mM" else "unit" for kind in kinds]
+        frame = frame.rename_axis([*names[:-1], "time" if kinds[-1] in "mM" else "row"])
+    elif index.name is None and not holds_times and index.nlevels == 1 and index.has_duplicates:
+        # Row numbers that start again are what pd.concat leaves. Other labels that recur may name units.
+        frame = (
+            frame.rename_axis("series")
+            if 3 * index.nunique() < len(index) and not _counts_rows(index)
+            else frame
+        )
+    counts = holds_times or any(frame.index.names)
     if (
-        frame is not given
+        not hasattr(given, "columns")
         and not counts
         and index.dtype.kind in "iu"
         and len(set(index[1:] - index[:-1])) > 1
