@@ -195,6 +195,9 @@ Chain finish_chain(RawChain raw, const ReadOptions& options, const Callbacks& ca
   Chain chain = closed.size() < raw.size ? restricted(graph, raw.names, closed, callbacks)
                                          : Chain(std::move(graph), std::move(raw.names));
   if (options.discrete) chain.count_in_slots();
+  if (const std::string noted = stated_time_unit(raw.notes.rate_unit);
+      raw.time_unit.empty() && !chain.is_discrete())
+    raw.time_unit = noted;
   chain.set_time_unit(std::move(raw.time_unit));
   return chain;
 }

@@ -7,6 +7,7 @@
 #include "io/chains/grid.hpp"
 #include "io/inputs/cost_orientation.hpp"
 #include "io/table/records.hpp"
+#include "io/text/word_list.hpp"
 #include "model/limits.hpp"
 #include "model/strings.hpp"
 
@@ -97,8 +98,9 @@ class CostMatrix {
   void read_title(const GridRow& row) {
     const std::string text(trim(join(row.cells, " ")));
     if (const std::vector<std::string> parts = heading_words(text);
-        !parts.empty() && cost_role(parts[0]) &&
-        (parts.size() == 1 || (parts.size() == 2 && parts[1] == "state")))
+        !parts.empty() && cost_role(parts[0]) && std::ranges::all_of(parts, [&](const std::string& word) {
+          return word == parts[0] || is_one_of(word, "state class label value");
+        }))
       return orientation_.read_axis({row.line, text}, false);
     orientation_.read_prose({row.line, text});
   }

@@ -54,8 +54,11 @@ Score read_cost(const std::string& argument, const std::string& folder) {
   std::error_code ignored;
   const bool literal =
       argument.find_first_of("[\n") != std::string::npos && !std::filesystem::exists(path, ignored);
-  const std::string text =
-      literal ? argument : at_place(printable(argument), [&] { return read_table_file(path).text; });
+  const std::string text = literal ? argument : at_place(printable(argument), [&] {
+    const TableText file = read_table_file(path);
+    // The name of a sheet may say what its rows are.
+    return file.sheet.empty() ? file.text : file.text + "\n# " + printable(file.sheet) + "\n";
+  });
   const auto table = std::make_shared<const CostTable>(
       literal ? parse_cost(text) : at_place(printable(argument), [&] { return parse_cost(text); }));
   const auto binder = [table](const Chain& chain) {

@@ -99,7 +99,10 @@ Records::Records(std::string_view text, std::span<const Column> columns)
 }
 
 void Records::read_preamble() {
-  for (const Note& title : reader_.titles()) notes_.read(title);
+  for (const Note& title : reader_.titles()) {
+    notes_.read(title);
+    preamble_.emplace_back(title.text);
+  }
   const auto& all = layout_.all_headings;
   for (std::size_t column = 0; column < columns_.size() && !all.empty(); ++column) {
     const std::size_t position = layout_.positions[column];
@@ -155,6 +158,7 @@ bool Records::next() {
     has_sections_ = has_sections_ || (found && rows_ > 0);
     for (const Note& comment : reader_.take_comments()) {
       if (comment.line != layout_.shape.header_line) notes_.read(comment);
+      if (rows_ == 0) preamble_.emplace_back(comment.text);
     }
   }
   if (!found) return false;

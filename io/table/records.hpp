@@ -63,6 +63,8 @@ class Records {
   [[nodiscard]] ColumnAccount account(std::vector<std::size_t> also) const;
   /// What the titles, the header and the comments so far have said.
   Notes& notes() { return notes_; }
+  /// The titles and comments above the first row, once that is read.
+  [[nodiscard]] const std::vector<std::string>& preamble() const { return preamble_; }
   /// Whether a comment has stood between two rows.
   [[nodiscard]] bool has_sections() const { return has_sections_; }
 
@@ -86,6 +88,7 @@ class Records {
   std::string joined_;
   std::vector<std::size_t> unheaded_;
   Notes notes_;
+  std::vector<std::string> preamble_;
   std::size_t rows_ = 0;
   bool has_sections_ = false;
   DecimalMark mark_ = DecimalMark::point;

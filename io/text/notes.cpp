@@ -207,6 +207,10 @@ void Notes::read(const Note& note) {
       refuse("{} has another unit than 'per {}' before it; give all rates in one unit of time", cited(note),
              unit_);
     unit_ = unit;
+    const bool is_bare =
+        tokens.count("per 1") > 0 && tokens.size() <= 5 && tokens.count("( [") * 2 + 3 >= tokens.size();
+    if (is_bare || tokens.count("rate rates intensity intensities unit units generator") > 0)
+      rate_unit = unit;
   }
   if (from_columns.empty() && says_from_columns(tokens)) from_columns = cited(note);
   if (not_rates.empty() && says_not_rates(tokens)) not_rates = cited(note);

@@ -33,6 +33,7 @@ class Notes {
   std::string from_columns;
   std::string not_rates;
   std::string undirected;
+  std::string rate_unit;  ///< Of time, where a note is about the rates or is nothing but their unit.
 
  private:
   std::string unit_;

@@ -46,6 +46,14 @@ TURNED = ",ok,alarm\nok,0,10\nalarm,1,0\n"
         "state/estimate" + PLAIN,
         "estimate,ok,alarm\ntruth,,\nok,0,1\nalarm,10,0\n",
         ",Actual,\n" + TURNED,
+        ",True class,True class\n" + TURNED,
+        ",Reference,\n" + TURNED,
+        "True state across; estimate down\n" + TURNED,
+        "# C(i,j) = cost of estimating i when the truth is j\n" + TURNED,
+        "# C(i,j) = cost of estimating j when the truth is i\n" + PLAIN,
+        "# row: what we show, column: what it is\n" + TURNED,
+        "Cost of guessing the row when the column is true\n" + TURNED,
+        "forecast/observed" + TURNED,
         ",,ok,alarm\nPredicted,ok,0,10\n,alarm,1,0\n",
         ",true ok,true alarm\npredicted ok,0,10\npredicted alarm,1,0\n",
         "estimate;truth;cost\nok;alarm;10\nalarm;ok;1\n",
@@ -154,3 +162,27 @@ def test_a_distance_on_names_shows_its_order(freshsim):
     assert "'low', 'high', 'mid'" in freshsim(*run).stderr
     assert freshsim.json(*run)["distance_order"] == ["low", "high", "mid"]
     assert "distance_order" not in freshsim.json("analyze", "example:bdc4", *run[2:])
+
+
+@pytest.mark.parametrize(
+    ("header", "unit"),
+    [
+        ("from,to,rate_per_min", "min"),
+        ("from,to,rate (1/min)", "min"),
+        ("# rates per minute\nfrom,to,rate", "min"),
+        ("from,to,rate\n,,1/d", "d"),
+        ("# about 3 visits per day\nfrom,to,rate", None),
+    ],
+)
+def test_a_chain_keeps_the_unit_that_its_words_state(freshsim, header, unit):
+    (freshsim.folder / "q.csv").write_text(EDGES.replace("from,to,rate", header))
+    assert freshsim.json("analyze", "q.csv", "-e", "me", "--rate", 1).get("time_unit") == unit
+
+
+def test_a_schedule_keeps_the_unit_of_its_comment(freshsim):
+    (freshsim.folder / "q.csv").write_text("# rates per hour\n" + EDGES)
+    (freshsim.folder / "s.csv").write_text("# ages in minutes\nobserved,from_age,estimate\nalarm,30,ok\n")
+    rows = freshsim.json("analyze", "q.csv", "-e", "table:file=s.csv", "-e", "tau:tau=0.5", "--rate", 1)[
+        "results"
+    ]
+    assert rows[0]["exact"] == pytest.approx(rows[1]["exact"])
