@@ -37,7 +37,62 @@ KilledFlow short_flow(const Matrix& step, double fastest, double span) {
   return flow;
 }
 
+Flow exponential_flow(const Matrix& rates, const Column& leaks, double rate) {
+  const Matrix end = occupation(rates / rate, leaks.array() / rate + 1);
+  return {end, end / rate};
+}
+
+Flow one_after_another(const Flow& first, const Flow& second, const Column& leaks) {
+  Flow both{product(first.end, second.end), first.time + product(first.end, second.time)};
+  const Column total = both.end.rowwise().sum() + both.time * leaks;
+  both.end.array().colwise() /= total.array();
+  return both;
+}
+
 }  // namespace
+
+// The time is an exponential one scaled by a beta variable, which makes this a mixture of the flows at
+// rate (1 + s), with the density sin(pi shape) / pi * s^-shape / (1 + s). The trapezoid rule in log s, with
+// steps of 1/3, errs by about exp(-3 pi^2), because the resolvent has no pole within pi / 2 of that axis.
+Flow fractional_flow(const Matrix& rates, const Column& leaks, double shape, double rate) {
+  constexpr double step = 1.0 / 3;
+  constexpr double reach = 24;  // Past exp(24) times a scale, the resolvent has its limit to 4e-11.
+  const double last = reach + std::log1p((rates.rowwise().sum() + leaks).maxCoeff() / rate);
+  const double scale = step * std::sin(M_PI * shape) / M_PI;
+  const Matrix zero = Matrix::Zero(rates.rows(), rates.cols());
+  Flow mean{zero, zero};
+  const auto add = [&](double s, double weight) {
+    const Flow part = exponential_flow(rates, leaks, rate * (1 + s));
+    mean.end += scale * weight * part.end;
+    mean.time += scale * weight * part.time;
+  };
+  // The nodes below -reach all have the flow at `rate`, and those above `last` take no time.
+  add(0, std::exp(-(1 - shape) * reach) / std::expm1((1 - shape) * step));
+  double log_s = -reach;
+  for (int node = 1; log_s < last; log_s = node++ * step - reach)
+    add(std::exp(log_s), std::exp((1 - shape) * log_s) / (1 + std::exp(log_s)));
+  mean.end.diagonal().array() += scale * std::exp(-shape * log_s) / -std::expm1(-shape * step);
+  return mean;
+}
+
+Flow flow_over(const Matrix& rates, const Column& leaks, Duration span) {
+  if (span.is_fixed()) {
+    KilledFlow flow = killed_flow(rates, leaks, span.mean, false);
+    return {std::move(flow.end), std::move(flow.time)};
+  }
+  const double rate = span.shape / span.mean;
+  double whole = 0;
+  const double part = std::modf(span.shape, &whole);
+  Flow flow =
+      part > 0 ? fractional_flow(rates, leaks, part, rate)
+               : Flow{Matrix::Identity(rates.rows(), rates.cols()), Matrix::Zero(rates.rows(), rates.cols())};
+  Flow power = exponential_flow(rates, leaks, rate);
+  for (auto left = static_cast<std::uint64_t>(whole); left > 0; left /= 2) {
+    if (left % 2 == 1) flow = one_after_another(flow, power, leaks);
+    if (left > 1) power = one_after_another(power, power, leaks);
+  }
+  return flow;
+}
 
 KilledFlow killed_flow(const Matrix& rates, const Column& leaks, double span, bool slotted) {
   const Index size = leaks.size();

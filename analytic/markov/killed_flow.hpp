@@ -1,6 +1,7 @@
 #pragma once
 
 #include "analytic/markov/matrix.hpp"
+#include "model/duration.hpp"
 
 namespace freshsim::analytic {
 
@@ -14,5 +15,16 @@ struct KilledFlow {
 
 /// Nothing here subtracts, so the chance of lasting keeps its digits however small it is.
 KilledFlow killed_flow(const Matrix& rates, const Column& leaks, double span, bool slotted);
+
+/// `end` and `time` alone, as means over a span of random length.
+struct Flow {
+  Matrix end;
+  Matrix time;
+};
+
+/// In continuous time. It subtracts nothing either.
+Flow flow_over(const Matrix& rates, const Column& leaks, Duration span);
+/// The same for a gamma time with a shape below 1.
+Flow fractional_flow(const Matrix& rates, const Column& leaks, double shape, double rate);
 
 }  // namespace freshsim::analytic

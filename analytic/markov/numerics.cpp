@@ -48,13 +48,20 @@ double coarse_integral(const Function& f, double low, double high) {
   return boost::math::quadrature::gauss<double, 10>::integrate(f, low, high);
 }
 
+using GammaPolicy =
+    boost::math::policies::policy<boost::math::policies::promote_double<false>,
+                                  boost::math::policies::overflow_error<boost::math::policies::ignore_error>>;
+
 double gamma_survival(double shape, double x) {
   // Far out in the left tail, Boost 1.74 overflows on the way to 1.
   if (x < shape - 10 * std::sqrt(shape)) return 1;
-  using Policy = boost::math::policies::policy<
-      boost::math::policies::promote_double<false>,
-      boost::math::policies::overflow_error<boost::math::policies::ignore_error>>;
-  return boost::math::gamma_q(shape, x, Policy());
+  return boost::math::gamma_q(shape, x, GammaPolicy());
+}
+
+double gamma_below(double shape, double x) { return boost::math::gamma_p(shape, x, GammaPolicy()); }
+
+double poisson_chance(double count, double mean) {
+  return boost::math::gamma_p_derivative(count + 1, mean, GammaPolicy());
 }
 
 }  // namespace freshsim::analytic

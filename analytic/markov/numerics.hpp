@@ -32,5 +32,8 @@ double coarse_integral(const Function& f, double low, double high);
 
 /// P(X > x) for a gamma variable of unit scale.
 double gamma_survival(double shape, double x);
+/// P(X <= x), with its digits where it is small.
+double gamma_below(double shape, double x);
+double poisson_chance(double count, double mean);
 
 }  // namespace freshsim::analytic

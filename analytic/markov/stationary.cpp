@@ -17,7 +17,7 @@ constexpr double tolerance = 1e-11;
 constexpr State few_states = 48;
 
 /// A reversible chain has a potential, log pi, whose differences are log(q_ij / q_ji). Empty for others.
-std::vector<Wide> potential_of(const Chain& chain) {
+std::vector<Wide> potential_of(const RateGraph& chain) {
   std::vector<Wide> potential(chain.size(), NAN);
   std::vector<State> reached{0};
   potential[0] = 0;
@@ -98,7 +98,7 @@ std::vector<Real> iterate(const Inflows<Real>& chain, int most_steps, const Step
   return {};
 }
 
-std::vector<Wide> by_any_method(const Chain& chain, const Callbacks& callbacks) {
+std::vector<Wide> by_any_method(const RateGraph& chain, const Callbacks& callbacks) {
   if (std::vector<Wide> potential = potential_of(chain); !potential.empty())
     return law_from_logarithms(std::move(potential));
   if (chain.size() > few_states) {
@@ -117,7 +117,7 @@ std::vector<Wide> by_any_method(const Chain& chain, const Callbacks& callbacks) 
 
 }  // namespace
 
-std::optional<std::vector<double>> stationary_law(const Chain& chain, const Callbacks& callbacks) {
+std::optional<std::vector<double>> stationary_law(const RateGraph& chain, const Callbacks& callbacks) {
   const std::vector<Wide> law = by_any_method(chain, callbacks);
   if (law.empty()) return std::nullopt;
   return std::vector<double>(law.begin(), law.end());

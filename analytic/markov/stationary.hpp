@@ -10,7 +10,7 @@ namespace freshsim::analytic {
 
 /// The stationary law of a chain of any size, with each probability good to about 1e-10 of itself. Empty if
 /// no method reaches that within its budget, which does not depend on the machine.
-std::optional<std::vector<double>> stationary_law(const Chain& chain, const Callbacks& callbacks = {});
+std::optional<std::vector<double>> stationary_law(const RateGraph& chain, const Callbacks& callbacks = {});
 
 /// Kolmogorov's criterion: around every cycle, the product of the rates is the same in both directions.
 bool is_reversible(const Chain& chain);

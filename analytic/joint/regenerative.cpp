@@ -1,0 +1,149 @@
+#include "analytic/joint/regenerative.hpp"
+
+#include <boost/pending/disjoint_sets.hpp>
+#include <numeric>
+
+#include "analytic/joint/timed_flow.hpp"
+#include "analytic/markov/stationary.hpp"
+#include "model/error.hpp"
+#include "model/limits.hpp"
+#include "model/parallel.hpp"
+
+namespace freshsim::analytic {
+namespace {
+
+using Process = std::span<const ProcessState>;
+
+/// The states among which the process can move during one run of a timer.
+struct Stretch {
+  std::vector<State> states;
+  TimedChain chain;
+  Matrix time{};  ///< In each state, from each start.
+  std::vector<Transition> onward{};
+};
+
+/// Where the process forgets its past: a timer starts there, or there is none.
+std::vector<bool> regenerations(Process process) {
+  std::vector<bool> starts(process.size());
+  for (State state = 0; state < process.size(); ++state) {
+    if (process[state].timer.mean == 0) starts[state] = true;
+    for (const Jump& jump : process[state].restarts) starts[jump.to] = true;
+    for (const Jump& jump : process[state].firings) starts[jump.to] = true;
+  }
+  return starts;
+}
+
+std::vector<Stretch> stretches_of(Process process) {
+  boost::disjoint_sets_with_storage<> sets(process.size());
+  for (std::size_t state = 0; state < process.size(); ++state) {
+    for (const Jump& jump : process[state].moves) sets.union_set(state, std::size_t{jump.to});
+  }
+  std::vector<Stretch> stretches;
+  std::vector<std::size_t> number(process.size(), SIZE_MAX);
+  std::vector<State> place(process.size());
+  for (std::size_t state = 0; state < process.size(); ++state) {
+    if (process[state].timer.mean == 0) continue;
+    std::size_t& own = number[sets.find_set(state)];
+    if (own == SIZE_MAX) own = stretches.size(), stretches.push_back({{}, {process[state].timer}});
+    place[state] = static_cast<State>(stretches[own].states.size());
+    stretches[own].states.push_back(static_cast<State>(state));
+  }
+  const std::vector<bool> starts = regenerations(process);
+  for (Stretch& stretch : stretches) {
+    for (const State state : stretch.states) {
+      if (starts[state]) stretch.chain.starts.push_back(place[state]);
+      for (const Jump& jump : process[state].moves)
+        stretch.chain.moves.push_back({place[state], place[jump.to], jump.rate});
+      stretch.chain.leaks.push_back(0);
+      for (const Jump& jump : process[state].restarts) stretch.chain.leaks.back() += jump.rate;
+    }
+  }
+  return stretches;
+}
+
+void check_work(std::span<const Stretch> stretches) {
+  double work = 0;
+  double cells = 0;
+  for (const Stretch& stretch : stretches) {
+    work += flow_work(stretch.chain);
+    cells += static_cast<double>(stretch.chain.starts.size() * stretch.states.size());
+  }
+  if (work > limits::joint_work || cells > limits::joint_transitions)
+    throw AccuracyError(fmt::format(
+        "its timers take {:.2g} operations on {:.2g} pairs of states, past the limits of {:g} and {:g}", work,
+        cells, limits::joint_work, limits::joint_transitions));
+}
+
+/// Finds the times, and the chances of the next regeneration.
+void follow(Process process, Stretch& stretch) {
+  Flow flow = timed_flow(stretch.chain);
+  for (Index row = 0; row < flow.end.rows(); ++row) {
+    const State start = stretch.states[stretch.chain.starts[row]];
+    const auto add = [&](std::span<const Jump> jumps, double weight) {
+      for (std::size_t k = 0; weight > 0 && k < jumps.size(); ++k)
+        stretch.onward.push_back({start, jumps[k].to, weight * jumps[k].rate});
+    };
+    for (Index column = 0; column < flow.end.cols(); ++column) {
+      add(process[stretch.states[column]].firings, flow.end(row, column));
+      add(process[stretch.states[column]].restarts, flow.time(row, column));
+    }
+  }
+  stretch.time = std::move(flow.time);
+}
+
+/// Over all the states of the graph.
+std::vector<double> law_within(const RateGraph& graph, std::span<const State> members,
+                               const Callbacks& callbacks) {
+  std::vector<State> place(graph.size());
+  for (State k = 0; k < members.size(); ++k) place[members[k]] = k;
+  std::vector<Transition> edges;
+  for (const State from : members) {
+    for (const Jump& jump : graph.jumps(from)) edges.push_back({place[from], place[jump.to], jump.rate});
+  }
+  const auto within = stationary_law(RateGraph(members.size(), edges), callbacks);
+  if (!within) throw AccuracyError(fmt::format("the law of its {} states is out of reach", members.size()));
+  std::vector<double> law(graph.size());
+  for (State k = 0; k < members.size(); ++k) law[members[k]] = (*within)[k];
+  return law;
+}
+
+}  // namespace
+
+// A state without a timer has its rates in the chain of regenerations, and so gets its time from the law of
+// that. A start of a timer has chances there, and gets the rate at which it is entered.
+std::vector<std::vector<double>> long_run_shares(Process process, const Callbacks& callbacks) {
+  std::vector<Stretch> stretches = stretches_of(process);
+  check_work(stretches);
+  for_each_in_parallel(stretches.size(), [&](std::size_t k) {
+    callbacks.stop_if_interrupted();
+    follow(process, stretches[k]);
+  });
+  std::vector<Transition> edges;
+  for (Stretch& stretch : stretches) {
+    const std::vector<Transition> onward = std::move(stretch.onward);
+    edges.insert(edges.end(), onward.begin(), onward.end());
+  }
+  for (State state = 0; state < process.size(); ++state) {
+    if (process[state].timer.mean > 0) continue;
+    for (const Jump& jump : process[state].restarts) edges.push_back({state, jump.to, jump.rate});
+  }
+  const RateGraph graph(process.size(), edges);
+  const std::vector<bool> starts = regenerations(process);
+
+  std::vector<std::vector<double>> laws;
+  for (const std::vector<State>& members : graph.closed_classes()) {
+    if (!starts[members[0]]) continue;
+    std::vector<double>& shares = laws.emplace_back(law_within(graph, members, callbacks));
+    for (const Stretch& stretch : stretches) {
+      Row entered(stretch.time.rows());
+      for (Index k = 0; k < entered.size(); ++k) entered[k] = shares[stretch.states[stretch.chain.starts[k]]];
+      const Row time = entered * stretch.time;
+      for (Index k = 0; k < time.size(); ++k) shares[stretch.states[k]] = time[k];
+    }
+    const double total = std::accumulate(shares.begin(), shares.end(), 0.0);
+    for (double& share : shares) share /= total;
+  }
+  return laws;
+}
+
+}  // namespace freshsim::analytic

@@ -1,0 +1,22 @@
+#pragma once
+
+#include "model/callbacks.hpp"
+#include "model/chain.hpp"
+#include "model/duration.hpp"
+
+// A Markov-regenerative process: exponential moves, and at most one other timer at a time.
+namespace freshsim::analytic {
+
+struct ProcessState {
+  Duration timer{};              ///< None if its mean is zero.
+  std::vector<Jump> moves{};     ///< The timer runs on, so these lead to states with the same one.
+  std::vector<Jump> restarts{};  ///< The timer of the next state starts afresh.
+  std::vector<Jump> firings{};   ///< Where the end of the timer leads, with chances for rates.
+};
+
+/// For each closed class, the long-run share of time in each state. Nothing is subtracted, so a tiny share
+/// keeps its digits. Throws AccuracyError past the limits of work.
+std::vector<std::vector<double>> long_run_shares(std::span<const ProcessState> process,
+                                                 const Callbacks& callbacks);
+
+}  // namespace freshsim::analytic
