@@ -13,12 +13,23 @@ namespace {
 
 /// Periodic gaps count as Poisson ones here: the released keys give both a shape of 1.
 double shape_of(const Sampling& sampling) {
-  return match(
-      sampling, [](PoissonQueries) { return 1.0; }, [](PeriodicQueries) { return 1.0; },
-      [](GammaQueries gamma) { return gamma.shape; }, [](PushedUpdates) { return 1.0; });
+  const Duration gap = gap_of(sampling, 1);
+  return gap.is_fixed() ? 1 : gap.shape;
 }
 
 bool is_whole(double slots) { return std::abs(slots - std::round(slots)) <= 1e-9 * std::max(1.0, slots); }
+
+void check_delay(const Channel& channel, const char* option, bool slotted) {
+  const Duration delay = duration_of(channel);
+  const bool counts_slots = std::holds_alternative<GeometricDelay>(channel);
+  if (counts_slots && !slotted)
+    refuse("{} geometric counts slots; add --discrete, or write exp:mean={}", option, delay.mean);
+  if (slotted && !counts_slots && !(delay.is_fixed() && is_whole(delay.mean)))
+    refuse(
+        "{} is not a whole number of slots; with --discrete, write it like fixed:time=2 or "
+        "geometric:mean=2.5",
+        option);
+}
 
 void check_push(const Scenario& scenario, PushedUpdates push) {
   if (std::isnan(push.threshold))
@@ -36,11 +47,12 @@ void check_push(const Scenario& scenario, PushedUpdates push) {
 void check_slots(const Scenario& scenario, const Chain& chain) {
   if (std::holds_alternative<GammaQueries>(scenario.sampling))
     refuse("gamma gaps are not whole slots; with --discrete, use --queries poisson or periodic");
-  if (std::holds_alternative<ExponentialDelay>(scenario.channel) || !is_whole(mean_delay(scenario.channel)))
-    refuse("the delay is not a whole number of slots; with --discrete, write it like fixed:time=2");
   if (scenario.is_pushed()) return;
   const bool uniform = scenario.policy.is_uniform();
   const std::uint64_t chain_period = uniform ? 1 : chain.period();
+  const auto is_alike = [](Duration delay) { return delay.is_fixed() || delay.mean == 1; };
+  const bool pauses_alike =
+      is_alike(duration_of(scenario.channel)) && is_alike(duration_of(scenario.query_delay));
   for (const CycleKind& kind : cycle_kinds(scenario.policy, uniform ? 1 : chain.label_count())) {
     if (kind.rate > 1)
       refuse("the rate {} asks for more than one query in a slot; give a chance of at most 1", kind.rate);
@@ -50,7 +62,7 @@ void check_slots(const Scenario& scenario, const Chain& chain) {
       refuse("the rate {} makes a period of {:.6g} slots, which is not whole; write it like 1/{:.0f}",
              kind.rate, 1 / kind.rate, 1 / kind.rate);
     const auto gap = static_cast<std::uint64_t>(std::round(1 / kind.rate + scenario.pause()));
-    if ((periodic || kind.rate == 1) && std::gcd(gap, chain_period) > 1) {
+    if ((periodic || kind.rate == 1) && pauses_alike && std::gcd(gap, chain_period) > 1) {
       refuse(
           "the chain has the period {}, and a query every {} slots keeps in step with it, so under a policy "
           "the score can depend on the start; choose gaps with no factor in common with {}",
@@ -61,13 +73,28 @@ void check_slots(const Scenario& scenario, const Chain& chain) {
 
 }  // namespace
 
-double mean_delay(const Channel& channel) {
+Duration duration_of(const Channel& channel) {
   return match(
-      channel, [](NoDelay) { return 0.0; }, [](FixedDelay delay) { return delay.time; },
-      [](ExponentialDelay delay) { return delay.mean; });
+      channel, [](NoDelay) { return Duration(); }, [](FixedDelay delay) { return Duration{delay.time}; },
+      [](ExponentialDelay delay) {
+        return Duration{delay.mean, 1};
+      },
+      [](GammaDelay delay) {
+        return Duration{delay.mean, delay.shape};
+      },
+      [](GeometricDelay delay) {
+        return Duration{delay.mean, 1};
+      });
 }
 
-double Scenario::pause() const { return waits ? mean_delay(channel) : 0; }
+Duration gap_of(const Sampling& sampling, double rate) {
+  return {1 / rate, match(
+                        sampling, [](PoissonQueries) { return 1.0; },
+                        [](PeriodicQueries) -> double { return INFINITY; },
+                        [](GammaQueries gaps) { return gaps.shape; }, [](PushedUpdates) { return 1.0; })};
+}
+
+double Scenario::pause() const { return waits ? mean_delay(channel) + mean_delay(query_delay) : 0; }
 
 double Scenario::rate_sending(double sent) const {
   if (!is_waiting()) return sent;
@@ -80,24 +107,36 @@ double Scenario::wait_factor() const {
 }
 
 double Scenario::reply_lag(double rate) const {
-  const double mean = mean_delay(channel);
+  const auto [mean, shape] = duration_of(channel);
   if (const auto* push = std::get_if<PushedUpdates>(&sampling)) return push->threshold + mean;
-  // Under exponential delays P(age > a) is about exp(-rate a^2 / (2 mean)), while a is short of the mean.
-  const bool overtakes = std::holds_alternative<ExponentialDelay>(channel) && !waits;
-  return overtakes ? std::min(mean, std::sqrt(2 * mean / (rate * (1 - loss)))) : mean;
+  if (waits || std::isinf(shape)) return mean;
+  // The age by which one reply is due: rate times the integral of P(delay < a), while a is short of the mean.
+  const double kept = rate * (1 - loss);
+  const double due =
+      shape == 1 ? std::sqrt(2 * mean / kept)
+                 : std::exp((std::lgamma(shape + 2) + shape * std::log(mean / shape) - std::log(kept)) /
+                            (shape + 1));
+  return std::min(mean, slotted ? std::max(due, 1.0) : due);
 }
 
 double Scenario::age_scale(double rate) const {
-  return wait_factor() * (1 + rate * pause()) / (rate * (1 - loss)) + reply_lag(rate);
+  // A random moment tends to fall in a long delay, where those vary more than exponential ones.
+  double bias = 0;
+  for (const Duration delay : {duration_of(channel), duration_of(query_delay)})
+    bias += waits ? std::max(0.0, delay.variance() - delay.mean * delay.mean) / (2 / rate + 2 * pause()) : 0;
+  return wait_factor() * (1 + rate * pause()) / (rate * (1 - loss)) + reply_lag(rate) + bias;
 }
 
 Key Scenario::key() const {
   const auto* push = std::get_if<PushedUpdates>(&sampling);
-  const Key released = (push != nullptr ? Key().with_real(push->threshold) : policy.key())
-                           .with(sampling.index())
-                           .with_real(shape_of(sampling))
-                           .with(channel.index())
-                           .with_real(mean_delay(channel));
+  Key released = (push != nullptr ? Key().with_real(push->threshold) : policy.key())
+                     .with(sampling.index())
+                     .with_real(shape_of(sampling))
+                     .with(channel.index())
+                     .with_real(mean_delay(channel));
+  if (const auto* gamma = std::get_if<GammaDelay>(&channel)) released = released.with_real(gamma->shape);
+  if (const auto [mean, shape] = duration_of(query_delay); mean > 0)
+    released = released.with_real(mean).with_real(shape);
   return loss > 0 || is_waiting() || slotted
              ? released.with_real(loss).with(is_waiting() ? 1 : 0).with(slotted ? 1 : 0)
              : released;
@@ -108,6 +147,11 @@ void Scenario::check_fits(const Chain& chain) const {
   if (slotted != chain.is_discrete())
     refuse("the chain and the queries count time differently; give both in slots, or neither");
   if (const auto* push = std::get_if<PushedUpdates>(&sampling)) check_push(*this, *push);
+  if (query_delay != Channel() && !waits)
+    refuse("--query-delay is defined for one query at a time; {}",
+           is_pushed() ? "--push sends none, so leave it out" : "add --wait-for-reply");
+  check_delay(channel, "--delay", slotted);
+  check_delay(query_delay, "--query-delay", slotted);
   if (slotted) check_slots(*this, chain);
   if (!is_delayed() || waits || is_pushed()) return;
   if (!policy.is_uniform()) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <optional>
+#include "model/duration.hpp"
 #include "model/policy.hpp"
 #include "model/score.hpp"
 
@@ -39,8 +40,23 @@ struct ExponentialDelay {
   double mean;
   bool operator==(const ExponentialDelay&) const = default;
 };
-/// How a sample reaches the monitor.
-using Channel = std::variant<NoDelay, FixedDelay, ExponentialDelay>;
+struct GammaDelay {
+  double shape;
+  double mean;
+  bool operator==(const GammaDelay&) const = default;
+};
+/// 1, 2, 3, ... slots.
+struct GeometricDelay {
+  double mean;
+  bool operator==(const GeometricDelay&) const = default;
+};
+/// How long a sample takes to reach the monitor, or a query the source.
+using Channel = std::variant<NoDelay, FixedDelay, ExponentialDelay, GammaDelay, GeometricDelay>;
+
+/// The engines and the formulas know a law by these alone.
+Duration duration_of(const Channel& channel);
+/// Under push, the gaps of Poisson queries at the same rate.
+Duration gap_of(const Sampling& sampling, double rate);
 
 /// All that happens to a source: when it is sampled, how the samples travel, and what is scored.
 ///
@@ -51,9 +67,10 @@ struct Scenario {
   Sampling sampling{};
   Channel channel{};
   Score score{};
-  double loss = 0;       ///< The chance that a query is lost.
-  bool waits = false;    ///< Each gap starts when the reply arrives, or would have.
-  bool slotted = false;  ///< As the chain is.
+  double loss = 0;        ///< The chance that a query is lost.
+  bool waits = false;     ///< Each gap starts when the reply arrives, or would have.
+  bool slotted = false;   ///< As the chain is.
+  Channel query_delay{};  ///< The source is sampled when the query reaches it.
 
   [[nodiscard]] Scenario with(QueryPolicy other) const {
     Scenario changed = *this;
@@ -62,7 +79,9 @@ struct Scenario {
   }
   [[nodiscard]] bool is_delayed() const { return !std::holds_alternative<NoDelay>(channel); }
   [[nodiscard]] bool is_pushed() const { return std::holds_alternative<PushedUpdates>(sampling); }
-  [[nodiscard]] bool is_waiting() const { return waits && is_delayed(); }
+  [[nodiscard]] bool is_waiting() const { return pause() > 0; }
+  /// Whether each reply comes as its query is sent.
+  [[nodiscard]] bool is_instant() const { return !is_delayed() && !is_waiting(); }
   /// Empty under a policy, and under push.
   [[nodiscard]] std::optional<double> rate() const {
     return policy.is_uniform() && !is_pushed() ? std::optional(policy.rate(0)) : std::nullopt;
@@ -89,7 +108,7 @@ struct Scenario {
   void check_fits(const Chain& chain) const;
 };
 
-double mean_delay(const Channel& channel);
+inline double mean_delay(const Channel& channel) { return duration_of(channel).mean; }
 
 /// The first whole age that is not below `age`, which may carry some rounding.
 inline double whole_slots(double age) { return std::max(0.0, std::ceil(age - 1e-9)); }

@@ -81,7 +81,7 @@ const char* instruction_set();
 
 /// Whether new samples come at a rate that the sample in hand sets, whatever its age.
 inline bool samples_have_rates(const Scenario& scenario) {
-  return scenario.sampling == Sampling() && !scenario.is_delayed() && !scenario.slotted;
+  return scenario.sampling == Sampling() && scenario.is_instant() && !scenario.slotted;
 }
 
 inline std::size_t slowest_kind(const QueryPolicy& policy, State observed) {

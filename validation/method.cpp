@@ -222,8 +222,10 @@ class MethodChoice {
       longest = std::max(longest, 1 / entries[label]);
       for (const Band& band : regions_->bands) longest = std::max(longest, band.mean_visit());
     };
-    const auto* fixed = std::get_if<FixedDelay>(&system_.scenario.channel);
-    const double youngest = fixed != nullptr ? fixed->time : 0;
+    const auto [delay, shape] = duration_of(system_.scenario.channel);
+    // Few replies come sooner.
+    const double youngest =
+        std::max(delay * (1 - 2 / std::sqrt(shape)), system_.scenario.slotted ? std::min(delay, 1.0) : 0);
     for (const Plan& plan : system_.plans) {
       const auto* clock = std::get_if<ErlangClock>(&plan);
       if (clock != nullptr && clock->phases / clock->rate < youngest) wait_for(clock->mode);

@@ -112,7 +112,7 @@ std::vector<Band> RareEventBounds::seldom_visited(double time, double standard_e
 /// MBF. A region then sways the score for its own time, and for as long as a sample of it is held: twice its
 /// probability.
 double RareEventBounds::share_of_rare_events(const sim::Exposure& exposure) const {
-  if (regions_ == nullptr || !scenario_.rate() || scenario_.is_delayed() || scenario_.slotted ||
+  if (regions_ == nullptr || !scenario_.rate() || !scenario_.is_instant() || scenario_.slotted ||
       last_switch(*exposure.plan) > 1 / slowest_rate_ || scenario_.score != Score() || chain_.has_labels())
     return 1;
   const double sampling = 1 / paces_.front().age_scale;

@@ -109,35 +109,74 @@ AgeLaw shifted(AgeLaw law, double shift) {
   return law;
 }
 
+/// The replies of later samples come at the rate mu P(delay <= their age).
+AgeLaw overtaking_by_gamma(double mu, Duration delay) {
+  const double rate = delay.shape / delay.mean;
+  const auto due = [=](double age) {
+    return mu * (age * gamma_below(delay.shape, rate * age) -
+                 delay.mean * gamma_below(delay.shape + 1, rate * age));
+  };
+  const double horizon =
+      find_root([&](double age) { return due(age) - lifetimes; }, 0, 2 * (delay.mean + lifetimes / mu));
+  std::vector<double> marks = gamma_marks(delay.shape, rate);
+  for (int halvings = 1; halvings < 8; ++halvings) marks.push_back(std::ldexp(horizon, -halvings));
+  return resolved([=](double age) { return mu * gamma_below(delay.shape, rate * age) * std::exp(-due(age)); },
+                  0, horizon, marks);
+}
+
+/// A sample is in hand from its delay D to T + D', where T is the time to the next. That sum is given the
+/// gamma law with its mean and variance.
+AgeLaw matched(double mu, const Scenario& scenario) {
+  const Duration reply = duration_of(scenario.channel);
+  const double kept = 1 - scenario.loss;
+  const double cycle = scenario.mean_cycle(mu);
+  const double attempt = gap_of(scenario.sampling, mu).variance() +
+                         duration_of(scenario.query_delay).variance() +
+                         (scenario.waits ? reply.variance() : 0);
+  const double shift = reply.is_fixed() ? reply.mean : 0;
+  const double mean = cycle + reply.mean - shift;
+  const double shape =
+      std::min(1e8, mean * mean / (attempt / kept + scenario.loss * cycle * cycle + reply.variance()));
+  std::vector<double> marks = gamma_marks(shape, shape / mean);
+  const double horizon = marks.back();
+  if (!reply.is_fixed())
+    std::ranges::copy(gamma_marks(reply.shape, reply.shape / reply.mean), std::back_inserter(marks));
+  const Function in_hand = [=](double age) {
+    const double under_way =
+        reply.is_fixed() ? 0 : gamma_survival(reply.shape, reply.shape / reply.mean * age);
+    return std::max(0.0, gamma_survival(shape, shape / mean * age) - under_way) / cycle;
+  };
+  return shifted(resolved(in_hand, 0, horizon, marks), shift);
+}
+
 template <class Gaps>
-AgeLaw through(double mu, Gaps gaps, const Channel& channel) {
-  return match(
-      channel, [&](NoDelay) { return undelayed(mu, gaps); },
-      [&](FixedDelay delay) { return shifted(undelayed(mu, gaps), delay.time); },
-      [&](ExponentialDelay delay) { return overtaking(mu, gaps, delay.mean); });
+AgeLaw through(double mu, Gaps gaps, Duration delay) {
+  if (delay.mean == 0) return undelayed(mu, gaps);
+  if (delay.is_fixed()) return shifted(undelayed(mu, gaps), delay.mean);
+  return delay.is_memoryless() ? overtaking(mu, gaps, delay.mean) : overtaking_by_gamma(mu, delay);
 }
 
 AgeLaw continuous_law(double mu, const Scenario& scenario) {
-  const Channel& channel = scenario.channel;
+  const Duration reply = duration_of(scenario.channel);
   const double kept = 1 - scenario.loss;
+  if (!has_exact_ages(scenario)) {
+    if (scenario.waits || (!reply.is_memoryless() && mu * kept * std::sqrt(reply.variance()) < 1))
+      return matched(mu, scenario);
+    // The gamma gaps with the mean and the variance of a cycle. Gamma delays get Poisson queries.
+    return through(mu * kept, GammaQueries{1 / (scenario.loss + kept / gap_of(scenario.sampling, mu).shape)},
+                   reply);
+  }
   const bool is_plain = scenario.loss == 0 && !scenario.is_waiting();
   const auto by_attempts = [&] {
-    return shifted(attempts_age_law(mu, scenario),
-                   std::holds_alternative<FixedDelay>(channel) ? mean_delay(channel) : 0);
+    return shifted(attempts_age_law(mu, scenario), reply.is_fixed() ? reply.mean : 0);
   };
   return match(
       scenario.sampling,
       [&](PoissonQueries gaps) {
-        return scenario.is_waiting() ? by_attempts() : through(mu * kept, gaps, channel);
+        return scenario.is_waiting() ? by_attempts() : through(mu * kept, gaps, reply);
       },
-      [&](PeriodicQueries gaps) { return is_plain ? through(mu, gaps, channel) : by_attempts(); },
-      [&](GammaQueries gaps) {
-        if (is_plain) return through(mu, gaps, channel);
-        if (has_exact_ages(scenario)) return by_attempts();
-        // The gamma law with the mean and the variance of a cycle.
-        return through(1 / scenario.mean_cycle(mu), GammaQueries{1 / (scenario.loss + kept / gaps.shape)},
-                       channel);
-      },
+      [&](PeriodicQueries gaps) { return is_plain ? through(mu, gaps, reply) : by_attempts(); },
+      [&](GammaQueries gaps) { return is_plain ? through(mu, gaps, reply) : by_attempts(); },
       [&](PushedUpdates) { return undelayed(mu, PoissonQueries()); });
 }
 
@@ -154,8 +193,13 @@ AgeLaw resolved(Function density, double start, double horizon, std::vector<doub
 }
 
 bool has_exact_ages(const Scenario& scenario) {
-  return !scenario.is_pushed() && !(std::holds_alternative<GammaQueries>(scenario.sampling) &&
-                                    std::holds_alternative<ExponentialDelay>(scenario.channel));
+  const Duration reply = duration_of(scenario.channel);
+  const Duration query = duration_of(scenario.query_delay);
+  const Duration gap = gap_of(scenario.sampling, 1);
+  if (scenario.is_pushed()) return false;
+  if (scenario.slotted || (reply.is_fixed() && query.is_fixed())) return true;
+  if (!scenario.waits && gap.is_memoryless()) return true;
+  return reply.is_memoryless() && query.mean == 0 && (gap.is_memoryless() || gap.is_fixed());
 }
 
 AgeLaw age_law(double mu, const Scenario& scenario) {

@@ -28,8 +28,7 @@ struct AgeLaw {
   }
 };
 
-/// Of the cycles with the query rate `mu`. Exact, except for gamma gaps with exponential delays, and under
-/// push: those laws are only good enough to choose by.
+/// Of the cycles with the query rate `mu`. A law that is not exact is only good enough to choose by.
 AgeLaw age_law(double mu, const Scenario& scenario);
 bool has_exact_ages(const Scenario& scenario);
 

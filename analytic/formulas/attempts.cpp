@@ -126,7 +126,7 @@ AgeLaw attempts_age_law(double mu, const Scenario& scenario) {
   const double cycle = scenario.mean_cycle(mu);
   const double mean = mean_delay(scenario.channel);
   const bool periodic = scenario.sampling == Sampling(PeriodicQueries());
-  const bool varies = std::holds_alternative<ExponentialDelay>(scenario.channel);
+  const bool varies = !duration_of(scenario.channel).is_fixed();
   const auto* gamma = std::get_if<GammaQueries>(&scenario.sampling);
   const double shape = gamma != nullptr ? gamma->shape : 1;
 

@@ -127,7 +127,7 @@ Cycles general_cycles(Analysis& source, const Scenario& scenario) {
 }
 
 bool has_exact_aoii(const Scenario& scenario) {
-  return !scenario.is_delayed() && !std::holds_alternative<GammaQueries>(scenario.sampling);
+  return scenario.is_instant() && !std::holds_alternative<GammaQueries>(scenario.sampling);
 }
 
 std::optional<PerStart> aoii_by_start(Analysis& source, const Scenario& scenario, const Cycles& cycles,
@@ -240,15 +240,9 @@ ExactValues by_any_formula(Analysis& source, const Scenario& scenario, std::span
 }  // namespace
 
 bool has_markov_cycles(const Scenario& scenario) {
-  [[maybe_unused]] const auto& [any_policy, sampling, channel, any_score, loss, waits_for_nothing, slotted] =
+  [[maybe_unused]] const auto& [any_policy, sampling, channel, any_score, loss, waits, slotted, query_delay] =
       scenario;
-  return loss == 0 && !slotted &&
-         match(
-             sampling, [](PoissonQueries) { return true; }, [](PeriodicQueries) { return false; },
-             [](GammaQueries) { return false; }, [](PushedUpdates) { return false; }) &&
-         match(
-             channel, [](NoDelay) { return true; }, [](FixedDelay) { return false; },
-             [](ExponentialDelay) { return false; });
+  return loss == 0 && !slotted && sampling == Sampling() && scenario.is_instant();
 }
 
 Scenario without_poisson_loss(Scenario scenario) {

@@ -35,6 +35,30 @@ struct PushCycles {
   Column aoii;       ///< Its integral.
 };
 
+/// Of a message, until it arrives or the label changes.
+KilledFlow flight(const Matrix& within, const Column& leaks, Duration delay, bool slotted) {
+  if (delay.is_fixed() || (slotted && delay.mean == 1))
+    return killed_flow(within, leaks, delay.mean, slotted);
+  if (delay.is_memoryless()) {
+    // In slots it is a first one, in which the source may move, and then as in continuous time.
+    const double rest = delay.mean - (slotted ? 1 : 0);
+    const Matrix time = occupation(within, leaks.array() + 1 / rest);
+    if (!slotted) return {time / rest, time, product(time, time)};
+    const Matrix later = product(killed_flow(within, leaks, 1, true).end, time);
+    const Matrix slots = time * delay.mean / rest;
+    return {later / rest, slots, product(later, slots)};
+  }
+  // The integral of t E(t) is the time in a second copy of the chain, if each moment sends a little there.
+  constexpr double little = 1e-100;
+  const Index size = leaks.size();
+  Matrix twice = Matrix::Zero(2 * size, 2 * size);
+  twice.topLeftCorner(size, size) = twice.bottomRightCorner(size, size) = within;
+  twice.topRightCorner(size, size).diagonal().fill(little / delay.mean);
+  const Flow flow = flow_over(twice, leaks.replicate(2, 1), delay);
+  return {flow.end.topLeftCorner(size, size), flow.time.topLeftCorner(size, size),
+          flow.time.topRightCorner(size, size) * (delay.mean / little)};
+}
+
 class PushModel {
  public:
   PushModel(const Dynamics& dynamics, const Scenario& scenario)
@@ -48,13 +72,7 @@ class PushModel {
     const Matrix within = rates_ - changes_;
     const Column leaks = changes_.rowwise().sum();
     stay_ = occupation(within, leaks);
-    message_ = match(
-        scenario.channel, [&](NoDelay) { return killed_flow(within, leaks, 0, slotted_); },
-        [&](FixedDelay delay) { return killed_flow(within, leaks, delay.time, slotted_); },
-        [&](ExponentialDelay delay) {
-          const Matrix time = occupation(within, leaks.array() + 1 / delay.mean);
-          return KilledFlow{time / delay.mean, time, product(time, time)};
-        });
+    message_ = flight(within, leaks, duration_of(scenario.channel), slotted_);
   }
 
   /// Fills the rows of the states that have this label.

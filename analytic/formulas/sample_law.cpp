@@ -6,64 +6,42 @@
 #include <numeric>
 #include "analytic/formulas/next_samples.hpp"
 #include "analytic/markov/dynamics.hpp"
+#include "analytic/markov/killed_flow.hpp"
 #include "analytic/markov/reduction.hpp"
 #include "model/limits.hpp"
 
 namespace freshsim::analytic {
 namespace {
 
-/// The mean of P(T) for a gamma time T with a shape below 1. T is an exponential time scaled by a beta
-/// variable, which makes this a mixture of the resolvents at rate (1 + s), with the density
-/// sin(pi shape) / pi * s^-shape / (1 + s). The trapezoid rule in log s, with steps of 1/3, errs by about
-/// exp(-3 pi^2), because the resolvent has no pole within pi / 2 of that axis. It subtracts nothing, so the
-/// chance of crossing a barrier keeps its digits.
-Matrix fractional_resolvent(const Dynamics& dynamics, double shape, double rate) {
-  constexpr double step = 1.0 / 3;
-  constexpr double reach = 24;  // Past exp(24) times a scale, the resolvent has its limit to 4e-11.
-  const double last = reach + std::log1p(dynamics.chain().largest_exit_rate() / rate);
-  const double scale = step * std::sin(M_PI * shape) / M_PI;
-  // The nodes below -reach all have the resolvent at `rate`, and those above `last` the identity.
-  Matrix mean = resolvent(dynamics.rates(), rate) * scale * std::exp(-(1 - shape) * reach) /
-                std::expm1((1 - shape) * step);
-  double log_s = -reach;
-  for (int node = 1; log_s < last; log_s = node++ * step - reach) {
-    const double s = std::exp(log_s);
-    mean += resolvent(dynamics.rates(), rate * (1 + s)) * scale * std::exp((1 - shape) * log_s) / (1 + s);
-  }
-  mean.diagonal().array() += scale * std::exp(-shape * log_s) / -std::expm1(-shape * step);
-  return mean;
-}
-
-/// Of the gamma law of a gap. Infinite if every gap is the same.
-double gap_shape(const Sampling& sampling) {
-  return match(
-      sampling, [](PoissonQueries) { return 1.0; }, [](PeriodicQueries) -> double { return INFINITY; },
-      [](GammaQueries gaps) { return gaps.shape; }, [](PushedUpdates) -> double { return NAN; });
+/// The times that lie between one sample and the next attempt at one.
+std::array<Duration, 3> attempt_parts(const Scenario& scenario, double rate) {
+  return {scenario.waits ? duration_of(scenario.channel) : Duration(), gap_of(scenario.sampling, rate),
+          duration_of(scenario.query_delay)};
 }
 
 /// Rows `starts` of the mean of P(T), for the time T from one query to the next.
 Matrix after_attempt(const Dynamics& dynamics, const Scenario& scenario, double rate,
                      std::span<const State> starts) {
-  const double shape = gap_shape(scenario.sampling);
-  const bool periodic = std::isinf(shape);
-  const bool varies = scenario.is_waiting() && std::holds_alternative<ExponentialDelay>(scenario.channel);
-  // A coin tossed in each slot waits one slot, and then as long as a Poisson query at the rate of its odds
-  // would.
-  const double constant = (varies ? 0 : scenario.pause()) + (periodic ? 1 / rate : scenario.slotted ? 1 : 0);
+  // A coin tossed in each slot waits one slot, and then as long as an exponential time of the remaining mean.
+  const double slot = scenario.slotted ? 1 : 0;
+  double constant = 0;
+  for (const Duration part : attempt_parts(scenario, rate)) constant += part.is_fixed() ? part.mean : slot;
   Matrix rows(starts.size(), dynamics.size());
   for (Index k = 0; k < rows.rows(); ++k)
     rows.row(k) = constant > 0 ? dynamics.row_at(starts[k], constant) : Row::Unit(dynamics.size(), starts[k]);
-  if (varies) rows = product(rows, resolvent(dynamics.rates(), 1 / scenario.pause()));
-  if (periodic || (scenario.slotted && rate == 1)) return rows;
-  if (scenario.slotted) rate /= 1 - rate;
 
-  double whole = 0;
-  const double part = std::modf(shape, &whole);
-  if (part > 0) rows = product(rows, fractional_resolvent(dynamics, part, shape * rate));
-  Matrix power = resolvent(dynamics.rates(), shape * rate);
-  for (auto left = static_cast<std::uint64_t>(whole); left > 0; left /= 2) {
-    if (left % 2 == 1) rows = product(rows, power);
-    if (left > 1) power = stochastic_square(power);
+  for (const auto [mean, shape] : attempt_parts(scenario, rate)) {
+    if (std::isinf(shape) || mean == slot) continue;
+    const double phase_rate = shape / (mean - slot);
+    double whole = 0;
+    if (const double part = std::modf(shape, &whole); part > 0)
+      rows = product(rows,
+                     fractional_flow(dynamics.rates(), Column::Zero(dynamics.size()), part, phase_rate).end);
+    Matrix power = resolvent(dynamics.rates(), phase_rate);
+    for (auto left = static_cast<std::uint64_t>(whole); left > 0; left /= 2) {
+      if (left % 2 == 1) rows = product(rows, power);
+      if (left > 1) power = stochastic_square(power);
+    }
   }
   return rows;
 }
@@ -86,10 +64,11 @@ std::optional<std::vector<double>> sample_law(Analysis& source, const Scenario& 
   const std::vector<CycleKind> kinds = cycle_starts(scenario.policy, source.chain());
   std::map<double, std::vector<CycleKind>> by_rate;
   for (const CycleKind& kind : kinds) by_rate[kind.rate].push_back(kind);
-  const double shape = gap_shape(scenario.sampling);
-  const double solves = shape == std::floor(shape) ? 1 : 150;
+  double solves = 0;
+  for (const Duration part : attempt_parts(scenario, 1))
+    solves += part.shape == std::floor(part.shape) ? 0 : 150;
   if (size > limits::dense_states ||
-      solves * static_cast<double>(by_rate.size()) * std::pow(size, 3) > limits::dense_work)
+      std::max(solves, 1.0) * static_cast<double>(by_rate.size()) * std::pow(size, 3) > limits::dense_work)
     return std::nullopt;
 
   Matrix next = Matrix::Zero(size, size);

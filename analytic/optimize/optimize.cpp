@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "analytic/estimators/design.hpp"
+#include "analytic/formulas/age_law.hpp"
 #include "analytic/formulas/exact.hpp"
 #include "analytic/formulas/reward.hpp"
 #include "analytic/optimize/decision_process.hpp"
@@ -233,6 +234,10 @@ OptimalPolicy optimal_policy(Analysis& analysis, const Estimator& estimator, con
     refuse(
         "the best policy is found for Poisson queries only; leave out --queries, or score a rate of your "
         "choice with `analyze --rate`");
+  if (!has_exact_ages(scenario))
+    refuse(
+        "the best policy needs the exact law of the age, which is known for one exp delay or for fixed ones; "
+        "change --delay or --query-delay, or score a policy of your choice with `analyze`");
   const std::vector<double> extremes(analysis.chain().label_count(),
                                      scenario.slotted && budget.max_rate == 1 ? 0.5 : budget.max_rate);
   scenario.with(QueryPolicy::per_state(extremes)).check_fits(analysis.chain());

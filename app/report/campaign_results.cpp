@@ -51,7 +51,7 @@ std::vector<std::string> columns_of(const Campaign& campaign) {
     if (std::find(columns.begin(), columns.end(), name) == columns.end()) columns.push_back(name);
   };
   for (const Study& study : campaign.file().studies) {
-    for (const char* axis : {"loss", "wait-for-reply", "push"}) {
+    for (const char* axis : {"loss", "wait-for-reply", "query-delay", "push"}) {
       if (study.axes.contains(axis)) add(replace_all(axis, "-", "_"));
     }
     if (study.options.slotted) add("discrete");

@@ -69,6 +69,7 @@ std::string Section::label_of(const Study& study, std::size_t place, const Value
   if (study.count_of("wait-for-reply") > 1 && row["wait_for_reply"].is_true()) label += ", waiting";
   add_if(with_queries && (study.count_of("queries") > 1 || !study.figure.empty()), "", "queries");
   add_if(axis_ != Axis::delay && study.count_of("delay") > 1, "delay ", "delay");
+  add_if(study.count_of("query-delay") > 1 && !row["query_delay"].is_null(), "query delay ", "query_delay");
   add_if(axis_ != Axis::rate && (study.options.rates.size() > 1 || !study.options.claims.empty()), "rate ",
          "rate");
   add_if(axis_ != Axis::budget && study.budgets.size() > 1, "budget ", "budget");
@@ -146,7 +147,7 @@ void Section::write(Page& page) const {
     page.figure(law_gains_.gains(study_.axes.at("queries").front()), stem + "queries",
                 "Each law of queries against the first, at the same mean rate.");
   page.table(with_context(results_table(rows_, traits_of(study_.options.score).higher_is_better), rows_,
-                          {"wait_for_reply", "loss", "delay", "queries", "set"}),
+                          {"query_delay", "wait_for_reply", "loss", "delay", "queries", "set"}),
              row_count_ > most_rows ? fmt::format("The first {} of {} rows", most_rows, row_count_)
                                     : fmt::format("Table of {} rows", row_count_));
 }

@@ -81,6 +81,7 @@ void check_settings(const Records& records, const Scenario& scenario) {
   if (!scenario.is_pushed() || records.other("queries") != "push")
     check_setting(records, "queries", parse_sampling, scenario.sampling);
   check_setting(records, "delay", parse_channel, scenario.channel);
+  check_setting(records, "query-delay", parse_channel, scenario.query_delay);
   if (traits_of(scenario.score).name != "cost" || records.other("metric") != "cost")
     check_setting(records, "metric", parse_score, scenario.score);
   const auto* push = std::get_if<PushedUpdates>(&scenario.sampling);

@@ -39,6 +39,23 @@ Channel delay(const Spec& spec, const std::string& key) {
   return *length == 0 ? Channel() : Delay{*length};
 }
 
+Channel gamma_delay(const Spec& spec) {
+  spec.allow({"shape", "mean"});
+  const double shape = spec.positive("shape").value_or(0);
+  const auto mean = spec.non_negative("mean");
+  if (shape < 0.01 || shape > 1e6 || !mean)
+    refuse("gamma needs a mean, and a shape between 0.01 and 1e6, as in gamma:shape=3,mean=0.5");
+  return *mean == 0 ? Channel() : shape == 1 ? Channel(ExponentialDelay{*mean}) : GammaDelay{shape, *mean};
+}
+
+Channel geometric_delay(const Spec& spec) {
+  spec.allow({"mean"});
+  const double mean = spec.non_negative("mean").value_or(0);
+  if (mean < 1 || mean > 1e15)
+    refuse("a geometric delay lasts a slot or more; give a mean from 1 to 1e15, as in geometric:mean=2.5");
+  return GeometricDelay{mean};
+}
+
 Score distance(const Spec& spec, const char* title, double (*of_difference)(double)) {
   spec.allow({});
   return distance_score(spec.name(), title, false, of_difference);
@@ -54,6 +71,8 @@ constexpr auto channels = std::to_array<Spelling<Channel>>({
     {"none", "none", plain<Channel, NoDelay>},
     {"fixed", "fixed:time=D", [](const Spec& spec) { return delay<FixedDelay>(spec, "time"); }},
     {"exp", "exp:mean=M", [](const Spec& spec) { return delay<ExponentialDelay>(spec, "mean"); }},
+    {"gamma", "gamma:shape=K,mean=M", gamma_delay},
+    {"geometric", "geometric:mean=M", geometric_delay},
 });
 
 constexpr auto scores = std::to_array<Spelling<Score>>({

@@ -28,22 +28,18 @@ Path::Path(const System& system, State start, std::size_t kind, std::unique_ptr<
 
 void Path::randomise_phase() {
   const Scenario& scenario = system_.scenario;
-  const double rate = scenario.policy.rate(kind_);
-  const auto fall_within = [&](double length) {
-    return scenario.slotted ? std::floor(draws_->uniform() * length) + 1 : draws_->uniform() * length;
-  };
-  if (scenario.is_waiting() && draws_->uniform() * (1 / rate + scenario.pause()) < scenario.pause()) {
-    const bool is_fixed = std::holds_alternative<FixedDelay>(scenario.channel);
-    to_query_ += is_fixed ? fall_within(scenario.pause()) : draw_delay().value();
-    return;
+  if (scenario.is_pushed()) return;
+  const Duration gap = gap_of(scenario.sampling, scenario.policy.rate(kind_));
+  const Duration outward = duration_of(scenario.query_delay);
+  const double moment = scenario.is_waiting() ? draws_->uniform() * (gap.mean + scenario.pause()) : INFINITY;
+  if (moment < mean_delay(scenario.channel)) {
+    to_query_ += draw_rest(duration_of(scenario.channel));
+  } else if (moment < scenario.pause()) {
+    to_query_ = draw_rest(outward);
+  } else if (!gap.is_memoryless()) {
+    to_query_ = draw_rest(gap);
+    to_query_ += draw(outward);
   }
-  // A random time falls in a gap in proportion to its length, which adds 1 to the shape of a gamma law.
-  match(
-      scenario.sampling, [](PoissonQueries) {}, [&](PeriodicQueries) { to_query_ = fall_within(to_query_); },
-      [&](GammaQueries law) {
-        to_query_ = fall_within(draws_->gamma(law.shape + 1) * (1 + 1 / law.shape) / rate);
-      },
-      [](PushedUpdates) {});
 }
 
 void Path::replay(const Log::Path& recorded) {
@@ -143,7 +139,8 @@ Event Path::push_after_change() {
 }
 
 Event Path::query() {
-  [[maybe_unused]] const auto& [policy, sampling, channel, score, loss, waits, slotted] = system_.scenario;
+  [[maybe_unused]] const auto& [policy, sampling, channel, score, loss, waits, slotted, query_delay] =
+      system_.scenario;
   const bool lost = loss > 0 && draws_->uniform() < loss;
   const std::optional<double> delay = draw_delay();
   if (!lost) next_kind_ = drawn_kind(policy, label(), policy.is_randomised() ? draws_->uniform() : 0);
@@ -161,10 +158,8 @@ void Path::send(bool lost, std::optional<double> delay) {
 }
 
 std::optional<double> Path::draw_delay() {
-  return match(
-      system_.scenario.channel, [](NoDelay) { return std::optional<double>(); },
-      [](FixedDelay delay) { return std::optional(delay.time); },
-      [&](ExponentialDelay delay) { return std::optional(delay.mean * draws_->exponential()); });
+  const Scenario& scenario = system_.scenario;
+  return scenario.is_delayed() ? std::optional(draw(duration_of(scenario.channel))) : std::nullopt;
 }
 
 Event Path::reply() {
@@ -225,17 +220,26 @@ double Path::time_to_jump() {
   return system_.scenario.slotted ? geometric(draws_->exponential(), rate) : draws_->exponential() / rate;
 }
 
+// The source is sampled when the query reaches it, so its way there counts with the gap.
 double Path::query_gap() {
-  const double rate = system_.scenario.policy.rate(next_kind_);
+  const Scenario& scenario = system_.scenario;
+  if (scenario.is_pushed()) return INFINITY;
+  const double gap = draw(gap_of(scenario.sampling, scenario.policy.rate(next_kind_)));
+  return gap + draw(duration_of(scenario.query_delay));
+}
+
+double Path::draw(Duration law) {
   const bool slotted = system_.scenario.slotted;
-  return match(
-      system_.scenario.sampling,
-      [&](PoissonQueries) {
-        return slotted ? geometric(draws_->exponential(), rate) : draws_->exponential() / rate;
-      },
-      [&](PeriodicQueries) { return slotted ? std::round(1 / rate) : 1 / rate; },
-      [&](GammaQueries law) { return draws_->gamma(law.shape) / rate; },
-      [](PushedUpdates) -> double { return INFINITY; });
+  if (law.is_fixed()) return slotted ? std::round(law.mean) : law.mean;
+  if (slotted) return geometric(draws_->exponential(), 1 / law.mean);
+  return law.mean * (law.is_memoryless() ? draws_->exponential() : draws_->gamma(law.shape));
+}
+
+// A random moment falls in a time in proportion to its length, which adds 1 to the shape of a gamma law.
+double Path::draw_rest(Duration law) {
+  if (law.is_memoryless()) return draw(law);
+  const double length = draw({law.mean * (1 + 1 / law.shape), law.shape + 1});
+  return system_.scenario.slotted ? std::floor(draws_->uniform() * length) + 1 : draws_->uniform() * length;
 }
 
 }  // namespace freshsim::sim

@@ -76,6 +76,9 @@ class Path {
   void enter_stage(std::size_t plan, double overdue);
   double time_to_jump();
   double query_gap();
+  double draw(Duration law);
+  /// What is left of one at a random moment.
+  double draw_rest(Duration law);
 
   System system_;
   std::unique_ptr<Draws> draws_;

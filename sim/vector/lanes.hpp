@@ -54,7 +54,10 @@ struct Pool {
 
 /// The timers of the lanes, where queries do not simply race the jumps.
 struct Timers {
-  explicit Timers(Key key) : gaps(key.with_text("gaps")), delays(key.with_text("delays")) {}
+  explicit Timers(Key key)
+      : gaps(key.with_text("gaps")),
+        delays(key.with_text("delays")),
+        query_delays(key.with_text("query delays")) {}
 
   alignas(
       64) PerLane<double> to_query{};  ///< Or to the next pushed message. Each is infinite if none is due.
@@ -62,6 +65,7 @@ struct Timers {
   alignas(64) PerLane<std::int64_t> next_kind{};  ///< Of the latest sample that is in hand or under way.
   Pool gaps;
   Pool delays;
+  Pool query_delays;
   Replies replies;
   bool is_primed = false;  ///< The pools have dealt to every lane.
 };

@@ -103,7 +103,8 @@ void add_kinds(const System& system, Timing& timing) {
 }
 
 Timing timing_of(const System& system, bool restarts) {
-  [[maybe_unused]] const auto& [policy, sampling, channel, any_score, loss, waits, slotted] = system.scenario;
+  [[maybe_unused]] const auto& [policy, sampling, channel, any_score, loss, waits, slotted, query_delay] =
+      system.scenario;
   const Chain& chain = system.chain;
   Timing timing;
   const bool has_left_over = !chain.is_discrete() && chain.size() <= PackedMoves::most_states;
@@ -119,10 +120,8 @@ Timing timing_of(const System& system, bool restarts) {
         timing.shape = law.shape;
       },
       [](PushedUpdates) {});
-  timing.mean_delay = slotted ? std::round(mean_delay(channel)) : mean_delay(channel);
-  timing.draws_delays = match(
-      channel, [](NoDelay) { return false; }, [](FixedDelay) { return false; },
-      [](ExponentialDelay) { return true; });
+  timing.reply = Timing::Delay(duration_of(channel), slotted);
+  timing.query = Timing::Delay(duration_of(query_delay), slotted);
   timing.lost_below = quantile_of_bits(loss);
   timing.follows_kinds = policy.is_randomised() || restarts;
   if (timing.follows_kinds) add_kinds(system, timing);
@@ -164,7 +163,7 @@ Tables::Tables(const System& simulated, bool restarts) : system(simulated) {
   const QueryPolicy& policy = scenario.policy;
   const Chain& chain = system.chain;
   kinds = policy.first_kind(chain.label_count());
-  const bool races = policy.is_uniform() && scenario.sampling == Sampling() && !scenario.is_delayed() &&
+  const bool races = policy.is_uniform() && scenario.sampling == Sampling() && scenario.is_instant() &&
                      scenario.loss == 0 && !scenario.slotted && !restarts;
   if (!races) timing = timing_of(system, restarts);
   packed = pack_moves(chain, races ? policy.rate(0) : 0);

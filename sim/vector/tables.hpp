@@ -63,11 +63,24 @@ struct Timing {
   /// time.
   enum class Gaps { left_over, constant, drawn };
 
+  /// A delay is `scale` times what its pool deals.
+  struct Delay {
+    Delay() = default;
+    Delay(Duration law, bool slotted) : shape(law.shape), scale(slotted ? std::round(law.mean) : law.mean) {
+      if (law.is_fixed()) return;
+      scale = slotted ? 1 : law.mean / law.shape;
+      if (slotted) slots = -1 / std::log1p(-1 / law.mean);
+    }
+    double shape = INFINITY;
+    double scale = 0;
+    std::optional<double> slots;  ///< Makes an exponential time into the slots before the first success.
+  };
+
   Gaps gaps = Gaps::constant;
   double shape = 1;           ///< Of the gaps that are drawn.
   bool counts_slots = false;  ///< A gap is the slots up to the first success.
-  double mean_delay = 0;
-  bool draws_delays = false;
+  Delay reply;
+  Delay query;
   bool follows_kinds = false;  ///< `mean_gaps` is by kind of cycle, and not by state.
   /// A query's 64 random bits, as a signed number, lose it if they are below the first of these. Then each
   /// entry of `next_choices` that they are above moves it on to the next kind of cycle.

@@ -50,7 +50,7 @@ class Puller {
         by_kind_(Rare && timing_.follows_kinds),
         by_state_(timing_.mean_gaps.size > 1),
         gaps_(timing_.gaps),
-        reports_(Delayed || slotted_ || restarts_ != nullptr || gaps_ == Timing::Gaps::drawn) {}
+        reports_(Delayed || Rare || gaps_ == Timing::Gaps::drawn) {}
 
   HWY_INLINE void advance(std::size_t lane, std::size_t k, const Move& move, StepEvents& events) const {
     const Integers state = move.from;
@@ -73,8 +73,10 @@ class Puller {
     Reals gap =
         hn::Mul(unit_gap(lane, state, hn::Sub(to_jump, time)), next_mean_gap(lane, next, through, bits));
     if (Rare && timing_.counts_slots) gap = hn::Add(hn::Floor(gap), all(1));
+    if (Rare && timing_.query.scale > 0)
+      gap = hn::Add(gap, hn::Mul(load(&timers_.query_delays.next[lane]), all(timing_.query.scale)));
     if constexpr (Delayed) {
-      const Reals delay = hn::Mul(load(&timers_.delays.next[lane]), all(timing_.mean_delay));
+      const Reals delay = hn::Mul(load(&timers_.delays.next[lane]), all(timing_.reply.scale));
       if (waits_) gap = hn::Add(gap, delay);
       carry_replies(lane, k, time, next, through, delay, events);
     } else {
@@ -158,7 +160,7 @@ class Pusher {
         messages_(messages),
         slotted_(tables.system.scenario.slotted),
         threshold_(std::get<PushedUpdates>(tables.system.scenario.sampling).threshold),
-        mean_delay_(tables.timing->mean_delay) {
+        mean_delay_(tables.timing->reply.scale) {
     if (slotted_) threshold_ = std::round(threshold_);
   }
 
@@ -208,17 +210,27 @@ class Pusher {
   double mean_delay_;
 };
 
+HWY_INLINE void deal_delays(Pool& pool, const Timing::Delay& delay, std::uint32_t lanes) {
+  if (std::isinf(delay.shape)) return;
+  deal(pool, delay.shape, lanes);
+  for (; delay.slots && lanes != 0; lanes &= lanes - 1) {
+    double& next = pool.next[std::countr_zero(lanes)];
+    next = std::floor(next * *delay.slots) + 1;
+  }
+}
+
 /// What a step leaves to be done lane by lane. `next` is the first sojourn after it.
 HWY_INLINE void after_step(const Timing& timing, const StepEvents& events, const Batch& batch,
                            std::size_t next, Timers& timers) {
   if (events.arrived != 0) timers.replies.move_up(events.arrived);
   for (std::uint32_t left = events.behind; left != 0; left &= left - 1) {
     const auto lane = static_cast<std::size_t>(std::countr_zero(left));
-    timers.replies.add(lane, timers.delays.next[lane] * timing.mean_delay, batch.state[next + lane],
+    timers.replies.add(lane, timers.delays.next[lane] * timing.reply.scale, batch.state[next + lane],
                        timers.next_kind[lane]);
   }
   if (timing.gaps == Timing::Gaps::drawn) deal(timers.gaps, timing.shape, events.sent);
-  if (timing.draws_delays) deal(timers.delays, 1, events.sent);
+  deal_delays(timers.delays, timing.reply, events.sent);
+  deal_delays(timers.query_delays, timing.query, events.sent);
 }
 
 template <class Producer, class Mover>
@@ -268,11 +280,12 @@ HWY_INLINE void produce_on_timers(const Tables& tables, Lanes& lanes, Batch& bat
   if (!std::exchange(timers.is_primed, true)) {
     timers.gaps.next.fill(1);
     timers.delays.next.fill(1);
+    timers.query_delays.next.fill(1);
     after_step(*tables.timing, {0, UINT32_MAX}, batch, 0, timers);
   }
   if (batch.first == 0 && (scenario.loss > 0 || scenario.policy.is_randomised()))
     draw_bits(lanes.streams, batch.spare);
-  const bool rare = scenario.slotted || tables.timing->follows_kinds;
+  const bool rare = scenario.slotted || tables.timing->follows_kinds || tables.timing->query.scale > 0;
   if (scenario.is_pushed()) return produce<Pusher>(tables, lanes, batch, tally);
   if (scenario.is_delayed() && rare) return produce<Puller<true, true>>(tables, lanes, batch, tally);
   if (scenario.is_delayed()) return produce<Puller<true, false>, true>(tables, lanes, batch, tally);

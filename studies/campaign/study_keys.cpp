@@ -138,6 +138,7 @@ constexpr auto keys = std::to_array<StudyKey>({
     {"weights", [](Study& s, Values v) { set_option(s.options, "weights", join(v, ",")); }},
     {"queries", [](Study& s, Values v) { s.axes["queries"] = texts(v, "queries"); }},
     {"delay", [](Study& s, Values v) { s.axes["delay"] = texts(v, "delay"); }},
+    {"query_delay", [](Study& s, Values v) { s.axes["query-delay"] = texts(v, "query-delay"); }},
     {"loss", [](Study& s, Values v) { s.axes["loss"] = texts(with_ranges(v), "loss"); }},
     {"push", [](Study& s, Values v) { s.axes["push"] = texts(with_ranges(v), "push"); }},
     {"wait_for_reply", [](Study& s, Values v) { s.axes["wait-for-reply"] = texts(v, "wait-for-reply"); }},

@@ -37,7 +37,8 @@ std::optional<Chain> ChainOptions::assumed_chain(const Chain& source, const Call
 
 Scenario ScenarioOptions::scenario(QueryPolicy rates_by) const {
   if (push && sampling != Sampling()) refuse("--push sends no queries; leave out --queries");
-  return {std::move(rates_by), push ? PushedUpdates{*push} : sampling, channel, score, loss, waits, slotted};
+  return {std::move(rates_by), push ? PushedUpdates{*push} : sampling, channel, score, loss, waits, slotted,
+          query_delay};
 }
 
 Value::Fields ScenarioOptions::scenario_fields() const {
@@ -45,6 +46,7 @@ Value::Fields ScenarioOptions::scenario_fields() const {
   if (push) fields.push_back({"push", *push});
   if (loss > 0) fields.push_back({"loss", loss});
   if (waits) fields.push_back({"wait_for_reply", true});
+  if (query_delay != Channel()) fields.push_back({"query_delay", query_delay_label});
   if (slotted) fields.push_back({"discrete", true});
   return fields;
 }
@@ -76,6 +78,7 @@ std::string ScenarioOptions::scenario_words() const {
   if (push) text += fmt::format(" --push {}", *push);
   if (loss > 0) text += fmt::format(" --loss {}", loss);
   if (waits) text += " --wait-for-reply";
+  if (query_delay != Channel()) text += " --query-delay " + shell_word(query_delay_label);
   if (slotted) text += " --discrete";
   if (!cost.empty()) return text + " --cost " + shell_word(cost);
   return score == Score() ? text : text + " --metric " + shell_word(traits_of(score).name);

@@ -39,6 +39,7 @@ struct ScenarioOptions {
   std::string policy;
   Sampling sampling;
   Channel channel;
+  Channel query_delay;
   std::optional<double> push;  ///< NaN for the best.
   double loss = 0;
   bool waits = false;
@@ -48,6 +49,7 @@ struct ScenarioOptions {
   std::string_view score_option;  ///< That has set the score, if any has.
   std::string queries_label = "poisson";
   std::string delay_label = "none";
+  std::string query_delay_label = "none";
 
   [[nodiscard]] Scenario scenario(QueryPolicy rates_by) const;
   /// The fields that name this scenario in a result. Those of the paper's model alone are always there.

@@ -52,7 +52,7 @@ void warn_of_meaning(const Scenario& scenario, const Chain& chain, std::span<con
     callbacks.warn(
         "under --push the built-in estimators are designed as for queries, so they ignore what silence "
         "tells");
-  if (scenario.waits && !scenario.is_delayed())
+  if (scenario.waits && !scenario.is_waiting())
     callbacks.warn("--wait-for-reply changes nothing, since there is no --delay");
   if (scenario.sampling == Sampling(PeriodicQueries()) && scenario.rate() && chain.period() > 1)
     callbacks.warn(

@@ -58,6 +58,7 @@ Value question_about(analytic::Analysis& model, const Scenario& scenario, const 
                  {"wait_for_reply", scenario.waits},
                  {"discrete", scenario.slotted},
                  {"delay", options.delay_label},
+                 {"query_delay", options.query_delay_label},
                  {"metric", traits_of(scenario.score).name},
                  {"labels", chain.has_labels() ? chain.labels_by_state() : Value()},
                  {"label_names", chain.has_labels() ? chain.label_names() : Value()},
