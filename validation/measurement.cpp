@@ -10,6 +10,7 @@ void add_exact_values(Models& models, const Scenario& scenario, std::vector<Plan
   plans.emplace_back(Hold{});
   const analytic::ExactValues exact = analytic::exact_values(models.source(), scenario, plans);
   result.exact.assign(exact.values.begin(), exact.values.end() - 1);
+  result.obstacles = exact.obstacles;
   result.exact_baseline = exact.values.back();
   result.exact_query_rate = exact.query_rate;
 }

@@ -13,6 +13,7 @@ struct Measurement {
   std::optional<double> exact_baseline;      ///< That of the martingale estimator.
   std::optional<double> exact_query_rate;
   std::optional<CheckedSimulation> simulation;
+  std::vector<std::string> obstacles{};  ///< For each estimator without an exact value, the reason.
 };
 
 enum class Formulas { none, required, if_within_limits };

@@ -14,17 +14,12 @@ struct Ruling {
   std::string reason;
 };
 
-Ruling judge(const Measurement& measurement, const sim::Estimate& estimate, std::optional<double> target,
-             double tolerance, const Criteria& criteria) {
+Ruling judge(const Measurement& measurement, const sim::Estimate& estimate, double target, double tolerance,
+             const Criteria& criteria) {
   const CheckedSimulation& run = measurement.simulation.value();
   const std::string doubt = criteria.caveat_of(run, estimate).reason;
-  if (!target) {
-    return {Verdict::inconclusive,
-            "no formula gives this value, so there is nothing to compare with; use `simulate`, or bring a "
-            "value with --claims"};
-  }
   if (run.partial || !run.doubt.empty() || !run.unverified.empty()) return {Verdict::inconclusive, doubt};
-  const double difference = *target - estimate.value;
+  const double difference = target - estimate.value;
   if (std::abs(difference) > tolerance) {
     return {Verdict::disagree,
             fmt::format("the value is {:.2g} {} the simulation; chance and rounding explain at most {:.2g}",
@@ -72,6 +67,11 @@ Row::Simulated simulated_part(const CheckedSimulation& run, std::size_t index, c
           run.note};
 }
 
+/// A campaign's store does not keep the reasons.
+std::string obstacle_of(const Measurement& measurement, std::size_t index) {
+  return index < measurement.obstacles.size() ? " (" + measurement.obstacles[index] + ")" : "";
+}
+
 void add_judgement(Row& row, const Measurement& measurement, std::size_t index, const Criteria& criteria,
                    const std::optional<Claim>& claim) {
   const CheckedSimulation& run = measurement.simulation.value();
@@ -81,7 +81,12 @@ void add_judgement(Row& row, const Measurement& measurement, std::size_t index, 
   const double scale = criteria.score.scale(exact.value_or(estimate.value));
   const double tolerance =
       estimate.margin(criteria.test_alpha) + formula_error * scale + (claim ? claim->rounding : 0);
-  Ruling ruling = judge(measurement, estimate, target, tolerance, criteria);
+  Ruling ruling =
+      target ? judge(measurement, estimate, *target, tolerance, criteria)
+             : Ruling{Verdict::inconclusive,
+                      fmt::format("no formula gives this value{}, so there is nothing to compare with; use "
+                                  "`simulate`, or bring a value with --claims",
+                                  obstacle_of(measurement, index))};
   if (claim) ruling = judge_claim(*claim, exact, scale, std::move(ruling));
   row.judgement = {ruling.verdict, target.value_or(NAN) - estimate.value,
                    run.doubt.empty() ? tolerance + 1.645 * estimate.standard_error : INFINITY, claim};
@@ -100,6 +105,9 @@ std::vector<Row> rows_of(const Measurement& measurement, const Criteria& criteri
     if (criteria.judged || !measurement.simulation)
       row.exact = {exact, exact / measurement.exact_baseline.value_or(NAN) - 1,
                    measurement.exact_query_rate.value_or(NAN)};
+    if (!measurement.simulation && std::isnan(exact))
+      row.reason = fmt::format("no formula gives {} in this setting{}; use `simulate`", row.estimator,
+                               obstacle_of(measurement, index));
     if (!measurement.simulation) continue;
     row.simulated = simulated_part(*measurement.simulation, index, criteria);
     const Caveat doubt = criteria.caveat_of(*measurement.simulation, measurement.simulation->values[index]);

@@ -33,7 +33,8 @@ std::optional<Plan> best_for_aoii(Analysis& analysis, const Scenario& scenario, 
   const auto value_of = [&](const Plan& plan) {
     return exact_values(analysis, scenario, {&plan, 1}).values[0];
   };
-  if (analysis.chain().size() > limits::aoii_states || !value_of(Threshold{0, mode})) return std::nullopt;
+  if (!has_quick_formula(analysis.chain(), scenario, Threshold{0, mode}) || !value_of(Threshold{0, mode}))
+    return std::nullopt;
   const Function merit = [&](double log_time) {
     return -value_of(Threshold{std::exp(log_time), mode}).value_or(INFINITY);
   };
@@ -88,8 +89,12 @@ Plan best_threshold_plan(Analysis& analysis, const Scenario& scenario, State mod
   if (traits_of(scenario.score).has_memory) {
     if (const std::optional<Plan> plan = best_for_aoii(analysis, scenario, mode)) return *plan;
     analysis.callbacks().warn(
-        "no formula gives the AoII here, so tau=best is the threshold with the highest MBF");
+        "no formula for the AoII here is quick enough to search by, so tau=best is the threshold with the "
+        "highest MBF");
   }
+  if (!has_exact_ages(scenario))
+    analysis.callbacks().warn(
+        "the law of the age is approximated here, so tau=best is only near the best threshold");
   const std::vector<double> shares = time_shares(analysis, scenario);
   const std::vector<CycleKind> kinds = cycle_kinds(scenario.policy, analysis.chain().label_count());
   const std::map<double, AgeLaw> laws = laws_by_rate(scenario, kinds);

@@ -14,6 +14,7 @@
 #include "analytic/formulas/sample_law.hpp"
 #include "analytic/formulas/sample_scores.hpp"
 #include "analytic/formulas/schedule_aoii.hpp"
+#include "analytic/joint/joint_value.hpp"
 #include "analytic/markov/profile.hpp"
 #include "analytic/markov/reduction.hpp"
 #include "model/limits.hpp"
@@ -127,7 +128,8 @@ Cycles general_cycles(Analysis& source, const Scenario& scenario) {
 }
 
 bool has_exact_aoii(const Scenario& scenario) {
-  return scenario.is_instant() && !std::holds_alternative<GammaQueries>(scenario.sampling);
+  const Duration gap = gap_of(scenario.sampling, 1);
+  return scenario.is_instant() && (gap.is_fixed() || gap.is_memoryless());
 }
 
 std::optional<PerStart> aoii_by_start(Analysis& source, const Scenario& scenario, const Cycles& cycles,
@@ -237,6 +239,29 @@ ExactValues by_any_formula(Analysis& source, const Scenario& scenario, std::span
       [&](Aoii) { return aoii_values(source, scenario, plans); });
 }
 
+/// Fills in what no quicker formula gave, or says why not.
+void add_joint_values(Analysis& source, const Scenario& scenario, std::span<const Plan> plans,
+                      ExactValues& result) {
+  const bool all_alike = traits_of(scenario.score).ignores_estimate;
+  result.obstacles.resize(plans.size());
+  for (std::size_t k = 0; k < plans.size(); ++k) {
+    if (result.values[k]) continue;
+    if (const std::size_t first = all_alike ? 0 : std::ranges::find(plans, plans[k]) - plans.begin();
+        first < k) {
+      result.values[k] = result.values[first];
+      result.obstacles[k] = result.obstacles[first];
+      continue;
+    }
+    try {
+      result.values[k] = joint_value(source.chain(), scenario, plans[k], source.callbacks());
+      if (!result.query_rate && !scenario.rate())
+        result.query_rate = general_cycles(source, scenario).query_rate;
+    } catch (const AccuracyError& error) {
+      result.obstacles[k] = error.what();
+    }
+  }
+}
+
 }  // namespace
 
 bool has_markov_cycles(const Scenario& scenario) {
@@ -253,7 +278,7 @@ Scenario without_poisson_loss(Scenario scenario) {
   return scenario;
 }
 
-bool has_formula(const Chain& chain, const Scenario& scenario, const Plan& plan) {
+bool has_quick_formula(const Chain& chain, const Scenario& scenario, const Plan& plan) {
   const ScoreTraits score = traits_of(scenario.score);
   if (scenario.is_pushed())
     return chain.label_count() * std::pow(chain.size(), 3) <= std::pow(limits::push_states, 4) &&
@@ -266,9 +291,14 @@ bool has_formula(const Chain& chain, const Scenario& scenario, const Plan& plan)
          (scenario.policy.is_uniform() ? has_exact_values(chain) : chain.size() <= limits::dense_states);
 }
 
+bool has_formula(const Chain& chain, const Scenario& scenario, const Plan& plan) {
+  return has_quick_formula(chain, scenario, plan) || joint_obstacle(chain, scenario, plan).empty();
+}
+
 ExactValues exact_values(Analysis& source, const Scenario& scenario, std::span<const Plan> plans) {
   const Scenario thinned = without_poisson_loss(scenario);
   ExactValues result = by_any_formula(source, thinned, plans);
+  add_joint_values(source, thinned, plans, result);
   if (result.query_rate) *result.query_rate *= (1 - thinned.loss) / (1 - scenario.loss);
   if (const std::optional<double> rate = scenario.rate()) result.query_rate = scenario.sent_at(*rate);
   const ScoreTraits traits = traits_of(scenario.score);
@@ -297,7 +327,8 @@ std::vector<double> cycle_means(Analysis& source, const Scenario& scenario, cons
     return renewal_values(source, scenario.score, starts, laws_by_rate(scenario, starts), plan);
   if (!has_exact_aoii(scenario) || (scenario.slotted && std::holds_alternative<ErlangClock>(plan)))
     refuse(
-        "no formula gives the AoII here, so it cannot be optimised; leave out --delay, or take an estimator "
+        "no formula gives the AoII of one cycle here, so it cannot be optimised; leave out the delays, or "
+        "take an estimator "
         "with fixed times");
   if (inherits_aoii(starts, plan))
     refuse(

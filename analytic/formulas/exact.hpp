@@ -12,6 +12,7 @@ namespace freshsim::analytic {
 struct ExactValues {
   std::vector<std::optional<double>> values;  ///< The score of each plan, where a formula exists.
   std::optional<double> query_rate;
+  std::vector<std::string> obstacles{};  ///< For each plan without a value, the reason.
 };
 
 /// Whether a cycle ends at a constant rate, so that resolvents give its score and the next sample.
@@ -19,6 +20,8 @@ bool has_markov_cycles(const Scenario& scenario);
 
 /// Whether `exact_values` serves this plan on a chain of this size.
 bool has_formula(const Chain& chain, const Scenario& scenario, const Plan& plan);
+/// Whether it does so without the general solver, and so is quick enough to search by.
+bool has_quick_formula(const Chain& chain, const Scenario& scenario, const Plan& plan);
 
 /// The plans may have been designed on another chain with the same states.
 ExactValues exact_values(Analysis& source, const Scenario& scenario, std::span<const Plan> plans);

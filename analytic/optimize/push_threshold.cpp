@@ -55,9 +55,10 @@ class ThresholdSearch {
     scenario_.sampling = PushedUpdates{threshold};
     scenario_.check_fits(source_.chain());
     const Plan hold = Hold{};
-    const ExactValues exact = pushed_values(source_, scenario_, {&hold, 1});
+    const ExactValues exact = exact_values(source_, scenario_, {&hold, 1});
     if (!exact.values[0])
-      refuse("no formula gives this score under --push, so it cannot be optimised; choose another --metric");
+      refuse("this score has no exact value to optimise, since {}; choose another --metric",
+             exact.obstacles[0]);
     return tried_[threshold] = {threshold, *exact.values[0], exact.query_rate.value()};
   }
 

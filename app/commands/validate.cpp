@@ -21,10 +21,8 @@ bool warn_of(std::span<const Row> rows, const Callbacks& callbacks) {
   for (const Row& row : rows) {
     const bool lacks_formula = !row.simulated && row.exact && std::isnan(row.exact->value);
     all_answered = all_answered && !lacks_formula;
-    const std::string warning =
-        lacks_formula ? "no formula gives " + row.estimator + " in this setting; use `simulate`" : row.reason;
-    if (!row.is(Verdict::disagree) && warned.size() <= 10 && warned.insert(warning).second)
-      callbacks.warn(warning);
+    if (!row.is(Verdict::disagree) && warned.size() <= 10 && warned.insert(row.reason).second)
+      callbacks.warn(row.reason);
     if (row.simulated && warned.insert(row.simulated->note).second) callbacks.warn(row.simulated->note);
   }
   return all_answered;

@@ -54,9 +54,9 @@ double exact_value(analytic::Analysis& source, const Scenario& scenario, const s
 std::string estimator_without_formula(const StressSetting& setting, const Chain& chain) {
   const Scenario scenario = setting.scenario_on(chain);
   analytic::Analysis model(chain);
-  if (!analytic::has_formula(chain, scenario, scenario.is_pushed() ? Plan(Hold{}) : Plan(Staged{})))
+  if (!analytic::has_quick_formula(chain, scenario, scenario.is_pushed() ? Plan(Hold{}) : Plan(Staged{})))
     return setting.standard;
-  const auto serves = [&](const Plan& plan) { return analytic::has_formula(chain, scenario, plan); };
+  const auto serves = [&](const Plan& plan) { return analytic::has_quick_formula(chain, scenario, plan); };
   if (serves(Staged{}) && serves(ErlangClock{})) return "";
   for (const Estimator& estimator : setting.options.estimators) {
     const std::optional<Plan> plan =
@@ -174,7 +174,8 @@ StressSetting::StressSetting(const Options& given)
   has_formula = lacking.empty();
   if (!has_formula && (options.search || options.mismatch))
     refuse(
-        "--search and --mismatch need exact values, and no formula gives that of {} in this setting; leave "
+        "--search and --mismatch need exact values, and no formula gives that of {} in this setting, or none "
+        "quickly; leave "
         "them out{}",
         in_quotes(lacking), lacking == standard ? "" : ", or choose other estimators with -e");
   // The exact value judges a formula, and the simulation only guards that value.

@@ -37,12 +37,12 @@ TEST_CASE("loss and waiting, by hand on two states") {
   const std::vector<std::pair<const char*, double>> delays{{"none", 1},
                                                            {"fixed:time=0.2", std::exp(-0.6)},
                                                            {"exp:mean=0.5", 0.4},
+                                                           {"gamma:shape=0.5,mean=0.5", 0.5},
                                                            {"exp:mean=1e-6", 1 / (1 + 3e-6)}};
   for (const auto& [queries, gap] : gaps) {
     for (const auto& [delay, reply] : delays) {
       for (const double loss : {0.0, 0.3, 0.999}) {
         const Scenario scenario = lossy(at_rate(2, queries, delay), loss, true);
-        if (!analytic::has_exact_ages(scenario)) continue;
         const double cycle = (1 - loss) * gap * reply / (1 - loss * gap * reply);
         const std::string setting = fmt::format("{} {} {}", queries, delay, loss);
         CAPTURE(setting);

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import math
 import re
 from pathlib import Path
 
@@ -24,16 +25,58 @@ def words(options):
 
 
 COLUMNS, *ROWS = table("Updates")
+OTHER_ROWS = table("Other delays")[1:]
 
 
-@pytest.mark.parametrize("row", ROWS, ids=lambda row: row[0])
+REASONS = {"overtaking": "overtake", "two timers": "another timer|run at once"}
+
+
+@pytest.mark.parametrize("row", ROWS + OTHER_ROWS, ids=lambda row: row[0])
 def test_each_cell_of_the_table_of_combinations(freshsim, row):
+    """Each engine meets the exact value. Without one they meet each other, to 6 standard errors (2e-9)."""
     for column, cell in zip(COLUMNS[1:], row[1:], strict=True):
-        effort = ["--events", "4e5", "--alpha", "1e-6"]
-        status = {"exact": 0, "simulated": 3}[cell]
-        [found] = freshsim.json("validate", *words(f"{row[0]} {column}"), *effort, status=status)["results"]
-        assert (found["exact"] is None) == (cell == "simulated"), column
+        run = ["validate", *words(f"{row[0]} {column}"), "--events", "4e5", "--alpha", "1e-6"]
+        status = 0 if cell == "exact" else 3
+        found, reference = (
+            freshsim.json(*run, "--engine", engine, status=status)["results"][0]
+            for engine in ("vector", "reference")
+        )
         assert 0 < found["half_width"] < 0.05 * max(1, found["estimate"]), column
+        if cell == "exact":
+            assert (
+                abs(found["query_rate"] - found["exact_query_rate"])
+                <= 3 * found["query_rate_half_width"] + 1e-9
+            ), column
+            continue
+        assert re.search(REASONS[cell], found["reason"]), column
+        assert abs(found["estimate"] - reference["estimate"]) < 3 * math.hypot(
+            found["half_width"], reference["half_width"]
+        ), column
+
+
+def test_few_cells_are_only_simulated():
+    assert sum(cell != "exact" for row in ROWS for cell in row[1:]) <= 30
+
+
+@pytest.mark.parametrize("engine", ["vector", "reference"])
+@pytest.mark.parametrize("method", ["paths", "cycles"])
+@pytest.mark.parametrize(
+    "options",
+    [row[0] for row in OTHER_ROWS]
+    + [
+        "--rate 3 --delay gamma:shape=0.4,mean=1 --loss 0.3",
+        "--rate 1 --delay gamma:shape=30,mean=2",
+        "--discrete --rate 0.7 --delay geometric:mean=4 --loss 0.3",
+        "--discrete --rate 1/2 --queries periodic --delay geometric:mean=3",
+    ],
+)
+def test_each_delay_by_each_engine_and_method(freshsim, options, method, engine):
+    effort = ["--events", "1e6", "--alpha", "1e-6", "--engine", engine, "--method", method]
+    plans = ["-e", "me"] + ["-e", "exp:lambda=1"] * ("push" not in options)
+    for score in (
+        ["mbf"] + ["aoi"] * ("push" not in options) + ["aoii"] * bool(re.search("wait|push", options))
+    ):
+        freshsim("validate", *words(options), *plans, "--metric", score, *effort)
 
 
 @pytest.mark.parametrize("row", table("Refused")[1:], ids=lambda row: row[0])

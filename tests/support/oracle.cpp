@@ -1,7 +1,9 @@
 #include "tests/support/oracle.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <utility>
 
 #include <boost/multiprecision/cpp_bin_float.hpp>
 
@@ -56,20 +58,70 @@ Matrix inverse(Matrix matrix) {
   return result;
 }
 
-/// exp(-(mu I - Q) time).
-Matrix exponential(const Chain& chain, double mu, double time) {
-  const int squarings = std::max(0, std::ilogb((chain.largest_exit_rate() + mu) * time + 1e-300) + 12);
-  const Matrix small = shifted(chain, mu, -std::ldexp(time, -squarings));
-  Matrix result = diagonal(chain.size(), 1);
-  for (int k = 14; k > 0; --k) {
-    result = times(result, small);
-    for (std::size_t i = 0; i < result.size(); ++i) {
-      for (Real& entry : result[i]) entry /= k;
-      result[i][i] += 1;
-    }
+Matrix scaled(Matrix matrix, const Real& factor, const Real& shift = 0) {
+  for (std::size_t i = 0; i < matrix.size(); ++i) {
+    for (Real& entry : matrix[i]) entry *= factor;
+    matrix[i][i] += shift;
   }
+  return matrix;
+}
+
+Matrix exponential(const Matrix& matrix) {
+  Real largest = 1e-300;
+  for (const Vector& row : matrix) {
+    for (const Real& entry : row) largest = std::max<Real>(largest, abs(entry));
+  }
+  const int squarings = std::max(0, std::ilogb(static_cast<double>(largest)) + 12);
+  const Matrix small = scaled(matrix, std::ldexp(1, -squarings));
+  Matrix result = diagonal(matrix.size(), 1);
+  for (int k = 14; k > 0; --k) result = scaled(times(result, small), Real(1) / k, 1);
   for (int k = 0; k < squarings; ++k) result = times(result, result);
   return result;
+}
+
+/// exp(-(mu I - Q) time).
+Matrix exponential(const Chain& chain, double mu, double time) {
+  return exponential(shifted(chain, mu, -time));
+}
+
+/// The mean of exp(matrix T). Half a shape takes the iteration of Denman and Beavers.
+Matrix mean_exponential(const Matrix& matrix, Duration law) {
+  if (law.is_fixed()) return exponential(scaled(matrix, law.mean));
+  const Matrix phase = inverse(scaled(matrix, -Real(law.mean) / law.shape, 1));
+  Matrix result = diagonal(matrix.size(), 1);
+  if (law.shape > std::floor(law.shape)) {
+    Matrix other = std::exchange(result, phase);
+    for (int step = 0; step < 40; ++step) {
+      const std::array inverses{inverse(other), inverse(result)};
+      for (std::size_t i = 0; i < matrix.size(); ++i) {
+        for (std::size_t j = 0; j < matrix.size(); ++j) {
+          result[i][j] = (result[i][j] + inverses[0][i][j]) / 2;
+          other[i][j] = (other[i][j] + inverses[1][i][j]) / 2;
+        }
+      }
+    }
+  }
+  for (int k = 1; k <= law.shape; ++k) result = times(result, phase);
+  return result;
+}
+
+/// While `held` is the estimate: the chance of each state, its part of the AoII, and the integral of the
+/// score.
+Matrix while_held(const Chain& chain, const Score& score, State held, Duration law) {
+  const std::size_t size = chain.size();
+  const Matrix rates = shifted(chain, 0, -1);
+  Matrix matrix = diagonal(2 * size + 1, 0);
+  const auto* cost = std::get_if<Cost>(&score);
+  for (State i = 0; i < size; ++i) {
+    for (State j = 0; j < size; ++j) {
+      matrix[i][j] = rates[i][j];
+      if (i != held && j != held) matrix[size + i][size + j] = rates[i][j];
+    }
+    matrix[i][size + i] = i != held ? 1 : 0;
+    matrix[i].back() = cost != nullptr ? (*cost)(i, held) : score == Score() && i == held ? 1 : 0;
+    matrix[size + i].back() = score == Score(Aoii()) ? 1 : 0;
+  }
+  return mean_exponential(matrix, law);
 }
 
 /// The law x with x `balance` = 0, where the rows of `balance` sum to zero.
@@ -133,6 +185,50 @@ Values values(const Chain& chain, const QueryPolicy& policy, const Plan& plan) {
     bottom += observed[i] * length[i];
   }
   return {static_cast<double>(top / bottom), static_cast<double>(1 / bottom)};
+}
+
+// From one sample to the next: its reply, under the old estimate, and then the gap. The process is carried by
+// the law of (estimate, state) and the AoII's part in each, and that map is squared until it stands still.
+double waiting_score(const Chain& chain, const Scenario& scenario) {
+  const std::size_t size = chain.size();
+  const Duration reply = duration_of(scenario.channel);
+  const auto gap = [&](State state) { return gap_of(scenario.sampling, scenario.policy.rate(state)); };
+  std::vector<Matrix> replies;
+  std::vector<Matrix> gaps;
+  for (State held = 0; held < size; ++held) {
+    replies.push_back(while_held(chain, scenario.score, held, reply));
+    gaps.push_back(while_held(chain, scenario.score, held, gap(held)));
+  }
+  Matrix cycle = diagonal(2 * size * size, 0);
+  Vector reward(cycle.size());
+  Vector length(cycle.size());
+  for (std::size_t from = 0; from < cycle.size(); ++from) {
+    const std::size_t place = from % (2 * size);
+    const auto sample = static_cast<State>(place % size);
+    Vector row = replies[from / (2 * size)][place];
+    row[size + sample] = 0;
+    row = times(row, gaps[sample]);
+    std::copy_n(row.begin(), 2 * size, &cycle[from][2 * size * sample]);
+    reward[from] = row.back();
+    if (place >= size) continue;
+    length[from] = Real(reply.mean) + gap(sample).mean;
+    const auto lasts = [&](Duration law) {
+      return mean_exponential({{-chain.exit_rate(sample)}}, law)[0][0];
+    };
+    if (scenario.score == Score(FreshWhenSampled()))
+      reward[from] = lasts(reply) * (1 - lasts(gap(sample)) * lasts(reply)) / chain.exit_rate(sample);
+    if (scenario.score == Score(AgeOfInformation()))
+      reward[from] =
+          length[from] * (length[from] / 2 + reply.mean) + (reply.variance() + gap(sample).variance()) / 2;
+  }
+  for (int k = 0; k < 120; ++k) cycle = times(cycle, cycle);
+  Real top = 0;
+  Real bottom = 0;
+  for (std::size_t k = 0; k < cycle.size(); ++k) {
+    top += cycle[0][k] * reward[k];
+    bottom += cycle[0][k] * length[k];
+  }
+  return static_cast<double>(top / bottom);
 }
 
 }  // namespace freshsim::test::oracle

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "model/plan.hpp"
-#include "model/policy.hpp"
+#include "model/scenario.hpp"
 
 // The textbook formulas in 100-digit arithmetic: plain elimination, and Taylor series with squaring.
 namespace freshsim::test::oracle {
@@ -16,5 +16,8 @@ struct Values {
   double query_rate;
 };
 Values values(const Chain& chain, const QueryPolicy& policy, const Plan& plan);
+
+/// Any score of `me`, for a monitor that waits for replies and loses none. Shapes are whole or halves.
+double waiting_score(const Chain& chain, const Scenario& scenario);
 
 }  // namespace freshsim::test::oracle

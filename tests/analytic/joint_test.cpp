@@ -1,0 +1,130 @@
+#include "analytic/formulas/age_law.hpp"
+#include "analytic/joint/joint_value.hpp"
+#include "tests/support/exact.hpp"
+#include "tests/support/oracle.hpp"
+
+namespace freshsim::test {
+namespace {
+
+const std::vector<const char*> all_scores{"mbf", "mse", "aoii", "fws", "aoi"};
+
+Chain variant_of(int index, bool slotted) {
+  const Chain drawn = member_of(index % 2 == 0 ? "dense" : "sparse", 4, index);
+  std::vector<Transition> edges = drawn.transitions();
+  for (Transition& edge : edges) edge.rate *= 0.8 / drawn.largest_exit_rate();
+  Chain chain = drawn.with_rates(edges);
+  if (slotted) chain.count_in_slots();
+  if (index % 2 == 1) chain.set_labels({"a", "b", "a", "c"});
+  return chain;
+}
+
+std::vector<Scenario> monitors(const Chain& chain) {
+  const bool slotted = chain.is_discrete();
+  std::vector<std::vector<RateChoice>> choices(chain.label_count(), {{1, 0.25}});
+  choices[0] = {{0.3, 1}, {0.7, 0.2}};
+  std::vector<Scenario> all;
+  for (const char* delay :
+       slotted ? std::vector{"none", "fixed:time=2", "geometric:mean=2.5", "geometric:mean=1"}
+               : std::vector{"none", "fixed:time=0.7", "exp:mean=1", "gamma:shape=0.6,mean=1"}) {
+    const Channel channel = parse_channel(delay);
+    for (const double threshold : {0.0, 2.0})
+      all.push_back({QueryPolicy(1), PushedUpdates{threshold}, channel, {}, 0, false, slotted});
+    for (const char* queries : {"poisson", "periodic", "gamma:shape=2.5"}) {
+      if (slotted && queries[0] == 'g') continue;
+      const Sampling sampling = parse_sampling(queries);
+      all.push_back({QueryPolicy(0.5), sampling, channel, {}, 0.3, false, slotted});
+      all.push_back({QueryPolicy(choices), sampling, channel, {}, 0, true, slotted});
+      all.push_back({QueryPolicy(choices), sampling, channel, {}, 0.3, true, slotted, FixedDelay{1}});
+      all.push_back({QueryPolicy(0.5), sampling, FixedDelay{1}, {}, 0.3, true, slotted, channel});
+    }
+  }
+  return all;
+}
+
+}  // namespace
+
+TEST_CASE("the general solver meets every quicker formula") {
+  int compared = 0;
+  for (int index = 0; index < 4; ++index) {
+    const Chain chain = variant_of(index, index >= 2);
+    analytic::Analysis analysis(chain);
+    for (Scenario scenario : monitors(chain)) {
+      for (const char* score : all_scores) {
+        scenario.score = bound_to(parse_score(score), chain);
+        for (const char* spec : {"me", "erlang:stages=3,lambda=1", "tau:tau=3"}) {
+          const Plan plan = analytic::design(analysis, parse_estimator(spec), scenario);
+          if (!analytic::has_quick_formula(chain, scenario, plan) ||
+              !analytic::joint_obstacle(chain, scenario, plan).empty())
+            continue;
+          const double value = exact(analysis, spec, scenario);
+          INFO(index, " ", std::string(score), " ", std::string(spec), " ", scenario.sampling.index(), " ",
+               scenario.channel.index(), " ", scenario.query_delay.index(), " ", scenario.waits);
+          CHECK_NEAR(analytic::joint_value(chain, scenario, plan), value, 1e-9 * std::max(1.0, value));
+          ++compared;
+        }
+      }
+    }
+  }
+  CHECK_GT(compared, 1000);
+}
+
+TEST_CASE("every score keeps its digits on stiff and nearly reducible chains") {
+  for (const char* rates :
+       {"[-1e6 1e6 0; 2e6 -2000000.001 0.001; 0.002 0 -0.002]",
+        "[-1 1 0; 2 -2.000000000001 1e-12; 3e-12 0 -3e-12]", "[-1e-9 1e-9 0; 0 -1e-9 1e-9; 2e-9 0 -2e-9]",
+        "[-1.1 1 0.1; 0.2 -2.2 2; 0.9 0.1 -1]"}) {
+    const Chain chain = chain_of(rates);
+    for (const auto& [queries, delay] : {std::pair{"poisson", "none"},
+                                         {"periodic", "gamma:shape=2.5,mean=0.5"},
+                                         {"gamma:shape=0.5", "fixed:time=0.3"},
+                                         {"gamma:shape=7", "exp:mean=2"}}) {
+      for (const char* score : all_scores) {
+        const Scenario scenario{QueryPolicy::per_state(std::vector{3.0, 0.01, 0.5}),
+                                parse_sampling(queries),
+                                parse_channel(delay),
+                                bound_to(parse_score(score), chain),
+                                0,
+                                true};
+        INFO(std::string(rates), " ", std::string(queries), " ", std::string(score));
+        CHECK_NEAR(analytic::joint_value(chain, scenario, Hold{}) / oracle::waiting_score(chain, scenario), 1,
+                   1e-9);
+      }
+    }
+  }
+}
+
+TEST_CASE("replies that overtake, by their mean age") {
+  // Under Poisson queries the age passes a with the chance exp(-mu E[(a - delay)+]).
+  const auto mean_age = [](Scenario scenario, const Chain& chain) {
+    scenario.score = AgeOfInformation();
+    return exact(chain, "me", scenario);
+  };
+  double sum = 0;
+  for (int k = 0; k < 400'000; ++k) {
+    const double age = (k + 0.5) * 1e-4;
+    sum += 1e-4 * std::exp(-1.5 * (age - 1 + (1 + age) * std::exp(-2 * age)));
+  }
+  CHECK_NEAR(mean_age(at_rate(1.5, "poisson", "gamma:shape=2,mean=1"), variant_of(0, false)), sum, 1e-8);
+  // With a query in every slot, it passes a if each of the last a + 1 is under way.
+  sum = 0;
+  for (int age = 0; age < 100; ++age) sum += std::pow(0.75, age * (age + 1) / 2);
+  CHECK_NEAR(mean_age({QueryPolicy(1), {}, GeometricDelay{4}, {}, 0, false, true}, variant_of(0, true)), sum,
+             1e-12);
+}
+
+TEST_CASE("queries in step with a periodic chain give the mean over the slot of the first") {
+  Chain chain = chain_of("[-1 0.3 0.7; 1 -1 0; 1 0 -1]");
+  chain.count_in_slots();
+  const Scenario scenario{QueryPolicy(0.25), PeriodicQueries(), FixedDelay{1}, {}, 0, false, true};
+  CHECK_NEAR(analytic::joint_value(chain, scenario, Hold{}), exact(chain, "me", scenario), 1e-13);
+}
+
+TEST_CASE("an age that never ends has no value") {
+  // A sample of this chain is never right a slot later, and the next one replaces it then.
+  Chain chain = chain_of("[-1 1; 1 -1]");
+  chain.count_in_slots();
+  const Scenario scenario{QueryPolicy(1), {}, FixedDelay{1}, Aoii(), 0, false, true};
+  CHECK_THROWS_WITH(analytic::joint_value(chain, scenario, Hold{}), doctest::Contains("without bound"));
+}
+
+}  // namespace freshsim::test
