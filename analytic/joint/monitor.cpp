@@ -117,11 +117,19 @@ double Monitor::score(const Joint& joint) const {
       [&](AgeOfInformation) { return marked; });
 }
 
-Branches Monitor::scored(Branches branches) const {
+Branches Monitor::settled(Branches branches) const {
   std::erase_if(branches, [](const Branch& branch) { return branch.weight == 0; });
-  if (scenario_.score != Score(Aoii())) return branches;
-  for (Branch& branch : branches)
-    branch.to.marked = branch.to.marked && estimate(branch.to.held) != chain_.label(branch.to.source);
+  for (Branch& branch : branches) {
+    Joint& joint = branch.to;
+    if (scenario_.score == Score(Aoii()) && estimate(joint.held) == chain_.label(joint.source))
+      joint.marked = false;
+    if (clock_ == nullptr || scenario_.is_pushed()) continue;
+    // A sample whose clock has run out is forgotten, unless it still sets a rate.
+    const bool is_uniform = scenario_.policy.is_uniform();
+    if (joint.held.stage == clock_->phases && (is_uniform || !joint.under_way.empty())) joint.held.kind = 0;
+    for (Message& message : joint.under_way)
+      message.kind = is_uniform && message.stage == clock_->phases ? 0 : message.kind;
+  }
   return branches;
 }
 
@@ -208,11 +216,11 @@ Branches Monitor::starts() const {
 Branches Monitor::firings(const Joint& joint) const {
   Branches out;
   if (timer(joint).mean > 0) fire({joint, 1}, out);
-  return scored(std::move(out));
+  return settled(std::move(out));
 }
 
 Branches Monitor::moves(const Joint& joint) const {
-  return scored(scenario_.slotted ? slot_moves(joint) : continuous_moves(joint));
+  return settled(scenario_.slotted ? slot_moves(joint) : continuous_moves(joint));
 }
 
 Branches Monitor::continuous_moves(const Joint& joint) const {

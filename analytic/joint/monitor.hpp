@@ -68,7 +68,8 @@ class Monitor {
   [[nodiscard]] double most_transitions() const;
   [[nodiscard]] Branches continuous_moves(const Joint& joint) const;
   [[nodiscard]] Branches slot_moves(const Joint& joint) const;
-  [[nodiscard]] Branches scored(Branches branches) const;
+  /// Drops the marks that have stopped counting, and what no longer matters.
+  [[nodiscard]] Branches settled(Branches branches) const;
 
   // Each adds what can become of `from`.
   void begin(Phase phase, Branch from, Branches& out) const;

@@ -100,7 +100,7 @@ std::vector<double> law_within(const RateGraph& graph, std::span<const State> me
   for (const State from : members) {
     for (const Jump& jump : graph.jumps(from)) edges.push_back({place[from], place[jump.to], jump.rate});
   }
-  const auto within = stationary_law(RateGraph(members.size(), edges), callbacks);
+  const auto within = stationary_law(RateGraph(members.size(), edges), callbacks, limits::joint_work / 25);
   if (!within) throw AccuracyError(fmt::format("the law of its {} states is out of reach", members.size()));
   std::vector<double> law(graph.size());
   for (State k = 0; k < members.size(); ++k) law[members[k]] = (*within)[k];

@@ -6,11 +6,18 @@
 #include <numeric>
 #include <queue>
 
+#include "analytic/markov/matrix.hpp"
+
 namespace freshsim::analytic {
 namespace {
 
 /// New transitions may take this much memory, in entries of 32 bytes.
 constexpr std::size_t most_fill = 20'000'000;
+
+/// Dense algebra takes over between these sizes, once the cheapest state costs this share of a dense one.
+constexpr std::size_t least_dense = 200;
+constexpr std::size_t most_dense = 6000;
+constexpr double dense_share = 0.002;
 
 struct Link {
   State state;
@@ -21,7 +28,11 @@ struct Link {
 class Elimination {
  public:
   explicit Elimination(const Inflows<Wide>& chain)
-      : out_(chain.size()), in_(chain.size()), gone_(chain.size()), place_(chain.size()) {
+      : out_(chain.size()),
+        in_(chain.size()),
+        gone_(chain.size()),
+        place_(chain.size()),
+        logs_(chain.size()) {
     for (State to = 0; to < chain.size(); ++to) {
       for (const auto& entry : chain.into(to)) {
         out_[entry.from].push_back({to, entry.rate});
@@ -33,11 +44,17 @@ class Elimination {
   }
 
   bool run(double most_work, const Callbacks& callbacks) {
-    while (order_.size() + 1 < out_.size()) {
+    for (bool may_be_dense = true; order_.size() + 1 < out_.size();) {
       const auto [listed, state] = queue_.top();
       queue_.pop();
       if (gone_[state] || listed != cost(state)) continue;
       if (listed > 1000) callbacks.stop_if_interrupted();
+      const std::size_t left = out_.size() - order_.size();
+      if (may_be_dense && left > least_dense && left <= most_dense &&
+          static_cast<double>(listed) > dense_share * std::pow(left, 2)) {
+        if (solve_densely(callbacks)) return true;
+        may_be_dense = false;
+      }
       if (!remove(state) || work_ > most_work || fill_ > most_fill) return false;
     }
     return true;
@@ -45,7 +62,7 @@ class Elimination {
 
   /// pi_k is the sum of pi_i q_ik / q_k over the states that outlasted k.
   [[nodiscard]] std::vector<Wide> logarithms() const {
-    std::vector<Wide> logs(out_.size());
+    std::vector<Wide> logs = logs_;
     for (auto state = order_.rbegin(); state != order_.rend(); ++state) {
       Wide top = -INFINITY;
       for (const Link& link : out_[*state]) top = std::max(top, logs[link.state]);
@@ -59,6 +76,29 @@ class Elimination {
  private:
   /// A bound on the transitions that removing the state adds.
   [[nodiscard]] std::size_t cost(State state) const { return in_degree_[state] * out_[state].size(); }
+
+  /// Of the states that are left. Fails where a double lacks the range.
+  bool solve_densely(const Callbacks& callbacks) {
+    constexpr double least = 1e-250;
+    std::vector<State> left;
+    for (State state = 0; state < out_.size(); ++state) {
+      place_[state] = left.size();
+      if (!gone_[state]) left.push_back(state);
+    }
+    Matrix rates = Matrix::Zero(std::ssize(left), std::ssize(left));
+    for (Index k = 0; k < rates.rows(); ++k) {
+      for (const Link& link : out_[left[k]])
+        rates(k, static_cast<Index>(place_[link.state])) = static_cast<double>(link.rate);
+    }
+    const Column exits = rates.rowwise().sum();
+    rates.array().colwise() /= exits.array();
+    const Row flows = balance(std::move(rates), callbacks);
+    if (!flows.allFinite() || flows.minCoeff() < least * flows.maxCoeff() || exits.minCoeff() < least)
+      return false;
+    for (Index k = 0; k < flows.size(); ++k)
+      logs_[left[k]] = std::log(Wide{flows[k]}) - std::log(Wide{exits[k]});
+    return true;
+  }
 
   /// Leaves q_ik / q_k in the place of the state's row.
   bool remove(State state) {
@@ -108,6 +148,7 @@ class Elimination {
   std::vector<std::size_t> in_degree_;
   std::vector<bool> gone_;
   std::vector<std::size_t> place_;
+  std::vector<Wide> logs_;  ///< Of the law of the states that are not removed.
   std::priority_queue<Candidate, std::vector<Candidate>, std::greater<>> queue_;
   std::vector<State> order_;
   double work_ = 0;

@@ -98,7 +98,7 @@ std::vector<Real> iterate(const Inflows<Real>& chain, int most_steps, const Step
   return {};
 }
 
-std::vector<Wide> by_any_method(const RateGraph& chain, const Callbacks& callbacks) {
+std::vector<Wide> by_any_method(const RateGraph& chain, const Callbacks& callbacks, double first_work) {
   if (std::vector<Wide> potential = potential_of(chain); !potential.empty())
     return law_from_logarithms(std::move(potential));
   if (chain.size() > few_states) {
@@ -108,7 +108,7 @@ std::vector<Wide> by_any_method(const RateGraph& chain, const Callbacks& callbac
   }
   const Inflows<Wide> inflows = inflows_of<Wide>(chain);
   const auto edges = static_cast<double>(chain.transition_count());
-  std::vector<Wide> law = law_by_elimination(inflows, 3e7 + 20 * edges, callbacks);
+  std::vector<Wide> law = law_by_elimination(inflows, first_work + 20 * edges, callbacks);
   if (law.empty()) law = iterate(inflows, 200, multilevel_step, callbacks);
   // Enough for any chain of 2,000 states.
   if (law.empty()) law = law_by_elimination(inflows, 6e9, callbacks);
@@ -117,8 +117,9 @@ std::vector<Wide> by_any_method(const RateGraph& chain, const Callbacks& callbac
 
 }  // namespace
 
-std::optional<std::vector<double>> stationary_law(const RateGraph& chain, const Callbacks& callbacks) {
-  const std::vector<Wide> law = by_any_method(chain, callbacks);
+std::optional<std::vector<double>> stationary_law(const RateGraph& chain, const Callbacks& callbacks,
+                                                  double first_work) {
+  const std::vector<Wide> law = by_any_method(chain, callbacks, first_work);
   if (law.empty()) return std::nullopt;
   return std::vector<double>(law.begin(), law.end());
 }
