@@ -138,8 +138,7 @@ class MethodChoice {
   }
 
   [[nodiscard]] std::string out_of_reach() const {
-    if (system_.scenario.is_pushed())
-      return "which under --push serves only me, with no labels, and neither fws nor aoi";
+    if (system_.scenario.is_pushed()) return "which under --push serves only me, and neither fws nor aoi";
     if (regions_ == nullptr) return "and the stationary law of this chain did not converge";
     return fmt::format("which under a policy has the limits of the exact values ({} states)",
                        limits::dense_states);

@@ -22,14 +22,17 @@ struct PushCycles {
         delivered(returned),
         times(returned),
         in_step(Column::Zero(size)),
+        unchanged(in_step),
         messages(in_step),
         followers(in_step),
         aoii(in_step) {}
 
-  Matrix returned;   ///< The chance of coming into step in each state because the source goes back.
+  Matrix returned;   ///< The chance of coming into step in each state because the source goes back, or keeps
+                     ///< its label.
   Matrix delivered;  ///< The same because a message arrives.
   Matrix times;      ///< In each state.
   Column in_step;
+  Column unchanged;  ///< The time until the label changes.
   Column messages;
   Column followers;  ///< For each message, those of its cycle from it on.
   Column aoii;       ///< Its integral.
@@ -83,7 +86,7 @@ class PushModel {
       (chain_.label(state) == label ? own : other).push_back(state);
     const Matrix back = rates_(other, own);
     const Matrix onward = changes_(other, other);
-    const Matrix stay = stay_(own, own);
+    const Matrix stay = rates_(own, Eigen::all).rowwise().sum().cwiseInverse().asDiagonal();
     const Matrix leaving = product(stay, Matrix(rates_(own, other)));
     const KilledFlow silence = killed_flow(rates_(other, other), back.rowwise().sum(), threshold_, slotted_);
 
@@ -95,11 +98,12 @@ class PushModel {
     const Matrix first = product(leaving, silence.end);
     const Matrix sent = product(first, attempts);
     const Matrix wrong = product(leaving, silence.time) + product(sent, under_way);
-    cycles.returned(own, own) = product(wrong, back);
+    cycles.returned(own, own) = product(wrong, back) + product(stay, Matrix(rates_(own, own)));
     cycles.delivered(own, other) = product(sent, arrives);
     cycles.times(own, own) = stay;
     cycles.times(own, other) = wrong;
     cycles.in_step(own) = stay.rowwise().sum();
+    cycles.unchanged(own) = stay_(own, own).rowwise().sum();
     cycles.messages(own) = sent.rowwise().sum();
     cycles.followers(own) = sent * attempts.rowwise().sum();
 
@@ -176,7 +180,7 @@ std::optional<PushLaw> push_law(Analysis& source, const Scenario& scenario) {
   law.value = match(
       scenario.score, [&](Freshness) -> Value { return starts.dot(cycles.in_step); },
       [&](Aoii) -> Value { return starts.dot(cycles.aoii); },
-      [&](FreshWhenSampled) -> Value { return (starts * cycles.delivered).dot(cycles.in_step); },
+      [&](FreshWhenSampled) -> Value { return (starts * cycles.delivered).dot(cycles.unchanged); },
       [](AgeOfInformation) { return Value(); },
       [&](const Cost& cost) -> Value {
         double sum = 0;

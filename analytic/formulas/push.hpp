@@ -2,7 +2,7 @@
 
 #include "analytic/formulas/exact.hpp"
 
-// Pushed updates. A cycle runs from one moment at which source and monitor come into step to the next.
+// Pushed updates. A cycle runs from one event that leaves source and monitor in step to the next.
 namespace freshsim::analytic {
 
 struct PushLaw {

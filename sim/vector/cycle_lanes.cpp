@@ -78,6 +78,7 @@ class RestartingBlock : public CycleBlock, protected Restarts {
 
   [[nodiscard]] std::uint32_t active() const { return active_; }
   [[nodiscard]] const Scenario& scenario() const { return tables_->system.scenario; }
+  [[nodiscard]] const Chain& chain() const { return tables_->system.chain; }
   [[nodiscard]] Lanes& lanes() { return lanes_; }
   [[nodiscard]] Timers& timers() { return lanes_.timers.value(); }
 
@@ -114,7 +115,8 @@ class AbuttingCycles final : public RestartingBlock {
   }
 };
 
-/// Under push a cycle ends where source and monitor come into step. No timer runs then, and no wrong spell.
+/// Under push a cycle ends with each event that leaves source and monitor in step. No timer runs then, and no
+/// wrong spell.
 class PushedCycles final : public RestartingBlock {
  public:
   using RestartingBlock::RestartingBlock;
@@ -134,8 +136,11 @@ class PushedCycles final : public RestartingBlock {
     count_events(step, active());
     for_each_lane(step.sent & active(), [&](std::size_t lane) { tally.queries[lane] += weight[lane]; });
     std::uint32_t in_step = 0;
+    const auto label = [&](std::int64_t of) { return chain().label(static_cast<State>(of)); };
     for (std::size_t lane = 0; lane < block_lanes; ++lane)
-      in_step |= static_cast<std::uint32_t>(batch.state[next + lane] == batch.observed[next + lane]) << lane;
+      in_step |=
+          static_cast<std::uint32_t>(label(batch.state[next + lane]) == label(batch.observed[next + lane]))
+          << lane;
     for_each_lane(in_step & active(), [&](std::size_t lane) {
       if (!goes_on(lane)) return;
       batch.state[next + lane] = batch.observed[next + lane] = state[lane];
