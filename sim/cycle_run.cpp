@@ -21,8 +21,7 @@ constexpr double round_events = 1U << 25U;
 /// Whether a few wrong spells last so long that the other lanes of their vectors would stand idle. The trial
 /// has streams of its own: a choice that the measured cycles had a part in would bias them.
 bool has_stragglers(const System& system, const StartPicker& picker, const StartLaw& law, Key key) {
-  const double patience =
-      1024 + 64 * law.events_per_cycle * static_cast<double>(queries_per_replication(system.scenario));
+  const double patience = 1024 + 64 * law.events_per_cycle;
   if (!traits_of(system.scenario.score).has_memory || patience > 1e5) return false;
   Tally unused(system.plans.size(), 0);
   for (const auto& block :

@@ -21,7 +21,6 @@ class Xoshiro {
 
   static constexpr result_type min() { return 0; }
   static constexpr result_type max() { return UINT64_MAX; }
-  [[nodiscard]] constexpr const Words& words() const { return s_; }
 
   constexpr result_type operator()() {
     const std::uint64_t result = std::rotl(s_[0] + s_[3], 23) + s_[0];

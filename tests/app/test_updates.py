@@ -54,6 +54,17 @@ def test_each_cell_of_the_table_of_combinations(freshsim, row):
         ), column
 
 
+@pytest.mark.parametrize("engine", ["vector", "reference"])
+@pytest.mark.parametrize("score", ["mbf", "aoii", "mse"])
+def test_push_under_labels_is_answered_where_paths_do_not_mix(freshsim, score, engine):
+    # The last state has the first one's label, and holds most of the time, though it is seldom entered.
+    chain = "[-1.000000001 1 0 1e-9; 0.5 -1.5 1 0; 2 1 -3 0; 1e-10 0 0 -1e-10]"
+    setting = ["--labels", "0,1,1,0", "--push", 0.3, "--delay", "exp:mean=0.2", "--metric", score]
+    effort = ["--events", "1e6", "--alpha", "1e-6", "--engine", engine, "--method", "cycles"]
+    [row] = freshsim.json("validate", chain, *setting, *effort)["results"]
+    assert row["half_width"] < 0.05 * min(row["exact"], 1 - row["exact"])
+
+
 def test_few_cells_are_only_simulated():
     assert sum(cell != "exact" for row in ROWS for cell in row[1:]) <= 30
 
@@ -115,9 +126,10 @@ def test_a_formula_that_forgets_the_loss_is_refuted(freshsim):
     ],
 )
 def test_what_seldom_gets_through_is_never_wrong(freshsim, options):
-    done = freshsim.start("validate", *words(options), "-e", "me", "--events", "3e6", "--alpha", "1e-6")
-    done.communicate()
-    assert done.returncode in (0, 3)
+    [row] = freshsim.json("validate", *words(options), "-e", "me", "--events", "3e6", "--alpha", "1e-6")[
+        "results"
+    ]
+    assert row["verdict"] == "agree" and row["half_width"] < 0.01
 
 
 @pytest.mark.parametrize(
@@ -219,14 +231,12 @@ def test_stress_and_its_replay(freshsim, options):
     freshsim(*found["results"][0]["replay"].split()[1:], "--format", "json")
 
 
-@pytest.mark.parametrize("method", ["paths", "cycles"])
-def test_messages_that_come_in_rare_bursts_refute_nothing(freshsim, method):
+@pytest.mark.parametrize(("method", "status"), [("paths", 3), ("cycles", 0)])
+def test_messages_that_come_in_rare_bursts_refute_nothing(freshsim, method, status):
     # The source seldom leaves its first state, and then changes a thousand times before a message arrives.
     chain = "from,to,rate\na,b,1\nb,a,1000\nb,c,0.01\nc,d,100\nd,c,100\nd,a,0.1"
     options = ["--push", "0.1", "--delay", "fixed:time=1", "--events", "1e4", "--alpha", "1e-6", "--method"]
-    done = freshsim.start("validate", chain, *options, method)
-    done.communicate()
-    assert done.returncode in (0, 3)
+    freshsim("validate", chain, *options, method, status=status)
 
 
 def test_a_switch_that_is_due_with_a_periodic_query_never_shows(freshsim):

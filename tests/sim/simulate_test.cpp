@@ -59,6 +59,7 @@ TEST_CASE("the vector engine agrees with the reference engine on every instructi
     const sim::System system{setting.first, scenario, plans};
     const sim::Simulation reference = sim::simulate(system, events(1e6, sim::EngineKind::reference));
     std::set<std::vector<double>> fused;
+    std::vector<std::vector<double>> all;
     on_each_instruction_set([&] {
       const std::string name = sim::instruction_set();
       CAPTURE(name);
@@ -70,7 +71,12 @@ TEST_CASE("the vector engine agrees with the reference engine on every instructi
       }
       check_same_mean(vector.query_rate, reference.query_rate);
       if (name.starts_with("AVX")) fused.insert(values);
+      all.push_back(values);
     });
+    // Every machine has a set without vectors. At one rate it follows the same paths, to rounding.
+    REQUIRE(all.size() > 1);
+    for (std::size_t k = 0; scenario.rate() && k < all.size() * plans.size(); ++k)
+      CHECK_NEAR(all[k / plans.size()][k % plans.size()], all[0][k % plans.size()], 1e-11);
     CHECK(fused.size() <= 1);  // AVX2 and AVX-512 give the same bits.
   }
 }
