@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "model/extended.hpp"
 #include "model/parallel.hpp"
 #include "sim/path_run.hpp"
 
@@ -26,7 +27,7 @@ ReplayRun::ReplayRun(const System& system, const Log& log, std::uint64_t seed, c
                       std::vector<double>((parts_ + 1) * (scored_.plans.size() + 1))});
 }
 
-void ReplayRun::bank(Lane& lane, std::size_t part, long double& since) const {
+void ReplayRun::bank(Lane& lane, std::size_t part, Extended& since) const {
   double* sums = &lane.sums[part * (scored_.plans.size() + 1)];
   *sums += static_cast<double>(lane.path.now() - since);
   since = lane.path.now();
@@ -49,9 +50,9 @@ void ReplayRun::pass(Lane& lane) const {
     path.replay(log_.path(stretch));
     while (!path.is_over() && !path.has_sample()) step();
     for (Tracker& tracker : path.trackers()) tracker.score = tracker.wrong_for = 0;
-    for (long double since = path.now(); !path.is_over();) {
+    for (Extended since = path.now(); !path.is_over();) {
       const double passed = std::floor((before + static_cast<double>(path.now())) / period);
-      const long double until = (passed + 1) * period - before;
+      const Extended until = (passed + 1) * period - before;
       do {
         step();
       } while (!path.is_over() && path.now() < until);

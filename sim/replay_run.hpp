@@ -1,5 +1,6 @@
 #pragma once
 
+#include "model/extended.hpp"
 #include "model/log.hpp"
 #include "sim/reference/path.hpp"
 #include "sim/run.hpp"
@@ -39,7 +40,7 @@ class ReplayRun final : public Run {
   };
 
   void pass(Lane& lane) const;
-  void bank(Lane& lane, std::size_t part, long double& since) const;
+  void bank(Lane& lane, std::size_t part, Extended& since) const;
   [[nodiscard]] Simulation summary() const;
 
   ScoredPlans scored_;

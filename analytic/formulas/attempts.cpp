@@ -3,9 +3,11 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <limits>
 
 #include <utility>
 #include "model/error.hpp"
+#include "model/extended.hpp"
 
 namespace freshsim::analytic {
 namespace {
@@ -62,17 +64,17 @@ double outlasts(const Attempt& attempt, double loss, double extra_shape, double 
 
 /// P(D <= age < D + U) for exponential D, and U the sum of two exponential times: the chance that a walk
 /// through the three is in the second or the third.
-double in_later_phases(std::array<long double, 3> rates, long double age) {
-  const auto pair = [&](long double a, long double b) {
-    const long double gap = std::abs(a - b) * age;
+double in_later_phases(std::array<Extended, 3> rates, Extended age) {
+  const auto pair = [&](Extended a, Extended b) {
+    const Extended gap = std::abs(a - b) * age;
     return age * std::exp(-std::min(a, b) * age) * (gap > 0 ? -std::expm1(-gap) / gap : 1);
   };
   const auto [first, second, third] = rates;
   std::sort(rates.begin(), rates.end());
-  const long double span = rates[2] - rates[0];
-  const long double triple = span * age > 1e-6
-                                 ? (pair(rates[0], rates[1]) - pair(rates[1], rates[2])) / span
-                                 : age * age / 2 * std::exp(-(first + second + third) / 3 * age);
+  const Extended span = rates[2] - rates[0];
+  const Extended triple = span * age > 2 * std::cbrt(std::numeric_limits<Extended>::epsilon())
+                              ? (pair(rates[0], rates[1]) - pair(rates[1], rates[2])) / span
+                              : age * age / 2 * std::exp(-(first + second + third) / 3 * age);
   return static_cast<double>(first * (pair(first, second) + second * triple));
 }
 
@@ -143,8 +145,8 @@ AgeLaw attempts_age_law(double mu, const Scenario& scenario) {
     in_hand = [=](double age) { return newest_to_arrive(mu, loss, mean, age); };
   } else if (varies) {
     // All the attempts together are two exponential times, whose rates solve (r - mu) (r - nu) = loss mu nu.
-    const long double nu = 1.0L / mean;
-    const long double fast = (mu + nu + std::sqrt((mu - nu) * (mu - nu) + 4 * loss * mu * nu)) / 2;
+    const Extended nu = Extended{1.0} / mean;
+    const Extended fast = (mu + nu + std::sqrt((mu - nu) * (mu - nu) + 4 * loss * mu * nu)) / 2;
     attempt = {0, 1, std::max(mu, 1 / mean)};
     in_hand = [=](double age) { return in_later_phases({nu, (1 - loss) * mu * nu / fast, fast}, age); };
   }

@@ -1,12 +1,15 @@
 #include "analytic/formulas/linear_system.hpp"
+#include "model/extended.hpp"
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 namespace freshsim::analytic {
 namespace {
 
-using WideRow = std::vector<long double>;
+using Limits = std::numeric_limits<Extended>;
+using WideRow = std::vector<Extended>;
 
 WideRow times(const WideRow& row, const std::vector<WideRow>& matrix) {
   WideRow result(row.size());
@@ -19,7 +22,7 @@ WideRow times(const WideRow& row, const std::vector<WideRow>& matrix) {
 
 }  // namespace
 
-LinearSystem::LinearSystem(std::vector<Transition> gains, std::vector<long double> losses)
+LinearSystem::LinearSystem(std::vector<Transition> gains, std::vector<Extended> losses)
     : gains_(std::move(gains)),
       losses_(std::move(losses)),
       fastest_(1 + static_cast<double>(*std::max_element(losses_.begin(), losses_.end()))) {}
@@ -29,8 +32,8 @@ double LinearSystem::series_work(double time) const {
 }
 
 double LinearSystem::work(double time) const {
-  // Each squaring doubles the rounding error, which starts at 1e-19.
-  if (fastest_ * time > 1e10) return INFINITY;
+  // Each step adds a rounding error, and each squaring doubles it.
+  if (fastest_ * time * Limits::epsilon() > 1.1e-9) return INFINITY;
   return std::min(series_work(time), std::log2(4 + fastest_ * time) * std::pow(losses_.size(), 3));
 }
 
@@ -42,7 +45,8 @@ void LinearSystem::advance(WideRow& row, double time, const Callbacks& callbacks
     return;
   }
   // The series' first weight must not underflow.
-  const auto parts = static_cast<std::size_t>(fastest_ * time / 4000) + 1;
+  const auto parts =
+      static_cast<std::size_t>(fastest_ * time / std::min(4000, -Limits::min_exponent / 2)) + 1;
   for (std::size_t part = 0; part < parts; ++part) {
     callbacks.stop_if_interrupted();
     advance_by_series(row, time / static_cast<double>(parts));
@@ -50,12 +54,12 @@ void LinearSystem::advance(WideRow& row, double time, const Callbacks& callbacks
 }
 
 void LinearSystem::advance_by_series(WideRow& row, double time) const {
-  const long double jumps = static_cast<long double>(fastest_) * time;
-  long double weight = std::exp(-jumps);
+  const Extended jumps = static_cast<Extended>(fastest_) * time;
+  Extended weight = std::exp(-jumps);
   WideRow term = row;
   WideRow next(row.size());
-  for (long double& value : row) value *= weight;
-  for (int count = 1; count <= jumps + 3 || weight > 1e-24L; ++count) {
+  for (Extended& value : row) value *= weight;
+  for (int count = 1; count <= jumps + 3 || weight > Extended{1e-24}; ++count) {
     for (std::size_t k = 0; k < row.size(); ++k) next[k] = term[k] * (fastest_ - losses_[k]);
     for (const Transition& gain : gains_) next[gain.to] += term[gain.from] * gain.rate;
     weight *= jumps / count;

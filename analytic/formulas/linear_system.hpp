@@ -5,6 +5,7 @@
 
 #include "model/callbacks.hpp"
 #include "model/chain.hpp"
+#include "model/extended.hpp"
 
 namespace freshsim::analytic {
 
@@ -13,21 +14,21 @@ namespace freshsim::analytic {
 class LinearSystem {
  public:
   /// A is the sum of `gains` less the diagonal `losses`.
-  LinearSystem(std::vector<Transition> gains, std::vector<long double> losses);
+  LinearSystem(std::vector<Transition> gains, std::vector<Extended> losses);
 
   /// About how many operations `advance` takes.
   [[nodiscard]] double work(double time) const;
-  void advance(std::vector<long double>& row, double time, const Callbacks& callbacks) const;
+  void advance(std::vector<Extended>& row, double time, const Callbacks& callbacks) const;
 
  private:
-  using Rows = std::vector<std::vector<long double>>;
+  using Rows = std::vector<std::vector<Extended>>;
 
   [[nodiscard]] double series_work(double time) const;
-  void advance_by_series(std::vector<long double>& row, double time) const;
+  void advance_by_series(std::vector<Extended>& row, double time) const;
   [[nodiscard]] Rows exponential(double time, const Callbacks& callbacks) const;
 
   std::vector<Transition> gains_;
-  std::vector<long double> losses_;
+  std::vector<Extended> losses_;
   double fastest_;
   mutable std::mutex mutex_;
   mutable std::pair<double, Rows> last_exponential_{-1, {}};  ///< Most cycles end in the same long stage.

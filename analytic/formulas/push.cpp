@@ -6,6 +6,7 @@
 #include "analytic/markov/killed_flow.hpp"
 #include "analytic/markov/reduction.hpp"
 #include "model/error.hpp"
+#include "model/extended.hpp"
 #include "model/limits.hpp"
 #include "model/match.hpp"
 #include "model/parallel.hpp"
@@ -141,7 +142,7 @@ Row law_of_starts(const Matrix& next, Index size) {
   const auto law =
       Reduction({next.data(), static_cast<std::size_t>(size * size)}, size, graph.closed_classes()[0][0])
           .stationary();
-  return Eigen::Map<const Eigen::Matrix<long double, 1, Eigen::Dynamic>>(law.data(), size).cast<double>();
+  return Eigen::Map<const Eigen::Matrix<Extended, 1, Eigen::Dynamic>>(law.data(), size).cast<double>();
 }
 
 }  // namespace

@@ -8,6 +8,7 @@
 #include "analytic/markov/dynamics.hpp"
 #include "analytic/markov/killed_flow.hpp"
 #include "analytic/markov/reduction.hpp"
+#include "model/extended.hpp"
 #include "model/limits.hpp"
 
 namespace freshsim::analytic {
@@ -81,7 +82,7 @@ std::optional<std::vector<double>> sample_law(Analysis& source, const Scenario& 
                             : Matrix(next_samples(source.dynamics(), scenario, rate)(states, Eigen::all));
     for (Index k = 0; k < rows.rows(); ++k) next.row(group[k].state) += group[k].probability * rows.row(k);
   }
-  const std::vector<long double> law = Reduction({next.data(), std::size_t{size} * size}, size).stationary();
+  const std::vector<Extended> law = Reduction({next.data(), std::size_t{size} * size}, size).stationary();
   std::vector<double> shares;
   shares.reserve(kinds.size());
   for (const CycleKind& kind : kinds)

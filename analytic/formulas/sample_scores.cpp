@@ -73,7 +73,7 @@ std::vector<double> unchanged_shares(Analysis& source, double mu) {
 }
 
 double mean_age(const AgeLaw& law) {
-  if (law.tail) return static_cast<double>(std::accumulate(law.tail->begin() + 1, law.tail->end(), 0.0L));
+  if (law.tail) return static_cast<double>(std::accumulate(law.tail->begin() + 1, law.tail->end(), 0.0));
   double sum = 0;
   for (std::size_t k = 1; k < law.knots.size(); ++k)
     sum += gauss_integral([&](double age) { return age * law.density(age); }, law.knots[k - 1], law.knots[k]);

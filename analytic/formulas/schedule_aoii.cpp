@@ -7,6 +7,7 @@
 #include "analytic/formulas/linear_system.hpp"
 #include "analytic/formulas/slot_aoii.hpp"
 #include "analytic/markov/matrix.hpp"
+#include "model/extended.hpp"
 #include "model/limits.hpp"
 #include "model/parallel.hpp"
 
@@ -36,10 +37,10 @@ struct Layout {
 std::unique_ptr<LinearSystem> stage_system(const Chain& chain, const Layout& at, State estimate, double mu,
                                            bool periodic) {
   std::vector<Transition> gains;
-  std::vector<long double> losses(at.width());
+  std::vector<Extended> losses(at.width());
   for (State from = 0; from < chain.size(); ++from) {
     const bool wrong = chain.label(from) != estimate;
-    long double loss = periodic ? 0 : 1;
+    Extended loss = periodic ? 0 : 1;
     for (const Jump& jump : chain.jumps(from)) {
       const double rate = jump.rate / mu;
       const bool stays_wrong = wrong && chain.label(jump.to) != estimate;
@@ -79,7 +80,7 @@ class AoiiCycles {
   [[nodiscard]] double work() const { return work_; }
 
   [[nodiscard]] AoiiCycle follow(std::size_t k) const {
-    std::vector<long double> row(at_.width());
+    std::vector<Extended> row(at_.width());
     row[Layout::law(starts_[k].state)] = 1;
     if (at_.inherits) row[at_.unbroken(starts_[k].state)] = 1;
     for (const Stage& stage : stages_[k]) {
@@ -127,7 +128,7 @@ class AoiiCycles {
     }
   }
 
-  void put_right(std::vector<long double>& row, State estimate) const {
+  void put_right(std::vector<Extended>& row, State estimate) const {
     for (State state = 0; state < chain_.size(); ++state) {
       if (chain_.label(state) != estimate) continue;
       row[at_.aoii(state)] = 0;
@@ -136,7 +137,7 @@ class AoiiCycles {
   }
 
   /// The cycle goes on only if the query is lost.
-  void query(std::vector<long double>& row) const {
+  void query(std::vector<Extended>& row) const {
     for (State state = 0; state < chain_.size(); ++state) {
       for (const State place : {at_.aoii(state), at_.unbroken(state)}) {
         if (at_.inherits) row[at_.at_query(place)] += (1 - loss_) * row[place];

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "model/error.hpp"
+#include "model/extended.hpp"
 #include "model/limits.hpp"
 
 namespace freshsim::analytic {
@@ -102,7 +103,7 @@ std::vector<double> in_hand_overtaking(double mu, const Scenario& scenario) {
 AgeLaw law_of_slots(std::vector<double> chances, double first) {
   const auto horizon = static_cast<double>(chances.size());
   chances.push_back(0);
-  long double sum = 0;
+  Extended sum = 0;
   for (std::size_t age = chances.size(); age-- > 0;) chances[age] = static_cast<double>(sum += chances[age]);
   const auto tail = std::make_shared<const std::vector<double>>(std::move(chances));
   const auto density = [tail](double age) {

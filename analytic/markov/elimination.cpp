@@ -1,12 +1,13 @@
 #include "analytic/markov/elimination.hpp"
 
 #include <algorithm>
-#include <cfloat>
 #include <cmath>
+#include <limits>
 #include <numeric>
 #include <queue>
 
 #include "analytic/markov/matrix.hpp"
+#include "model/extended.hpp"
 
 namespace freshsim::analytic {
 namespace {
@@ -21,13 +22,13 @@ constexpr double dense_share = 0.002;
 
 struct Link {
   State state;
-  Wide rate;
+  Extended rate;
 };
 
 /// Removes states one at a time, and reroutes the paths through each.
 class Elimination {
  public:
-  explicit Elimination(const Inflows<Wide>& chain)
+  explicit Elimination(const Inflows<Extended>& chain)
       : out_(chain.size()),
         in_(chain.size()),
         gone_(chain.size()),
@@ -61,12 +62,12 @@ class Elimination {
   }
 
   /// pi_k is the sum of pi_i q_ik / q_k over the states that outlasted k.
-  [[nodiscard]] std::vector<Wide> logarithms() const {
-    std::vector<Wide> logs = logs_;
+  [[nodiscard]] std::vector<Extended> logarithms() const {
+    std::vector<Extended> logs = logs_;
     for (auto state = order_.rbegin(); state != order_.rend(); ++state) {
-      Wide top = -INFINITY;
+      Extended top = -INFINITY;
       for (const Link& link : out_[*state]) top = std::max(top, logs[link.state]);
-      Wide sum = 0;
+      Extended sum = 0;
       for (const Link& link : out_[*state]) sum += std::exp(logs[link.state] - top) * link.rate;
       logs[*state] = top + std::log(sum);
     }
@@ -96,7 +97,7 @@ class Elimination {
     if (!flows.allFinite() || flows.minCoeff() < least * flows.maxCoeff() || exits.minCoeff() < least)
       return false;
     for (Index k = 0; k < flows.size(); ++k)
-      logs_[left[k]] = std::log(Wide{flows[k]}) - std::log(Wide{exits[k]});
+      logs_[left[k]] = std::log(Extended{flows[k]}) - std::log(Extended{exits[k]});
     return true;
   }
 
@@ -106,9 +107,9 @@ class Elimination {
     out_[state].clear();
     gone_[state] = true;
     order_.push_back(state);
-    Wide pivot = 0;
+    Extended pivot = 0;
     for (const Link& exit : exits) {
-      if (exit.rate < LDBL_MIN) return false;
+      if (exit.rate < std::numeric_limits<Extended>::min()) return false;
       pivot += exit.rate;
       --in_degree_[exit.state];
     }
@@ -121,10 +122,10 @@ class Elimination {
     return true;
   }
 
-  Wide reroute(State from, State through, std::span<const Link> exits, Wide pivot) {
+  Extended reroute(State from, State through, std::span<const Link> exits, Extended pivot) {
     std::vector<Link>& row = out_[from];
     for (std::size_t k = 0; k < row.size(); ++k) place_[row[k].state] = k;
-    const Wide share = row[place_[through]].rate / pivot;
+    const Extended share = row[place_[through]].rate / pivot;
     for (const Link& exit : exits) {
       const std::size_t k = place_[exit.state];
       if (k < row.size() && row[k].state == exit.state) {
@@ -148,7 +149,7 @@ class Elimination {
   std::vector<std::size_t> in_degree_;
   std::vector<bool> gone_;
   std::vector<std::size_t> place_;
-  std::vector<Wide> logs_;  ///< Of the law of the states that are not removed.
+  std::vector<Extended> logs_;  ///< Of the law of the states that are not removed.
   std::priority_queue<Candidate, std::vector<Candidate>, std::greater<>> queue_;
   std::vector<State> order_;
   double work_ = 0;
@@ -157,19 +158,19 @@ class Elimination {
 
 }  // namespace
 
-std::vector<Wide> law_by_elimination(const Inflows<Wide>& chain, double most_work,
-                                     const Callbacks& callbacks) {
+std::vector<Extended> law_by_elimination(const Inflows<Extended>& chain, double most_work,
+                                         const Callbacks& callbacks) {
   Elimination elimination(chain);
   if (!elimination.run(most_work, callbacks)) return {};
   return law_from_logarithms(elimination.logarithms());
 }
 
-std::vector<Wide> law_from_logarithms(std::vector<Wide> logarithms) {
-  const Wide top = *std::max_element(logarithms.begin(), logarithms.end());
-  for (Wide& value : logarithms) value = std::exp(value - top);
-  const Wide total = std::accumulate(logarithms.begin(), logarithms.end(), Wide{0});
+std::vector<Extended> law_from_logarithms(std::vector<Extended> logarithms) {
+  const Extended top = *std::max_element(logarithms.begin(), logarithms.end());
+  for (Extended& value : logarithms) value = std::exp(value - top);
+  const Extended total = std::accumulate(logarithms.begin(), logarithms.end(), Extended{0});
   if (!std::isfinite(total)) return {};
-  for (Wide& value : logarithms) value /= total;
+  for (Extended& value : logarithms) value /= total;
   return logarithms;
 }
 

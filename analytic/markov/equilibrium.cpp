@@ -6,6 +6,7 @@
 #include "analytic/markov/reduction.hpp"
 #include "analytic/markov/stationary.hpp"
 #include "model/error.hpp"
+#include "model/extended.hpp"
 #include "model/limits.hpp"
 
 namespace freshsim::analytic {
@@ -15,13 +16,13 @@ namespace {
 constexpr double dense_tie_tolerance = 1e-12;
 constexpr double sparse_tie_tolerance = 1e-10;
 
-double irreversibility(const Chain& chain, const std::vector<long double>& law) {
+double irreversibility(const Chain& chain, const std::vector<Extended>& law) {
   if (is_reversible(chain)) return 0;
-  long double net = 0;
-  long double total = 0;
+  Extended net = 0;
+  Extended total = 0;
   for (const Transition& edge : chain.transitions()) {
-    const long double flow = law[edge.from] * edge.rate;
-    net += std::max(0.0L, flow - law[edge.to] * chain.rate(edge.to, edge.from));
+    const Extended flow = law[edge.from] * edge.rate;
+    net += std::max(Extended{0.0}, flow - law[edge.to] * chain.rate(edge.to, edge.from));
     total += flow;
   }
   return static_cast<double>(net / total);
@@ -56,14 +57,14 @@ Equilibrium find_equilibrium(const Chain& chain) {
   const std::size_t size = chain.size();
   std::vector<double> rates(size * size);
   for (const Transition& edge : chain.transitions()) rates[edge.from * size + edge.to] = edge.rate;
-  const std::vector<long double> law = Reduction(rates, size).stationary();
+  const std::vector<Extended> law = Reduction(rates, size).stationary();
   Equilibrium result = ranked(law, dense_tie_tolerance);
   result.irreversibility = irreversibility(chain, law);
   return result;
 }
 
 Equilibrium sparse_equilibrium(const Chain& chain, const std::vector<double>& law) {
-  const std::vector<long double> wide(law.begin(), law.end());
+  const std::vector<Extended> wide(law.begin(), law.end());
   Equilibrium result = ranked(wide, sparse_tie_tolerance);
   result.irreversibility = irreversibility(chain, wide);
   return result;
@@ -71,16 +72,16 @@ Equilibrium sparse_equilibrium(const Chain& chain, const std::vector<double>& la
 
 Equilibrium by_label(const Chain& chain, const Equilibrium& by_state) {
   if (!chain.has_labels()) return by_state;
-  std::vector<long double> law(chain.label_count());
+  std::vector<Extended> law(chain.label_count());
   for (State state = 0; state < chain.size(); ++state) law[chain.label(state)] += by_state.law[state];
   Equilibrium result = ranked(law, by_state.tie_tolerance);
   result.irreversibility = by_state.irreversibility;
   return result;
 }
 
-Equilibrium ranked(const std::vector<long double>& law, double tie_tolerance) {
+Equilibrium ranked(const std::vector<Extended>& law, double tie_tolerance) {
   const std::size_t size = law.size();
-  const long double top = *std::max_element(law.begin(), law.end());
+  const Extended top = *std::max_element(law.begin(), law.end());
   Equilibrium result;
   result.tie_tolerance = tie_tolerance;
   for (State state = 0; state < size; ++state) {

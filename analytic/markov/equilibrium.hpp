@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "model/chain.hpp"
+#include "model/extended.hpp"
 
 namespace freshsim::analytic {
 
@@ -34,6 +35,6 @@ Equilibrium sparse_equilibrium(const Chain& chain, const std::vector<double>& la
 Equilibrium by_label(const Chain& chain, const Equilibrium& by_state);
 
 /// Finds the mode of any numbers that are not negative.
-Equilibrium ranked(const std::vector<long double>& law, double tie_tolerance);
+Equilibrium ranked(const std::vector<Extended>& law, double tie_tolerance);
 
 }  // namespace freshsim::analytic

@@ -1,5 +1,6 @@
 #include "analytic/markov/forecast.hpp"
 
+#include "model/extended.hpp"
 #include "model/strings.hpp"
 
 namespace freshsim::analytic {
@@ -8,10 +9,10 @@ namespace {
 Equilibrium limit_of(const Chain& chain, const Equilibrium& by_state, const Matrix& rewards) {
   Equilibrium labels = by_label(chain, by_state);
   if (rewards.size() == 0) return labels;
-  std::vector<long double> means(labels.law.size());
+  std::vector<Extended> means(labels.law.size());
   for (Index estimate = 0; estimate < rewards.cols(); ++estimate) {
     for (Index truth = 0; truth < rewards.rows(); ++truth)
-      means[estimate] += static_cast<long double>(labels.law[truth]) * rewards(truth, estimate);
+      means[estimate] += static_cast<Extended>(labels.law[truth]) * rewards(truth, estimate);
   }
   Equilibrium limit = ranked(means, by_state.tie_tolerance);
   limit.irreversibility = by_state.irreversibility;

@@ -1,4 +1,5 @@
 #include "analytic/markov/inflows.hpp"
+#include "model/extended.hpp"
 
 #include <algorithm>
 #include <numeric>
@@ -105,8 +106,8 @@ Grouping<Real> group_by_flow(const Inflows<Real>& chain, std::span<const Real> l
 }
 
 template Inflows<double> inflows_of(const RateGraph&);
-template Inflows<Wide> inflows_of(const RateGraph&);
+template Inflows<long double> inflows_of(const RateGraph&);
 template Grouping<double> group_by_flow(const Inflows<double>&, std::span<const double>, bool);
-template Grouping<Wide> group_by_flow(const Inflows<Wide>&, std::span<const Wide>, bool);
+template Grouping<long double> group_by_flow(const Inflows<long double>&, std::span<const long double>, bool);
 
 }  // namespace freshsim::analytic

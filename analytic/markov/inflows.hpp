@@ -4,12 +4,10 @@
 #include <vector>
 
 #include "model/chain.hpp"
+#include "model/extended.hpp"
 
 // A sparse chain by its columns, and the merging of its states into groups that the flow ties together.
 namespace freshsim::analytic {
-
-/// Probabilities of ordinary chains span thousands of decades, which is past the range of a double.
-using Wide = long double;
 
 template <class Real>
 struct Inflows {

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "model/error.hpp"
+#include "model/extended.hpp"
 #include "model/limits.hpp"
 
 namespace freshsim::analytic {
@@ -16,15 +17,15 @@ constexpr std::size_t most_pieces = 100'000;
 /// Lagrange polynomial, from its values at the Chebyshev points.
 const Matrix& interpolation() {
   static const Matrix matrix = [] {
-    const long double pi = std::acos(-1.0L);
+    const Extended pi = std::acos(Extended{-1.0});
     Matrix result(points, points);
     for (int m = 0; m < points; ++m) {
       for (int degree = 0; degree < points; ++degree) {
-        long double sum = 0;
+        Extended sum = 0;
         for (int node = 0; node < points; ++node) {
-          const long double angle = pi * (node + 0.5L) / points;
-          const long double place = (std::cos(angle) + 1) * piece_degree / 2;
-          long double term = std::cos(degree * angle);
+          const Extended angle = pi * (node + Extended{0.5}) / points;
+          const Extended place = (std::cos(angle) + 1) * piece_degree / 2;
+          Extended term = std::cos(degree * angle);
           for (int other = 0; other < points; ++other) term *= other == m ? 1 : (place - other) / (m - other);
           sum += term;
         }

@@ -1,10 +1,12 @@
 #include "analytic/markov/reduction.hpp"
 
 #include <algorithm>
+#include <climits>
 #include <cmath>
 #include <numeric>
 
 #include "model/error.hpp"
+#include "model/extended.hpp"
 #include "model/parallel.hpp"
 
 namespace freshsim::analytic {
@@ -15,14 +17,14 @@ Reduction::Reduction(std::span<const double> rates, std::size_t size, std::size_
   for (std::size_t k = 0; k < size; ++k) std::swap(rates_[k * size], rates_[k * size + root]);
   constexpr std::size_t band = 128;
   for (std::size_t gone = size - 1; gone > 0; --gone) {
-    const long double* exits = &rates_[gone * size];
-    pivots_[gone] = std::accumulate(exits, exits + gone, 0.0L);
+    const Extended* exits = &rates_[gone * size];
+    pivots_[gone] = std::accumulate(exits, exits + gone, Extended{0.0});
     if (!(pivots_[gone] > 0))
       throw AccuracyError("the chain's rates differ by more than floating point can hold");
     for_each_in_parallel((gone + band - 1) / band, [&](std::size_t index) {
       for (std::size_t from = index * band; from < std::min(gone, (index + 1) * band); ++from) {
-        long double* row = &rates_[from * size];
-        const long double share = row[gone] / pivots_[gone];
+        Extended* row = &rates_[from * size];
+        const Extended share = row[gone] / pivots_[gone];
         if (share == 0) continue;
         for (std::size_t to = 0; to < gone; ++to) row[to] += share * exits[to];
       }
@@ -30,21 +32,33 @@ Reduction::Reduction(std::span<const double> rates, std::size_t size, std::size_
   }
 }
 
-std::vector<long double> Reduction::stationary() const {
-  std::vector<long double> law(size_);
+// A law can fall by thousands of decades and rise again, so each entry has an exponent of its own.
+std::vector<Extended> Reduction::stationary() const {
+  std::vector<Extended> law(size_);
+  std::vector<int> exponents(size_);
   law[0] = 1;
   for (std::size_t state = 1; state < size_; ++state) {
-    for (std::size_t from = 0; from < state; ++from) law[state] += law[from] * at(from, state);
-    law[state] /= pivots_[state];
-    // Normalising as we go keeps a law that spans thousands of decades from overflowing.
-    const long double total = 1 + law[state];
-    for (std::size_t known = 0; known <= state; ++known) law[known] /= total;
+    int top = INT_MIN / 2;
+    for (std::size_t from = 0; from < state; ++from) {
+      if (law[from] * at(from, state) > 0) top = std::max(top, exponents[from] + std::ilogb(at(from, state)));
+    }
+    for (std::size_t from = 0; from < state; ++from) {
+      if (law[from] * at(from, state) > 0)
+        law[state] += std::ldexp(law[from] * at(from, state), exponents[from] - top);
+    }
+    law[state] = std::frexp(law[state] / pivots_[state], &exponents[state]);
+    exponents[state] += top;
   }
+  const int top = std::ranges::max(exponents);
+  for (std::size_t state = 0; state < size_; ++state)
+    law[state] = std::ldexp(law[state], exponents[state] - top);
+  const Extended total = std::accumulate(law.begin(), law.end(), Extended{0});
+  for (Extended& share : law) share /= total;
   std::swap(law[0], law[root_]);
   return law;
 }
 
-std::vector<long double> Reduction::gathered(std::vector<long double> reward) const {
+std::vector<Extended> Reduction::gathered(std::vector<Extended> reward) const {
   std::swap(reward[0], reward[root_]);
   for (std::size_t gone = size_ - 1; gone > 0; --gone) {
     reward[gone] /= pivots_[gone];

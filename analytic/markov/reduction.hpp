@@ -3,6 +3,8 @@
 #include <span>
 #include <vector>
 
+#include "model/extended.hpp"
+
 namespace freshsim::analytic {
 
 /// The Grassmann-Taksar-Heyman elimination of an irreducible chain, in extended precision. It never
@@ -12,17 +14,17 @@ class Reduction {
   /// `rates` is square, row by row; its diagonal is ignored. All states but `root` are eliminated.
   Reduction(std::span<const double> rates, std::size_t size, std::size_t root = 0);
 
-  [[nodiscard]] std::vector<long double> stationary() const;
+  [[nodiscard]] std::vector<Extended> stationary() const;
   /// The mean of `reward`, a rate for each state, summed from each start until the chain reaches the root.
-  [[nodiscard]] std::vector<long double> gathered(std::vector<long double> reward) const;
+  [[nodiscard]] std::vector<Extended> gathered(std::vector<Extended> reward) const;
 
  private:
-  [[nodiscard]] long double at(std::size_t from, std::size_t to) const { return rates_[from * size_ + to]; }
+  [[nodiscard]] Extended at(std::size_t from, std::size_t to) const { return rates_[from * size_ + to]; }
 
   std::size_t size_;
   std::size_t root_;  ///< Changes places with state 0 inside this class.
-  std::vector<long double> rates_;
-  std::vector<long double> pivots_;
+  std::vector<Extended> rates_;
+  std::vector<Extended> pivots_;
 };
 
 }  // namespace freshsim::analytic

@@ -7,6 +7,7 @@
 #include <numeric>
 
 #include "analytic/markov/elimination.hpp"
+#include "model/extended.hpp"
 #include "model/parallel.hpp"
 
 namespace freshsim::analytic {
@@ -17,16 +18,16 @@ constexpr double tolerance = 1e-11;
 constexpr State few_states = 48;
 
 /// A reversible chain has a potential, log pi, whose differences are log(q_ij / q_ji). Empty for others.
-std::vector<Wide> potential_of(const RateGraph& chain) {
-  std::vector<Wide> potential(chain.size(), NAN);
+std::vector<Extended> potential_of(const RateGraph& chain) {
+  std::vector<Extended> potential(chain.size(), NAN);
   std::vector<State> reached{0};
   potential[0] = 0;
   for (std::size_t next = 0; next < reached.size(); ++next) {
     const State from = reached[next];
     for (const Jump& jump : chain.jumps(from)) {
-      const Wide back = chain.rate(jump.to, from);
+      const Extended back = chain.rate(jump.to, from);
       if (back == 0) return {};
-      const Wide implied = potential[from] + std::log(jump.rate / back);
+      const Extended implied = potential[from] + std::log(jump.rate / back);
       if (std::isnan(potential[jump.to])) {
         potential[jump.to] = implied;
         reached.push_back(jump.to);
@@ -49,19 +50,19 @@ void sweep(const Inflows<Real>& chain, std::vector<Real>& law, Real keep) {
 
 /// Horton and Leutenegger's multilevel step: sweeps balance each group within, and the chain of the groups
 /// moves probability across the barriers between them.
-void multilevel_step(const Inflows<Wide>& chain, std::vector<Wide>& law) {
+void multilevel_step(const Inflows<Extended>& chain, std::vector<Extended>& law) {
   if (chain.size() <= few_states) {
     law = law_by_elimination(chain, INFINITY);
     law.resize(chain.size(), NAN);
     return;
   }
-  for (int pass = 0; pass < 2; ++pass) sweep(chain, law, Wide{0.1});
-  Grouping<Wide> coarse = group_by_flow<Wide>(chain, law, false);
+  for (int pass = 0; pass < 2; ++pass) sweep(chain, law, Extended{0.1});
+  Grouping<Extended> coarse = group_by_flow<Extended>(chain, law, false);
   // With flows for rates, the stationary law of the groups is the factor that each needs.
-  std::vector<Wide> factors(coarse.law.size(), 1);
+  std::vector<Extended> factors(coarse.law.size(), 1);
   if (factors.size() > 1) multilevel_step(coarse.flows, factors);
   for (State state = 0; state < chain.size(); ++state) law[state] *= factors[coarse.group[state]];
-  for (int pass = 0; pass < 2; ++pass) sweep(chain, law, Wide{0.1});
+  for (int pass = 0; pass < 2; ++pass) sweep(chain, law, Extended{0.1});
 }
 
 /// A small step proves nothing: across a barrier, an iteration stands still far from the answer. So two very
@@ -98,17 +99,17 @@ std::vector<Real> iterate(const Inflows<Real>& chain, int most_steps, const Step
   return {};
 }
 
-std::vector<Wide> by_any_method(const RateGraph& chain, const Callbacks& callbacks, double first_work) {
-  if (std::vector<Wide> potential = potential_of(chain); !potential.empty())
+std::vector<Extended> by_any_method(const RateGraph& chain, const Callbacks& callbacks, double first_work) {
+  if (std::vector<Extended> potential = potential_of(chain); !potential.empty())
     return law_from_logarithms(std::move(potential));
   if (chain.size() > few_states) {
     const auto plain_sweep = [](const Inflows<double>& of, std::vector<double>& law) { sweep(of, law, 0.0); };
     const std::vector<double> quick = iterate(inflows_of<double>(chain), 100, plain_sweep, callbacks);
     if (!quick.empty()) return {quick.begin(), quick.end()};
   }
-  const Inflows<Wide> inflows = inflows_of<Wide>(chain);
+  const Inflows<Extended> inflows = inflows_of<Extended>(chain);
   const auto edges = static_cast<double>(chain.transition_count());
-  std::vector<Wide> law = law_by_elimination(inflows, first_work + 20 * edges, callbacks);
+  std::vector<Extended> law = law_by_elimination(inflows, first_work + 20 * edges, callbacks);
   if (law.empty()) law = iterate(inflows, 200, multilevel_step, callbacks);
   // Enough for any chain of 2,000 states.
   if (law.empty()) law = law_by_elimination(inflows, 6e9, callbacks);
@@ -119,7 +120,7 @@ std::vector<Wide> by_any_method(const RateGraph& chain, const Callbacks& callbac
 
 std::optional<std::vector<double>> stationary_law(const RateGraph& chain, const Callbacks& callbacks,
                                                   double first_work) {
-  const std::vector<Wide> law = by_any_method(chain, callbacks, first_work);
+  const std::vector<Extended> law = by_any_method(chain, callbacks, first_work);
   if (law.empty()) return std::nullopt;
   return std::vector<double>(law.begin(), law.end());
 }

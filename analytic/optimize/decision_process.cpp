@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "analytic/markov/reduction.hpp"
+#include "model/extended.hpp"
 #include "model/parallel.hpp"
 
 namespace freshsim::analytic {
@@ -29,22 +30,22 @@ DecisionProcess::Outcome DecisionProcess::evaluate(const Choices& policy, double
   }
 
   Reduction reduction({moves.data(), size * size}, size, root_);
-  const std::vector<long double> shares = reduction.stationary();
+  const std::vector<Extended> shares = reduction.stationary();
   const auto heaviest =
       static_cast<std::size_t>(std::max_element(shares.begin(), shares.end()) - shares.begin());
   if (shares[root_] < 1e-3 * shares[heaviest])
     reduction = Reduction({moves.data(), size * size}, size, root_ = heaviest);
 
-  long double reward = 0;
-  long double query_rate = 0;
+  Extended reward = 0;
+  Extended query_rate = 0;
   for (State state = 0; state < size; ++state) {
     reward += shares[state] * fresh[state];
     query_rate += shares[state] * rates[state];
   }
-  std::vector<long double> surplus(size);
+  std::vector<Extended> surplus(size);
   for (State state = 0; state < size; ++state)
     surplus[state] = (fresh[state] - reward) - price * (rates[state] - query_rate);
-  const std::vector<long double> values = reduction.gathered(surplus);
+  const std::vector<Extended> values = reduction.gathered(surplus);
   return {static_cast<double>(reward), static_cast<double>(query_rate), {values.begin(), values.end()}};
 }
 

@@ -3,6 +3,7 @@
 #include <optional>
 #include <queue>
 
+#include "model/extended.hpp"
 #include "model/log.hpp"
 #include "sim/engine.hpp"
 #include "sim/reference/draws.hpp"
@@ -41,7 +42,7 @@ class Path {
 
   Event step();
 
-  [[nodiscard]] long double now() const { return now_; }
+  [[nodiscard]] Extended now() const { return now_; }
   [[nodiscard]] State source() const { return source_; }
   [[nodiscard]] State label() const { return system_.chain.label(source_); }
   /// A label, as are the estimates.
@@ -49,14 +50,14 @@ class Path {
   [[nodiscard]] double age() const { return age_; }
   /// Whether the source has kept its label since the sample was taken.
   [[nodiscard]] bool is_unchanged() const { return unchanged_; }
-  [[nodiscard]] long double sampled_at() const { return sampled_at_; }
+  [[nodiscard]] Extended sampled_at() const { return sampled_at_; }
   [[nodiscard]] Draws& draws() { return *draws_; }
   [[nodiscard]] std::span<Tracker> trackers() { return trackers_; }
 
  private:
   struct Reply {
-    long double arrival;
-    long double taken;
+    Extended arrival;
+    Extended taken;
     State label;
     std::size_t kind;
     bool operator<(const Reply& other) const { return arrival > other.arrival; }
@@ -82,7 +83,7 @@ class Path {
 
   System system_;
   std::unique_ptr<Draws> draws_;
-  long double now_ = 0;
+  Extended now_ = 0;
   Log::Path recorded_{};  ///< Empty if the chain decides.
   std::size_t visit_ = 0;
   bool has_sample_ = true;
@@ -91,8 +92,8 @@ class Path {
   std::size_t kind_;       ///< Of the sample in hand.
   std::size_t next_kind_;  ///< Of the latest that is in hand or under way, which sets the next gap.
   double age_ = 0;
-  long double sampled_at_ = 0;
-  long double changed_at_ = 0;  ///< When the label last did.
+  Extended sampled_at_ = 0;
+  Extended changed_at_ = 0;  ///< When the label last did.
   bool unchanged_ = true;
   double to_jump_;
   double to_query_;

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "model/extended.hpp"
 #include "sim/reference/path.hpp"
 
 namespace freshsim::sim {
@@ -22,7 +23,7 @@ class ReferenceBlock final : public Block {
   void run(std::uint64_t steps, Tally& tally, Trail* trail) override {
     for (std::size_t lane = 0; lane < block_lanes; ++lane) {
       Path& path = paths_[lane];
-      const long double start = path.now();
+      const Extended start = path.now();
       std::uint64_t queries = 0;
       std::uint64_t stages = 0;
       for (std::uint64_t events = 0; events < steps;) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "model/extended.hpp"
 #include "sim/reference/path.hpp"
 
 namespace freshsim::sim {
@@ -43,10 +44,10 @@ class Replication {
   std::uint64_t queries_;
   Phase phase_ = Phase::over;
   double weight_ = 0;
-  std::uint64_t sent_ = 0;         ///< And not lost.
-  std::uint64_t others_ = 0;       ///< Lost queries, and pushed messages.
-  long double first_outside_ = 0;  ///< The time of the first sample that belongs to no window of this path.
-  long double opened_ = 0;
+  std::uint64_t sent_ = 0;      ///< And not lost.
+  std::uint64_t others_ = 0;    ///< Lost queries, and pushed messages.
+  Extended first_outside_ = 0;  ///< The time of the first sample that belongs to no window of this path.
+  Extended opened_ = 0;
   double length_ = 0;
   std::uint64_t stage_transitions_ = 0;
   std::vector<Outcome> outcomes_;

@@ -1,4 +1,5 @@
 #include "sim/statistics/estimate.hpp"
+#include "model/extended.hpp"
 
 #include <algorithm>
 #include <boost/math/distributions/students_t.hpp>
@@ -60,16 +61,17 @@ Estimate estimate_ratio(const LaneSums& lanes, const LaneSums& scouts) {
   };
 
   // Long doubles, because cubes of times can leave the range of a double.
-  long double squares = 0;
-  long double cubes = 0;
+  Extended squares = 0;
+  Extended cubes = 0;
   for (std::size_t lane = 0; lane < result.lanes; ++lane) {
-    const long double r = residual(lanes, lane);
+    const Extended r = residual(lanes, lane);
     squares += r * r;
     cubes += r * r * r;
   }
   const auto spread = static_cast<double>(std::sqrt(squares / (count - 1)));
   result.standard_error = spread * std::sqrt(count);
-  if (squares > 0) result.skewness = static_cast<double>(cubes / count / std::pow(squares / count, 1.5L));
+  if (squares > 0)
+    result.skewness = static_cast<double>(cubes / count / std::pow(squares / count, Extended{1.5}));
 
   // A scout that strays far beyond the lanes' own spread has been somewhere that they seldom go. An ordinary
   // residual grows with the root of a path's length, and at most in proportion while it is correlated; a

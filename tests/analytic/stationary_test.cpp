@@ -66,6 +66,17 @@ TEST_CASE("a law that spans more decades than a double") {
   CHECK_NEAR(law.front(), law.back(), 1e-10);
 }
 
+TEST_CASE("the dense law falls past the range of any number, and rises again") {
+  std::vector<Transition> edges;
+  for (State state = 0; state < 400; ++state) {
+    edges.push_back({state, state + 1, state < 200 ? 1e-30 : 1});
+    edges.push_back({state + 1, state, state < 200 ? 1 : 1e-30});
+  }
+  const std::vector<double> law = analytic::find_equilibrium(Chain(RateGraph(401, edges))).law;
+  CHECK_NEAR(law.front(), 0.5, 1e-12);
+  CHECK_NEAR(law.back(), 0.5, 1e-12);
+}
+
 TEST_CASE("the regions hold a cluster, with its probability and the flow into it") {
   const Chain chain = two_tangles(101, 1e-9, 0.25);
   const std::vector<double> law = analytic::stationary_law(chain).value();
