@@ -77,7 +77,7 @@ Report run_allocate(const Request& request) {
     Value row = object({{"chain", sources[k].name}, {"weight", sources[k].weight}, {"rate", best.rates[k]}});
     report.table.push_back(row.set(value_fields(score, "", each[k])));
   }
-  report.document = object({{"estimator", estimator.label}, {"queries", options.queries_label}});
+  report.document = object({{"estimator", estimator.label}}).set(options.scenario_fields());
   report.document.set(value_fields(score, "", measured.exact[0]))
       .set({{"query_rate", measured.exact_query_rate}})
       .set(value_fields(score, "uniform_", baseline(false)))

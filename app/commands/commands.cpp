@@ -47,6 +47,8 @@ Command for_task(Command command, std::string_view task) {
 std::vector<std::string_view> listed(std::initializer_list<std::string_view> groups) {
   std::vector<std::string_view> names;
   for (const std::string_view group : groups) {
+    if (group == option_groups::scenario)
+      std::ranges::transform(update_fields(), std::back_inserter(names), &UpdateField::name);
     for (const std::string_view name : words(group)) names.push_back(name);
   }
   names.insert(names.end(), {"threads", "format"});

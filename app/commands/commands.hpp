@@ -25,7 +25,8 @@ std::vector<std::string_view> listed(std::initializer_list<std::string_view> gro
 namespace option_groups {
 constexpr std::string_view reading = "input-format transpose matrix set discrete labels label";
 constexpr std::string_view monitoring = "estimator rate state-rates policy assume";
-constexpr std::string_view scenario = "queries delay query-delay loss wait-for-reply push metric cost";
+/// With all of `update_fields`.
+constexpr std::string_view scenario = "metric cost";
 constexpr std::string_view own_estimators = "estimator-command answer-timeout";
 constexpr std::string_view effort =
     "precision events max-events confidence seed engine method variance-reduction";

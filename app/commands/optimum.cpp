@@ -43,9 +43,8 @@ void describe_optimum(Report& report, const Request& request, const Optimum& opt
             {"min_rate", budget.min_rate},
             {"max_rate", budget.max_rate},
             {"min_rate_binds", budget.min_rate > 0 && *range.first <= budget.min_rate * (1 + 1e-6)},
-            {"max_rate_binds", *range.second >= budget.max_rate * (1 - 1e-6)},
-            {"queries", options.queries_label}});
-  if (options.slotted) report.document.set({{"discrete", true}});
+            {"max_rate_binds", *range.second >= budget.max_rate * (1 - 1e-6)}})
+      .set(options.scenario_fields());
   if (options.target)
     report.document.set({{"target", options.target}, {"uniform_query_rate", optimum.spending.uniform_rate}});
   warn_of_gap(optimum, request.callbacks);

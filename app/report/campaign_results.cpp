@@ -51,8 +51,12 @@ std::vector<std::string> columns_of(const Campaign& campaign) {
     if (std::find(columns.begin(), columns.end(), name) == columns.end()) columns.push_back(name);
   };
   for (const Study& study : campaign.file().studies) {
-    for (const char* axis : {"loss", "wait-for-reply", "query-delay", "push"}) {
-      if (study.axes.contains(axis)) add(replace_all(axis, "-", "_"));
+    // Released files have the threshold last.
+    for (const bool is_push : {false, true}) {
+      for (const UpdateField& field : update_fields()) {
+        if ((field.name == "push") == is_push && study.axes.contains(std::string(field.name)))
+          add(field.key());
+      }
     }
     if (study.options.slotted) add("discrete");
     if (!study.targets.empty()) add("target");

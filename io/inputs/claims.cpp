@@ -2,6 +2,7 @@
 #include "io/chains/grid.hpp"
 #include "io/inputs/scenario_specs.hpp"
 #include "io/inputs/study_files.hpp"
+#include "io/inputs/update_fields.hpp"
 #include "io/table/records.hpp"
 #include "io/table/table_file.hpp"
 #include "io/text/spec.hpp"
@@ -24,8 +25,13 @@ constexpr std::size_t rounding_column = 4;
 
 /// A file's name takes the rest of a spec, so it comes last.
 constexpr std::string_view parameter_columns = "stages lambda tau mode every times file";
-constexpr std::string_view setting_columns =
-    "queries delay metric chain set loss push waitforreply discrete timeunit";
+
+std::string setting_columns() {
+  std::string names = "metric chain set discrete timeunit";
+  for (const UpdateField& field : update_fields()) names += " " + replace_all(field.name, "-", "");
+  return names;
+}
+
 /// What freshsim writes beside a value. None of it bears on the claim.
 constexpr std::string_view result_columns =
     "study sources budget target policy estimate halfwidth exactgain gain gainhalfwidth exactqueryrate "
@@ -43,7 +49,7 @@ void account_for_columns(const Records& records) {
       records.heading(value_column) != "exact")
     refuse("the columns {} and 'exact' are both values, and only one can be judged; keep one",
            in_quotes(records.heading(value_column)));
-  records.allow_columns(fmt::format("{} {} {}", parameter_columns, setting_columns,
+  records.allow_columns(fmt::format("{} {} {}", parameter_columns, setting_columns(),
                                     is_own_output(records) ? result_columns : ""),
                         "pass it as an option, with a file for each value");
 }
@@ -62,33 +68,35 @@ std::string spec_of(const Records& records) {
   return spec;
 }
 
-template <class Setting>
-void check_setting(const Records& records, const char* name, Setting (*parse)(std::string_view),
-                   Setting in_force) {
+/// `agrees` says whether a cell's text is the setting in force.
+void check_setting(const Records& records, std::string_view name,
+                   const std::function<bool(std::string_view)>& agrees) {
   const std::string_view text = records.other(replace_all(name, "-", "")).value_or("");
   if (text.empty()) return;
   at_place(fmt::format("line {}, column {}", records.line(), in_quotes(name)), [&] {
-    if (parse(text) != in_force)
+    if (!agrees(text))
       refuse("the run has another setting; pass --{} {}, and keep a file for each setting", name,
              printable(text));
   });
 }
 
-double setting_number(std::string_view text) { return parse_non_negative(text); }
-bool setting_switch(std::string_view text) { return is_one_of(lower(text), "true yes 1"); }
-
 void check_settings(const Records& records, const Scenario& scenario) {
-  if (!scenario.is_pushed() || records.other("queries") != "push")
-    check_setting(records, "queries", parse_sampling, scenario.sampling);
-  check_setting(records, "delay", parse_channel, scenario.channel);
-  check_setting(records, "query-delay", parse_channel, scenario.query_delay);
-  if (traits_of(scenario.score).name != "cost" || records.other("metric") != "cost")
-    check_setting(records, "metric", parse_score, scenario.score);
-  const auto* push = std::get_if<PushedUpdates>(&scenario.sampling);
-  check_setting(records, "push", setting_number, push != nullptr ? push->threshold : NAN);
-  check_setting(records, "loss", setting_number, scenario.loss);
-  check_setting(records, "wait-for-reply", setting_switch, scenario.waits);
-  check_setting(records, "discrete", setting_switch, scenario.slotted);
+  const UpdateSettings in_force = settings_of(scenario);
+  for (const UpdateField& field : update_fields()) {
+    check_setting(records, field.name, [&](std::string_view text) {
+      if (scenario.is_pushed() && field.name == "queries" && text == "push") return true;
+      UpdateSettings stated;
+      field.read(stated, text);
+      return field.same(stated, in_force);
+    });
+  }
+  check_setting(records, "metric", [&](std::string_view text) {
+    return (text == "cost" && traits_of(scenario.score).name == "cost") ||
+           parse_score(text) == scenario.score;
+  });
+  check_setting(records, "discrete", [&](std::string_view text) {
+    return is_one_of(lower(text), "true yes 1") == scenario.slotted;
+  });
 }
 
 ClaimRow read_claim(const Records& records, const ScoreTraits& score) {
@@ -131,7 +139,7 @@ ClaimRow read_claim(const Records& records, const ScoreTraits& score) {
 bool is_result_column(std::string_view name) {
   return is_one_of(
       replace_all(lower(name), "_", ""),
-      fmt::format("estimator rate exact claim rounding note {} {}", setting_columns, result_columns));
+      fmt::format("estimator rate exact claim rounding note {} {}", setting_columns(), result_columns));
 }
 
 std::vector<ClaimRow> read_claims(const std::string& path, const Scenario& scenario) {

@@ -158,7 +158,8 @@ std::vector<std::vector<Setting>> settings_of(const Study& study) {
 
 std::vector<Options> variants_of(const Study& study) {
   std::vector<Options> variants{study.options};
-  for (const char* axis : {"queries", "delay", "query-delay", "loss", "wait-for-reply", "push"}) {
+  for (const UpdateField& field : update_fields()) {
+    const std::string axis(field.name);
     if (!study.axes.contains(axis)) continue;
     if (variants.size() * study.count_of(axis) > limits::sources)
       refuse("the axes make more than {} scenarios, which is the limit; split the study", limits::sources);

@@ -136,12 +136,6 @@ constexpr auto keys = std::to_array<StudyKey>({
     {"rates", [](Study& s, Values v) { set_option(s.options, "rate", join(v, ",")); }},
     {"state_rates", [](Study& s, Values v) { set_option(s.options, "state-rates", join(v, ",")); }},
     {"weights", [](Study& s, Values v) { set_option(s.options, "weights", join(v, ",")); }},
-    {"queries", [](Study& s, Values v) { s.axes["queries"] = texts(v, "queries"); }},
-    {"delay", [](Study& s, Values v) { s.axes["delay"] = texts(v, "delay"); }},
-    {"query_delay", [](Study& s, Values v) { s.axes["query-delay"] = texts(v, "query-delay"); }},
-    {"loss", [](Study& s, Values v) { s.axes["loss"] = texts(with_ranges(v), "loss"); }},
-    {"push", [](Study& s, Values v) { s.axes["push"] = texts(with_ranges(v), "push"); }},
-    {"wait_for_reply", [](Study& s, Values v) { s.axes["wait-for-reply"] = texts(v, "wait-for-reply"); }},
     {"figure", [](Study& s, Values v) { s.figure = single(v); }},
     {"budgets", [](Study& s, Values v) { s.budgets = parse_positive_list(join(v, ",")); }},
     {"targets", set_targets}, {"target", set_targets},
@@ -166,13 +160,22 @@ void set_study_key(Study& study, std::string_view key, Values values) {
         "command line",
         option.substr(0, option.find('-')));
   }
-  if (known == nullptr) {
-    std::vector<std::string_view> names;
-    names.reserve(keys.size());
-    for (const StudyKey& each : keys) names.push_back(each.name);
-    refuse("there is no such key{}", suggestion(key, names));
+  const auto axis = std::ranges::find(update_fields(), key, &UpdateField::key);
+  if (known == nullptr && axis == update_fields().end()) {
+    std::vector<std::string> names;
+    for (const StudyKey& each : keys) names.emplace_back(each.name);
+    for (const UpdateField& field : update_fields()) names.push_back(field.key());
+    refuse("there is no such key{}",
+           suggestion(key, std::vector<std::string_view>(names.begin(), names.end())));
   }
   if (values.empty()) refuse("the list is empty; fill it, or leave the key out");
+  if (known == nullptr) {
+    const std::string option(axis->name);
+    const bool is_number = !axis->is_law() && !axis->operand.empty();
+    study.axes[option] =
+        is_number ? texts(with_ranges(values), option.c_str()) : texts(values, option.c_str());
+    return;
+  }
   if (known->set != nullptr) return known->set(study, values);
   set_option(study.options, replace_all(key, "_", "-"), single(values));
 }

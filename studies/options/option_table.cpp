@@ -72,12 +72,6 @@ void set_score(Options& options, Text option, Score score) {
   options.cost.clear();
 }
 
-void set_loss(Options& options, Text text) {
-  options.loss = parse_non_negative(text);
-  if (options.loss >= 1)
-    refuse("with a loss of {} no query gets through; give a chance below 1, such as 0.3", options.loss);
-}
-
 void set_target(Options& options, Text text) {
   options.target = parse_number(text);
   if (!options.target || !std::isfinite(*options.target))
@@ -115,7 +109,7 @@ void set_plot(Options& options, Text text) {
 }
 
 // clang-format off
-constexpr auto table = std::to_array<OptionInfo>({
+std::vector<OptionInfo> own_options() { return {
     {"input-format", "NAME", "the chain file's format, such as table, edges or prism, where its content does not show it",
      [](Options& o, Text t) { check_format_name(o.read.format = lower(t)); },
      "The chain"},
@@ -191,17 +185,6 @@ constexpr auto table = std::to_array<OptionInfo>({
     {"state-rates", "R1,...", "a query rate for each last observed state, in order or as idle=1,busy=2", set_state_rates},
     {"policy", "FILE", "a state-dependent or randomised policy in JSON, as `optimize` writes it",
      [](Options& o, Text t) { o.policy = parse_path(o, t); }},
-    {"queries", "LAW", "the gaps between queries: poisson (default), periodic or gamma:shape=K",
-     [](Options& o, Text t) { o.sampling = parse_sampling(o.queries_label = trim(t)); }},
-    {"delay", "LAW", "the delay of replies: none (default), fixed:time=D, exp:mean=M, gamma:shape=K,mean=M or geometric:mean=M",
-     [](Options& o, Text t) { o.channel = parse_channel(o.delay_label = trim(t)); }},
-    {"query-delay", "LAW", "with --wait-for-reply, the time that a query takes to reach the source; as --delay",
-     [](Options& o, Text t) { o.query_delay = parse_channel(o.query_delay_label = trim(t)); }},
-    {"loss", "P", "the chance that a query is lost; the monitor then keeps its sample and its rate", set_loss},
-    {"wait-for-reply", "", "one query at a time: each gap starts when the reply arrives, or would have",
-     [](Options& o, Text t) { o.waits = parse_switch(t); }},
-    {"push", "T", "no queries: the source sends its state once it has differed from the monitor's for T; `best` in optimize",
-     [](Options& o, Text t) { o.push = lower(t) == "best" ? NAN : parse_non_negative(t); }},
     {"metric", "NAME", "the score: mbf (default), aoii, mse, mae, close:within=D, fws or aoi",
      [](Options& o, Text t) { set_score(o, "metric", parse_score(t)); },
      "The score"},
@@ -271,7 +254,7 @@ constexpr auto table = std::to_array<OptionInfo>({
      [](Options& o, Text t) { o.dry_run = parse_switch(t); }},
     {"format", "NAME", "table (default), csv or json",
      [](Options& o, Text t) { o.format = one_of(t, {"table", "csv", "json"}); }},
-});
+}; }
 // clang-format on
 
 std::size_t edit_distance(Text a, Text b) {
@@ -289,10 +272,20 @@ std::size_t edit_distance(Text a, Text b) {
 
 }  // namespace
 
-std::span<const OptionInfo> option_table() { return table; }
+std::span<const OptionInfo> option_table() {
+  static const std::vector<OptionInfo> table = [] {
+    std::vector<OptionInfo> all = own_options();
+    auto place = std::ranges::find(all, "metric", &OptionInfo::name);
+    for (const UpdateField& field : update_fields())
+      place = 1 + all.insert(place, {field.name, field.operand, field.help,
+                                     [&field](Options& options, Text text) { field.set(options, text); }});
+    return all;
+  }();
+  return table;
+}
 
 void set_option(Options& options, Text name, Text text) {
-  const OptionInfo& option = *find_named(table, name);
+  const OptionInfo& option = *find_named(option_table(), name);
   option.set(options, text);
   options.given.insert(option.name);
 }

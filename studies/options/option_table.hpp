@@ -8,7 +8,7 @@ struct OptionInfo {
   std::string_view name;
   std::string_view value;  ///< A placeholder for the help. Empty for a switch.
   std::string_view help;
-  void (*set)(Options&, std::string_view);
+  std::function<void(Options&, std::string_view)> set;
   std::string_view heading{};  ///< In the help, of this option and the next ones.
 };
 

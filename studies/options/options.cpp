@@ -42,11 +42,10 @@ Scenario ScenarioOptions::scenario(QueryPolicy rates_by) const {
 }
 
 Value::Fields ScenarioOptions::scenario_fields() const {
-  Value::Fields fields{{"queries", push ? "push" : queries_label}, {"delay", delay_label}};
-  if (push) fields.push_back({"push", *push});
-  if (loss > 0) fields.push_back({"loss", loss});
-  if (waits) fields.push_back({"wait_for_reply", true});
-  if (query_delay != Channel()) fields.push_back({"query_delay", query_delay_label});
+  Value::Fields fields;
+  for (const UpdateField& field : update_fields()) {
+    if (field.is_always_shown || field.is_set(*this)) fields.push_back({field.key(), field.value(*this)});
+  }
   if (slotted) fields.push_back({"discrete", true});
   return fields;
 }
@@ -73,12 +72,12 @@ Value::Fields ScenarioOptions::chain_fields(const Chain& chain, const Callbacks&
 
 std::string ScenarioOptions::scenario_words() const {
   std::string text;
-  if (sampling != Sampling()) text += " --queries " + shell_word(queries_label);
-  if (channel != Channel()) text += " --delay " + shell_word(delay_label);
-  if (push) text += fmt::format(" --push {}", *push);
-  if (loss > 0) text += fmt::format(" --loss {}", loss);
-  if (waits) text += " --wait-for-reply";
-  if (query_delay != Channel()) text += " --query-delay " + shell_word(query_delay_label);
+  for (const UpdateField& field : update_fields()) {
+    if (!field.is_set(*this)) continue;
+    text += fmt::format(" --{}", field.name);
+    if (field.is_law()) text += " " + shell_word(field.value(*this).text());
+    if (!field.is_law() && !field.operand.empty()) text += fmt::format(" {}", field.value(*this).number());
+  }
   if (slotted) text += " --discrete";
   if (!cost.empty()) return text + " --cost " + shell_word(cost);
   return score == Score() ? text : text + " --metric " + shell_word(traits_of(score).name);

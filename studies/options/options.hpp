@@ -4,6 +4,7 @@
 #include <set>
 
 #include "io/chains/read_chain.hpp"
+#include "io/inputs/update_fields.hpp"
 #include "io/logs/log_options.hpp"
 #include "io/output/value.hpp"
 #include "studies/estimators/estimators.hpp"
@@ -31,26 +32,16 @@ struct ChainOptions {
   [[nodiscard]] std::optional<Chain> assumed_chain(const Chain& source, const Callbacks& callbacks) const;
 };
 
-struct ScenarioOptions {
+struct ScenarioOptions : UpdateSettings {
   std::vector<Estimator> estimators;
   std::vector<double> rates;
   std::vector<double> state_rates;
   std::vector<std::string> rated_states;  ///< The states of those rates. Empty: all, in order.
   std::string policy;
-  Sampling sampling;
-  Channel channel;
-  Channel query_delay;
-  std::optional<double> push;  ///< NaN for the best.
-  double loss = 0;
-  bool waits = false;
   bool slotted = false;
   Score score;                    ///< Not yet bound to a chain.
   std::string cost;               ///< As typed.
   std::string_view score_option;  ///< That has set the score, if any has.
-  std::string queries_label = "poisson";
-  std::string delay_label = "none";
-  std::string query_delay_label = "none";
-
   [[nodiscard]] Scenario scenario(QueryPolicy rates_by) const;
   /// The fields that name this scenario in a result. Those of the paper's model alone are always there.
   [[nodiscard]] Value::Fields scenario_fields() const;

@@ -46,23 +46,20 @@ Value question_about(analytic::Analysis& model, const Scenario& scenario, const 
       choices.push_back(object({{"probability", choice.probability}, {"rate", choice.rate}}));
     choices_by_state.emplace_back(std::move(choices));
   }
+  Value::Fields updates;
+  for (const UpdateField& field : update_fields()) updates.push_back({field.key(), field.value(options)});
   return object({{"states", chain.names()},
                  {"generator", generator_rows(chain)},
                  {"stationary", model.by_state().law},
                  {"rate", scenario.rate()},
                  {"estimator", estimator},
                  {"policy", policy.is_uniform() ? Value() : Value(std::move(choices_by_state))},
-                 {"queries", options.push ? "push" : options.queries_label},
-                 {"push", options.push},
-                 {"loss", scenario.loss},
-                 {"wait_for_reply", scenario.waits},
                  {"discrete", scenario.slotted},
-                 {"delay", options.delay_label},
-                 {"query_delay", options.query_delay_label},
                  {"metric", traits_of(scenario.score).name},
                  {"labels", chain.has_labels() ? chain.labels_by_state() : Value()},
                  {"label_names", chain.has_labels() ? chain.label_names() : Value()},
-                 {"cost", cost_rows(scenario.score, chain.label_count())}});
+                 {"cost", cost_rows(scenario.score, chain.label_count())}})
+      .set(updates);
 }
 
 }  // namespace freshsim

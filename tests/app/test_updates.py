@@ -65,6 +65,26 @@ def test_push_under_labels_is_answered_where_paths_do_not_mix(freshsim, score, e
     assert row["half_width"] < 0.05 * min(row["exact"], 1 - row["exact"])
 
 
+def test_a_query_delay_reaches_campaigns_claims_and_the_optimiser(freshsim):
+    (freshsim.folder / "s.toml").write_text(
+        f'[[study]]\nname = "s"\nchains = ["{RATES}"]\nestimators = ["me"]\nrates = [1]\nevents = 1e5\nalpha = 1e-6\n'
+        'wait_for_reply = true\nquery_delay = ["fixed:time=1", "exp:mean=1"]\n'
+    )
+    freshsim("campaign", "s.toml", "--out", "out")
+    fixed, varied = csv.DictReader((freshsim.folder / "out/results.csv").open())
+    assert (fixed["query_delay"], varied["query_delay"]) == ("fixed:time=1", "exp:mean=1")
+    assert fixed["exact"] != varied["exact"]
+    (freshsim.folder / "c.csv").write_text(
+        f"estimator,rate,query_delay,mbf\nme,1,exp:mean=1,{varied['exact']}\n"
+    )
+    run = ["validate", RATES, "--claims", "c.csv", "--alpha", "1e-6", "--wait-for-reply", "--query-delay"]
+    freshsim(*run, "exp:mean=1")
+    assert "another setting" in freshsim(*run, "fixed:time=1", status=2).stderr
+    run = ["optimize", RATES, "--budget", 0.5, "--wait-for-reply", "--query-delay"]
+    assert freshsim.json(*run, "fixed:time=1")["query_delay"] == "fixed:time=1"
+    assert "--query-delay" in freshsim(*run, "exp:mean=1", status=2).stderr
+
+
 def test_few_cells_are_only_simulated():
     assert sum(cell != "exact" for row in ROWS for cell in row[1:]) <= 30
 

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <map>
+#include <span>
+
+#include "io/output/value.hpp"
+#include "model/scenario.hpp"
+
+// The one list of the settings that say how updates travel. Options, the keys and axes of campaigns, columns
+// of claims, results, store keys and the questions to a user's formula all derive from it.
+namespace freshsim {
+
+struct UpdateSettings {
+  Sampling sampling{};
+  Channel channel{};
+  Channel query_delay{};
+  std::optional<double> push{};  ///< NaN for the best.
+  double loss = 0;
+  bool waits = false;
+  std::map<std::string_view, std::string> typed_laws{};  ///< By option.
+};
+
+UpdateSettings settings_of(const Scenario& scenario);
+
+struct UpdateField {
+  std::string_view name;     ///< Of the option.
+  std::string_view operand;  ///< A placeholder for the help. Empty for a switch.
+  std::string_view help;
+  void (*read)(UpdateSettings&, std::string_view);
+  bool (*same)(const UpdateSettings&, const UpdateSettings&);
+  Value (*plain)(const UpdateSettings&);  ///< For a law, the name of the default.
+  bool is_always_shown = false;           ///< As those of the first release are.
+
+  /// In JSON, in CSV and in a campaign file.
+  [[nodiscard]] std::string key() const;
+  [[nodiscard]] bool is_law() const { return operand == "LAW"; }
+  [[nodiscard]] bool is_set(const UpdateSettings& settings) const { return !same(settings, {}); }
+  void set(UpdateSettings& settings, std::string_view text) const;
+  /// A law as it was typed.
+  [[nodiscard]] Value value(const UpdateSettings& settings) const;
+};
+
+/// Released store keys depend on the order, so a new field goes last.
+std::span<const UpdateField> update_fields();
+
+}  // namespace freshsim
