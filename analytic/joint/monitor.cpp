@@ -12,6 +12,9 @@ namespace {
 /// Of the chain's fastest rate. A mean age is off by its own size times the rate of marks.
 constexpr double marking = 1e-100;
 
+/// A queue of replies ties all its states together, so each of its transitions counts as this many.
+constexpr double queue_cost = 64;
+
 /// What `step` makes of each branch.
 template <class Step>
 Branches each(Branches branches, const Step& step) {
@@ -46,7 +49,7 @@ std::string Monitor::obstacle() const {
   if (overlaps_ && !scenario_.slotted) return "the delays of several replies run at once";
   if (last_switch_ > 0 && !scenario_.slotted) return "the estimator's schedule runs beside another timer";
   if (const double size = most_transitions(); !(size <= limits::joint_transitions))
-    return fmt::format("the joint process can have {:.2g} transitions, past the limit of {:g}", size,
+    return fmt::format("the joint process counts as {:.2g} transitions, past the limit of {:g}", size,
                        limits::joint_transitions);
   return "";
 }
@@ -68,11 +71,12 @@ double Monitor::most_transitions() const {
   const double message = (scenario_.is_pushed() ? 1 : kinds) * (reply_.is_fixed() ? 1 : stages);
   if (!overlaps_) {
     timers += counts(Phase::reply) * (message * flags + 1);
-  } else if (const Duration gap = duration({0, {}, Phase::gap}); gap.is_fixed()) {
-    const double count = std::ceil(reply_.mean / gap.mean);
-    timers *= std::pow(kinds + (scenario_.loss > 0 ? 1 : 0), count) * (1 + count);
   } else {
-    timers *= std::pow(kinds + 1, reply_.mean) * (1 + reply_.mean);
+    const Duration gap = duration({0, {}, Phase::gap});
+    const double count = gap.is_fixed() ? std::ceil(reply_.mean / gap.mean) : reply_.mean;
+    const bool has_holes = scenario_.loss > 0 || (!gap.is_fixed() && gap.mean > 1);
+    timers *= queue_cost * std::pow(kinds + (has_holes ? 1 : 0), count) *
+              (traits_of(scenario_.score).ignores_estimate ? 1 + count : 1);
   }
   const double moves = static_cast<double>(chain_.transition_count()) + 4.0 * chain_.size();
   const double clock_moves =
