@@ -16,6 +16,15 @@ using sim::Simulation;
 
 /// About how many events the vector engine makes in the time of one on the reference engine.
 constexpr double vector_speed = 32;
+/// Paths test more than cycles, so they may take at least this many times the planned events.
+constexpr double least_patience = 8;
+/// A region with this share of the time outweighs any interval.
+constexpr double heavy_region = 0.01;
+/// Fewer events than this are over too soon to be worth saving.
+constexpr double few_events = 1e5;
+/// Scouts meet on S states after some 10 sqrt(S) events each, by the birthday problem. This is ten times
+/// that.
+constexpr double meeting_events = 100;
 
 class MethodChoice {
  public:
@@ -36,14 +45,22 @@ class MethodChoice {
       if (!starts()) refuse("--method cycles needs the law of the samples, {}; leave it out", out_of_reach());
       return by_cycles(complete(*cycles(), effort_));
     }
-    if (effort_.method || effort_.engine == sim::EngineKind::vector || regions_ == nullptr ||
-        (system_.scenario.is_pushed() && !starts()))
-      return paths_alone();
-    if (!cannot_mix() && survey(affordable_survey())) return best_of_both();
+    if (paths_are_forced() || regions_ == nullptr) return paths_alone();
+    if (system_.scenario.is_pushed() && !starts()) return paths_alone();
+    if (!cannot_mix()) {
+      const bool has_mixed = survey(affordable_survey());
+      if (has_mixed) return best_of_both();
+    }
     return starts() ? by_cycles(complete(*cycles(), effort_)) : paths_alone();
   }
 
  private:
+  /// Released commands that name the vector engine get paths.
+  [[nodiscard]] bool paths_are_forced() const {
+    return effort_.method || effort_.engine == sim::EngineKind::vector;
+  }
+  [[nodiscard]] double patience_with_paths() const { return std::max(least_patience, speed_); }
+
   CheckedSimulation paths_alone() {
     survey(effort_.starting_events());
     return by_paths(complete(*paths_, effort_));
@@ -51,7 +68,7 @@ class MethodChoice {
 
   /// Paths test more, so they are kept unless they cannot do the job, or cycles do it far sooner.
   CheckedSimulation best_of_both() {
-    const double patience = std::min(effort_.max_events, std::max(8.0, speed_) * effort_.planned_events());
+    const double patience = std::min(effort_.max_events, patience_with_paths() * effort_.planned_events());
     const Simulation run = complete(*paths_, effort_, patience);
     const double needed = forecast(run);
     const bool done = effort_.events ? !rests_on_rare_events(run) : needed <= static_cast<double>(run.events);
@@ -97,21 +114,20 @@ class MethodChoice {
   /// Whether a region that outweighs any interval would hardly be entered in the longest run allowed, or the
   /// query clock is so slow that its warm-up, some ten times the fewest cycles, would be most of the work.
   [[nodiscard]] bool cannot_mix() const {
-    if (speed_ == 1 && fewest_events() > std::max(1e5, effort_.planned_events())) return true;
+    if (speed_ == 1 && fewest_events() > std::max(few_events, effort_.planned_events())) return true;
     const double time = effort_.starting_events() / (regions_->jump_rate + slowest_rate());
     return std::any_of(regions_->bands.begin(), regions_->bands.end(), [&](const Band& band) {
-      return band.probability > 0.01 && band.flow * time < enough_visits / 10;
+      return band.probability > heavy_region && band.flow * time < enough_visits / 10;
     });
   }
 
   /// A survey that takes longer than the cycles themselves would is not worth finishing.
   [[nodiscard]] double affordable_survey() const {
-    // Scouts meet on S states after some 10 sqrt(S) events each, by the birthday problem.
     const double meeting =
-        100 * std::sqrt(system_.chain.size()) * sim::scout_count * (1 + sim::warm_up_lengths);
+        meeting_events * std::sqrt(system_.chain.size()) * sim::scout_count * (1 + sim::warm_up_lengths);
     return std::min(
         effort_.starting_events(),
-        std::max(8.0, speed_) * std::max(effort_.planned_events(), 2 * fewest_events()) + meeting);
+        patience_with_paths() * std::max(effort_.planned_events(), 2 * fewest_events()) + meeting);
   }
 
   bool survey(double most_events) {
@@ -167,8 +183,7 @@ class MethodChoice {
     }
     if (!run.doubt.empty() || bounds_.overlooked() > 0) result.outlook.least_events = INFINITY;
     if (run.doubt.empty()) add_visits_needed(result);
-    const bool forced = effort_.method || effort_.engine == sim::EngineKind::vector;
-    if (forced && result.outlook.least_events > 0 && starts())
+    if (paths_are_forced() && result.outlook.least_events > 0 && starts())
       result.outlook.shortcut = "independent cycles need no mixing: leave out --method and --engine";
     return result;
   }

@@ -12,6 +12,7 @@ import pandas as pd
 import polars as pl
 import pytest
 import scipy.sparse
+from paths import counted, fitted, path
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -170,3 +171,14 @@ def test_python_exits_cleanly_under_a_daemon_thread(call):
         f"import pandas\nthreading.Thread(target=lambda: {call}, daemon=True).start()\ntime.sleep(0.3)"
     )
     assert (child.communicate(timeout=60)[1], child.returncode) == ("", 0)
+
+
+def test_the_keys_of_joined_frames_name_units():
+    units = [path(np.random.default_rng(seed), 60) for seed in range(2)]
+    frames = {
+        key: pd.DataFrame(rows, columns=["time", "state"]) for key, rows in zip("ab", units, strict=True)
+    }
+    assert fitted(freshsim.fit(pd.concat(frames))) == counted(*units)
+    woven = pd.concat(frames).droplevel(1).sort_values("time")
+    with pytest.raises(ValueError, match="id.column"):
+        freshsim.fit(woven)
