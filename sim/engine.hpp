@@ -38,8 +38,7 @@ struct Tally {
   std::vector<PerLane<double>> scores;  ///< For each plan: the fresh time, or the integral of the AoII.
   std::vector<double> longest_spells;   ///< For each plan, under the AoII: the longest time wrong.
   /// The time with each start of a cycle and state. Unless queries are Poisson and answered at once, there
-  /// follows the
-  /// net number of times that a sample has led into each. Empty without variance reduction.
+  /// follows the net number of times that a sample has led into each. Empty without variance reduction.
   std::vector<PerLane<double>> occupancy;
   std::uint64_t stage_transitions = 0;
   /// Jumps and queries, less steps. On the vector engine a reply takes a step too, and one step can hold

@@ -74,8 +74,7 @@ std::unique_ptr<Analysis> analysis_at_samples(Analysis& analysis, const Scenario
   if (!shares) {
     analysis.callbacks().warn(
         "the law of the states at samples is past the limits of the formulas, so the estimators are designed "
-        "from the "
-        "stationary law, and may be far from the best under this policy");
+        "from the stationary law, and may be far from the best under this policy");
     return nullptr;
   }
   std::vector<double> law(chain.size());

@@ -156,8 +156,7 @@ PhaseFit fit_snapshots(const Log& log, const LogCounts& counts, const std::vecto
   if (search.likelihood.at(search.rates() * far_faster) > fit.log_likelihood - allowed_fall(0.95))
     refuse(
         "each snapshot tells nothing of the next, so they are too few, or too far apart to show the rates; "
-        "poll "
-        "faster, or for longer");
+        "poll faster, or for longer");
   return fit;
 }
 

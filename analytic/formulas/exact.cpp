@@ -328,8 +328,7 @@ std::vector<double> cycle_means(Analysis& source, const Scenario& scenario, cons
   if (!has_exact_aoii(scenario) || (scenario.slotted && std::holds_alternative<ErlangClock>(plan)))
     refuse(
         "no formula gives the AoII of one cycle here, so it cannot be optimised; leave out the delays, or "
-        "take an estimator "
-        "with fixed times");
+        "take an estimator with fixed times");
   if (inherits_aoii(starts, plan))
     refuse(
         "a policy for the AoII needs an estimator that begins with the sample; give its first stage some "

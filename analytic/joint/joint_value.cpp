@@ -7,6 +7,7 @@
 #include "analytic/joint/monitor.hpp"
 #include "analytic/joint/regenerative.hpp"
 #include "model/error.hpp"
+#include "model/limits.hpp"
 
 namespace freshsim::analytic {
 namespace {
@@ -66,13 +67,18 @@ const Plan& plan_that_counts(const Scenario& scenario, const Plan& plan) {
 }  // namespace
 
 std::string joint_obstacle(const Chain& chain, const Scenario& scenario, const Plan& plan) {
+  // Before anything is listed for each label.
+  if (static_cast<double>(chain.transition_count()) * chain.label_count() > limits::joint_transitions)
+    return fmt::format("the chain's transitions times its labels pass the limit of {:g}",
+                       limits::joint_transitions);
   return Monitor(chain, scenario, plan_that_counts(scenario, plan)).obstacle();
 }
 
 double joint_value(const Chain& chain, const Scenario& scenario, const Plan& plan,
                    const Callbacks& callbacks) {
+  if (const std::string obstacle = joint_obstacle(chain, scenario, plan); !obstacle.empty())
+    throw AccuracyError(obstacle);
   const Monitor monitor(chain, scenario, plan_that_counts(scenario, plan));
-  if (const std::string obstacle = monitor.obstacle(); !obstacle.empty()) throw AccuracyError(obstacle);
   const Reached reached = explore(monitor, callbacks);
   const std::vector<std::vector<double>> laws = long_run_shares(reached.process, callbacks);
   // Queries that keep in step with a periodic chain give a class for each slot of the first, all as likely.

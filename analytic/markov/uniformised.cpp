@@ -52,8 +52,7 @@ void RowPowers::extend(std::size_t count) {
     if (static_cast<double>(steps) * work > limits::sparse_work) {
       throw AccuracyError(
           fmt::format("the chain is too stiff for the sparse formulas: after their limit of {} steps, at the "
-                      "age {:.3g}, it has "
-                      "not converged; use a higher query rate, or `simulate`",
+                      "age {:.3g}, it has not converged; use a higher query rate, or `simulate`",
                       steps, static_cast<double>(steps) / rate_));
     }
     for (State to = 0; to < rates_.size(); ++to) {

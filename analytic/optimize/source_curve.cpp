@@ -55,13 +55,14 @@ double SourceCurve::exactly(double rate) const {
   Scenario scenario = scenario_;
   scenario.policy = QueryPolicy(rate);
   const Plan plan = design(*analysis_, estimator_, scenario);
-  const std::optional<double> value = exact_values(*analysis_, scenario, {&plan, 1}).values[0];
-  if (!value)
+  const ExactValues exact = exact_values(*analysis_, scenario, {&plan, 1});
+  if (!exact.values[0])
     refuse(
-        "no formula gives this score at the rate {:.3g}, so it cannot be optimised; raise --min-rate, or "
-        "change the estimator or the queries",
-        rate);
-  return factor_ * *value;
+        "no formula gives this score at the rate {:.3g} ({}), so it cannot be optimised; {}change the "
+        "estimator, the queries or the delay",
+        rate, exact.obstacles[0],
+        has_quick_formula(analysis_->chain(), scenario, plan) ? "raise --min-rate, or " : "");
+  return factor_ * exact.values[0].value();
 }
 
 bool SourceCurve::is_smooth_at(const RateGrid::Stencil& stencil) const {

@@ -57,8 +57,7 @@ void refuse_prism_model(std::string_view text) {
     if (is_in_module && contains(lines.text(), "endmodule"))
       refuse(
           "this is a model in PRISM's language, which is not run; export its chain with `prism MODEL "
-          "-exporttrans "
-          "chain.tra -exportlabels chain.lab`, and give chain.tra");
+          "-exporttrans chain.tra -exportlabels chain.lab`, and give chain.tra");
   }
 }
 

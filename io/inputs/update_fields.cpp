@@ -86,13 +86,16 @@ std::string UpdateField::key() const { return replace_all(name, "-", "_"); }
 
 void UpdateField::set(UpdateSettings& settings, std::string_view text) const {
   read(settings, trim(text));
-  if (is_law()) settings.typed_laws[name] = trim(text);
+  if (is_law()) settings.typed_laws.emplace_back(name, trim(text));
 }
 
 Value UpdateField::value(const UpdateSettings& settings) const {
   if (name == "queries" && settings.push) return "push";
-  const auto typed = settings.typed_laws.find(name);
-  return typed != settings.typed_laws.end() ? Value(typed->second) : plain(settings);
+  Value shown = plain(settings);
+  for (const auto& [option, typed] : settings.typed_laws) {
+    if (option == name) shown = typed;
+  }
+  return shown;
 }
 
 std::span<const UpdateField> update_fields() { return all_update_fields; }

@@ -1,7 +1,8 @@
 #pragma once
 
-#include <map>
 #include <span>
+#include <utility>
+#include <vector>
 
 #include "io/output/value.hpp"
 #include "model/scenario.hpp"
@@ -17,7 +18,7 @@ struct UpdateSettings {
   std::optional<double> push{};  ///< NaN for the best.
   double loss = 0;
   bool waits = false;
-  std::map<std::string_view, std::string> typed_laws{};  ///< By option.
+  std::vector<std::pair<std::string_view, std::string>> typed_laws{};  ///< By option, the latest last.
 };
 
 UpdateSettings settings_of(const Scenario& scenario);

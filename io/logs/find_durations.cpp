@@ -88,8 +88,7 @@ void weigh_durations(const LogSample& sample, const LogOptions& options, LogColu
   if (agreement(times, lengths, 1) > 0)
     refuse(
         "the column {0} holds the time since the row before; if a row's state lasted that long, pass "
-        "--end-column {1} "
-        "--duration-column {2}, and if it begins at the row's time, --duration-column none",
+        "--end-column {1} --duration-column {2}, and if it begins at the row's time, --duration-column none",
         name, shell_word(printable(sample.names[found.time.columns.back()])),
         shell_word(printable(sample.names[column])));
   if (options.normal.empty() && may_time_another_thing(sample.headings[column]))

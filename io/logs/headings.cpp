@@ -95,16 +95,14 @@ UnitHeading unit_heading(std::string_view heading) {
   }
   if (whole.is(things) || whole.is("caseconceptname")) return UnitHeading::unit;
   if (whole.has("note notes comment comments remark remarks description desc message msg reason cause error "
-                "fault alarm "
-                "operator shift product order recipe version day weekday date week month year hour state "
-                "status event "
-                "type level severity count quality"))
+                "fault alarm operator shift product order recipe version day weekday date week month year "
+                "hour state "
+                "status event type level severity count quality"))
     return UnitHeading::unrelated;
   return is_named || whole.has(things) ||
                  whole.has(
                      "run trial batch session episode replicate rep line station cell site room zone channel "
-                     "tag "
-                     "source service target user customer pump motor link port pod container disk series "
+                     "tag source service target user customer pump motor link port pod container disk series "
                      "group")
              ? UnitHeading::possible
              : UnitHeading::none;

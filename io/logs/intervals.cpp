@@ -75,8 +75,7 @@ class IntervalWalk {
       if (last != no_state && gap < -slack_ && last != rows_.states[row])
         refuse(
             "intervals of {} and {} overlap at {}; if they are about different units, name those with "
-            "--id-column, "
-            "and else correct the times",
+            "--id-column, and else correct the times",
             in_quotes(rows_.names[last]), in_quotes(rows_.names[rows_.states[row]]), rows_.shown(start));
       if (gap > slack_) pass_gap(*reached, start);
       if (last != no_state && gap <= slack_ && gap > 0) writer_.hold(last, *reached, start);
@@ -112,8 +111,7 @@ class IntervalWalk {
         from < *rows_.watched_until)
       refuse(
           "no interval covers the time after {}, which lies in the window; give its state with --normal, or "
-          "leave "
-          "the window out if nobody watched then",
+          "leave the window out if nobody watched then",
           rows_.shown(from));
     writer_.cut();
   }
@@ -148,8 +146,8 @@ void write_intervals(const LogRows& rows, const RowOrder& order, StretchWriter& 
   if (!rows.normal && meetings == 0 && joints.between > 0 && rows.entered.empty())
     refuse(
         "no interval ends as the next begins, so the log shows no jump; if the rows are faults alone, name "
-        "the state "
-        "between them with --normal, and if they are no intervals, pass --end-column none --duration-column "
+        "the state between them with --normal, and if they are no intervals, pass --end-column none "
+        "--duration-column "
         "none");
   const std::size_t unseen = rows.entered.empty() ? joints.beyond(slack, true) : 0;
   if (!rows.normal && 2 * meetings < joints.count && joints.between > 0.1 * joints.covered) {
@@ -157,12 +155,11 @@ void write_intervals(const LogRows& rows, const RowOrder& order, StretchWriter& 
         "most intervals do not meet the next, and the time between them counts as not watched; if the rows "
         "are faults alone, name the state between them with --normal");
   } else if (!rows.normal && unseen > 3 && 10 * unseen > joints.count) {
-    callbacks.warn(
-        fmt::format("at {} of {} joints the state changes across a gap, which counts as not watched and as "
-                    "no jump; if the "
-                    "intervals ended with those jumps, the rates are too low, so pass --end-column none "
-                    "--duration-column none",
-                    unseen, joints.count));
+    callbacks.warn(fmt::format(
+        "at {} of {} joints the state changes across a gap, which counts as not watched and as "
+        "no jump; if the intervals ended with those jumps, the rates are too low, so pass --end-column none "
+        "--duration-column none",
+        unseen, joints.count));
   }
   if (rows.normal && !(rows.watched_from && rows.watched_until))
     callbacks.warn(

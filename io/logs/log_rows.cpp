@@ -67,8 +67,7 @@ RowOrder::RowOrder(const LogRows& rows, const Callbacks& callbacks)
                                          (stray > 0 && steps.half_day_falls > 0)))
     refuse(
         "every hour is from 1 to 12, so this seems to be a 12-hour clock that has lost its AM and PM; export "
-        "the "
-        "times again with those, or pass --time-format hh:mm if it is a 24-hour clock");
+        "the times again with those, or pass --time-format hh:mm if it is a 24-hour clock");
   if (rows.clock.lacks_dates && stray > 0)
     refuse(
         "the times have no dates, and do not run one way, so they may pass midnight; add the dates, or pass "
@@ -78,8 +77,7 @@ RowOrder::RowOrder(const LogRows& rows, const Callbacks& callbacks)
       stray > 1 && (rows.may_be_durations || 20 * steps.repeats < pairs))
     refuse(
         "the times rise and fall from row to row, as durations do; pass --duration-column if they are "
-        "durations, "
-        "and else sort the rows by time, or name their units with --id-column");
+        "durations, and else sort the rows by time, or name their units with --id-column");
   for (std::size_t unit = 0; unit < rows.unit_count && steps.falls > 0; ++unit) {
     const std::span<std::uint32_t> own =
         std::span(order_).subspan(starts_[unit], starts_[unit + 1] - starts_[unit]);

@@ -26,8 +26,8 @@ void warn_of_grid(std::span<const float> gaps, const Callbacks& callbacks) {
   if (gaps.size() < 20 || 5 * single < std::ssize(gaps) || !std::ranges::all_of(gaps, is_whole)) return;
   callbacks.warn(
       fmt::format("all times lie on a grid of {:.3g}, and {:.0f}% of the visits last one step of it, so "
-                  "shorter ones were missed; "
-                  "if the rows are polls that found a change, put the others back and pass --snapshots",
+                  "shorter ones were missed; if the rows are polls that found a change, put the others back "
+                  "and pass --snapshots",
                   period, 100.0 * static_cast<double>(single) / static_cast<double>(gaps.size())));
 }
 
@@ -74,8 +74,7 @@ void LogSigns::check_longest_gap(const Log& log) const {
       (years > 1 && longest_ > 0.9 * log.time && repeats_.count + changes_.count > 10))
     refuse(
         "a row dated {} is followed by one dated {}, so a clock seems to have been wrong; correct or remove "
-        "the "
-        "stray rows, or pass --longest-gap if nobody watched in between",
+        "the stray rows, or pass --longest-gap if nobody watched in between",
         rows_.shown(longest_from_), rows_.shown(longest_from_ + longest_));
 }
 
@@ -141,10 +140,9 @@ void LogSigns::warn_of_faults(const Log& log, const Callbacks& callbacks) const 
     return;
   callbacks.warn(fmt::format(
       "the units end in {} and begin in another state, as in a log of faults alone, and their rows span "
-      "{:.0f}% of the "
-      "log; if they were watched throughout, pass --watched-from, --watched-until and --normal {}, and "
-      "--units if some "
-      "have no rows",
+      "{:.0f}% of the log; if they were watched throughout, pass --watched-from, --watched-until and "
+      "--normal {}, and "
+      "--units if some have no rows",
       in_quotes(rows_.names[normal]), 100 * log.time / whole, shell_word(printable(rows_.names[normal]))));
 }
 
@@ -178,16 +176,14 @@ void LogSigns::judge(Log& log, const Callbacks& callbacks) {
   if (log.is_snapshots && repeats_.count == 0 && changes_.count >= 20)
     callbacks.warn(
         "no snapshot repeats the one before it; if only changes were stored, the rates come out far too "
-        "high, so "
-        "put the other readings back, or leave out --snapshots");
+        "high, so put the other readings back, or leave out --snapshots");
   if (!is_polled && !log.slotted) warn_of_grid(some, callbacks);
   if (!is_polled || log.slotted) return;
   log.poll_spacing = (total - silent) / steps;
   if (const double factor = unseen_jump_factor(); !log.is_snapshots && factor >= telling_factor)
     callbacks.warn(fmt::format(
         "the rows look like polls, {:.3g} apart, and are read as the exact times of change; if they are "
-        "polls, there "
-        "were {} jumps, so pass --snapshots",
+        "polls, there were {} jumps, so pass --snapshots",
         log.poll_spacing,
         factor > 3 ? "several times as many" : fmt::format("about {:.0f}% more", 100 * (factor - 1))));
 }

@@ -65,8 +65,7 @@ class RowWalk {
     if (std::abs(length - rows_.tick) > 1e-6 * rows_.tick)
       refuse(
           "--discrete needs evenly spaced rows, and these are {:.6g} and {:.6g} apart; leave it out, "
-          "resample the log, "
-          "or pass --longest-gap if nobody watched in the longer gaps",
+          "resample the log, or pass --longest-gap if nobody watched in the longer gaps",
           rows_.tick, length);
   }
 

@@ -159,8 +159,7 @@ void TimeColumn::check_for_swaps(const std::vector<int>& days) const {
        4 * falls(false) < stated.size() + 4 * falls(true) + 4))
     refuse(
         "dates such as {} seem to have their day and month swapped, as a spreadsheet does up to the 12th; "
-        "import the "
-        "dates again as text, or write all like 2025-05-12 and pass --date-order ymd",
+        "import the dates again as text, or write all like 2025-05-12 and pass --date-order ymd",
         in_quotes(plain_date_));
 }
 
@@ -217,8 +216,7 @@ double TimeColumn::epoch_unit(std::span<const double> rows) const {
   if (look_like_clocks(rows))
     refuse(
         "the times have two decimals that never pass .59, like clocks written with a point; pass "
-        "--time-format "
-        "hh:mm or mm:ss if they are, and else --time-format number");
+        "--time-format hh:mm or mm:ss if they are, and else --time-format number");
   const auto [low, high] = std::minmax_element(rows.begin(), rows.end());
   for (const double unit : {1.0, 1e3, 1e6, 1e9}) {
     const auto is_recent = [unit](double time) { return time >= 3.15e8 * unit && time < 4.1e9 * unit; };

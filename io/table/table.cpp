@@ -74,8 +74,7 @@ void TableReader::check_width(std::size_t count) const {
   if (count > shape_.width)
     refuse(
         "{}, column {}: the row has {} fields where {} cells are expected; remove the rest, or quote a cell "
-        "that "
-        "holds the separator",
+        "that holds the separator",
         place(), shape_.width + 1, count, shape_.width);
 }
 

@@ -33,8 +33,7 @@ class Path {
   /// nothing until a reply arrives.
   void restart_at_query(State start, std::size_t kind);
   /// Forgets all but the trackers' sums, and follows a recorded path from its start, with the query clock at
-  /// a random
-  /// point. The trackers mean nothing until there is a sample. The path must outlive its use.
+  /// a random point. The trackers mean nothing until there is a sample. The path must outlive its use.
   void replay(const Log::Path& recorded);
   /// Whether a recorded path has ended.
   [[nodiscard]] bool is_over() const { return visit_ > 0 && visit_ == recorded_.states.size(); }

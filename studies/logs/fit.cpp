@@ -167,8 +167,7 @@ void warn_of_misfit(const FittedChain& fit, bool chose_phases, const Callbacks& 
   if (worst.relative() <= std::max(telling_misfit, fit.chance_misfit)) return;
   callbacks.warn(
       fmt::format("the fit and the log part: at the query rate {:g} the chain leaves me stale for {:.3g}% of "
-                  "the time, and the log "
-                  "itself for {:.3g}%; {}",
+                  "the time, and the log itself for {:.3g}%; {}",
                   worst.rate, 100 * (1 - worst.predicted), 100 * (1 - worst.replayed),
                   chose_phases ? "more phases do no better, so check any answer with `replay`"
                                : "real holding times are seldom exponential, so try --phases auto"));

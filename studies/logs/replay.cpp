@@ -161,11 +161,10 @@ Replay replay_log(Log log, Options options, const Callbacks& callbacks) {
     replay.partial = found.partial;
   }
   if (outruns_log)
-    callbacks.warn(
-        fmt::format("the monitor is faster than the log, whose rows {} snapshots {:.3g} apart and hide any "
-                    "change in between, so the "
-                    "score is too good; use `fit --snapshots`, and `analyze` that chain",
-                    log.is_snapshots ? "are" : "look like", log.poll_spacing));
+    callbacks.warn(fmt::format(
+        "the monitor is faster than the log, whose rows {} snapshots {:.3g} apart and hide any "
+        "change in between, so the score is too good; use `fit --snapshots`, and `analyze` that chain",
+        log.is_snapshots ? "are" : "look like", log.poll_spacing));
   if (!models.source().was_used() && (options.phases_given || !options.assume.text.empty()))
     callbacks.warn(fmt::format("--{} has no effect on the scores, since no estimator needs a model",
                                options.phases_given ? "phases" : "assume"));

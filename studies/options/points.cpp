@@ -183,8 +183,7 @@ std::vector<Estimator> chosen_estimators(const Options& options, analytic::Analy
   } else if (!model.has_tau_star()) {
     callbacks.warn(
         "exp, erlang and tau are left out: the most probable states are tied, or the chain is periodic, so "
-        "there is no tau*. "
-        "An explicit form such as -e tau:tau=2 works");
+        "there is no tau*. An explicit form such as -e tau:tau=2 works");
     std::erase_if(estimators, [](const Estimator& estimator) { return estimator.rule->needs_tau_star(); });
   }
   return estimators;

@@ -175,8 +175,7 @@ StressSetting::StressSetting(const Options& given)
   if (!has_formula && (options.search || options.mismatch))
     refuse(
         "--search and --mismatch need exact values, and no formula gives that of {} in this setting, or none "
-        "quickly; leave "
-        "them out{}",
+        "quickly; leave them out{}",
         in_quotes(lacking), lacking == standard ? "" : ", or choose other estimators with -e");
   // The exact value judges a formula, and the simulation only guards that value.
   if (!options.precision_given && options.own_formula && has_formula)

@@ -119,6 +119,14 @@ TEST_CASE("queries in step with a periodic chain give the mean over the slot of 
   CHECK_NEAR(analytic::joint_value(chain, scenario, Hold{}), exact(chain, "me", scenario), 1e-13);
 }
 
+TEST_CASE("what is too large is refused before any work") {
+  const Scenario scenario{QueryPolicy(1), GammaQueries{2}, {}, Aoii()};
+  CHECK(analytic::joint_obstacle(member_of("ring", 100'000, 0), scenario, Hold{}).find("limit") !=
+        std::string::npos);
+  const Scenario queue{QueryPolicy(0.5), {}, FixedDelay{40}, Aoii(), 0, false, true};
+  CHECK_THROWS_WITH(analytic::joint_value(variant_of(0, true), queue, Hold{}), doctest::Contains("limit"));
+}
+
 TEST_CASE("an age that never ends has no value") {
   // A sample of this chain is never right a slot later, and the next one replaces it then.
   Chain chain = chain_of("[-1 1; 1 -1]");

@@ -11,8 +11,7 @@ namespace freshsim {
 void Evaluator::refuse_node(const Node& node) const {
   refuse(
       "{} is not understood, and code is not run; use numbers, names, + - * / ^, exp, log and sqrt in "
-      "matching "
-      "brackets, or save the final matrix as CSV",
+      "matching brackets, or save the final matrix as CSV",
       scope_.cite(node.tokens));
 }
 

@@ -14,12 +14,11 @@ bool has_token(Tokens some, std::string_view list) {
 bool is_only_examined(Tokens all, std::size_t at, const CodeScope& scope) {
   constexpr std::string_view examiners =
       "size shape len length numel nrow ncol dim dimensions rownames colnames sum rowsums colsums total max "
-      "min diag "
-      "diagonal trace det rank norm cond eig eigs eigen eigvals eigenvalues eigenvectors eigensystem expm "
-      "matrixexp "
-      "null null_space nullspace solve lstsq linsolve linearsolve all any allclose isequal ode45 odeint "
-      "solve_ivp "
-      "steadystates new ctmc continuousmarkovprocess";
+      "min diag diagonal trace det rank norm cond eig eigs eigen eigvals eigenvalues eigenvectors "
+      "eigensystem expm "
+      "matrixexp null null_space nullspace solve lstsq linsolve linearsolve all any allclose isequal ode45 "
+      "odeint "
+      "solve_ivp steadystates new ctmc continuousmarkovprocess";
   const std::string_view name = all[at].text;
   const auto matrix = scope.matrices.find(scope.matrix_in(name));
   const auto is_negative = [](const Transition& entry) { return entry.rate < 0; };
@@ -64,12 +63,11 @@ bool is_inert(Tokens statement) {
          (first.text.starts_with("plt.") || first.is("write.csv write.table console.log steadyStates") ||
           is_one_of(function_name(first.text),
                     "print println printf fprintf pprint disp display cat message show str summary view "
-                    "library require needs "
-                    "clear clearall rm options set_printoptions seed rng plot semilogx semilogy loglog bar "
-                    "imagesc spy xlabel "
-                    "ylabel title legend subplot save savez savetxt savemat saverds writematrix csvwrite "
-                    "dlmwrite writedlm "
-                    "to_csv export stopifnot assert_allclose"));
+                    "library require needs clear clearall rm options set_printoptions seed rng plot semilogx "
+                    "semilogy loglog bar "
+                    "imagesc spy xlabel ylabel title legend subplot save savez savetxt savemat saverds "
+                    "writematrix csvwrite "
+                    "dlmwrite writedlm to_csv export stopifnot assert_allclose"));
 }
 
 bool works_in_place(Tokens statement) {
