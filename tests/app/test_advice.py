@@ -128,7 +128,10 @@ def test_an_unknown_key_in_an_answer_is_refused(freshsim):
 
 
 def test_a_program_may_set_the_modes_of_the_terminal(freshsim):
-    modes = "import termios\ntty = open('/dev/tty')\ntermios.tcsetattr(tty, termios.TCSANOW, termios.tcgetattr(tty))"
+    modes = (
+        "import termios\ntty = open('/dev/tty')\n"
+        "termios.tcsetattr(tty, termios.TCSANOW, termios.tcgetattr(tty))"
+    )
     own = program(freshsim, '[{"times": [], "values": ["1"]}, {"times": [], "values": ["2"]}]', modes)
     main, side = pty.openpty()
     run = [

@@ -163,7 +163,8 @@ def test_ctrl_c_ends_a_call_that_would_run_on(call):
     [
         "freshsim.simulate([[-1, 1], [2, -2]], 'me', 1, events=1e14)",
         "[freshsim.analyze([[-1, 1], [2, -2]], 'me', 1) for _ in range(10**9)]",
-        "freshsim.validate([[-1, 1], [2, -2]], 'me', 1, formula=lambda estimator, rate: [time.sleep(0.001) for _ in range(10**9)])",
+        "freshsim.validate([[-1, 1], [2, -2]], 'me', 1, "
+        "formula=lambda estimator, rate: [time.sleep(0.001) for _ in range(10**9)])",
     ],
 )
 def test_python_exits_cleanly_under_a_daemon_thread(call):
@@ -180,5 +181,5 @@ def test_the_keys_of_joined_frames_name_units():
     }
     assert fitted(freshsim.fit(pd.concat(frames))) == counted(*units)
     woven = pd.concat(frames).droplevel(1).sort_values("time")
-    with pytest.raises(ValueError, match="id.column"):
+    with pytest.raises(ValueError, match=r"id.column"):
         freshsim.fit(woven)

@@ -1,4 +1,4 @@
-"""Snapshots, short units, misfit and the unit of time. The seeds are fixed; each check errs under once in 1,000."""
+"""Snapshots, short units, misfit and the unit of time. Seeded; each check errs under once in 1,000."""
 
 import json
 import warnings

@@ -1,4 +1,4 @@
-"""What stands around the numbers of a table: titles, orientations, units, and a workbook's own kinds of cell."""
+"""What stands around the numbers of a table: titles, orientations, units, and a workbook's kinds of cell."""
 
 import datetime
 

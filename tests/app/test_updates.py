@@ -67,7 +67,8 @@ def test_push_under_labels_is_answered_where_paths_do_not_mix(freshsim, score, e
 
 def test_a_query_delay_reaches_campaigns_claims_and_the_optimiser(freshsim):
     (freshsim.folder / "s.toml").write_text(
-        f'[[study]]\nname = "s"\nchains = ["{RATES}"]\nestimators = ["me"]\nrates = [1]\nevents = 1e5\nalpha = 1e-6\n'
+        f'[[study]]\nname = "s"\nchains = ["{RATES}"]\nestimators = ["me"]\nrates = [1]\n'
+        "events = 1e5\nalpha = 1e-6\n"
         'wait_for_reply = true\nquery_delay = ["fixed:time=1", "exp:mean=1"]\n'
     )
     freshsim("campaign", "s.toml", "--out", "out")

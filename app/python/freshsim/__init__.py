@@ -2,8 +2,9 @@
 
 Each function is the command of the same name, and gives the same numbers for the same seed. Any option of
 the command is a keyword: `--max-events 1e9` is `max_events=1e9`. A chain is a NumPy array, a SciPy sparse
-matrix, a frame of pandas or polars, nested lists, a path, or text such as "example:bdc4". Bad input raises ValueError.
+matrix, a frame of pandas or polars, nested lists, a path, or text such as "example:bdc4".
 An estimator is a spec such as "tau:tau=2", or a function that returns (times, values) for each state.
+Bad input raises ValueError.
 """
 
 import contextlib

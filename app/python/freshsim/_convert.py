@@ -127,7 +127,7 @@ def _text(value: Any) -> str:
 
 
 def _cost(matrix: Any, names: list[str], scratch: Path) -> str:
-    """A frame is matched by its labels, and turned by the names of its axes. Any other matrix goes by position."""
+    """A frame is matched by its labels, and turned by the names of its axes. Others go by position."""
     path = scratch / "cost.csv"
     if (columns := plain_columns(matrix)) is not None:
         return write_csv(path, [columns, *zip(*columns.values(), strict=True)])
@@ -195,7 +195,7 @@ def weighted(chains: Any, weights: Any) -> tuple[list[Any], Any]:
 
 
 def options(given: Mapping[str, Any], names: list[str], scratch: Path) -> list[tuple[str, str]]:
-    """Keyword arguments as command-line options. `names` are those of the states, where a frame has given them."""
+    """Keyword arguments as command-line options. `names` are those of the states, if a frame gave them."""
     seen = names if given.get("labels") is None else []
     pairs = []
     for name, value in given.items():

@@ -29,7 +29,7 @@ def counts_up(index: Iterable[Any]) -> bool:
 
 
 def is_labelled(value: Any, names: list[str]) -> bool:
-    """A mapping, or a pandas Series whose index is its own, or names states that are called 0, 1, and so on."""
+    """A mapping, or a pandas Series whose index is its own, or names states called 0, 1, and so on."""
     if not is_pandas(value):
         return isinstance(value, Mapping)
     return not counts_up(value.index) or sorted(names) == sorted(map(str, value.index))

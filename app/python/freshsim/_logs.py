@@ -48,7 +48,8 @@ def _from_pandas(given: Any, path: Path) -> str:
         and len(set(index[1:] - index[:-1])) > 1
     ):
         raise ValueError(
-            "log: the index of the series has gaps; name it 'time' if it holds times, and else call reset_index(drop=True)"
+            "log: the index of the series has gaps; name it 'time' if it holds times, "
+            "and else call reset_index(drop=True)"
         )
     frame.to_csv(path, index=counts, na_rep="NA")
     return str(path)
