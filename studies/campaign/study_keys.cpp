@@ -163,6 +163,7 @@ void set_study_key(Study& study, std::string_view key, Values values) {
   const auto axis = std::ranges::find(update_fields(), key, &UpdateField::key);
   if (known == nullptr && axis == update_fields().end()) {
     std::vector<std::string> names;
+    names.reserve(keys.size() + update_fields().size());
     for (const StudyKey& each : keys) names.emplace_back(each.name);
     for (const UpdateField& field : update_fields()) names.push_back(field.key());
     refuse("there is no such key{}",

@@ -85,7 +85,7 @@ TEST_CASE("every score keeps its digits on stiff and nearly reducible chains") {
                                 bound_to(parse_score(score), chain),
                                 0,
                                 true};
-        INFO(std::string(rates), " ", std::string(queries), " ", std::string(score));
+        INFO(std::string(rates), " ", scenario.channel.index(), " ", std::string(score));
         CHECK_NEAR(analytic::joint_value(chain, scenario, Hold{}) / oracle::waiting_score(chain, scenario), 1,
                    1e-9);
       }

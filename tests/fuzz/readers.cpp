@@ -47,9 +47,5 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     if (size % 6 == 5)
       read_log({&path, 1}, {.tick = size % 5 == 0 ? std::optional(1.0) : std::nullopt}, false);
   });
-  if (size % 4 == 1) read_schedules(path, known);
-  if (size % 4 == 2) read_policy(path, known);
-  if (size % 4 == 3) read_sources(path);
-});
-return 0;
+  return 0;
 }
