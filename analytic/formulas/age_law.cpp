@@ -149,6 +149,21 @@ AgeLaw matched(double mu, const Scenario& scenario) {
   return shifted(resolved(in_hand, 0, horizon, marks), shift);
 }
 
+/// With no delay the rate only sets the scale. An optimiser asks for hundreds of rates, so the last law is
+/// kept.
+AgeLaw undelayed_with_loss(double mu, GammaQueries gaps, double loss) {
+  thread_local std::pair<double, double> known_for;
+  thread_local AgeLaw at_rate_one;
+  if (known_for != std::pair(gaps.shape, loss)) {
+    at_rate_one = attempts_age_law(1, {QueryPolicy(1), gaps, {}, {}, loss});
+    known_for = {gaps.shape, loss};
+  }
+  AgeLaw law = at_rate_one;
+  for (double& knot : law.knots) knot /= mu;
+  law.density = [density = law.density, mu](double age) { return mu * density(mu * age); };
+  return law;
+}
+
 template <class Gaps>
 AgeLaw through(double mu, Gaps gaps, Duration delay) {
   if (delay.mean == 0) return undelayed(mu, gaps);
@@ -176,7 +191,10 @@ AgeLaw continuous_law(double mu, const Scenario& scenario) {
         return scenario.is_waiting() ? by_attempts() : through(mu * kept, gaps, reply);
       },
       [&](PeriodicQueries gaps) { return is_plain ? through(mu, gaps, reply) : by_attempts(); },
-      [&](GammaQueries gaps) { return is_plain ? through(mu, gaps, reply) : by_attempts(); },
+      [&](GammaQueries gaps) {
+        if (is_plain) return through(mu, gaps, reply);
+        return scenario.is_instant() ? undelayed_with_loss(mu, gaps, scenario.loss) : by_attempts();
+      },
       [&](PushedUpdates) { return undelayed(mu, PoissonQueries()); });
 }
 
