@@ -183,3 +183,9 @@ def test_the_keys_of_joined_frames_name_units():
     woven = pd.concat(frames).droplevel(1).sort_values("time")
     with pytest.raises(ValueError, match=r"id.column"):
         freshsim.fit(woven)
+
+
+@pytest.mark.parametrize("unit", ["h", "H"])
+def test_a_timedelta_counts_in_the_unit_however_that_is_written(unit):
+    found = freshsim.fit(list("aabb" * 10 + "a"), tick=datetime.timedelta(minutes=30), time_unit=unit)
+    assert [row["rate"] for row in found["rates"]] == pytest.approx([1, 1])

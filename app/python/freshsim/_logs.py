@@ -91,5 +91,5 @@ def with_plain_times(options: dict[str, Any]) -> dict[str, Any]:
         plain["longest_gap"] = f"{gap:f}s"
     if (tick := seconds_in(plain.get("tick"))) is not None:
         plain["time_unit"] = plain.get("time_unit") or "h"
-        plain["tick"] = tick / _SECONDS.get(plain["time_unit"], 1)
+        plain["tick"] = tick / _SECONDS.get(plain["time_unit"].lower(), 1)
     return plain
