@@ -42,7 +42,7 @@ double parse_loss(std::string_view text) {
 }
 
 bool parse_truth(std::string_view text) {
-  if (!is_one_of(lower(text), "true yes 1 false no 0"))
+  if (!is_one_of(lower(text), "true yes 1 false no 0 f n off"))
     refuse("{} is unknown; choose from true, false", in_quotes(text));
   return is_one_of(lower(text), "true yes 1");
 }

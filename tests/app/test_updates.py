@@ -279,3 +279,9 @@ def test_a_switch_that_is_due_with_a_periodic_query_never_shows(freshsim):
     ]
     held, switched = freshsim.json("validate", RATES, *options)["results"]
     assert (switched["exact"], switched["estimate"]) == pytest.approx((held["exact"], held["estimate"]))
+
+
+@pytest.mark.parametrize("word", ["false", "n", "F", "off"])
+def test_claims_may_say_in_short_that_nothing_waits(freshsim, word):
+    (freshsim.folder / "c.csv").write_text(f"estimator,rate,wait_for_reply,mbf\nme,1,{word},0.666667\n")
+    freshsim("validate", "[-1 1; 2 -2]", "--claims", "c.csv", "--events", "1e5", "--alpha", "1e-6")
