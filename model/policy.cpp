@@ -80,25 +80,4 @@ void QueryPolicy::check_fits(const Chain& chain) const {
   }
 }
 
-std::vector<CycleKind> cycle_kinds(const QueryPolicy& policy, State labels) {
-  std::vector<CycleKind> kinds;
-  for (State observed = 0; observed < labels; ++observed) {
-    for (const RateChoice& choice : policy.choices(observed)) {
-      kinds.push_back({kinds.size(), observed, choice.probability, choice.rate});
-    }
-  }
-  return kinds;
-}
-
-std::vector<CycleKind> cycle_starts(const QueryPolicy& policy, const Chain& chain) {
-  std::vector<CycleKind> starts;
-  for (State state = 0; state < chain.size(); ++state) {
-    const State label = chain.label(state);
-    std::size_t kind = policy.first_kind(label);
-    for (const RateChoice& choice : policy.choices(label))
-      starts.push_back({kind++, label, choice.probability, choice.rate, state});
-  }
-  return starts;
-}
-
 }  // namespace freshsim

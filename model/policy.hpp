@@ -55,8 +55,4 @@ struct CycleKind {
   State state = observed;  ///< That the source was in. Under labels, several share a kind.
 };
 
-std::vector<CycleKind> cycle_kinds(const QueryPolicy& policy, State labels);
-/// Each state with each kind of cycle that a sample of it can begin.
-std::vector<CycleKind> cycle_starts(const QueryPolicy& policy, const Chain& chain);
-
 }  // namespace freshsim

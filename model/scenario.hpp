@@ -1,90 +1,64 @@
 #pragma once
 
-#include <algorithm>
-#include <cmath>
 #include <optional>
-#include "model/duration.hpp"
-#include "model/policy.hpp"
+
+#include "model/channel.hpp"
+#include "model/poller.hpp"
 #include "model/score.hpp"
+#include "model/sender.hpp"
 
 namespace freshsim {
 
-struct PoissonQueries {
-  bool operator==(const PoissonQueries&) const = default;
-};
-struct PeriodicQueries {
-  bool operator==(const PeriodicQueries&) const = default;
-};
-struct GammaQueries {
-  double shape;
-  bool operator==(const GammaQueries&) const = default;
-};
-/// No queries: the source sends its state once it has differed from the monitor's sample for this long.
-struct PushedUpdates {
-  double threshold;  ///< NaN asks the optimiser for the best.
-  bool operator==(const PushedUpdates&) const = default;
-};
+enum class Time { continuous, slots };
 
-/// When samples are taken. A gap between queries has the mean 1 / rate. In slots, Poisson queries are a coin
-/// that is tossed in each.
-using Sampling = std::variant<PoissonQueries, PeriodicQueries, GammaQueries, PushedUpdates>;
-
-struct NoDelay {
-  bool operator==(const NoDelay&) const = default;
-};
-struct FixedDelay {
-  double time;
-  bool operator==(const FixedDelay&) const = default;
-};
-struct ExponentialDelay {
-  double mean;
-  bool operator==(const ExponentialDelay&) const = default;
-};
-struct GammaDelay {
-  double shape;
-  double mean;
-  bool operator==(const GammaDelay&) const = default;
-};
-/// 1, 2, 3, ... slots.
-struct GeometricDelay {
-  double mean;
-  bool operator==(const GeometricDelay&) const = default;
-};
-/// How long a sample takes to reach the monitor, or a query the source.
-using Channel = std::variant<NoDelay, FixedDelay, ExponentialDelay, GammaDelay, GeometricDelay>;
-
-/// The engines and the formulas know a law by these alone.
-Duration duration_of(const Channel& channel);
-/// Under push, the gaps of Poisson queries at the same rate.
-Duration gap_of(const Sampling& sampling, double rate);
-
-/// All that happens to a source: when it is sampled, how the samples travel, and what is scored.
+/// All that happens to a source: who decides when it is sampled, how the samples travel, and what is scored.
+/// The chain itself is passed beside it, since estimators may be designed on another.
 ///
-/// Each engine and each formula decides for itself what it serves. It takes a scenario apart with a
-/// structured binding and `match`, so that neither a new member nor a new alternative compiles unseen.
+/// Each engine and each formula decides for itself what it serves. It takes the parts apart with structured
+/// bindings and `match`, so that neither a new member nor a new alternative compiles unseen.
 struct Scenario {
-  QueryPolicy policy;  ///< Under push it is one rate, which only sets a scale of time.
-  Sampling sampling{};
+  std::variant<Poller, Sender> monitor;
   Channel channel{};
   Score score{};
-  double loss = 0;        ///< The chance that a query is lost.
-  bool waits = false;     ///< Each gap starts when the reply arrives, or would have.
-  bool slotted = false;   ///< As the chain is.
-  Channel query_delay{};  ///< The source is sampled when the query reaches it.
+  Time time = Time::continuous;  ///< The source's.
 
-  [[nodiscard]] Scenario with(QueryPolicy other) const {
-    Scenario changed = *this;
-    changed.policy = std::move(other);
-    return changed;
+  /// With a poller of these rates, in place of any sender.
+  [[nodiscard]] Scenario with(QueryPolicy policy) const;
+  [[nodiscard]] Scenario with(Sender sender) const { return {std::move(sender), channel, score, time}; }
+
+  [[nodiscard]] bool in_slots() const { return time == Time::slots; }
+  [[nodiscard]] bool is_pushed() const { return std::holds_alternative<Sender>(monitor); }
+  // Each is only for a scenario that has one.
+  [[nodiscard]] const Sender& sender() const { return std::get<Sender>(monitor); }
+  [[nodiscard]] const Poller& poller() const { return std::get<Poller>(monitor); }
+  [[nodiscard]] const QueryPolicy& policy() const { return poller().policy; }
+
+  template <class Law>
+  [[nodiscard]] bool asks_by() const {
+    return !is_pushed() && std::holds_alternative<Law>(poller().sampling);
   }
-  [[nodiscard]] bool is_delayed() const { return !std::holds_alternative<NoDelay>(channel); }
-  [[nodiscard]] bool is_pushed() const { return std::holds_alternative<PushedUpdates>(sampling); }
+  /// Whether what a poller has seen sets its rate.
+  [[nodiscard]] bool has_policy() const { return !is_pushed() && !policy().is_uniform(); }
+  /// Whether each label makes one kind of cycle. Else the engines follow the kinds.
+  [[nodiscard]] bool kinds_are_labels() const { return is_pushed() || !policy().is_randomised(); }
+  [[nodiscard]] std::size_t first_kind(State label) const {
+    return is_pushed() ? label : policy().first_kind(label);
+  }
+  /// Under push there is one for each label, with no rate.
+  [[nodiscard]] std::vector<CycleKind> kinds(State labels) const;
+  /// Each state with each kind of cycle that a sample of it can begin.
+  [[nodiscard]] std::vector<CycleKind> starts(const Chain& chain) const;
+
+  [[nodiscard]] bool is_delayed() const { return !std::holds_alternative<NoDelay>(channel.delay); }
+  [[nodiscard]] bool waits() const { return !is_pushed() && poller().waits; }
   [[nodiscard]] bool is_waiting() const { return pause() > 0; }
+  /// Whether queries go on while replies are under way.
+  [[nodiscard]] bool replies_overlap() const { return is_delayed() && !is_pushed() && !waits(); }
   /// Whether each reply comes as its query is sent.
   [[nodiscard]] bool is_instant() const { return !is_delayed() && !is_waiting(); }
   /// Empty under a policy, and under push.
   [[nodiscard]] std::optional<double> rate() const {
-    return policy.is_uniform() && !is_pushed() ? std::optional(policy.rate(0)) : std::nullopt;
+    return is_pushed() || has_policy() ? std::nullopt : std::optional(policy().rate(0));
   }
   /// Whether that is also the rate at which queries are sent.
   [[nodiscard]] bool sends_at_its_rate() const { return rate() && !is_waiting(); }
@@ -95,22 +69,18 @@ struct Scenario {
   [[nodiscard]] double sent_at(double rate) const { return is_waiting() ? 1 / (1 / rate + pause()) : rate; }
   [[nodiscard]] double rate_sending(double sent) const;
   /// The mean time from one sample that is not lost to the next.
-  [[nodiscard]] double mean_cycle(double rate) const { return (1 / rate + pause()) / (1 - loss); }
+  [[nodiscard]] double mean_cycle(double rate) const { return (1 / rate + pause()) / (1 - channel.loss); }
   /// The mean wait for the next such sample, in mean cycles. It is taken as no less than 1.
   [[nodiscard]] double wait_factor() const;
   /// About how long the freshest reply takes at this query rate. Later samples overtake slow ones.
   [[nodiscard]] double reply_lag(double rate) const;
   /// About how long news of a jump takes to reach the monitor: the wait for a query, then for its reply.
+  /// Under push, the rate is that at which messages arrive.
   [[nodiscard]] double age_scale(double rate) const;
   /// Identifies the random path, which the score has no part in. Released seeds depend on it.
   [[nodiscard]] Key key() const;
   /// Refuses a combination with no defined meaning.
   void check_fits(const Chain& chain) const;
 };
-
-inline double mean_delay(const Channel& channel) { return duration_of(channel).mean; }
-
-/// The first whole age that is not below `age`, which may carry some rounding.
-inline double whole_slots(double age) { return std::max(0.0, std::ceil(age - 1e-9)); }
 
 }  // namespace freshsim

@@ -18,7 +18,7 @@ class StartPicker {
 
   StartPicker(const System& system, const StartLaw& law) : cumulative_(law.draws.size()) {
     std::partial_sum(law.draws.begin(), law.draws.end(), cumulative_.begin());
-    for (const CycleKind& start : cycle_starts(system.scenario.policy, system.chain))
+    for (const CycleKind& start : system.scenario.starts(system.chain))
       starts_.push_back({start.state, start.index, law.shares[starts_.size()] / law.draws[starts_.size()]});
   }
 

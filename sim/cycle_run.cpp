@@ -143,9 +143,9 @@ class CycleRun final : public Run {
 }  // namespace
 
 std::uint64_t queries_per_replication(const Scenario& scenario) {
-  if (!scenario.is_delayed() || scenario.waits || scenario.is_pushed()) return 1;
-  const double rate = scenario.policy.rate(0);
-  return static_cast<std::uint64_t>(std::ceil(rate * (1 - scenario.loss) * scenario.reply_lag(rate)));
+  if (!scenario.replies_overlap()) return 1;
+  const double rate = scenario.policy().rate(0);
+  return static_cast<std::uint64_t>(std::ceil(rate * (1 - scenario.channel.loss) * scenario.reply_lag(rate)));
 }
 
 std::unique_ptr<Run> cycle_run(const System& system, const Effort& effort, const StartLaw& law,

@@ -80,23 +80,25 @@ const char* instruction_set();
 
 /// Whether new samples come at a rate that the sample in hand sets, whatever its age.
 inline bool samples_have_rates(const Scenario& scenario) {
-  return scenario.sampling == Sampling() && scenario.is_instant() && !scenario.slotted;
+  return scenario.asks_by<PoissonQueries>() && scenario.is_instant() && !scenario.in_slots();
 }
 
-inline std::size_t slowest_kind(const QueryPolicy& policy, State observed) {
-  const std::span<const RateChoice> choices = policy.choices(observed);
+inline std::size_t slowest_kind(const Scenario& scenario, State observed) {
+  if (scenario.kinds_are_labels()) return observed;
+  const std::span<const RateChoice> choices = scenario.policy().choices(observed);
   std::size_t slowest = 0;
   for (std::size_t k = 1; k < choices.size(); ++k)
     slowest = choices[k].rate < choices[slowest].rate ? k : slowest;
-  return policy.first_kind(observed) + slowest;
+  return scenario.first_kind(observed) + slowest;
 }
 
 /// The kind of cycle that a uniform draw in [0, 1) picks.
-inline std::size_t drawn_kind(const QueryPolicy& policy, State observed, double uniform) {
-  const std::span<const RateChoice> choices = policy.choices(observed);
+inline std::size_t drawn_kind(const Scenario& scenario, State observed, double uniform) {
+  if (scenario.kinds_are_labels()) return observed;
+  const std::span<const RateChoice> choices = scenario.policy().choices(observed);
   std::size_t k = 0;
   while (k + 1 < choices.size() && (uniform -= choices[k].probability) >= 0) ++k;
-  return policy.first_kind(observed) + k;
+  return scenario.first_kind(observed) + k;
 }
 
 /// A random estimator's stream depends on the estimator, and not on its place among the others.

@@ -41,13 +41,12 @@ std::vector<State> choose_starts(const System& system, std::span<const State> su
       starts.push_back(from[k * (from.size() - 1) / std::max<std::size_t>(1, count - 1)]);
   };
   for (const double probability : {1e-5, 3e-3}) add_spread(traps(chain, probability), 4);
-  const QueryPolicy& policy = system.scenario.policy;
+  const Scenario& scenario = system.scenario;
   starts.push_back(*std::min_element(states.begin(), states.end(), [&](State a, State b) {
     return chain.exit_rate(a) < chain.exit_rate(b);
   }));
-  starts.push_back(*std::min_element(states.begin(), states.end(), [&](State a, State b) {
-    return policy.rate(slowest_kind(policy, chain.label(a))) <
-           policy.rate(slowest_kind(policy, chain.label(b)));
+  starts.push_back(std::ranges::min(states, {}, [&](State state) {
+    return scenario.has_policy() ? scenario.policy().rate(slowest_kind(scenario, chain.label(state))) : 0;
   }));
   add_spread(states, most_starts - starts.size());
   return starts;

@@ -48,7 +48,7 @@ Measurement measure_allocation(std::span<const analytic::WeightedSource> sources
     own.seed = Key().with(own.seed).with(k).value();  // Identical sources must not share a path.
     Models models(*sources[k].chain, nullptr, callbacks.silent());
     Scenario scenario = sources[k].scenario;
-    scenario.policy = QueryPolicy(std::max(rates[k], limits::smallest_rate));
+    scenario = scenario.with(QueryPolicy(std::max(rates[k], limits::smallest_rate)));
     const double coarsest = own.precision_is_relative || scenario.score == Score() ? 0.01 : 0;
     own.precision = std::min(0.95 * own.precision / std::sqrt(squares), std::max(own.precision, coarsest));
     const bool simulated = effort != nullptr && sources[k].weight > 0 && rates[k] > 0;

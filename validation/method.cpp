@@ -28,16 +28,16 @@ constexpr double meeting_events = 100;
 
 class MethodChoice {
  public:
-  MethodChoice(Models& models, const sim::System& system, const analytic::PushLaw* pushed,
-               const sim::Effort& effort, const Callbacks& callbacks)
+  MethodChoice(Models& models, const sim::System& system, const Pushing& pushing, const sim::Effort& effort,
+               const Callbacks& callbacks)
       : models_(models),
         system_(system),
         traits_(traits_of(system.scenario.score)),
         effort_(effort),
         callbacks_(callbacks),
         regions_(models.metastability()),
-        bounds_(system.chain, regions_, system.scenario, pushed),
-        pushed_(pushed),
+        bounds_(system.chain, regions_, system.scenario, pushing),
+        pushing_(pushing),
         speed_(effort.is_in_vectors() ? vector_speed : 1) {}
 
   CheckedSimulation run() {
@@ -98,9 +98,10 @@ class MethodChoice {
   }
 
   [[nodiscard]] double slowest_rate() const {
+    const Scenario& scenario = system_.scenario;
+    if (scenario.is_pushed()) return pushing_.deliveries;
     double slowest = INFINITY;
-    const QueryPolicy& policy = system_.scenario.policy;
-    for (const CycleKind& kind : cycle_kinds(policy, policy.is_uniform() ? 1 : system_.chain.label_count()))
+    for (const CycleKind& kind : scenario.kinds(scenario.has_policy() ? system_.chain.label_count() : 1))
       slowest = std::min(slowest, kind.rate);
     return slowest;
   }
@@ -142,8 +143,8 @@ class MethodChoice {
 
   const std::optional<WeightedStarts>& starts() {
     if (!std::exchange(starts_sought_, true) && regions_ != nullptr)
-      starts_ = pushed_ != nullptr ? push_start_law(*pushed_, system_)
-                                   : start_law(models_.source(), system_.scenario, regions_->jump_rate);
+      starts_ = pushing_.law ? push_start_law(*pushing_.law, system_)
+                             : start_law(models_.source(), system_.scenario, regions_->jump_rate);
     return starts_;
   }
 
@@ -176,7 +177,7 @@ class MethodChoice {
           "the stationary law of this chain did not converge, and the paths have not been in every state, so "
           "a region that they never found could hold any share of the time; no effort is known to settle it";
     }
-    if (system_.scenario.is_pushed() && pushed_ == nullptr && system_.chain.size() > sim::scout_count / 2) {
+    if (system_.scenario.is_pushed() && !pushing_.law && system_.chain.size() > sim::scout_count / 2) {
       result.unverified =
           "under --push on a chain this large, a sample that no path held could be all but permanent; a "
           "smaller chain, or fewer labels, has exact values to rule that out";
@@ -236,15 +237,15 @@ class MethodChoice {
       longest = std::max(longest, 1 / entries[label]);
       for (const Band& band : regions_->bands) longest = std::max(longest, band.mean_visit());
     };
-    const auto [delay, shape] = duration_of(system_.scenario.channel);
+    const auto [delay, shape] = system_.scenario.channel.reply();
     // Few replies come sooner.
     const double youngest =
-        std::max(delay * (1 - 2 / std::sqrt(shape)), system_.scenario.slotted ? std::min(delay, 1.0) : 0);
+        std::max(delay * (1 - 2 / std::sqrt(shape)), system_.scenario.in_slots() ? std::min(delay, 1.0) : 0);
     for (const Plan& plan : system_.plans) {
       const auto* clock = std::get_if<ErlangClock>(&plan);
       if (clock != nullptr && clock->phases / clock->rate < youngest) wait_for(clock->mode);
       if (clock != nullptr) continue;
-      for (const CycleKind& kind : cycle_kinds(system_.scenario.policy, system_.chain.label_count())) {
+      for (const CycleKind& kind : system_.scenario.kinds(system_.chain.label_count())) {
         const Schedule schedule = schedule_of(plan, kind.observed, kind.index);
         const auto stage = std::upper_bound(schedule.times.begin(), schedule.times.end(), youngest);
         if (const State first = schedule.values[stage - schedule.times.begin()]; first != kind.observed)
@@ -261,7 +262,7 @@ class MethodChoice {
   const Callbacks& callbacks_;
   const Metastability* regions_;
   RareEventBounds bounds_;
-  const analytic::PushLaw* pushed_;
+  const Pushing& pushing_;
   double speed_;  ///< Of paths over cycles.
   std::optional<sim::PathRun> paths_;
   bool starts_sought_ = false;
@@ -273,16 +274,13 @@ class MethodChoice {
 CheckedSimulation simulate_checked(Models& models, const Scenario& scenario, std::span<const Plan> plans,
                                    const sim::Effort& effort, const Callbacks& callbacks) {
   sim::Effort scaled = effort;
-  const Scenario paced = scenario.is_pushed()
-                             ? scenario.with(QueryPolicy(analytic::delivery_rate(models.source(), scenario)))
-                             : scenario;
-  const std::optional<analytic::PushLaw> pushed =
-      scenario.is_pushed() ? analytic::push_law(models.source(), scenario) : std::nullopt;
-  scaled.spread = spread_of(models, paced);
+  const Pushing pushing = scenario.is_pushed() ? Pushing{analytic::delivery_rate(models.source(), scenario),
+                                                         analytic::push_law(models.source(), scenario)}
+                                               : Pushing();
+  scaled.spread = spread_of(models, scenario);
   if (effort.precision_is_relative) scaled.precision *= scaled.spread;
   CheckedSimulation run =
-      MethodChoice(models, {models.chain(), paced, plans}, pushed ? &*pushed : nullptr, scaled, callbacks)
-          .run();
+      MethodChoice(models, {models.chain(), scenario, plans}, pushing, scaled, callbacks).run();
   if (effort.precision_is_relative) run.precision_unit = scaled.spread;
   return run;
 }
@@ -291,7 +289,7 @@ bool passes_safeguards(Models& models, const Scenario& scenario, const sim::Simu
   if (!run.doubt.empty()) return false;
   const double cycles = run.query_rate.value * run.time;
   // With under a period for each lane, a phase that they shared is a bias.
-  if (scenario.sampling != Sampling() && cycles < static_cast<double>(run.query_rate.lanes)) return false;
+  if (!scenario.asks_by<PoissonQueries>() && cycles < static_cast<double>(run.query_rate.lanes)) return false;
   const RareEventBounds bounds(models.chain(), models.metastability(), scenario);
   const Plan unknown = Threshold{INFINITY, 0};
   return std::all_of(run.values.begin(), run.values.end(), [&](const sim::Estimate& stored) {

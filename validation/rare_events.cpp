@@ -58,12 +58,12 @@ Metastability::Metastability(const Chain& chain, std::span<const double> station
 }
 
 RareEventBounds::RareEventBounds(const Chain& chain, const Metastability* regions, const Scenario& scenario,
-                                 const analytic::PushLaw* pushed)
+                                 const Pushing& pushing)
     : chain_(chain), regions_(regions), scenario_(scenario) {
   if (regions != nullptr) bands_ = regions->bands;
-  const bool uniform = scenario.policy.is_uniform();
-  const std::vector<CycleKind> kinds =
-      uniform ? cycle_kinds(scenario.policy, 1) : cycle_starts(scenario.policy, chain);
+  const bool uniform = !scenario.has_policy();
+  std::vector<CycleKind> kinds = uniform ? scenario.kinds(1) : scenario.starts(chain);
+  if (scenario.is_pushed()) kinds[0].rate = pushing.deliveries;
   for (const CycleKind& kind : kinds) {
     slowest_rate_ = std::min(slowest_rate_, kind.rate);
     fastest_rate_ = std::max(fastest_rate_, kind.rate);
@@ -81,9 +81,10 @@ RareEventBounds::RareEventBounds(const Chain& chain, const Metastability* region
 
   // A sample that the source seldom strays from for long enough is a trap, however fast the source mixes.
   fastest_rate_ = chain.largest_exit_rate();
-  if (pushed != nullptr) push_burst_ = pushed->burst;
-  push_spell_ = std::max(scenario.reply_lag(1), pushed != nullptr ? pushed->spell : 0);
-  for (std::size_t label = 0; pushed != nullptr && label < pushed->samples.size(); ++label) {
+  const std::optional<analytic::PushLaw>& pushed = pushing.law;
+  if (pushed) push_burst_ = pushed->burst;
+  push_spell_ = std::max(scenario.reply_lag(1), pushed ? pushed->spell : 0);
+  for (std::size_t label = 0; pushed && label < pushed->samples.size(); ++label) {
     const analytic::PushLaw::Sample& sample = pushed->samples[label];
     if (sample.share > negligible) paces_.push_back({sample.lifetime, sample.share});
   }
@@ -112,7 +113,7 @@ std::vector<Band> RareEventBounds::seldom_visited(double time, double standard_e
 /// MBF. A region then sways the score for its own time, and for as long as a sample of it is held: twice its
 /// probability.
 double RareEventBounds::share_of_rare_events(const sim::Exposure& exposure) const {
-  if (regions_ == nullptr || !scenario_.rate() || !scenario_.is_instant() || scenario_.slotted ||
+  if (regions_ == nullptr || !scenario_.rate() || !scenario_.is_instant() || scenario_.in_slots() ||
       last_switch(*exposure.plan) > 1 / slowest_rate_ || scenario_.score != Score() || chain_.has_labels())
     return 1;
   const double sampling = 1 / paces_.front().age_scale;
@@ -145,7 +146,7 @@ void RareEventBounds::widen_age(sim::Estimate& estimate, const sim::Exposure& ex
 
 void RareEventBounds::widen_freshness(sim::Estimate& estimate, const sim::Exposure& exposure,
                                       double weight) const {
-  if (exposure.method == sim::Method::cycles && !scenario_.policy.is_uniform()) {
+  if (exposure.method == sim::Method::cycles && scenario_.has_policy()) {
     estimate.resolution = weight * scenario_.wait_factor() / exposure.cycles;
     return;
   }
@@ -172,7 +173,7 @@ void RareEventBounds::widen_aoii(sim::Estimate& estimate, const sim::Exposure& e
   const double wait = paces_.front().age_scale;
   // An estimate that replies do not put right can stay wrong for a whole visit.
   const double longest = exposure.longest_spell > lifetimes * wait ? exposure.longest_spell : wait;
-  const double time = paths || scenario_.policy.is_uniform()
+  const double time = paths || !scenario_.has_policy()
                           ? exposure.time
                           : exposure.cycles * scenario_.mean_cycle(slowest_rate_);
   // The area of an exponential spell has a root mean square of sqrt(6) times its mean.
@@ -223,7 +224,7 @@ void RareEventBounds::widen_pushed_cycles(sim::Estimate& estimate, const sim::Ex
 /// that cuts off does not average out.
 void RareEventBounds::widen_for_lockstep(sim::Estimate& estimate, const sim::Exposure& exposure,
                                          double scale) const {
-  if (!scenario_.slotted || exposure.method != sim::Method::paths) return;
+  if (!scenario_.in_slots() || exposure.method != sim::Method::paths) return;
   const double cut_off =
       scale * scenario_.age_scale(slowest_rate_) * static_cast<double>(estimate.lanes) / exposure.time;
   if (3 * cut_off > estimate.standard_error * std::sqrt(estimate.lanes))

@@ -36,11 +36,17 @@ struct Metastability {
   std::vector<State> suspects;  ///< The cores of the regions with the longest visits, longest first.
 };
 
+/// What is known of a sender before a run.
+struct Pushing {
+  double deliveries = 1;  ///< In a unit of time, or a rate of that order.
+  std::optional<analytic::PushLaw> law{};
+};
+
 class RareEventBounds {
  public:
   /// `regions` is null where the stationary law is unknown. The arguments must outlive this.
   RareEventBounds(const Chain& chain, const Metastability* regions, const Scenario& scenario,
-                  const analytic::PushLaw* pushed = nullptr);
+                  const Pushing& pushing = {});
 
   /// Holds the states that the scouts visited in `time` each against the stationary law.
   void check_visited(const std::vector<bool>& visited, double time);

@@ -45,12 +45,12 @@ double aoii_spread(double age, Models& models) {
 
 double spread_of(Models& models, const Scenario& scenario) {
   const auto age = [&] {
-    const auto law =
-        scenario.policy.is_uniform() ? std::nullopt : analytic::sample_law(models.source(), scenario);
-    const std::vector<CycleKind> starts = cycle_starts(scenario.policy, models.chain());
+    if (scenario.is_pushed()) return scenario.age_scale(analytic::delivery_rate(models.source(), scenario));
+    const auto law = !scenario.has_policy() ? std::nullopt : analytic::sample_law(models.source(), scenario);
+    const std::vector<CycleKind> starts = scenario.starts(models.chain());
     double length = 0;
     for (std::size_t k = 0; law && k < starts.size(); ++k) length += (*law)[k] / starts[k].rate;
-    return scenario.age_scale(law ? 1 / length : scenario.policy.rate(0));
+    return scenario.age_scale(law ? 1 / length : scenario.policy().rate(0));
   };
   return match(
       scenario.score, [](Freshness) { return 1.0; }, [&](Aoii) { return aoii_spread(age(), models); },

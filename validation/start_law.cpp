@@ -37,14 +37,14 @@ std::optional<WeightedStarts> start_law(analytic::Analysis& source, const Scenar
                                         double jump_rate) {
   const std::optional<Law> shares = analytic::sample_law(source, scenario);
   if (!shares) return std::nullopt;
-  const std::vector<CycleKind> kinds = cycle_starts(scenario.policy, source.chain());
+  const std::vector<CycleKind> kinds = scenario.starts(source.chain());
   Law time = *shares;
   for (std::size_t k = 0; k < kinds.size(); ++k) time[k] *= scenario.mean_cycle(kinds[k].rate);
   time = normalised(std::move(time));
 
   std::vector<Law> parts{*shares};
   // A rate that is seldom drawn can fill most of the time.
-  if (!scenario.policy.is_uniform()) parts.push_back(time);
+  if (scenario.has_policy()) parts.push_back(time);
   // The rarer a sample, the longer it stays wrong: rare ones can make up much of the AoII.
   if (traits_of(scenario.score).has_memory) parts.push_back(by_magnitude(time));
 
@@ -55,7 +55,7 @@ std::optional<WeightedStarts> start_law(analytic::Analysis& source, const Scenar
     double& draw = starts.law.draws[k];
     for (const Law& part : parts) draw += part[k] / starts.largest_weight;
     const double length = queries * scenario.mean_cycle(kind.rate) + scenario.reply_lag(kind.rate);
-    const bool stays = !scenario.policy.is_uniform() && source.chain().exit_rate(kind.state) < kind.rate;
+    const bool stays = scenario.has_policy() && source.chain().exit_rate(kind.state) < kind.rate;
     starts.law.events_per_cycle += draw * length * (kind.rate + (stays ? kind.rate : jump_rate));
   }
   return starts;

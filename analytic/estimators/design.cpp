@@ -38,7 +38,7 @@ std::optional<Plan> best_for_aoii(Analysis& analysis, const Scenario& scenario, 
   const Function merit = [&](double log_time) {
     return -value_of(Threshold{std::exp(log_time), mode}).value_or(INFINITY);
   };
-  const auto laws = laws_by_rate(scenario, cycle_kinds(scenario.policy, analysis.chain().label_count()));
+  const auto laws = laws_by_rate(scenario, scenario.kinds(analysis.chain().label_count()));
   const double last = std::log(laws.begin()->second.horizon());
   const double first = std::min(last, -std::log(analysis.chain().largest_exit_rate())) - 5;
   const int steps = static_cast<int>(3 * (last - first));
@@ -54,7 +54,7 @@ std::optional<Plan> best_for_aoii(Analysis& analysis, const Scenario& scenario, 
     highest = std::max(highest, value);
   };
   consider(0, merit(-INFINITY));
-  for (int slots = 1; scenario.slotted && slots < std::min(64.0, std::exp(last)); ++slots)
+  for (int slots = 1; scenario.in_slots() && slots < std::min(64.0, std::exp(last)); ++slots)
     consider(slots, merit(std::log(slots)));
   for (int k = 0; k < steps; ++k) {
     const Peak& left = scan[std::max(k - 1, 0)];
@@ -69,7 +69,7 @@ std::optional<Plan> best_for_aoii(Analysis& analysis, const Scenario& scenario, 
 
 std::unique_ptr<Analysis> analysis_at_samples(Analysis& analysis, const Scenario& scenario) {
   const Chain& chain = analysis.chain();
-  if (!chain.has_labels() || scenario.policy.is_uniform() || analysis.has_own_sample_law()) return nullptr;
+  if (!chain.has_labels() || !scenario.has_policy() || analysis.has_own_sample_law()) return nullptr;
   const std::optional<std::vector<double>> shares = sample_law(analysis, without_poisson_loss(scenario));
   if (!shares) {
     analysis.callbacks().warn(
@@ -79,7 +79,7 @@ std::unique_ptr<Analysis> analysis_at_samples(Analysis& analysis, const Scenario
   }
   std::vector<double> law(chain.size());
   auto share = shares->begin();
-  for (const CycleKind& start : cycle_starts(scenario.policy, chain)) law[start.state] += *share++;
+  for (const CycleKind& start : scenario.starts(chain)) law[start.state] += *share++;
   return std::make_unique<Analysis>(analysis, std::move(law));
 }
 
@@ -95,7 +95,7 @@ Plan best_threshold_plan(Analysis& analysis, const Scenario& scenario, State mod
     analysis.callbacks().warn(
         "the law of the age is approximated here, so tau=best is only near the best threshold");
   const std::vector<double> shares = time_shares(analysis, scenario);
-  const std::vector<CycleKind> kinds = cycle_kinds(scenario.policy, analysis.chain().label_count());
+  const std::vector<CycleKind> kinds = scenario.kinds(analysis.chain().label_count());
   const std::map<double, AgeLaw> laws = laws_by_rate(scenario, kinds);
   const double horizon = laws.begin()->second.horizon();
   const std::unique_ptr<Analysis> sampled = analysis_at_samples(analysis, scenario);
@@ -129,7 +129,7 @@ Schedule best_stages(Analysis& analysis, State observed, const AgeLaw& law, cons
 Plan design(Analysis& analysis, const Estimator& estimator, const Scenario& scenario) {
   return at_place("estimator " + in_quotes(estimator.label), [&] {
     const Plan plan = estimator.rule->design(analysis, scenario);
-    return scenario.slotted ? on_whole_slots(plan) : plan;
+    return scenario.in_slots() ? on_whole_slots(plan) : plan;
   });
 }
 
@@ -138,9 +138,14 @@ Plan design(Analysis& analysis, const Estimator& estimator, const Scenario& scen
 namespace freshsim {
 
 Plan ScheduleRule::design(analytic::Analysis& model, const Scenario& scenario) const {
-  const QueryPolicy policy =
-      scenario.is_pushed() ? QueryPolicy(analytic::delivery_rate(model, scenario)) : scenario.policy;
-  const std::vector<CycleKind> kinds = cycle_kinds(policy, model.chain().label_count());
+  if (scenario.is_pushed()) {
+    const double rate = analytic::delivery_rate(model, scenario);
+    return design(
+        model,
+        {QueryPolicy(scenario.in_slots() ? std::min(rate, 1.0) : rate), {}, scenario.score, scenario.time});
+  }
+  const QueryPolicy& policy = scenario.policy();
+  const std::vector<CycleKind> kinds = scenario.kinds(model.chain().label_count());
   const std::map<double, analytic::AgeLaw> laws = analytic::laws_by_rate(scenario, kinds);
   const std::unique_ptr<analytic::Analysis> sampled = analytic::analysis_at_samples(model, scenario);
   Staged plan{std::vector<Schedule>(kinds.size())};

@@ -127,16 +127,15 @@ AgeLaw overtaking_by_gamma(double mu, Duration delay) {
 /// A sample is in hand from its delay D to T + D', where T is the time to the next. That sum is given the
 /// gamma law with its mean and variance.
 AgeLaw matched(double mu, const Scenario& scenario) {
-  const Duration reply = duration_of(scenario.channel);
-  const double kept = 1 - scenario.loss;
+  const Duration reply = scenario.channel.reply();
+  const double kept = 1 - scenario.channel.loss;
   const double cycle = scenario.mean_cycle(mu);
-  const double attempt = gap_of(scenario.sampling, mu).variance() +
-                         duration_of(scenario.query_delay).variance() +
-                         (scenario.waits ? reply.variance() : 0);
+  const double attempt = scenario.poller().gap(mu).variance() + scenario.channel.query().variance() +
+                         (scenario.waits() ? reply.variance() : 0);
   const double shift = reply.is_fixed() ? reply.mean : 0;
   const double mean = cycle + reply.mean - shift;
-  const double shape =
-      std::min(1e8, mean * mean / (attempt / kept + scenario.loss * cycle * cycle + reply.variance()));
+  const double shape = std::min(
+      1e8, mean * mean / (attempt / kept + scenario.channel.loss * cycle * cycle + reply.variance()));
   std::vector<double> marks = gamma_marks(shape, shape / mean);
   const double horizon = marks.back();
   if (!reply.is_fixed())
@@ -155,7 +154,7 @@ AgeLaw undelayed_with_loss(double mu, GammaQueries gaps, double loss) {
   thread_local std::pair<double, double> known_for;
   thread_local AgeLaw at_rate_one;
   if (known_for != std::pair(gaps.shape, loss)) {
-    at_rate_one = attempts_age_law(1, {QueryPolicy(1), gaps, {}, {}, loss});
+    at_rate_one = attempts_age_law(1, {Poller(QueryPolicy(1), gaps), {{}, loss}});
     known_for = {gaps.shape, loss};
   }
   AgeLaw law = at_rate_one;
@@ -172,30 +171,29 @@ AgeLaw through(double mu, Gaps gaps, Duration delay) {
 }
 
 AgeLaw continuous_law(double mu, const Scenario& scenario) {
-  const Duration reply = duration_of(scenario.channel);
-  const double kept = 1 - scenario.loss;
+  const Duration reply = scenario.channel.reply();
+  const double kept = 1 - scenario.channel.loss;
   if (!has_exact_ages(scenario)) {
-    if (scenario.waits || (!reply.is_memoryless() && mu * kept * std::sqrt(reply.variance()) < 1))
+    if (scenario.waits() || (!reply.is_memoryless() && mu * kept * std::sqrt(reply.variance()) < 1))
       return matched(mu, scenario);
     // The gamma gaps with the mean and the variance of a cycle. Gamma delays get Poisson queries.
-    return through(mu * kept, GammaQueries{1 / (scenario.loss + kept / gap_of(scenario.sampling, mu).shape)},
-                   reply);
+    return through(mu * kept,
+                   GammaQueries{1 / (scenario.channel.loss + kept / scenario.poller().gap(mu).shape)}, reply);
   }
-  const bool is_plain = scenario.loss == 0 && !scenario.is_waiting();
+  const bool is_plain = scenario.channel.loss == 0 && !scenario.is_waiting();
   const auto by_attempts = [&] {
     return shifted(attempts_age_law(mu, scenario), reply.is_fixed() ? reply.mean : 0);
   };
   return match(
-      scenario.sampling,
+      scenario.poller().sampling,
       [&](PoissonQueries gaps) {
         return scenario.is_waiting() ? by_attempts() : through(mu * kept, gaps, reply);
       },
       [&](PeriodicQueries gaps) { return is_plain ? through(mu, gaps, reply) : by_attempts(); },
       [&](GammaQueries gaps) {
         if (is_plain) return through(mu, gaps, reply);
-        return scenario.is_instant() ? undelayed_with_loss(mu, gaps, scenario.loss) : by_attempts();
-      },
-      [&](PushedUpdates) { return undelayed(mu, PoissonQueries()); });
+        return scenario.is_instant() ? undelayed_with_loss(mu, gaps, scenario.channel.loss) : by_attempts();
+      });
 }
 
 }  // namespace
@@ -211,25 +209,17 @@ AgeLaw resolved(Function density, double start, double horizon, std::vector<doub
 }
 
 bool has_exact_ages(const Scenario& scenario) {
-  const Duration reply = duration_of(scenario.channel);
-  const Duration query = duration_of(scenario.query_delay);
-  const Duration gap = gap_of(scenario.sampling, 1);
   if (scenario.is_pushed()) return false;
-  if (scenario.slotted || (reply.is_fixed() && query.is_fixed())) return true;
-  if (!scenario.waits && gap.is_memoryless()) return true;
+  const Duration reply = scenario.channel.reply();
+  const Duration query = scenario.channel.query();
+  const Duration gap = scenario.poller().gap(1);
+  if (scenario.in_slots() || (reply.is_fixed() && query.is_fixed())) return true;
+  if (!scenario.waits() && gap.is_memoryless()) return true;
   return reply.is_memoryless() && query.mean == 0 && (gap.is_memoryless() || gap.is_fixed());
 }
 
 AgeLaw age_law(double mu, const Scenario& scenario) {
-  AgeLaw law;
-  if (scenario.is_pushed()) {
-    law = scenario.slotted ? slot_age_law(std::min(mu, 1.0), {scenario.policy})
-                           : undelayed(mu, PoissonQueries());
-  } else if (scenario.slotted) {
-    law = slot_age_law(mu, scenario);
-  } else {
-    law = continuous_law(mu, scenario);
-  }
+  AgeLaw law = scenario.in_slots() ? slot_age_law(mu, scenario) : continuous_law(mu, scenario);
   law.is_exact = has_exact_ages(scenario);
   return law;
 }

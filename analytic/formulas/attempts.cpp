@@ -124,12 +124,12 @@ AgeLaw tabulated(AgeLaw law) {
 }  // namespace
 
 AgeLaw attempts_age_law(double mu, const Scenario& scenario) {
-  const double loss = scenario.loss;
+  const double loss = scenario.channel.loss;
   const double cycle = scenario.mean_cycle(mu);
-  const double mean = mean_delay(scenario.channel);
-  const bool periodic = scenario.sampling == Sampling(PeriodicQueries());
-  const bool varies = !duration_of(scenario.channel).is_fixed();
-  const auto* gamma = std::get_if<GammaQueries>(&scenario.sampling);
+  const double mean = scenario.channel.reply().mean;
+  const bool periodic = scenario.asks_by<PeriodicQueries>();
+  const bool varies = !scenario.channel.reply().is_fixed();
+  const auto* gamma = std::get_if<GammaQueries>(&scenario.poller().sampling);
   const double shape = gamma != nullptr ? gamma->shape : 1;
 
   Attempt attempt{scenario.pause(), shape, shape * mu};
@@ -137,7 +137,7 @@ AgeLaw attempts_age_law(double mu, const Scenario& scenario) {
   if (periodic && !varies) {
     attempt = {1 / mu + scenario.pause(), 0, mu};
     in_hand = [=](double age) { return std::pow(loss, std::floor(age / attempt.constant)); };
-  } else if (periodic && scenario.waits) {
+  } else if (periodic && scenario.waits()) {
     attempt = {1 / mu, 1, 1 / mean};
     in_hand = [=](double age) { return outlasts(attempt, loss, 1, age) - std::exp(-age / mean); };
   } else if (periodic) {
@@ -153,7 +153,7 @@ AgeLaw attempts_age_law(double mu, const Scenario& scenario) {
 
   double horizon = cycle + (varies ? mean : 0);
   while (in_hand(horizon) * (1 + horizon / cycle) > 1e-14) horizon *= 1.25;
-  const bool overtakes = periodic && varies && !scenario.waits;
+  const bool overtakes = periodic && varies && !scenario.waits();
   std::vector<double> marks =
       attempt_marks(attempt, loss, periodic && varies ? 1 : 0, overtakes ? 0 : horizon);
   for (std::size_t k = 0; overtakes && static_cast<double>(k) < std::min(horizon * mu, 1e6); ++k)

@@ -41,7 +41,7 @@ struct Cycles {
     for (std::size_t k = 0; k < starts.size(); ++k) shares[k] *= scenario.mean_cycle(starts[k].rate);
     const double cycle = std::accumulate(shares.begin(), shares.end(), 0.0);
     for (double& share : shares) share /= cycle;
-    query_rate = 1 / (cycle * (1 - scenario.loss));
+    query_rate = 1 / (cycle * (1 - scenario.channel.loss));
   }
   [[nodiscard]] double mean(const PerStart& values) const {
     return std::inner_product(values.begin(), values.end(), shares.begin(), 0.0);
@@ -71,7 +71,7 @@ using GroupWork =
 Cycles poisson_cycles(Analysis& source, const QueryPolicy& policy, const GroupWork& work = {}) {
   const Dynamics& dynamics = source.dynamics();
   const State size = dynamics.size();
-  Cycles cycles{cycle_starts(policy, source.chain()), dynamics.equilibrium().law, policy.rate(0),
+  Cycles cycles{Scenario{policy}.starts(source.chain()), dynamics.equilibrium().law, policy.rate(0),
                 dynamics.equilibrium().law};
   if (policy.is_uniform() && !work) return cycles;
   const std::vector<CycleKind>& starts = cycles.starts;
@@ -114,7 +114,7 @@ void add_rewards(const Dynamics& dynamics, std::span<const CycleKind> starts, co
 
 /// Under any queries. Refuses a chain past the limits.
 Cycles general_cycles(Analysis& source, const Scenario& scenario) {
-  if (has_markov_cycles(scenario)) return poisson_cycles(source, scenario.policy);
+  if (has_markov_cycles(scenario)) return poisson_cycles(source, scenario.policy());
   check_dense_size(source.chain());
   const std::optional<PerStart> samples = sample_law(source, scenario);
   if (!samples)
@@ -122,13 +122,13 @@ Cycles general_cycles(Analysis& source, const Scenario& scenario) {
         "the policy has too many different rates for exact values on this chain (rates times states cubed up "
         "to {:g}); use fewer, or `simulate`",
         limits::dense_work);
-  Cycles cycles{cycle_starts(scenario.policy, source.chain())};
+  Cycles cycles{scenario.starts(source.chain())};
   cycles.share_time(scenario, *samples);
   return cycles;
 }
 
 bool has_exact_aoii(const Scenario& scenario) {
-  const Duration gap = gap_of(scenario.sampling, 1);
+  const Duration gap = scenario.poller().gap(1);
   return scenario.is_instant() && (gap.is_fixed() || gap.is_memoryless());
 }
 
@@ -184,16 +184,16 @@ ExactValues aoii_values(Analysis& source, const Scenario& scenario, std::span<co
 ExactValues by_resolvents(Analysis& source, const Scenario& scenario, std::span<const Plan> plans) {
   const Chain& chain = source.chain();
   if (traits_of(scenario.score).ignores_estimate) {
-    const Cycles cycles = poisson_cycles(source, scenario.policy);
+    const Cycles cycles = poisson_cycles(source, scenario.policy());
     return {std::vector<std::optional<double>>(
                 plans.size(), cycles.mean(sample_means(source, scenario.score, cycles.starts))),
             cycles.query_rate};
   }
   const Dynamics& dynamics = source.dynamics();
   const Matrix by_label = reward_matrix(scenario.score, chain.label_count());
-  std::vector<PerStart> means(plans.size(), PerStart(cycle_starts(scenario.policy, chain).size()));
+  std::vector<PerStart> means(plans.size(), PerStart(scenario.starts(chain).size()));
   const Cycles cycles =
-      poisson_cycles(source, scenario.policy,
+      poisson_cycles(source, scenario.policy(),
                      [&](std::span<const CycleKind> starts, const Group& group, const Matrix& next) {
                        const Matrix onward = onward_rewards(chain, next, by_label);
                        for (std::size_t k = 0; k < plans.size(); ++k)
@@ -225,8 +225,8 @@ ExactValues by_ages(Analysis& source, const Scenario& scenario, std::span<const 
 
 ExactValues by_any_formula(Analysis& source, const Scenario& scenario, std::span<const Plan> plans) {
   if (scenario.is_pushed()) return pushed_values(source, scenario, plans);
-  const bool by_cycles = has_markov_cycles(scenario) &&
-                         (!scenario.policy.is_uniform() || source.chain().size() <= limits::dense_states);
+  const bool by_cycles =
+      has_markov_cycles(scenario) && (scenario.has_policy() || source.chain().size() <= limits::dense_states);
   const auto without_memory = [&] {
     if (by_cycles) return by_resolvents(source, scenario, plans);
     return has_exact_ages(scenario) ? by_ages(source, scenario, plans)
@@ -265,16 +265,18 @@ void add_joint_values(Analysis& source, const Scenario& scenario, std::span<cons
 }  // namespace
 
 bool has_markov_cycles(const Scenario& scenario) {
-  [[maybe_unused]] const auto& [any_policy, sampling, channel, any_score, loss, waits, slotted, query_delay] =
-      scenario;
-  return loss == 0 && !slotted && sampling == Sampling() && scenario.is_instant();
+  const auto& [delay, loss, query_delay] = scenario.channel;
+  return scenario.asks_by<PoissonQueries>() && !scenario.in_slots() && loss == 0 && delay == Delay() &&
+         query_delay == Delay();
 }
 
 Scenario without_poisson_loss(Scenario scenario) {
-  if (scenario.loss == 0 || scenario.sampling != Sampling() || scenario.slotted || scenario.is_waiting())
+  if (scenario.channel.loss == 0 || !scenario.asks_by<PoissonQueries>() || scenario.in_slots() ||
+      scenario.is_waiting())
     return scenario;
-  scenario.policy = scenario.policy.mapped([kept = 1 - scenario.loss](double rate) { return rate * kept; });
-  scenario.loss = 0;
+  scenario = scenario.with(
+      scenario.policy().mapped([kept = 1 - scenario.channel.loss](double rate) { return rate * kept; }));
+  scenario.channel.loss = 0;
   return scenario;
 }
 
@@ -288,7 +290,7 @@ bool has_quick_formula(const Chain& chain, const Scenario& scenario, const Plan&
     return chain.size() <= limits::aoii_states && has_exact_aoii(scenario) &&
            (!std::holds_alternative<ErlangClock>(plan) || has_markov_cycles(without_poisson_loss(scenario)));
   return has_exact_ages(scenario) &&
-         (scenario.policy.is_uniform() ? has_exact_values(chain) : chain.size() <= limits::dense_states);
+         (!scenario.has_policy() ? has_exact_values(chain) : chain.size() <= limits::dense_states);
 }
 
 bool has_formula(const Chain& chain, const Scenario& scenario, const Plan& plan) {
@@ -299,7 +301,7 @@ ExactValues exact_values(Analysis& source, const Scenario& scenario, std::span<c
   const Scenario thinned = without_poisson_loss(scenario);
   ExactValues result = by_any_formula(source, thinned, plans);
   add_joint_values(source, thinned, plans, result);
-  if (result.query_rate) *result.query_rate *= (1 - thinned.loss) / (1 - scenario.loss);
+  if (result.query_rate) *result.query_rate *= (1 - thinned.channel.loss) / (1 - scenario.channel.loss);
   if (const std::optional<double> rate = scenario.rate()) result.query_rate = scenario.sent_at(*rate);
   const ScoreTraits traits = traits_of(scenario.score);
   for (auto& value : result.values) {
@@ -311,21 +313,21 @@ ExactValues exact_values(Analysis& source, const Scenario& scenario, std::span<c
 }
 
 std::vector<double> time_shares(Analysis& source, const Scenario& scenario) {
-  if (scenario.policy.is_uniform()) return source.equilibrium().law;
+  if (!scenario.has_policy()) return source.equilibrium().law;
   const Cycles cycles = general_cycles(source, without_poisson_loss(scenario));
-  std::vector<double> shares(scenario.policy.first_kind(source.chain().label_count()));
+  std::vector<double> shares(scenario.first_kind(source.chain().label_count()));
   for (std::size_t k = 0; k < cycles.starts.size(); ++k) shares[cycles.starts[k].index] += cycles.shares[k];
   return shares;
 }
 
 std::vector<double> cycle_means(Analysis& source, const Scenario& scenario, const Plan& plan) {
-  const std::vector<CycleKind> starts = cycle_starts(scenario.policy, source.chain());
+  const std::vector<CycleKind> starts = scenario.starts(source.chain());
   const ScoreTraits traits = traits_of(scenario.score);
   if (traits.ignores_estimate && has_markov_cycles(scenario))
     return sample_means(source, scenario.score, starts);
   if (!traits.has_memory)
     return renewal_values(source, scenario.score, starts, laws_by_rate(scenario, starts), plan);
-  if (!has_exact_aoii(scenario) || (scenario.slotted && std::holds_alternative<ErlangClock>(plan)))
+  if (!has_exact_aoii(scenario) || (scenario.in_slots() && std::holds_alternative<ErlangClock>(plan)))
     refuse(
         "no formula gives the AoII of one cycle here, so it cannot be optimised; leave out the delays, or "
         "take an estimator with fixed times");

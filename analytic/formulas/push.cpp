@@ -68,15 +68,15 @@ class PushModel {
   PushModel(const Dynamics& dynamics, const Scenario& scenario)
       : chain_(dynamics.chain()),
         rates_(dynamics.rates()),
-        threshold_(std::get<PushedUpdates>(scenario.sampling).threshold),
-        slotted_(scenario.slotted),
+        threshold_(scenario.sender().threshold),
+        slotted_(scenario.in_slots()),
         changes_(rates_) {
     for (const Transition& edge : chain_.transitions())
       changes_(edge.from, edge.to) *= chain_.label(edge.from) != chain_.label(edge.to) ? 1 : 0;
     const Matrix within = rates_ - changes_;
     const Column leaks = changes_.rowwise().sum();
     stay_ = occupation(within, leaks);
-    message_ = flight(within, leaks, duration_of(scenario.channel), slotted_);
+    message_ = flight(within, leaks, scenario.channel.reply(), slotted_);
   }
 
   /// Fills the rows of the states that have this label.

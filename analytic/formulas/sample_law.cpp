@@ -16,15 +16,15 @@ namespace {
 
 /// The times that lie between one sample and the next attempt at one.
 std::array<Duration, 3> attempt_parts(const Scenario& scenario, double rate) {
-  return {scenario.waits ? duration_of(scenario.channel) : Duration(), gap_of(scenario.sampling, rate),
-          duration_of(scenario.query_delay)};
+  return {scenario.waits() ? scenario.channel.reply() : Duration(), scenario.poller().gap(rate),
+          scenario.channel.query()};
 }
 
 /// Rows `starts` of the mean of P(T), for the time T from one query to the next.
 Matrix after_attempt(const Dynamics& dynamics, const Scenario& scenario, double rate,
                      std::span<const State> starts) {
   // A coin tossed in each slot waits one slot, and then as long as an exponential time of the remaining mean.
-  const double slot = scenario.slotted ? 1 : 0;
+  const double slot = scenario.in_slots() ? 1 : 0;
   double constant = 0;
   for (const Duration part : attempt_parts(scenario, rate)) constant += part.is_fixed() ? part.mean : slot;
   Matrix rows(starts.size(), dynamics.size());
@@ -53,16 +53,16 @@ Matrix next_samples(const Dynamics& dynamics, const Scenario& scenario, double r
   std::vector<State> all(dynamics.size());
   std::iota(all.begin(), all.end(), 0);
   Matrix attempt = after_attempt(dynamics, scenario, rate, all);
-  if (scenario.loss == 0) return attempt;
-  const Column through = Column::Constant(dynamics.size(), 1 - scenario.loss);
-  return product(occupation(scenario.loss * attempt, through), attempt) * (1 - scenario.loss);
+  if (scenario.channel.loss == 0) return attempt;
+  const Column through = Column::Constant(dynamics.size(), 1 - scenario.channel.loss);
+  return product(occupation(scenario.channel.loss * attempt, through), attempt) * (1 - scenario.channel.loss);
 }
 
 std::optional<std::vector<double>> sample_law(Analysis& source, const Scenario& scenario) {
   if (scenario.is_pushed()) return std::nullopt;
-  if (scenario.policy.is_uniform()) return source.stationary_law();
+  if (!scenario.has_policy()) return source.stationary_law();
   const State size = source.chain().size();
-  const std::vector<CycleKind> kinds = cycle_starts(scenario.policy, source.chain());
+  const std::vector<CycleKind> kinds = scenario.starts(source.chain());
   std::map<double, std::vector<CycleKind>> by_rate;
   for (const CycleKind& kind : kinds) by_rate[kind.rate].push_back(kind);
   double solves = 0;
@@ -77,7 +77,7 @@ std::optional<std::vector<double>> sample_law(Analysis& source, const Scenario& 
     source.callbacks().stop_if_interrupted();
     std::vector<State> states;
     for (const CycleKind& kind : group) states.push_back(kind.state);
-    const Matrix rows = scenario.loss == 0
+    const Matrix rows = scenario.channel.loss == 0
                             ? after_attempt(source.dynamics(), scenario, rate, states)
                             : Matrix(next_samples(source.dynamics(), scenario, rate)(states, Eigen::all));
     for (Index k = 0; k < rows.rows(); ++k) next.row(group[k].state) += group[k].probability * rows.row(k);

@@ -69,8 +69,8 @@ class AoiiCycles {
       : source_(source),
         chain_(source.chain()),
         starts_(starts),
-        periodic_(scenario.sampling == Sampling(PeriodicQueries())),
-        loss_(scenario.loss),
+        periodic_(scenario.asks_by<PeriodicQueries>()),
+        loss_(scenario.channel.loss),
         at_{chain_.size(), inherits_aoii(starts, plan)},
         stages_(starts.size()) {
     for (std::size_t k = 0; k < starts.size(); ++k)
@@ -166,7 +166,7 @@ std::optional<std::vector<double>> schedule_aoii(Analysis& source, const Scenari
   std::optional<AoiiCycles> continuous;
   std::map<double, AgeLaw> laws;
   double work = 0;
-  if (scenario.slotted) {
+  if (scenario.in_slots()) {
     laws = laws_by_rate(scenario, starts);
     for (const CycleKind& start : starts)
       work +=

@@ -55,14 +55,14 @@ class DelayLine {
 /// The chance that a sample is in hand at each age, if no reply overtakes another. It follows the sample's
 /// reply, the attempts at the next, and the reply of that.
 std::vector<double> in_hand_in_turn(double mu, const Scenario& scenario) {
-  const Duration reply = duration_of(scenario.channel);
+  const Duration reply = scenario.channel.reply();
   DelayLine own(reply);
-  DelayLine gap(gap_of(scenario.sampling, mu));
-  DelayLine query(duration_of(scenario.query_delay));
-  DelayLine lost(scenario.waits ? reply : Duration());
+  DelayLine gap(scenario.poller().gap(mu));
+  DelayLine query(scenario.channel.query());
+  DelayLine lost(scenario.waits() ? reply : Duration());
   DelayLine next(reply);
   const double at_once = own.put(1);
-  gap.put(scenario.waits ? at_once : 1);
+  gap.put(scenario.waits() ? at_once : 1);
   std::vector<double> chances{at_once};
   for (double left = 1; left > 1e-16;) {
     check_length(static_cast<double>(chances.size()));
@@ -71,10 +71,10 @@ std::vector<double> in_hand_in_turn(double mu, const Scenario& scenario) {
     double taken = query.tick();
     taken += query.put(gap.tick());
     next.tick();
-    next.put(taken * (1 - scenario.loss));
-    gap.put(given_up + lost.put(taken * scenario.loss) + (scenario.waits ? arrived : 0));
+    next.put(taken * (1 - scenario.channel.loss));
+    gap.put(given_up + lost.put(taken * scenario.channel.loss) + (scenario.waits() ? arrived : 0));
     const double later = gap.inside() + query.inside() + lost.inside() + next.inside();
-    chances.push_back(scenario.waits || own.inside() == 0 ? std::max(later, 0.0) : 0);
+    chances.push_back(scenario.waits() || own.inside() == 0 ? std::max(later, 0.0) : 0);
     left = later + own.inside();
   }
   return chances;
@@ -82,10 +82,10 @@ std::vector<double> in_hand_in_turn(double mu, const Scenario& scenario) {
 
 /// A sample is in hand if it has arrived, and each later query is lost, unsent or under way.
 std::vector<double> in_hand_overtaking(double mu, const Scenario& scenario) {
-  const bool periodic = gap_of(scenario.sampling, mu).is_fixed();
+  const bool periodic = scenario.poller().gap(mu).is_fixed();
   const auto step = static_cast<std::size_t>(periodic ? std::round(1 / mu) : 1);
-  const double sent = (periodic ? 1 : mu) * (1 - scenario.loss);
-  const double log_under_way = std::log1p(-1 / mean_delay(scenario.channel));
+  const double sent = (periodic ? 1 : mu) * (1 - scenario.channel.loss);
+  const double log_under_way = std::log1p(-1 / scenario.channel.reply().mean);
   const auto arrived = [&](std::size_t age) {
     return age == 0 ? 0 : -std::expm1(static_cast<double>(age) * log_under_way);
   };
@@ -114,11 +114,11 @@ AgeLaw law_of_slots(std::vector<double> chances, double first) {
 }
 
 AgeLaw slot_age_law(double mu, const Scenario& scenario) {
-  const Duration reply = duration_of(scenario.channel);
+  const Duration reply = scenario.channel.reply();
   const double cycle = scenario.mean_cycle(mu);
   check_length(cycle + (reply.is_fixed() ? reply.mean : 0));
   std::vector<double> chances =
-      scenario.waits || reply.is_fixed() ? in_hand_in_turn(mu, scenario) : in_hand_overtaking(mu, scenario);
+      scenario.waits() || reply.is_fixed() ? in_hand_in_turn(mu, scenario) : in_hand_overtaking(mu, scenario);
   while (chances.back() == 0) chances.pop_back();
   for (double& chance : chances) chance /= cycle;
   return law_of_slots(std::move(chances), reply.is_fixed() ? std::round(reply.mean) : 1);

@@ -34,9 +34,9 @@ Monitor::Monitor(const Chain& chain, const Scenario& scenario, const Plan& plan)
     : chain_(chain),
       scenario_(scenario),
       clock_(std::get_if<ErlangClock>(&plan)),
-      kinds_(cycle_kinds(scenario.policy, chain.label_count())),
-      reply_(duration_of(scenario.channel)),
-      overlaps_(scenario.is_delayed() && !scenario.waits && !scenario.is_pushed()) {
+      kinds_(scenario.kinds(chain.label_count())),
+      reply_(scenario.channel.reply()),
+      overlaps_(scenario.replies_overlap()) {
   for (const CycleKind& kind : kinds_) {
     for (const double time : schedules_.emplace_back(schedule_of(plan, kind.observed, kind.index)).times)
       last_switch_ = std::max(last_switch_, std::isfinite(time) ? time : 0);
@@ -46,8 +46,8 @@ Monitor::Monitor(const Chain& chain, const Scenario& scenario, const Plan& plan)
 
 std::string Monitor::obstacle() const {
   if (overlaps_ && !reply_.is_fixed()) return "replies can overtake each other";
-  if (overlaps_ && !scenario_.slotted) return "the delays of several replies run at once";
-  if (last_switch_ > 0 && !scenario_.slotted) return "the estimator's schedule runs beside another timer";
+  if (overlaps_ && !scenario_.in_slots()) return "the delays of several replies run at once";
+  if (last_switch_ > 0 && !scenario_.in_slots()) return "the estimator's schedule runs beside another timer";
   if (const double size = most_transitions(); !(size <= limits::joint_transitions))
     return fmt::format("the joint process counts as {:.2g} transitions, past the limit of {:g}", size,
                        limits::joint_transitions);
@@ -62,7 +62,7 @@ double Monitor::most_transitions() const {
     double most = 0;
     for (std::uint32_t kind = 0; kind < kinds_.size(); ++kind) {
       const Duration law = duration({0, {kind}, phase});
-      most = std::max(most, scenario_.slotted && law.is_fixed() ? law.mean : law.mean > 0 ? 1 : 0);
+      most = std::max(most, scenario_.in_slots() && law.is_fixed() ? law.mean : law.mean > 0 ? 1 : 0);
     }
     return most;
   };
@@ -74,26 +74,26 @@ double Monitor::most_transitions() const {
   } else {
     const Duration gap = duration({0, {}, Phase::gap});
     const double count = gap.is_fixed() ? std::ceil(reply_.mean / gap.mean) : reply_.mean;
-    const bool has_holes = scenario_.loss > 0 || (!gap.is_fixed() && gap.mean > 1);
+    const bool has_holes = scenario_.channel.loss > 0 || (!gap.is_fixed() && gap.mean > 1);
     timers *= queue_cost * std::pow(kinds + (has_holes ? 1 : 0), count) *
               (traits_of(scenario_.score).ignores_estimate ? 1 + count : 1);
   }
   const double moves = static_cast<double>(chain_.transition_count()) + 4.0 * chain_.size();
   const double clock_moves =
-      clock_ != nullptr && scenario_.slotted ? (reply_.is_fixed() ? 1 : stages) * stages : 1;
+      clock_ != nullptr && scenario_.in_slots() ? (reply_.is_fixed() ? 1 : stages) * stages : 1;
   return moves * clock_moves * kinds * stages * timers * flags * (mark_rate_ > 0 ? 2 : 1);
 }
 
 Duration Monitor::duration(const Joint& joint) const {
   switch (joint.phase) {
     case Phase::gap:
-      return gap_of(scenario_.sampling, kinds_[joint.held.kind].rate);
+      return scenario_.poller().gap(kinds_[joint.held.kind].rate);
     case Phase::query:
-      return duration_of(scenario_.query_delay);
+      return scenario_.channel.query();
     case Phase::reply:
       return reply_;
     case Phase::threshold:
-      return {std::get<PushedUpdates>(scenario_.sampling).threshold};
+      return {scenario_.sender().threshold};
     case Phase::in_step:
       break;
   }
@@ -102,7 +102,7 @@ Duration Monitor::duration(const Joint& joint) const {
 
 Duration Monitor::timer(const Joint& joint) const {
   const Duration law = duration(joint);
-  return scenario_.slotted || law.is_memoryless() ? Duration() : law;
+  return scenario_.in_slots() || law.is_memoryless() ? Duration() : law;
 }
 
 State Monitor::estimate(const Message& held) const {
@@ -129,7 +129,7 @@ Branches Monitor::settled(Branches branches) const {
       joint.marked = false;
     if (clock_ == nullptr || scenario_.is_pushed()) continue;
     // A sample whose clock has run out is forgotten, unless it still sets a rate.
-    const bool is_uniform = scenario_.policy.is_uniform();
+    const bool is_uniform = !scenario_.has_policy();
     if (joint.held.stage == clock_->phases && (is_uniform || !joint.under_way.empty())) joint.held.kind = 0;
     for (Message& message : joint.under_way)
       message.kind = is_uniform && message.stage == clock_->phases ? 0 : message.kind;
@@ -141,7 +141,8 @@ void Monitor::begin(Phase phase, Branch from, Branches& out) const {
   from.to.phase = phase;
   from.restarts = true;
   const Duration law = duration(from.to);
-  from.to.left = scenario_.slotted && law.is_fixed() ? static_cast<std::uint32_t>(std::round(law.mean)) : 0;
+  from.to.left =
+      scenario_.in_slots() && law.is_fixed() ? static_cast<std::uint32_t>(std::round(law.mean)) : 0;
   if (law.mean == 0) return fire(std::move(from), out);
   out.push_back(std::move(from));
 }
@@ -156,16 +157,14 @@ void Monitor::fire(Branch from, Branches& out) const {
 }
 
 void Monitor::sample(Branch from, Branches& out) const {
-  if (scenario_.loss > 0) out.push_back(with_chance(from, scenario_.loss));
+  if (scenario_.channel.loss > 0) out.push_back(with_chance(from, scenario_.channel.loss));
   const State label = chain_.label(from.to.source);
   Message& message = from.to.under_way.emplace_back();
-  message.kind = static_cast<std::uint32_t>(scenario_.policy.first_kind(label));
+  message.kind = static_cast<std::uint32_t>(scenario_.first_kind(label));
   message.left = overlaps_ ? static_cast<std::uint32_t>(std::round(reply_.mean)) : 0;
   message.after_mark = from.to.marked && scenario_.score == Score(AgeOfInformation());
-  for (const RateChoice& choice : scenario_.policy.choices(label)) {
-    out.push_back(with_chance(from, (1 - scenario_.loss) * choice.probability));
-    ++message.kind;
-  }
+  for (; message.kind < scenario_.first_kind(label + 1); ++message.kind)
+    out.push_back(with_chance(from, (1 - scenario_.channel.loss) * kinds_[message.kind].probability));
 }
 
 // A message with a fixed delay does all its ageing here, which saves states.
@@ -211,7 +210,7 @@ void Monitor::jump(State to, Branch from, Branches& out) const {
 Branches Monitor::starts() const {
   Branches out;
   for (State state = 0; state < chain_.size(); ++state) {
-    const Message held{static_cast<std::uint32_t>(scenario_.policy.first_kind(chain_.label(state)))};
+    const Message held{static_cast<std::uint32_t>(scenario_.first_kind(chain_.label(state)))};
     begin(scenario_.is_pushed() ? Phase::in_step : Phase::gap, {{state, held}, 1}, out);
   }
   return out;
@@ -224,7 +223,7 @@ Branches Monitor::firings(const Joint& joint) const {
 }
 
 Branches Monitor::moves(const Joint& joint) const {
-  return settled(scenario_.slotted ? slot_moves(joint) : continuous_moves(joint));
+  return settled(scenario_.in_slots() ? slot_moves(joint) : continuous_moves(joint));
 }
 
 Branches Monitor::continuous_moves(const Joint& joint) const {

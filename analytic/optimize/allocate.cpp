@@ -201,13 +201,13 @@ Allocation best_allocation(std::span<const WeightedSource> sources, const Estima
                            const Budget& budget, const Callbacks& callbacks) {
   budget.check(sources.size());
   const Scenario& scenario = sources.front().scenario;
-  if (scenario.is_pushed() || scenario.is_waiting() || scenario.slotted)
+  if (scenario.is_pushed() || scenario.is_waiting() || scenario.in_slots())
     refuse(
         "`allocate` splits rates in continuous time, and takes none of --push, --wait-for-reply and "
         "--discrete; for each source, use {}",
-        scenario.is_pushed()              ? "`optimize --push best`"
-        : scenario.sampling == Sampling() ? "`optimize`"
-                                          : "`analyze --rate`");
+        scenario.is_pushed()                 ? "`optimize --push best`"
+        : scenario.asks_by<PoissonQueries>() ? "`optimize`"
+                                             : "`analyze --rate`");
   for (const WeightedSource& source : sources)
     source.scenario.with(QueryPolicy(std::min(budget.total, budget.max_rate))).check_fits(*source.chain);
   Allocation result = Allocator(sources, estimator, budget, callbacks).solve();

@@ -230,7 +230,7 @@ OptimalPolicy optimal_policy(Analysis& analysis, const Estimator& estimator, con
                              const Scenario& scenario) {
   Budget{budget.total, std::min(scenario.sent_at(budget.min_rate), budget.min_rate), budget.max_rate}.check(
       1);
-  if (scenario.sampling != Sampling())
+  if (!scenario.asks_by<PoissonQueries>())
     refuse(
         "the best policy is found for Poisson queries only; leave out --queries, or score a rate of your "
         "choice with `analyze --rate`");
@@ -239,10 +239,11 @@ OptimalPolicy optimal_policy(Analysis& analysis, const Estimator& estimator, con
         "the best policy needs the exact law of the age, which is known for one exp delay or for fixed ones; "
         "change --delay or --query-delay, or score a policy of your choice with `analyze`");
   const std::vector<double> extremes(analysis.chain().label_count(),
-                                     scenario.slotted && budget.max_rate == 1 ? 0.5 : budget.max_rate);
+                                     scenario.in_slots() && budget.max_rate == 1 ? 0.5 : budget.max_rate);
   scenario.with(QueryPolicy::per_state(extremes)).check_fits(analysis.chain());
-  if (const Scenario thinned = without_poisson_loss(scenario); thinned.loss != scenario.loss) {
-    const double kept = 1 - scenario.loss;
+  if (const Scenario thinned = without_poisson_loss(scenario);
+      thinned.channel.loss != scenario.channel.loss) {
+    const double kept = 1 - scenario.channel.loss;
     OptimalPolicy found = optimal_policy(
         analysis, estimator, {budget.total * kept, budget.min_rate * kept, budget.max_rate * kept}, thinned);
     return {found.policy.mapped([&](double rate) { return rate / kept; }), found.value,

@@ -11,9 +11,9 @@ namespace freshsim::analytic {
 struct Pacing {
   Scenario scenario;
 
-  [[nodiscard]] double rate_of(double pace) const { return scenario.slotted ? pace / (1 + pace) : pace; }
+  [[nodiscard]] double rate_of(double pace) const { return scenario.in_slots() ? pace / (1 + pace) : pace; }
   [[nodiscard]] double pace_of(double rate) const {
-    return scenario.slotted ? rate / std::max(1 - rate, 1e-11) : rate;
+    return scenario.in_slots() ? rate / std::max(1 - rate, 1e-11) : rate;
   }
   [[nodiscard]] double sent_at(double pace) const { return scenario.sent_at(rate_of(pace)); }
   [[nodiscard]] Scenario at(double pace) const { return scenario.with(QueryPolicy(rate_of(pace))); }

@@ -18,9 +18,9 @@ class ThresholdSearch {
     const double first = at(0).messages;
     // Past a billionth of the messages, the monitor all but keeps one sample.
     try {
-      double threshold = scenario_.slotted ? 1 : 0.01 / source.chain().largest_exit_rate();
+      double threshold = scenario_.in_slots() ? 1 : 0.01 / source.chain().largest_exit_rate();
       while (tried_.size() < 500 && at(threshold).messages > 1e-9 * first)
-        threshold = scenario_.slotted ? std::ceil(1.1 * threshold) : 1.25 * threshold;
+        threshold = scenario_.in_slots() ? std::ceil(1.1 * threshold) : 1.25 * threshold;
     } catch (const AccuracyError&) {
       if (tried_.size() == 1) throw;
     }
@@ -50,9 +50,9 @@ class ThresholdSearch {
 
  private:
   const PushChoice& at(double threshold) {
-    if (scenario_.slotted) threshold = std::round(threshold);
+    if (scenario_.in_slots()) threshold = std::round(threshold);
     if (const auto known = tried_.find(threshold); known != tried_.end()) return known->second;
-    scenario_.sampling = PushedUpdates{threshold};
+    scenario_.monitor = Sender(threshold);
     scenario_.check_fits(source_.chain());
     const Plan hold = Hold{};
     const ExactValues exact = exact_values(source_, scenario_, {&hold, 1});
@@ -64,7 +64,7 @@ class ThresholdSearch {
 
   void narrow(const Measure& room, double low, double high) {
     const bool low_fits = room(at(low)) >= 0;
-    while (high - low > (scenario_.slotted ? 1 : 1e-11 * high)) {
+    while (high - low > (scenario_.in_slots() ? 1 : 1e-11 * high)) {
       const PushChoice& middle = at((low + high) / 2);
       ((room(middle) >= 0) == low_fits ? low : high) = middle.threshold;
     }

@@ -17,14 +17,14 @@ SourceCurve::SourceCurve(const Chain& chain, Scenario scenario, Estimator estima
       factor_(factor),
       analysis_(std::make_shared<Analysis>(chain, callbacks)),
       table_(grid.size()),
-      is_smooth_(scenario_.sampling == Sampling()) {
+      is_smooth_(scenario_.asks_by<PoissonQueries>()) {
   const bool by_cycles = has_markov_cycles(scenario_) && !traits_of(scenario_.score).has_memory &&
                          !traits_of(scenario_.score).ignores_estimate &&
                          (!chain.has_labels() || chain.size() <= limits::optimize_states);
   if (!by_cycles) {
     const auto* rule = dynamic_cast<const ScheduleRule*>(estimator_.rule.get());
     is_smooth_ = is_smooth_ && (rule == nullptr || !rule->follows_ages());
-    if (std::holds_alternative<GammaQueries>(scenario_.sampling) &&
+    if (std::holds_alternative<GammaQueries>(scenario_.poller().sampling) &&
         (rule == nullptr || !rule->follows_ages()))
       cells_.resize(grid.size(), Cell::untried);
     for (std::size_t k = 0; k < grid.size(); ++k) table_[k] = exactly(grid.rate(k));
@@ -53,7 +53,7 @@ void SourceCurve::compact() {
 double SourceCurve::exactly(double rate) const {
   const std::lock_guard lock(*mutex_);
   Scenario scenario = scenario_;
-  scenario.policy = QueryPolicy(rate);
+  scenario = scenario.with(QueryPolicy(rate));
   const Plan plan = design(*analysis_, estimator_, scenario);
   const ExactValues exact = exact_values(*analysis_, scenario, {&plan, 1});
   if (!exact.values[0])

@@ -84,7 +84,7 @@ double theorem_5(Analysis& analysis, State i, double mu, const Schedule& schedul
 
 JointLaw joint_chain(const Chain& chain, Rates mu, bool as_printed) {
   const Index size = chain.size();
-  Matrix q = joint_generator(chain, cycle_kinds(QueryPolicy::per_state(mu), chain.size()));
+  Matrix q = joint_generator(chain, Scenario{QueryPolicy::per_state(mu)}.kinds(chain.size()));
   for (State i = 0; as_printed && i < size; ++i) {
     for (State j = 0; j < size; ++j)
       q(i * size + j, i * size + j) = -chain.exit_rate(i) + (i == j ? 0 : mu[j]);
@@ -128,7 +128,7 @@ Performance theorem_7(Analysis& analysis, const SemiSimple& policy, Schedules sc
 }
 
 Performance theorem_7_corrected(Analysis& analysis, const SemiSimple& policy, Schedules schedules) {
-  std::vector<CycleKind> kinds = cycle_kinds(QueryPolicy::per_state(policy.mu), analysis.chain().size());
+  std::vector<CycleKind> kinds = Scenario{QueryPolicy::per_state(policy.mu)}.kinds(analysis.chain().size());
   kinds[policy.r].probability = policy.p;
   kinds.push_back({kinds.size(), policy.r, 1 - policy.p, policy.other});
   const std::vector<double> shares =

@@ -29,7 +29,7 @@ Report optimize_push(const Request& request, const Estimator& estimator, Scenari
   report.document.set(score_fields(score))
       .set(row.fields())
       .set({{goal.is_target ? "target" : "budget", goal.amount}});
-  scenario.sampling = PushedUpdates{best.threshold};
+  scenario.monitor = Sender(best.threshold);
   if (options.validate)
     add_verdict(
         report, request, score,
@@ -52,7 +52,7 @@ Report optimize_queries(const Request& request, const Estimator& estimator, cons
 
   Report report;
   std::vector<double> rates;
-  for (const CycleKind& kind : cycle_kinds(best.policy, chain.label_count())) {
+  for (const CycleKind& kind : scenario.with(best.policy).kinds(chain.label_count())) {
     Value row = object({{"state", chain.label_names()[kind.observed]},
                         {"probability", kind.probability},
                         {"rate", kind.rate}});
@@ -75,7 +75,9 @@ Report run_optimize(const Request& request) {
   const Options& options = request.options;
   const Estimator estimator = sole_estimator(options);
   const Chain chain = options.open(request.arguments.front(), request.callbacks).chain;
-  const Scenario scenario = options.scenario_on(chain);
+  ScenarioOptions searched = options;
+  if (options.push) searched.push = 0;
+  const Scenario scenario = searched.scenario_on(chain);
   Models models(chain, nullptr, request.callbacks);
   Report report = options.push ? optimize_push(request, estimator, scenario, models)
                                : optimize_queries(request, estimator, scenario, models);

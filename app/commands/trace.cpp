@@ -81,7 +81,7 @@ Report run_trace(const Request& request) {
     return StateIndex(chain.names(), "state").at(options.start);
   });
   auto draws = sim::seeded_draws(sim::stream_key(system, options.effort.seed), plans);
-  const std::size_t kind = sim::drawn_kind(point.scenario.policy, chain.label(start), draws->uniform());
+  const std::size_t kind = sim::drawn_kind(point.scenario, chain.label(start), draws->uniform());
   sim::Path path(system, start, kind, std::move(draws));
 
   Report report;

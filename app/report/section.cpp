@@ -95,7 +95,7 @@ void Section::add(const Sweep& sweep, std::size_t place, const Value& row) {
   double x = rate_of(row);
   if (!study_.figure.empty()) x = row["exact_query_rate"].maybe_number().value_or(x);
   if (axis_ == Axis::loss) x = sweep.options.loss;
-  if (axis_ == Axis::delay) x = mean_delay(sweep.options.channel);
+  if (axis_ == Axis::delay) x = mean_delay(sweep.options.delay);
   if (axis_ == Axis::parameter) x = study_.parameters[place].value.value_or(NAN);
   if (axis_ == Axis::budget) x = row["budget"].maybe_number().value_or(x);
   if (axis_ == Axis::sources) x = row["sources"].number();

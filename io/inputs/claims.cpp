@@ -95,7 +95,7 @@ void check_settings(const Records& records, const Scenario& scenario) {
            parse_score(text) == scenario.score;
   });
   check_setting(records, "discrete", [&](std::string_view text) {
-    return is_one_of(lower(text), "true yes 1") == scenario.slotted;
+    return is_one_of(lower(text), "true yes 1") == scenario.in_slots();
   });
 }
 

@@ -31,24 +31,24 @@ Sampling gamma_queries(const Spec& spec) {
   return shape == 1 ? Sampling() : GammaQueries{shape};
 }
 
-template <class Delay>
-Channel delay(const Spec& spec, const std::string& key) {
+template <class Law>
+Delay delay(const Spec& spec, const std::string& key) {
   spec.allow({key});
   const auto length = spec.non_negative(key);
   if (!length) refuse("the length is missing; write {}:{}=0.5", spec.name(), key);
-  return *length == 0 ? Channel() : Delay{*length};
+  return *length == 0 ? Delay() : Law{*length};
 }
 
-Channel gamma_delay(const Spec& spec) {
+Delay gamma_delay(const Spec& spec) {
   spec.allow({"shape", "mean"});
   const double shape = spec.positive("shape").value_or(0);
   const auto mean = spec.non_negative("mean");
   if (shape < 0.01 || shape > 1e6 || !mean)
     refuse("gamma needs a mean, and a shape between 0.01 and 1e6, as in gamma:shape=3,mean=0.5");
-  return *mean == 0 ? Channel() : shape == 1 ? Channel(ExponentialDelay{*mean}) : GammaDelay{shape, *mean};
+  return *mean == 0 ? Delay() : shape == 1 ? Delay(ExponentialDelay{*mean}) : GammaDelay{shape, *mean};
 }
 
-Channel geometric_delay(const Spec& spec) {
+Delay geometric_delay(const Spec& spec) {
   spec.allow({"mean"});
   const double mean = spec.non_negative("mean").value_or(0);
   if (mean < 1 || mean > 1e15)
@@ -67,8 +67,8 @@ constexpr auto samplings = std::to_array<Spelling<Sampling>>({
     {"gamma", "gamma:shape=K", gamma_queries},
 });
 
-constexpr auto channels = std::to_array<Spelling<Channel>>({
-    {"none", "none", plain<Channel, NoDelay>},
+constexpr auto delays = std::to_array<Spelling<Delay>>({
+    {"none", "none", plain<Delay, NoDelay>},
     {"fixed", "fixed:time=D", [](const Spec& spec) { return delay<FixedDelay>(spec, "time"); }},
     {"exp", "exp:mean=M", [](const Spec& spec) { return delay<ExponentialDelay>(spec, "mean"); }},
     {"gamma", "gamma:shape=K,mean=M", gamma_delay},
@@ -100,7 +100,7 @@ auto parse_by(const Table& table, std::string_view text) {
 }  // namespace
 
 Sampling parse_sampling(std::string_view text) { return parse_by(samplings, text); }
-Channel parse_channel(std::string_view text) { return parse_by(channels, text); }
+Delay parse_delay(std::string_view text) { return parse_by(delays, text); }
 Score parse_score(std::string_view text) { return parse_by(scores, text); }
 
 }  // namespace freshsim

@@ -53,10 +53,10 @@ constexpr auto all_update_fields = std::to_array<UpdateField>({
     field<&Settings::sampling, parse_sampling>(
         "queries", "LAW", "the gaps between queries: poisson (default), periodic or gamma:shape=K",
         usual_queries, true),
-    field<&Settings::channel, parse_channel>("delay", "LAW",
-                                             "the delay of replies: none (default), fixed:time=D, "
-                                             "exp:mean=M, gamma:shape=K,mean=M or geometric:mean=M",
-                                             usual_delay, true),
+    field<&Settings::delay, parse_delay>("delay", "LAW",
+                                         "the delay of replies: none (default), fixed:time=D, "
+                                         "exp:mean=M, gamma:shape=K,mean=M or geometric:mean=M",
+                                         usual_delay, true),
     field<&Settings::push, parse_threshold>("push", "T",
                                             "no queries: the source sends its state once it has differed "
                                             "from the monitor's for T; `best` in optimize",
@@ -67,7 +67,7 @@ constexpr auto all_update_fields = std::to_array<UpdateField>({
     field<&Settings::waits, parse_truth>(
         "wait-for-reply", "", "one query at a time: each gap starts when the reply arrives, or would have",
         as_it_is<&Settings::waits>),
-    field<&Settings::query_delay, parse_channel>(
+    field<&Settings::query_delay, parse_delay>(
         "query-delay", "LAW",
         "with --wait-for-reply, the time that a query takes to reach the source; as --delay", usual_delay),
 });
@@ -75,11 +75,12 @@ constexpr auto all_update_fields = std::to_array<UpdateField>({
 }  // namespace
 
 UpdateSettings settings_of(const Scenario& scenario) {
-  [[maybe_unused]] const auto& [policy, sampling, channel, score, loss, waits, slotted, query_delay] =
-      scenario;
-  const auto* push = std::get_if<PushedUpdates>(&sampling);
-  return {sampling, channel, query_delay, push != nullptr ? std::optional(push->threshold) : std::nullopt,
-          loss,     waits};
+  const auto& [delay, loss, query_delay] = scenario.channel;
+  UpdateSettings settings{{}, delay, query_delay, {}, loss, scenario.waits()};
+  match(
+      scenario.monitor, [&](const Poller& poller) { settings.sampling = poller.sampling; },
+      [&](const Sender& sender) { settings.push = sender.threshold; });
+  return settings;
 }
 
 std::string UpdateField::key() const { return replace_all(name, "-", "_"); }

@@ -13,8 +13,8 @@ namespace freshsim {
 
 struct UpdateSettings {
   Sampling sampling{};
-  Channel channel{};
-  Channel query_delay{};
+  Delay delay{};
+  Delay query_delay{};
   std::optional<double> push{};  ///< NaN for the best.
   double loss = 0;
   bool waits = false;

@@ -29,11 +29,11 @@ Path::Path(const System& system, State start, std::size_t kind, std::unique_ptr<
 void Path::randomise_phase() {
   const Scenario& scenario = system_.scenario;
   if (scenario.is_pushed()) return;
-  const Duration gap = gap_of(scenario.sampling, scenario.policy.rate(kind_));
-  const Duration outward = duration_of(scenario.query_delay);
+  const Duration gap = scenario.poller().gap(scenario.policy().rate(kind_));
+  const Duration outward = scenario.channel.query();
   const double moment = scenario.is_waiting() ? draws_->uniform() * (gap.mean + scenario.pause()) : INFINITY;
-  if (moment < mean_delay(scenario.channel)) {
-    to_query_ += draw_rest(duration_of(scenario.channel));
+  if (moment < scenario.channel.reply().mean) {
+    to_query_ += draw_rest(scenario.channel.reply());
   } else if (moment < scenario.pause()) {
     to_query_ = draw_rest(outward);
   } else if (!gap.is_memoryless()) {
@@ -48,16 +48,15 @@ void Path::replay(const Log::Path& recorded) {
   visit_ = 0;
   now_ = sampled_at_ = changed_at_ = 0;
   source_ = recorded.states[0];
-  kind_ = next_kind_ =
-      drawn_kind(scenario.policy, label(), scenario.policy.is_randomised() ? draws_->uniform() : 0);
+  kind_ = next_kind_ = drawn_kind(scenario, label(), !scenario.kinds_are_labels() ? draws_->uniform() : 0);
   to_jump_ = time_to_jump();
   while (!in_flight_.empty()) in_flight_.pop();
   take_sample(label(), 0);
   has_sample_ = false;
   to_query_ = query_gap();
   randomise_phase();
-  if (scenario.slotted) --to_query_;  // The first slot may hold a query too.
-  if (const auto* push = std::get_if<PushedUpdates>(&scenario.sampling)) to_query_ = push->threshold;
+  if (scenario.in_slots()) --to_query_;  // The first slot may hold a query too.
+  if (scenario.is_pushed()) to_query_ = scenario.sender().threshold;
 }
 
 void Path::restart_at_query(State start, std::size_t kind) {
@@ -92,7 +91,7 @@ Event Path::step() {
 }
 
 void Path::pass(double time) {
-  const Sojourn sojourn{label(), unchanged_, age_, time, system_.scenario.slotted ? 1.0 : 0.0};
+  const Sojourn sojourn{label(), unchanged_, age_, time, system_.scenario.in_slots() ? 1.0 : 0.0};
   now_ += time;
   age_ += time;
   to_jump_ -= time;
@@ -132,18 +131,17 @@ Event Path::push_after_change() {
   if (label() == sample_ && has_sample_) {
     to_query_ = INFINITY;
   } else {
-    to_query_ =
-        cancels ? 0 : std::min(to_query_, std::get<PushedUpdates>(system_.scenario.sampling).threshold);
+    to_query_ = cancels ? 0 : std::min(to_query_, system_.scenario.sender().threshold);
   }
   return cancels ? Event::cancel : Event::jump;
 }
 
 Event Path::query() {
-  [[maybe_unused]] const auto& [policy, sampling, channel, score, loss, waits, slotted, query_delay] =
-      system_.scenario;
+  const Scenario& scenario = system_.scenario;
+  [[maybe_unused]] const auto& [reply_delay, loss, query_delay] = scenario.channel;
   const bool lost = loss > 0 && draws_->uniform() < loss;
   const std::optional<double> delay = draw_delay();
-  if (!lost) next_kind_ = drawn_kind(policy, label(), policy.is_randomised() ? draws_->uniform() : 0);
+  if (!lost) next_kind_ = drawn_kind(scenario, label(), !scenario.kinds_are_labels() ? draws_->uniform() : 0);
   send(lost, delay);
   return lost ? Event::lost : Event::query;
 }
@@ -154,12 +152,12 @@ void Path::send(bool lost, std::optional<double> delay) {
     kind_ = next_kind_;
     take_sample(label(), 0);
   }
-  to_query_ = query_gap() + (system_.scenario.waits ? delay.value_or(0) : 0);
+  to_query_ = query_gap() + (system_.scenario.waits() ? delay.value_or(0) : 0);
 }
 
 std::optional<double> Path::draw_delay() {
   const Scenario& scenario = system_.scenario;
-  return scenario.is_delayed() ? std::optional(draw(duration_of(scenario.channel))) : std::nullopt;
+  return scenario.is_delayed() ? std::optional(draw(scenario.channel.reply())) : std::nullopt;
 }
 
 Event Path::reply() {
@@ -200,7 +198,7 @@ void Path::enter_stage(std::size_t plan, double overdue) {
       if (tracker.stage == 1) tracker.estimate = threshold->mode;
     } else if (const auto* clock = std::get_if<ErlangClock>(&rule)) {
       if (tracker.stage < clock->phases) length = draws_->phase(plan) / clock->rate;
-      if (system_.scenario.slotted && tracker.stage < clock->phases) {
+      if (system_.scenario.in_slots() && tracker.stage < clock->phases) {
         // Only the end of the last phase shows, in the first slot after it.
         for (; tracker.stage + 1 < clock->phases; ++tracker.stage)
           length += draws_->phase(plan) / clock->rate;
@@ -217,19 +215,19 @@ void Path::enter_stage(std::size_t plan, double overdue) {
 double Path::time_to_jump() {
   if (!recorded_.states.empty()) return is_over() ? 0 : recorded_.lengths[visit_];
   const double rate = system_.chain.exit_rate(source_);
-  return system_.scenario.slotted ? geometric(draws_->exponential(), rate) : draws_->exponential() / rate;
+  return system_.scenario.in_slots() ? geometric(draws_->exponential(), rate) : draws_->exponential() / rate;
 }
 
 // The source is sampled when the query reaches it, so its way there counts with the gap.
 double Path::query_gap() {
   const Scenario& scenario = system_.scenario;
   if (scenario.is_pushed()) return INFINITY;
-  const double gap = draw(gap_of(scenario.sampling, scenario.policy.rate(next_kind_)));
-  return gap + draw(duration_of(scenario.query_delay));
+  const double gap = draw(scenario.poller().gap(scenario.policy().rate(next_kind_)));
+  return gap + draw(scenario.channel.query());
 }
 
 double Path::draw(Duration law) {
-  const bool slotted = system_.scenario.slotted;
+  const bool slotted = system_.scenario.in_slots();
   if (law.is_fixed()) return slotted ? std::round(law.mean) : law.mean;
   if (slotted) return geometric(draws_->exponential(), 1 / law.mean);
   return law.mean * (law.is_memoryless() ? draws_->exponential() : draws_->gamma(law.shape));
@@ -239,7 +237,8 @@ double Path::draw(Duration law) {
 double Path::draw_rest(Duration law) {
   if (law.is_memoryless()) return draw(law);
   const double length = draw({law.mean * (1 + 1 / law.shape), law.shape + 1});
-  return system_.scenario.slotted ? std::floor(draws_->uniform() * length) + 1 : draws_->uniform() * length;
+  return system_.scenario.in_slots() ? std::floor(draws_->uniform() * length) + 1
+                                     : draws_->uniform() * length;
 }
 
 }  // namespace freshsim::sim

@@ -14,7 +14,7 @@ class ReferenceBlock final : public Block {
     paths_.reserve(block_lanes);
     for (std::size_t lane = 0; lane < block_lanes; ++lane) {
       paths_.emplace_back(system, starts[lane],
-                          slowest_kind(system.scenario.policy, system.chain.label(starts[lane])),
+                          slowest_kind(system.scenario, system.chain.label(starts[lane])),
                           seeded_draws(key.with(lane), system.plans));
       paths_.back().randomise_phase();
     }

@@ -33,11 +33,12 @@ Column net_flow(const Chain& chain, const Scenario& scenario, std::span<const Ta
     (sum < 0 ? exits : entries) += std::abs(sum);
   };
   const bool by_rates = samples_have_rates(scenario);
-  const std::vector<CycleKind> starts = cycle_starts(scenario.policy, chain);
+  const std::vector<CycleKind> starts = scenario.starts(chain);
   for (std::size_t k = 0; k < starts.size(); ++k) {
     for (State state = 0; state < chain.size(); ++state) {
       const bool inside = set(starts[k].state, state);
-      double crossing = by_rates && set(state, state) != inside ? starts[k].rate * (1 - scenario.loss) : 0;
+      double crossing =
+          by_rates && set(state, state) != inside ? starts[k].rate * (1 - scenario.channel.loss) : 0;
       for (const Jump& jump : chain.jumps(state))
         crossing += set(starts[k].state, jump.to) != inside ? jump.rate : 0;
       add(k * chain.size() + state, inside ? -crossing : crossing);
@@ -94,10 +95,10 @@ void extend(std::vector<Column>& basis, Column column, std::size_t half) {
 }  // namespace
 
 std::size_t occupancy_cells(const Chain& chain, const Scenario& scenario) {
-  const QueryPolicy& policy = scenario.policy;
-  if ((chain.has_labels() && policy.is_randomised()) || scenario.score == Score(AgeOfInformation())) return 0;
-  const std::size_t cells =
-      (policy.is_randomised() ? policy.first_kind(chain.size()) : chain.size()) * std::size_t{chain.size()};
+  if ((chain.has_labels() && !scenario.kinds_are_labels()) || scenario.score == Score(AgeOfInformation()))
+    return 0;
+  const std::size_t cells = (scenario.kinds_are_labels() ? chain.size() : scenario.first_kind(chain.size())) *
+                            std::size_t{chain.size()};
   if (cells > limits::control_cells) return 0;
   return samples_have_rates(scenario) ? cells : 2 * cells;
 }
@@ -105,7 +106,7 @@ std::size_t occupancy_cells(const Chain& chain, const Scenario& scenario) {
 Controls::Controls(const Chain& chain, const Scenario& scenario, std::span<const Tally> tallies) {
   if (tallies.front().occupancy.empty()) return;
   const std::vector<State> states =
-      well_travelled(chain, cycle_starts(scenario.policy, chain).size() * chain.size(), tallies);
+      well_travelled(chain, scenario.starts(chain).size() * chain.size(), tallies);
   if (states.size() < 2) return;
   const auto add_flow = [&](const Column& flow) {
     if (flow.empty() || (bases_[0].size() + 1) * lanes_per_control > tallies.size() * block_lanes) return;

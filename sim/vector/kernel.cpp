@@ -26,7 +26,7 @@ HWY_INLINE void score_batch(const Tables& tables, Batch& batch, Lanes& lanes, co
                             Tally& tally) {
   const Score& score = tables.system.scenario.score;
   static_assert(std::variant_size_v<Score> == 5, "give the new score a scorer");
-  const double slot = tables.system.scenario.slotted ? 1 : 0;
+  const double slot = tables.system.scenario.in_slots() ? 1 : 0;
   if (std::holds_alternative<FreshWhenSampled>(score) || std::holds_alternative<AgeOfInformation>(score)) {
     if (std::holds_alternative<FreshWhenSampled>(score))
       sum_over_batch(batch, lanes.restarts != nullptr, UnchangedScorer{lanes}, tally.scores[0]);

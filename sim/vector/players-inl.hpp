@@ -119,11 +119,11 @@ HWY_INLINE void play(const Tables& tables, std::size_t index, const Scorer& scor
   if (const auto* threshold = std::get_if<Threshold>(&plan))
     return sum_over_batch(batch, weighted, ThresholdPlayer<Scorer>{scorer, *threshold}, sums);
   if (const auto* clock = std::get_if<ErlangClock>(&plan)) {
-    draw_thresholds(*clock, tables.system.scenario.slotted, batch, memory);
+    draw_thresholds(*clock, tables.system.scenario.in_slots(), batch, memory);
     return sum_over_batch(batch, weighted, ClockPlayer<Scorer>{scorer, clock->mode, batch, memory}, sums);
   }
   const std::int64_t* kinds =
-      tables.system.scenario.policy.is_randomised() ? batch.kind.data() : batch.observed.data();
+      !tables.system.scenario.kinds_are_labels() ? batch.kind.data() : batch.observed.data();
   const std::vector<PackedStage>& stages = tables.stages[index];
   if (stages.empty())
     return play_long_schedules(tables, std::get<Staged>(plan), batch, kinds, lanes.restarts != nullptr,

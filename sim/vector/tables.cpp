@@ -58,13 +58,14 @@ ListedMoves list_moves(const Chain& chain, double query_rate) {
   return listed;
 }
 
-std::vector<PackedStage> pack_stages(const Staged& plan, const QueryPolicy& policy) {
+std::vector<PackedStage> pack_stages(const Staged& plan, const Scenario& scenario) {
   constexpr std::size_t most_typical_stages = 12;
   if (plan.schedules.size() > PackedStage::most_kinds) return {};
   std::size_t longest = 0;
   for (std::size_t kind = 0; kind < plan.schedules.size(); ++kind) {
     const Schedule& schedule = plan.schedules[kind];
-    if (schedule.end_of(most_typical_stages) < 3 / policy.rate(kind)) return {};
+    const double typical_age = scenario.is_pushed() ? INFINITY : 3 / scenario.policy().rate(kind);
+    if (schedule.end_of(most_typical_stages) < typical_age) return {};
     longest = std::max(longest, schedule.values.size());
   }
   std::vector<PackedStage> stages(longest);
@@ -86,16 +87,17 @@ std::int64_t quantile_of_bits(double chance) {
 
 void add_kinds(const System& system, Timing& timing) {
   const Chain& chain = system.chain;
-  const QueryPolicy& policy = system.scenario.policy;
+  const QueryPolicy& policy = system.scenario.policy();
   std::vector<std::int64_t> first_kinds;
   std::vector<std::vector<std::int64_t>> next_choices;
   for (State state = 0; state < chain.size(); ++state) {
     first_kinds.push_back(static_cast<std::int64_t>(policy.first_kind(chain.label(state))));
     const std::span<const RateChoice> choices = policy.choices(chain.label(state));
-    double below = system.scenario.loss;
+    double below = system.scenario.channel.loss;
     for (std::size_t k = 0; k + 1 < choices.size(); ++k) {
       if (k == next_choices.size()) next_choices.emplace_back(chain.size(), INT64_MAX);
-      next_choices[k][state] = quantile_of_bits(below += (1 - system.scenario.loss) * choices[k].probability);
+      next_choices[k][state] =
+          quantile_of_bits(below += (1 - system.scenario.channel.loss) * choices[k].probability);
     }
   }
   timing.first_kinds = LookupTable(std::move(first_kinds));
@@ -103,11 +105,16 @@ void add_kinds(const System& system, Timing& timing) {
 }
 
 Timing timing_of(const System& system, bool restarts) {
-  [[maybe_unused]] const auto& [policy, sampling, channel, any_score, loss, waits, slotted, query_delay] =
-      system.scenario;
+  const auto& [delay, loss, query_delay] = system.scenario.channel;
   const Chain& chain = system.chain;
+  const bool slotted = system.scenario.in_slots();
   Timing timing;
-  const bool has_left_over = !chain.is_discrete() && chain.size() <= PackedMoves::most_states;
+  timing.reply = Timing::Delay(duration_of(delay), slotted);
+  timing.query = Timing::Delay(duration_of(query_delay), slotted);
+  timing.lost_below = quantile_of_bits(loss);
+  if (system.scenario.is_pushed()) return timing;
+  [[maybe_unused]] const auto& [policy, sampling, waits] = system.scenario.poller();
+  const bool has_left_over = !slotted && chain.size() <= PackedMoves::most_states;
   match(
       sampling,
       [&](PoissonQueries) {
@@ -118,11 +125,7 @@ Timing timing_of(const System& system, bool restarts) {
       [&](GammaQueries law) {
         timing.gaps = Timing::Gaps::drawn;
         timing.shape = law.shape;
-      },
-      [](PushedUpdates) {});
-  timing.reply = Timing::Delay(duration_of(channel), slotted);
-  timing.query = Timing::Delay(duration_of(query_delay), slotted);
-  timing.lost_below = quantile_of_bits(loss);
+      });
   timing.follows_kinds = policy.is_randomised() || restarts;
   if (timing.follows_kinds) add_kinds(system, timing);
 
@@ -160,14 +163,13 @@ double mean_gap(const Timing& timing, bool slotted, double rate) {
 
 Tables::Tables(const System& simulated, bool restarts) : system(simulated) {
   const Scenario& scenario = system.scenario;
-  const QueryPolicy& policy = scenario.policy;
   const Chain& chain = system.chain;
-  kinds = policy.first_kind(chain.label_count());
-  const bool races = policy.is_uniform() && scenario.sampling == Sampling() && scenario.is_instant() &&
-                     scenario.loss == 0 && !scenario.slotted && !restarts;
+  kinds = scenario.first_kind(chain.label_count());
+  const bool races = scenario.rate() && scenario.asks_by<PoissonQueries>() && scenario.is_instant() &&
+                     scenario.channel.loss == 0 && !scenario.in_slots() && !restarts;
   if (!races) timing = timing_of(system, restarts);
-  packed = pack_moves(chain, races ? policy.rate(0) : 0);
-  if (!packed) listed = list_moves(chain, races ? policy.rate(0) : 0);
+  packed = pack_moves(chain, races ? scenario.policy().rate(0) : 0);
+  if (!packed) listed = list_moves(chain, races ? scenario.policy().rate(0) : 0);
   std::vector<std::int64_t> by_state;
   for (State state = 0; chain.has_labels() && state < chain.size(); ++state)
     by_state.push_back(chain.label(state));
@@ -178,7 +180,7 @@ Tables::Tables(const System& simulated, bool restarts) : system(simulated) {
   for (const Plan& plan : system.plans) {
     only_holds = only_holds && std::holds_alternative<Hold>(plan);
     const auto* staged = std::get_if<Staged>(&plan);
-    stages.push_back(staged != nullptr ? pack_stages(*staged, policy) : std::vector<PackedStage>());
+    stages.push_back(staged != nullptr ? pack_stages(*staged, scenario) : std::vector<PackedStage>());
     has_clock = has_clock || std::holds_alternative<ErlangClock>(plan);
     marks_samples = marks_samples || has_clock || (staged != nullptr && stages.back().empty());
   }

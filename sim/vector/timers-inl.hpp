@@ -44,9 +44,9 @@ class Puller {
         restarts_(Rare ? lanes.restarts : nullptr),
         batch_(batch),
         queries_(queries),
-        slotted_(Rare && tables.system.scenario.slotted),
-        waits_(tables.system.scenario.waits),
-        lossy_(tables.system.scenario.loss > 0),
+        slotted_(Rare && tables.system.scenario.in_slots()),
+        waits_(tables.system.scenario.waits()),
+        lossy_(tables.system.scenario.channel.loss > 0),
         by_kind_(Rare && timing_.follows_kinds),
         by_state_(timing_.mean_gaps.size > 1),
         gaps_(timing_.gaps),
@@ -158,8 +158,8 @@ class Pusher {
         timers_(*lanes.timers),
         batch_(batch),
         messages_(messages),
-        slotted_(tables.system.scenario.slotted),
-        threshold_(std::get<PushedUpdates>(tables.system.scenario.sampling).threshold),
+        slotted_(tables.system.scenario.in_slots()),
+        threshold_(tables.system.scenario.sender().threshold),
         mean_delay_(tables.timing->reply.scale) {
     if (slotted_) threshold_ = std::round(threshold_);
   }
@@ -237,7 +237,7 @@ template <class Producer, class Mover>
 HWY_NOINLINE void produce_with(const Mover mover, const Tables& tables, Lanes& lanes, Batch& batch,
                                Tally& tally) {
   const Scenario& scenario = tables.system.scenario;
-  const bool one_event_a_step = !scenario.is_delayed() && !scenario.slotted && !scenario.is_pushed();
+  const bool one_event_a_step = !scenario.is_delayed() && !scenario.in_slots() && !scenario.is_pushed();
   alignas(64) PerLane<double> sent{};
   const Producer producer(tables, lanes, batch, sent);
   for (std::size_t first = batch.first; first < batch.last; first += block_lanes) {
@@ -283,9 +283,9 @@ HWY_INLINE void produce_on_timers(const Tables& tables, Lanes& lanes, Batch& bat
     timers.query_delays.next.fill(1);
     after_step(*tables.timing, {0, UINT32_MAX}, batch, 0, timers);
   }
-  if (batch.first == 0 && (scenario.loss > 0 || scenario.policy.is_randomised()))
+  if (batch.first == 0 && (scenario.channel.loss > 0 || !scenario.kinds_are_labels()))
     draw_bits(lanes.streams, batch.spare);
-  const bool rare = scenario.slotted || tables.timing->follows_kinds || tables.timing->query.scale > 0;
+  const bool rare = scenario.in_slots() || tables.timing->follows_kinds || tables.timing->query.scale > 0;
   if (scenario.is_pushed()) return produce<Pusher>(tables, lanes, batch, tally);
   if (scenario.is_delayed() && rare) return produce<Puller<true, true>>(tables, lanes, batch, tally);
   if (scenario.is_delayed()) return produce<Puller<true, false>, true>(tables, lanes, batch, tally);

@@ -11,11 +11,10 @@ namespace {
 double first_query(const Scenario& scenario, double rate, double mean_gap, Draws& draws) {
   const auto within = [&](double gap) { return draws.uniform() * (gap / rate + scenario.pause()); };
   const double wait = match(
-      scenario.sampling, [&](PoissonQueries) { return draws.exponential() * mean_gap; },
+      scenario.poller().sampling, [&](PoissonQueries) { return draws.exponential() * mean_gap; },
       [&](PeriodicQueries) { return within(1); },
-      [&](GammaQueries law) { return within(draws.gamma(law.shape + 1) * (1 + 1 / law.shape)); },
-      [](PushedUpdates) -> double { return INFINITY; });
-  return scenario.slotted ? std::floor(wait) + 1 : wait;
+      [&](GammaQueries law) { return within(draws.gamma(law.shape + 1) * (1 + 1 / law.shape)); });
+  return scenario.in_slots() ? std::floor(wait) + 1 : wait;
 }
 
 class VectorBlock final : public Block {
@@ -58,8 +57,7 @@ Lanes::Lanes(const Tables& tables, const PerLane<State>& starts, Key key)
     state[lane] = observed[lane] = starts[lane];
     label[lane] = system.chain.label(starts[lane]);
     sampled[lane] = 1;
-    kind[lane] =
-        static_cast<std::int64_t>(slowest_kind(system.scenario.policy, system.chain.label(starts[lane])));
+    kind[lane] = static_cast<std::int64_t>(slowest_kind(system.scenario, system.chain.label(starts[lane])));
   }
   plans.reserve(system.plans.size());
   for (const Plan& plan : system.plans) {
@@ -69,10 +67,12 @@ Lanes::Lanes(const Tables& tables, const PerLane<State>& starts, Key key)
   if (!tables.timing) return;
   Timers& own = timers.emplace(key);
   own.next_kind = kind;
+  own.to_query.fill(INFINITY);
+  if (system.scenario.is_pushed()) return;
   const std::unique_ptr<Draws> draws = seeded_draws(key.with_text("phase"), {});
   for (std::size_t lane = 0; lane < block_lanes; ++lane) {
-    const double rate = system.scenario.policy.rate(kind[lane]);
-    own.mean_gap[lane] = mean_gap(*tables.timing, system.scenario.slotted, rate);
+    const double rate = system.scenario.policy().rate(kind[lane]);
+    own.mean_gap[lane] = mean_gap(*tables.timing, system.scenario.in_slots(), rate);
     own.to_query[lane] = first_query(system.scenario, rate, own.mean_gap[lane], *draws);
   }
 }

@@ -97,7 +97,7 @@ void play_long_schedules(const Tables& tables, const Staged& plan, const Batch& 
     return play([&](std::size_t k, State estimate, double time) {
       return weight(k) * time * static_cast<double>(estimate == batch.state[k]);
     });
-  play([&, slot = scenario.slotted ? 1 : 0](std::size_t k, State estimate, double time) {
+  play([&, slot = scenario.in_slots() ? 1 : 0](std::size_t k, State estimate, double time) {
     double& wrong_for = memory.wrong_for[k % block_lanes];
     double& owed = memory.owed[k % block_lanes];
     if (estimate == batch.state[k] && time > least_stage * (batch.age[k] + batch.hold[k]))
@@ -111,7 +111,7 @@ void play_long_schedules(const Tables& tables, const Staged& plan, const Batch& 
 
 void add_occupancy(const Tables& tables, const Batch& batch, Tally& tally) {
   const std::int64_t* start =
-      tables.system.scenario.policy.is_randomised() ? batch.kind.data() : batch.observed.data();
+      !tables.system.scenario.kinds_are_labels() ? batch.kind.data() : batch.observed.data();
   const std::size_t states = tables.system.chain.size();
   PerLane<double>* cells = tally.occupancy.data();
   for (std::size_t step = 0; step < batch_size; step += block_lanes) {

@@ -96,13 +96,15 @@ class RateSweep final : public Sweep {
                               (estimator.rule->file().empty() ? "" : source_->time_unit()));
     }
     Value::List rates;
-    for (const CycleKind& kind : cycle_kinds(
-             point.scenario.policy, point.scenario.policy.is_uniform() ? 1 : source_->label_count())) {
-      rates.emplace_back(Value::List{kind.observed, kind.probability, kind.rate});
+    for (const CycleKind& kind :
+         point.scenario.kinds(point.scenario.has_policy() ? source_->label_count() : 1)) {
+      // Released keys have the rate 1 under push.
+      rates.emplace_back(
+          Value::List{kind.observed, kind.probability, point.scenario.is_pushed() ? 1 : kind.rate});
     }
     Value inputs = Value(common_).set({{"estimators", estimators}, {"policy", rates}});
     for (const Estimator& estimator : point.estimators) {
-      if (!point.scenario.policy.is_uniform() && is_designed_at_samples(*source_, estimator))
+      if (point.scenario.has_policy() && is_designed_at_samples(*source_, estimator))
         inputs.set({{"design", "at samples"}});
     }
     return inputs;

@@ -12,7 +12,7 @@ struct FromFile final : EstimatorRule {
   Plan design(analytic::Analysis& model, const Scenario& scenario) const override {
     const std::vector<Schedule> own = read_schedules(path, model.chain(), model.callbacks());
     Staged plan;
-    for (const CycleKind& kind : cycle_kinds(scenario.policy, model.chain().label_count()))
+    for (const CycleKind& kind : scenario.kinds(model.chain().label_count()))
       plan.schedules.push_back(own[kind.observed]);
     return plan;
   }

@@ -78,7 +78,8 @@ void predict(FittedChain& fit, const Log& log, std::vector<Misfit> points, const
   const auto is_biased = [&](const Misfit& point) { return log.is_snapshots || point.scored < 0.99; };
   std::vector<double> biased_rates;
   for (Misfit& point : points) {
-    const Scenario scenario{.policy = QueryPolicy(point.rate), .slotted = fit.chain.is_discrete()};
+    const Scenario scenario{.monitor = QueryPolicy(point.rate),
+                            .time = fit.chain.is_discrete() ? Time::slots : Time::continuous};
     point.predicted = point.long_run = analytic::exact_values(model, scenario, {&hold, 1}).values[0].value();
     if (is_biased(point)) biased_rates.push_back(point.rate);
   }

@@ -79,7 +79,8 @@ void speak_of_labels(Log& log, const Chain& model, bool by_states) {
 
 double fastest_rate(const Log& log, const Scenario& scenario) {
   double rate = 0;
-  for (const CycleKind& kind : cycle_kinds(scenario.policy, static_cast<State>(log.names.size())))
+  if (scenario.is_pushed()) return rate;
+  for (const CycleKind& kind : scenario.kinds(static_cast<State>(log.names.size())))
     rate = std::max(rate, scenario.sent_at(kind.rate));
   return rate;
 }
@@ -97,8 +98,7 @@ std::string shortness_of(double scored_share) {
 
 void check_effort(const Log& log, const Scenario& scenario, const sim::Effort& effort) {
   const double rate = fastest_rate(log, scenario);
-  const double events = sim::block_lanes * (static_cast<double>(log.states.size()) +
-                                            (scenario.is_pushed() ? 0 : rate * log.time));
+  const double events = sim::block_lanes * (static_cast<double>(log.states.size()) + rate * log.time);
   if (events > std::max(effort.max_events, effort.allowed_events()))
     refuse(
         "the fewest passes over the log take up to {:.1e} events; check the rate against the unit of time, "

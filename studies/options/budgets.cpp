@@ -62,23 +62,23 @@ Spending policy_spending(const BudgetOptions& options, Goal goal, Models& models
   const ScoreTraits score = traits_of(scenario.score);
   const double by_age = rate_for_age(score, goal.amount);
   const auto uniform_value = [&](double sent) {
-    const double rate = std::min(scenario.rate_sending(sent), scenario.slotted ? 1 : limits::largest_rate);
+    const double rate = std::min(scenario.rate_sending(sent), scenario.in_slots() ? 1 : limits::largest_rate);
     return measure(models, {&estimator, 1}, scenario.with(QueryPolicy(rate)), Formulas::required, nullptr,
                    models.source().callbacks())
         .exact[0]
         .value_or(NAN);
   };
   const double lowest = options.min_rate.value_or(0) > 0 ? *options.min_rate
-                        : scenario.slotted               ? 1e-5 / (1 - scenario.loss)
-                                           : std::fmin(slowest_exit(chain), by_age) / rate_reach;
+                        : scenario.in_slots()            ? 1e-5 / (1 - scenario.channel.loss)
+                                              : std::fmin(slowest_exit(chain), by_age) / rate_reach;
   const double highest = scenario.sent_at(options.max_rate.value_or(
-      scenario.slotted ? 1 : std::fmax(chain.largest_exit_rate(), by_age) * rate_reach));
+      scenario.in_slots() ? 1 : std::fmax(chain.largest_exit_rate(), by_age) * rate_reach));
   return budget_for_target(
       goal.amount, {score, std::min(scenario.sent_at(lowest), highest), highest, uniform_value, bounds,
                     [&](const analytic::Budget& budget) {
                       return analytic::optimal_policy(models.source(), estimator, budget, scenario).value;
                     },
-                    options.max_rate && !(scenario.slotted && *options.max_rate >= 1)});
+                    options.max_rate && !(scenario.in_slots() && *options.max_rate >= 1)});
 }
 
 Spending allocation_spending(const BudgetOptions& options, Goal goal,
@@ -138,7 +138,7 @@ ScoreTraits weighted_traits(std::span<const analytic::WeightedSource> sources) {
 
 Value to_value(const QueryPolicy& policy, State states) {
   std::vector<Value::List> lists(states);
-  for (const CycleKind& kind : cycle_kinds(policy, states)) {
+  for (const CycleKind& kind : Scenario{policy}.kinds(states)) {
     lists[kind.observed].push_back(object({{"probability", kind.probability}, {"rate", kind.rate}}));
   }
   return lists;

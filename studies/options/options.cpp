@@ -36,9 +36,16 @@ std::optional<Chain> ChainOptions::assumed_chain(const Chain& source, const Call
 }
 
 Scenario ScenarioOptions::scenario(QueryPolicy rates_by) const {
-  if (push && sampling != Sampling()) refuse("--push sends no queries; leave out --queries");
-  return {std::move(rates_by), push ? PushedUpdates{*push} : sampling, channel, score, loss, waits, slotted,
-          query_delay};
+  const Scenario polled{Poller(std::move(rates_by), sampling, waits),
+                        {delay, loss, query_delay},
+                        score,
+                        slotted ? Time::slots : Time::continuous};
+  if (!push) return polled;
+  if (sampling != Sampling()) refuse("--push sends no queries; leave out --queries");
+  if (waits) refuse("--push sends no queries, so there is no reply to wait for; leave out --wait-for-reply");
+  if (std::isnan(*push))
+    refuse("--push best is for the command `optimize`; give a threshold, as in --push 0.5");
+  return polled.with(Sender(*push));
 }
 
 Value::Fields ScenarioOptions::scenario_fields() const {

@@ -38,7 +38,7 @@ std::vector<QueryPolicy> given_policies(const Options& options, const Chain& cha
   if (options.push) {
     if (!options.rates.empty() || !options.state_rates.empty() || !options.policy.empty())
       refuse("--push sends no queries, so it has no rate; leave out --rate, --state-rates and --policy");
-    return {QueryPolicy(1)};
+    return {};
   }
   if (!options.policy.empty()) return {read_policy(options.policy, chain, callbacks)};
   if (options.state_rates.empty()) return {options.rates.begin(), options.rates.end()};
@@ -52,9 +52,9 @@ void warn_of_meaning(const Scenario& scenario, const Chain& chain, std::span<con
     callbacks.warn(
         "under --push the built-in estimators are designed as for queries, so they ignore what silence "
         "tells");
-  if (scenario.waits && !scenario.is_waiting())
+  if (scenario.waits() && !scenario.is_waiting())
     callbacks.warn("--wait-for-reply changes nothing, since there is no --delay");
-  if (scenario.sampling == Sampling(PeriodicQueries()) && scenario.rate() && chain.period() > 1)
+  if (scenario.asks_by<PeriodicQueries>() && scenario.rate() && chain.period() > 1)
     callbacks.warn(
         "periodic queries can keep in step with this periodic chain; the values are means over the slot of "
         "the first query");
@@ -63,17 +63,17 @@ void warn_of_meaning(const Scenario& scenario, const Chain& chain, std::span<con
 }  // namespace
 
 Points::Points(const Options& options, std::span<const EstimatorClaim> claims, Models& models,
-               const Callbacks& callbacks)
-    : scenario_(options.scenario_on(models.chain())),
-      policies_(given_policies(options, models.chain(), callbacks)) {
-  if (!options.claims.empty()) choose_by_claims(options, claims, models.chain());
-  if (policies_.empty())
+               const Callbacks& callbacks) {
+  const Scenario common = options.scenario_on(models.chain());
+  for (const QueryPolicy& policy : given_policies(options, models.chain(), callbacks))
+    scenarios_.push_back(common.with(policy));
+  if (common.is_pushed()) scenarios_ = {common};
+  if (!options.claims.empty()) choose_by_claims(options, claims, common, models.chain());
+  if (scenarios_.empty())
     refuse("the query rate is missing; give --rate 0.3, or --state-rates, --policy or --push");
-  for (const QueryPolicy& policy : policies_) {
-    options.scenario(policy).check_fits(models.chain());
-  }
+  for (const Scenario& scenario : scenarios_) scenario.check_fits(models.chain());
   if (claims_.empty()) estimators_ = chosen_estimators(options, models.assumed(), callbacks);
-  warn_of_meaning(scenario_.with(policies_.front()), models.chain(), estimators_, callbacks);
+  warn_of_meaning(scenarios_.front(), models.chain(), estimators_, callbacks);
   if (options.formula || options.own_formula) ask_formula(options, models, callbacks);
 }
 
@@ -81,12 +81,12 @@ void Points::ask_formula(const Options& options, Models& models, const Callbacks
   if (!claims_.empty()) refuse("a formula and a file of claims are both given; leave one out");
   if (options.formula && options.own_formula) refuse("two formulas are given; leave one out");
   std::set<std::string> unclaimed;
-  for (const QueryPolicy& policy : policies_) {
-    const auto rate = scenario_.with(policy).rate();
+  for (const Scenario& scenario : scenarios_) {
+    const auto rate = scenario.rate();
     claims_.emplace_back();
     for (const Estimator& estimator : estimators_) {
       if (options.own_formula) {
-        const Claim claim = ask_own_formula(models, scenario_.with(policy), options, estimator.label);
+        const Claim claim = ask_own_formula(models, scenario, options, estimator.label);
         if (std::isnan(claim.value)) unclaimed.insert(estimator.label);
         claims_.back().push_back({estimator, {claim}});
         continue;
@@ -108,7 +108,7 @@ void Points::ask_formula(const Options& options, Models& models, const Callbacks
 }
 
 void Points::choose_by_claims(const Options& options, std::span<const EstimatorClaim> claims,
-                              const Chain& chain) {
+                              const Scenario& common, const Chain& chain) {
   if (!options.estimators.empty() || !options.rates.empty()) {
     refuse("the rows of --claims choose the estimators and the rates; leave out -e and --rate");
   }
@@ -118,7 +118,7 @@ void Points::choose_by_claims(const Options& options, std::span<const EstimatorC
         "--formula-command");
   std::map<double, std::vector<EstimatorClaim>> by_rate;
   for (const EstimatorClaim& claim : claims) {
-    if (claim.row.rate.has_value() != policies_.empty()) {
+    if (claim.row.rate.has_value() != scenarios_.empty()) {
       refuse("{}: the claim for {} {}", printable(options.claims), in_quotes(claim.estimator.label),
              claim.row.rate
                  ? "has a rate, but a policy is given too; leave the rate empty, or leave out the policy"
@@ -136,14 +136,13 @@ void Points::choose_by_claims(const Options& options, std::span<const EstimatorC
     }
   }
   for (auto& group : by_rate) {
-    if (group.first > 0) policies_.emplace_back(group.first);
+    if (group.first > 0) scenarios_.push_back(common.with(QueryPolicy(group.first)));
     claims_.push_back(std::move(group.second));
   }
 }
 
 Point Points::operator[](std::size_t index) const {
-  Point point{scenario_, estimators_};
-  point.scenario.policy = policies_[index];
+  Point point{scenarios_[index], estimators_};
   for (const EstimatorClaim& claim : claims_.empty() ? std::span<const EstimatorClaim>() : claims_[index]) {
     point.estimators.push_back(claim.estimator);
     point.claims.push_back(claim.row);
@@ -153,7 +152,7 @@ Point Points::operator[](std::size_t index) const {
 
 std::size_t Points::tests(std::size_t index) const {
   return tests_for(claims_.empty() ? estimators_.size() : claims_[index].size(),
-                   policies_[index].is_uniform() && scenario_.sends_at_its_rate());
+                   scenarios_[index].sends_at_its_rate());
 }
 
 std::size_t Points::tests() const {

@@ -20,22 +20,22 @@ class Points {
   Points(const Options& options, std::span<const EstimatorClaim> claims, Models& models,
          const Callbacks& callbacks);
 
-  [[nodiscard]] std::size_t size() const { return policies_.size(); }
+  [[nodiscard]] std::size_t size() const { return scenarios_.size(); }
   [[nodiscard]] Point operator[](std::size_t index) const;
   /// Bound to the chain.
-  [[nodiscard]] ScoreTraits score() const { return traits_of(scenario_.score); }
+  [[nodiscard]] ScoreTraits score() const { return traits_of(scenarios_.front().score); }
   /// How many comparisons judging them all takes.
   [[nodiscard]] std::size_t tests() const;
   [[nodiscard]] std::size_t tests(std::size_t index) const;
 
  private:
-  void choose_by_claims(const Options& options, std::span<const EstimatorClaim> claims, const Chain& chain);
+  void choose_by_claims(const Options& options, std::span<const EstimatorClaim> claims,
+                        const Scenario& common, const Chain& chain);
   void ask_formula(const Options& options, Models& models, const Callbacks& callbacks);
 
-  Scenario scenario_{QueryPolicy(1)};
-  std::vector<QueryPolicy> policies_;
+  std::vector<Scenario> scenarios_;
   std::vector<Estimator> estimators_;
-  std::vector<std::vector<EstimatorClaim>> claims_;  ///< For each policy.
+  std::vector<std::vector<EstimatorClaim>> claims_;  ///< For each scenario.
 };
 
 /// The estimators asked for. If none are, the five of the paper, less those that the chain cannot have.

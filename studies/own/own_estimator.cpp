@@ -31,7 +31,7 @@ class OwnRule final : public EstimatorRule {
       });
     }
     Staged plan;
-    for (const CycleKind& kind : cycle_kinds(scenario.policy, model.chain().label_count()))
+    for (const CycleKind& kind : scenario.kinds(model.chain().label_count()))
       plan.schedules.push_back(answers_.at(key)[kind.observed]);
     return plan;
   }

@@ -16,10 +16,11 @@ namespace {
 /// With L the largest exit rate, mu I - Q has a condition of at most 1 + 2 L / mu. Work on Q alone, such as
 /// its spectrum, loses about L over the smallest rate. That part stops at 1e-6: the question holds the
 /// stationary law, so a rare transition need not cost more.
-double floating_point_error(const Chain& chain, const QueryPolicy& policy) {
+double floating_point_error(const Chain& chain, const Scenario& scenario) {
   double slowest_query = INFINITY;
-  for (const CycleKind& kind : cycle_kinds(policy, chain.label_count()))
-    slowest_query = std::min(slowest_query, kind.rate);
+  for (const CycleKind& kind : scenario.kinds(chain.label_count()))
+    slowest_query = std::min(
+        slowest_query, scenario.is_pushed() ? 1 / scenario.age_scale(chain.largest_exit_rate()) : kind.rate);
   double slowest_jump = INFINITY;
   for (const Transition& edge : chain.transitions()) slowest_jump = std::min(slowest_jump, edge.rate);
   const double unit = 16 * DBL_EPSILON * chain.size();
@@ -42,7 +43,7 @@ Claim ask_own_formula(Models& models, const Scenario& scenario, const Options& o
   });
   if (!value) return {NAN};
   const double scale = std::abs(traits_of(scenario.score).scale(*value));
-  return {*value, scale * floating_point_error(models.chain(), scenario.policy)};
+  return {*value, scale * floating_point_error(models.chain(), scenario)};
 }
 
 std::vector<Row> rows_with_claims(const Measurement& measurement, const Criteria& criteria,

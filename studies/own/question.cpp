@@ -38,11 +38,11 @@ Value question_about(analytic::Analysis& model, const Scenario& scenario, const 
         "-e table:file=F",
         chain.size(), limits::dense_states);
   }
-  const QueryPolicy& policy = scenario.policy;
+
   Value::List choices_by_state;
-  for (State state = 0; !policy.is_uniform() && state < chain.label_count(); ++state) {
+  for (State state = 0; scenario.has_policy() && state < chain.label_count(); ++state) {
     Value::List choices;
-    for (const RateChoice& choice : policy.choices(state))
+    for (const RateChoice& choice : scenario.policy().choices(state))
       choices.push_back(object({{"probability", choice.probability}, {"rate", choice.rate}}));
     choices_by_state.emplace_back(std::move(choices));
   }
@@ -53,8 +53,8 @@ Value question_about(analytic::Analysis& model, const Scenario& scenario, const 
                  {"stationary", model.by_state().law},
                  {"rate", scenario.rate()},
                  {"estimator", estimator},
-                 {"policy", policy.is_uniform() ? Value() : Value(std::move(choices_by_state))},
-                 {"discrete", scenario.slotted},
+                 {"policy", !scenario.has_policy() ? Value() : Value(std::move(choices_by_state))},
+                 {"discrete", scenario.in_slots()},
                  {"metric", traits_of(scenario.score).name},
                  {"labels", chain.has_labels() ? chain.labels_by_state() : Value()},
                  {"label_names", chain.has_labels() ? chain.label_names() : Value()},

@@ -15,7 +15,7 @@ namespace {
 constexpr double exact_accuracy = 1e-9;
 
 Scenario at_rate(const StressSetting& setting, const Chain& chain, double rate) {
-  return setting.scenario_on(chain).with(QueryPolicy(rate));
+  return setting.options.scenario_on(chain, QueryPolicy(rate));
 }
 
 /// Empty where the formula, or the estimator, does not apply to the chain.

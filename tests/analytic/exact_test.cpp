@@ -71,7 +71,7 @@ TEST_CASE("exact values match 100-digit arithmetic on every family") {
            {"me", "exp:lambda=0.4", "erlang:stages=37,lambda=2", "tau:tau=1.25", "pmap:times=0.5/4", "map"}) {
         const Plan plan = analytic::design(analysis, parse_estimator(spec), scenario);
         const analytic::ExactValues found = analytic::exact_values(analysis, scenario, {&plan, 1});
-        const oracle::Values truth = oracle::values(chain, scenario.policy, plan);
+        const oracle::Values truth = oracle::values(chain, scenario.policy(), plan);
         CHECK_NEAR(*found.values[0], truth.mbf, 1e-12);
         CHECK_NEAR(*found.query_rate / truth.query_rate, 1, 1e-12);
       }
@@ -170,7 +170,7 @@ TEST_CASE("other query processes, by hand on two states") {
   const auto mbf = [](double transform) { return 5.0 / 9 + 4.0 / 9 * transform; };
   CHECK_NEAR(exact(chain, "me", at_rate(2, "periodic")), mbf(2 * (1 - std::exp(-1.5)) / 3), 1e-12);
   for (const double shape : {0.05, 3.0, 1e5}) {
-    const Scenario scenario{QueryPolicy(2), GammaQueries{shape}};
+    const Scenario scenario{Poller(QueryPolicy(2), GammaQueries{shape})};
     CHECK_NEAR(exact(chain, "me", scenario), mbf(2 * (1 - std::exp(-shape * std::log1p(1.5 / shape))) / 3),
                1e-11);
   }

@@ -26,16 +26,26 @@ std::vector<Scenario> monitors(const Chain& chain) {
   for (const char* delay :
        slotted ? std::vector{"none", "fixed:time=2", "geometric:mean=2.5", "geometric:mean=1"}
                : std::vector{"none", "fixed:time=0.7", "exp:mean=1", "gamma:shape=0.6,mean=1"}) {
-    const Channel channel = parse_channel(delay);
+    const Delay channel = parse_delay(delay);
     for (const double threshold : {0.0, 2.0})
-      all.push_back({QueryPolicy(1), PushedUpdates{threshold}, channel, {}, 0, false, slotted});
+      all.push_back({Sender(threshold), {channel}, {}, slotted ? Time::slots : Time::continuous});
     for (const char* queries : {"poisson", "periodic", "gamma:shape=2.5"}) {
       if (slotted && queries[0] == 'g') continue;
       const Sampling sampling = parse_sampling(queries);
-      all.push_back({QueryPolicy(0.5), sampling, channel, {}, 0.3, false, slotted});
-      all.push_back({QueryPolicy(choices), sampling, channel, {}, 0, true, slotted});
-      all.push_back({QueryPolicy(choices), sampling, channel, {}, 0.3, true, slotted, FixedDelay{1}});
-      all.push_back({QueryPolicy(0.5), sampling, FixedDelay{1}, {}, 0.3, true, slotted, channel});
+      all.push_back(
+          {Poller(QueryPolicy(0.5), sampling), {channel, 0.3}, {}, slotted ? Time::slots : Time::continuous});
+      all.push_back({Poller(QueryPolicy(choices), sampling, true),
+                     {channel},
+                     {},
+                     slotted ? Time::slots : Time::continuous});
+      all.push_back({Poller(QueryPolicy(choices), sampling, true),
+                     {channel, 0.3, FixedDelay{1}},
+                     {},
+                     slotted ? Time::slots : Time::continuous});
+      all.push_back({Poller(QueryPolicy(0.5), sampling, true),
+                     {FixedDelay{1}, 0.3, channel},
+                     {},
+                     slotted ? Time::slots : Time::continuous});
     }
   }
   return all;
@@ -57,8 +67,10 @@ TEST_CASE("the general solver meets every quicker formula") {
               !analytic::joint_obstacle(chain, scenario, plan).empty())
             continue;
           const double value = exact(analysis, spec, scenario);
-          INFO(index, " ", std::string(score), " ", std::string(spec), " ", scenario.sampling.index(), " ",
-               scenario.channel.index(), " ", scenario.query_delay.index(), " ", scenario.waits);
+          INFO(index, " ", std::string(score), " ", std::string(spec), " ",
+               (scenario.is_pushed() ? 0 : scenario.poller().gap(1).shape), " ",
+               scenario.channel.delay.index(), " ", scenario.channel.query_delay.index(), " ",
+               scenario.waits());
           CHECK_NEAR(analytic::joint_value(chain, scenario, plan), value, 1e-9 * std::max(1.0, value));
           ++compared;
         }
@@ -79,13 +91,11 @@ TEST_CASE("every score keeps its digits on stiff and nearly reducible chains") {
                                          {"gamma:shape=0.5", "fixed:time=0.3"},
                                          {"gamma:shape=7", "exp:mean=2"}}) {
       for (const char* score : all_scores) {
-        const Scenario scenario{QueryPolicy::per_state(std::vector{3.0, 0.01, 0.5}),
-                                parse_sampling(queries),
-                                parse_channel(delay),
-                                bound_to(parse_score(score), chain),
-                                0,
-                                true};
-        INFO(std::string(rates), " ", scenario.channel.index(), " ", std::string(score));
+        const Scenario scenario{
+            Poller(QueryPolicy::per_state(std::vector{3.0, 0.01, 0.5}), parse_sampling(queries), true),
+            {parse_delay(delay)},
+            bound_to(parse_score(score), chain)};
+        INFO(std::string(rates), " ", scenario.channel.delay.index(), " ", std::string(score));
         CHECK_NEAR(analytic::joint_value(chain, scenario, Hold{}) / oracle::waiting_score(chain, scenario), 1,
                    1e-9);
       }
@@ -108,22 +118,22 @@ TEST_CASE("replies that overtake, by their mean age") {
   // With a query in every slot, it passes a if each of the last a + 1 is under way.
   sum = 0;
   for (int age = 0; age < 100; ++age) sum += std::pow(0.75, age * (age + 1) / 2);
-  CHECK_NEAR(mean_age({QueryPolicy(1), {}, GeometricDelay{4}, {}, 0, false, true}, variant_of(0, true)), sum,
+  CHECK_NEAR(mean_age({QueryPolicy(1), {GeometricDelay{4}}, {}, Time::slots}, variant_of(0, true)), sum,
              1e-12);
 }
 
 TEST_CASE("queries in step with a periodic chain give the mean over the slot of the first") {
   Chain chain = chain_of("[-1 0.3 0.7; 1 -1 0; 1 0 -1]");
   chain.count_in_slots();
-  const Scenario scenario{QueryPolicy(0.25), PeriodicQueries(), FixedDelay{1}, {}, 0, false, true};
+  const Scenario scenario{Poller(QueryPolicy(0.25), PeriodicQueries()), {FixedDelay{1}}, {}, Time::slots};
   CHECK_NEAR(analytic::joint_value(chain, scenario, Hold{}), exact(chain, "me", scenario), 1e-13);
 }
 
 TEST_CASE("what is too large is refused before any work") {
-  const Scenario scenario{QueryPolicy(1), GammaQueries{2}, {}, Aoii()};
+  const Scenario scenario{Poller(QueryPolicy(1), GammaQueries{2}), {}, Aoii()};
   CHECK(analytic::joint_obstacle(member_of("ring", 100'000, 0), scenario, Hold{}).find("limit") !=
         std::string::npos);
-  const Scenario queue{QueryPolicy(0.5), {}, FixedDelay{40}, Aoii(), 0, false, true};
+  const Scenario queue{QueryPolicy(0.5), {FixedDelay{40}}, Aoii(), Time::slots};
   CHECK_THROWS_WITH(analytic::joint_value(variant_of(0, true), queue, Hold{}), doctest::Contains("limit"));
 }
 
@@ -131,7 +141,7 @@ TEST_CASE("an age that never ends has no value") {
   // A sample of this chain is never right a slot later, and the next one replaces it then.
   Chain chain = chain_of("[-1 1; 1 -1]");
   chain.count_in_slots();
-  const Scenario scenario{QueryPolicy(1), {}, FixedDelay{1}, Aoii(), 0, false, true};
+  const Scenario scenario{QueryPolicy(1), {FixedDelay{1}}, Aoii(), Time::slots};
   CHECK_THROWS_WITH(analytic::joint_value(chain, scenario, Hold{}), doctest::Contains("without bound"));
 }
 

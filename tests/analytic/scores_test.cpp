@@ -81,7 +81,7 @@ TEST_CASE("the AoII of a schedule agrees with hitting times") {
   const Chain pair = chain_of("[-1 1; 2 -2]");
   for (Scenario scenario : {at_rate(3), at_rate(3, "periodic")}) {
     for (const double loss : {0.0, 0.6}) {
-      scenario.loss = loss;
+      scenario.channel.loss = loss;
       CHECK_NEAR(exact(pair, "tau:tau=0", scored(scenario, Aoii(), pair)), 1.0 / 6, 1e-12);
     }
   }

@@ -103,7 +103,7 @@ TEST_CASE("the law of the samples under a policy, against the formula for two st
       };
       const double forth = changed(0.5) / 3;
       const double back = changed(4) * 2 / 3;
-      const Scenario scenario{QueryPolicy::per_state(std::vector{0.5, 4.0}), queries};
+      const Scenario scenario{Poller(QueryPolicy::per_state(std::vector{0.5, 4.0}), queries)};
       CAPTURE(law);
       CHECK_NEAR(analytic::sample_law(analysis, scenario).value()[0], back / (forth + back), 1e-9);
     }

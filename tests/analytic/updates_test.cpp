@@ -8,13 +8,13 @@ namespace freshsim::test {
 namespace {
 
 Scenario lossy(Scenario scenario, double loss, bool waits = false) {
-  scenario.loss = loss;
-  scenario.waits = waits;
+  scenario.channel.loss = loss;
+  std::get<Poller>(scenario.monitor).waits = waits;
   return scenario;
 }
 
 Scenario pushed(double threshold, const char* delay, const Score& score = {}) {
-  return {QueryPolicy(1), PushedUpdates{threshold}, parse_channel(delay), score};
+  return {Sender(threshold), {parse_delay(delay)}, score};
 }
 
 Chain in_slots_of(const Chain& chain, double slot) {
@@ -78,13 +78,14 @@ TEST_CASE("short slots approach continuous time") {
   for (const Score& score : {Score(), Score(Aoii()), Score(FreshWhenSampled())}) {
     const double unit = score == Score(Aoii()) ? slot : 1;
     for (const char* queries : {"poisson", "periodic"}) {
-      const Scenario whole{QueryPolicy(0.5), parse_sampling(queries), {}, score, 0.2};
-      const Scenario parts{QueryPolicy(0.5 * slot), whole.sampling, {}, score, 0.2, false, true};
+      const Scenario whole{Poller(QueryPolicy(0.5), parse_sampling(queries)), {{}, 0.2}, score};
+      const Scenario parts{
+          Poller(QueryPolicy(0.5 * slot), whole.poller().sampling), {{}, 0.2}, score, Time::slots};
       for (const char* spec : {"me", "map"})
         CHECK_NEAR(unit * exact(slotted, spec, parts), exact(chain, spec, whole), 3 * slot);
     }
     Scenario push = pushed(500, "fixed:time=200", score);
-    push.slotted = true;
+    push.time = Time::slots;
     CHECK_NEAR(unit * exact(slotted, "me", push), exact(chain, "me", pushed(0.5, "fixed:time=0.2", score)),
                3 * slot);
   }
@@ -108,10 +109,10 @@ TEST_CASE("push, by hand") {
 TEST_CASE("no policy on a grid beats the optimum under loss, waiting and slots") {
   const Chain chain = chain_of("[-0.1 0.1; 0.6 -0.6]");
   const Chain slotted = in_slots_of(chain, 1);
-  const Scenario slots{QueryPolicy(1), {}, FixedDelay{1}, {}, 0.2, true, true};
+  const Scenario slots{Poller(QueryPolicy(1), {}, true), {FixedDelay{1}, 0.2}, {}, Time::slots};
   for (const Scenario& scenario :
        {lossy(at_rate(1), 0.4), lossy(at_rate(1, "poisson", "exp:mean=0.5"), 0.2, true), slots}) {
-    analytic::Analysis analysis(scenario.slotted ? slotted : chain);
+    analytic::Analysis analysis(scenario.in_slots() ? slotted : chain);
     const auto best = analytic::optimal_policy(analysis, parse_estimator("me"), {0.2, 0.02, 1}, scenario);
     CHECK_LE(best.query_rate, 0.2);
     CHECK_NEAR(best.bound, best.value, 1e-7);

@@ -222,7 +222,7 @@ TEST_CASE("what would change a file's meaning is never passed over") {
   const Scratch scratch;
   const std::string claims = scratch.write("c.csv", "estimator,rate,mbf,queries\nme,0.3,0.5687,periodic\n");
   CHECK_REFUSED(read_claims(claims, {QueryPolicy(1)}), "--queries periodic");
-  CHECK(read_claims(claims, {QueryPolicy(1), parse_sampling("periodic")})[0].value == 0.5687);
+  CHECK(read_claims(claims, {Poller(QueryPolicy(1), parse_sampling("periodic"))})[0].value == 0.5687);
   CHECK_REFUSED(
       read_schedules(scratch.write("s.csv", "observed,from_age,to_age,estimate\nbusy,0.5,1,idle\n"), chain),
       "no effect");

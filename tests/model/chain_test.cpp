@@ -47,7 +47,7 @@ TEST_CASE("specs and lists") {
   CHECK_REFUSED(parse_estimator("erlang:stage=3"), "stages");
   CHECK_REFUSED(parse_estimator("pmap:times=2/1"), "ascending");
   CHECK_REFUSED(QueryPolicy({{{0.5, 1}, {0.4, 2}}, {{1, 1}}}), "sum");
-  CHECK_REFUSED(Scenario({QueryPolicy::per_state(std::vector{1.0, 2.0}), {}, parse_channel("exp:mean=1")})
+  CHECK_REFUSED(Scenario({QueryPolicy::per_state(std::vector{1.0, 2.0}), {parse_delay("exp:mean=1")}})
                     .check_fits(chain_of("[-1 1; 2 -2]")),
                 "no defined meaning");
 }

@@ -36,7 +36,8 @@ TEST_CASE("independent cycles agree with long paths under every law of queries, 
   for (const char* queries : {"poisson", "periodic", "gamma:shape=0.5"}) {
     for (const char* delay : {"none", "fixed:time=2.5", "exp:mean=1.5"}) {
       for (const Score& metric : {Score(Freshness()), Score(Aoii())}) {
-        const Scenario scenario{QueryPolicy(1.3), parse_sampling(queries), parse_channel(delay), metric};
+        const Scenario scenario{
+            Poller(QueryPolicy(1.3), parse_sampling(queries)), {parse_delay(delay)}, metric};
         sim::Effort effort;
         effort.events = 4e5;
         const sim::Simulation paths = sim::simulate({ring(), scenario, four_plans}, effort);
@@ -54,22 +55,22 @@ TEST_CASE("independent cycles agree with long paths under every law of queries, 
 TEST_CASE("cycles on the vector engine agree with those on the reference engine, on every instruction set") {
   const QueryPolicy mixed({{{0.3, 0.2}, {0.7, 1}}, {{1, 1}}, {{0.5, 0.5}, {0.5, 0.25}}});
   const std::vector<Scenario> scenarios{
-      {QueryPolicy(0.5), {}, {}, {}, 0.3},
+      {QueryPolicy(0.5), {{}, 0.3}},
       {mixed},
-      {QueryPolicy(2), {}, ExponentialDelay{3}, {}, 0.3},
-      {QueryPolicy(0.5), PeriodicQueries(), FixedDelay{4}},
-      {mixed, GammaQueries{3}, ExponentialDelay{1}, {}, 0.2, true},
-      {QueryPolicy(0.5), {}, FixedDelay{3}, {}, 0.1, false, true},
-      {mixed, PeriodicQueries(), FixedDelay{2}, {}, 0.2, true, true},
-      {QueryPolicy(1), PushedUpdates{0.5}, ExponentialDelay{0.4}},
-      {QueryPolicy(1), PushedUpdates{1}, FixedDelay{1}, {}, 0, false, true}};
+      {QueryPolicy(2), {ExponentialDelay{3}, 0.3}},
+      {Poller(QueryPolicy(0.5), PeriodicQueries()), {FixedDelay{4}}},
+      {Poller(mixed, GammaQueries{3}, true), {ExponentialDelay{1}, 0.2}},
+      {QueryPolicy(0.5), {FixedDelay{3}, 0.1}, {}, Time::slots},
+      {Poller(mixed, PeriodicQueries(), true), {FixedDelay{2}, 0.2}, {}, Time::slots},
+      {Sender(0.5), {ExponentialDelay{0.4}}},
+      {Sender(1), {FixedDelay{1}}, {}, Time::slots}};
   for (Scenario scenario : scenarios) {
-    Chain chain = scenario.slotted ? chain_of("[-0.1 0.1 0; 0 -0.2 0.2; 0.4 0 -0.4]") : ring();
-    if (scenario.slotted) chain.count_in_slots();
-    const std::size_t kinds = scenario.policy.first_kind(3);
+    Chain chain = scenario.in_slots() ? chain_of("[-0.1 0.1 0; 0 -0.2 0.2; 0.4 0 -0.4]") : ring();
+    if (scenario.in_slots()) chain.count_in_slots();
+    const std::size_t kinds = scenario.first_kind(3);
     Schedule restless{{}, {0}};
     for (State stage = 1; stage < 20; ++stage) {
-      restless.times.push_back(scenario.slotted ? stage : 0.1 * stage);
+      restless.times.push_back(scenario.in_slots() ? stage : 0.1 * stage);
       restless.values.push_back(stage % 3);
     }
     std::vector<Plan> plans{Hold{}};
@@ -109,7 +110,7 @@ TEST_CASE("cycles on the vector engine agree with those on the reference engine,
 
 TEST_CASE("a few very long spells send cycles to the reference engine, unless an engine is named") {
   const Chain wells = chain_of("[-1 1 0 0; 1 -1.000001 0.000001 0; 0 0.00005 -1.00005 1; 0 0 1 -1]");
-  const Scenario scenario{QueryPolicy(1), {}, {}, Aoii()};
+  const Scenario scenario{QueryPolicy(1), {}, Aoii()};
   const sim::StartLaw law{{0.49, 0.49, 0.01, 0.01}, {0.49, 0.49, 0.01, 0.01}, 2};
   const auto is_by_reference = [&](const Plan& plan, std::optional<sim::EngineKind> engine) {
     sim::Effort effort;

@@ -56,7 +56,7 @@ TEST_CASE("a scripted path: jumps, stages and a query") {
 
 TEST_CASE("a scripted path: an overtaken reply is dropped, and ages count from the sampling") {
   const Chain chain = chain_of("[-1 1; 1 -1]");
-  const Scenario scenario{QueryPolicy(1), PeriodicQueries(), ExponentialDelay{1}, Aoii()};
+  const Scenario scenario{Poller(QueryPolicy(1), PeriodicQueries()), {ExponentialDelay{1}}, Aoii()};
   const std::vector<Plan> plans{Hold{}, Staged{{{{}, {0}}, {{0.125}, {1, 0}}}}};
   // The reply to the query at 1 takes 1.75. The source jumps at 1.5. The reply to the query at 2 takes 0.25.
   sim::Path path({chain, scenario, plans}, 0, 0,

@@ -31,7 +31,7 @@ std::vector<Plan> all_plans(const Chain& chain, const QueryPolicy& policy, bool 
                           ErlangClock{20, 9, 1}};
   for (const State stages : {6, 40}) {
     Staged staged;
-    for (const CycleKind& kind : cycle_kinds(policy, chain.label_count())) {
+    for (const CycleKind& kind : Scenario{policy}.kinds(chain.label_count())) {
       Schedule& schedule = staged.schedules.emplace_back();
       for (State k = 0; k < stages; ++k)
         schedule.switch_to((kind.observed + k) % chain.label_count(), slotted ? k : k * 0.1 / kind.rate);
@@ -55,7 +55,7 @@ TEST_CASE("the vector engine agrees with the reference engine on every instructi
       {chain_of("example:ring4"), QueryPolicy::per_state(std::vector{0.2, 1.0, 3.0, 0.5})}};
   for (const auto& setting : cases) {
     const Scenario scenario{setting.second};
-    const std::vector<Plan> plans = all_plans(setting.first, scenario.policy);
+    const std::vector<Plan> plans = all_plans(setting.first, scenario.policy());
     const sim::System system{setting.first, scenario, plans};
     const sim::Simulation reference = sim::simulate(system, events(1e6, sim::EngineKind::reference));
     std::set<std::vector<double>> fused;
@@ -87,26 +87,27 @@ TEST_CASE("each producer and scorer of the vector engine agrees with the referen
   const QueryPolicy by_state = QueryPolicy::per_state(std::vector{0.2, 1.0, 0.25, 0.5});
   const std::vector<Scenario> scenarios{
       {QueryPolicy(0.7)},
-      {QueryPolicy(0.7), PeriodicQueries(), FixedDelay{4}},
-      {QueryPolicy(2), GammaQueries{0.4}, ExponentialDelay{3}, {}, 0.3},
-      {by_state, {}, {}, {}, 0.4},
-      {mixed, GammaQueries{3}},
-      {mixed, {}, ExponentialDelay{1}, {}, 0.2, true},
-      {QueryPolicy(1), PushedUpdates{0.5}, ExponentialDelay{0.4}},
-      {QueryPolicy(1), PushedUpdates{0}, FixedDelay{0.3}},
-      {mixed, {}, {}, {}, 0.3, false, true},
-      {QueryPolicy(0.5), {}, FixedDelay{3}, {}, 0.1, false, true},
-      {by_state, PeriodicQueries(), FixedDelay{2}, {}, 0.2, true, true},
-      {QueryPolicy(1), PushedUpdates{1}, FixedDelay{1}, {}, 0, false, true}};
+      {Poller(QueryPolicy(0.7), PeriodicQueries()), {FixedDelay{4}}},
+      {Poller(QueryPolicy(2), GammaQueries{0.4}), {ExponentialDelay{3}, 0.3}},
+      {by_state, {{}, 0.4}},
+      {Poller(mixed, GammaQueries{3})},
+      {Poller(mixed, {}, true), {ExponentialDelay{1}, 0.2}},
+      {Sender(0.5), {ExponentialDelay{0.4}}},
+      {Sender(0), {FixedDelay{0.3}}},
+      {mixed, {{}, 0.3}, {}, Time::slots},
+      {QueryPolicy(0.5), {FixedDelay{3}, 0.1}, {}, Time::slots},
+      {Poller(by_state, PeriodicQueries(), true), {FixedDelay{2}, 0.2}, {}, Time::slots},
+      {Sender(1), {FixedDelay{1}}, {}, Time::slots}};
   for (std::size_t index = 0; index < 5 * scenarios.size(); ++index) {
     Scenario scenario = scenarios[index / 5];
     Chain chain = member_of("sparse", std::array{4, 7, 24}[index % 3], static_cast<int>(index));
     std::vector<std::string> labels;
     for (State state = 0; state < chain.size(); ++state) labels.push_back(std::to_string(state % 4));
     if (chain.size() > 4) chain.set_labels(labels);
-    if (scenario.slotted) chain = in_slots(chain);
+    if (scenario.in_slots()) chain = in_slots(chain);
     scenario.score = bound_to(parse_score(std::array{"mbf", "aoii", "mse", "fws", "aoi"}[index % 5]), chain);
-    const std::vector<Plan> plans = all_plans(chain, scenario.policy, scenario.slotted);
+    const std::vector<Plan> plans =
+        all_plans(chain, scenario.is_pushed() ? QueryPolicy(1) : scenario.policy(), scenario.in_slots());
     const sim::System system{chain, scenario, plans};
     const sim::Simulation reference = sim::simulate(system, events(2e5, sim::EngineKind::reference));
     CAPTURE(index);
@@ -128,7 +129,7 @@ TEST_CASE("each producer and scorer of the vector engine agrees with the referen
 TEST_CASE("the same bits on any number of threads, and whatever else is scored") {
   const Chain chain = chain_of("example:star5");
   const Scenario scenario{QueryPolicy(0.5)};
-  const std::vector<Plan> plans = all_plans(chain, scenario.policy);
+  const std::vector<Plan> plans = all_plans(chain, scenario.policy());
   for (const auto engine : {sim::EngineKind::vector, sim::EngineKind::reference}) {
     sim::Effort effort;
     effort.precision = 2e-3;
@@ -151,7 +152,7 @@ TEST_CASE("variance reduction narrows the intervals and keeps their means") {
   const Chain chain = chain_of("example:generic4");
   const QueryPolicy mixed({{{0.3, 0.2}, {0.7, 3}}, {{1, 1}}, {{0.5, 0.5}, {0.5, 2}}, {{1, 0.4}}});
   for (const Scenario& scenario : {Scenario{QueryPolicy(0.3)}, Scenario{mixed}}) {
-    const std::vector<Plan> plans = all_plans(chain, scenario.policy);
+    const std::vector<Plan> plans = all_plans(chain, scenario.policy());
     const sim::Simulation plain = sim::simulate({chain, scenario, plans}, events(3e7));
     sim::Effort effort = events(3e6);
     effort.variance_reduction = true;

@@ -17,7 +17,7 @@ inline double exact(const Chain& chain, const std::string& spec, const Scenario&
 }
 
 inline Scenario at_rate(double rate, const char* queries = "poisson", const char* delay = "none") {
-  return {QueryPolicy(rate), parse_sampling(queries), parse_channel(delay)};
+  return {Poller(QueryPolicy(rate), parse_sampling(queries)), {parse_delay(delay)}};
 }
 
 }  // namespace freshsim::test

@@ -169,7 +169,7 @@ Values values(const Chain& chain, const QueryPolicy& policy, const Plan& plan) {
   Matrix balance = diagonal(chain.size(), 0);
   Vector fresh(chain.size());
   Vector length(chain.size());
-  for (const CycleKind& kind : cycle_kinds(policy, chain.size())) {
+  for (const CycleKind& kind : Scenario{policy}.kinds(chain.size())) {
     const State i = kind.observed;
     const Matrix occupied = inverse(shifted(chain, kind.rate));
     for (State j = 0; j < chain.size(); ++j) balance[i][j] += occupied[i][j] * kind.rate * kind.probability;
@@ -191,8 +191,8 @@ Values values(const Chain& chain, const QueryPolicy& policy, const Plan& plan) {
 // the law of (estimate, state) and the AoII's part in each, and that map is squared until it stands still.
 double waiting_score(const Chain& chain, const Scenario& scenario) {
   const std::size_t size = chain.size();
-  const Duration reply = duration_of(scenario.channel);
-  const auto gap = [&](State state) { return gap_of(scenario.sampling, scenario.policy.rate(state)); };
+  const Duration reply = scenario.channel.reply();
+  const auto gap = [&](State state) { return scenario.poller().gap(scenario.policy().rate(state)); };
   std::vector<Matrix> replies;
   std::vector<Matrix> gaps;
   for (State held = 0; held < size; ++held) {
