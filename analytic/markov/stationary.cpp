@@ -102,7 +102,8 @@ std::vector<Real> iterate(const Inflows<Real>& chain, int most_steps, const Step
 std::vector<Extended> by_any_method(const RateGraph& chain, const Callbacks& callbacks, double first_work) {
   if (std::vector<Extended> potential = potential_of(chain); !potential.empty())
     return law_from_logarithms(std::move(potential));
-  if (chain.size() > few_states) {
+  // Elimination keeps more digits, so it goes first where it is sure to be quick.
+  if (chain.size() > std::max<double>(few_states, std::cbrt(first_work / 10))) {
     const auto plain_sweep = [](const Inflows<double>& of, std::vector<double>& law) { sweep(of, law, 0.0); };
     const std::vector<double> quick = iterate(inflows_of<double>(chain), 100, plain_sweep, callbacks);
     if (!quick.empty()) return {quick.begin(), quick.end()};

@@ -1,0 +1,27 @@
+#pragma once
+
+#include "analytic/markov/matrix.hpp"
+
+namespace freshsim::analytic {
+
+/// A semi-Markov process with costs, by its cycles: a row for each state, with the mean cost, time and
+/// messages of a cycle that begins there, and then the chance that it leads to each state.
+struct LongRun {
+  static constexpr Index first_chance = 3;
+
+  /// Throws AccuracyError if there are several closed classes. With a `reset`, the process goes to its first
+  /// state at that rate, which leaves one.
+  explicit LongRun(const Matrix& cycles, double reset = 0);
+  /// With `price` for each message: how much more it costs to begin in each state than in a usual one.
+  [[nodiscard]] Column relative_costs(double price) const;
+
+  Row shares;       ///< Of the time.
+  double cost = 0;  ///< In a unit of time, as is the next.
+  double messages = 0;
+
+ private:
+  Matrix rates_;
+  Matrix gathered_;  ///< The cost and the messages, in a unit of time.
+};
+
+}  // namespace freshsim::analytic
