@@ -39,6 +39,8 @@ struct Channel {
   double loss = 0;      ///< The chance that a query or a message is lost.
   Delay query_delay{};  ///< The source is sampled when the query reaches it.
 
+  bool cancels = true;  ///< Under push, a change of label cancels the message under way.
+
   [[nodiscard]] Duration reply() const { return duration_of(delay); }
   [[nodiscard]] Duration query() const { return duration_of(query_delay); }
   /// Refuses a delay that does not suit the way in which time is counted.

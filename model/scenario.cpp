@@ -13,13 +13,12 @@ double shape_of(const Scenario& scenario) {
   return scenario.asks_by<GammaQueries>() ? scenario.poller().gap(1).shape : 1;
 }
 
-void check_sender(const Scenario& scenario, const Sender& sender) {
-  if (scenario.channel.loss > 0)
+void check_sender(const Scenario& scenario, const Sender& sender, const Chain& chain) {
+  if (sender.sends_changes() && !scenario.channel.cancels)
     refuse(
-        "--push with --loss is not defined, since nothing says when the source would send again; leave one "
-        "out");
-  if (scenario.in_slots() && !is_whole(sender.threshold))
-    refuse("--push {} is not a whole number of slots; round it", sender.threshold);
+        "under --push change each change cancels the message under way; leave out --no-cancel, or use --push "
+        "0");
+  sender.check_fits(chain);
 }
 
 void check_slots(const Scenario& scenario, const Chain& chain) {
@@ -48,6 +47,8 @@ void check_slots(const Scenario& scenario, const Chain& chain) {
 
 void check_poller(const Scenario& scenario, const Poller& poller, const Chain& chain) {
   poller.policy.check_fits(chain);
+  if (!scenario.channel.cancels)
+    refuse("--no-cancel is for a source that sends; add --push, or leave it out");
   if (scenario.in_slots()) check_slots(scenario, chain);
   if (!scenario.replies_overlap()) return;
   if (scenario.has_policy()) {
@@ -107,7 +108,13 @@ double Scenario::wait_factor() const {
 
 double Scenario::reply_lag(double rate) const {
   const auto [mean, shape] = channel.reply();
-  if (is_pushed()) return sender().threshold + mean;
+  if (is_pushed()) {
+    // A long threshold only matters where no other is reached first.
+    const std::vector<double> times = sender().times();
+    const double attempt = in_slots() ? std::max(mean, 1.0) : mean;
+    return (times.empty() ? 0 : times[(times.size() - 1) / 2]) + mean +
+           attempt * channel.loss / (1 - channel.loss);
+  }
   if (waits() || std::isinf(shape)) return mean;
   // The age by which one reply is due: rate times the integral of P(delay < a), while a is short of the mean.
   const double kept = rate * (1 - channel.loss);
@@ -130,17 +137,18 @@ double Scenario::age_scale(double rate) const {
 
 Key Scenario::key() const {
   constexpr std::size_t sender_number = 3;
-  const auto& [delay, loss, query_delay] = channel;
+  const auto& [delay, loss, query_delay, cancels] = channel;
   Key released =
       match(
           monitor, [](const Poller& poller) { return poller.policy.key().with(poller.sampling.index()); },
-          [](const Sender& sender) { return Key().with_real(sender.threshold).with(sender_number); })
+          [](const Sender& sender) { return sender.key().with(sender_number); })
           .with_real(shape_of(*this))
           .with(delay.index())
           .with_real(mean_delay(delay));
   if (const auto* gamma = std::get_if<GammaDelay>(&delay)) released = released.with_real(gamma->shape);
   if (const auto [mean, shape] = duration_of(query_delay); mean > 0)
     released = released.with_real(mean).with_real(shape);
+  if (!cancels && is_delayed()) released = released.with_text("no cancelling");
   return loss > 0 || is_waiting() || in_slots()
              ? released.with_real(loss).with(is_waiting() ? 1 : 0).with(in_slots() ? 1 : 0)
              : released;
@@ -155,7 +163,7 @@ void Scenario::check_fits(const Chain& chain) const {
   channel.check(in_slots());
   match(
       monitor, [&](const Poller& poller) { check_poller(*this, poller, chain); },
-      [&](const Sender& sender) { check_sender(*this, sender); });
+      [&](const Sender& sender) { check_sender(*this, sender, chain); });
 }
 
 }  // namespace freshsim

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "model/aoii.hpp"
 #include "model/cost.hpp"
 #include "model/match.hpp"
 
@@ -9,14 +10,6 @@ namespace freshsim {
 struct Freshness {
   static ScoreTraits traits() { return {"mbf", "mean binary freshness", true, 0, 1}; }
   bool operator==(const Freshness&) const = default;
-};
-
-/// The time since the estimate was last right.
-struct Aoii {
-  static ScoreTraits traits() {
-    return {"aoii", "mean age of incorrect information", false, 0, INFINITY, true};
-  }
-  bool operator==(const Aoii&) const = default;
 };
 
 /// 1 while the source has kept its label since the sample was taken.
@@ -33,13 +26,28 @@ struct AgeOfInformation {
   bool operator==(const AgeOfInformation&) const = default;
 };
 
+/// The time since the first change of label after the sample was taken, or 0.
+struct AgeOfSynchronisation {
+  static ScoreTraits traits() {
+    return {"aos", "mean age of synchronisation", false, 0, INFINITY, false, true};
+  }
+  bool operator==(const AgeOfSynchronisation&) const = default;
+};
+
 /// What is averaged over time.
-using Score = std::variant<Freshness, Aoii, Cost, FreshWhenSampled, AgeOfInformation>;
+using Score = std::variant<Freshness, Aoii, Cost, FreshWhenSampled, AgeOfInformation, AgeOfSynchronisation>;
 
 /// Refuses a score that does not fit the chain.
 inline Score bound_to(const Score& score, const Chain& chain) {
+  if (const auto* aoii = std::get_if<Aoii>(&score)) return aoii->bound_to(chain);
   const auto* cost = std::get_if<Cost>(&score);
   return cost != nullptr ? cost->bound_to(chain) : score;
+}
+
+/// The score itself if it is a cost, or the weights of an AoII. Else null.
+inline const Cost* cost_in(const Score& score) {
+  const auto* aoii = std::get_if<Aoii>(&score);
+  return aoii != nullptr && aoii->weights ? &*aoii->weights : std::get_if<Cost>(&score);
 }
 
 inline ScoreTraits traits_of(const Score& score) {

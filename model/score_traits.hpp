@@ -15,10 +15,20 @@ struct ScoreTraits {
   bool has_memory = false;        ///< It counts the time since the estimate was last right.
   bool ignores_estimate = false;  ///< It is about the sample alone.
 
+  unsigned power = 1;  ///< Of the time, in a score with no range.
+  double weight = 1;   ///< The most that multiplies that.
+
+  /// The size of the score where ages are exponential, with this mean.
+  [[nodiscard]] double scale_at(double age) const {
+    return scale(weight * std::tgamma(power + 1) * std::pow(age, power));
+  }
   /// What an error is measured against: the range where there is one, and else the value itself.
   [[nodiscard]] double scale(double value) const { return std::isfinite(high) ? high - low : value; }
   /// How much better `a` is than `b`.
   [[nodiscard]] double lead(double a, double b) const { return higher_is_better ? a - b : b - a; }
+  [[nodiscard]] double best() const { return higher_is_better ? high : low; }
+  /// The value that falls short of the best by `cost`.
+  [[nodiscard]] double worse_by(double cost) const { return higher_is_better ? high - cost : low + cost; }
   /// For an axis or a heading.
   [[nodiscard]] std::string caption() const {
     return higher_is_better ? title : title + " (lower is better)";
