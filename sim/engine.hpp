@@ -52,6 +52,8 @@ struct Trail {
   std::uint32_t answered = 0;          ///< The lanes that have had a reply.
   std::vector<std::uint32_t>
       right{};  ///< For each plan, under the AoII: the lanes in which it has been right.
+  std::vector<std::uint32_t>
+      held{};  ///< For each label, under a sender's table: the lanes that have had it in hand.
 };
 
 class Block {

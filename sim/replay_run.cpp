@@ -109,7 +109,7 @@ Simulation ReplayRun::summary() const {
   RareEvents rare;
   rare.widen_value = [&](Estimate& estimate, const Exposure& /*of*/) {
     const double held = std::min(log_.time, exposure.time / std::max(1.0, exposure.cycles));
-    estimate.resolution = traits_of(system_.scenario.score).scale(held) * held / exposure.time;
+    estimate.resolution = traits_of(system_.scenario.score).scale_at(held) * held / exposure.time;
   };
   Simulation result =
       summarise(system_, scored_, {{{&tally, 1}, events / block_lanes}, {}, events, exposure}, rare);

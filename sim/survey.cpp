@@ -53,11 +53,12 @@ std::vector<State> choose_starts(const System& system, std::span<const State> su
 }
 
 /// Two scouts whose trails do not cross, if there are any.
-std::optional<std::pair<std::size_t, std::size_t>> strangers(std::span<const Trail> trails) {
+std::optional<std::pair<std::size_t, std::size_t>> strangers(std::span<const Trail> trails,
+                                                             std::vector<std::uint32_t> Trail::*places) {
   std::array<std::uint64_t, scout_count> met{};
-  for (std::size_t state = 0; state < trails[0].visited.size(); ++state) {
-    const std::uint64_t here = trails[0].visited[state] | std::uint64_t{trails[1].visited[state]}
-                                                              << block_lanes;
+  for (std::size_t state = 0; state < (trails[0].*places).size(); ++state) {
+    const std::uint64_t here = (trails[0].*places)[state] | std::uint64_t{(trails[1].*places)[state]}
+                                                                << block_lanes;
     for (std::uint64_t left = here; left != 0; left &= left - 1) met[std::countr_zero(left)] |= here;
   }
   for (std::size_t scout = 0; scout < scout_count; ++scout) {
@@ -70,6 +71,7 @@ std::optional<std::pair<std::size_t, std::size_t>> strangers(std::span<const Tra
 /// What some scouts have not done in the part of the survey that left these trails. Empty if all have.
 std::string_view left_undone(std::span<const Trail> trails) {
   if ((trails[0].answered & trails[1].answered) != UINT32_MAX) return "get no reply";
+  if (!trails[0].held.empty() && strangers(trails, &Trail::held)) return "never hold the same sample";
   for (std::size_t plan = 0; plan < trails[0].right.size(); ++plan) {
     if ((trails[0].right[plan] & trails[1].right[plan]) != UINT32_MAX) return "never see an estimate right";
   }
@@ -103,13 +105,16 @@ Survey survey(const System& system, Ensemble& ensemble, const SurveyOrders& orde
 
   if (!ensemble.run(2 * batch_steps)) throw Interrupted();
   const std::size_t remembering = traits_of(system.scenario.score).has_memory ? system.plans.size() : 0;
+  // A table can all but shut some samples off from the others, however well the source mixes.
+  const bool has_table = system.scenario.is_pushed() && !system.scenario.sender().sole_threshold();
   for (;;) {
     std::vector<Trail> trails(
-        2, {std::vector<std::uint32_t>(chain.size()), 0, std::vector<std::uint32_t>(remembering)});
+        2, {std::vector<std::uint32_t>(chain.size()), 0, std::vector<std::uint32_t>(remembering),
+            std::vector<std::uint32_t>(has_table ? chain.label_count() : 0)});
     if (!ensemble.run(ensemble.steps(), INFINITY, trails)) throw Interrupted();
     for (State state = 0; state < chain.size(); ++state)
       visited[state] = visited[state] || (trails[0].visited[state] | trails[1].visited[state]) != 0;
-    const auto pair = strangers(trails);
+    const auto pair = strangers(trails, &Trail::visited);
     const std::string_view undone = left_undone(trails);
     if (!pair && undone.empty()) return ending("");
     if (2 * ensemble.steps() <= most_steps) continue;

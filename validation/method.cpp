@@ -89,7 +89,8 @@ class MethodChoice {
 
   /// Whether an interval owes its width to what the run may have missed, and cycles would not miss it.
   [[nodiscard]] bool rests_on_rare_events(const Simulation& run) const {
-    const bool same_resolution = system_.scenario.rate() && !traits_.has_memory;
+    const bool has_long_tail = traits_.has_memory && (traits_.power > 1 || std::isfinite(traits_.high));
+    const bool same_resolution = has_long_tail || (system_.scenario.rate() && !traits_.has_memory);
     return std::any_of(run.values.begin(), run.values.end(), [&](const sim::Estimate& value) {
       return 3 * value.unseen > value.standard_error ||
              (!same_resolution &&
@@ -155,7 +156,9 @@ class MethodChoice {
   }
 
   [[nodiscard]] std::string out_of_reach() const {
-    if (system_.scenario.is_pushed()) return "which under --push serves only me, and neither fws nor aoi";
+    if (system_.scenario.is_pushed())
+      return "which under --push needs an exact value, the estimator me, and a score other than fws, aoi and "
+             "aos";
     if (regions_ == nullptr) return "and the stationary law of this chain did not converge";
     return fmt::format("which under a policy has the limits of the exact values ({} states)",
                        limits::dense_states);
@@ -195,7 +198,7 @@ class MethodChoice {
     const double event_rate = static_cast<double>(result.events) / result.time;
     double error = INFINITY;
     for (const sim::Estimate& value : result.values) error = std::min(error, value.standard_error);
-    const double scale = traits_.scale(system_.scenario.age_scale(slowest_rate()));
+    const double scale = traits_.scale_at(system_.scenario.age_scale(slowest_rate()));
     for (const Band& band : bounds_.seldom_visited(result.time, error / scale)) {
       if (scale * band.probability < std::min(error, effort_.precision) / 16) continue;
       Outlook& outlook = result.outlook;
@@ -217,9 +220,9 @@ class MethodChoice {
     const WeightedStarts& weighted = starts().value();
     const double spell = traits_.has_memory ? longest_spell() : 0;
     const double cost = 4 * (weighted.law.events_per_cycle + spell * (regions_->jump_rate + slowest_rate()));
-    const double spread =
-        spell > 0 ? 4 * spell
-                  : weighted.largest_weight * traits_.scale(4 * system_.scenario.age_scale(slowest_rate()));
+    const double spread = spell > 0 ? 4 * traits_.scale_at(spell)
+                                    : weighted.largest_weight *
+                                          traits_.scale_at(4 * system_.scenario.age_scale(slowest_rate()));
     result.outlook = {std::max(sim::fewest_cycles * cost, 16 * effort_.starting_events()),
                       4 * spread * spread * cost};
     return result;

@@ -130,7 +130,7 @@ double RareEventBounds::share_of_rare_events(const sim::Exposure& exposure) cons
 /// A score that lies within some range misses that much of what freshness does.
 void RareEventBounds::widen_bounded(sim::Estimate& estimate, const sim::Exposure& exposure,
                                     double weight) const {
-  const double range = traits_of(scenario_.score).scale(paces_.front().age_scale);
+  const double range = traits_of(scenario_.score).scale_at(paces_.front().age_scale);
   sim::Estimate share{0, estimate.standard_error / range};
   widen_freshness(share, exposure, weight);
   estimate.unseen = std::max(estimate.unseen, range * share.unseen);
@@ -178,18 +178,36 @@ void RareEventBounds::widen_aoii(sim::Estimate& estimate, const sim::Exposure& e
                           : exposure.cycles * scenario_.mean_cycle(slowest_rate_);
   // The area of an exponential spell has a root mean square of sqrt(6) times its mean.
   const double one_spell = std::sqrt(6.0) * weight / time;
-  const auto allow_for = [&](double rate, double area) {
+  const ScoreTraits score = traits_of(scenario_.score);
+  const auto allow_for = [&](double rate, double length, double age) {
+    const double area = length * score.scale_at(age);
     if (rate * time >= enough_visits) return;
     estimate.resolution = std::max(estimate.resolution, area * std::min(rate / missed_events, one_spell));
   };
   for (const Band& band : bands_) {
     const double visit = band.mean_visit();
-    allow_for(band.flow, (paths ? visit : std::min(visit, wait)) * std::min(visit, longest));
+    allow_for(band.flow, (paths ? visit : std::min(visit, wait)), std::min(visit, longest));
     // Cycles start in rare states on purpose, so they measure what a stale sample of one costs.
     const double stale = std::min(wait, band.mean_absence());
-    if (paths) allow_for(std::min(band.flow, band.probability * fastest_rate_), stale * stale);
+    if (paths) allow_for(std::min(band.flow, band.probability * fastest_rate_), stale, stale);
   }
-  if (paths) estimate.unseen = std::max(estimate.unseen, overlooked_ * longest / missed_events);
+  if (paths)
+    estimate.unseen = std::max(estimate.unseen, overlooked_ * score.scale_at(longest) / missed_events);
+}
+
+/// The long spells make up most of a power, and all of what lies past a deadline. So the run may have missed
+/// one that outlasts the longest that it saw.
+void RareEventBounds::widen_for_tail(sim::Estimate& estimate, const sim::Exposure& exposure,
+                                     double weight) const {
+  const auto* aoii = std::get_if<Aoii>(&scenario_.score);
+  if (aoii == nullptr || (aoii->power == 1 && !aoii->deadline) || exposure.plan == nullptr) return;
+  const ScoreTraits score = aoii->traits();
+  const double spell = exposure.longest_spell;
+  // Spells fall off about exponentially, so the longest of n is log n times their scale.
+  const double area = aoii->deadline
+                          ? score.high * spell / std::log(3 + exposure.cycles) * 2
+                          : score.weight * spell * aoii->penalty(spell) / (aoii->power + 1) / missed_events;
+  estimate.resolution = std::max(estimate.resolution, weight * area / exposure.time);
 }
 
 /// Under a policy, one visit can hold a burst of queries at the fastest rate.
@@ -214,7 +232,7 @@ void RareEventBounds::widen_query_rate(sim::Estimate& estimate, const sim::Expos
 void RareEventBounds::widen_pushed_cycles(sim::Estimate& estimate, const sim::Exposure& exposure,
                                           double weight) const {
   const double one_event =
-      exposure.plan == nullptr ? push_burst_ : traits_of(scenario_.score).scale(push_spell_) * push_spell_;
+      exposure.plan == nullptr ? push_burst_ : traits_of(scenario_.score).scale_at(push_spell_) * push_spell_;
   const double scale =
       exposure.plan == nullptr ? estimate.value : traits_of(scenario_.score).scale(estimate.value);
   estimate.resolution = weight * std::max(one_event / exposure.time, scale / exposure.cycles);
@@ -234,13 +252,15 @@ void RareEventBounds::widen_for_lockstep(sim::Estimate& estimate, const sim::Exp
 sim::RareEvents RareEventBounds::for_run(double largest_weight) const {
   const auto with = [&](auto widen) {
     return [this, widen, largest_weight](sim::Estimate& estimate, const sim::Exposure& exposure) {
-      if (scenario_.is_pushed() && exposure.method == sim::Method::cycles)
-        return widen_pushed_cycles(estimate, exposure, largest_weight);
-      (this->*widen)(estimate, exposure, largest_weight);
+      const bool by_pushed_cycles = scenario_.is_pushed() && exposure.method == sim::Method::cycles;
+      (this->*(by_pushed_cycles ? &RareEventBounds::widen_pushed_cycles : widen))(estimate, exposure,
+                                                                                  largest_weight);
+      widen_for_tail(estimate, exposure, largest_weight);
+      const auto* aoii = std::get_if<Aoii>(&scenario_.score);
       widen_for_lockstep(estimate, exposure,
-                         exposure.plan == nullptr
+                         exposure.plan == nullptr || (aoii != nullptr && !aoii->is_plain())
                              ? estimate.value
-                             : traits_of(scenario_.score).scale(paces_.front().age_scale));
+                             : traits_of(scenario_.score).scale_at(paces_.front().age_scale));
     };
   };
   const auto widen_value = match(
@@ -248,7 +268,8 @@ sim::RareEvents RareEventBounds::for_run(double largest_weight) const {
       [](const Cost&) { return &RareEventBounds::widen_bounded; },
       [](FreshWhenSampled) { return &RareEventBounds::widen_bounded; },
       [](AgeOfInformation) { return &RareEventBounds::widen_age; },
-      [](Aoii) { return &RareEventBounds::widen_aoii; });
+      [](AgeOfSynchronisation) { return &RareEventBounds::widen_bounded; },
+      [](const Aoii&) { return &RareEventBounds::widen_aoii; });
   return {with(widen_value), with(&RareEventBounds::widen_query_rate)};
 }
 

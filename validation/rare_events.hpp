@@ -3,7 +3,7 @@
 #include <cmath>
 #include <span>
 
-#include "analytic/formulas/push.hpp"
+#include "analytic/sending/push_law.hpp"
 #include "model/scenario.hpp"
 #include "sim/simulation.hpp"
 
@@ -71,6 +71,7 @@ class RareEventBounds {
   void widen_for_lockstep(sim::Estimate& estimate, const sim::Exposure& exposure, double scale) const;
   void widen_bounded(sim::Estimate& estimate, const sim::Exposure& exposure, double weight) const;
   void widen_age(sim::Estimate& estimate, const sim::Exposure& exposure, double weight) const;
+  void widen_for_tail(sim::Estimate& estimate, const sim::Exposure& exposure, double weight) const;
   void widen_aoii(sim::Estimate& estimate, const sim::Exposure& exposure, double weight) const;
   void widen_query_rate(sim::Estimate& estimate, const sim::Exposure& exposure, double weight) const;
 

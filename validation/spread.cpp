@@ -35,9 +35,10 @@ double cost_spread(const Cost& cost, const Chain& chain, const Metastability* re
 
 /// About the length of a wrong spell. Near 1 it counts as 1, so that the default precision is the released
 /// one wherever a run could reach that.
-double aoii_spread(double age, Models& models) {
+double aoii_spread(const Aoii& score, double age, Models& models) {
   const Metastability* regions = models.metastability();
   const double spell = 1 / (1 / age + (regions != nullptr ? regions->jump_rate / models.chain().size() : 0));
+  if (!score.is_plain()) return score.traits().scale_at(spell) * score.power;
   return spell > 0.01 && spell < 10 ? 1 : spell;
 }
 
@@ -53,10 +54,11 @@ double spread_of(Models& models, const Scenario& scenario) {
     return scenario.age_scale(law ? 1 / length : scenario.policy().rate(0));
   };
   return match(
-      scenario.score, [](Freshness) { return 1.0; }, [&](Aoii) { return aoii_spread(age(), models); },
+      scenario.score, [](Freshness) { return 1.0; },
+      [&](const Aoii& score) { return aoii_spread(score, age(), models); },
       [](FreshWhenSampled) { return 1.0; },
       [&](const Cost& cost) { return cost_spread(cost, models.chain(), models.metastability()); },
-      [&](AgeOfInformation) { return age(); });
+      [&](AgeOfInformation) { return age(); }, [&](AgeOfSynchronisation) { return age(); });
 }
 
 }  // namespace freshsim

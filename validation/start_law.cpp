@@ -64,7 +64,8 @@ std::optional<WeightedStarts> start_law(analytic::Analysis& source, const Scenar
 std::optional<WeightedStarts> push_start_law(const analytic::PushLaw& law, const sim::System& system) {
   const bool all_hold = std::all_of(system.plans.begin(), system.plans.end(),
                                     [](const Plan& plan) { return std::holds_alternative<Hold>(plan); });
-  if (!all_hold || traits_of(system.scenario.score).ignores_estimate) return std::nullopt;
+  if (!all_hold || law.starts.empty() || traits_of(system.scenario.score).ignores_estimate)
+    return std::nullopt;
   Law shares;
   Law time;
   for (const analytic::PushLaw::Start& start : law.starts) {

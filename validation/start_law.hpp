@@ -1,7 +1,7 @@
 #pragma once
 
-#include "analytic/formulas/push.hpp"
 #include "analytic/markov/analysis.hpp"
+#include "analytic/sending/push_law.hpp"
 #include "sim/cycle_run.hpp"
 
 namespace freshsim {
@@ -16,7 +16,7 @@ std::optional<WeightedStarts> start_law(analytic::Analysis& source, const Scenar
                                         double jump_rate);
 
 /// Under push, cycles begin where source and monitor come into step. They are independent only if that leaves
-/// nothing behind, so this is empty with labels, with estimators or scores that read the age, and for `fws`.
+/// nothing behind, so this is empty with estimators or scores that look at the sample's past.
 std::optional<WeightedStarts> push_start_law(const analytic::PushLaw& law, const sim::System& system);
 
 }  // namespace freshsim

@@ -46,7 +46,9 @@ void Path::replay(const Log::Path& recorded) {
   const Scenario& scenario = system_.scenario;
   recorded_ = recorded;
   visit_ = 0;
-  now_ = sampled_at_ = changed_at_ = 0;
+  now_ = sampled_at_ = out_of_step_ = 0;
+  thresholds_ = nullptr;
+  has_just_sent_ = false;
   source_ = recorded.states[0];
   kind_ = next_kind_ = drawn_kind(scenario, label(), !scenario.kinds_are_labels() ? draws_->uniform() : 0);
   to_jump_ = time_to_jump();
@@ -56,16 +58,21 @@ void Path::replay(const Log::Path& recorded) {
   to_query_ = query_gap();
   randomise_phase();
   if (scenario.in_slots()) --to_query_;  // The first slot may hold a query too.
-  if (scenario.is_pushed()) to_query_ = scenario.sender().threshold;
+  if (scenario.is_pushed()) to_query_ = 0;
+  if (scenario.is_pushed() && !scenario.sender().sends_changes()) time_next_push();
 }
 
 void Path::restart_at_query(State start, std::size_t kind) {
-  now_ = sampled_at_ = changed_at_ = 0;
+  now_ = sampled_at_ = out_of_step_ = 0;
+  thresholds_ = nullptr;
+  has_just_sent_ = false;
   source_ = start;
   kind_ = next_kind_ = kind;
   to_jump_ = time_to_jump();
   while (!in_flight_.empty()) in_flight_.pop();
-  for (Tracker& tracker : trackers_) tracker.wrong_for = 0;
+  changes_.clear();
+  for (Tracker& tracker : trackers_)
+    tracker = {.longest_spell = tracker.longest_spell, .score = tracker.score};
   const std::optional<double> delay = system_.scenario.is_pushed() ? std::nullopt : draw_delay();
   if (delay) take_sample(label(), 0);
   send(false, delay);
@@ -87,11 +94,19 @@ Event Path::step() {
   }
   // Only slots have ties with a jump, and there the source moves first.
   if (to_jump_ == 0) return jump();
-  return wait == to_reply ? reply() : query();
+  if (wait == to_reply) return reply();
+  return system_.scenario.is_pushed() ? push() : query();
 }
 
 void Path::pass(double time) {
-  const Sojourn sojourn{label(), unchanged_, age_, time, system_.scenario.in_slots() ? 1.0 : 0.0};
+  const Sojourn sojourn{label(),    is_unchanged(), age_,
+                        outdated(), time,           system_.scenario.in_slots() ? 1.0 : 0.0};
+  out_of_step_ += time;
+  if (time > 0) has_just_sent_ = false;
+  if (time > 0 && has_sample_ && label() == sample_) {
+    out_of_step_ = 0;
+    thresholds_ = nullptr;
+  }
   now_ += time;
   age_ += time;
   to_jump_ -= time;
@@ -120,25 +135,13 @@ Event Path::jump() {
   source_ = next_state();
   to_jump_ = time_to_jump();
   if (label() == before) return Event::jump;
-  changed_at_ = now_;
-  unchanged_ = false;
+  if (changes_.empty() || !in_flight_.empty()) changes_.push_back(now_);
   return system_.scenario.is_pushed() ? push_after_change() : Event::jump;
-}
-
-Event Path::push_after_change() {
-  const bool cancels = !in_flight_.empty();
-  if (cancels) in_flight_.pop();
-  if (label() == sample_ && has_sample_) {
-    to_query_ = INFINITY;
-  } else {
-    to_query_ = cancels ? 0 : std::min(to_query_, system_.scenario.sender().threshold);
-  }
-  return cancels ? Event::cancel : Event::jump;
 }
 
 Event Path::query() {
   const Scenario& scenario = system_.scenario;
-  [[maybe_unused]] const auto& [reply_delay, loss, query_delay] = scenario.channel;
+  [[maybe_unused]] const auto& [reply_delay, loss, query_delay, cancels] = scenario.channel;
   const bool lost = loss > 0 && draws_->uniform() < loss;
   const std::optional<double> delay = draw_delay();
   if (!lost) next_kind_ = drawn_kind(scenario, label(), !scenario.kinds_are_labels() ? draws_->uniform() : 0);
@@ -164,17 +167,19 @@ Event Path::reply() {
   const Reply arrived = in_flight_.top();
   in_flight_.pop();
   if (arrived.taken < sampled_at_) return Event::overtaken;
-  sampled_at_ = arrived.taken;
-  kind_ = arrived.kind;
-  take_sample(arrived.label, static_cast<double>(arrived.arrival - arrived.taken));
-  unchanged_ = changed_at_ <= arrived.taken;
-  return Event::reply;
+  if (!arrived.lost) {
+    sampled_at_ = arrived.taken;
+    kind_ = arrived.kind;
+    take_sample(arrived.label, static_cast<double>(arrived.arrival - arrived.taken));
+  }
+  if (system_.scenario.is_pushed()) time_next_push();
+  return arrived.lost ? Event::timeout : Event::reply;
 }
 
 void Path::take_sample(State label, double age) {
   sample_ = label;
   has_sample_ = true;
-  unchanged_ = true;
+  while (!changes_.empty() && (age == 0 || changes_.front() <= sampled_at_)) changes_.pop_front();
   age_ = age;
   for (std::size_t plan = 0; plan < trackers_.size(); ++plan) {
     trackers_[plan].stage = 0;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <deque>
 #include <optional>
 #include <queue>
 
@@ -11,8 +12,9 @@
 
 namespace freshsim::sim {
 
-/// A `query` is also a message that the source pushes, and `cancel` a jump that overtakes one.
-enum class Event { jump, query, reply, overtaken, stage, lost, cancel };
+/// A `query` is also a message that the source pushes, and `cancel` a jump that overtakes one. At a `timeout`
+/// the source learns that its message was lost.
+enum class Event { jump, query, reply, overtaken, stage, lost, cancel, timeout };
 
 constexpr bool is_sent(Event event) { return event == Event::query || event == Event::lost; }
 /// Whether it counts towards a run's effort.
@@ -48,7 +50,13 @@ class Path {
   [[nodiscard]] State sample() const { return sample_; }
   [[nodiscard]] double age() const { return age_; }
   /// Whether the source has kept its label since the sample was taken.
-  [[nodiscard]] bool is_unchanged() const { return unchanged_; }
+  [[nodiscard]] bool is_unchanged() const { return changes_.empty(); }
+  /// The time since it first did not.
+  [[nodiscard]] double outdated() const {
+    return is_unchanged() ? 0 : static_cast<double>(now_ - changes_.front());
+  }
+  /// Under push: they are in step, and no message is under way or due.
+  [[nodiscard]] bool is_at_rest() const { return label() == sample_ && in_flight_.empty() && to_query_ > 0; }
   [[nodiscard]] Extended sampled_at() const { return sampled_at_; }
   [[nodiscard]] Draws& draws() { return *draws_; }
   [[nodiscard]] std::span<Tracker> trackers() { return trackers_; }
@@ -59,13 +67,17 @@ class Path {
     Extended taken;
     State label;
     std::size_t kind;
+    bool lost = false;
     bool operator<(const Reply& other) const { return arrival > other.arrival; }
   };
 
   void pass(double time);
   State next_state();
   Event jump();
+  // The sender's rules, in sending.cpp.
   Event push_after_change();
+  Event push();
+  void time_next_push();
   Event query();
   /// Sends a query that is not lost, or else waits for one that is.
   void send(bool lost, std::optional<double> delay);
@@ -92,8 +104,11 @@ class Path {
   std::size_t next_kind_;  ///< Of the latest that is in hand or under way, which sets the next gap.
   double age_ = 0;
   Extended sampled_at_ = 0;
-  Extended changed_at_ = 0;  ///< When the label last did.
-  bool unchanged_ = true;
+  /// When the label has changed since then: the first time, and each while a reply was under way.
+  std::deque<Extended> changes_;
+  double out_of_step_ = 0;
+  const Thresholds* thresholds_ = nullptr;  ///< Of this time out of step, once they are drawn.
+  bool has_just_sent_ = false;
   double to_jump_;
   double to_query_;
   std::priority_queue<Reply> in_flight_;

@@ -33,6 +33,7 @@ class ReferenceBlock final : public Block {
         stages += event == Event::stage ? 1 : 0;
         if (trail == nullptr) continue;
         trail->visited[path.source()] |= 1U << lane;
+        if (!trail->held.empty()) trail->held[path.sample()] |= 1U << lane;
         if (event == answer_) trail->answered |= 1U << lane;
         for (std::size_t plan = 0; plan < trail->right.size(); ++plan)
           trail->right[plan] |= path.trackers()[plan].wrong_for == 0 ? 1U << lane : 0;

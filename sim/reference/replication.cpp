@@ -33,8 +33,8 @@ void Replication::advance(std::uint64_t& allowance) {
       continue;
     }
     if (pushed_) {
-      others_ += event == Event::query ? 1 : 0;
-      if (path_.label() == path_.sample()) close_window();
+      others_ += is_sent(event) ? 1 : 0;
+      if (path_.is_at_rest()) close_window();
       continue;
     }
     if (event == Event::lost && sent_ < queries_) ++others_;
@@ -55,25 +55,19 @@ void Replication::close_window() {
   length_ = static_cast<double>(path_.now() - opened_);
   phase_ = Phase::over;
   for (std::size_t plan = 0; plan < outcomes_.size(); ++plan) {
-    const Tracker& tracker = path_.trackers()[plan];
-    outcomes_[plan] = {tracker.score, tracker.wrong_for, tracker.wrong_for};
+    Tracker& tracker = path_.trackers()[plan];
+    tracker.counted = tracker.wrong_for;
+    outcomes_[plan] = {tracker.score, tracker.wrong_for > 0};
     if (tracker.wrong_for > 0) phase_ = Phase::ending_spells;
   }
 }
 
-/// Each moment of a spell that lies inside the window waits for all of the part that lies after it.
 void Replication::end_spells() {
   phase_ = Phase::over;
   for (std::size_t plan = 0; plan < outcomes_.size(); ++plan) {
-    Outcome& outcome = outcomes_[plan];
-    if (outcome.inside == 0) continue;
-    if (const double wrong_for = path_.trackers()[plan].wrong_for; wrong_for > 0) {
-      outcome.spell = wrong_for;
-      phase_ = Phase::ending_spells;
-    } else {
-      outcome.score += outcome.inside * (outcome.spell - outcome.inside);
-      outcome.inside = 0;
-    }
+    const Tracker& tracker = path_.trackers()[plan];
+    if (outcomes_[plan].is_wrong) outcomes_[plan] = {tracker.score, tracker.wrong_for > 0};
+    if (outcomes_[plan].is_wrong) phase_ = Phase::ending_spells;
   }
 }
 

@@ -9,11 +9,10 @@ namespace freshsim::sim {
 /// samples these windows tile the time exactly once, and no earlier sample can reach into one. So their sums
 /// need no history.
 ///
-/// The AoII does: it is the time since the estimate was last right. But the time until it is next right has
-/// the same integral over each wrong spell, so the path runs on past its window until every spell has ended.
+/// The AoII does. But its penalty grows by a little for each past moment of the spell, and that is charged to
+/// the moment's window. So the path runs on past its window until every spell has ended.
 ///
-/// Under push it starts with source and monitor in step, and ends when they are so again. The chain has no
-/// labels.
+/// Under push it starts with source and monitor in step and the channel free, and ends when that is so again.
 class Replication {
  public:
   Replication(const System& system, std::uint64_t queries, std::unique_ptr<Draws> draws);
@@ -30,8 +29,7 @@ class Replication {
   enum class Phase { waiting, scoring, ending_spells, over };
   struct Outcome {
     double score = 0;
-    double inside = 0;  ///< The part within the window of a spell that has not ended.
-    double spell = 0;   ///< All of it, so far.
+    bool is_wrong = false;  ///< A spell that the window has a part of goes on.
   };
 
   void open_window();

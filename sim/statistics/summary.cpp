@@ -78,7 +78,7 @@ class Summary {
   }
 
   [[nodiscard]] Estimate value(std::size_t plan) const {
-    const double one_event = traits_of(system_.scenario.score).scale(evidence_.exposure.time / events());
+    const double one_event = traits_of(system_.scenario.score).scale_at(evidence_.exposure.time / events());
     return widened(ratio_of(score(plan), &Tally::time, one_event / events()), plan);
   }
 

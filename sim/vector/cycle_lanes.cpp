@@ -115,8 +115,8 @@ class AbuttingCycles final : public RestartingBlock {
   }
 };
 
-/// Under push a cycle ends with each event that leaves source and monitor in step. No timer runs then, and no
-/// wrong spell.
+/// Under push a cycle ends with each event that leaves source and monitor in step, and the channel free. No
+/// timer runs then, and no wrong spell.
 class PushedCycles final : public RestartingBlock {
  public:
   using RestartingBlock::RestartingBlock;
@@ -139,7 +139,8 @@ class PushedCycles final : public RestartingBlock {
     const auto label = [&](std::int64_t of) { return chain().label(static_cast<State>(of)); };
     for (std::size_t lane = 0; lane < block_lanes; ++lane)
       in_step |=
-          static_cast<std::uint32_t>(label(batch.state[next + lane]) == label(batch.observed[next + lane]))
+          static_cast<std::uint32_t>(label(batch.state[next + lane]) == label(batch.observed[next + lane]) &&
+                                     std::isinf(timers().replies.to_first[lane]))
           << lane;
     for_each_lane(in_step & active(), [&](std::size_t lane) {
       if (!goes_on(lane)) return;
@@ -193,7 +194,7 @@ class WindowedCycles final : public RestartingBlock {
   void after_scoring() override {
     for_each_lane(ending_, [&](std::size_t lane) {
       for (const PlanMemory& plan : lanes().plans) {
-        if (plan.owed[lane] > 0) return;
+        if (plan.counted[lane] > 0) return;
       }
       ending_ &= ~bit_of(lane);
       if (goes_on(lane)) restart_at_once(lane);

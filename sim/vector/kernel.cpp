@@ -21,35 +21,46 @@ struct HoldTime {
   HWY_INLINE Reals operator()(const Sojourn& now) const { return now.hold; }
 };
 
-/// `held` is the time in which the sampled state is the source's, if the producer has added that up.
+/// `held` is the freshness of keeping the sample, if that is the score and the producer has added it up.
 HWY_INLINE void score_batch(const Tables& tables, Batch& batch, Lanes& lanes, const PerLane<double>* held,
                             Tally& tally) {
-  const Score& score = tables.system.scenario.score;
-  static_assert(std::variant_size_v<Score> == 5, "give the new score a scorer");
   const double slot = tables.system.scenario.in_slots() ? 1 : 0;
-  if (std::holds_alternative<FreshWhenSampled>(score) || std::holds_alternative<AgeOfInformation>(score)) {
-    if (std::holds_alternative<FreshWhenSampled>(score))
-      sum_over_batch(batch, lanes.restarts != nullptr, UnchangedScorer{lanes}, tally.scores[0]);
-    if (std::holds_alternative<AgeOfInformation>(score))
-      sum_over_batch(batch, lanes.restarts != nullptr, AgeScorer{slot}, tally.scores[0]);
-    std::fill(tally.scores.begin() + 1, tally.scores.end(), tally.scores[0]);
-    return;
-  }
-  if (tables.has_clock) find_cycle_starts(batch);
-  for (std::size_t plan = 0; plan < lanes.plans.size(); ++plan) {
-    if (std::holds_alternative<Cost>(score)) {
-      play(tables, plan, CostScorer{tables}, batch, lanes, tally.scores[plan]);
-    } else if (std::holds_alternative<Aoii>(score)) {
-      play(tables, plan,
-           AoiiScorer{lanes.plans[plan], slot, lanes.restarts != nullptr ? batch.weight.data() : nullptr},
-           batch, lanes, tally.scores[plan]);
-    } else if (held != nullptr && std::holds_alternative<Hold>(tables.system.plans[plan])) {
+  const bool weighted = lanes.restarts != nullptr;
+  const auto play_each = [&](const auto& scorer_of) HWY_ATTR {
+    if (tables.has_clock) find_cycle_starts(batch);
+    for (std::size_t plan = 0; plan < lanes.plans.size(); ++plan) {
+      if (held == nullptr || !std::holds_alternative<Hold>(tables.system.plans[plan])) {
+        play(tables, plan, scorer_of(lanes.plans[plan]), batch, lanes, tally.scores[plan]);
+        continue;
+      }
       for (std::size_t lane = 0; lane < block_lanes; lane += width)
         add_to(&tally.scores[plan][lane], load(&(*held)[lane]));
-    } else {
-      play(tables, plan, FreshnessScorer(), batch, lanes, tally.scores[plan]);
     }
-  }
+  };
+  const auto play_aoii = [&]<class Area>(const Area& area) HWY_ATTR {
+    play_each([&](PlanMemory& memory) {
+      return AoiiScorer<Area>{area, memory, weighted ? batch.weight.data() : nullptr};
+    });
+  };
+  const auto share = [&] { std::fill(tally.scores.begin() + 1, tally.scores.end(), tally.scores[0]); };
+  match(
+      tables.system.scenario.score,
+      [&](Freshness) HWY_ATTR { play_each([](PlanMemory&) { return FreshnessScorer(); }); },
+      [&](const Cost&) HWY_ATTR { play_each([&](PlanMemory&) { return CostScorer{tables}; }); },
+      [&](const Aoii& score)
+          HWY_ATTR { score.is_plain() ? play_aoii(PlainPenalty{slot}) : play_aoii(AnyPenalty{tables}); },
+      [&](FreshWhenSampled) HWY_ATTR {
+        sum_over_batch(batch, weighted, UnchangedScorer{lanes}, tally.scores[0]);
+        share();
+      },
+      [&](AgeOfInformation) HWY_ATTR {
+        sum_over_batch(batch, weighted, AgeScorer{slot}, tally.scores[0]);
+        share();
+      },
+      [&](AgeOfSynchronisation) {
+        score_synchronisation(batch, slot, lanes, tally.scores[0]);
+        share();
+      });
 }
 
 /// Calls `work(kept, column)` on each thing that outlives a batch.
@@ -65,19 +76,19 @@ HWY_INLINE void for_each_carried(Lanes& lanes, Batch& batch, const Work& work) {
 /// Produces and scores the sojourns at hand.
 HWY_INLINE void run_steps(const Tables& tables, Lanes& lanes, Batch& batch, Tally& tally, Trail* trail) {
   alignas(64) PerLane<double> held;
+  const bool sums_serve = !tables.timing && tables.labels.size == 0 &&
+                          std::holds_alternative<Freshness>(tables.system.scenario.score);
   if (tables.timing) {
     produce_on_timers(tables, lanes, batch, tally);
     sum_over_batch(batch, lanes.restarts != nullptr, HoldTime(), tally.time);
   } else {
-    const bool needs_only_sums = !batch.has_ages && tally.occupancy.empty() && tables.labels.size == 0 &&
-                                 std::holds_alternative<Freshness>(tables.system.scenario.score);
-    race(tables, lanes, !needs_only_sums, batch, tally, held);
+    race(tables, lanes, !sums_serve || batch.has_ages || !tally.occupancy.empty(), batch, tally, held);
     if (tables.marks_samples || trail != nullptr) mark_samples(batch);
   }
-  if (trail != nullptr) mark_trail(batch, *trail);
+  if (trail != nullptr) mark_trail(tables.system.chain, batch, *trail);
   if (!tally.occupancy.empty()) add_occupancy(tables, batch, tally);
   if (tables.labels.size > 0) relabel(tables.labels, batch);
-  score_batch(tables, batch, lanes, tables.timing || tables.labels.size > 0 ? nullptr : &held, tally);
+  score_batch(tables, batch, lanes, sums_serve ? &held : nullptr, tally);
   if (trail != nullptr) mark_right(batch, lanes, *trail);
   if (lanes.restarts != nullptr) lanes.restarts->after_scoring();
 }

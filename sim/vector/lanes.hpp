@@ -38,7 +38,9 @@ struct PlanMemory {
   alignas(64) PerLane<double> threshold{};  ///< Of the cycle under way, for a random estimator.
   std::vector<double> pool;                 ///< Thresholds drawn ahead.
   alignas(64) PerLane<double> wrong_for{};
-  alignas(64) PerLane<double> owed{};  ///< In a run of cycles: the same time, weighted.
+  // In a run of cycles: the part of that time which was scored, and its weight.
+  alignas(64) PerLane<double> counted{};
+  alignas(64) PerLane<double> weight{};
   alignas(64) PerLane<double> longest_spell{};
   PerLane<std::uint32_t> stage{};  ///< For a long schedule.
 };
@@ -63,6 +65,10 @@ struct Timers {
       64) PerLane<double> to_query{};  ///< Or to the next pushed message. Each is infinite if none is due.
   alignas(64) PerLane<double> mean_gap{};
   alignas(64) PerLane<std::int64_t> next_kind{};  ///< Of the latest sample that is in hand or under way.
+  // Under push.
+  alignas(64) PerLane<double> out_of_step{};
+  alignas(64) PerLane<std::int64_t> table{};  ///< Where it begins among the thresholds.
+  alignas(64) PerLane<double> lost{};         ///< 1 if the message under way is.
   Pool gaps;
   Pool delays;
   Pool query_delays;
@@ -96,6 +102,14 @@ struct Restarts {
   bool scores_each_step = false;         ///< The scores decide when a replication ends.
 };
 
+/// The changes of label in one lane that came first after a sample which is in hand or under way.
+struct FirstChanges {
+  std::deque<double> times;  ///< Since the sample in hand was taken, as is the next.
+  double now = 0;
+  bool has_sent = false;    ///< Since the last of them.
+  bool is_sending = false;  ///< At the end of the last sojourn, and so after any change there.
+};
+
 /// What a block remembers from batch to batch.
 struct Lanes {
   /// Each lane holds a sample of its start, and its query clock is at a random point.
@@ -109,6 +123,7 @@ struct Lanes {
   PerLane<std::int64_t> sampled{};
   alignas(64) PerLane<double> steady{};       ///< The time since the label last changed.
   alignas(64) PerLane<std::int64_t> label{};  ///< In the last sojourn scored.
+  std::vector<FirstChanges> changes;          ///< For each lane, under the age of synchronisation.
   std::vector<PlanMemory> plans;
   std::optional<Timers> timers;
   Restarts* restarts = nullptr;
@@ -135,7 +150,9 @@ struct Batch {
   std::size_t first, last;  ///< The sojourns at hand: whole steps, and as a rule all.
   /// Not zero if the sojourn begins with a new sample. Racing queries fill it only where it is read.
   alignas(64) Column<std::int64_t> sampled;
-  alignas(64) Column<double> weight;  ///< Only in a run of cycles.
+  alignas(64) Column<double> weight;            ///< Only in a run of cycles.
+  alignas(64) Column<std::uint64_t> tables;     ///< They draw one of a sender's.
+  std::array<std::uint32_t, batch_steps> sent;  ///< Under a delay: the lanes that end each step by sending.
 };
 
 /// Runs on the best instruction set at hand.

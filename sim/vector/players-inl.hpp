@@ -112,7 +112,7 @@ template <class Scorer>
 HWY_INLINE void play(const Tables& tables, std::size_t index, const Scorer& scorer, Batch& batch,
                      Lanes& lanes, PerLane<double>& sums) {
   const Plan& plan = tables.system.plans[index];
-  const bool weighted = lanes.restarts != nullptr && !std::is_same_v<Scorer, AoiiScorer>;
+  const bool weighted = lanes.restarts != nullptr && !weighs_itself<Scorer>;
   PlanMemory& memory = lanes.plans[index];
   if (std::holds_alternative<Hold>(plan))
     return sum_over_batch(batch, weighted, HoldPlayer<Scorer>{scorer}, sums);

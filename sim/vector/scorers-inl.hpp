@@ -57,31 +57,75 @@ struct CostScorer {
   const Tables& tables;
 };
 
-/// In a run of cycles, each weighted moment of a wrong spell scores the rest of that spell.
-struct AoiiScorer {
-  HWY_INLINE Reals operator()(const Sojourn& now, Integers estimate, Reals time) const {
-    const RealMask right = hn::And(same(estimate, now.state),
-                                   hn::Gt(time, hn::Mul(hn::Add(now.age, now.hold), all(least_stage))));
-    const Reals before = load(&memory.wrong_for[now.lane()]);
-    Reals after = hn::IfThenZeroElse(right, hn::Add(before, time));
-    Reals mean = hn::MulAdd(hn::Add(time, all(slot)), all(0.5), before);
-    if (weights != nullptr) {
-      const Reals weight = load(weights + now.k);
-      const Reals owed = load(&memory.owed[now.lane()]);
-      const Reals owed_after = hn::IfThenZeroElse(right, hn::MulAdd(weight, time, owed));
-      store(&memory.owed[now.lane()], owed_after);
-      mean = hn::MulAdd(hn::Add(time, all(slot)), hn::Mul(weight, all(0.5)), owed);
-      after = hn::IfThenElseZero(hn::Gt(owed_after, hn::Zero(reals)), after);
-    }
-    store(&memory.wrong_for[now.lane()], after);
-    store(&memory.longest_spell[now.lane()], hn::Max(after, load(&memory.longest_spell[now.lane()])));
-    return hn::IfThenZeroElse(right, hn::Mul(time, mean));
+/// The integral of the AoII over a time that begins at the AoII `from`.
+struct PlainPenalty {
+  HWY_INLINE Reals operator()(const Sojourn& /*now*/, Integers /*estimate*/, Reals from, Reals time) const {
+    return hn::Mul(time, hn::MulAdd(hn::Add(time, all(slot)), all(0.5), from));
   }
 
-  PlanMemory& memory;
   double slot;
+};
+
+/// The same for any penalty, with its weight.
+struct AnyPenalty {
+  HWY_INLINE Reals operator()(const Sojourn& now, Integers estimate, Reals from, Reals time) const {
+    const Reals to = hn::Add(from, time);
+    Reals area = hn::Min(hn::Max(hn::Sub(to, all(penalty.deadline)), hn::Zero(reals)), time);
+    if (!penalty.area.empty()) {
+      // Horner's rule for the divided difference of the area, in which nothing cancels however short the time
+      // is.
+      Reals value = hn::Zero(reals);
+      Reals slope = hn::Zero(reals);
+      for (const double term : penalty.area) {
+        slope = hn::MulAdd(slope, to, value);
+        value = hn::MulAdd(value, from, all(term));
+      }
+      area = hn::Mul(slope, time);
+    }
+    return penalty.is_weighted ? CostScorer{tables}(now, estimate, area) : area;
+  }
+
+  const Tables& tables;
+  const Penalty& penalty = tables.penalty;
+};
+
+/// A penalty grows by a little for each past moment of its spell. In a run of cycles only the moments that
+/// were scored count, so a spell goes on scoring after its window.
+template <class Area>
+struct AoiiScorer {
+  HWY_INLINE Reals operator()(const Sojourn& now, Integers estimate, Reals time) const {
+    const std::size_t lane = now.lane();
+    const RealMask right = hn::And(same(estimate, now.state),
+                                   hn::Gt(time, hn::Mul(hn::Add(now.age, now.hold), all(least_stage))));
+    const Reals before = load(&memory.wrong_for[lane]);
+    Reals after = hn::IfThenZeroElse(right, hn::Add(before, time));
+    Reals score = area(now, estimate, before, time);
+    if (weights != nullptr) {
+      const RealMask is_scored = hn::Gt(load(weights + now.k), hn::Zero(reals));
+      const Reals weight = pick(is_scored, load(weights + now.k), load(&memory.weight[lane]));
+      const Reals counted = pick(is_scored, after, hn::IfThenZeroElse(right, load(&memory.counted[lane])));
+      const Reals uncounted =
+          hn::IfThenZeroElse(is_scored, area(now, estimate, hn::Sub(before, counted), time));
+      const RealMask goes_on = hn::Gt(counted, hn::Zero(reals));
+      score = hn::IfThenElseZero(goes_on, hn::Mul(weight, hn::Sub(score, uncounted)));
+      after = hn::IfThenElseZero(goes_on, after);
+      store(&memory.weight[lane], weight);
+      store(&memory.counted[lane], counted);
+    }
+    store(&memory.wrong_for[lane], after);
+    store(&memory.longest_spell[lane], hn::Max(after, load(&memory.longest_spell[lane])));
+    return hn::IfThenZeroElse(right, score);
+  }
+
+  Area area;
+  PlanMemory& memory;
   const double* weights;
 };
+
+template <class Scorer>
+constexpr bool weighs_itself = false;
+template <class Area>
+constexpr bool weighs_itself<AoiiScorer<Area>> = true;
 
 // The scores that ignore the estimate take a whole sojourn.
 

@@ -4,6 +4,7 @@
 #include <bit>
 #include <cmath>
 
+#include "model/limits.hpp"
 #include "model/match.hpp"
 
 namespace freshsim::sim {
@@ -105,7 +106,7 @@ void add_kinds(const System& system, Timing& timing) {
 }
 
 Timing timing_of(const System& system, bool restarts) {
-  const auto& [delay, loss, query_delay] = system.scenario.channel;
+  [[maybe_unused]] const auto& [delay, loss, query_delay, cancels] = system.scenario.channel;
   const Chain& chain = system.chain;
   const bool slotted = system.scenario.in_slots();
   Timing timing;
@@ -142,6 +143,23 @@ Timing timing_of(const System& system, bool restarts) {
   return timing;
 }
 
+SenderTables sender_tables(const Scenario& scenario, State labels) {
+  const std::vector<Sender::Table>& mix = scenario.sender().tables;
+  const auto whole = [&](double time) { return scenario.in_slots() ? std::round(time) : time; };
+  if (mix.empty()) return {};
+  if (const std::optional<double> common = scenario.sender().sole_threshold()) return {{}, whole(*common)};
+  const int bits = std::countr_zero(std::bit_ceil(labels));
+  std::vector<double> thresholds(mix.size() << (2 * bits));
+  for (std::size_t table = 0; table < mix.size(); ++table) {
+    for (State truth = 0; truth < labels; ++truth) {
+      for (State sample = 0; sample < labels; ++sample)
+        thresholds[(((table << bits) + truth) << bits) + sample] =
+            whole(mix[table].thresholds.at(truth, sample));
+    }
+  }
+  return {LookupTable(std::move(thresholds)), INFINITY, bits, quantile_of_bits(mix[0].probability)};
+}
+
 void add_costs(const Cost& cost, State labels, Tables& tables) {
   constexpr State most_labels = 1024;
   if (labels > most_labels) return;
@@ -161,6 +179,31 @@ double mean_gap(const Timing& timing, bool slotted, double rate) {
   return timing.counts_slots ? 1 / slot_rate(rate) : std::round(1 / rate);
 }
 
+// Faulhaber's formula. An integral is its first term.
+Penalty::Penalty(const Aoii& score, bool in_slots) : is_weighted(score.weights) {
+  if (score.deadline) {
+    deadline = in_slots ? std::floor(*score.deadline) : *score.deadline;
+    return;
+  }
+  constexpr std::array<double, limits::aoii_power + 1> bernoulli{1, 0.5,      1.0 / 6, 0,        -1.0 / 30,
+                                                                 0, 1.0 / 42, 0,       -1.0 / 30};
+  area.resize(score.power + 2);
+  double factor = 1.0 / (score.power + 1);
+  for (unsigned k = 0; k <= (in_slots ? score.power : 0); factor *= (score.power + 1.0 - k) / (k + 1), ++k)
+    area[k] = factor * bernoulli[k];
+}
+
+double Penalty::over(double from, double time) const {
+  if (area.empty()) return std::clamp(from + time - deadline, 0.0, time);
+  double value = 0;
+  double slope = 0;
+  for (const double term : area) {
+    slope = slope * (from + time) + value;
+    value = value * from + term;
+  }
+  return slope * time;
+}
+
 Tables::Tables(const System& simulated, bool restarts) : system(simulated) {
   const Scenario& scenario = system.scenario;
   const Chain& chain = system.chain;
@@ -174,7 +217,10 @@ Tables::Tables(const System& simulated, bool restarts) : system(simulated) {
   for (State state = 0; chain.has_labels() && state < chain.size(); ++state)
     by_state.push_back(chain.label(state));
   labels = LookupTable(std::move(by_state));
-  if (const auto* cost = std::get_if<Cost>(&scenario.score)) add_costs(*cost, chain.label_count(), *this);
+  if (const auto* aoii = std::get_if<Aoii>(&scenario.score)) penalty = Penalty(*aoii, scenario.in_slots());
+  if (scenario.is_pushed()) sender = sender_tables(scenario, chain.label_count());
+  if (const Cost* cost = cost_in(scenario.score)) add_costs(*cost, chain.label_count(), *this);
+  marks_samples = std::holds_alternative<AgeOfSynchronisation>(scenario.score);
   only_holds =
       std::holds_alternative<Freshness>(scenario.score) || std::holds_alternative<Cost>(scenario.score);
   for (const Plan& plan : system.plans) {

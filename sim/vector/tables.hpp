@@ -91,8 +91,28 @@ struct Timing {
   LookupTable<double> exit_rates;
 };
 
+/// A sender's thresholds, by table, truth and sample. Each of those is shifted by `label_bits` over the next.
+struct SenderTables {
+  LookupTable<double> thresholds;  ///< Empty where `common` serves.
+  double common = INFINITY;
+  int label_bits = 0;
+  std::int64_t first_below = INT64_MAX;  ///< Signed random bits below this draw the first table.
+};
+
 /// What a gap as it is drawn is multiplied by, at this rate.
 double mean_gap(const Timing& timing, bool slotted, double rate);
+
+/// A penalty of the AoII, by its integral over a spell so far, or in slots its sum.
+struct Penalty {
+  Penalty() = default;
+  Penalty(const Aoii& score, bool in_slots);
+  /// Over a `time` from the AoII `from` on, before it is weighted.
+  [[nodiscard]] double over(double from, double time) const;
+
+  std::vector<double> area;  ///< A polynomial, from its highest power down. Empty for a deadline.
+  double deadline = 0;
+  bool is_weighted = false;
+};
 
 struct Tables {
   /// With `restarts`, each sample begins an independent cycle.
@@ -105,6 +125,8 @@ struct Tables {
   LookupTable<double>
       costs;  ///< By true label, shifted by `cost_bits`, and estimate. Empty if there are too many.
   int cost_bits = 0;
+  Penalty penalty;
+  SenderTables sender;
   std::optional<PackedMoves> packed;
   ListedMoves listed;  ///< Empty if `packed` is used.
   /// For each plan; empty unless it is staged, with few kinds of cycle and few stages in a typical one.

@@ -150,47 +150,72 @@ class Puller {
   bool reports_;  ///< Something must be done for single lanes after a step.
 };
 
-/// The source sends its state once it has differed from the monitor's sample for long enough.
+/// The source sends whenever the channel is free and its threshold is reached, or at each change.
 class Pusher {
  public:
   Pusher(const Tables& tables, Lanes& lanes, Batch& batch, PerLane<double>& messages)
       : labels_(tables.labels),
+        sender_(tables.sender),
         timers_(*lanes.timers),
         batch_(batch),
         messages_(messages),
-        slotted_(tables.system.scenario.in_slots()),
-        threshold_(tables.system.scenario.sender().threshold),
-        mean_delay_(tables.timing->reply.scale) {
-    if (slotted_) threshold_ = std::round(threshold_);
-  }
+        slot_(tables.system.scenario.in_slots() ? 1 : 0),
+        cancels_(tables.system.scenario.channel.cancels),
+        at_changes_(tables.system.scenario.sender().sends_changes()),
+        lost_below_(tables.timing->lost_below),
+        mean_delay_(tables.timing->reply.scale) {}
 
   HWY_INLINE void advance(std::size_t lane, std::size_t k, const Move& move, StepEvents& events) const {
     Replies& replies = timers_.replies;
     const Reals never = all(INFINITY);
-    const Integers state = move.from;
-    const Reals to_jump = slotted_ ? hn::Add(hn::Floor(move.hold), all(1)) : move.hold;
-    Reals to_send = load(&timers_.to_query[lane]);
-    Reals to_arrive = load(&replies.to_first[lane]);
-    const Reals time = hn::Min(to_jump, hn::Min(to_send, to_arrive));
+    const Reals zero = hn::Zero(reals);
+    const Reals to_jump = slot_ > 0 ? hn::Add(hn::Floor(move.hold), all(1)) : move.hold;
+    const Reals to_send = load(&timers_.to_query[lane]);
+    Reals to_end = load(&replies.to_first[lane]);
+    const Reals time = hn::Min(to_jump, hn::Min(to_send, to_end));
     const RealMask jumps = hn::Eq(to_jump, time);
-    const Integers next = pick(jumps, move.to, state);
+    const Integers next = pick(jumps, move.to, move.from);
+    const Integers before = label(move.from);
+    const Integers truth = label(next);
+    const RealMask keeps = same(truth, before);
+    Integers held = load(&batch_.observed[k]);
+    const RealMask was_in_step = same(before, label(held));
+    const Reals out_of_step =
+        hn::IfThenZeroElse(was_in_step, hn::Add(load(&timers_.out_of_step[lane]), time));
+    store(&timers_.out_of_step[lane], out_of_step);
 
-    const Integers seen = label(next);
-    const RealMask keeps = same(seen, label(state));
-    const Reals after_change =
-        hn::IfThenElseZero(hn::Eq(to_arrive, never), hn::Min(hn::Sub(to_send, time), all(threshold_)));
-    to_send = pick(keeps, hn::Sub(to_send, time),
-                   pick(same(seen, label(load(&batch_.observed[k]))), never, after_change));
-    const RealMask sends = hn::Eq(to_send, hn::Zero(reals));
-    const Reals delay = pick(sends, hn::Mul(load(&timers_.delays.next[lane]), all(mean_delay_)),
-                             load(&replies.first_delay[lane]));
-    to_arrive = pick(sends, delay, pick(keeps, hn::Sub(to_arrive, time), never));
-    const RealMask arrives = hn::Eq(to_arrive, hn::Zero(reals));
+    RealMask arrives = hn::FirstN(reals, 0);
+    if (mean_delay_ > 0) {
+      to_end = cancels_ ? pick(keeps, hn::Sub(to_end, time), never) : hn::Sub(to_end, time);
+      const RealMask ends = hn::Eq(to_end, zero);
+      arrives = hn::And(ends, hn::Eq(load(&timers_.lost[lane]), zero));
+      held = pick(arrives, load(&replies.first_state[lane]), held);
+      to_end = pick(ends, never, to_end);
+    }
+    Reals wait = pick(keeps, never, zero);
+    if (!at_changes_) {
+      const Reals left =
+          hn::Max(hn::Sub(threshold(lane, k, was_in_step, truth, label(held)), out_of_step), zero);
+      wait =
+          pick(hn::Eq(to_end, never), hn::IfThenZeroElse(hn::And(keeps, hn::Eq(to_send, time)), left), never);
+    }
+    const RealMask sends = hn::Eq(wait, zero);
+    const RealMask lost = hn::And(sends, is_below(&batch_.spare[k], lost_below_));
+    wait = pick(sends, never, wait);
 
-    end_sojourn(batch_, k, time, next, arrives, next, delay);
-    store(&timers_.to_query[lane], pick(sends, never, to_send));
-    store(&replies.to_first[lane], pick(arrives, never, to_arrive));
-    store(&replies.first_delay[lane], delay);
+    if (mean_delay_ > 0) {
+      const Reals last_delay = load(&replies.first_delay[lane]);
+      const Reals delay = hn::Mul(load(&timers_.delays.next[lane]), all(mean_delay_));
+      end_sojourn(batch_, k, time, next, arrives, held, last_delay);
+      store(&replies.to_first[lane], pick(sends, delay, to_end));
+      store(&replies.first_delay[lane], pick(sends, delay, last_delay));
+      store(&replies.first_state[lane], pick(sends, next, load(&replies.first_state[lane])));
+      store(&timers_.lost[lane], pick(sends, hn::IfThenElseZero(lost, all(1)), load(&timers_.lost[lane])));
+    } else {
+      end_sojourn(batch_, k, time, next, hn::AndNot(lost, sends), next, zero);
+      if (!at_changes_) wait = pick(lost, all(slot_), wait);
+    }
+    store(&timers_.to_query[lane], wait);
     store(&messages_[lane], hn::Add(load(&messages_[lane]), hn::IfThenElseZero(sends, all(1))));
     events.jumped |= lane_bits(jumps, lane);
     events.sent |= lane_bits(sends, lane);
@@ -201,12 +226,34 @@ class Pusher {
     return labels_.size > 0 ? look_up(labels_, state) : state;
   }
 
+  HWY_INLINE static RealMask is_below(const std::uint64_t* bits, std::int64_t limit) {
+    return hn::RebindMask(reals,
+                          hn::Lt(hn::BitCast(integers, hn::Load(words, bits)), hn::Set(integers, limit)));
+  }
+
+  /// A lane that `draws` takes a table anew.
+  [[nodiscard]] HWY_INLINE Reals threshold(std::size_t lane, std::size_t k, RealMask draws, Integers truth,
+                                           Integers sample) const {
+    if (sender_.thresholds.size == 0) return pick(same(truth, sample), all(INFINITY), all(sender_.common));
+    Integers cell = hn::Or(hn::ShiftLeftSame(truth, sender_.label_bits), sample);
+    if (sender_.first_below < INT64_MAX) {
+      const Integers drawn = pick(is_below(&batch_.tables[k], sender_.first_below), hn::Zero(integers),
+                                  hn::Set(integers, std::int64_t{1} << (2 * sender_.label_bits)));
+      const Integers table = pick(draws, drawn, load(&timers_.table[lane]));
+      store(&timers_.table[lane], table);
+      cell = hn::Or(cell, table);
+    }
+    return look_up(sender_.thresholds, cell);
+  }
+
   const LookupTable<std::int64_t>& labels_;
+  const SenderTables& sender_;
   Timers& timers_;
   Batch& batch_;
   PerLane<double>& messages_;
-  bool slotted_;
-  double threshold_;
+  double slot_;
+  bool cancels_, at_changes_;
+  std::int64_t lost_below_;
   double mean_delay_;
 };
 
@@ -249,6 +296,7 @@ HWY_NOINLINE void produce_with(const Mover mover, const Tables& tables, Lanes& l
       const Integers next = mover.next(k, state);
       producer.advance(lane, k, {state, mover.hold(k, state), next}, events);
     }
+    batch.sent[first / block_lanes] = events.sent;
     after_step(*tables.timing, events, batch, first + block_lanes, *lanes.timers);
     if (!one_event_a_step)
       tally.extra_events += std::popcount(events.jumped) + std::popcount(events.sent) - int{block_lanes};
@@ -285,6 +333,7 @@ HWY_INLINE void produce_on_timers(const Tables& tables, Lanes& lanes, Batch& bat
   }
   if (batch.first == 0 && (scenario.channel.loss > 0 || !scenario.kinds_are_labels()))
     draw_bits(lanes.streams, batch.spare);
+  if (batch.first == 0 && tables.sender.first_below < INT64_MAX) draw_bits(lanes.streams, batch.tables);
   const bool rare = scenario.in_slots() || tables.timing->follows_kinds || tables.timing->query.scale > 0;
   if (scenario.is_pushed()) return produce<Pusher>(tables, lanes, batch, tally);
   if (scenario.is_delayed() && rare) return produce<Puller<true, true>>(tables, lanes, batch, tally);

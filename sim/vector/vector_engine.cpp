@@ -59,6 +59,7 @@ Lanes::Lanes(const Tables& tables, const PerLane<State>& starts, Key key)
     sampled[lane] = 1;
     kind[lane] = static_cast<std::int64_t>(slowest_kind(system.scenario, system.chain.label(starts[lane])));
   }
+  if (std::holds_alternative<AgeOfSynchronisation>(system.scenario.score)) changes.resize(block_lanes);
   plans.reserve(system.plans.size());
   for (const Plan& plan : system.plans) {
     const auto* clock = std::get_if<ErlangClock>(&plan);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <utility>
 
 namespace freshsim::sim {
 namespace {
@@ -79,7 +80,7 @@ void settle_moves(const PackedMoves& moves, const std::uint64_t* bits, LaneStrea
 
 void calculate_costs(const Tables& tables, std::span<const std::int64_t> truths,
                      const std::int64_t* estimates, double* costs) {
-  const Cost& cost = std::get<Cost>(tables.system.scenario.score);
+  const Cost& cost = *cost_in(tables.system.scenario.score);
   for (std::size_t k = 0; k < truths.size(); ++k)
     costs[k] = cost(static_cast<State>(truths[k]), static_cast<State>(estimates[k]));
 }
@@ -97,16 +98,48 @@ void play_long_schedules(const Tables& tables, const Staged& plan, const Batch& 
     return play([&](std::size_t k, State estimate, double time) {
       return weight(k) * time * static_cast<double>(estimate == batch.state[k]);
     });
-  play([&, slot = scenario.in_slots() ? 1 : 0](std::size_t k, State estimate, double time) {
-    double& wrong_for = memory.wrong_for[k % block_lanes];
-    double& owed = memory.owed[k % block_lanes];
+  play([&, &aoii = std::get<Aoii>(scenario.score)](std::size_t k, State estimate, double time) {
+    const std::size_t lane = k % block_lanes;
+    double& wrong_for = memory.wrong_for[lane];
+    double& counted = memory.counted[lane];
     if (estimate == batch.state[k] && time > least_stage * (batch.age[k] + batch.hold[k]))
-      return wrong_for = owed = 0;
-    owed += weight(k) * time;
-    wrong_for += owed > 0 ? time : 0;
-    memory.longest_spell[k % block_lanes] = std::max(memory.longest_spell[k % block_lanes], wrong_for);
-    return time * (owed + weight(k) * (slot - time) / 2);
+      return wrong_for = counted = 0;
+    double area = tables.penalty.over(wrong_for, time);
+    if (weight(k) > 0) {
+      memory.weight[lane] = weight(k);
+      counted = wrong_for + time;
+    } else {
+      area -= tables.penalty.over(wrong_for - counted, time);
+    }
+    wrong_for += counted > 0 ? time : 0;
+    memory.longest_spell[lane] = std::max(memory.longest_spell[lane], wrong_for);
+    return memory.weight[lane] * aoii.weight(static_cast<State>(batch.state[k]), estimate) * area;
   });
+}
+
+void score_synchronisation(const Batch& batch, double slot, Lanes& lanes, PerLane<double>& sums) {
+  for (std::size_t lane = 0; lane < block_lanes; ++lane) {
+    auto& [times, now, has_sent, is_sending] = lanes.changes[lane];
+    for (std::size_t k = batch.first + lane; k < batch.last; k += block_lanes) {
+      if (std::exchange(lanes.label[lane], batch.state[k]) != batch.state[k] &&
+          (std::exchange(has_sent, false) || times.empty()))
+        times.push_back(now);
+      has_sent = has_sent || is_sending;
+      if (batch.sampled[k] != 0) {
+        // A change that set off a message is as old as its sample, but for rounding.
+        const double taken = now - batch.age[k];
+        while (!times.empty() && times.front() <= taken + 1e-13 * now) times.pop_front();
+        for (double& time : times) time -= taken;
+        now = batch.age[k];
+      }
+      const double hold = batch.hold[k];
+      if (!times.empty())
+        sums[lane] += (lanes.restarts != nullptr ? batch.weight[k] : 1) * hold *
+                      (now - times.front() + (hold + slot) / 2);
+      now += hold;
+      is_sending = (batch.sent[k / block_lanes] >> lane & 1U) != 0;
+    }
+  }
 }
 
 void add_occupancy(const Tables& tables, const Batch& batch, Tally& tally) {
@@ -144,11 +177,12 @@ void mark_right(const Batch& batch, const Lanes& lanes, Trail& trail) {
   }
 }
 
-void mark_trail(const Batch& batch, Trail& trail) {
+void mark_trail(const Chain& chain, const Batch& batch, Trail& trail) {
   std::uint32_t answered = 0;
   for (std::size_t k = 0; k < batch_size; ++k) {
     const std::uint32_t lane = 1U << (k % block_lanes);
     trail.visited[batch.state[k]] |= lane;
+    if (!trail.held.empty()) trail.held[chain.label(static_cast<State>(batch.observed[k]))] |= lane;
     answered |= batch.sampled[k + block_lanes] != 0 ? lane : 0;
   }
   trail.answered |= answered;

@@ -25,8 +25,11 @@ void play_long_schedules(const Tables& tables, const Staged& plan, const Batch& 
 
 // These two read states, and so come before any labels.
 void add_occupancy(const Tables& tables, const Batch& batch, Tally& tally);
-void mark_trail(const Batch& batch, Trail& trail);
+void mark_trail(const Chain& chain, const Batch& batch, Trail& trail);
 /// Under the AoII, once the batch is scored.
 void mark_right(const Batch& batch, const Lanes& lanes, Trail& trail);
+
+/// Adds the age of synchronisation over the batch to each lane's sum.
+void score_synchronisation(const Batch& batch, double slot, Lanes& lanes, PerLane<double>& sums);
 
 }  // namespace freshsim::sim
