@@ -8,7 +8,6 @@
 #include "analytic/formulas/aoii.hpp"
 #include "analytic/formulas/aoii_cycle.hpp"
 #include "analytic/formulas/cycle.hpp"
-#include "analytic/formulas/push.hpp"
 #include "analytic/formulas/renewal.hpp"
 #include "analytic/formulas/reward.hpp"
 #include "analytic/formulas/sample_law.hpp"
@@ -17,6 +16,7 @@
 #include "analytic/joint/joint_value.hpp"
 #include "analytic/markov/profile.hpp"
 #include "analytic/markov/reduction.hpp"
+#include "analytic/sending/push_law.hpp"
 #include "model/limits.hpp"
 #include "model/parallel.hpp"
 
@@ -129,7 +129,8 @@ Cycles general_cycles(Analysis& source, const Scenario& scenario) {
 
 bool has_exact_aoii(const Scenario& scenario) {
   const Duration gap = scenario.poller().gap(1);
-  return scenario.is_instant() && (gap.is_fixed() || gap.is_memoryless());
+  return std::get<Aoii>(scenario.score).is_plain() && scenario.is_instant() &&
+         (gap.is_fixed() || gap.is_memoryless());
 }
 
 std::optional<PerStart> aoii_by_start(Analysis& source, const Scenario& scenario, const Cycles& cycles,
@@ -161,8 +162,11 @@ PerStart sample_means(Analysis& source, const Score& score, std::span<const Cycl
   for (const CycleKind& start : starts) means.push_back(1 / start.rate);
   if (score == Score(AgeOfInformation())) return means;
   for (const Group& group : group_by_rate(starts, source.chain().size())) {
-    const std::vector<double> by_state = unchanged_shares(source, starts[group.front()].rate);
-    for (const std::size_t k : group) means[k] = by_state[starts[k].state];
+    // Once the label has changed, the age of synchronisation is a fresh exponential time.
+    const auto by_state = unchanged_shares(source, starts[group.front()].rate);
+    for (const std::size_t k : group)
+      means[k] = score == Score(FreshWhenSampled()) ? by_state[starts[k].state][0]
+                                                    : means[k] * by_state[starts[k].state][1];
   }
   return means;
 }
@@ -236,7 +240,24 @@ ExactValues by_any_formula(Analysis& source, const Scenario& scenario, std::span
       scenario.score, [&](Freshness) { return without_memory(); },
       [&](const Cost&) { return without_memory(); }, [&](FreshWhenSampled) { return without_memory(); },
       [&](AgeOfInformation) { return without_memory(); },
-      [&](Aoii) { return aoii_values(source, scenario, plans); });
+      [&](AgeOfSynchronisation) { return without_memory(); },
+      [&](const Aoii&) { return aoii_values(source, scenario, plans); });
+}
+
+/// As `cycle_means`, for a penalty of the AoII.
+std::vector<double> penalty_means(Analysis& source, const Scenario& scenario, const Plan& plan) {
+  const Chain& chain = source.chain();
+  const Scenario by_state =
+      scenario.with(QueryPolicy::per_state(std::vector(chain.label_count(), scenario.rate().value())));
+  std::string obstacle = joint_obstacle(chain, by_state, plan);
+  if (chain.has_labels()) obstacle = "a sample does not show the state";
+  if (inherits_aoii(scenario.starts(chain), plan)) obstacle = "the estimator does not begin with the sample";
+  if (!obstacle.empty())
+    refuse(
+        "no formula gives this penalty for one cycle, since {}, so it cannot be optimised; use the plain "
+        "AoII, or score a policy of your choice with `validate`",
+        obstacle);
+  return joint_value(chain, by_state, plan, source.callbacks()).by_kind;
 }
 
 /// Fills in what no quicker formula gave, or says why not.
@@ -253,9 +274,9 @@ void add_joint_values(Analysis& source, const Scenario& scenario, std::span<cons
       continue;
     }
     try {
-      result.values[k] = joint_value(source.chain(), scenario, plans[k], source.callbacks());
-      if (!result.query_rate && !scenario.rate())
-        result.query_rate = general_cycles(source, scenario).query_rate;
+      const JointValue found = joint_value(source.chain(), scenario, plans[k], source.callbacks());
+      result.values[k] = found.value;
+      if (!result.query_rate) result.query_rate = found.messages;
     } catch (const AccuracyError& error) {
       result.obstacles[k] = error.what();
     }
@@ -265,7 +286,7 @@ void add_joint_values(Analysis& source, const Scenario& scenario, std::span<cons
 }  // namespace
 
 bool has_markov_cycles(const Scenario& scenario) {
-  const auto& [delay, loss, query_delay] = scenario.channel;
+  [[maybe_unused]] const auto& [delay, loss, query_delay, cancels] = scenario.channel;
   return scenario.asks_by<PoissonQueries>() && !scenario.in_slots() && loss == 0 && delay == Delay() &&
          query_delay == Delay();
 }
@@ -283,8 +304,7 @@ Scenario without_poisson_loss(Scenario scenario) {
 bool has_quick_formula(const Chain& chain, const Scenario& scenario, const Plan& plan) {
   const ScoreTraits score = traits_of(scenario.score);
   if (scenario.is_pushed())
-    return chain.label_count() * std::pow(chain.size(), 3) <= std::pow(limits::push_states, 4) &&
-           scenario.score != Score(AgeOfInformation()) &&
+    return has_sender_formula(chain, scenario) &&
            (std::holds_alternative<Hold>(plan) || score.ignores_estimate);
   if (score.has_memory)
     return chain.size() <= limits::aoii_states && has_exact_aoii(scenario) &&
@@ -327,6 +347,8 @@ std::vector<double> cycle_means(Analysis& source, const Scenario& scenario, cons
     return sample_means(source, scenario.score, starts);
   if (!traits.has_memory)
     return renewal_values(source, scenario.score, starts, laws_by_rate(scenario, starts), plan);
+  if (scenario.is_instant() && !std::get<Aoii>(scenario.score).is_plain())
+    return penalty_means(source, scenario, plan);
   if (!has_exact_aoii(scenario) || (scenario.in_slots() && std::holds_alternative<ErlangClock>(plan)))
     refuse(
         "no formula gives the AoII of one cycle here, so it cannot be optimised; leave out the delays, or "

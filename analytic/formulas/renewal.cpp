@@ -31,11 +31,22 @@ class PlannedAges {
   AgeLaw fallen_;
 };
 
+/// Empty for a score that looks at the estimate.
+std::optional<double> sample_score(Analysis& source, const Score& score, const AgeLaw& law,
+                                   std::optional<State> start) {
+  using Mean = std::optional<double>;
+  return match(
+      score, [](Freshness) { return Mean(); }, [](const Cost&) { return Mean(); },
+      [](const Aoii&) { return Mean(); },
+      [&](FreshWhenSampled) { return Mean(unchanged_share(source, law, start)); },
+      [&](AgeOfInformation) { return Mean(mean_age(law)); },
+      [&](AgeOfSynchronisation) { return Mean(mean_synchronisation_age(source, law, start)); });
+}
+
 }  // namespace
 
 double renewal_value(Analysis& source, const Score& score, const AgeLaw& law, const Plan& plan) {
-  if (score == Score(FreshWhenSampled())) return unchanged_share(source, law);
-  if (score == Score(AgeOfInformation())) return mean_age(law);
+  if (const auto mean = sample_score(source, score, law, {})) return *mean;
   const PlannedAges ages(law, plan);
   const std::vector<double>& labels = source.equilibrium().law;
   std::vector<double> rewards(labels.size());
@@ -51,8 +62,7 @@ std::vector<double> renewal_values(Analysis& source, const Score& score, std::sp
   for (const auto& [rate, law] : laws) planned.try_emplace(rate, law, plan);
   const auto value_from = [&](const CycleKind& start) {
     const AgeLaw& law = laws.at(start.rate);
-    if (score == Score(FreshWhenSampled())) return unchanged_share(source, law, start.state);
-    if (score == Score(AgeOfInformation())) return mean_age(law);
+    if (const auto mean = sample_score(source, score, law, start.state)) return *mean;
     return RewardScale(score).value(
         planned.at(start.rate).reward(*source.state_profile(start.state, law.horizon(), score), start.index));
   };

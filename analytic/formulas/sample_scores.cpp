@@ -25,51 +25,101 @@ double mean_of_survival(const AgeLaw& law, double shortest, const Function& surv
   return sum;
 }
 
+/// The chance that the label has changed by an age after a sample, or that it has not.
+class LabelChange {
+ public:
+  LabelChange(Analysis& source, std::optional<State> start)
+      : chain_(source.chain()),
+        law_(start ? Row(Row::Unit(chain_.size(), *start))
+                   : Row(Eigen::Map<const Row>(source.by_state().law.data(), chain_.size()))),
+        first_(start.value_or(0)),
+        last_(start ? *start + 1 : chain_.size()) {
+    if (!chain_.has_labels()) return;
+    Inflows<double>& within = within_.emplace(inflows_of<double>(chain_));
+    for (State to = 0; to < chain_.size(); ++to) {
+      for (std::size_t k = within.first[to]; k < within.first[to + 1]; ++k)
+        within.entries[k].rate *= chain_.label(within.entries[k].from) == chain_.label(to) ? 1 : 0;
+    }
+    survivors_.emplace(
+        within, chain_.is_discrete(), law_, [](Row& row) -> Row { return Row::Constant(1, row.sum()); },
+        source.callbacks());
+  }
+
+  double chance(bool changed, double age) {
+    if (survivors_) return changed ? 1 - survivors_->at(age)[0] : survivors_->at(age)[0];
+    double sum = 0;
+    for (State state = first_; state < last_; ++state) {
+      const double exit = chain_.exit_rate(state);
+      const double log_stays = age == 0 ? 0
+                                        : age * (!chain_.is_discrete()    ? -exit
+                                                 : chain_.stay(state) > 0 ? std::log1p(-exit)
+                                                                          : -INFINITY);
+      sum += law_[state] * (changed ? -std::expm1(log_stays) : std::exp(log_stays));
+    }
+    return sum;
+  }
+
+ private:
+  const Chain& chain_;
+  Row law_;
+  State first_, last_;
+  std::optional<Inflows<double>> within_;
+  std::optional<RowPowers> survivors_;
+};
+
 }  // namespace
 
 double unchanged_share(Analysis& source, const AgeLaw& law, std::optional<State> start) {
-  const Chain& chain = source.chain();
-  const std::vector<double>& stationary = source.by_state().law;
-  const double shortest = 1 / chain.largest_exit_rate();
-  const auto stays = [&](State state, double age) {
-    return chain.is_discrete() ? std::pow(chain.stay(state), age) : std::exp(-chain.exit_rate(state) * age);
-  };
-  if (!chain.has_labels()) {
-    return mean_of_survival(law, shortest, [&](double age) {
-      double sum = 0;
-      if (start) return stays(*start, age);
-      for (State state = 0; state < chain.size(); ++state) sum += stationary[state] * stays(state, age);
-      return sum;
-    });
-  }
-  Inflows<double> within = inflows_of<double>(chain);
-  for (State to = 0; to < chain.size(); ++to) {
-    for (std::size_t k = within.first[to]; k < within.first[to + 1]; ++k)
-      within.entries[k].rate *= chain.label(within.entries[k].from) == chain.label(to) ? 1 : 0;
-  }
-  RowPowers survivors(
-      within, chain.is_discrete(),
-      start ? Row(Row::Unit(chain.size(), *start))
-            : Row(Eigen::Map<const Row>(stationary.data(), chain.size())),
-      [](Row& row) -> Row { return Row::Constant(1, row.sum()); }, source.callbacks());
-  return mean_of_survival(law, shortest, [&](double age) { return survivors.at(age)[0]; });
+  LabelChange change(source, start);
+  return mean_of_survival(law, 1 / source.chain().largest_exit_rate(),
+                          [&](double age) { return change.chance(false, age); });
 }
 
-std::vector<double> unchanged_shares(Analysis& source, double mu) {
-  const Chain& chain = source.chain();
-  std::vector<double> shares;
-  for (State state = 0; !chain.has_labels() && state < chain.size(); ++state)
-    shares.push_back(mu / (mu + chain.exit_rate(state)));
-  if (!chain.has_labels()) return shares;
-  Matrix rates = source.dynamics().rates() / mu;
-  Column leaks = Column::Ones(chain.size());
-  for (const Transition& edge : chain.transitions()) {
-    if (chain.label(edge.from) == chain.label(edge.to)) continue;
-    leaks[edge.from] += rates(edge.from, edge.to);
-    rates(edge.from, edge.to) = 0;
+// At the age a its mean is the integral up to a of the chance of a change.
+double mean_synchronisation_age(Analysis& source, const AgeLaw& law, std::optional<State> start) {
+  LabelChange change(source, start);
+  bool is_certain = false;
+  const Function changed = [&](double age) { return is_certain ? 1 : change.chance(true, age); };
+  const double shortest = 1 / source.chain().largest_exit_rate();
+  double sum = 0;
+  double so_far = 0;
+  for (double from = 0; from < law.horizon();) {
+    is_certain = is_certain || change.chance(false, from) < 1e-16;
+    if (law.tail) {
+      sum += law.at(from) * (so_far += changed(from));
+      ++from;
+      continue;
+    }
+    const double to = std::min(*std::upper_bound(law.knots.begin(), law.knots.end(), from),
+                               from + std::max(shortest, from / 4));
+    sum += gauss_integral(
+        [&](double age) { return law.at(age) * (so_far + gauss_integral(changed, from, age)); }, from, to);
+    so_far += gauss_integral(changed, from, to);
+    from = to;
   }
-  const Column times = occupation(rates, leaks).rowwise().sum();
-  return {times.begin(), times.end()};
+  return sum;
+}
+
+std::vector<std::array<double, 2>> unchanged_shares(Analysis& source, double mu) {
+  const Chain& chain = source.chain();
+  Eigen::MatrixX2d ends(chain.size(), 2);
+  for (State state = 0; state < chain.size(); ++state) {
+    ends.row(state) << 1, 0;
+    for (const Jump& jump : chain.jumps(state))
+      ends(state, 1) += chain.label(state) == chain.label(jump.to) ? 0 : jump.rate / mu;
+  }
+  const Column leaks = ends.rowwise().sum();
+  if (chain.has_labels()) {
+    Matrix rates = source.dynamics().rates() / mu;
+    for (const Transition& edge : chain.transitions())
+      rates(edge.from, edge.to) *= chain.label(edge.from) == chain.label(edge.to) ? 1 : 0;
+    ends = occupation(rates, leaks) * ends;
+  } else {
+    ends.array().colwise() /= leaks.array();
+  }
+  std::vector<std::array<double, 2>> shares;
+  for (State state = 0; state < chain.size(); ++state) shares.push_back({ends(state, 0), ends(state, 1)});
+  return shares;
 }
 
 double mean_age(const AgeLaw& law) {

@@ -10,8 +10,12 @@ namespace freshsim::analytic {
 /// With a `start`, the sample is of that state.
 double unchanged_share(Analysis& source, const AgeLaw& law, std::optional<State> start = {});
 
-/// The same within a cycle of Poisson queries, for each state that it starts in.
-std::vector<double> unchanged_shares(Analysis& source, double mu);
+/// The mean time since the first change, likewise.
+double mean_synchronisation_age(Analysis& source, const AgeLaw& law, std::optional<State> start = {});
+
+/// The shares of a cycle of Poisson queries before and after the first change, for each state that it starts
+/// in.
+std::vector<std::array<double, 2>> unchanged_shares(Analysis& source, double mu);
 
 double mean_age(const AgeLaw& law);
 

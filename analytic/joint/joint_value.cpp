@@ -4,16 +4,13 @@
 #include <numeric>
 #include <unordered_map>
 
-#include "analytic/joint/monitor.hpp"
 #include "analytic/joint/regenerative.hpp"
+#include "analytic/joint/rules.hpp"
 #include "model/error.hpp"
 #include "model/limits.hpp"
 
 namespace freshsim::analytic {
 namespace {
-
-/// With a higher chance of a mark, two would no longer be too rare to matter.
-constexpr double most_marked = 1e-40;
 
 struct JointHash {
   std::size_t operator()(const Joint& joint) const {
@@ -21,48 +18,91 @@ struct JointHash {
     const auto add = [&](std::uint32_t first, std::uint32_t second, bool flag) {
       boost::hash_combine(seed, (std::uint64_t{first} << 33U) + 2 * std::uint64_t{second} + (flag ? 1 : 0));
     };
-    add(static_cast<std::uint32_t>(joint.phase), joint.left, joint.marked);
+    add(static_cast<std::uint32_t>(joint.phase) + 8 * joint.marks, joint.left, joint.table == 1);
+    add(joint.spell, joint.late, false);
     add(joint.held.kind, joint.held.stage, joint.held.changed);
     for (const Message& sent : joint.under_way)
-      add(sent.kind, sent.stage + sent.left, sent.changed || sent.after_mark);
+      add(sent.kind, sent.stage + sent.left, sent.changed || sent.clears_mark);
     return seed;
   }
 };
-
-/// The states that can be reached, and the score in each.
-struct Reached {
-  std::vector<ProcessState> process;
-  std::vector<double> scores;
-};
-
-Reached explore(const Monitor& monitor, const Callbacks& callbacks) {
-  std::unordered_map<Joint, State, JointHash> numbers;
-  std::vector<const Joint*> found;
-  const auto jump_by = [&](const Branch& branch) {
-    const auto [entry, is_new] = numbers.try_emplace(branch.to, static_cast<State>(found.size()));
-    if (is_new) found.push_back(&entry->first);
-    return Jump{entry->second, branch.weight};
-  };
-  for (const Branch& start : monitor.starts()) jump_by(start);
-  Reached reached;
-  while (reached.process.size() < found.size()) {
-    if (reached.process.size() % 1024 == 0) callbacks.stop_if_interrupted();
-    const Joint& joint = *found[reached.process.size()];
-    ProcessState& state = reached.process.emplace_back(ProcessState{monitor.timer(joint)});
-    for (const Branch& move : monitor.moves(joint)) {
-      if (move.restarts || move.to != joint)
-        (move.restarts || state.timer.mean == 0 ? state.restarts : state.moves).push_back(jump_by(move));
-    }
-    for (const Branch& firing : monitor.firings(joint)) state.firings.push_back(jump_by(firing));
-    reached.scores.push_back(monitor.score(joint));
-  }
-  return reached;
-}
 
 const Plan& plan_that_counts(const Scenario& scenario, const Plan& plan) {
   static const Plan hold = Hold{};
   return traits_of(scenario.score).ignores_estimate ? hold : plan;
 }
+
+/// What the outputs need of a state that can be reached.
+struct Reached {
+  State source;
+  std::uint32_t kind;
+  bool is_at_rest;
+  double score;
+  double sent_by_moves = 0;
+  double sent_by_firing = 0;
+};
+
+/// The long-run law of the joint process.
+class Solution {
+ public:
+  Solution(const Chain& chain, const Scenario& scenario, const Plan& plan, const Callbacks& callbacks) {
+    if (const std::string obstacle = joint_obstacle(chain, scenario, plan); !obstacle.empty())
+      throw AccuracyError(obstacle);
+    rules.emplace(chain, scenario, plan_that_counts(scenario, plan));
+    laws = long_run_shares(explore(chain, *rules, callbacks), callbacks);
+    // Queries that keep in step with a periodic chain give a class for each slot of the first, all as likely.
+    if (laws.size() > 1 && (scenario.is_pushed() || chain.period() == 1))
+      throw AccuracyError(
+          "some states are never left, or too seldom for floating point, so the score depends on the start");
+  }
+
+  /// Calls `add(state, share, firings)` for all.
+  template <class Add>
+  void sum(const Add& add) const {
+    const auto count = static_cast<double>(laws.size());
+    for (const ClassLaw& law : laws) {
+      for (std::size_t k = 0; k < states_.size(); ++k)
+        add(states_[k], law.shares[k] / count, law.firings[k] / count);
+    }
+  }
+
+  std::optional<JointRules> rules;
+  std::vector<ClassLaw> laws;
+
+ private:
+  std::vector<ProcessState> explore(const Chain& chain, const JointRules& by, const Callbacks& callbacks) {
+    std::unordered_map<Joint, State, JointHash> numbers;
+    std::vector<const Joint*> found;
+    const auto jump_by = [&](const Branch& branch) {
+      const auto [entry, is_new] = numbers.try_emplace(branch.to, static_cast<State>(found.size()));
+      if (is_new) found.push_back(&entry->first);
+      return Jump{entry->second, branch.weight};
+    };
+    for (const Branch& start : by.starts()) jump_by(start);
+    std::vector<ProcessState> process;
+    while (process.size() < found.size()) {
+      if (process.size() % 1024 == 0) callbacks.stop_if_interrupted();
+      const Joint& joint = *found[process.size()];
+      ProcessState& state = process.emplace_back(ProcessState{by.timer(joint)});
+      Reached& reached = states_.emplace_back(Reached{
+          joint.source, joint.held.kind,
+          joint.phase == Phase::idle && chain.label(joint.source) == joint.held.kind, by.score(joint)});
+      for (const Branch& move : by.moves(joint)) {
+        reached.sent_by_moves += move.weight * move.messages;
+        const bool runs_on = by.keeps_timer(joint, move);
+        if (move.to != joint || (!runs_on && state.timer.mean > 0))
+          (runs_on ? state.moves : state.restarts).push_back(jump_by(move));
+      }
+      for (const Branch& firing : by.firings(joint)) {
+        reached.sent_by_firing += firing.weight * firing.messages;
+        state.firings.push_back(jump_by(firing));
+      }
+    }
+    return process;
+  }
+
+  std::vector<Reached> states_;
+};
 
 }  // namespace
 
@@ -71,28 +111,37 @@ std::string joint_obstacle(const Chain& chain, const Scenario& scenario, const P
   if (static_cast<double>(chain.transition_count()) * chain.label_count() > limits::joint_transitions)
     return fmt::format("the chain's transitions times its labels pass the limit of {:g}",
                        limits::joint_transitions);
-  return Monitor(chain, scenario, plan_that_counts(scenario, plan)).obstacle();
+  return JointRules(chain, scenario, plan_that_counts(scenario, plan)).obstacle();
 }
 
-double joint_value(const Chain& chain, const Scenario& scenario, const Plan& plan,
-                   const Callbacks& callbacks) {
-  if (const std::string obstacle = joint_obstacle(chain, scenario, plan); !obstacle.empty())
-    throw AccuracyError(obstacle);
-  const Monitor monitor(chain, scenario, plan_that_counts(scenario, plan));
-  const Reached reached = explore(monitor, callbacks);
-  const std::vector<std::vector<double>> laws = long_run_shares(reached.process, callbacks);
-  // Queries that keep in step with a periodic chain give a class for each slot of the first, all as likely.
-  if (laws.size() > 1 && (scenario.is_pushed() || chain.period() == 1))
-    throw AccuracyError(
-        "some states are never left, or too seldom for floating point, so the score depends on the start");
-  double mean = 0;
-  for (const std::vector<double>& law : laws)
-    mean += std::inner_product(law.begin(), law.end(), reached.scores.begin(), 0.0) /
-            static_cast<double>(laws.size());
-  if (monitor.mark_rate() == 0) return mean;
-  if (mean > most_marked)
-    throw AccuracyError("the age grows without bound, or past what floating point can follow");
-  return mean / monitor.mark_rate();
+JointValue joint_value(const Chain& chain, const Scenario& scenario, const Plan& plan,
+                       const Callbacks& callbacks) {
+  const Solution solution(chain, scenario, plan, callbacks);
+  JointValue found{0, 0, std::vector<double>(scenario.first_kind(chain.label_count()))};
+  std::vector<double> times(found.by_kind.size());
+  solution.sum([&](const Reached& state, double share, double firings) {
+    found.value += share * state.score;
+    found.messages += share * state.sent_by_moves + firings * state.sent_by_firing;
+    found.by_kind[state.kind] += share * state.score;
+    times[state.kind] += share;
+  });
+  found.value = solution.rules.value().value_from(found.value);
+  for (std::size_t kind = 0; kind < times.size(); ++kind)
+    found.by_kind[kind] = times[kind] > 0 ? solution.rules->value_from(found.by_kind[kind] / times[kind]) : 0;
+  return found;
+}
+
+// Each cycle begins with one stay in its state.
+std::vector<double> joint_rests(const Chain& chain, const Scenario& scenario, const Callbacks& callbacks) {
+  std::vector<double> shares(chain.size());
+  Solution(chain, scenario, Hold{}, callbacks)
+      .sum([&](const Reached& state, double share, double /*firings*/) {
+        if (state.is_at_rest) shares[state.source] += share * chain.exit_rate(state.source);
+      });
+  const double total = std::accumulate(shares.begin(), shares.end(), 0.0);
+  if (!(total > 0)) throw AccuracyError("source and monitor never come to rest");
+  for (double& share : shares) share /= total;
+  return shares;
 }
 
 }  // namespace freshsim::analytic

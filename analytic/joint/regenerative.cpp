@@ -18,7 +18,7 @@ using Process = std::span<const ProcessState>;
 struct Stretch {
   std::vector<State> states;
   TimedChain chain;
-  Matrix time{};  ///< In each state, from each start.
+  Flow flow{};  ///< From each start.
   std::vector<Transition> onward{};
 };
 
@@ -88,7 +88,7 @@ void follow(Process process, Stretch& stretch) {
       add(process[stretch.states[column]].restarts, flow.time(row, column));
     }
   }
-  stretch.time = std::move(flow.time);
+  stretch.flow = std::move(flow);
 }
 
 /// Over all the states of the graph.
@@ -111,7 +111,7 @@ std::vector<double> law_within(const RateGraph& graph, std::span<const State> me
 
 // A state without a timer has its rates in the chain of regenerations, and so gets its time from the law of
 // that. A start of a timer has chances there, and gets the rate at which it is entered.
-std::vector<std::vector<double>> long_run_shares(Process process, const Callbacks& callbacks) {
+std::vector<ClassLaw> long_run_shares(Process process, const Callbacks& callbacks) {
   std::vector<Stretch> stretches = stretches_of(process);
   check_work(stretches);
   for_each_in_parallel(stretches.size(), [&](std::size_t k) {
@@ -130,18 +130,24 @@ std::vector<std::vector<double>> long_run_shares(Process process, const Callback
   const RateGraph graph(process.size(), edges);
   const std::vector<bool> starts = regenerations(process);
 
-  std::vector<std::vector<double>> laws;
+  std::vector<ClassLaw> laws;
   for (const std::vector<State>& members : graph.closed_classes()) {
     if (!starts[members[0]]) continue;
-    std::vector<double>& shares = laws.emplace_back(law_within(graph, members, callbacks));
+    auto& [shares, firings] = laws.emplace_back(
+        ClassLaw{law_within(graph, members, callbacks), std::vector<double>(process.size())});
     for (const Stretch& stretch : stretches) {
-      Row entered(stretch.time.rows());
+      Row entered(stretch.flow.time.rows());
       for (Index k = 0; k < entered.size(); ++k) entered[k] = shares[stretch.states[stretch.chain.starts[k]]];
-      const Row time = entered * stretch.time;
-      for (Index k = 0; k < time.size(); ++k) shares[stretch.states[k]] = time[k];
+      const Row time = entered * stretch.flow.time;
+      const Row ends = entered * stretch.flow.end;
+      for (Index k = 0; k < time.size(); ++k) {
+        shares[stretch.states[k]] = time[k];
+        firings[stretch.states[k]] = ends[k];
+      }
     }
     const double total = std::accumulate(shares.begin(), shares.end(), 0.0);
     for (double& share : shares) share /= total;
+    for (double& rate : firings) rate /= total;
   }
   return laws;
 }

@@ -14,9 +14,13 @@ struct ProcessState {
   std::vector<Jump> firings{};   ///< Where the end of the timer leads, with chances for rates.
 };
 
-/// For each closed class, the long-run share of time in each state. Nothing is subtracted, so a tiny share
+struct ClassLaw {
+  std::vector<double> shares;   ///< Of the time, for each state.
+  std::vector<double> firings;  ///< How often the timer ends there, in a unit of time.
+};
+
+/// For each closed class. Nothing is subtracted, so a tiny share
 /// keeps its digits. Throws AccuracyError past the limits of work.
-std::vector<std::vector<double>> long_run_shares(std::span<const ProcessState> process,
-                                                 const Callbacks& callbacks);
+std::vector<ClassLaw> long_run_shares(std::span<const ProcessState> process, const Callbacks& callbacks);
 
 }  // namespace freshsim::analytic

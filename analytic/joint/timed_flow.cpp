@@ -44,7 +44,7 @@ std::vector<double> count_law(double mean, double shape) {
   const auto mode = static_cast<std::size_t>(std::max(0.0, mean * (1 - 1 / shape)));
   std::vector<double> law(mode + 1, 1.0);
   for (std::size_t k = mode; k > 0; --k) law[k - 1] = law[k] / ratio(k - 1);
-  while (law.size() < 12 || law.back() > 1e-22) law.push_back(law.back() * ratio(law.size() - 1));
+  while (law.size() < 20 || law.back() > 1e-22) law.push_back(law.back() * ratio(law.size() - 1));
   const double total = std::accumulate(law.begin(), law.end(), 0.0);
   for (double& chance : law) chance /= total;
   return law;

@@ -48,7 +48,7 @@ Choices spend_exactly(const DecisionProcess& process, const Choices& within_budg
 double unit_of(const Chain& chain, const Score& score, const Budget& budget) {
   double slowest = INFINITY;
   for (State state = 0; state < chain.size(); ++state) slowest = std::min(slowest, chain.exit_rate(state));
-  return 1 / (budget.total + (traits_of(score).has_memory ? slowest : 0));
+  return traits_of(score).scale_at(1 / (budget.total + (traits_of(score).has_memory ? slowest : 0)));
 }
 
 /// Its values and bounds are rewards.
