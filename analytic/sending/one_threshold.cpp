@@ -1,12 +1,11 @@
-#include "analytic/formulas/push.hpp"
+#include "analytic/sending/one_threshold.hpp"
 
 #include <cmath>
 
 #include "analytic/markov/dynamics.hpp"
 #include "analytic/markov/killed_flow.hpp"
-#include "analytic/markov/reduction.hpp"
+#include "analytic/markov/long_run.hpp"
 #include "model/error.hpp"
-#include "model/extended.hpp"
 #include "model/limits.hpp"
 #include "model/match.hpp"
 #include "model/parallel.hpp"
@@ -68,7 +67,7 @@ class PushModel {
   PushModel(const Dynamics& dynamics, const Scenario& scenario)
       : chain_(dynamics.chain()),
         rates_(dynamics.rates()),
-        threshold_(scenario.sender().threshold),
+        threshold_(scenario.sender().sole_threshold().value()),
         slotted_(scenario.in_slots()),
         changes_(rates_) {
     for (const Transition& edge : chain_.transitions())
@@ -128,37 +127,26 @@ class PushModel {
   KilledFlow message_;
 };
 
-/// The long-run law of the state in which cycles begin. A sample may never be delivered, or never replaced.
-Row law_of_starts(const Matrix& next, Index size) {
-  std::vector<Transition> edges;
-  for (State from = 0; from < size; ++from) {
-    for (State to = 0; to < size; ++to) edges.push_back({from, to, next(from, to)});
-  }
-  const RateGraph graph(size, edges);
-  if (graph.closed_classes().size() > 1)
-    throw AccuracyError(
-        "some samples are never replaced, or too seldom for floating point, so the score depends on the "
-        "start; lower --push or --delay");
-  const auto law =
-      Reduction({next.data(), static_cast<std::size_t>(size * size)}, size, graph.closed_classes()[0][0])
-          .stationary();
-  return Eigen::Map<const Eigen::Matrix<Extended, 1, Eigen::Dynamic>>(law.data(), size).cast<double>();
-}
-
 }  // namespace
 
-std::optional<PushLaw> push_law(Analysis& source, const Scenario& scenario) {
+bool has_one_threshold_law(const Chain& chain, const Scenario& scenario) {
+  return scenario.sender().sole_threshold() && scenario.channel.loss == 0 &&
+         (scenario.channel.cancels || !scenario.is_delayed()) &&
+         chain.label_count() * std::pow(chain.size(), 3) <= std::pow(limits::push_states, 4);
+}
+
+PushLaw one_threshold_law(Analysis& source, const Scenario& scenario) {
   const Chain& chain = source.chain();
-  if (chain.label_count() * std::pow(chain.size(), 3) > std::pow(limits::push_states, 4)) return std::nullopt;
   const PushModel model(source.dynamics(), scenario);
   PushCycles cycles(chain.size());
   for_each_in_parallel(chain.label_count(), [&](std::size_t label) {
     source.callbacks().stop_if_interrupted();
     model.add_cycles(static_cast<State>(label), cycles);
   });
-  Row starts = law_of_starts(cycles.returned + cycles.delivered, chain.size());
   const Column lengths = cycles.times.rowwise().sum();
-  starts /= starts.dot(lengths);
+  Matrix rows(chain.size(), LongRun::first_chance + chain.size());
+  rows << cycles.aoii, lengths, cycles.messages, cycles.returned + cycles.delivered;
+  const Row starts = LongRun(rows).shares.cwiseQuotient(lengths.transpose());
 
   const Column replaced = cycles.delivered.rowwise().sum();
   PushLaw law{std::vector<PushLaw::Sample>(chain.label_count()), starts.dot(cycles.messages),
@@ -180,9 +168,9 @@ std::optional<PushLaw> push_law(Analysis& source, const Scenario& scenario) {
   using Value = std::optional<double>;
   law.value = match(
       scenario.score, [&](Freshness) -> Value { return starts.dot(cycles.in_step); },
-      [&](Aoii) -> Value { return starts.dot(cycles.aoii); },
+      [&](const Aoii& score) { return score.is_plain() ? Value(starts.dot(cycles.aoii)) : Value(); },
       [&](FreshWhenSampled) -> Value { return (starts * cycles.delivered).dot(cycles.unchanged); },
-      [](AgeOfInformation) { return Value(); },
+      [](AgeOfInformation) { return Value(); }, [](AgeOfSynchronisation) { return Value(); },
       [&](const Cost& cost) -> Value {
         double sum = 0;
         for (State start = 0; start < chain.size(); ++start) {
@@ -192,34 +180,6 @@ std::optional<PushLaw> push_law(Analysis& source, const Scenario& scenario) {
         return sum;
       });
   return law;
-}
-
-double delivery_rate(Analysis& source, const Scenario& scenario) {
-  const double bound = 1 / (1 / source.chain().largest_exit_rate() + scenario.reply_lag(1));
-  try {
-    const std::optional<PushLaw> law = push_law(source, scenario);
-    return law ? std::clamp(law->deliveries, std::max(1e-4 * bound, limits::smallest_rate),
-                            limits::largest_rate)
-               : bound;
-  } catch (const AccuracyError&) {
-    return bound;
-  }
-}
-
-ExactValues pushed_values(Analysis& source, const Scenario& scenario, std::span<const Plan> plans) {
-  const std::optional<PushLaw> law = push_law(source, scenario);
-  if (!law) {
-    refuse(
-        "the chain is past the limit for exact values under --push (labels times states cubed up to {}^4); "
-        "`simulate` and --claims still work",
-        limits::push_states);
-  }
-  ExactValues result{{}, law->messages};
-  for (const Plan& plan : plans)
-    result.values.push_back(std::holds_alternative<Hold>(plan) || traits_of(scenario.score).ignores_estimate
-                                ? law->value
-                                : std::nullopt);
-  return result;
 }
 
 }  // namespace freshsim::analytic

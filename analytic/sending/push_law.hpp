@@ -2,7 +2,8 @@
 
 #include "analytic/formulas/exact.hpp"
 
-// Pushed updates. A cycle runs from one event that leaves source and monitor in step to the next.
+// Pushed updates. A cycle runs from one event that leaves source and monitor in step, and the channel free,
+// to the next.
 namespace freshsim::analytic {
 
 struct PushLaw {
@@ -22,13 +23,17 @@ struct PushLaw {
   std::vector<Sample> samples;
   double messages = 0;  ///< In a unit of time, as is the next.
   double deliveries = 0;
-  std::vector<Start> starts{};
-  double burst = 1;               ///< The mean number of messages in the cycle that a message falls in.
-  double spell = 0;               ///< The mean length of the wrong spell that a wrong moment falls in.
-  std::optional<double> value{};  ///< The score of holding the sample. Empty for the age of information.
+  std::vector<Start> starts{};    ///< Empty unless their shares are exact.
+  double burst = 1;               ///< About the number of messages in the cycle that a message falls in.
+  double spell = 0;               ///< About the length of the wrong spell that a wrong moment falls in.
+  std::optional<double> value{};  ///< The score of holding the sample, where this route gives it.
 };
 
-/// Empty past the limit of states. Throws AccuracyError if deliveries are rarer than floating point can hold.
+/// Whether a route for senders gives the score of holding the sample, without the general solver.
+bool has_sender_formula(const Chain& chain, const Scenario& scenario);
+
+/// For judging a run. Where there is no formula, it is that of an exponential delay with the same mean. Empty
+/// past the limits of size. Throws AccuracyError if deliveries are rarer than floating point can hold.
 std::optional<PushLaw> push_law(Analysis& source, const Scenario& scenario);
 
 /// The rate at which messages arrive where that is within reach, and else a rate of its order.

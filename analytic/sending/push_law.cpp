@@ -1,0 +1,152 @@
+#include "analytic/sending/push_law.hpp"
+
+#include "analytic/joint/joint_value.hpp"
+#include "analytic/markov/long_run.hpp"
+#include "analytic/sending/one_threshold.hpp"
+#include "analytic/sending/spells.hpp"
+#include "model/limits.hpp"
+
+namespace freshsim::analytic {
+namespace {
+
+/// Past this, a pass over the spells is slower than the general solver is on a small chain.
+constexpr double most_jumps = 2e4;
+
+bool is_age_of_sample(const Score& score) {
+  return traits_of(score).ignores_estimate && std::isinf(traits_of(score).high);
+}
+
+bool has_spell_law(const Chain& chain, const Scenario& scenario) {
+  if (!SenderProcess::serves(scenario)) return false;
+  std::vector<double> times = scenario.sender().times();
+  const auto* aoii = std::get_if<Aoii>(&scenario.score);
+  const double last =
+      std::max(times.empty() ? 0 : times.back(), aoii != nullptr ? aoii->deadline.value_or(0) : 0);
+  const double fastest =
+      chain.largest_exit_rate() + (scenario.is_delayed() ? 1 / scenario.channel.reply().mean : 0);
+  const auto [moves, in_step] = SenderProcess::size_of(chain, scenario);
+  return moves <= limits::joint_transitions / 10 && in_step <= limits::dense_states &&
+         (scenario.in_slots() || fastest * last <= most_jumps) &&
+         Spells::work(moves, fastest, scenario.in_slots(), last, times.size()) * (in_step + 8) <=
+             limits::sender_work;
+}
+
+Matrix cycles_of(const SenderProcess& process, const Sender& sender, const Callbacks& callbacks) {
+  Spells spells(process, callbacks);
+  if (sender.sends_changes()) return spells.cycles(rule_of(process, Thresholds(0)));
+  Matrix cycles = Matrix::Zero(process.in_step, LongRun::first_chance + process.in_step);
+  for (const auto& [probability, table] : sender.tables)
+    cycles += probability * spells.cycles(rule_of(process, table));
+  return cycles;
+}
+
+PushLaw spell_law(Analysis& source, const Scenario& scenario) {
+  const Chain& chain = source.chain();
+  const SenderProcess process(chain, scenario);
+  const Matrix cycles = cycles_of(process, scenario.sender(), source.callbacks());
+  const LongRun run(cycles);
+  PushLaw law{std::vector<PushLaw::Sample>(chain.label_count()), run.messages, 0,
+              std::vector<PushLaw::Start>(chain.size())};
+  std::vector<double> ends(chain.label_count());
+  double all_starts = 0;
+  for (State node = 0; node < process.in_step; ++node) {
+    const SenderProcess::Rest& rest = process.rests[node];
+    const double length = cycles(node, 1);
+    const double entries = run.shares[node] / length;
+    law.samples[rest.sample].share += run.shares[node];
+    for (State next = 0; next < process.in_step; ++next)
+      ends[rest.sample] += process.rests[next].sample == rest.sample
+                               ? 0
+                               : entries * cycles(node, LongRun::first_chance + next);
+    const double wrong = std::max(0.0, length - 1 / rest.exit);
+    if (entries > 0) law.burst = std::max(law.burst, 2 * cycles(node, 2) - 1);
+    if (entries > 0) law.spell = std::max(law.spell, 2 * wrong);
+    if (!rest.is_free) continue;
+    PushLaw::Start& start = law.starts[rest.source];
+    start = {start.share + entries, length, 2 + wrong * chain.largest_exit_rate() + cycles(node, 2)};
+    all_starts += entries;
+  }
+  for (PushLaw::Start& start : law.starts) start.share /= all_starts;
+  if (!(all_starts > 0)) law.starts.clear();
+  for (State label = 0; label < ends.size(); ++label) {
+    law.samples[label].lifetime = law.samples[label].share / std::max(ends[label], 1e-150);
+    law.deliveries += ends[label];
+  }
+  const ScoreTraits traits = traits_of(scenario.score);
+  if (!is_age_of_sample(scenario.score)) law.value = traits.worse_by(run.cost);
+  return law;
+}
+
+bool has_one_threshold_value(const Chain& chain, const Scenario& scenario) {
+  const auto* aoii = std::get_if<Aoii>(&scenario.score);
+  return has_one_threshold_law(chain, scenario) && (aoii == nullptr || aoii->is_plain());
+}
+
+/// The nearest scenario that has a law: with a delay that has no memory, or else with one threshold.
+std::optional<PushLaw> similar_law(Analysis& source, Scenario scenario) {
+  const double delay = scenario.channel.reply().mean;
+  if (!SenderProcess::serves(scenario)) scenario.channel.delay = ExponentialDelay{delay};
+  if (has_spell_law(source.chain(), scenario)) return spell_law(source, scenario);
+  const double lag = scenario.reply_lag(1) - delay;
+  scenario = {
+      Sender(scenario.in_slots() ? std::round(lag) : lag), {scenario.channel.delay}, {}, scenario.time};
+  return has_one_threshold_law(source.chain(), scenario) ? std::optional(one_threshold_law(source, scenario))
+                                                         : std::nullopt;
+}
+
+}  // namespace
+
+bool has_sender_formula(const Chain& chain, const Scenario& scenario) {
+  return !is_age_of_sample(scenario.score) &&
+         (has_one_threshold_value(chain, scenario) || has_spell_law(chain, scenario));
+}
+
+std::optional<PushLaw> push_law(Analysis& source, const Scenario& scenario) {
+  const Chain& chain = source.chain();
+  const Scenario plain{scenario.monitor, scenario.channel, {}, scenario.time};
+  if (has_one_threshold_law(chain, plain)) return one_threshold_law(source, plain);
+  if (has_spell_law(chain, plain)) return spell_law(source, plain);
+  std::optional<PushLaw> law = similar_law(source, plain);
+  if (!law) return law;
+  try {
+    const std::vector<double> shares = joint_rests(chain, plain, source.callbacks());
+    for (State state = 0; state < law->starts.size(); ++state) law->starts[state].share = shares[state];
+  } catch (const AccuracyError&) {
+    law->starts.clear();
+  }
+  return law;
+}
+
+double delivery_rate(Analysis& source, const Scenario& scenario) {
+  const double bound = 1 / (1 / source.chain().largest_exit_rate() + scenario.reply_lag(1));
+  try {
+    const std::optional<PushLaw> law = push_law(source, scenario);
+    return law ? std::clamp(law->deliveries, std::max(1e-4 * bound, limits::smallest_rate),
+                            limits::largest_rate)
+               : bound;
+  } catch (const AccuracyError&) {
+    return bound;
+  }
+}
+
+ExactValues pushed_values(Analysis& source, const Scenario& scenario, std::span<const Plan> plans) {
+  const Chain& chain = source.chain();
+  ExactValues result{std::vector<std::optional<double>>(plans.size()), {}};
+  if (chain.label_count() * std::pow(chain.size(), 3) > std::pow(limits::push_states, 4)) {
+    refuse(
+        "the chain is past the limit for exact values under --push (labels times states cubed up to {}^4); "
+        "`simulate` and --claims still work",
+        limits::push_states);
+  }
+  const bool by_one = has_one_threshold_value(chain, scenario);
+  if (!by_one && !has_spell_law(chain, scenario)) return result;
+  const PushLaw law = by_one ? one_threshold_law(source, scenario) : spell_law(source, scenario);
+  result.query_rate = law.messages;
+  for (std::size_t k = 0; k < plans.size(); ++k) {
+    if (std::holds_alternative<Hold>(plans[k]) || traits_of(scenario.score).ignores_estimate)
+      result.values[k] = law.value;
+  }
+  return result;
+}
+
+}  // namespace freshsim::analytic

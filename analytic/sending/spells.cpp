@@ -1,0 +1,350 @@
+#include "analytic/sending/spells.hpp"
+#include "model/parallel.hpp"
+
+#include <algorithm>
+#include <set>
+
+namespace freshsim::analytic {
+namespace {
+
+/// The jumps in one step. The terms of its series grow to exp(2 x) times their sum, which must not cost
+/// digits.
+constexpr double jumps_in_step = 2.5;
+
+/// Of a series over a span that holds so many jumps.
+std::size_t terms_for(double jumps, unsigned power) {
+  std::size_t terms = 1;
+  for (double size = 1; size > 1e-17; ++terms) size *= 2 * jumps / static_cast<double>(terms);
+  return terms + power + 1;
+}
+
+double binomial(unsigned n, unsigned k) { return k == 0 ? 1 : binomial(n - 1, k - 1) * n / k; }
+
+void add_row(Matrix& into, State to, double factor, const Matrix& from, State row) {
+  double* __restrict sum = &into(to, 0);
+  const double* __restrict part = from.data() + row * from.cols();
+  for (Index k = 0; k < from.cols(); ++k) sum[k] += factor * part[k];
+}
+
+/// A rest's row becomes `own` times what it was, plus its moves, all times `factor`.
+void move_row(const SenderProcess::Rest& rest, State node, double own, double factor, const Matrix& from,
+              Matrix& into) {
+  constexpr Index group = 8;
+  using Group = Eigen::Matrix<double, 1, group>;
+  Index column = 0;
+  for (; column + group <= from.cols(); column += group) {
+    Group sum = own * from.block<1, group>(node, column);
+    for (const Jump& jump : rest.moves) sum += jump.rate * from.block<1, group>(jump.to, column);
+    into.block<1, group>(node, column) = factor * sum;
+  }
+  for (; column < from.cols(); ++column) {
+    double sum = own * from(node, column);
+    for (const Jump& jump : rest.moves) sum += jump.rate * from(jump.to, column);
+    into(node, column) = factor * sum;
+  }
+}
+
+}  // namespace
+
+SendingRule rule_of(const SenderProcess& process, const Thresholds& thresholds) {
+  SendingRule rule;
+  for (const SenderProcess::Choice& choice : process.choices) {
+    const double time = choice.waits ? thresholds.at(choice.truth, choice.sample) : 0;
+    rule.emplace_back(std::isfinite(time) ? 1 : 0, process.slotted ? std::round(time) : time);
+  }
+  return rule;
+}
+
+double Spells::work(double moves, double fastest, bool slotted, double time, std::size_t changes) {
+  return moves * (30 + (slotted ? time : 14 * fastest * time + 12 * static_cast<double>(changes)));
+}
+
+double Spells::penalty_at(double time) const {
+  return process_.penalty ? process_.penalty->penalty(time) : 1;
+}
+
+void Spells::gather(const Layer& layer, State rest, double cost, double time, Matrix& into) const {
+  for (std::size_t k = 0; k < layer.weights.size(); ++k)
+    into(rest, static_cast<Index>(k)) +=
+        layer.weights[k].cost * process_.rests[rest].cost * cost + layer.weights[k].time * time;
+}
+
+// In continuous time, whoever waits at a node where the choice is to send does so at once.
+void Spells::choose(const Layer& layer, bool with_messages, Matrix& values) const {
+  auto node = static_cast<State>(process_.rests.size());
+  for (std::size_t k = 0; k < process_.choices.size(); ++k, ++node) {
+    const SenderProcess::Choice& choice = process_.choices[k];
+    if (!layer.sending[k]) {
+      values.row(node) = values.row(choice.waits.value());
+      continue;
+    }
+    values.row(node).setZero();
+    for (const Jump& jump : choice.sends) add_row(values, node, jump.rate, values, jump.to);
+    for (std::size_t column = 0; with_messages && column < layer.weights.size(); ++column)
+      values(node, static_cast<Index>(column)) += layer.weights[column].messages * choice.messages;
+    if (!process_.slotted && choice.waits) values.row(*choice.waits) = values.row(node);
+  }
+}
+
+double Spells::value_of_sending(const Layer& layer, std::size_t choice, const Matrix& values,
+                                bool with_messages) const {
+  double value = with_messages ? layer.weights[0].messages * process_.choices[choice].messages : 0;
+  for (const Jump& jump : process_.choices[choice].sends) value += jump.rate * values(jump.to, 0);
+  return value;
+}
+
+Matrix Spells::from_rests_in_step(const Layer& layer) const {
+  Matrix rows = Matrix::Zero(process_.in_step, layer.values.cols());
+  for (State node = 0; node < process_.in_step; ++node) {
+    gather(layer, node, 1, 1, rows);
+    for (const Jump& jump : process_.rests[node].moves) {
+      if (jump.to != node) add_row(rows, node, jump.rate, layer.values, jump.to);
+    }
+    rows.row(node) /= process_.rests[node].exit;
+  }
+  return rows;
+}
+
+const Absorption& Spells::absorption(const Sending& sending) {
+  if (absorption_ && sending == solved_for_) return *absorption_;
+  std::vector<Transition> moves;
+  std::vector<double> leaks(process_.size());
+  std::fill_n(leaks.begin(), process_.in_step, 1);
+  State node = process_.in_step;
+  for (; node < process_.rests.size(); ++node) {
+    for (const Jump& jump : process_.rests[node].moves) moves.push_back({node, jump.to, jump.rate});
+    leaks[node] = leak_ * process_.rests[node].exit;
+  }
+  for (std::size_t k = 0; k < sending.size(); ++k, ++node) {
+    if (!sending[k]) moves.push_back({node, process_.choices[k].waits.value(), 1});
+    for (const Jump& jump : process_.choices[k].sends)
+      moves.push_back({node, jump.to, sending[k] ? jump.rate : 0});
+  }
+  absorption_.reset();
+  solved_for_ = sending;
+  return absorption_.emplace(moves, std::move(leaks));
+}
+
+// With U_j the mean of the weight times t^j, added up over the rest t of the spell, the cost is the binomial
+// series of (time + t)^K. This is all of it but the first term.
+Matrix Spells::later_moments(const Layer& layer) {
+  const unsigned power = process_.penalty.value().power;
+  const double time = layer.time + (process_.slotted ? 1 : 0);
+  Matrix weights = Matrix::Zero(process_.size(), 1);
+  for (State node = process_.in_step; node < process_.rests.size(); ++node)
+    weights(node, 0) = process_.rests[node].cost;
+  std::vector<Matrix> moments{absorption(layer.sending).solve(weights)};
+  Matrix sum = 0 * weights;
+  for (unsigned j = 1; j <= power; ++j) {
+    Matrix lower = j * moments[j - 1];
+    for (unsigned i = 0; process_.slotted && i + 1 < j; ++i) lower += binomial(j, i) * moments[i];
+    Matrix side = 0 * weights;
+    for (State node = process_.in_step; node < process_.rests.size(); ++node) {
+      if (!process_.slotted) side(node, 0) = lower(node, 0);
+      for (const Jump& jump : process_.rests[node].moves)
+        side(node, 0) += process_.slotted ? jump.rate * lower(jump.to, 0) : 0;
+    }
+    moments.push_back(absorption(layer.sending).solve(std::move(side)));
+    sum += binomial(power, j) * std::pow(time, power - j) * moments[j];
+  }
+  return sum;
+}
+
+/// Finds the values where the choices stay as they are for good. Those of the nodes in step are given.
+void Spells::settle(Layer& layer, bool keeps_growing) {
+  Matrix& sides = layer.values;
+  sides.bottomRows(process_.size() - process_.in_step).setZero();
+  const bool has_deadline = process_.penalty && process_.penalty->deadline;
+  const double cost = has_deadline ? 1 : penalty_at(layer.time + (process_.slotted ? 1 : 0));
+  State node = process_.in_step;
+  for (; node < process_.rests.size(); ++node) gather(layer, node, cost, 1, sides);
+  for (std::size_t k = 0; k < layer.sending.size(); ++k, ++node) {
+    for (std::size_t column = 0; layer.sending[k] && column < layer.weights.size(); ++column)
+      sides(node, static_cast<Index>(column)) = layer.weights[column].messages * process_.choices[k].messages;
+  }
+  sides = absorption(layer.sending).solve(std::move(sides));
+  if (keeps_growing && process_.penalty && !has_deadline) sides.col(0) += later_moments(layer);
+}
+
+// A layer's choices are made at its time out of step, and its rests are scored with an AoII of one more.
+void Spells::step_slot(Layer& layer) const {
+  Matrix& earlier = layer.term(0) = layer.values;
+  const double cost = penalty_at(layer.time--);
+  for (State node = process_.in_step; node < process_.rests.size(); ++node) {
+    move_row(process_.rests[node], node, 0, 1, layer.values, earlier);
+    gather(layer, node, cost, 1, earlier);
+  }
+  layer.values.swap(earlier);
+}
+
+std::span<const Matrix> Spells::series(Layer& layer, double span, Matrix* urges) const {
+  const bool is_power = process_.penalty && !process_.penalty->deadline;
+  const unsigned power = is_power ? process_.penalty->power : 0;
+  const std::size_t count = terms_for(process_.fastest * span, power);
+  const auto first_choice = static_cast<State>(process_.rests.size());
+  layer.term(count);
+  std::vector<Matrix>& terms = layer.terms;
+  terms[0] = layer.values;
+  const Row sizes = layer.values.cwiseAbs().colwise().maxCoeff();
+  if (urges != nullptr)
+    *urges = Matrix::Zero(static_cast<Index>(process_.choices.size()), static_cast<Index>(count));
+  for (unsigned k = 0; k + 1 < count; ++k) {
+    double cost = k == 0 ? penalty_at(layer.time - span / 2) : 0;
+    if (is_power)
+      cost = k > power ? 0 : binomial(power, k) * std::pow(layer.time, power - k) * std::pow(-span, k);
+    Matrix& next = terms[k + 1];
+    next.resizeLike(layer.values);
+    next.topRows(process_.in_step).setZero();
+    const double factor = span / (k + 1);
+    for (State node = process_.in_step; node < first_choice; ++node) {
+      move_row(process_.rests[node], node, -process_.rests[node].exit, factor, terms[k], next);
+      if (k <= power) gather(layer, node, factor * cost, k == 0 ? factor : 0, next);
+    }
+    // One who sends compares with waiting a moment longer, and one who waits with sending now.
+    for (std::size_t c = 0; urges != nullptr && c < process_.choices.size(); ++c) {
+      const State waits = process_.choices[c].waits.value();
+      (*urges)(static_cast<Index>(c), k) =
+          layer.sending[c] ? (value_of_sending(layer, c, next, false) - next(waits, 0)) * (k + 1) /
+                                 (span * process_.fastest)
+                           : terms[k](waits, 0) - value_of_sending(layer, c, terms[k], k == 0);
+    }
+    choose(layer, false, next);
+    // A search needs no digits of the tiniest chances, and the values are smooth away from a change of
+    // choice.
+    if (leak_ > 0 && k > power && k % 3 == 0 &&
+        (next.cwiseAbs().colwise().maxCoeff().array() <= 1e-13 * sizes.array()).all())
+      return {terms.data(), k + 2};
+  }
+  return {terms.data(), count};
+}
+
+void Spells::descend(Layer& layer, double time) const {
+  while (layer.time > time) {
+    callbacks_.stop_if_interrupted();
+    if (process_.slotted) {
+      step_slot(layer);
+      choose(layer, true, layer.values);
+      continue;
+    }
+    const double steps = std::ceil((layer.time - time) * process_.fastest / jumps_in_step);
+    const double span = (layer.time - time) / steps;
+    const std::span<const Matrix> terms = series(layer, span, nullptr);
+    for (std::size_t k = 1; k < terms.size(); ++k) layer.values += terms[k];
+    layer.time = steps <= 1 ? time : layer.time - span;
+  }
+}
+
+Matrix Spells::cycles(const SendingRule& rule) {
+  std::set<double, std::greater<>> times{0};
+  for (const std::vector<double>& turns : rule) times.insert(turns.begin(), turns.end());
+  if (process_.penalty && process_.penalty->deadline)
+    times.insert(process_.slotted ? std::floor(*process_.penalty->deadline) : *process_.penalty->deadline);
+  Layer layer{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}},
+              Matrix::Zero(process_.size(), 3 + process_.in_step),
+              Sending(rule.size()),
+              *times.begin()};
+  layer.values.topRightCorner(process_.in_step, process_.in_step).setIdentity();
+  const auto sending_at = [&](double time) {
+    Sending sending;
+    for (const std::vector<double>& turns : rule)
+      sending.push_back((std::ranges::upper_bound(turns, time) - turns.begin()) % 2 == 1);
+    return sending;
+  };
+  layer.sending = sending_at(layer.time);
+  settle(layer, true);
+
+  // Sixteen columns at a time stay in the cache, and leave work for other threads.
+  constexpr Index columns = 16;
+  Matrix rows(process_.in_step, layer.values.cols());
+  for_each_in_parallel((rows.cols() + columns - 1) / columns, [&](std::size_t index) {
+    const Index first = static_cast<Index>(index) * columns;
+    const Index count = std::min(columns, rows.cols() - first);
+    Layer part{index == 0 ? layer.weights : std::vector<Weights>(),
+               layer.values.middleCols(first, count),
+               {},
+               layer.time};
+    for (const double time : times) {
+      // In slots the rests of a layer follow from the choices of the one above it.
+      if (process_.slotted && time < part.time) step_slot(part);
+      part.sending = sending_at(time);
+      choose(part, true, part.values);
+      descend(part, time);
+    }
+    rows.middleCols(first, count) = from_rests_in_step(part);
+  });
+  return rows;
+}
+
+/// Goes back by one step, or to where a choice changes within it.
+void Spells::descend_choosing(Layer& layer, double tolerance, SendingRule& rule) const {
+  const auto turn = [&](std::size_t choice, double time) {
+    layer.sending[choice].flip();
+    rule[choice].push_back(time);
+  };
+  if (process_.slotted) {
+    step_slot(layer);
+    for (std::size_t k = 0; k < rule.size(); ++k) {
+      const double saved =
+          layer.values(process_.choices[k].waits.value(), 0) - value_of_sending(layer, k, layer.values, true);
+      if ((layer.sending[k] ? -saved : saved) > tolerance) turn(k, layer.time + 1);
+    }
+    return choose(layer, true, layer.values);
+  }
+  const double span = std::min(layer.time, jumps_in_step / process_.fastest);
+  Matrix urges;
+  const std::span<const Matrix> terms = series(layer, span, &urges);
+  const auto urges_at = [&](double share) {
+    Column sum = Column::Zero(urges.rows());
+    for (auto k = static_cast<Index>(terms.size()) - 2; k >= 0; --k) sum = sum * share + urges.col(k);
+    return sum;
+  };
+  double share = 1;
+  for (const double tried : {1.0, 0.75, 0.5, 0.25, 0.125})
+    share = urges_at(tried).maxCoeff() > tolerance ? tried : share;
+  if (urges_at(share).maxCoeff() > tolerance) {
+    for (double low = 0; share - low > 1e-9;)
+      (urges_at((low + share) / 2).maxCoeff() > tolerance ? share : low) = (low + share) / 2;
+  }
+  layer.values = terms.back();
+  for (std::size_t k = terms.size() - 1; k > 0; --k) layer.values = layer.values * share + terms[k - 1];
+  layer.time = std::max(0.0, layer.time - share * span);
+  const Column found = urges_at(std::min(1.0, share + 1e-8));
+  for (std::size_t k = 0; k < rule.size(); ++k) {
+    if (found[static_cast<Index>(k)] > tolerance) turn(k, layer.time);
+  }
+  choose(layer, true, layer.values);
+}
+
+Spells::Best Spells::best(Weights weights, const Column& ending, double cap) {
+  constexpr int most_rounds = 100;
+  const std::size_t count = process_.choices.size();
+  Layer layer{
+      {weights}, Matrix::Zero(process_.size(), 1), absorption_ ? solved_for_ : Sending(count, true), cap};
+  layer.values.topRows(process_.in_step) = ending;
+  const auto tolerance = [&](State node) {
+    return 1e-13 * (std::abs(layer.values(node, 0)) + weights.messages);
+  };
+  for (int round = 0; round < most_rounds; ++round) {
+    settle(layer, false);
+    const Sending before = layer.sending;
+    for (std::size_t k = 0; k < count; ++k) {
+      const State waits = process_.choices[k].waits.value();
+      const double saved = layer.values(waits, 0) - value_of_sending(layer, k, layer.values, true);
+      if ((before[k] ? -saved : saved) > tolerance(waits)) layer.sending[k].flip();
+    }
+    if (layer.sending == before) break;
+  }
+  choose(layer, true, layer.values);
+  SendingRule rule(count);
+  while (layer.time > 0) {
+    callbacks_.stop_if_interrupted();
+    descend_choosing(layer, 1e-13 * (layer.values.cwiseAbs().maxCoeff() + weights.messages), rule);
+  }
+  for (std::size_t k = 0; k < count; ++k) {
+    if (layer.sending[k]) rule[k].push_back(0);
+    std::ranges::reverse(rule[k]);
+  }
+  return {std::move(rule), from_rests_in_step(layer)};
+}
+
+}  // namespace freshsim::analytic
