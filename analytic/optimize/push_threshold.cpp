@@ -3,8 +3,8 @@
 #include <cmath>
 #include <map>
 
-#include "analytic/formulas/push.hpp"
 #include "analytic/markov/numerics.hpp"
+#include "analytic/sending/push_law.hpp"
 #include "model/error.hpp"
 
 namespace freshsim::analytic {

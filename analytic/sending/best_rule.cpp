@@ -1,0 +1,82 @@
+#include "analytic/sending/best_rule.hpp"
+
+#include "analytic/markov/long_run.hpp"
+#include "model/error.hpp"
+#include "model/limits.hpp"
+
+namespace freshsim::analytic {
+namespace {
+
+constexpr double negligible_share = 1e-14;
+/// A search makes some hundred passes, each with this share of the work that one exact value may take.
+constexpr double work_of_pass = limits::sender_work / 40;
+
+double slowest_exit(const SenderProcess& process) {
+  return std::ranges::min(process.rests, {}, &SenderProcess::Rest::exit).exit;
+}
+
+}  // namespace
+
+RuleSearch::RuleSearch(const SenderProcess& process, const Callbacks& callbacks)
+    : process_(process),
+      evaluator_(process, callbacks, negligible_share * negligible_share),
+      improver_(process, callbacks, negligible_share * negligible_share),
+      reset_(negligible_share * slowest_exit(process)),
+      rule_(rule_of(process, Thresholds(0))) {
+  if (process.penalty) cap_ = process.penalty->deadline.value_or(8 / process.fastest);
+  if (process.slotted) cap_ = std::floor(cap_);
+  if (Spells::work(process.moves, process.fastest, process.slotted, cap_, 0) > work_of_pass)
+    refuse(
+        "the deadline is too many jumps or slots long for the best sender to be found; shorten it, or use "
+        "--push best");
+  cycles_ = cycles(rule_);
+}
+
+bool RuleSearch::raise_cap() {
+  const bool may =
+      process_.penalty && !process_.penalty->deadline &&
+      Spells::work(process_.moves, process_.fastest, process_.slotted, 2 * cap_, 0) <= work_of_pass;
+  if (may) cap_ *= 2;
+  return may;
+}
+
+Priced<SendingRule> RuleSearch::evaluate(SendingRule rule) {
+  const LongRun run(cycles(rule), reset_);
+  return {std::move(rule), run.cost, run.messages};
+}
+
+// A cycle lasts at least its first stay, so a residual of r in it can lower the mean by r over that time at
+// most.
+Priced<SendingRule> RuleSearch::solve(double price) {
+  constexpr int most_rounds = 60;
+  constexpr double accuracy = 1e-9;
+  double bound = 0;
+  for (int round = 0;; ++round) {
+    const LongRun run(cycles_, reset_);
+    const double mean = run.cost + price * run.messages;
+    const Column relative = run.relative_costs(price);
+    Spells::Best best = improver_.best({1, -mean, price}, relative, cap_);
+    double residual = 0;
+    for (State node = 0; node < process_.in_step; ++node)
+      residual = std::min(residual, (best.values[node] - relative[node]) * process_.rests[node].exit);
+    bound = std::max(bound, mean + residual);
+    if (bound >= mean * (1 - accuracy) || round == most_rounds) return {rule_, run.cost, run.messages, bound};
+
+    // A rule for the capped penalty may be no better for the true one, or only where nobody goes.
+    Matrix next = best.rule == rule_ ? cycles_ : cycles(best.rule);
+    const Column values =
+        next.col(0) - mean * next.col(1) + price * next.col(2) + next.rightCols(next.rows()) * relative;
+    const Column gains = (relative - values).cwiseQuotient(next.col(1));
+    const double rounding = 1e-11 * relative.cwiseAbs().maxCoeff() / next.col(1).minCoeff();
+    const bool is_no_worse = gains.minCoeff() >= -accuracy * mean - rounding;
+    if (is_no_worse) {
+      rule_ = std::move(best.rule);
+      cycles_ = std::move(next);
+    }
+    if ((is_no_worse && gains.maxCoeff() > accuracy * mean / 10) || raise_cap()) continue;
+    const LongRun last(cycles_, reset_);
+    return {rule_, last.cost, last.messages, bound};
+  }
+}
+
+}  // namespace freshsim::analytic
