@@ -16,7 +16,7 @@ namespace {
 const std::vector<Column> claim_columns{
     {{"estimator"}},
     {{"rate", "queryrate", "mu"}, true, false},
-    {{"value", "mbf", "aoii", "cost", "mse", "mae", "close", "fws", "aoi", "claim", "exact"}, true},
+    {{"value", "mbf", "aoii", "cost", "mse", "mae", "close", "fws", "aoi", "aos", "claim", "exact"}, true},
     {{"exact"}, true, false, true},
     {{"rounding"}, true, false, true}};
 constexpr std::size_t value_column = 2;
@@ -80,22 +80,22 @@ void check_setting(const Records& records, std::string_view name,
   });
 }
 
-void check_settings(const Records& records, const Scenario& scenario) {
-  const UpdateSettings in_force = settings_of(scenario);
+void check_settings(const Records& records, const ClaimSetting& setting) {
+  const UpdateSettings& in_force = setting.updates;
   for (const UpdateField& field : update_fields()) {
     check_setting(records, field.name, [&](std::string_view text) {
-      if (scenario.is_pushed() && field.name == "queries" && text == "push") return true;
+      if (in_force.is_pushed() && field.name == "queries" && text == "push") return true;
       UpdateSettings stated;
-      field.read(stated, text);
+      field.read(stated, text, setting.folder);
       return field.same(stated, in_force);
     });
   }
   check_setting(records, "metric", [&](std::string_view text) {
-    return (text == "cost" && traits_of(scenario.score).name == "cost") ||
-           parse_score(text) == scenario.score;
+    return text == traits_of(setting.score).name ||
+           traits_of(parse_score(text)).name == traits_of(setting.score).name;
   });
   check_setting(records, "discrete", [&](std::string_view text) {
-    return is_one_of(lower(text), "true yes 1") == scenario.in_slots();
+    return is_one_of(lower(text), "true yes 1") == setting.slotted;
   });
 }
 
@@ -142,9 +142,9 @@ bool is_result_column(std::string_view name) {
       fmt::format("estimator rate exact claim rounding note {} {}", setting_columns(), result_columns));
 }
 
-std::vector<ClaimRow> read_claims(const std::string& path, const Scenario& scenario) {
+std::vector<ClaimRow> read_claims(const std::string& path, const ClaimSetting& setting) {
   return at_place(printable(path), [&] {
-    const ScoreTraits score = traits_of(scenario.score);
+    const ScoreTraits score = traits_of(setting.score);
     const std::string text = read_table_file(path).text;
     Records records(text, claim_columns);
     if (!is_one_of(records.heading(value_column), "value claim exact") &&
@@ -156,7 +156,7 @@ std::vector<ClaimRow> read_claims(const std::string& path, const Scenario& scena
     account_for_columns(records);
     std::vector<ClaimRow> claims;
     while (records.next()) {
-      check_settings(records, scenario);
+      check_settings(records, setting);
       claims.push_back(read_claim(records, score));
     }
     if (claims.empty()) refuse("there are no claims; list them under the header estimator,rate,mbf");

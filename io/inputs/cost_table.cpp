@@ -15,8 +15,8 @@ namespace freshsim {
 namespace {
 
 const std::vector<Column> cost_columns{{{"truth", "true", "actual", "truestate", "state"}},
-                                       {{"estimate", "estimated", "predicted", "prediction"}},
-                                       {{"cost", "loss", "penalty", "value"}, true}};
+                                       {{"estimate", "estimated", "predicted", "prediction", "sample"}},
+                                       {{"cost", "loss", "penalty", "value", "threshold"}, true}};
 
 /// Every error must be listed. Being right costs nothing, unless a row says otherwise.
 CostTable read_cost_list(std::string_view text) {
@@ -208,9 +208,38 @@ class CostMatrix {
   CostTable table_;
 };
 
+/// The rules for tables know finite numbers only, so "never" passes through them as a number that no time can
+/// be.
+CostTable parse_times(std::string_view text) {
+  constexpr std::string_view breaks = " \t\r\n,;[]\"";
+  constexpr double never = 1e300;
+  std::string plain;
+  for (std::size_t at = 0; at < text.size();) {
+    const std::size_t end = std::max(at + 1, std::min(text.find_first_of(breaks, at), text.size()));
+    const std::string_view word = text.substr(at, end - at);
+    plain += is_one_of(lower(word), "inf +inf infinity never np.inf ∞") ? "1e300"
+             : word == "-"                                              ? "-1e300"
+                                                                        : word;
+    at = end;
+  }
+  CostTable table = parse_cost(plain);
+  for (std::size_t row = 0; row < table.rows.size(); ++row) {
+    for (std::size_t column = 0; column < table.rows.size(); ++column) {
+      double& time = table.rows[row][column];
+      const bool agree = table.truths.empty() ? row == column : table.truths[row] == table.estimates[column];
+      if (time < 0 && !agree)
+        refuse("row {}, column {}: the threshold is {}; give a time of 0 or more, or inf for never", row + 1,
+               column + 1, time == -never ? "missing" : "negative");
+      time = agree ? 0 : time >= never ? INFINITY : time;
+    }
+  }
+  return table;
+}
+
 }  // namespace
 
-CostTable parse_cost(std::string_view text) {
+CostTable parse_cost(std::string_view text, bool of_times) {
+  if (of_times) return parse_times(text);
   if (trim(text).starts_with('[')) return CostMatrix(without_brackets(text), ' ').read();
   if (Records::has_header(text, cost_columns) && Records(text, cost_columns).separator() != ' ')
     return read_cost_list(text);

@@ -47,20 +47,44 @@ std::vector<double> label_values(const Chain& chain) {
   return values;
 }
 
-}  // namespace
-
-Score read_cost(const std::string& argument, const std::string& folder) {
+/// A literal or a file, with its text.
+std::pair<CostTable, std::string> read_matrix(const std::string& argument, const std::string& folder,
+                                              bool of_times) {
   const std::string path = path_in(folder, argument);
   std::error_code ignored;
-  const bool literal =
-      argument.find_first_of("[\n") != std::string::npos && !std::filesystem::exists(path, ignored);
-  const std::string text = literal ? argument : at_place(printable(argument), [&] {
+  if (argument.find_first_of("[\n") != std::string::npos && !std::filesystem::exists(path, ignored))
+    return {parse_cost(argument, of_times), argument};
+  return at_place(printable(argument), [&] {
     const TableText file = read_table_file(path);
     // The name of a sheet may say what its rows are.
-    return file.sheet.empty() ? file.text : file.text + "\n# " + printable(file.sheet) + "\n";
+    const std::string text =
+        file.sheet.empty() ? file.text : file.text + "\n# " + printable(file.sheet) + "\n";
+    return std::pair(parse_cost(text, of_times), text);
   });
-  const auto table = std::make_shared<const CostTable>(
-      literal ? parse_cost(text) : at_place(printable(argument), [&] { return parse_cost(text); }));
+}
+
+}  // namespace
+
+CostTable read_threshold_table(std::string_view argument, const std::string& folder) {
+  return read_matrix(std::string(argument), folder, true).first;
+}
+
+Thresholds thresholds_on(const CostTable& table, const Chain& chain) {
+  const State size = chain.label_count();
+  if (table.rows.size() != size)
+    refuse("the table is {0} by {0}, and the chain has {1} {2}; give a row and a column for each",
+           table.rows.size(), size, chain.has_labels() ? "labels" : "states");
+  std::vector<double> times;
+  const std::vector<std::size_t> columns = places_of_labels(table.estimates, chain);
+  for (const std::size_t row : places_of_labels(table.truths, chain)) {
+    for (const std::size_t column : columns) times.push_back(table.rows[row][column]);
+  }
+  return {size, std::move(times)};
+}
+
+Score read_cost(const std::string& argument, const std::string& folder) {
+  auto [read, text] = read_matrix(argument, folder, false);
+  const auto table = std::make_shared<const CostTable>(std::move(read));
   const auto binder = [table](const Chain& chain) {
     return at_place("--cost", [&] { return fitted(table, chain); });
   };

@@ -1,7 +1,9 @@
 #pragma once
 
+#include "io/inputs/cost_table.hpp"
 #include "io/text/spec.hpp"
 #include "model/score.hpp"
+#include "model/sender.hpp"
 
 namespace freshsim {
 
@@ -17,5 +19,9 @@ Score distance_score(std::string name, std::string title, bool higher_is_better,
 std::vector<std::string> assumed_order(const Score& score, const Chain& chain);
 
 Score read_close(const Spec& spec);
+
+/// A sender's thresholds, written as a cost is.
+CostTable read_threshold_table(std::string_view argument, const std::string& folder);
+Thresholds thresholds_on(const CostTable& table, const Chain& chain);
 
 }  // namespace freshsim

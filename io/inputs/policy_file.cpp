@@ -1,4 +1,7 @@
-#include "io/inputs/study_files.hpp"
+#include "io/inputs/policy_file.hpp"
+
+#include <numeric>
+
 #include "io/text/number.hpp"
 #include "io/text/text.hpp"
 #include "io/text/user_json.hpp"
@@ -49,46 +52,107 @@ std::vector<RateChoice> choices_in(const json& entry) {
   return choices;
 }
 
-/// The JSON of `optimize` names its states. A chain that lists the same ones in another order gets each
-/// state's own rates.
-void reorder(std::vector<std::vector<RateChoice>>& choices, const json* states, const Chain& chain) {
-  if (states == nullptr || choices.size() != chain.label_count()) return;
-  if (!states->is_array() || states->size() != choices.size())
-    refuse(R"("states" does not name the {} states of the policy; list one name for each)", choices.size());
-  std::vector<std::string> names;
-  for (const json& name : *states) names.push_back(name.is_string() ? name.get<std::string>() : name.dump());
-  const std::vector<State> position = positions_in(chain.label_names(), names);
-  const auto listed = choices;
-  for (std::size_t i = 0; i < names.size(); ++i) choices[position[i]] = listed[i];
+Thresholds thresholds_in(const json* rows, const std::vector<State>& positions, double factor) {
+  const std::size_t size = positions.size();
+  const auto fits = [&](const json& list) { return list.is_array() && list.size() == size; };
+  if (rows == nullptr || !fits(*rows) || !std::all_of(rows->begin(), rows->end(), fits))
+    refuse(
+        R"("thresholds" is not a table of {0} by {0}; give a row for each truth, and a column for each sample)",
+        size);
+  std::vector<double> times(size * size);
+  for (std::size_t cell = 0; cell < times.size(); ++cell) {
+    if (cell / size == cell % size) continue;
+    const json& time = (*rows)[cell / size][cell % size];
+    const bool is_never = time.is_string() && is_one_of(lower(time.get<std::string>()), "never inf infinity");
+    if (!is_never && !time.is_number())
+      refuse(R"(row {}, column {}: {} is no threshold; give a time, or "never")", cell / size + 1,
+             cell % size + 1, in_quotes(time.dump()));
+    times[positions[cell / size] * size + positions[cell % size]] =
+        is_never ? INFINITY : time.get<double>() * factor;
+  }
+  return {static_cast<State>(size), std::move(times)};
 }
 
 }  // namespace
 
-QueryPolicy read_policy(const std::string& path, const Chain& chain, const Callbacks& callbacks) {
-  return at_place(printable(path), [&] {
+struct PolicyFile::Document {
+  std::string place;
+  json content;
+
+  /// A chain that lists the file's states in another order gives each its own part of the policy.
+  [[nodiscard]] std::vector<State> positions(const Chain& chain) const {
+    std::vector<State> in_order(chain.label_count());
+    std::iota(in_order.begin(), in_order.end(), 0);
+    const json* states = member(content, "states");
+    if (states == nullptr) return in_order;
+    if (!states->is_array() || states->size() != in_order.size())
+      refuse(R"("states" does not name the {} states of the chain; list one name for each)", in_order.size());
+    std::vector<std::string> names;
+    for (const json& name : *states)
+      names.push_back(name.is_string() ? name.get<std::string>() : name.dump());
+    return positions_in(chain.label_names(), names);
+  }
+
+  /// The chain's units of time in one of the file's.
+  [[nodiscard]] double unit(const Chain& chain, const Callbacks& callbacks) const {
+    const json* name = member(content, "time_unit");
+    if (name == nullptr) return 1;
+    if (!name->is_string()) refuse(R"("time_unit" is not a name; write it like "min")");
+    return time_factor(stated_time_unit(name->get<std::string>()), chain.time_unit(), callbacks);
+  }
+};
+
+PolicyFile::PolicyFile(const std::string& path) {
+  document_ = at_place(printable(path), [&] {
     const std::string text = read_text(path);
     if (!contains(text, "["))
       refuse("this is no policy; save that of `optimize` with --format json, or {}", policy_shape);
-    const json document = parse_user_json(text);
-    const json* list = document.is_array() ? &document : member(document, "policy");
-    if (list == nullptr || !list->is_array()) refuse("there is no policy here; {}", policy_shape);
+    json content = parse_user_json(text);
+    if (content.is_array()) content = {{"policy", std::move(content)}};
+    const auto has_list = [&](const char* key) {
+      return member(content, key) != nullptr && member(content, key)->is_array();
+    };
+    if (!has_list("policy") && !has_list("tables")) refuse("there is no policy here; {}", policy_shape);
     // The rest of what `optimize` writes only describes the policy.
-    if (const json* command = member(document, "command"); command == nullptr || *command != "optimize")
-      allow_keys(document, "policy states schema version time_unit");
-    std::vector<std::vector<RateChoice>> choices;
-    for (const json& entry : *list) {
-      choices.push_back(at_place(fmt::format("state {} of the policy", choices.size() + 1),
-                                 [&] { return choices_in(entry); }));
+    if (const json* command = member(content, "command"); command == nullptr || *command != "optimize")
+      allow_keys(content,
+                 fmt::format("{} states schema version time_unit", has_list("policy") ? "policy" : "tables"));
+    return std::make_shared<const Document>(Document{printable(path), std::move(content)});
+  });
+}
+
+bool PolicyFile::is_sender() const { return member(document_->content, "policy") == nullptr; }
+
+QueryPolicy PolicyFile::policy(const Chain& chain, const Callbacks& callbacks) const {
+  return at_place(document_->place, [&] {
+    std::vector<std::vector<RateChoice>> listed;
+    for (const json& entry : *member(document_->content, "policy"))
+      listed.push_back(at_place(fmt::format("state {} of the policy", listed.size() + 1),
+                                [&] { return choices_in(entry); }));
+    QueryPolicy(listed).check_fits(chain);
+    auto choices = listed;
+    const std::vector<State> positions = document_->positions(chain);
+    for (std::size_t k = 0; k < listed.size(); ++k) choices[positions[k]] = listed[k];
+    return QueryPolicy(choices).mapped(
+        [unit = document_->unit(chain, callbacks)](double rate) { return rate / unit; });
+  });
+}
+
+Sender PolicyFile::sender(const Chain& chain, const Callbacks& callbacks) const {
+  return at_place(document_->place, [&] {
+    const json& listed = *member(document_->content, "tables");
+    const double unit = document_->unit(chain, callbacks);
+    std::vector<Sender::Table> tables;
+    for (const json& table : listed) {
+      at_place(fmt::format("table {}", tables.size() + 1), [&] {
+        allow_keys(table, "probability thresholds");
+        const json* probability = member(table, "probability");
+        tables.push_back(
+            {probability == nullptr && listed.size() == 1 ? 1 : number_in(probability, "probability"),
+             thresholds_in(member(table, "thresholds"), document_->positions(chain), unit)});
+      });
     }
-    reorder(choices, member(document, "states"), chain);
-    const json* unit = member(document, "time_unit");
-    if (unit != nullptr && !unit->is_string()) refuse(R"("time_unit" is not a name; write it like "min")");
-    const double factor = unit == nullptr ? 1
-                                          : time_factor(stated_time_unit(unit->get<std::string>()),
-                                                        chain.time_unit(), callbacks);
-    QueryPolicy policy = QueryPolicy(choices).mapped([&](double rate) { return rate / factor; });
-    policy.check_fits(chain);
-    return policy;
+    return Sender(std::move(tables));
   });
 }
 

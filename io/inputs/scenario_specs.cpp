@@ -5,6 +5,7 @@
 #include "io/inputs/costs.hpp"
 #include "io/text/spec.hpp"
 #include "model/error.hpp"
+#include "model/limits.hpp"
 #include "model/strings.hpp"
 
 namespace freshsim {
@@ -56,6 +57,14 @@ Delay geometric_delay(const Spec& spec) {
   return GeometricDelay{mean};
 }
 
+Score aoii(const Spec& spec) {
+  spec.allow({"power", "over"});
+  const Aoii score{static_cast<unsigned>(spec.whole("power", 1, limits::aoii_power).value_or(1)),
+                   spec.non_negative("over")};
+  if (spec.text("power") && score.deadline) refuse("power and over are two penalties; give one of them");
+  return score;
+}
+
 Score distance(const Spec& spec, const char* title, double (*of_difference)(double)) {
   spec.allow({});
   return distance_score(spec.name(), title, false, of_difference);
@@ -77,7 +86,7 @@ constexpr auto delays = std::to_array<Spelling<Delay>>({
 
 constexpr auto scores = std::to_array<Spelling<Score>>({
     {"mbf", "mbf", plain<Score, Freshness>},
-    {"aoii", "aoii", plain<Score, Aoii>},
+    {"aoii", "aoii, aoii:power=K, aoii:over=D", aoii},
     {"mse", "mse",
      [](const Spec& spec) { return distance(spec, "mean squared error", [](double d) { return d * d; }); }},
     {"mae", "mae",
@@ -85,6 +94,7 @@ constexpr auto scores = std::to_array<Spelling<Score>>({
     {"close", "close:within=D", read_close},
     {"fws", "fws", plain<Score, FreshWhenSampled>},
     {"aoi", "aoi", plain<Score, AgeOfInformation>},
+    {"aos", "aos", plain<Score, AgeOfSynchronisation>},
 });
 
 template <class Table>

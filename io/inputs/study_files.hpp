@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "io/inputs/update_fields.hpp"
 #include "model/claim.hpp"
 #include "model/plan.hpp"
 #include "model/scenario.hpp"
@@ -27,16 +28,22 @@ struct ListedSource {
   std::optional<double> weight;
 };
 
+/// What a file of claims is held against.
+struct ClaimSetting {
+  UpdateSettings updates{};
+  Score score{};
+  bool slotted = false;
+  std::string folder{};  ///< That the paths in its cells start from.
+};
+
 /// `estimator,rate,mbf`, or `estimator,rate,aoii`. A row that names other queries, delays or another metric
-/// than `monitor` has is refused. A column such as `tau` joins the spec. freshsim's own CSV reads back.
-std::vector<ClaimRow> read_claims(const std::string& path, const Scenario& scenario);
+/// than the setting has is refused. A column such as `tau` joins the spec. freshsim's own CSV reads back.
+std::vector<ClaimRow> read_claims(const std::string& path, const ClaimSetting& setting);
 /// Whether freshsim's results have a column of this name.
 bool is_result_column(std::string_view name);
 /// `observed,from_age,estimate`. A state keeps its sample until its first listed age.
 std::vector<Schedule> read_schedules(const std::string& path, const Chain& chain,
                                      const Callbacks& callbacks = {});
-/// `{"policy": [[{"probability": p, "rate": r}, ...], ...]}`.
-QueryPolicy read_policy(const std::string& path, const Chain& chain, const Callbacks& callbacks = {});
 /// `chain,weight`, or one chain on each line.
 std::vector<ListedSource> read_sources(const std::string& path);
 

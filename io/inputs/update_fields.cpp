@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "io/inputs/costs.hpp"
 #include "io/inputs/scenario_specs.hpp"
 #include "io/text/number.hpp"
 #include "io/text/spec.hpp"
@@ -18,7 +19,13 @@ constexpr UpdateField field(std::string_view name, std::string_view operand, std
   return {name,
           operand,
           help,
-          [](UpdateSettings& settings, std::string_view text) { settings.*member = parse(text); },
+          [](UpdateSettings& settings, std::string_view text, const std::string& folder) {
+            if constexpr (std::is_invocable_v<decltype(parse), std::string_view>) {
+              settings.*member = parse(text);
+            } else {
+              settings.*member = parse(text, folder);
+            }
+          },
           [](const UpdateSettings& a, const UpdateSettings& b) { return a.*member == b.*member; },
           plain,
           is_always_shown};
@@ -31,8 +38,22 @@ Value as_it_is(const UpdateSettings& settings) {
 Value usual_queries(const UpdateSettings& /*settings*/) { return "poisson"; }
 Value usual_delay(const UpdateSettings& /*settings*/) { return "none"; }
 
-double parse_threshold(std::string_view text) {
-  return lower(text) == "best" ? NAN : parse_non_negative(text);
+Value nothing(const UpdateSettings& /*settings*/) { return {}; }
+
+constexpr std::array<std::string_view, 4> push_words{"", "change", "best", "optimal"};
+
+Push parse_push(std::string_view text) {
+  const auto* word = std::find(push_words.begin() + 1, push_words.end(), lower(text));
+  if (word != push_words.end()) return {static_cast<Push::Kind>(word - push_words.begin())};
+  if (!parse_number(text))
+    refuse("{} is not a number; give a time, or change, best or optimal", in_quotes(text));
+  return {Push::after, parse_non_negative(text)};
+}
+
+Value push_value(const UpdateSettings& settings) {
+  if (!settings.push) return {};
+  return settings.push->kind == Push::after ? Value(settings.push->threshold)
+                                            : std::string(push_words[settings.push->kind]);
 }
 
 double parse_loss(std::string_view text) {
@@ -57,12 +78,14 @@ constexpr auto all_update_fields = std::to_array<UpdateField>({
                                          "the delay of replies: none (default), fixed:time=D, "
                                          "exp:mean=M, gamma:shape=K,mean=M or geometric:mean=M",
                                          usual_delay, true),
-    field<&Settings::push, parse_threshold>("push", "T",
-                                            "no queries: the source sends its state once it has differed "
-                                            "from the monitor's for T; `best` in optimize",
-                                            as_it_is<&Settings::push>),
+    field<&Settings::push, parse_push>(
+        "push", "T",
+        "no queries: the source sends its state once it has differed "
+        "from the monitor's for T; or `change`; in optimize, `best` or `optimal`",
+        push_value),
     field<&Settings::loss, parse_loss>(
-        "loss", "P", "the chance that a query is lost; the monitor then keeps its sample and its rate",
+        "loss", "P",
+        "the chance that a query or a message is lost; a poller then keeps its sample and its rate",
         as_it_is<&Settings::loss>),
     field<&Settings::waits, parse_truth>(
         "wait-for-reply", "", "one query at a time: each gap starts when the reply arrives, or would have",
@@ -70,28 +93,25 @@ constexpr auto all_update_fields = std::to_array<UpdateField>({
     field<&Settings::query_delay, parse_delay>(
         "query-delay", "LAW",
         "with --wait-for-reply, the time that a query takes to reach the source; as --delay", usual_delay),
+    field<&Settings::push_table, read_threshold_table>(
+        "push-table", "MATRIX",
+        "--push with a T for each truth (row) and sample in hand (column); inf is never", nothing),
+    field<&Settings::no_cancel, parse_truth>("no-cancel", "",
+                                             "under push, a jump leaves the message under way alone",
+                                             as_it_is<&Settings::no_cancel>),
 });
 
 }  // namespace
 
-UpdateSettings settings_of(const Scenario& scenario) {
-  const auto& [delay, loss, query_delay] = scenario.channel;
-  UpdateSettings settings{{}, delay, query_delay, {}, loss, scenario.waits()};
-  match(
-      scenario.monitor, [&](const Poller& poller) { settings.sampling = poller.sampling; },
-      [&](const Sender& sender) { settings.push = sender.threshold; });
-  return settings;
-}
-
 std::string UpdateField::key() const { return replace_all(name, "-", "_"); }
 
-void UpdateField::set(UpdateSettings& settings, std::string_view text) const {
-  read(settings, trim(text));
+void UpdateField::set(UpdateSettings& settings, std::string_view text, const std::string& folder) const {
+  read(settings, trim(text), folder);
   if (is_law()) settings.typed_laws.emplace_back(name, trim(text));
 }
 
 Value UpdateField::value(const UpdateSettings& settings) const {
-  if (name == "queries" && settings.push) return "push";
+  if (name == "queries" && settings.is_pushed()) return "push";
   Value shown = plain(settings);
   for (const auto& [option, typed] : settings.typed_laws) {
     if (option == name) shown = typed;

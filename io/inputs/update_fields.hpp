@@ -4,6 +4,7 @@
 #include <utility>
 #include <vector>
 
+#include "io/inputs/cost_table.hpp"
 #include "io/output/value.hpp"
 #include "model/scenario.hpp"
 
@@ -11,32 +12,46 @@
 // of claims, results, store keys and the questions to a user's formula all derive from it.
 namespace freshsim {
 
+/// What `--push` asks for.
+struct Push {
+  enum Kind : std::uint8_t { after, change, best, optimal };
+  Kind kind = after;
+  double threshold = 0;
+
+  [[nodiscard]] bool is_sought() const { return kind == best || kind == optimal; }
+  bool operator==(const Push&) const = default;
+};
+
 struct UpdateSettings {
   Sampling sampling{};
   Delay delay{};
   Delay query_delay{};
-  std::optional<double> push{};  ///< NaN for the best.
+  std::optional<Push> push{};
+  std::optional<CostTable> push_table{};
+  bool no_cancel = false;
+  bool policy_sends = false;  ///< `--policy` holds a sender.
   double loss = 0;
   bool waits = false;
   std::vector<std::pair<std::string_view, std::string>> typed_laws{};  ///< By option, the latest last.
-};
 
-UpdateSettings settings_of(const Scenario& scenario);
+  [[nodiscard]] bool is_pushed() const { return push || push_table || policy_sends; }
+};
 
 struct UpdateField {
   std::string_view name;     ///< Of the option.
   std::string_view operand;  ///< A placeholder for the help. Empty for a switch.
   std::string_view help;
-  void (*read)(UpdateSettings&, std::string_view);
+  void (*read)(UpdateSettings&, std::string_view text, const std::string& folder);
   bool (*same)(const UpdateSettings&, const UpdateSettings&);
   Value (*plain)(const UpdateSettings&);  ///< For a law, the name of the default.
   bool is_always_shown = false;           ///< As those of the first release are.
 
   /// In JSON, in CSV and in a campaign file.
   [[nodiscard]] std::string key() const;
-  [[nodiscard]] bool is_law() const { return operand == "LAW"; }
+  /// Whether it is shown as it was typed.
+  [[nodiscard]] bool is_law() const { return operand == "LAW" || operand == "MATRIX"; }
   [[nodiscard]] bool is_set(const UpdateSettings& settings) const { return !same(settings, {}); }
-  void set(UpdateSettings& settings, std::string_view text) const;
+  void set(UpdateSettings& settings, std::string_view text, const std::string& folder) const;
   /// A law as it was typed.
   [[nodiscard]] Value value(const UpdateSettings& settings) const;
 };

@@ -1,3 +1,4 @@
+#include "analytic/optimize/push_threshold.hpp"
 #include "studies/campaign/sweep.hpp"
 #include "studies/options/budgets.hpp"
 
@@ -19,7 +20,10 @@ class BudgetSweep final : public Sweep {
     count_in_one_unit(chains_, callbacks);
     time_unit = object(options.chain_fields(chains_.front(), callbacks))["time_unit"];
     for (std::size_t k = 0; k < chains.size(); ++k) {
-      sources_.push_back({&chains_[k], weights[k], chains[k].name, options.scenario_on(chains_[k])});
+      const bool seeks_sender = options.is_pushed() && !allocating_;
+      sources_.push_back({&chains_[k], weights[k], chains[k].name,
+                          seeks_sender ? sender_problem(options, sole_estimator(options), chains_[k])
+                                       : options.scenario_on(chains_[k])});
       fingerprints_.emplace_back(Value::List{fingerprint(chains_[k]), weights[k]});
     }
     for (std::size_t point = 0; point < study.budgets.size(); ++point)
@@ -76,6 +80,12 @@ class BudgetSweep final : public Sweep {
     }
     Models models(*sources_[0].chain, nullptr, callbacks);
     const Scenario& scenario = sources_[0].scenario;
+    if (scenario.is_pushed()) {
+      const Sender sender = sought_sender(goal(point), models);
+      return Value::List{to_value(measure(models, {&estimator(point), 1}, scenario.with(sender),
+                                          Formulas::required, &effort, callbacks))
+                             .set({{"rates", to_value(sender, models.chain().label_count())}})};
+    }
     const analytic::Budget bounds =
         policy_spending(options, goal(point), models, estimator(point), scenario).budget;
     for (const QueryPolicy& policy :
@@ -101,7 +111,16 @@ class BudgetSweep final : public Sweep {
   }
 
  private:
+  [[nodiscard]] Sender sought_sender(Goal wanted, Models& models) const {
+    const Scenario& scenario = sources_[0].scenario;
+    if (options.push.value().kind == Push::optimal)
+      return analytic::best_sender(models.source(), scenario, {wanted.amount, wanted.is_target}).sender;
+    return Sender((wanted.is_target ? analytic::cheapest_push_threshold : analytic::best_push_threshold)(
+                      models.source(), scenario, wanted.amount)
+                      .threshold);
+  }
   [[nodiscard]] std::vector<const char*> policies() const {
+    if (options.is_pushed()) return {"optimal"};
     if (allocating_) return {"optimal", "uniform", "weighted"};
     return {"optimal", "uniform"};
   }

@@ -51,7 +51,7 @@ bool is_designed_at_samples(const Chain& chain, const Estimator& estimator) {
 }
 
 Value::Fields scenario_inputs(const Options& options) {
-  const auto* cost = std::get_if<Cost>(&options.score);
+  const Cost* cost = cost_in(options.score);
   const std::string identity = cost != nullptr && !cost->identity().empty() ? " " + cost->identity() : "";
   return object(options.scenario_fields())
       .set({{"metric", traits_of(options.score).name + identity}})

@@ -62,7 +62,7 @@ class RateSweep final : public Sweep {
       // The command line adds to a study, so one that lists no estimators keeps the usual ones.
       Options usual;
       usual.score = options.score;
-      usual.push = options.push;
+      static_cast<UpdateSettings&>(usual) = options;
       options.estimators = chosen_estimators(usual, models.assumed(), callbacks);
     }
     points_.emplace(options, claims, models, callbacks);
@@ -103,6 +103,8 @@ class RateSweep final : public Sweep {
           Value::List{kind.observed, kind.probability, point.scenario.is_pushed() ? 1 : kind.rate});
     }
     Value inputs = Value(common_).set({{"estimators", estimators}, {"policy", rates}});
+    if (point.scenario.is_pushed() && !options.push)
+      inputs.set({{"sender", point.scenario.sender().key().value()}});
     for (const Estimator& estimator : point.estimators) {
       if (point.scenario.has_policy() && is_designed_at_samples(*source_, estimator))
         inputs.set({{"design", "at samples"}});

@@ -115,23 +115,25 @@ std::vector<Study> read_studies(const std::string& text, const std::string& argu
       refuse("line {}: a study needs a heading of its own; write [study.NAME]", line);
     Study& study = studies.emplace_back(common);
     study.name = entry.first;
+    const bool sends = table->contains("push") || table->contains("push_table");
     // A study's own way of setting the query rate replaces the file's.
     if (table->contains("rates") || table->contains("state_rates") || table->contains("policy") ||
-        has_goal(*table) || table->contains("claims") || table->contains("push")) {
-      if (!table->contains("claims")) study.axes.erase("push");
+        has_goal(*table) || table->contains("claims") || sends) {
+      if (!table->contains("claims"))
+        std::erase_if(study.axes, [](const auto& axis) { return axis.first.starts_with("push"); });
       study.options.rates.clear();
       // Claims may be about the file's policy.
       if (!table->contains("claims")) study.options.state_rates.clear();
-      if (!table->contains("claims")) study.options.policy.clear();
+      if (!table->contains("claims")) study.options.set_policy("");
     }
     if (table->contains("claims")) study.options.estimators.clear();
-    if (table->contains("push")) study.axes.erase("queries");
+    if (sends) study.axes.erase("queries");
     // The file's bounds are for those of its studies that optimise, if there are any.
     if (has_optimiser &&
         (*table)["command"].value_or(top["command"].value_or(std::string("validate"))) == "validate")
       study.options.min_rate = study.options.max_rate = std::nullopt;
     if (has_goal(*table)) study.budgets = study.targets = {};
-    study.options.score_option = "";
+    study.options.score_options.clear();
     read_keys(*table, false, study);
     study.place += ": study " + in_quotes(study.name);
     if (!names.insert(study.name).second)

@@ -49,9 +49,10 @@ std::vector<Expansion> expand(Values values) {
 }
 
 /// With an `option`, each text must be a sound value of it.
-std::vector<std::string> texts(Values values, std::string_view option = "") {
+std::vector<std::string> texts(Values values, std::string_view option = "", const std::string& folder = "") {
   std::vector<std::string> result;
   Options trial;
+  trial.folder = folder;
   for (const Expansion& expansion : expand(values)) {
     if (!option.empty()) set_option(trial, option, expansion.text);
     result.push_back(expansion.text);
@@ -174,7 +175,7 @@ void set_study_key(Study& study, std::string_view key, Values values) {
     const std::string option(axis->name);
     const bool is_number = !axis->is_law() && !axis->operand.empty();
     study.axes[option] =
-        is_number ? texts(with_ranges(values), option.c_str()) : texts(values, option.c_str());
+        is_number ? texts(with_ranges(values), option.c_str()) : texts(values, option, study.options.folder);
     return;
   }
   if (known->set != nullptr) return known->set(study, values);
@@ -194,7 +195,7 @@ void check_study(const Study& study) {
       refuse("targets and budgets need command = \"optimize\" or \"allocate\"; add one, or leave them out");
     if (options.min_rate || options.max_rate)
       refuse("min_rate and max_rate bound an optimiser; add command = \"optimize\", or leave them out");
-    if (!has_rates && !study.axes.contains("push"))
+    if (!has_rates && !study.axes.contains("push") && !study.axes.contains("push-table"))
       refuse(
           "the key rates is missing; write rates = \"0.1:3:30\", or give state_rates, policy, push or "
           "claims");
@@ -209,10 +210,6 @@ void check_study(const Study& study) {
         "an optimiser chooses the rates, and knows the chain; keep rates, state_rates, policy, claims and "
         "assume to the studies that validate");
   }
-  if (study.axes.contains("push"))
-    refuse(
-        "a study does not optimise --push; sweep it in one that validates, or use `freshsim optimize --push "
-        "best`");
   for (const std::size_t count : study.source_counts) {
     if (count > study.chains.size())
       refuse("source_counts asks for {} of {} chains; list more chains", count, study.chains.size());

@@ -144,6 +144,32 @@ Value to_value(const QueryPolicy& policy, State states) {
   return lists;
 }
 
+Value threshold_value(double time) { return std::isfinite(time) ? Value(time) : Value("never"); }
+
+Value to_value(const Sender& sender, State states) {
+  Value::List tables;
+  for (const auto& [probability, table] : sender.tables) {
+    std::vector<Value::List> rows(states);
+    for (State truth = 0; truth < states; ++truth) {
+      for (State sample = 0; sample < states; ++sample)
+        rows[truth].push_back(threshold_value(truth == sample ? 0 : table.at(truth, sample)));
+    }
+    tables.push_back(object({{"probability", probability}, {"thresholds", rows}}));
+  }
+  return tables;
+}
+
+Scenario sender_problem(const Options& options, const Estimator& estimator, const Chain& chain) {
+  if (!options.push || !options.push->is_sought() || options.push_table)
+    refuse("the optimiser chooses the thresholds; write --push best for one, or --push optimal for a table");
+  if (estimator.label != "me") refuse("under --push only me has a formula to optimise; leave out -e");
+  if (options.min_rate || options.max_rate)
+    refuse("--push has no query rate to bound; leave out --min-rate and --max-rate");
+  ScenarioOptions open = options;
+  open.push = Push();
+  return open.scenario_on(chain);
+}
+
 Estimator sole_estimator(const ScenarioOptions& options) {
   if (options.estimators.size() > 1)
     refuse("the best rates differ from one estimator to another; give one -e, or use a campaign");

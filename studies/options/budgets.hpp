@@ -3,6 +3,7 @@
 #include <deque>
 
 #include "analytic/optimize/allocate.hpp"
+#include "analytic/optimize/best_sender.hpp"
 #include "analytic/optimize/optimize.hpp"
 #include "io/output/value.hpp"
 #include "studies/options/options.hpp"
@@ -41,6 +42,15 @@ ScoreTraits weighted_traits(std::span<const analytic::WeightedSource> sources);
 
 /// A list of choices for each state, as `--policy` reads it.
 Value to_value(const QueryPolicy& policy, State states);
+
+/// A list of tables, as `--policy` reads it.
+Value to_value(const Sender& sender, State states);
+/// A number, or "never".
+Value threshold_value(double time);
+
+/// The scenario whose sender is to be found. Refuses options that leave nothing to find, or that have no part
+/// in it.
+Scenario sender_problem(const Options& options, const Estimator& estimator, const Chain& chain);
 
 /// The one estimator of an optimiser: `me` if none is given.
 Estimator sole_estimator(const ScenarioOptions& options);

@@ -47,7 +47,8 @@ bool holds(const std::string& cell, std::span<const Setting> settings) {
 ClaimSorter::ClaimSorter(const Options& options, std::span<const std::string> chains)
     : path_(printable(options.claims)) {
   if (options.claims.empty()) return;
-  for (ClaimRow& row : read_claims(options.claims, options.scenario(QueryPolicy(1)))) {
+  for (ClaimRow& row :
+       read_claims(options.claims, {options, options.score, options.slotted, options.folder})) {
     at_place(fmt::format("{}: line {}", path_, row.line), [&] {
       row.chain = chain_named(row.chain, chains);
       holds(row.set, {});

@@ -64,12 +64,20 @@ void set_state_rates(Options& options, Text text) {
   }
 }
 
+/// A cost is the score, or else the weight of an AoII.
 void set_score(Options& options, Text option, Score score) {
-  if (!options.score_option.empty() && options.score_option != option)
-    refuse("--cost and --metric each set the score; give only one of them");
-  options.score_option = option;
-  options.score = std::move(score);
-  options.cost.clear();
+  options.score_options.insert(option);
+  if (options.score_options.size() == 1) {
+    options.score = std::move(score);
+    options.cost.clear();
+    return;
+  }
+  const Score& metric = option == "metric" ? score : options.score;
+  if (!std::holds_alternative<Aoii>(metric))
+    refuse("--cost and --metric each set the score; give only one of them, unless the metric is an aoii");
+  Aoii weighted = std::get<Aoii>(metric);
+  weighted.weights = *cost_in(option == "metric" ? options.score : score);
+  options.score = std::move(weighted);
 }
 
 void set_target(Options& options, Text text) {
@@ -183,12 +191,12 @@ std::vector<OptionInfo> own_options() { return {
      [](Options& o, Text t) { o.rates = parse_positive_list(t); },
      "Queries, and how they travel"},
     {"state-rates", "R1,...", "a query rate for each last observed state, in order or as idle=1,busy=2", set_state_rates},
-    {"policy", "FILE", "a state-dependent or randomised policy in JSON, as `optimize` writes it",
-     [](Options& o, Text t) { o.policy = parse_path(o, t); }},
-    {"metric", "NAME", "the score: mbf (default), aoii, mse, mae, close:within=D, fws or aoi",
+    {"policy", "FILE", "a poller or a sender in JSON, as `optimize` writes it",
+     [](Options& o, Text t) { o.set_policy(parse_path(o, t)); }},
+    {"metric", "NAME", "the score: mbf (default), aoii, aoii:power=K, aoii:over=D, mse, mae, close:within=D, fws, aoi or aos",
      [](Options& o, Text t) { set_score(o, "metric", parse_score(t)); },
      "The score"},
-    {"cost", "MATRIX", "score by a cost: a file or a literal, with a row for each truth and a column for each estimate",
+    {"cost", "MATRIX", "score by a cost, or weigh an aoii by it: a file or a literal, with a row for each truth and a column for each estimate",
      [](Options& o, Text t) { set_score(o, "cost", read_cost(parse_name(t), o.folder)); o.cost = t; }},
     {"budget", "B", "the highest mean query rate",
      [](Options& o, Text t) { o.budget = parse_positive(t); },
@@ -250,6 +258,8 @@ std::vector<OptionInfo> own_options() { return {
      [](Options& o, Text t) { o.out = parse_path(o, t); },
      "Output"},
     {"plot", "FILE", "also draw a figure: .svg, .pdf or .png", set_plot},
+    {"plot-law", "", "with --plot and an aoii metric: draw the share of time for which the AoII is above each value",
+     [](Options& o, Text t) { o.plot_law = parse_switch(t); }},
     {"dry-run", "", "check the file, count its points and estimate the cost",
      [](Options& o, Text t) { o.dry_run = parse_switch(t); }},
     {"format", "NAME", "table (default), csv or json",
@@ -277,8 +287,10 @@ std::span<const OptionInfo> option_table() {
     std::vector<OptionInfo> all = own_options();
     auto place = std::ranges::find(all, "metric", &OptionInfo::name);
     for (const UpdateField& field : update_fields())
-      place = 1 + all.insert(place, {field.name, field.operand, field.help,
-                                     [&field](Options& options, Text text) { field.set(options, text); }});
+      place = 1 + all.insert(place,
+                             {field.name, field.operand, field.help, [&field](Options& options, Text text) {
+                                field.set(options, text, options.folder);
+                              }});
     return all;
   }();
   return table;

@@ -35,17 +35,10 @@ std::optional<Chain> ChainOptions::assumed_chain(const Chain& source, const Call
   });
 }
 
-Scenario ScenarioOptions::scenario(QueryPolicy rates_by) const {
-  const Scenario polled{Poller(std::move(rates_by), sampling, waits),
-                        {delay, loss, query_delay},
-                        score,
-                        slotted ? Time::slots : Time::continuous};
-  if (!push) return polled;
-  if (sampling != Sampling()) refuse("--push sends no queries; leave out --queries");
-  if (waits) refuse("--push sends no queries, so there is no reply to wait for; leave out --wait-for-reply");
-  if (std::isnan(*push))
-    refuse("--push best is for the command `optimize`; give a threshold, as in --push 0.5");
-  return polled.with(Sender(*push));
+void ScenarioOptions::set_policy(const std::string& path) {
+  policy = path;
+  policy_file = path.empty() ? std::nullopt : std::optional(PolicyFile(path));
+  policy_sends = policy_file && policy_file->is_sender();
 }
 
 Value::Fields ScenarioOptions::scenario_fields() const {
@@ -57,10 +50,25 @@ Value::Fields ScenarioOptions::scenario_fields() const {
   return fields;
 }
 
-Scenario ScenarioOptions::scenario_on(const Chain& chain, QueryPolicy rates_by) const {
-  Scenario bound = scenario(std::move(rates_by));
-  bound.score = bound_to(score, chain);
-  return bound;
+Scenario ScenarioOptions::scenario_on(const Chain& chain, QueryPolicy rates_by,
+                                      const Callbacks& callbacks) const {
+  Scenario polled{Poller(std::move(rates_by), sampling, waits),
+                  {delay, loss, query_delay, !no_cancel},
+                  bound_to(score, chain),
+                  slotted ? Time::slots : Time::continuous};
+  if (!is_pushed()) return polled;
+  if (sampling != Sampling()) refuse("--push sends no queries; leave out --queries");
+  if (waits) refuse("--push sends no queries, so there is no reply to wait for; leave out --wait-for-reply");
+  if (int{push.has_value()} + int{push_table.has_value()} + int{policy_sends} > 1)
+    refuse("--push, --push-table and a sender's --policy each say when to send; give only one of them");
+  if (policy_sends) return polled.with(policy_file.value().sender(chain, callbacks));
+  if (push_table)
+    return polled.with(
+        Sender({{1, at_place("--push-table", [&] { return thresholds_on(*push_table, chain); })}}));
+  if (push.value().is_sought())
+    refuse("--push {} is for the command `optimize`; give a threshold, as in --push 0.5",
+           push->kind == Push::best ? "best" : "optimal");
+  return polled.with(push->kind == Push::change ? Sender::at_changes() : Sender(push->threshold));
 }
 
 Value::Fields ScenarioOptions::chain_fields(const Chain& chain, const Callbacks& callbacks) const {
@@ -82,12 +90,16 @@ std::string ScenarioOptions::scenario_words() const {
   for (const UpdateField& field : update_fields()) {
     if (!field.is_set(*this)) continue;
     text += fmt::format(" --{}", field.name);
-    if (field.is_law()) text += " " + shell_word(field.value(*this).text());
-    if (!field.is_law() && !field.operand.empty()) text += fmt::format(" {}", field.value(*this).number());
+    const Value value = field.value(*this);
+    if (!field.operand.empty())
+      text += " " + (value.text().empty() ? fmt::format("{}", value.number()) : shell_word(value.text()));
   }
   if (slotted) text += " --discrete";
-  if (!cost.empty()) return text + " --cost " + shell_word(cost);
-  return score == Score() ? text : text + " --metric " + shell_word(traits_of(score).name);
+  if (policy_sends) text += " --policy " + shell_word(policy);
+  if (!cost.empty()) text += " --cost " + shell_word(cost);
+  return score == Score() || traits_of(score).name == "cost"
+             ? text
+             : text + " --metric " + shell_word(traits_of(score).name);
 }
 
 void EffortOptions::on_threads(const std::function<void()>& work) const {
@@ -109,6 +121,7 @@ std::vector<std::string> Options::input_files(std::span<const std::string> argum
                                  path_in(folder, assume.text),
                                  path_in(folder, cost),
                                  path_in(folder, read.labels)};
+  for (const auto& [option, typed] : typed_laws) paths.push_back(path_in(folder, typed));
   for (const std::string& argument : arguments) paths.push_back(path_in(folder, argument));
   for (const Estimator& estimator : estimators) paths.push_back(estimator.rule->file());
   return paths;

@@ -4,6 +4,7 @@
 #include <set>
 
 #include "io/chains/read_chain.hpp"
+#include "io/inputs/policy_file.hpp"
 #include "io/inputs/update_fields.hpp"
 #include "io/logs/log_options.hpp"
 #include "io/output/value.hpp"
@@ -38,15 +39,19 @@ struct ScenarioOptions : UpdateSettings {
   std::vector<double> state_rates;
   std::vector<std::string> rated_states;  ///< The states of those rates. Empty: all, in order.
   std::string policy;
+  std::optional<PolicyFile> policy_file;
   bool slotted = false;
-  Score score;                    ///< Not yet bound to a chain.
-  std::string cost;               ///< As typed.
-  std::string_view score_option;  ///< That has set the score, if any has.
-  [[nodiscard]] Scenario scenario(QueryPolicy rates_by) const;
+  Score score;                               ///< Not yet bound to a chain.
+  std::string cost;                          ///< As typed.
+  std::set<std::string_view> score_options;  ///< That have set the score.
+
+  /// An empty path takes the policy away.
+  void set_policy(const std::string& path);
   /// The fields that name this scenario in a result. Those of the paper's model alone are always there.
   [[nodiscard]] Value::Fields scenario_fields() const;
-  /// With the score bound to the chain.
-  [[nodiscard]] Scenario scenario_on(const Chain& chain, QueryPolicy rates_by = QueryPolicy(1)) const;
+  /// With the score and any sender fitted to the chain. A poller has these rates.
+  [[nodiscard]] Scenario scenario_on(const Chain& chain, QueryPolicy rates_by = QueryPolicy(1),
+                                     const Callbacks& callbacks = {}) const;
   /// The fields that a result owes to its chain: the unit of time, and the order that a distance assumes, of
   /// which it also warns.
   [[nodiscard]] Value::Fields chain_fields(const Chain& chain, const Callbacks& callbacks) const;
@@ -114,6 +119,7 @@ struct FamilyOptions {
 struct OutputOptions {
   std::string out;
   std::string plot;
+  bool plot_law = false;
   bool dry_run = false;
   std::string format = "table";
 };

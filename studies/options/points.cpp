@@ -35,12 +35,13 @@ std::vector<QueryPolicy> given_policies(const Options& options, const Chain& cha
   if (int{!options.rates.empty()} + int{!options.state_rates.empty()} + int{!options.policy.empty()} > 1) {
     refuse("--rate, --state-rates and --policy each set the query rate; give only one of them");
   }
-  if (options.push) {
-    if (!options.rates.empty() || !options.state_rates.empty() || !options.policy.empty())
+  if (options.is_pushed()) {
+    if (!options.rates.empty() || !options.state_rates.empty() ||
+        (options.policy_file && !options.policy_sends))
       refuse("--push sends no queries, so it has no rate; leave out --rate, --state-rates and --policy");
     return {};
   }
-  if (!options.policy.empty()) return {read_policy(options.policy, chain, callbacks)};
+  if (options.policy_file) return {options.policy_file->policy(chain, callbacks)};
   if (options.state_rates.empty()) return {options.rates.begin(), options.rates.end()};
   return {at_place("--state-rates", [&] { return state_rate_policy(options, chain); })};
 }
@@ -52,6 +53,8 @@ void warn_of_meaning(const Scenario& scenario, const Chain& chain, std::span<con
     callbacks.warn(
         "under --push the built-in estimators are designed as for queries, so they ignore what silence "
         "tells");
+  if (!scenario.channel.cancels && !scenario.is_delayed())
+    callbacks.warn("--no-cancel changes nothing, since there is no --delay");
   if (scenario.waits() && !scenario.is_waiting())
     callbacks.warn("--wait-for-reply changes nothing, since there is no --delay");
   if (scenario.asks_by<PeriodicQueries>() && scenario.rate() && chain.period() > 1)
@@ -64,7 +67,7 @@ void warn_of_meaning(const Scenario& scenario, const Chain& chain, std::span<con
 
 Points::Points(const Options& options, std::span<const EstimatorClaim> claims, Models& models,
                const Callbacks& callbacks) {
-  const Scenario common = options.scenario_on(models.chain());
+  const Scenario common = options.scenario_on(models.chain(), QueryPolicy(1), callbacks);
   for (const QueryPolicy& policy : given_policies(options, models.chain(), callbacks))
     scenarios_.push_back(common.with(policy));
   if (common.is_pushed()) scenarios_ = {common};
@@ -172,7 +175,7 @@ std::vector<Estimator> chosen_estimators(const Options& options, analytic::Analy
     return given;
   }
   std::vector<Estimator> estimators = default_estimators(options.score);
-  if (options.push) estimators.resize(1);
+  if (options.is_pushed()) estimators.resize(1);
   if (estimators.size() == 1) return estimators;
   if (!analytic::has_exact_values(model.chain())) {
     callbacks.warn(

@@ -2,13 +2,14 @@
 
 #include "analytic/markov/analysis.hpp"
 #include "model/limits.hpp"
+#include "studies/options/budgets.hpp"
 
 namespace freshsim {
 
 namespace {
 
 Value cost_rows(const Score& score, State labels) {
-  const auto* cost = std::get_if<Cost>(&score);
+  const Cost* cost = cost_in(score);
   if (cost == nullptr) return {};
   Value::List rows;
   for (auto row = cost->table().begin(); row != cost->table().end(); row += labels)
@@ -54,6 +55,9 @@ Value question_about(analytic::Analysis& model, const Scenario& scenario, const 
                  {"rate", scenario.rate()},
                  {"estimator", estimator},
                  {"policy", !scenario.has_policy() ? Value() : Value(std::move(choices_by_state))},
+                 {"tables", scenario.is_pushed() && !options.push
+                                ? to_value(scenario.sender(), chain.label_count())
+                                : Value()},
                  {"discrete", scenario.in_slots()},
                  {"metric", traits_of(scenario.score).name},
                  {"labels", chain.has_labels() ? chain.labels_by_state() : Value()},

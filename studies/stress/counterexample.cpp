@@ -160,7 +160,7 @@ void shrink_and_confirm(const StressSetting& setting, Counterexample& found, con
     return true;
   };
   shrink(found.smallest, still_fails,
-         {!setting.options.slotted && !setting.options.push, setting.may_drop_states(),
+         {!setting.options.slotted && !setting.options.is_pushed(), setting.may_drop_states(),
           first.is_exact ? 64.0 : 2000.0},
          callbacks);
   confirm(setting, found, quiet);

@@ -16,9 +16,11 @@ namespace {
 Options with_stress_defaults(Options options) {
   options.estimators = given_estimators(options);
   options.own_estimators.clear();
-  if (options.push && !options.rates.empty())
+  if (options.policy_file && !options.policy_sends)
+    refuse("--policy: a stress test takes one rate or a sender; give --rate");
+  if (options.is_pushed() && !options.rates.empty())
     refuse("--push sends no queries, so it has no rate; leave out --rate");
-  if (options.estimators.empty() && options.push) options.estimators = {parse_estimator("me")};
+  if (options.estimators.empty() && options.is_pushed()) options.estimators = {parse_estimator("me")};
   if (options.estimators.empty()) options.estimators = default_estimators(options.score);
   if (options.rates.empty()) options.rates = {options.slotted ? 0.25 : 0.3};
   if (options.rates.size() > 1) refuse("--rate: a stress test takes one rate; run it once for each");
@@ -162,11 +164,13 @@ void fill_trial(const StressSetting& setting, const Chain& chain, const Callback
 
 StressSetting::StressSetting(const Options& given)
     : options(with_stress_defaults(given)),
-      standard(options.push                                  ? "me"
+      standard(options.is_pushed()                           ? "me"
                : std::holds_alternative<Cost>(options.score) ? "bayes"
                                                              : "map") {
-  if (options.fewest_states != options.most_states && (!options.read.labels.empty() || !options.cost.empty()))
-    refuse("--labels and --cost are written for one size of chain; give it, as in --states 4");
+  if (options.fewest_states != options.most_states && (!options.read.labels.empty() || !may_drop_states()))
+    refuse(
+        "--labels, --cost, --push-table and --policy are written for one size of chain; give it, as in "
+        "--states 4");
   const Chain first = draw(member(0));
   const Scenario scenario = scenario_on(first);
   scenario.check_fits(first);

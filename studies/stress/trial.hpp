@@ -19,8 +19,10 @@ struct StressSetting {
   /// At the setting's rate, with the score bound to the chain.
   [[nodiscard]] Scenario scenario_on(const Chain& chain) const;
   [[nodiscard]] Criteria criteria_for(const Scenario& scenario) const;
-  /// A cost matrix is written for so many states.
-  [[nodiscard]] bool may_drop_states() const { return options.cost.empty(); }
+  /// A cost matrix or a table of thresholds is written for so many states.
+  [[nodiscard]] bool may_drop_states() const {
+    return options.cost.empty() && !options.push_table && !options.policy_file;
+  }
   /// The noise at each level, from an eighth of `--mismatch` to all of it.
   [[nodiscard]] double noise(std::size_t level) const;
 

@@ -6,6 +6,7 @@
 
 #include "io/chains/load.hpp"
 #include "io/inputs/costs.hpp"
+#include "io/inputs/policy_file.hpp"
 #include "io/inputs/study_files.hpp"
 #include "io/logs/read_log.hpp"
 #include "io/text/text.hpp"
@@ -39,9 +40,9 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   if (ftruncate(file, 0) != 0 || pwrite(file, data, size, 0) < 0) std::abort();
   // One further reader for each input, since refusals are slow under the sanitizers.
   unless_refused([&] {
-    if (size % 6 == 0) read_claims(path, {QueryPolicy(1)});
+    if (size % 6 == 0) read_claims(path, {});
     if (size % 6 == 1) read_schedules(path, known);
-    if (size % 6 == 2) read_policy(path, known);
+    if (size % 6 == 2) PolicyFile(path).policy(known);
     if (size % 6 == 3) read_sources(path);
     if (size % 6 == 4) read_cost(path, "");
     if (size % 6 == 5)

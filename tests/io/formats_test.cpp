@@ -1,5 +1,6 @@
 #include <filesystem>
 
+#include "io/inputs/policy_file.hpp"
 #include "io/inputs/study_files.hpp"
 #include "io/text/cells.hpp"
 #include "io/text/number.hpp"
@@ -201,35 +202,36 @@ TEST_CASE("spellings of numbers") {
 
 TEST_CASE("claims, schedules, policies and source lists") {
   const Chain chain = chain_of(samples + "/chains/table-named.csv");
-  const std::vector<ClaimRow> claims = read_claims(samples + "/claims.csv", {QueryPolicy(1)});
+  const std::vector<ClaimRow> claims = read_claims(samples + "/claims.csv", {});
   REQUIRE(claims.size() == 3);
   CHECK(claims[1].estimator.starts_with("erlang:stages=6"));
   CHECK(claims[1].value == 0.6125);
   CHECK(read_schedules(samples + "/schedule.csv", chain)[0] == Schedule{{0.5, 2.25}, {0, 1, 2}});
-  CHECK(read_policy(samples + "/policy.json", chain).choices(1)[1] == RateChoice{0.75, 2.5});
+  CHECK(PolicyFile(samples + "/policy.json").policy(chain).choices(1)[1] == RateChoice{0.75, 2.5});
   CHECK(read_sources(samples + "/sources.csv")[1].weight == 2.5);
   const Scratch scratch;
-  CHECK(read_claims(scratch.write("c.csv", "My claims\r\nMBF;Rate;Estimator\r\n0,53;0,3;me\r\n"),
-                    {QueryPolicy(1)})[0]
-            .rate == 0.3);
+  CHECK(
+      read_claims(scratch.write("c.csv", "My claims\r\nMBF;Rate;Estimator\r\n0,53;0,3;me\r\n"), {})[0].rate ==
+      0.3);
   CHECK_REFUSED(read_schedules(scratch.write("s.csv", "observed,from_age,estimate\nidle,1,nowhere\n"), chain),
                 "line 2");
-  CHECK_REFUSED(read_policy(samples + "/policy.json", chain_of("example:bdc4")), "states");
+  CHECK_REFUSED(PolicyFile(samples + "/policy.json").policy(chain_of("example:bdc4")), "states");
 }
 
 TEST_CASE("what would change a file's meaning is never passed over") {
   const Chain chain = chain_of(samples + "/chains/table-named.csv");
   const Scratch scratch;
   const std::string claims = scratch.write("c.csv", "estimator,rate,mbf,queries\nme,0.3,0.5687,periodic\n");
-  CHECK_REFUSED(read_claims(claims, {QueryPolicy(1)}), "--queries periodic");
-  CHECK(read_claims(claims, {Poller(QueryPolicy(1), parse_sampling("periodic"))})[0].value == 0.5687);
+  CHECK_REFUSED(read_claims(claims, {}), "--queries periodic");
+  CHECK(read_claims(claims, {{PeriodicQueries()}})[0].value == 0.5687);
   CHECK_REFUSED(
       read_schedules(scratch.write("s.csv", "observed,from_age,to_age,estimate\nbusy,0.5,1,idle\n"), chain),
       "no effect");
   CHECK_REFUSED(read_sources(scratch.write("l.csv", "chain,weight,max_rate\nexample:bdc4,1,0.1\n")),
                 "no effect");
   const auto policy = [&](const std::string& states) {
-    return read_policy(scratch.write("p.json", R"({"policy": [1, 2, 3], "states": )" + states + "}"), chain);
+    return PolicyFile(scratch.write("p.json", R"({"policy": [1, 2, 3], "states": )" + states + "}"))
+        .policy(chain);
   };
   CHECK(policy(R"(["down", "idle", "busy"])").rate(0) == 2);
   CHECK(policy("[1, 2, 3]").rate(0) == 1);

@@ -1,5 +1,6 @@
 #include "io/inputs/study_files.hpp"
 
+#include "io/inputs/policy_file.hpp"
 #include "io/text/spec.hpp"
 #include "studies/estimators/estimators.hpp"
 #include "tests/support/helpers.hpp"
@@ -8,7 +9,7 @@ namespace freshsim::test {
 namespace {
 
 std::vector<ClaimRow> claims_in(const std::string& text) {
-  return read_claims(Scratch().write("claims.csv", text), {QueryPolicy(1)});
+  return read_claims(Scratch().write("claims.csv", text), {});
 }
 
 }  // namespace
@@ -63,7 +64,9 @@ TEST_CASE("freshsim's own rows read back, by their claim or else their exact val
 TEST_CASE("policies, schedules and source lists account for all that they hold") {
   const Chain chain = chain_of("[0 1; 2 0]");
   const Scratch scratch;
-  const auto policy = [&](const char* text) { return read_policy(scratch.write("p.json", text), chain); };
+  const auto policy = [&](const char* text) {
+    return PolicyFile(scratch.write("p.json", text)).policy(chain);
+  };
   CHECK(policy(R"({"comment": "mine", "policy": [1, 2]})").rate(1) == 2);
   CHECK(policy(R"({"command": "optimize", "mbf": 0.5, "policy": [1, 2]})").rate(1) == 2);
   CHECK_REFUSED(policy(R"({"scale": 2, "policy": [1, 2]})"), "'scale'");

@@ -126,9 +126,8 @@ def _text(value: Any) -> str:
     return ",".join(map(_text, value)) if isinstance(value, Iterable) else str(value)
 
 
-def _cost(matrix: Any, names: list[str], scratch: Path) -> str:
+def _matrix(matrix: Any, names: list[str], path: Path) -> str:
     """A frame is matched by its labels, and turned by the names of its axes. Others go by position."""
-    path = scratch / "cost.csv"
     if (columns := plain_columns(matrix)) is not None:
         return write_csv(path, [columns, *zip(*columns.values(), strict=True)])
     if is_pandas(matrix) and matrix.index.nlevels > 1:
@@ -166,7 +165,7 @@ def _labels(labels: Any, names: list[str], scratch: Path) -> str:
 
 def _policy(policy: Any, names: list[str], scratch: Path) -> str:
     document = policy
-    if is_labelled(policy, names) and "policy" not in policy:
+    if is_labelled(policy, names) and not {"policy", "tables"} & set(policy.keys()):
         document = {
             "states": [str(state) for state, _ in policy.items()],
             "policy": [own for _, own in policy.items()],
@@ -209,10 +208,10 @@ def options(given: Mapping[str, Any], names: list[str], scratch: Path) -> list[t
             pairs.append((name, _policy(value, seen, scratch)))
         elif name == "state_rates" and is_labelled(value, seen):
             pairs.append(("state-rates", ",".join(f"{state}={_text(rate)}" for state, rate in value.items())))
-        elif name in ("cost", "labels") and not isinstance(value, (str, os.PathLike)):
-            pairs.append(
-                (name, _cost(value, seen, scratch) if name == "cost" else _labels(value, names, scratch))
-            )
+        elif name in ("cost", "push_table") and not isinstance(value, (str, os.PathLike)):
+            pairs.append((name.replace("_", "-"), _matrix(value, seen, scratch / f"{name}.csv")))
+        elif name == "labels" and not isinstance(value, (str, os.PathLike)):
+            pairs.append((name, _labels(value, names, scratch)))
         elif name == "set":
             settings = (
                 [f"{key}={_text(item)}" for key, item in value.items()] if hasattr(value, "items") else value

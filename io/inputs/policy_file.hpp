@@ -1,0 +1,28 @@
+#pragma once
+
+#include <memory>
+
+#include "model/scenario.hpp"
+
+namespace freshsim {
+
+/// A policy in JSON, as `optimize` writes it. It is read once, and fitted to a chain later. A refusal names
+/// the file.
+///
+/// `{"policy": [[{"probability": p, "rate": r}, ...], ...]}` is a poller, and
+/// `{"tables": [{"probability": p, "thresholds": [[0, 1], ["never", 0]]}, ...]}` a sender.
+class PolicyFile {
+ public:
+  explicit PolicyFile(const std::string& path);
+
+  [[nodiscard]] bool is_sender() const;
+  // Times are converted to the unit of the chain.
+  [[nodiscard]] QueryPolicy policy(const Chain& chain, const Callbacks& callbacks = {}) const;
+  [[nodiscard]] Sender sender(const Chain& chain, const Callbacks& callbacks = {}) const;
+
+ private:
+  struct Document;
+  std::shared_ptr<const Document> document_;
+};
+
+}  // namespace freshsim
