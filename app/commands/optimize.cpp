@@ -1,41 +1,14 @@
 #include "analytic/optimize/optimize.hpp"
 
 #include <cmath>
-#include "analytic/optimize/push_threshold.hpp"
 #include "app/commands/commands.hpp"
+#include "app/commands/optimize_sender.hpp"
 #include "app/commands/optimum.hpp"
 #include "app/report/terminal.hpp"
 #include "studies/options/budgets.hpp"
 
 namespace freshsim {
 namespace {
-
-Report optimize_push(const Request& request, const Estimator& estimator, Scenario scenario, Models& models) {
-  const Options& options = request.options;
-  if (!std::isnan(options.push.value())) refuse("the optimiser chooses the threshold; write --push best");
-  if (estimator.label != "me") refuse("under --push only me has a formula to optimise; leave out -e");
-  if (options.min_rate || options.max_rate)
-    refuse("--push has no query rate to bound; leave out --min-rate and --max-rate");
-  const Goal goal = goal_of(options);
-  const analytic::PushChoice best =
-      (goal.is_target ? analytic::cheapest_push_threshold : analytic::best_push_threshold)(
-          models.source(), scenario, goal.amount);
-  const ScoreTraits score = traits_of(scenario.score);
-  Value row = object({{"push", best.threshold}});
-  row.set(value_fields(score, "", best.value)).set({{"query_rate", best.messages}, {"never", best.is_never}});
-  Report report{object({{"chain", request.arguments.front().text}, {"estimator", estimator.label}}),
-                Status::done,
-                {row}};
-  report.document.set(score_fields(score))
-      .set(row.fields())
-      .set({{goal.is_target ? "target" : "budget", goal.amount}});
-  scenario.monitor = Sender(best.threshold);
-  if (options.validate)
-    add_verdict(
-        report, request, score,
-        measure(models, {&estimator, 1}, scenario, Formulas::required, &options.effort, request.callbacks));
-  return report;
-}
 
 Report optimize_queries(const Request& request, const Estimator& estimator, const Scenario& scenario,
                         Models& models) {
@@ -75,27 +48,16 @@ Report run_optimize(const Request& request) {
   const Options& options = request.options;
   const Estimator estimator = sole_estimator(options);
   const Chain chain = options.open(request.arguments.front(), request.callbacks).chain;
-  ScenarioOptions searched = options;
-  if (options.push) searched.push = 0;
-  const Scenario scenario = searched.scenario_on(chain);
   Models models(chain, nullptr, request.callbacks);
-  Report report = options.push ? optimize_push(request, estimator, scenario, models)
-                               : optimize_queries(request, estimator, scenario, models);
+  Report report = options.is_pushed()
+                      ? optimize_sender(request, estimator, models)
+                      : optimize_queries(request, estimator, options.scenario_on(chain), models);
   report.document.set(options.chain_fields(chain, request.callbacks));
   return report;
 }
 
 std::string print_optimize(const Value& document) {
-  if (document["policy"].is_null()) {
-    const Table facts{{},
-                      {{"push after", document["never"].is_true()
-                                          ? fmt::format("never, in effect: the values are those at {}",
-                                                        brief(document["push"]))
-                                          : brief(document["push"])},
-                       {document["metric"].text(), decimals(document["value"])},
-                       {"rate of messages", brief(document["query_rate"])}}};
-    return aligned(facts) + verdict_text(document);
-  }
+  if (document["policy"].is_null()) return print_sender(document);
   Table table{{"last sample", "rate", "probability"}};
   const Value::List& states = document["states"].items();
   for (std::size_t state = 0; state < states.size(); ++state) {
@@ -111,7 +73,7 @@ std::string print_optimize(const Value& document) {
 Command optimize_command() {
   return {"optimize",
           "CHAIN",
-          "Find the best state-dependent query policy within a budget",
+          "Find the best poller or sender within a budget",
           listed({option_groups::budgeting, option_groups::scenario, "validate", option_groups::effort,
                   "alpha", option_groups::reading}),
           {"example:bdc4-policy -e me --budget 0.3 --validate"},

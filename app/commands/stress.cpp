@@ -44,14 +44,14 @@ std::optional<std::string> replay_options(const Options& options, const Estimato
                                           const std::string& others, double rate, const sim::Effort& effort) {
   const OwnCode* code = code_of(estimator);
   if (code != nullptr && !code->is_program()) return std::nullopt;
-  const bool has_unit =
-      std::holds_alternative<Cost>(options.score) || options.score == Score(AgeOfInformation());
-  std::string text =
-      fmt::format("{} {}{}{} {} --seed {}", code != nullptr ? "--estimator-command" : "-e",
-                  shell_word(estimator.label), others, options.push ? "" : fmt::format(" --rate {}", rate),
-                  has_unit && effort.precision_is_relative ? "--events 1e7"
-                                                           : fmt::format("--precision {}", effort.precision),
-                  effort.seed);
+  const bool has_unit = (cost_in(options.score) != nullptr || traits_of(options.score).high != 1) &&
+                        options.score != Score(Aoii());
+  std::string text = fmt::format(
+      "{} {}{}{} {} --seed {}", code != nullptr ? "--estimator-command" : "-e", shell_word(estimator.label),
+      others, options.is_pushed() ? "" : fmt::format(" --rate {}", rate),
+      has_unit && effort.precision_is_relative ? "--events 1e7"
+                                               : fmt::format("--precision {}", effort.precision),
+      effort.seed);
   text += options.scenario_words();
   if (effort.method) text += fmt::format(" --method {}", method_name(*effort.method));
   if (options.answer_seconds != OwnCodeOptions().answer_seconds)
@@ -80,7 +80,7 @@ class Stress {
       stages.push_back(object({{"stages", stages.size() + 1}}).set(fields_of(regrets)));
     Value document = object({{"run", engine_field(options)},
                              {"family", options.family},
-                             {"rate", options.push ? Value() : options.rates[0]},
+                             {"rate", options.is_pushed() ? Value() : options.rates[0]},
                              {"metric", traits_of(options.score).name},
                              {"exact", setting_.has_formula},
                              {"out", options.out},
@@ -151,7 +151,7 @@ class Stress {
                    {"edges", chain.transition_count()},
                    {"transitions", edges_text(chain)},
                    {"estimator", estimator.label},
-                   {"rate", options.push ? Value() : rate},
+                   {"rate", options.is_pushed() ? Value() : rate},
                    {"claim", found.check.claim.value},
                    {"exact", found.check.is_exact ? found.check.truth : Value()},
                    {"estimate", found.simulated.value},
@@ -278,7 +278,7 @@ Command stress_command() {
           "",
           "Try estimators on a family of chains, and find where they break",
           listed({"family states chains strength estimator rate discrete labels",
-                  "mismatch search search-rates out formula-command", option_groups::scenario,
+                  "mismatch search search-rates out policy formula-command", option_groups::scenario,
                   option_groups::own_estimators, option_groups::effort, "alpha"}),
           {"--family ring --states 3:8 --chains 50 -e me -e pmap:stages=2 --rate 0.3 --out found"},
           run_stress,

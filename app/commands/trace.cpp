@@ -14,8 +14,8 @@
 namespace freshsim {
 namespace {
 
-constexpr std::array<const char*, 7> event_names{"jump",  "query", "reply", "overtaken",
-                                                 "stage", "lost",  "cancel"};
+constexpr std::array<const char*, 8> event_names{"jump",  "query", "reply",  "overtaken",
+                                                 "stage", "lost",  "cancel", "timeout"};
 
 /// A plot for each estimator: the source, the estimate and the queries.
 class Timeline {
@@ -55,7 +55,10 @@ double score_now(const Score& score, sim::Path& path, std::size_t plan) {
   const bool right = tracker.estimate == path.label();
   return match(
       score, [&](Freshness) { return right ? 1.0 : 0.0; },
-      [&](Aoii) { return right ? 0 : tracker.wrong_for; },
+      [&](const Aoii& aoii) {
+        return right ? 0 : aoii.weight(path.label(), tracker.estimate) * aoii.penalty(tracker.wrong_for);
+      },
+      [&](AgeOfSynchronisation) { return path.outdated(); },
       [&](const Cost& cost) { return cost(path.label(), tracker.estimate); },
       [&](FreshWhenSampled) { return path.is_unchanged() ? 1.0 : 0.0; },
       [&](AgeOfInformation) { return path.age(); });
@@ -107,7 +110,9 @@ Report run_trace(const Request& request) {
     const sim::Event event = path.step();
     if (options.until && path.now() > *options.until) break;
     if (rows.size() > limits::trace_rows) too_long();
-    record(options.push && event == sim::Event::query ? "push" : event_names[static_cast<std::size_t>(event)],
+    record(point.scenario.is_pushed() && event == sim::Event::query
+               ? "push"
+               : event_names[static_cast<std::size_t>(event)],
            event);
     if (sim::is_counted(event)) --left;
   }

@@ -2,6 +2,7 @@
 #include <set>
 
 #include "app/commands/commands.hpp"
+#include "app/report/aoii_law.hpp"
 #include "app/report/curves.hpp"
 #include "app/report/gnuplot.hpp"
 #include "app/report/rows.hpp"
@@ -42,6 +43,11 @@ Report run_points(const Request& request, bool calculate, bool simulate) {
   const Points points(options, claims_for_one_chain(options, request.arguments.front()), models, callbacks);
   Criteria criteria = options.criteria(points.tests(), points.score());
   criteria.judged = calculate;
+  if (options.plot_law && (!plot.is_wanted() || !points.score().has_memory ||
+                           cost_in(options.score) != nullptr || points.size() > 1))
+    refuse(
+        "--plot-law draws the law of the AoII of one monitor; give --plot FILE, --metric aoii, one rate, and "
+        "no --cost");
 
   std::vector<Row> rows;
   Status status = Status::done;
@@ -74,8 +80,11 @@ Report run_points(const Request& request, bool calculate, bool simulate) {
   if (!warn_of(rows, callbacks)) status = worse(status, Status::inconclusive);
   Value::List results;
   for (const Row& row : rows) results.push_back(to_value(row));
-  if (plot.is_wanted()) {
-    Curves curves(options.score, options.push ? "rate of messages" : "query rate", "");
+  if (options.plot_law && status != Status::interrupted) {
+    if (!plot.write(aoii_law(models, points[0], formulas, simulate ? &options : nullptr, callbacks)))
+      status = worse(status, Status::failure);
+  } else if (plot.is_wanted()) {
+    Curves curves(options.score, options.is_pushed() ? "rate of messages" : "query rate", "");
     for (const Value& row : results) curves.add(row["estimator"].text(), rate_of(row), row);
     if (!plot.write(curves.values())) status = worse(status, Status::failure);
   }
@@ -119,7 +128,8 @@ Command validate_command() {
           "CHAIN",
           "Simulate, calculate, and judge whether the two agree",
           listed({option_groups::monitoring, option_groups::scenario, option_groups::own_estimators,
-                  "claims formula-command", option_groups::effort, "alpha plot", option_groups::reading}),
+                  "claims formula-command", option_groups::effort, "alpha plot plot-law",
+                  option_groups::reading}),
           {"example:bdc4 --rate 0.3", "\"[-1 1; 2 -2]\" -e me -e tau:tau=2 --rate 0.1,1 --precision 1e-3",
            "example:bdc4 -e map --state-rates 0.1,0.5,2,1"},
           run_validate,
@@ -131,7 +141,7 @@ Command simulate_command() {
           "CHAIN",
           "Measure by simulation alone",
           listed({option_groups::monitoring, option_groups::scenario, option_groups::own_estimators,
-                  option_groups::effort, "plot", option_groups::reading}),
+                  option_groups::effort, "plot plot-law", option_groups::reading}),
           {"example:ring4 -e map --rate 0.5 --events 1e7",
            "example:bdc4 -e tau --rate 1 --metric aoii --precision 5e-3"},
           run_simulate,
@@ -142,8 +152,8 @@ Command analyze_command() {
   return {"analyze",
           "CHAIN",
           "Calculate the exact values alone",
-          listed({option_groups::monitoring, option_groups::scenario, option_groups::own_estimators, "plot",
-                  option_groups::reading}),
+          listed({option_groups::monitoring, option_groups::scenario, option_groups::own_estimators,
+                  "plot plot-law", option_groups::reading}),
           {"example:bdc4 --rate 0.1:3:30 --format csv",
            "example:bdc4 -e tau:tau=best --rate 0.3 --queries periodic"},
           run_analyze,

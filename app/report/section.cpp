@@ -51,7 +51,8 @@ Section::Axis Section::choose_axis() const {
 }
 
 std::string Section::axis_label() const {
-  if (axis_ == Axis::rate && (!study_.figure.empty() || study_.axes.contains("push")))
+  if (axis_ == Axis::rate &&
+      (!study_.figure.empty() || study_.axes.contains("push") || study_.axes.contains("push-table")))
     return "rate of messages";
   return axis_ == Axis::scalar ? longest_scalar_->name : axis_labels[static_cast<std::size_t>(axis_)];
 }
@@ -65,15 +66,19 @@ std::string Section::label_of(const Study& study, std::size_t place, const Value
   add_if(!row["policy"].is_null(), "", "policy");
   add_if(!study.figure.empty() && row["queries"].text() != study.name, "", "study");
   add_if(axis_ != Axis::loss && !row["loss"].is_null(), "loss ", "loss");
-  add_if(axis_ != Axis::rate && study.count_of("push") > 1, "push ", "push");
+  add_if(study.count_of("push") > 1 &&
+             (axis_ != Axis::rate || row["push"].is_null() || !row["push"].text().empty()),
+         "push ", "push");
+  add_if(axis_ != Axis::rate && study.count_of("push-table") > 1, "", "push_table");
+  add_if(study.count_of("no-cancel") > 1, "no cancel ", "no_cancel");
   if (study.count_of("wait-for-reply") > 1 && row["wait_for_reply"].is_true()) label += ", waiting";
   add_if(with_queries && (study.count_of("queries") > 1 || !study.figure.empty()), "", "queries");
   add_if(axis_ != Axis::delay && study.count_of("delay") > 1, "delay ", "delay");
   add_if(study.count_of("query-delay") > 1 && !row["query_delay"].is_null(), "query delay ", "query_delay");
   add_if(axis_ != Axis::rate && (study.options.rates.size() > 1 || !study.options.claims.empty()), "rate ",
          "rate");
-  add_if(axis_ != Axis::budget && study.budgets.size() > 1, "budget ", "budget");
-  add_if(axis_ != Axis::budget && study.targets.size() > 1, "target ", "target");
+  add_if(axis_ != Axis::budget && axis_ != Axis::rate && study.budgets.size() > 1, "budget ", "budget");
+  add_if(axis_ != Axis::budget && axis_ != Axis::rate && study.targets.size() > 1, "target ", "target");
   add_if(axis_ != Axis::sources && study.source_counts.size() > 1, "sources ", "sources");
   for (const Study::SweptScalar& scalar : study.scalars) {
     add_if(scalar.values.size() > 1 && (axis_ != Axis::scalar || &scalar != longest_scalar_),

@@ -104,7 +104,8 @@ bool write_stress_report(const StressSetting& setting, std::span<const std::opti
       "better. The values are {}.",
       traits_of(setting.options.score).caption(), setting.standard,
       setting.options.mismatch ? " built on the true chain, while it is itself built on a wrong one" : "",
-      setting.options.push ? "under push" : fmt::format("at the query rate {}", setting.options.rates[0]),
+      setting.options.is_pushed() ? "under push"
+                                  : fmt::format("at the query rate {}", setting.options.rates[0]),
       setting.has_formula ? "exact, and each chain is checked by simulation" : "simulated"));
   if (document["by_cycles"].number() > 0) {
     page.paragraph(fmt::format(

@@ -1,0 +1,49 @@
+#include "app/report/aoii_law.hpp"
+
+#include "app/report/rows.hpp"
+
+namespace freshsim {
+
+Figure aoii_law(Models& models, const Point& point, Formulas formulas, const Options* effort,
+                const Callbacks& callbacks) {
+  constexpr int deadlines = 16;
+  constexpr double events_for_each = 2e6;
+  constexpr double spells_shown = 4;
+  Options run = effort != nullptr ? *effort : Options();
+  run.effort.events = std::min(run.effort.events.value_or(INFINITY), events_for_each);
+  run.precision_given = false;
+  const Callbacks quiet = callbacks.silent();
+  const auto rows_under = [&](const Aoii& score) {
+    Scenario scenario = point.scenario;
+    scenario.score = score;
+    Criteria criteria = run.criteria(1, score.traits());
+    criteria.judged = formulas != Formulas::none;
+    Value::List rows;
+    for (const Row& row : rows_of(measure(models, point.estimators, scenario, formulas,
+                                          effort != nullptr ? &run.effort : nullptr, quiet),
+                                  criteria))
+      rows.push_back(to_value(row));
+    return rows;
+  };
+  const auto value_of = [](const Value& row) {
+    return row["exact"].maybe_number().value_or(row["estimate"].number());
+  };
+  const double spell = value_of(rows_under({})[0]) / value_of(rows_under({1, 0})[0]);
+  if (!(spell > 0))
+    refuse("--plot-law: the AoII is always 0 here, or has no exact value; use `simulate`, or leave it out");
+
+  const double even_step = spells_shown * spell / (deadlines - 1);
+  const double step = point.scenario.in_slots() ? std::ceil(even_step) : even_step;
+  Curves curves(Aoii{1, 0}, "AoII", "");
+  for (int k = 0; k < deadlines; ++k) {
+    for (const Value& row : rows_under({1, k * step})) curves.add(row["estimator"].text(), k * step, row);
+  }
+  Figure figure = curves.values();
+  figure.plots[0].y_label = "share of time with a higher AoII";
+  if (std::ranges::all_of(figure.plots[0].series,
+                          [](const Series& series) { return series.points.size() < 2; }))
+    refuse("--plot-law: a deadline has no exact value here; use `simulate` or `validate`");
+  return figure;
+}
+
+}  // namespace freshsim
