@@ -6,7 +6,7 @@
 namespace freshsim::test {
 namespace {
 
-const std::vector<const char*> all_scores{"mbf", "mse", "aoii", "fws", "aoi"};
+const std::vector<const char*> all_scores{"mbf", "mse", "aoii", "fws", "aoi", "aos"};
 
 Chain variant_of(int index, bool slotted) {
   const Chain drawn = member_of(index % 2 == 0 ? "dense" : "sparse", 4, index);
@@ -71,7 +71,7 @@ TEST_CASE("the general solver meets every quicker formula") {
                (scenario.is_pushed() ? 0 : scenario.poller().gap(1).shape), " ",
                scenario.channel.delay.index(), " ", scenario.channel.query_delay.index(), " ",
                scenario.waits());
-          CHECK_NEAR(analytic::joint_value(chain, scenario, plan), value, 1e-9 * std::max(1.0, value));
+          CHECK_NEAR(analytic::joint_value(chain, scenario, plan).value, value, 1e-9 * std::max(1.0, value));
           ++compared;
         }
       }
@@ -96,8 +96,9 @@ TEST_CASE("every score keeps its digits on stiff and nearly reducible chains") {
             {parse_delay(delay)},
             bound_to(parse_score(score), chain)};
         INFO(std::string(rates), " ", scenario.channel.delay.index(), " ", std::string(score));
-        CHECK_NEAR(analytic::joint_value(chain, scenario, Hold{}) / oracle::waiting_score(chain, scenario), 1,
-                   1e-9);
+        CHECK_NEAR(
+            analytic::joint_value(chain, scenario, Hold{}).value / oracle::waiting_score(chain, scenario), 1,
+            1e-9);
       }
     }
   }
@@ -126,7 +127,7 @@ TEST_CASE("queries in step with a periodic chain give the mean over the slot of 
   Chain chain = chain_of("[-1 0.3 0.7; 1 -1 0; 1 0 -1]");
   chain.count_in_slots();
   const Scenario scenario{Poller(QueryPolicy(0.25), PeriodicQueries()), {FixedDelay{1}}, {}, Time::slots};
-  CHECK_NEAR(analytic::joint_value(chain, scenario, Hold{}), exact(chain, "me", scenario), 1e-13);
+  CHECK_NEAR(analytic::joint_value(chain, scenario, Hold{}).value, exact(chain, "me", scenario), 1e-13);
 }
 
 TEST_CASE("what is too large is refused before any work") {
@@ -134,7 +135,8 @@ TEST_CASE("what is too large is refused before any work") {
   CHECK(analytic::joint_obstacle(member_of("ring", 100'000, 0), scenario, Hold{}).find("limit") !=
         std::string::npos);
   const Scenario queue{QueryPolicy(0.5), {FixedDelay{40}}, Aoii(), Time::slots};
-  CHECK_THROWS_WITH(analytic::joint_value(variant_of(0, true), queue, Hold{}), doctest::Contains("limit"));
+  CHECK_THROWS_WITH(analytic::joint_value(variant_of(0, true), queue, Hold{}).value,
+                    doctest::Contains("limit"));
 }
 
 TEST_CASE("an age that never ends has no value") {
@@ -142,7 +144,7 @@ TEST_CASE("an age that never ends has no value") {
   Chain chain = chain_of("[-1 1; 1 -1]");
   chain.count_in_slots();
   const Scenario scenario{QueryPolicy(1), {FixedDelay{1}}, Aoii(), Time::slots};
-  CHECK_THROWS_WITH(analytic::joint_value(chain, scenario, Hold{}), doctest::Contains("without bound"));
+  CHECK_THROWS_WITH(analytic::joint_value(chain, scenario, Hold{}).value, doctest::Contains("without bound"));
 }
 
 }  // namespace freshsim::test

@@ -27,11 +27,15 @@ bool has(const HuntCase& trial, const std::string& name) {
                      [&](const auto& option) { return option.first == name; });
 }
 
-Value row_of(const char* name, const HuntCase& trial) {
+Value document_of(const char* name, const HuntCase& trial) {
   const Command& command = find_command(name);
   Request request{{{trial.chain}}};
   for (const auto& [option, value] : trial.options) apply_option(command, request.options, option, value);
-  return run_command(command, request).document["results"].items().front();
+  return run_command(command, request).document;
+}
+
+Value row_of(const char* name, const HuntCase& trial) {
+  return document_of(name, trial)["results"].items().front();
 }
 
 bool is_answer(const Value& row) {
@@ -58,7 +62,9 @@ bool differs_from_cycles(HuntCase trial, const Value& row) {
 std::string try_case(const HuntCase& trial, HuntCounts& counts) {
   const bool has_formula = trial.has_formula;
   const char* command = has_formula ? "validate" : "simulate";
-  const Value row = row_of(command, trial);
+  const Value document = document_of(command, trial);
+  const Value& row = document["results"].items().front();
+  const bool is_pushed = document["queries"].text() == "push";
   counts.by_cycles += row["method"].text() == "cycles" ? 1 : 0;
   if (!is_answer(row)) {
     ++counts.unanswered;
@@ -77,8 +83,7 @@ std::string try_case(const HuntCase& trial, HuntCounts& counts) {
   counts.covered += is_random && distance <= 1 ? 1 : 0;
 
   counts.far_out += distance > 2.3 ? 1 : 0;
-  if (has_formula ? row["verdict"].text() == "disagree"
-                  : !has(trial, "push") && differs_from_cycles(trial, row)) {
+  if (has_formula ? row["verdict"].text() == "disagree" : !is_pushed && differs_from_cycles(trial, row)) {
     ++counts.false_verdicts;
     return "FALSE VERDICT (" + row["reason"].text() + ")";
   }

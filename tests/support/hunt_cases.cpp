@@ -132,7 +132,9 @@ class CaseMaker {
     if (wider && dice_.chance(0.3)) set_labels();
 
     const bool aoii = chain_.size() <= 50 && dice_.chance(0.2);
-    if (aoii) set("metric", "aoii");
+    const bool is_penalty = aoii && wider && chain_.size() <= 12 && dice_.chance(0.4);
+    if (aoii && !is_penalty) set("metric", "aoii");
+    if (is_penalty) set_penalty();
     const bool has_unit = aoii || (wider && dice_.chance(0.5) && set_score());
     const bool pushed = wider && chain_.size() <= 50 && dice_.chance(0.2);
     const bool memoryless = pushed ? set_push() : choose_queries(wider);
@@ -143,7 +145,9 @@ class CaseMaker {
       case_.has_formula =
           by_hitting_times || (!is_delayed_ && !is_gamma_ && !spec.starts_with('e') && chain_.size() <= 12);
     }
-    if (pushed) case_.has_formula = metric_ != "aoi";
+    if (pushed) case_.has_formula = case_.has_formula && !metric_.starts_with("ao");
+    if (is_penalty && (is_delayed_ || !memoryless) && !(pushed && is_spell_route_)) case_.has_formula = false;
+    if (is_penalty && !pushed && spec != "me") case_.has_formula = false;
     if (!memoryless && chain_.size() > 30) case_.has_formula = false;
 
     // Such a score has no scale that a precision could be drawn on.
@@ -204,8 +208,9 @@ class CaseMaker {
 
   /// Returns whether it has a unit of its own.
   bool set_score() {
-    constexpr std::array<const char*, 6> metrics{"mse", "mae", "close:within=0.5", "fws", "aoi", "cost"};
-    metric_ = metrics[dice_.below(seen_ <= 30 ? 6 : 5)];
+    constexpr std::array<const char*, 7> metrics{"mse", "mae", "close:within=0.5", "fws", "aoi",
+                                                 "aos", "cost"};
+    metric_ = metrics[dice_.below(seen_ <= 30 ? 7 : 6)];
     if (metric_ != "cost") set("metric", metric_);
     const double unit = dice_.decades(-6, 6);
     std::string matrix = "[";
@@ -222,9 +227,46 @@ class CaseMaker {
                                    : fmt::format("exp:mean={}", time));
   }
 
+  void set_penalty() {
+    set("metric", dice_.chance(0.6) ? fmt::format("aoii:power={}", 2 + dice_.below(2))
+                                    : fmt::format("aoii:over={}", dice_.decades(-1, 0.7) / jump_rate_));
+  }
+
+  double threshold() { return dice_.chance(0.2) ? 0 : whole_time(dice_.decades(-1.5, 0.7) / jump_rate_); }
+
+  /// Every sample can lead to the first.
+  std::string thresholds() {
+    std::vector<std::string> rows;
+    for (State truth = 0; truth < seen_; ++truth) {
+      std::vector<std::string> row;
+      for (State sample = 0; sample < seen_; ++sample)
+        row.push_back(truth > 0 && dice_.chance(0.15) ? R"("never")" : fmt::format("{}", threshold()));
+      rows.push_back("[" + join(row, ", ") + "]");
+    }
+    return "[" + join(rows, ", ") + "]";
+  }
+
   bool set_push() {
-    set("push", dice_.chance(0.2) ? 0 : whole_time(dice_.decades(-1.5, 0.7) / jump_rate_));
-    if (dice_.chance(0.6)) set_delay(dice_.chance(0.5), dice_.decades(-1.5, 0.3) / jump_rate_);
+    const State kind = chain_.size() <= 8 ? dice_.below(6) : 0;
+    if (kind < 3) set("push", threshold());
+    if (kind == 3) set("push", "change");
+    if (kind > 3) {
+      const double odds = kind == 4 ? 1 : dice_.decades(-2, -0.3);
+      const std::string first = thresholds();
+      set("policy",
+          write(
+              "policy.json",
+              fmt::format(
+                  R"({{"tables": [{{"probability": {}, "thresholds": {}}}, {{"probability": {}, "thresholds": {}}}]}})",
+                  odds, first, 1 - odds, thresholds())));
+    }
+    const bool fixed = dice_.chance(0.5);
+    if (dice_.chance(0.6)) set_delay(fixed, dice_.decades(-1.5, 0.3) / jump_rate_);
+    if (kind > 0 && dice_.chance(0.5)) set("loss", 1 - dice_.decades(-1, 0));
+    const bool cancels = kind == 0 || kind == 3 || dice_.chance(0.5);
+    if (!cancels) set("no-cancel", "true");
+    is_spell_route_ = slotted_ || !fixed || !is_delayed_;
+    case_.has_formula = is_spell_route_ || (cancels && kind < 4);
     return false;
   }
 
@@ -311,6 +353,7 @@ class CaseMaker {
   bool slotted_ = false;
   bool is_delayed_ = false;
   bool is_gamma_ = false;
+  bool is_spell_route_ = false;
   bool has_policy_ = false;
   HuntCase case_;
 };

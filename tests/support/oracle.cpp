@@ -215,11 +215,16 @@ double waiting_score(const Chain& chain, const Scenario& scenario) {
     const auto lasts = [&](Duration law) {
       return mean_exponential({{-chain.exit_rate(sample)}}, law)[0][0];
     };
-    if (scenario.score == Score(FreshWhenSampled()))
-      reward[from] = lasts(reply) * (1 - lasts(gap(sample)) * lasts(reply)) / chain.exit_rate(sample);
-    if (scenario.score == Score(AgeOfInformation()))
-      reward[from] =
-          length[from] * (length[from] / 2 + reply.mean) + (reply.variance() + gap(sample).variance()) / 2;
+    const auto variance = [](Duration law) {
+      return law.is_fixed() ? Real(0) : Real(law.mean) * law.mean / law.shape;
+    };
+    const Real unchanged = lasts(reply) * (1 - lasts(gap(sample)) * lasts(reply)) / chain.exit_rate(sample);
+    const Real age =
+        length[from] * (length[from] / 2 + reply.mean) + (variance(reply) + variance(gap(sample))) / 2;
+    if (scenario.score == Score(FreshWhenSampled())) reward[from] = unchanged;
+    if (scenario.score == Score(AgeOfInformation())) reward[from] = age;
+    if (scenario.score == Score(AgeOfSynchronisation()))
+      reward[from] = age - (length[from] - unchanged) / chain.exit_rate(sample);
   }
   for (int k = 0; k < 120; ++k) cycle = times(cycle, cycle);
   Real top = 0;
