@@ -3,6 +3,7 @@
 #include <variant>
 
 #include "model/duration.hpp"
+#include "model/noise.hpp"
 
 namespace freshsim {
 
@@ -40,6 +41,7 @@ struct Channel {
   Delay query_delay{};  ///< The source is sampled when the query reaches it.
 
   bool cancels = true;  ///< Under push, a change of label cancels the message under way.
+  Noise noise{};
 
   [[nodiscard]] Duration reply() const { return duration_of(delay); }
   [[nodiscard]] Duration query() const { return duration_of(query_delay); }

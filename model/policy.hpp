@@ -1,9 +1,10 @@
 #pragma once
 
+#include <functional>
+#include <optional>
 #include <span>
 #include <vector>
 
-#include <functional>
 #include "model/chain.hpp"
 
 namespace freshsim {
@@ -13,29 +14,68 @@ struct RateChoice {
   double rate;
   bool operator==(const RateChoice&) const = default;
 };
+using RateChoices = std::vector<RateChoice>;
 
-/// The query rate of a cycle, which runs from one query to the next, given the state just observed.
+/// A reading, how often it has been repeated, and one of the rates that the policy may then draw.
+struct CycleKind {
+  std::size_t index;
+  State observed;
+  double probability;
+  double rate;
+  State state = observed;     ///< That the source was in. Under labels or noise, several share a kind.
+  std::uint32_t repeats = 0;  ///< As far as the policy counts them.
+};
+
+/// Each repeat of a reading divides the rate by `factor`, at most `steps` times.
+struct Backoff {
+  double factor;
+  std::uint32_t steps;
+  bool operator==(const Backoff&) const = default;
+};
+
+/// The query rate of a cycle, which runs from one reading to the next, given what the poller remembers: the
+/// last reading, and how often it has been repeated. One rate, a rate for each state, a randomised policy and
+/// back-off are all this, with other tables.
 ///
-/// An observed state and one of its choices make a *kind* of cycle. Kinds are numbered state by state,
-/// so where nothing is randomised the kind is the observed state.
+/// Kinds of cycle are numbered by reading, then by repeats, then by choice. So where nothing is counted or
+/// randomised, the kind is the reading.
 class QueryPolicy {
  public:
   /// One rate everywhere.
   explicit QueryPolicy(double rate);
   /// A list of choices for each state. Refuses bad rates, and probabilities that do not sum to one.
-  explicit QueryPolicy(const std::vector<std::vector<RateChoice>>& choices);
+  explicit QueryPolicy(const std::vector<RateChoices>& choices);
   static QueryPolicy per_state(std::span<const double> rates);
+  /// For each reading, the choices after no repeat, after one, and so on. The last go on.
+  static QueryPolicy by_repeats(const std::vector<std::vector<RateChoices>>& choices);
+  /// Refuses a policy that counts repeats already.
+  [[nodiscard]] QueryPolicy with(Backoff backoff, State labels) const;
 
-  [[nodiscard]] bool is_uniform() const { return first_.empty(); }
-  [[nodiscard]] bool is_randomised() const { return !is_uniform() && choices_.size() + 1 > first_.size(); }
-  [[nodiscard]] std::span<const RateChoice> choices(State observed) const {
-    if (is_uniform()) return choices_;
-    return {choices_.data() + first_[observed], choices_.data() + first_[observed + 1]};
+  [[nodiscard]] bool is_uniform() const { return first_memory_.empty(); }
+  [[nodiscard]] bool is_randomised() const { return !is_uniform() && kinds_.size() + 1 > first_kind_.size(); }
+  [[nodiscard]] bool counts_repeats() const { return first_kind_.size() > first_memory_.size(); }
+  /// The one rate, or the one that back-off starts from.
+  [[nodiscard]] std::optional<double> named_rate() const { return named_rate_; }
+
+  /// How many counts of repeats have choices of their own.
+  [[nodiscard]] std::uint32_t depth(State observed) const {
+    return is_uniform() ? 1
+                        : static_cast<std::uint32_t>(first_memory_[observed + 1] - first_memory_[observed]);
   }
-  [[nodiscard]] std::size_t first_kind(State observed) const {
-    return is_uniform() ? observed : first_[observed];
+  /// `observed` may be the number of labels, and `repeats` the depth, for the end of a range.
+  [[nodiscard]] std::size_t first_kind(State observed, std::uint32_t repeats = 0) const {
+    return is_uniform() ? observed + repeats : first_kind_[first_memory_[observed] + repeats];
   }
-  [[nodiscard]] double rate(std::size_t kind) const { return choices_[is_uniform() ? 0 : kind].rate; }
+  [[nodiscard]] CycleKind kind(std::size_t index) const {
+    return is_uniform() ? CycleKind{index, static_cast<State>(index), 1, kinds_[0].rate} : kinds_[index];
+  }
+  [[nodiscard]] double rate(std::size_t kind) const { return kinds_[is_uniform() ? 0 : kind].rate; }
+  [[nodiscard]] RateChoices choices(State observed, std::uint32_t repeats = 0) const;
+  /// The count of repeats once `reading` has followed a cycle of this kind.
+  [[nodiscard]] std::uint32_t repeats_after(const CycleKind& last, State reading) const {
+    return reading == last.observed ? std::min(last.repeats + 1, depth(reading) - 1) : 0;
+  }
+
   /// With each rate replaced by its image.
   [[nodiscard]] QueryPolicy mapped(const std::function<double(double)>& image) const;
   [[nodiscard]] Key key() const;
@@ -43,16 +83,12 @@ class QueryPolicy {
   void check_fits(const Chain& chain) const;
 
  private:
-  std::vector<std::size_t> first_;
-  std::vector<RateChoice> choices_;
-};
+  QueryPolicy() = default;
 
-struct CycleKind {
-  std::size_t index;
-  State observed;
-  double probability;
-  double rate;
-  State state = observed;  ///< That the source was in. Under labels, several share a kind.
+  std::vector<std::size_t> first_memory_;  ///< By reading. A memory is a reading with a count of repeats.
+  std::vector<std::size_t> first_kind_;    ///< By memory.
+  std::vector<CycleKind> kinds_;
+  std::optional<double> named_rate_;
 };
 
 }  // namespace freshsim

@@ -1,5 +1,6 @@
 #include "model/scenario.hpp"
 
+#include <boost/math/special_functions/gamma.hpp>
 #include <numeric>
 
 #include "model/error.hpp"
@@ -18,6 +19,8 @@ void check_sender(const Scenario& scenario, const Sender& sender, const Chain& c
     refuse(
         "under --push change each change cancels the message under way; leave out --no-cancel, or use --push "
         "0");
+  if (!scenario.channel.noise.is_none())
+    refuse("--noise is defined for the readings of a poller, and a sender knows its state; leave it out");
   sender.check_fits(chain);
 }
 
@@ -35,7 +38,10 @@ void check_slots(const Scenario& scenario, const Chain& chain) {
     if (periodic && !is_whole(1 / kind.rate))
       refuse("the rate {} makes a period of {:.6g} slots, which is not whole; write it like 1/{:.0f}",
              kind.rate, 1 / kind.rate, 1 / kind.rate);
-    const auto gap = static_cast<std::uint64_t>(std::round(1 / kind.rate + scenario.pause()));
+    const auto gap = static_cast<std::uint64_t>(std::round(
+        scenario.asks_by<AgedQueries>()
+            ? std::max(1 / kind.rate, scenario.channel.reply().mean) + scenario.channel.query().mean
+            : 1 / kind.rate + scenario.pause()));
     if ((periodic || kind.rate == 1) && pauses_alike && std::gcd(gap, chain_period) > 1) {
       refuse(
           "the chain has the period {}, and a query every {} slots keeps in step with it, so under a policy "
@@ -49,11 +55,17 @@ void check_poller(const Scenario& scenario, const Poller& poller, const Chain& c
   poller.policy.check_fits(chain);
   if (!scenario.channel.cancels)
     refuse("--no-cancel is for a source that sends; add --push, or leave it out");
+  if (!scenario.reads_plainly() && scenario.start_count(chain) > limits::cycle_starts)
+    refuse(
+        "the states times what the poller can remember are past the limit of {:g}; use fewer labels, or "
+        "fewer steps of back-off",
+        limits::cycle_starts);
   if (scenario.in_slots()) check_slots(scenario, chain);
   if (!scenario.replies_overlap()) return;
   if (scenario.has_policy()) {
     refuse(
-        "a state-dependent query rate has no defined meaning with --delay, because the state is unknown when "
+        "a rate that depends on the readings has no defined meaning with --delay, because the state is "
+        "unknown when "
         "the next query is timed; add --wait-for-reply, use --rate, or leave out --delay");
   }
   if (const double under_way = poller.policy.rate(0) * scenario.channel.reply().mean;
@@ -72,31 +84,68 @@ Scenario Scenario::with(QueryPolicy policy) const {
 
 std::vector<CycleKind> Scenario::kinds(State labels) const {
   std::vector<CycleKind> all;
-  for (State label = 0; label < labels; ++label) {
-    if (is_pushed()) {
-      all.push_back({label, label, 1, NAN});
-      continue;
-    }
-    for (const RateChoice& choice : policy().choices(label))
-      all.push_back({all.size(), label, choice.probability, choice.rate});
-  }
+  for (std::size_t index = 0; index < first_kind(labels); ++index) all.push_back(kind(index));
   return all;
 }
 
 std::vector<CycleKind> Scenario::starts(const Chain& chain) const {
-  const std::vector<CycleKind> all = kinds(chain.label_count());
+  const bool remembers = !is_pushed() && policy().counts_repeats();
   std::vector<CycleKind> pairs;
   for (State state = 0; state < chain.size(); ++state) {
-    const State label = chain.label(state);
-    for (std::size_t kind = first_kind(label); kind < first_kind(label + 1); ++kind)
-      pairs.emplace_back(all[kind]).state = state;
+    for (const State reading : channel.noise.readings(chain.label(state))) {
+      for (std::size_t index = first_kind(reading); index < first_kind(reading + 1); ++index) {
+        CycleKind& start = pairs.emplace_back(kind(index));
+        start.state = state;
+        start.probability *= remembers ? 1 : channel.noise.chance(chain.label(state), reading);
+      }
+    }
   }
   return pairs;
+}
+
+double Scenario::start_count(const Chain& chain) const {
+  if (!channel.noise.is_none()) return static_cast<double>(first_kind(chain.label_count())) * chain.size();
+  std::size_t count = 0;
+  for (State state = 0; state < chain.size(); ++state)
+    count += first_kind(chain.label(state) + 1) - first_kind(chain.label(state));
+  return static_cast<double>(count);
+}
+
+double Scenario::chance_of_late_reply(double age) const {
+  const auto [mean, shape] = channel.reply();
+  if (std::isinf(shape)) return mean > age ? 1 : 0;
+  return in_slots() ? std::pow(1 - 1 / mean, std::round(age))
+                    : boost::math::gamma_q(shape, shape * age / mean);
+}
+
+double Scenario::mean_cycle(double rate) const {
+  if (!asks_by<AgedQueries>()) return (1 / rate + pause()) / (1 - channel.loss);
+  const auto [mean, shape] = channel.reply();
+  const double age = 1 / rate;
+  const double late = chance_of_late_reply(age);
+  const double overrun = std::isinf(shape) ? std::max(0.0, mean - age)
+                         : shape == 1
+                             ? late * mean
+                             : mean * boost::math::gamma_q(shape + 1, shape * age / mean) - age * late;
+  return age + overrun + channel.query().mean + retry_time() * channel.loss / (1 - channel.loss);
+}
+
+double Scenario::sent_at(double rate) const {
+  if (asks_by<AgedQueries>()) return 1 / (mean_cycle(rate) * (1 - channel.loss));
+  return is_waiting() ? 1 / (1 / rate + pause()) : rate;
 }
 
 double Scenario::pause() const { return waits() ? channel.reply().mean + channel.query().mean : 0; }
 
 double Scenario::rate_sending(double sent) const {
+  if (asks_by<AgedQueries>()) {
+    if (sent_at(limits::largest_rate) <= sent) return INFINITY;
+    double fast = 0;
+    double slow = 1 / (sent * (1 - channel.loss));
+    for (int step = 0; step < 80; ++step)
+      (sent_at(2 / (fast + slow)) > sent ? fast : slow) = (fast + slow) / 2;
+    return 1 / slow;
+  }
   if (!is_waiting()) return sent;
   return 1 / sent > pause() ? 1 / (1 / sent - pause()) : INFINITY;
 }
@@ -132,22 +181,27 @@ double Scenario::age_scale(double rate) const {
   for (const Duration delay : {channel.reply(), channel.query()})
     bias +=
         waits() ? std::max(0.0, delay.variance() - delay.mean * delay.mean) / (2 / rate + 2 * pause()) : 0;
+  if (asks_by<AgedQueries>()) return mean_cycle(rate) + reply_lag(rate) + bias;
   return wait_factor() * (1 + rate * pause()) / (rate * (1 - channel.loss)) + reply_lag(rate) + bias;
 }
 
 Key Scenario::key() const {
   constexpr std::size_t sender_number = 3;
-  const auto& [delay, loss, query_delay, cancels] = channel;
-  Key released =
-      match(
-          monitor, [](const Poller& poller) { return poller.policy.key().with(poller.sampling.index()); },
-          [](const Sender& sender) { return sender.key().with(sender_number); })
-          .with_real(shape_of(*this))
-          .with(delay.index())
-          .with_real(mean_delay(delay));
+  const auto& [delay, loss, query_delay, cancels, noise] = channel;
+  Key released = match(
+                     monitor,
+                     [](const Poller& poller) {
+                       return poller.policy.key().with(poller.sampling.index() +
+                                                       (poller.sampling.index() < sender_number ? 0 : 1));
+                     },
+                     [](const Sender& sender) { return sender.key().with(sender_number); })
+                     .with_real(shape_of(*this))
+                     .with(delay.index())
+                     .with_real(mean_delay(delay));
   if (const auto* gamma = std::get_if<GammaDelay>(&delay)) released = released.with_real(gamma->shape);
   if (const auto [mean, shape] = duration_of(query_delay); mean > 0)
     released = released.with_real(mean).with_real(shape);
+  if (!noise.is_none()) released = released.with(noise.key().value());
   if (!cancels && is_delayed()) released = released.with_text("no cancelling");
   return loss > 0 || is_waiting() || in_slots()
              ? released.with_real(loss).with(is_waiting() ? 1 : 0).with(in_slots() ? 1 : 0)

@@ -91,7 +91,8 @@ void apply_option(const Command& command, Options& options, std::string_view nam
   at_place("--" + std::string(name), [&] { set_option(options, name, text); });
 }
 
-Report run_command(const Command& command, const Request& request) {
+Report run_command(const Command& command, Request request) {
+  request.options.adopt_queries(request.callbacks);
   check_operands(command, request);
   check_idle_options(request.options, command.name, request.callbacks);
   const auto start = std::chrono::steady_clock::now();

@@ -44,7 +44,7 @@ const Command& find_command(std::string_view name);
 void apply_option(const Command& command, Options& options, std::string_view name, std::string_view text);
 
 /// Runs a command on the threads asked for, and adds `schema`, `command` and `run` to its document.
-Report run_command(const Command& command, const Request& request);
+Report run_command(const Command& command, Request request);
 
 /// `metric`, and which way is better.
 Value::Fields score_fields(const ScoreTraits& score);

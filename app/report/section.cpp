@@ -70,6 +70,8 @@ std::string Section::label_of(const Study& study, std::size_t place, const Value
              (axis_ != Axis::rate || row["push"].is_null() || !row["push"].text().empty()),
          "push ", "push");
   add_if(axis_ != Axis::rate && study.count_of("push-table") > 1, "", "push_table");
+  add_if(study.count_of("backoff") > 1, "", "backoff");
+  add_if(study.count_of("noise") > 1 && !row["noise"].is_null(), "noise ", "noise");
   add_if(study.count_of("no-cancel") > 1, "no cancel ", "no_cancel");
   if (study.count_of("wait-for-reply") > 1 && row["wait_for_reply"].is_true()) label += ", waiting";
   add_if(with_queries && (study.count_of("queries") > 1 || !study.figure.empty()), "", "queries");

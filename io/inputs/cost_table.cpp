@@ -14,9 +14,10 @@
 namespace freshsim {
 namespace {
 
-const std::vector<Column> cost_columns{{{"truth", "true", "actual", "truestate", "state"}},
-                                       {{"estimate", "estimated", "predicted", "prediction", "sample"}},
-                                       {{"cost", "loss", "penalty", "value", "threshold"}, true}};
+const std::vector<Column> cost_columns{
+    {{"truth", "true", "actual", "truestate", "state"}},
+    {{"estimate", "estimated", "predicted", "prediction", "sample", "reading"}},
+    {{"cost", "loss", "penalty", "value", "threshold", "chance", "probability"}, true}};
 
 /// Every error must be listed. Being right costs nothing, unless a row says otherwise.
 CostTable read_cost_list(std::string_view text) {

@@ -63,6 +63,20 @@ std::pair<CostTable, std::string> read_matrix(const std::string& argument, const
   });
 }
 
+/// Row by row, in the order of the labels.
+std::vector<double> entries_on(const CostTable& table, const Chain& chain) {
+  const State size = chain.label_count();
+  if (table.rows.size() != size)
+    refuse("the table is {0} by {0}, and the chain has {1} {2}; give a row and a column for each",
+           table.rows.size(), size, chain.has_labels() ? "labels" : "states");
+  std::vector<double> entries;
+  const std::vector<std::size_t> columns = places_of_labels(table.estimates, chain);
+  for (const std::size_t row : places_of_labels(table.truths, chain)) {
+    for (const std::size_t column : columns) entries.push_back(table.rows[row][column]);
+  }
+  return entries;
+}
+
 }  // namespace
 
 CostTable read_threshold_table(std::string_view argument, const std::string& folder) {
@@ -70,16 +84,21 @@ CostTable read_threshold_table(std::string_view argument, const std::string& fol
 }
 
 Thresholds thresholds_on(const CostTable& table, const Chain& chain) {
-  const State size = chain.label_count();
-  if (table.rows.size() != size)
-    refuse("the table is {0} by {0}, and the chain has {1} {2}; give a row and a column for each",
-           table.rows.size(), size, chain.has_labels() ? "labels" : "states");
-  std::vector<double> times;
-  const std::vector<std::size_t> columns = places_of_labels(table.estimates, chain);
-  for (const std::size_t row : places_of_labels(table.truths, chain)) {
-    for (const std::size_t column : columns) times.push_back(table.rows[row][column]);
-  }
-  return {size, std::move(times)};
+  return {chain.label_count(), entries_on(table, chain)};
+}
+
+NoiseSetting read_noise(std::string_view argument, const std::string& folder) {
+  const std::optional<double> chance = parse_number(argument);
+  if (!chance) return read_matrix(std::string(argument), folder, false).first;
+  if (!(*chance >= 0 && *chance <= 1))
+    refuse("{} is no chance; give one from 0 to 1, or a matrix", in_quotes(argument));
+  return *chance;
+}
+
+Noise noise_on(const NoiseSetting& setting, const Chain& chain) {
+  return match(
+      setting, [&](double chance) { return Noise::even(chain.label_count(), chance); },
+      [&](const CostTable& table) { return Noise(chain.label_count(), entries_on(table, chain)); });
 }
 
 Score read_cost(const std::string& argument, const std::string& folder) {

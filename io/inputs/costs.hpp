@@ -2,6 +2,7 @@
 
 #include "io/inputs/cost_table.hpp"
 #include "io/text/spec.hpp"
+#include "model/noise.hpp"
 #include "model/score.hpp"
 #include "model/sender.hpp"
 
@@ -23,5 +24,10 @@ Score read_close(const Spec& spec);
 /// A sender's thresholds, written as a cost is.
 CostTable read_threshold_table(std::string_view argument, const std::string& folder);
 Thresholds thresholds_on(const CostTable& table, const Chain& chain);
+
+/// The chance of a wrong reading, or the law of the readings, written as a cost is.
+using NoiseSetting = std::variant<double, CostTable>;
+NoiseSetting read_noise(std::string_view argument, const std::string& folder);
+Noise noise_on(const NoiseSetting& setting, const Chain& chain);
 
 }  // namespace freshsim

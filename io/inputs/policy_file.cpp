@@ -112,28 +112,40 @@ PolicyFile::PolicyFile(const std::string& path) {
     const auto has_list = [&](const char* key) {
       return member(content, key) != nullptr && member(content, key)->is_array();
     };
-    if (!has_list("policy") && !has_list("tables")) refuse("there is no policy here; {}", policy_shape);
+    const std::string kind = has_list("backoff") ? "backoff" : has_list("policy") ? "policy" : "tables";
+    if (!has_list(kind.c_str())) refuse("there is no policy here; {}", policy_shape);
     // The rest of what `optimize` writes only describes the policy.
     if (const json* command = member(content, "command"); command == nullptr || *command != "optimize")
-      allow_keys(content,
-                 fmt::format("{} states schema version time_unit", has_list("policy") ? "policy" : "tables"));
+      allow_keys(content, kind + " states schema version time_unit queries");
+    if (const json* law = member(content, "queries"); law != nullptr && !law->is_string())
+      refuse(R"("queries" is not a name; write it like "periodic")");
     return std::make_shared<const Document>(Document{printable(path), std::move(content)});
   });
 }
 
-bool PolicyFile::is_sender() const { return member(document_->content, "policy") == nullptr; }
+bool PolicyFile::is_sender() const { return member(document_->content, "tables") != nullptr; }
+
+std::string PolicyFile::queries() const {
+  const json* law = member(document_->content, "queries");
+  return law == nullptr || is_sender() ? "" : law->get<std::string>();
+}
 
 QueryPolicy PolicyFile::policy(const Chain& chain, const Callbacks& callbacks) const {
   return at_place(document_->place, [&] {
-    std::vector<std::vector<RateChoice>> listed;
-    for (const json& entry : *member(document_->content, "policy"))
-      listed.push_back(at_place(fmt::format("state {} of the policy", listed.size() + 1),
-                                [&] { return choices_in(entry); }));
-    QueryPolicy(listed).check_fits(chain);
+    const json* backoff = member(document_->content, "backoff");
+    std::vector<std::vector<RateChoices>> listed;
+    for (const json& entry : backoff != nullptr ? *backoff : *member(document_->content, "policy")) {
+      at_place(fmt::format("state {} of the policy", listed.size() + 1), [&] {
+        std::vector<RateChoices>& steps = listed.emplace_back();
+        for (const json& step : backoff != nullptr && entry.is_array() ? entry : json::array({entry}))
+          steps.push_back(choices_in(step));
+      });
+    }
+    QueryPolicy::by_repeats(listed).check_fits(chain);
     auto choices = listed;
     const std::vector<State> positions = document_->positions(chain);
     for (std::size_t k = 0; k < listed.size(); ++k) choices[positions[k]] = listed[k];
-    return QueryPolicy(choices).mapped(
+    return QueryPolicy::by_repeats(choices).mapped(
         [unit = document_->unit(chain, callbacks)](double rate) { return rate / unit; });
   });
 }

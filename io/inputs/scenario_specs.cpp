@@ -74,6 +74,7 @@ constexpr auto samplings = std::to_array<Spelling<Sampling>>({
     {"poisson", "poisson", plain<Sampling, PoissonQueries>},
     {"periodic", "periodic", plain<Sampling, PeriodicQueries>},
     {"gamma", "gamma:shape=K", gamma_queries},
+    {"aged", "aged", plain<Sampling, AgedQueries>},
 });
 
 constexpr auto delays = std::to_array<Spelling<Delay>>({
@@ -111,6 +112,16 @@ auto parse_by(const Table& table, std::string_view text) {
 
 Sampling parse_sampling(std::string_view text) { return parse_by(samplings, text); }
 Delay parse_delay(std::string_view text) { return parse_by(delays, text); }
+Backoff parse_backoff(std::string_view text) {
+  const Spec spec("backoff:" + std::string(text));
+  spec.allow({"factor", "steps"});
+  const auto factor = spec.positive("factor");
+  const auto steps = spec.whole("steps", 0, limits::repeats);
+  if (!factor || !steps || *factor < 1)
+    refuse("give a factor of 1 or more, and the most steps, as in factor=2,steps=3");
+  return {*factor, static_cast<std::uint32_t>(*steps)};
+}
+
 Score parse_score(std::string_view text) { return parse_by(scores, text); }
 
 }  // namespace freshsim

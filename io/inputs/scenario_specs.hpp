@@ -9,6 +9,7 @@ namespace freshsim {
 
 Sampling parse_sampling(std::string_view text);
 Delay parse_delay(std::string_view text);
+Backoff parse_backoff(std::string_view text);
 Score parse_score(std::string_view text);
 
 }  // namespace freshsim

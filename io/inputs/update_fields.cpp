@@ -72,7 +72,9 @@ using Settings = UpdateSettings;
 
 constexpr auto all_update_fields = std::to_array<UpdateField>({
     field<&Settings::sampling, parse_sampling>(
-        "queries", "LAW", "the gaps between queries: poisson (default), periodic or gamma:shape=K",
+        "queries", "LAW",
+        "the gaps between queries: poisson (default), periodic, gamma:shape=K, or aged: when the newest "
+        "sample is 1 / rate old",
         usual_queries, true),
     field<&Settings::delay, parse_delay>("delay", "LAW",
                                          "the delay of replies: none (default), fixed:time=D, "
@@ -99,6 +101,12 @@ constexpr auto all_update_fields = std::to_array<UpdateField>({
     field<&Settings::no_cancel, parse_truth>("no-cancel", "",
                                              "under push, a jump leaves the message under way alone",
                                              as_it_is<&Settings::no_cancel>),
+    field<&Settings::backoff, parse_backoff>(
+        "backoff", "SPEC",
+        "factor=F,steps=K: each repeat of a reading divides the rate by F, at most K times", nothing),
+    field<&Settings::noise, read_noise>(
+        "noise", "MATRIX",
+        "the chance of a wrong reading; or a row for each truth, with the chance of each reading", nothing),
 });
 
 }  // namespace
@@ -112,6 +120,8 @@ void UpdateField::set(UpdateSettings& settings, std::string_view text, const std
 
 Value UpdateField::value(const UpdateSettings& settings) const {
   if (name == "queries" && settings.is_pushed()) return "push";
+  if (const auto* chance = std::get_if<double>(&settings.noise); name == "noise" && chance != nullptr)
+    return *chance;
   Value shown = plain(settings);
   for (const auto& [option, typed] : settings.typed_laws) {
     if (option == name) shown = typed;

@@ -4,7 +4,7 @@
 #include <utility>
 #include <vector>
 
-#include "io/inputs/cost_table.hpp"
+#include "io/inputs/costs.hpp"
 #include "io/output/value.hpp"
 #include "model/scenario.hpp"
 
@@ -29,6 +29,8 @@ struct UpdateSettings {
   std::optional<Push> push{};
   std::optional<CostTable> push_table{};
   bool no_cancel = false;
+  std::optional<Backoff> backoff{};
+  NoiseSetting noise = 0.0;
   bool policy_sends = false;  ///< `--policy` holds a sender.
   double loss = 0;
   bool waits = false;
@@ -49,7 +51,7 @@ struct UpdateField {
   /// In JSON, in CSV and in a campaign file.
   [[nodiscard]] std::string key() const;
   /// Whether it is shown as it was typed.
-  [[nodiscard]] bool is_law() const { return operand == "LAW" || operand == "MATRIX"; }
+  [[nodiscard]] bool is_law() const { return operand == "LAW" || operand == "MATRIX" || operand == "SPEC"; }
   [[nodiscard]] bool is_set(const UpdateSettings& settings) const { return !same(settings, {}); }
   void set(UpdateSettings& settings, std::string_view text, const std::string& folder) const;
   /// A law as it was typed.

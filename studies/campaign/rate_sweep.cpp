@@ -56,6 +56,7 @@ class RateSweep final : public Sweep {
         assumed_(variant.assumed_chain(*source_, callbacks)),
         pool_(std::move(pool)) {
     options = variant;
+    options.adopt_queries(callbacks);
     if (options.claims.empty()) analytic::check_exact_size(*source_);
     Models models(*source_, assumed_ ? &*assumed_ : nullptr, callbacks);
     if (options.estimators.empty() && !options.own_estimators.empty()) {
@@ -103,6 +104,7 @@ class RateSweep final : public Sweep {
           Value::List{kind.observed, kind.probability, point.scenario.is_pushed() ? 1 : kind.rate});
     }
     Value inputs = Value(common_).set({{"estimators", estimators}, {"policy", rates}});
+    if (!point.scenario.reads_plainly()) inputs.set({{"readings", point.scenario.key().value()}});
     if (point.scenario.is_pushed() && !options.push)
       inputs.set({{"sender", point.scenario.sender().key().value()}});
     for (const Estimator& estimator : point.estimators) {
@@ -125,7 +127,7 @@ class RateSweep final : public Sweep {
 
   [[nodiscard]] Value::List labels(std::size_t index) const override {
     const Point point = (*points_)[index];
-    const Value rate = point.scenario.rate();
+    const Value rate = point.scenario.named_rate();
     Value::List rows;
     for (const Estimator& estimator : point.estimators)
       rows.push_back(object({{"estimator", estimator.label}, {"rate", rate}}));

@@ -137,7 +137,7 @@ Replay replay_log(Log log, Options options, const Callbacks& callbacks) {
 
     const Callbacks part = callbacks.part(index, points.size());
     sim::ReplayRun run({counted, point.scenario, plans}, log, effort.seed, part);
-    Measurement measured{{}, point.scenario.rate(), std::vector<std::optional<double>>(plans.size())};
+    Measurement measured{{}, point.scenario.named_rate(), std::vector<std::optional<double>>(plans.size())};
     for (const Estimator& estimator : point.estimators) measured.estimators.push_back(estimator.label);
     CheckedSimulation& found = measured.simulation.emplace(CheckedSimulation{sim::complete(run, effort)});
     found.has_formula = false;

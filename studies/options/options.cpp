@@ -7,6 +7,7 @@
 #include "io/chains/raw_chain.hpp"
 #include "io/cpu_quota.hpp"
 #include "io/inputs/costs.hpp"
+#include "io/inputs/scenario_specs.hpp"
 #include "model/parallel.hpp"
 #include "model/strings.hpp"
 #include "sim/path_run.hpp"
@@ -41,6 +42,22 @@ void ScenarioOptions::set_policy(const std::string& path) {
   policy_sends = policy_file && policy_file->is_sender();
 }
 
+void ScenarioOptions::adopt_queries(const Callbacks& callbacks) {
+  const std::string recorded = policy_file ? policy_file->queries() : "";
+  if (recorded.empty()) return;
+  const UpdateField& field = *find_named(update_fields(), "queries");
+  const Sampling law = at_place(printable(policy), [&] { return parse_sampling(recorded); });
+  if (std::ranges::none_of(typed_laws, [&](const auto& typed) { return typed.first == field.name; }))
+    return field.set(*this, recorded, "");
+  if (law != sampling)
+    callbacks.warn(fmt::format("the policy was made for {} queries, and runs with the {} ones of --queries",
+                               printable(recorded), printable(field.value(*this).text())));
+}
+
+QueryPolicy ScenarioOptions::policy_from(const QueryPolicy& rates_by, const Chain& chain) const {
+  return backoff ? rates_by.with(*backoff, chain.label_count()) : rates_by;
+}
+
 Value::Fields ScenarioOptions::scenario_fields() const {
   Value::Fields fields;
   for (const UpdateField& field : update_fields()) {
@@ -50,14 +67,16 @@ Value::Fields ScenarioOptions::scenario_fields() const {
   return fields;
 }
 
-Scenario ScenarioOptions::scenario_on(const Chain& chain, QueryPolicy rates_by,
+Scenario ScenarioOptions::scenario_on(const Chain& chain, const QueryPolicy& rates_by,
                                       const Callbacks& callbacks) const {
-  Scenario polled{Poller(std::move(rates_by), sampling, waits),
-                  {delay, loss, query_delay, !no_cancel},
-                  bound_to(score, chain),
-                  slotted ? Time::slots : Time::continuous};
+  Scenario polled{
+      Poller(policy_from(rates_by, chain), sampling, waits),
+      {delay, loss, query_delay, !no_cancel, at_place("--noise", [&] { return noise_on(noise, chain); })},
+      bound_to(score, chain),
+      slotted ? Time::slots : Time::continuous};
   if (!is_pushed()) return polled;
   if (sampling != Sampling()) refuse("--push sends no queries; leave out --queries");
+  if (backoff) refuse("--push sends no queries, so it cannot back off; leave out --backoff");
   if (waits) refuse("--push sends no queries, so there is no reply to wait for; leave out --wait-for-reply");
   if (int{push.has_value()} + int{push_table.has_value()} + int{policy_sends} > 1)
     refuse("--push, --push-table and a sender's --policy each say when to send; give only one of them");

@@ -47,10 +47,14 @@ struct ScenarioOptions : UpdateSettings {
 
   /// An empty path takes the policy away.
   void set_policy(const std::string& path);
+  /// Takes the law of queries that the policy was made for, unless another has been named.
+  void adopt_queries(const Callbacks& callbacks);
+  /// With any back-off.
+  [[nodiscard]] QueryPolicy policy_from(const QueryPolicy& rates_by, const Chain& chain) const;
   /// The fields that name this scenario in a result. Those of the paper's model alone are always there.
   [[nodiscard]] Value::Fields scenario_fields() const;
   /// With the score and any sender fitted to the chain. A poller has these rates.
-  [[nodiscard]] Scenario scenario_on(const Chain& chain, QueryPolicy rates_by = QueryPolicy(1),
+  [[nodiscard]] Scenario scenario_on(const Chain& chain, const QueryPolicy& rates_by = QueryPolicy(1),
                                      const Callbacks& callbacks = {}) const;
   /// The fields that a result owes to its chain: the unit of time, and the order that a distance assumes, of
   /// which it also warns.

@@ -55,9 +55,9 @@ void warn_of_meaning(const Scenario& scenario, const Chain& chain, std::span<con
         "tells");
   if (!scenario.channel.cancels && !scenario.is_delayed())
     callbacks.warn("--no-cancel changes nothing, since there is no --delay");
-  if (scenario.waits() && !scenario.is_waiting())
+  if (scenario.waits() && !scenario.is_waiting() && !scenario.asks_by<AgedQueries>())
     callbacks.warn("--wait-for-reply changes nothing, since there is no --delay");
-  if (scenario.asks_by<PeriodicQueries>() && scenario.rate() && chain.period() > 1)
+  if (scenario.rate() && scenario.poller().gap(1).is_fixed() && chain.period() > 1)
     callbacks.warn(
         "periodic queries can keep in step with this periodic chain; the values are means over the slot of "
         "the first query");
@@ -69,7 +69,7 @@ Points::Points(const Options& options, std::span<const EstimatorClaim> claims, M
                const Callbacks& callbacks) {
   const Scenario common = options.scenario_on(models.chain(), QueryPolicy(1), callbacks);
   for (const QueryPolicy& policy : given_policies(options, models.chain(), callbacks))
-    scenarios_.push_back(common.with(policy));
+    scenarios_.push_back(common.with(options.policy_from(policy, models.chain())));
   if (common.is_pushed()) scenarios_ = {common};
   if (!options.claims.empty()) choose_by_claims(options, claims, common, models.chain());
   if (scenarios_.empty())
@@ -85,7 +85,7 @@ void Points::ask_formula(const Options& options, Models& models, const Callbacks
   if (options.formula && options.own_formula) refuse("two formulas are given; leave one out");
   std::set<std::string> unclaimed;
   for (const Scenario& scenario : scenarios_) {
-    const auto rate = scenario.rate();
+    const auto rate = scenario.named_rate();
     claims_.emplace_back();
     for (const Estimator& estimator : estimators_) {
       if (options.own_formula) {
@@ -139,7 +139,8 @@ void Points::choose_by_claims(const Options& options, std::span<const EstimatorC
     }
   }
   for (auto& group : by_rate) {
-    if (group.first > 0) scenarios_.push_back(common.with(QueryPolicy(group.first)));
+    if (group.first > 0)
+      scenarios_.push_back(common.with(options.policy_from(QueryPolicy(group.first), chain)));
     claims_.push_back(std::move(group.second));
   }
 }

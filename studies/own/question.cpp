@@ -52,7 +52,7 @@ Value question_about(analytic::Analysis& model, const Scenario& scenario, const 
   return object({{"states", chain.names()},
                  {"generator", generator_rows(chain)},
                  {"stationary", model.by_state().law},
-                 {"rate", scenario.rate()},
+                 {"rate", scenario.named_rate()},
                  {"estimator", estimator},
                  {"policy", !scenario.has_policy() ? Value() : Value(std::move(choices_by_state))},
                  {"tables", scenario.is_pushed() && !options.push

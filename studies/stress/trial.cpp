@@ -101,7 +101,7 @@ void fill_trial(const StressSetting& setting, const Chain& chain, const Callback
   trial.oscillation = analytic::find_spectrum(chain).oscillation;
 
   // The first two plans are the yardsticks.
-  Measurement measured{{"me", setting.standard}, scenario.rate()};
+  Measurement measured{{"me", setting.standard}, scenario.named_rate()};
   std::vector<Plan> plans{Hold{},
                           analytic::design(models.source(), parse_estimator(setting.standard), scenario)};
   std::vector<std::optional<std::size_t>> places;
@@ -169,7 +169,8 @@ StressSetting::StressSetting(const Options& given)
                                                              : "map") {
   if (options.fewest_states != options.most_states && (!options.read.labels.empty() || !may_drop_states()))
     refuse(
-        "--labels, --cost, --push-table and --policy are written for one size of chain; give it, as in "
+        "--labels, --cost, --push-table, --policy and a matrix of --noise are written for one size of chain; "
+        "give it, as in "
         "--states 4");
   const Chain first = draw(member(0));
   const Scenario scenario = scenario_on(first);

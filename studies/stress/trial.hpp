@@ -21,7 +21,8 @@ struct StressSetting {
   [[nodiscard]] Criteria criteria_for(const Scenario& scenario) const;
   /// A cost matrix or a table of thresholds is written for so many states.
   [[nodiscard]] bool may_drop_states() const {
-    return options.cost.empty() && !options.push_table && !options.policy_file;
+    return options.cost.empty() && !options.push_table && !options.policy_file &&
+           std::holds_alternative<double>(options.noise);
   }
   /// The noise at each level, from an eighth of `--mismatch` to all of it.
   [[nodiscard]] double noise(std::size_t level) const;

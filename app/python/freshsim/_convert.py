@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import numbers
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -165,7 +166,7 @@ def _labels(labels: Any, names: list[str], scratch: Path) -> str:
 
 def _policy(policy: Any, names: list[str], scratch: Path) -> str:
     document = policy
-    if is_labelled(policy, names) and not {"policy", "tables"} & set(policy.keys()):
+    if is_labelled(policy, names) and not {"policy", "tables", "backoff"} & set(policy.keys()):
         document = {
             "states": [str(state) for state, _ in policy.items()],
             "policy": [own for _, own in policy.items()],
@@ -208,7 +209,11 @@ def options(given: Mapping[str, Any], names: list[str], scratch: Path) -> list[t
             pairs.append((name, _policy(value, seen, scratch)))
         elif name == "state_rates" and is_labelled(value, seen):
             pairs.append(("state-rates", ",".join(f"{state}={_text(rate)}" for state, rate in value.items())))
-        elif name in ("cost", "push_table") and not isinstance(value, (str, os.PathLike)):
+        elif name == "backoff" and hasattr(value, "items"):
+            pairs.append((name, ",".join(f"{key}={item}" for key, item in value.items())))
+        elif name in ("cost", "push_table", "noise") and not isinstance(
+            value, (str, os.PathLike, numbers.Real)
+        ):
             pairs.append((name.replace("_", "-"), _matrix(value, seen, scratch / f"{name}.csv")))
         elif name == "labels" and not isinstance(value, (str, os.PathLike)):
             pairs.append((name, _labels(value, names, scratch)))
