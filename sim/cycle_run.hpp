@@ -8,7 +8,7 @@ namespace freshsim::sim {
 
 /// Where cycles begin, as plain data. The run takes it on trust.
 struct StartLaw {
-  std::vector<double> shares;  ///< Of the queries that make each of `cycle_starts`.
+  std::vector<double> shares;  ///< Of the queries that make each of the scenario's starts.
   /// The chance with which the run picks each; it weighs a cycle by its share over this.
   std::vector<double> draws;
   double events_per_cycle;  ///< On average under `draws`. It only sets the number of lanes.

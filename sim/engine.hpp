@@ -87,20 +87,23 @@ inline bool samples_have_rates(const Scenario& scenario) {
 
 inline std::size_t slowest_kind(const Scenario& scenario, State observed) {
   if (scenario.kinds_are_labels()) return observed;
-  const std::span<const RateChoice> choices = scenario.policy().choices(observed);
-  std::size_t slowest = 0;
-  for (std::size_t k = 1; k < choices.size(); ++k)
-    slowest = choices[k].rate < choices[slowest].rate ? k : slowest;
-  return scenario.first_kind(observed) + slowest;
+  const QueryPolicy& policy = scenario.policy();
+  std::size_t slowest = policy.first_kind(observed);
+  for (std::size_t kind = slowest; kind < policy.first_kind(observed + 1); ++kind)
+    slowest = policy.rate(kind) < policy.rate(slowest) ? kind : slowest;
+  return slowest;
 }
 
 /// The kind of cycle that a uniform draw in [0, 1) picks.
-inline std::size_t drawn_kind(const Scenario& scenario, State observed, double uniform) {
+inline std::size_t drawn_kind(const Scenario& scenario, State observed, double uniform,
+                              std::uint32_t repeats = 0) {
   if (scenario.kinds_are_labels()) return observed;
-  const std::span<const RateChoice> choices = scenario.policy().choices(observed);
-  std::size_t k = 0;
-  while (k + 1 < choices.size() && (uniform -= choices[k].probability) >= 0) ++k;
-  return scenario.first_kind(observed) + k;
+  const QueryPolicy& policy = scenario.policy();
+  std::size_t kind = policy.first_kind(observed, repeats);
+  while (kind + 1 < policy.first_kind(observed, repeats + 1) &&
+         (uniform -= policy.kind(kind).probability) >= 0)
+    ++kind;
+  return kind;
 }
 
 /// A random estimator's stream depends on the estimator, and not on its place among the others.

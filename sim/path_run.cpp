@@ -47,7 +47,11 @@ PathRun::PathRun(const System& system, const Effort& effort, const SurveyOrders&
 void PathRun::warm_up() {
   fewest_steps_ = batch_steps;
   if (!survey_.doubt.empty()) return ensemble_.reset();
-  const std::uint64_t steps = warm_up_lengths * survey_.steps;
+  // The survey has seen one reply in each lane, and a count of repeats needs one for each of its steps.
+  std::uint64_t depth = 0;
+  for (State label = 0; system_.scenario.has_policy() && label < system_.chain.label_count(); ++label)
+    depth = std::max<std::uint64_t>(depth, system_.scenario.policy().depth(label));
+  const std::uint64_t steps = warm_up_lengths * survey_.steps * (1 + depth / 8);
   const std::uint64_t lanes = lanes_for(effort_.planned_events(), steps);
   for (std::size_t block = 0; ensemble_.lanes() < lanes; ++block)
     ensemble_.add_block(ensemble_.states(block % 2));

@@ -21,7 +21,7 @@ Measurement measure(Models& models, std::span<const Estimator> estimators, const
                     Formulas formulas, const sim::Effort* effort, const Callbacks& callbacks) {
   Measurement result;
   for (const Estimator& estimator : estimators) result.estimators.push_back(estimator.label);
-  result.rate = scenario.rate();
+  result.rate = scenario.named_rate();
   result.exact.resize(estimators.size());
   const std::vector<Plan> plans = models.design(estimators, scenario);
   try {

@@ -171,7 +171,8 @@ class MethodChoice {
                         ? "the run has seen too few of some transitions to trust control variates, so the "
                           "interval is the plain one"
                         : "variance reduction has no effect here: it needs the vector engine, and at most 32 "
-                          "states (fewer under a randomised policy, and then no labels), and a score other "
+                          "states (fewer under a randomised policy, and then no labels), no noise or "
+                          "back-off, and a score other "
                           "than the age";
     }
     const std::vector<bool>& visited = paths_.value().survey().visited;

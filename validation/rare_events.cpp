@@ -114,7 +114,8 @@ std::vector<Band> RareEventBounds::seldom_visited(double time, double standard_e
 /// probability.
 double RareEventBounds::share_of_rare_events(const sim::Exposure& exposure) const {
   if (regions_ == nullptr || !scenario_.rate() || !scenario_.is_instant() || scenario_.in_slots() ||
-      last_switch(*exposure.plan) > 1 / slowest_rate_ || scenario_.score != Score() || chain_.has_labels())
+      last_switch(*exposure.plan) > 1 / slowest_rate_ || scenario_.score != Score() || chain_.has_labels() ||
+      !scenario_.reads_plainly())
     return 1;
   const double sampling = 1 / paces_.front().age_scale;
   std::map<std::size_t, double> by_level;
@@ -172,7 +173,9 @@ void RareEventBounds::widen_aoii(sim::Estimate& estimate, const sim::Exposure& e
   const bool paths = exposure.method == sim::Method::paths;
   const double wait = paces_.front().age_scale;
   // An estimate that replies do not put right can stay wrong for a whole visit.
-  const double longest = exposure.longest_spell > lifetimes * wait ? exposure.longest_spell : wait;
+  const double longest = exposure.longest_spell > lifetimes * wait || !scenario_.channel.noise.is_none()
+                             ? std::max(exposure.longest_spell, wait)
+                             : wait;
   const double time = paths || !scenario_.has_policy()
                           ? exposure.time
                           : exposure.cycles * scenario_.mean_cycle(slowest_rate_);
@@ -206,7 +209,7 @@ void RareEventBounds::widen_for_tail(sim::Estimate& estimate, const sim::Exposur
   // Spells fall off about exponentially, so the longest of n is log n times their scale.
   const double area = aoii->deadline
                           ? score.high * spell / std::log(3 + exposure.cycles) * 2
-                          : score.weight * spell * aoii->penalty(spell) / (aoii->power + 1) / missed_events;
+                          : score.weight * spell * aoii->penalty(spell) / (aoii->power + 1) * std::min(1.0, (aoii->power - 1) / missed_events);
   estimate.resolution = std::max(estimate.resolution, weight * area / exposure.time);
 }
 

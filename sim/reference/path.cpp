@@ -23,13 +23,18 @@ Path::Path(const System& system, State start, std::size_t kind, std::unique_ptr<
       to_jump_(time_to_jump()),
       to_query_(query_gap()),
       trackers_(system.plans.size()) {
-  take_sample(label(), 0);
+  take_sample(0);
 }
 
 void Path::randomise_phase() {
   const Scenario& scenario = system_.scenario;
   if (scenario.is_pushed()) return;
   const Duration gap = scenario.poller().gap(scenario.policy().rate(kind_));
+  if (scenario.asks_by<AgedQueries>()) {
+    to_query_ =
+        draw_rest({std::max(gap.mean, scenario.channel.reply().mean) + scenario.channel.query().mean});
+    return;
+  }
   const Duration outward = scenario.channel.query();
   const double moment = scenario.is_waiting() ? draws_->uniform() * (gap.mean + scenario.pause()) : INFINITY;
   if (moment < scenario.channel.reply().mean) {
@@ -50,10 +55,10 @@ void Path::replay(const Log::Path& recorded) {
   thresholds_ = nullptr;
   has_just_sent_ = false;
   source_ = recorded.states[0];
-  kind_ = next_kind_ = drawn_kind(scenario, label(), !scenario.kinds_are_labels() ? draws_->uniform() : 0);
+  kind_ = next_kind_ = read(false);
   to_jump_ = time_to_jump();
   while (!in_flight_.empty()) in_flight_.pop();
-  take_sample(label(), 0);
+  take_sample(0);
   has_sample_ = false;
   to_query_ = query_gap();
   randomise_phase();
@@ -74,7 +79,7 @@ void Path::restart_at_query(State start, std::size_t kind) {
   for (Tracker& tracker : trackers_)
     tracker = {.longest_spell = tracker.longest_spell, .score = tracker.score};
   const std::optional<double> delay = system_.scenario.is_pushed() ? std::nullopt : draw_delay();
-  if (delay) take_sample(label(), 0);
+  if (delay) take_sample(0);
   send(false, delay);
 }
 
@@ -139,23 +144,43 @@ Event Path::jump() {
   return system_.scenario.is_pushed() ? push_after_change() : Event::jump;
 }
 
+std::size_t Path::read(bool follows_last) {
+  const Scenario& scenario = system_.scenario;
+  if (scenario.kinds_are_labels()) return label();
+  const Noise& noise = scenario.channel.noise;
+  State reading = noise.is_none() ? label() : 0;
+  for (double left = noise.is_none() ? 0 : draws_->uniform();
+       reading + 1 < system_.chain.label_count() && (left -= noise.chance(label(), reading)) >= 0;)
+    ++reading;
+  const QueryPolicy& policy = scenario.policy();
+  return drawn_kind(scenario, reading, policy.is_randomised() ? draws_->uniform() : 0,
+                    follows_last ? policy.repeats_after(policy.kind(next_kind_), reading) : 0);
+}
+
 Event Path::query() {
   const Scenario& scenario = system_.scenario;
-  [[maybe_unused]] const auto& [reply_delay, loss, query_delay, cancels] = scenario.channel;
+  [[maybe_unused]] const auto& [reply_delay, loss, query_delay, cancels, noise] = scenario.channel;
   const bool lost = loss > 0 && draws_->uniform() < loss;
   const std::optional<double> delay = draw_delay();
-  if (!lost) next_kind_ = drawn_kind(scenario, label(), !scenario.kinds_are_labels() ? draws_->uniform() : 0);
+  if (!lost) next_kind_ = read(has_sample_);
   send(lost, delay);
   return lost ? Event::lost : Event::query;
 }
 
 void Path::send(bool lost, std::optional<double> delay) {
-  if (!lost && delay) in_flight_.push({now_ + *delay, now_, label(), next_kind_});
+  if (!lost && delay) in_flight_.push({now_ + *delay, now_, next_kind_});
   if (!lost && !delay) {
     kind_ = next_kind_;
-    take_sample(label(), 0);
+    take_sample(0);
   }
-  to_query_ = query_gap() + (system_.scenario.waits() ? delay.value_or(0) : 0);
+  const Scenario& scenario = system_.scenario;
+  if (!scenario.asks_by<AgedQueries>()) {
+    to_query_ = query_gap() + (scenario.waits() ? delay.value_or(0) : 0);
+    return;
+  }
+  const double age = lost ? 0 : draw(scenario.poller().gap(scenario.policy().rate(next_kind_)));
+  to_query_ = std::max(age, delay.value_or(0)) + draw(scenario.channel.query());
+  if (scenario.in_slots()) to_query_ = std::max(to_query_, 1.0);
 }
 
 std::optional<double> Path::draw_delay() {
@@ -170,14 +195,14 @@ Event Path::reply() {
   if (!arrived.lost) {
     sampled_at_ = arrived.taken;
     kind_ = arrived.kind;
-    take_sample(arrived.label, static_cast<double>(arrived.arrival - arrived.taken));
+    take_sample(static_cast<double>(arrived.arrival - arrived.taken));
   }
   if (system_.scenario.is_pushed()) time_next_push();
   return arrived.lost ? Event::timeout : Event::reply;
 }
 
-void Path::take_sample(State label, double age) {
-  sample_ = label;
+void Path::take_sample(double age) {
+  sample_ = system_.scenario.kind(kind_).observed;
   has_sample_ = true;
   while (!changes_.empty() && (age == 0 || changes_.front() <= sampled_at_)) changes_.pop_front();
   age_ = age;

@@ -65,7 +65,6 @@ class Path {
   struct Reply {
     Extended arrival;
     Extended taken;
-    State label;
     std::size_t kind;
     bool lost = false;
     bool operator<(const Reply& other) const { return arrival > other.arrival; }
@@ -84,7 +83,10 @@ class Path {
   /// Empty if the sample arrives at once.
   std::optional<double> draw_delay();
   Event reply();
-  void take_sample(State label, double age);
+  /// Of the kind `kind_`.
+  void take_sample(double age);
+  /// Draws a reading, and what the poller makes of it.
+  std::size_t read(bool follows_last);
   void enter_stage(std::size_t plan, double overdue);
   double time_to_jump();
   double query_gap();

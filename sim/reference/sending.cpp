@@ -32,10 +32,10 @@ Event Path::push() {
   const bool lost = loss > 0 && draws_->uniform() < loss;
   has_just_sent_ = true;
   if (const std::optional<double> delay = draw_delay()) {
-    in_flight_.push({now_ + *delay, now_, label(), label(), lost});
+    in_flight_.push({now_ + *delay, now_, label(), lost});
   } else if (!lost) {
     kind_ = label();
-    take_sample(label(), 0);
+    take_sample(0);
   }
   // Where a wait has ended on its threshold, rounding must not leave a sliver of it.
   if (thresholds_ != nullptr && has_sample_ && label() != sample_)

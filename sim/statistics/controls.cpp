@@ -95,7 +95,8 @@ void extend(std::vector<Column>& basis, Column column, std::size_t half) {
 }  // namespace
 
 std::size_t occupancy_cells(const Chain& chain, const Scenario& scenario) {
-  if ((chain.has_labels() && !scenario.kinds_are_labels()) || scenario.score == Score(AgeOfInformation()))
+  if (!scenario.reads_plainly() || (chain.has_labels() && !scenario.kinds_are_labels()) ||
+      scenario.score == Score(AgeOfInformation()))
     return 0;
   const std::size_t cells = (scenario.kinds_are_labels() ? chain.size() : scenario.first_kind(chain.size())) *
                             std::size_t{chain.size()};

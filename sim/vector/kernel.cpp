@@ -88,6 +88,9 @@ HWY_INLINE void run_steps(const Tables& tables, Lanes& lanes, Batch& batch, Tall
   if (trail != nullptr) mark_trail(tables.system.chain, batch, *trail);
   if (!tally.occupancy.empty()) add_occupancy(tables, batch, tally);
   if (tables.labels.size > 0) relabel(tables.labels, batch);
+  for (std::size_t k = batch.first; tables.timing && tables.timing->noise.size > 0 && k < batch.last;
+       k += width)
+    store(&batch.observed[k], look_up(tables.timing->readings, load(&batch.kind[k])));
   score_batch(tables, batch, lanes, sums_serve ? &held : nullptr, tally);
   if (trail != nullptr) mark_right(batch, lanes, *trail);
   if (lanes.restarts != nullptr) lanes.restarts->after_scoring();

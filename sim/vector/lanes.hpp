@@ -151,7 +151,7 @@ struct Batch {
   /// Not zero if the sojourn begins with a new sample. Racing queries fill it only where it is read.
   alignas(64) Column<std::int64_t> sampled;
   alignas(64) Column<double> weight;            ///< Only in a run of cycles.
-  alignas(64) Column<std::uint64_t> tables;     ///< They draw one of a sender's.
+  alignas(64) Column<std::uint64_t> extra;      ///< They draw a reading, or one of a sender's tables.
   std::array<std::uint32_t, batch_steps> sent;  ///< Under a delay: the lanes that end each step by sending.
 };
 

@@ -87,26 +87,47 @@ std::int64_t quantile_of_bits(double chance) {
 }
 
 void add_kinds(const System& system, Timing& timing) {
-  const Chain& chain = system.chain;
-  const QueryPolicy& policy = system.scenario.policy();
-  std::vector<std::int64_t> first_kinds;
+  const Scenario& scenario = system.scenario;
+  const QueryPolicy& policy = scenario.policy();
+  const std::vector<CycleKind> kinds = scenario.kinds(system.chain.label_count());
+  std::vector<std::int64_t> first_kinds, readings, after_repeat;
   std::vector<std::vector<std::int64_t>> next_choices;
-  for (State state = 0; state < chain.size(); ++state) {
-    first_kinds.push_back(static_cast<std::int64_t>(policy.first_kind(chain.label(state))));
-    const std::span<const RateChoice> choices = policy.choices(chain.label(state));
-    double below = system.scenario.channel.loss;
+  for (const CycleKind& kind : kinds) {
+    readings.push_back(kind.observed);
+    if (policy.counts_repeats())
+      after_repeat.push_back(static_cast<std::int64_t>(
+          policy.first_kind(kind.observed, policy.repeats_after(kind, kind.observed))));
+    if (kind.index != policy.first_kind(kind.observed, kind.repeats)) continue;
+    if (kind.repeats == 0) first_kinds.push_back(static_cast<std::int64_t>(kind.index));
+    const RateChoices choices = policy.choices(kind.observed, kind.repeats);
+    double below = scenario.channel.loss;
     for (std::size_t k = 0; k + 1 < choices.size(); ++k) {
-      if (k == next_choices.size()) next_choices.emplace_back(chain.size(), INT64_MAX);
-      next_choices[k][state] =
-          quantile_of_bits(below += (1 - system.scenario.channel.loss) * choices[k].probability);
+      if (k == next_choices.size()) next_choices.emplace_back(kinds.size(), INT64_MAX);
+      next_choices[k][kind.index] =
+          quantile_of_bits(below += (1 - scenario.channel.loss) * choices[k].probability);
     }
   }
   timing.first_kinds = LookupTable(std::move(first_kinds));
+  timing.readings = LookupTable(std::move(readings));
+  timing.after_repeat = LookupTable(std::move(after_repeat));
   for (auto& limits : next_choices) timing.next_choices.emplace_back(std::move(limits));
 }
 
+void add_noise(const Noise& noise, State labels, Timing& timing) {
+  timing.noise_bits = std::countr_zero(std::bit_ceil(labels));
+  std::vector<std::int64_t> limits(std::size_t{labels} << timing.noise_bits, INT64_MAX);
+  for (State truth = 0; truth < labels; ++truth) {
+    double below = 0;
+    const State last = noise.readings(truth).back();
+    for (State reading = 0; reading < last; ++reading)
+      limits[(truth << timing.noise_bits) + reading] =
+          quantile_of_bits(below += noise.chance(truth, reading));
+  }
+  timing.noise = LookupTable(std::move(limits));
+}
+
 Timing timing_of(const System& system, bool restarts) {
-  [[maybe_unused]] const auto& [delay, loss, query_delay, cancels] = system.scenario.channel;
+  [[maybe_unused]] const auto& [delay, loss, query_delay, cancels, noise] = system.scenario.channel;
   const Chain& chain = system.chain;
   const bool slotted = system.scenario.in_slots();
   Timing timing;
@@ -123,11 +144,16 @@ Timing timing_of(const System& system, bool restarts) {
         timing.counts_slots = chain.is_discrete();
       },
       [](PeriodicQueries) {},
+      [&](AgedQueries) {
+        timing.is_aged = true;
+        timing.idle_after_loss = system.scenario.retry_time() - system.scenario.pause();
+      },
       [&](GammaQueries law) {
         timing.gaps = Timing::Gaps::drawn;
         timing.shape = law.shape;
       });
-  timing.follows_kinds = policy.is_randomised() || restarts;
+  timing.follows_kinds = !system.scenario.kinds_are_labels() || restarts;
+  if (!noise.is_none()) add_noise(noise, chain.label_count(), timing);
   if (timing.follows_kinds) add_kinds(system, timing);
 
   std::vector<double> gaps(timing.follows_kinds  ? policy.first_kind(chain.label_count())
@@ -208,8 +234,8 @@ Tables::Tables(const System& simulated, bool restarts) : system(simulated) {
   const Scenario& scenario = system.scenario;
   const Chain& chain = system.chain;
   kinds = scenario.first_kind(chain.label_count());
-  const bool races = scenario.rate() && scenario.asks_by<PoissonQueries>() && scenario.is_instant() &&
-                     scenario.channel.loss == 0 && !scenario.in_slots() && !restarts;
+  const bool races = scenario.rate() && scenario.reads_plainly() && scenario.asks_by<PoissonQueries>() &&
+                     scenario.is_instant() && scenario.channel.loss == 0 && !scenario.in_slots() && !restarts;
   if (!races) timing = timing_of(system, restarts);
   packed = pack_moves(chain, races ? scenario.policy().rate(0) : 0);
   if (!packed) listed = list_moves(chain, races ? scenario.policy().rate(0) : 0);

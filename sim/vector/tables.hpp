@@ -83,10 +83,21 @@ struct Timing {
   Delay query;
   bool follows_kinds = false;  ///< `mean_gaps` is by kind of cycle, and not by state.
   /// A query's 64 random bits, as a signed number, lose it if they are below the first of these. Then each
-  /// entry of `next_choices` that they are above moves it on to the next kind of cycle.
+  /// entry of `next_choices` that they are above moves it on to the next kind of cycle. Those are by first
+  /// kind.
   std::int64_t lost_below = INT64_MIN;
   std::vector<LookupTable<std::int64_t>> next_choices;
-  LookupTable<std::int64_t> first_kinds;
+  LookupTable<std::int64_t> first_kinds;  ///< By reading.
+  // By kind: its reading, and the first kind after a repeat of that. The second is empty if repeats are not
+  // counted.
+  LookupTable<std::int64_t> readings;
+  LookupTable<std::int64_t> after_repeat;
+  /// By true label, shifted by `noise_bits`, and reading: the signed random bits past which a later reading
+  /// is drawn.
+  LookupTable<std::int64_t> noise;
+  int noise_bits = 0;
+  bool is_aged = false;
+  double idle_after_loss = 0;  ///< Under aged queries, beside the delays.
   LookupTable<double> mean_gaps;
   LookupTable<double> exit_rates;
 };

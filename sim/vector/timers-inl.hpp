@@ -40,12 +40,13 @@ class Puller {
  public:
   Puller(const Tables& tables, Lanes& lanes, Batch& batch, PerLane<double>& queries)
       : timing_(*tables.timing),
+        labels_(tables.labels),
         timers_(*lanes.timers),
         restarts_(Rare ? lanes.restarts : nullptr),
         batch_(batch),
         queries_(queries),
         slotted_(Rare && tables.system.scenario.in_slots()),
-        waits_(tables.system.scenario.waits()),
+        waits_(tables.system.scenario.waits() && !timing_.is_aged),
         lossy_(tables.system.scenario.channel.loss > 0),
         by_kind_(Rare && timing_.follows_kinds),
         by_state_(timing_.mean_gaps.size > 1),
@@ -71,12 +72,14 @@ class Puller {
     store(&queries_[lane], hn::Add(load(&queries_[lane]), hn::IfThenElseZero(sends, all(1))));
 
     Reals gap =
-        hn::Mul(unit_gap(lane, state, hn::Sub(to_jump, time)), next_mean_gap(lane, next, through, bits));
+        hn::Mul(unit_gap(lane, state, hn::Sub(to_jump, time)), next_mean_gap(lane, k, next, through, bits));
     if (Rare && timing_.counts_slots) gap = hn::Add(hn::Floor(gap), all(1));
+    const Reals delay =
+        Delayed ? hn::Mul(load(&timers_.delays.next[lane]), all(timing_.reply.scale)) : hn::Zero(reals);
+    if (Rare && timing_.is_aged) gap = hn::Max(delay, pick(through, gap, all(timing_.idle_after_loss)));
     if (Rare && timing_.query.scale > 0)
       gap = hn::Add(gap, hn::Mul(load(&timers_.query_delays.next[lane]), all(timing_.query.scale)));
     if constexpr (Delayed) {
-      const Reals delay = hn::Mul(load(&timers_.delays.next[lane]), all(timing_.reply.scale));
       if (waits_) gap = hn::Add(gap, delay);
       carry_replies(lane, k, time, next, through, delay, events);
     } else {
@@ -100,14 +103,34 @@ class Puller {
     return load(&timers_.gaps.next[lane]);
   }
 
+  /// Under noise, by bisection in the row of the true label.
+  [[nodiscard]] HWY_INLINE Integers read(std::size_t k, Integers state) const {
+    const Integers truth = labels_.size > 0 ? look_up(labels_, state) : state;
+    if (timing_.noise.size == 0) return truth;
+    const Integers bits = hn::BitCast(integers, hn::Load(words, &batch_.extra[k]));
+    const Integers row = hn::ShiftLeftSame(truth, timing_.noise_bits);
+    Integers cell = row;
+    for (std::int64_t step = std::int64_t{1} << (timing_.noise_bits - 1); step > 0; step /= 2) {
+      const auto is_later = hn::Gt(bits, look_up(timing_.noise, hn::Add(cell, hn::Set(integers, step - 1))));
+      cell = hn::Add(cell, hn::IfThenElseZero(is_later, hn::Set(integers, step)));
+    }
+    return hn::Sub(cell, row);
+  }
+
   /// A sample that gets through sets the rate from here on.
-  [[nodiscard]] HWY_INLINE Reals next_mean_gap(std::size_t lane, Integers state, RealMask through,
-                                               Integers bits) const {
+  [[nodiscard]] HWY_INLINE Reals next_mean_gap(std::size_t lane, std::size_t k, Integers state,
+                                               RealMask through, Integers bits) const {
     if (by_kind_) {
-      Integers kind = look_up(timing_.first_kinds, state);
-      for (std::size_t choice = 0; choice < timing_.next_choices.size(); ++choice)
-        kind = hn::Sub(kind,
-                       hn::VecFromMask(integers, hn::Gt(bits, look_up(timing_.next_choices[choice], state))));
+      const Integers reading = read(k, state);
+      Integers first = look_up(timing_.first_kinds, reading);
+      if (timing_.after_repeat.size > 0) {
+        const Integers last = load(&timers_.next_kind[lane]);
+        first =
+            pick(same(reading, look_up(timing_.readings, last)), look_up(timing_.after_repeat, last), first);
+      }
+      Integers kind = first;
+      for (const LookupTable<std::int64_t>& limits : timing_.next_choices)
+        kind = hn::Sub(kind, hn::VecFromMask(integers, hn::Gt(bits, look_up(limits, first))));
       if (restarts_ != nullptr) kind = pick(is_due(lane), load(&restarts_->kind[lane]), kind);
       store(&timers_.next_kind[lane], kind = pick(through, kind, load(&timers_.next_kind[lane])));
       return look_up(timing_.mean_gaps, kind);
@@ -141,6 +164,7 @@ class Puller {
   }
 
   const Timing& timing_;
+  const LookupTable<std::int64_t>& labels_;
   Timers& timers_;
   Restarts* restarts_;
   Batch& batch_;
@@ -237,7 +261,7 @@ class Pusher {
     if (sender_.thresholds.size == 0) return pick(same(truth, sample), all(INFINITY), all(sender_.common));
     Integers cell = hn::Or(hn::ShiftLeftSame(truth, sender_.label_bits), sample);
     if (sender_.first_below < INT64_MAX) {
-      const Integers drawn = pick(is_below(&batch_.tables[k], sender_.first_below), hn::Zero(integers),
+      const Integers drawn = pick(is_below(&batch_.extra[k], sender_.first_below), hn::Zero(integers),
                                   hn::Set(integers, std::int64_t{1} << (2 * sender_.label_bits)));
       const Integers table = pick(draws, drawn, load(&timers_.table[lane]));
       store(&timers_.table[lane], table);
@@ -333,8 +357,10 @@ HWY_INLINE void produce_on_timers(const Tables& tables, Lanes& lanes, Batch& bat
   }
   if (batch.first == 0 && (scenario.channel.loss > 0 || !scenario.kinds_are_labels()))
     draw_bits(lanes.streams, batch.spare);
-  if (batch.first == 0 && tables.sender.first_below < INT64_MAX) draw_bits(lanes.streams, batch.tables);
-  const bool rare = scenario.in_slots() || tables.timing->follows_kinds || tables.timing->query.scale > 0;
+  if (batch.first == 0 && (tables.sender.first_below < INT64_MAX || tables.timing->noise.size > 0))
+    draw_bits(lanes.streams, batch.extra);
+  const bool rare = scenario.in_slots() || tables.timing->follows_kinds || tables.timing->query.scale > 0 ||
+                    tables.timing->is_aged;
   if (scenario.is_pushed()) return produce<Pusher>(tables, lanes, batch, tally);
   if (scenario.is_delayed() && rare) return produce<Puller<true, true>>(tables, lanes, batch, tally);
   if (scenario.is_delayed()) return produce<Puller<true, false>, true>(tables, lanes, batch, tally);

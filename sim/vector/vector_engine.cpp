@@ -13,6 +13,10 @@ double first_query(const Scenario& scenario, double rate, double mean_gap, Draws
   const double wait = match(
       scenario.poller().sampling, [&](PoissonQueries) { return draws.exponential() * mean_gap; },
       [&](PeriodicQueries) { return within(1); },
+      [&](AgedQueries) {
+        return draws.uniform() *
+               (std::max(1 / rate, scenario.channel.reply().mean) + scenario.channel.query().mean);
+      },
       [&](GammaQueries law) { return within(draws.gamma(law.shape + 1) * (1 + 1 / law.shape)); });
   return scenario.in_slots() ? std::floor(wait) + 1 : wait;
 }
