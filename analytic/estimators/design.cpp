@@ -5,6 +5,7 @@
 #include "analytic/estimators/stages.hpp"
 #include "analytic/estimators/threshold.hpp"
 #include "analytic/formulas/exact.hpp"
+#include "analytic/formulas/next_samples.hpp"
 #include "analytic/formulas/sample_law.hpp"
 #include "analytic/sending/push_law.hpp"
 #include "model/limits.hpp"
@@ -67,20 +68,38 @@ std::optional<Plan> best_for_aoii(Analysis& analysis, const Scenario& scenario, 
 
 }  // namespace
 
-std::unique_ptr<Analysis> analysis_at_samples(Analysis& analysis, const Scenario& scenario) {
+SampledAnalyses::SampledAnalyses(Analysis& analysis, const Scenario& scenario) : base_(analysis) {
   const Chain& chain = analysis.chain();
-  if (!chain.has_labels() || !scenario.has_policy() || analysis.has_own_sample_law()) return nullptr;
+  if (analysis.has_own_sample_law() ||
+      (scenario.channel.noise.is_none() && (!chain.has_labels() || !scenario.has_policy())))
+    return;
   const std::optional<std::vector<double>> shares = sample_law(analysis, without_poisson_loss(scenario));
-  if (!shares) {
+  if (!shares)
     analysis.callbacks().warn(
         "the law of the states at samples is past the limits of the formulas, so the estimators are designed "
         "from the stationary law, and may be far from the best under this policy");
-    return nullptr;
+  if (!shares && scenario.channel.noise.is_none()) return;
+  check_dense_size(chain);
+  std::vector<std::vector<std::vector<double>>> laws;
+  std::size_t place = 0;
+  for (const CycleKind& start : scenario.starts(chain)) {
+    if (start.repeats >= laws.size())
+      laws.resize(start.repeats + 1, {chain.label_count(), std::vector<double>(chain.size())});
+    laws[start.repeats][start.observed][start.state] +=
+        shares ? (*shares)[place++]
+               : analysis.by_state().law[start.state] *
+                     scenario.channel.noise.chance(chain.label(start.state), start.observed);
   }
-  std::vector<double> law(chain.size());
-  auto share = shares->begin();
-  for (const CycleKind& start : scenario.starts(chain)) law[start.state] += *share++;
-  return std::make_unique<Analysis>(analysis, std::move(law));
+  for (auto& by_reading : laws)
+    by_repeats_.push_back(std::make_unique<Analysis>(analysis, std::move(by_reading)));
+}
+
+Schedule best_schedule_from(Analysis& analysis, State state, const Score& score, double horizon) {
+  const Chain& chain = analysis.chain();
+  if (!chain.has_labels()) return analysis.best_schedule(score, state, horizon);
+  std::vector<std::vector<double>> alone(chain.label_count(), std::vector<double>(chain.size()));
+  alone[chain.label(state)][state] = 1;
+  return Analysis(analysis, std::move(alone)).best_schedule(score, chain.label(state), horizon);
 }
 
 Plan best_threshold_plan(Analysis& analysis, const Scenario& scenario, State mode) {
@@ -94,21 +113,25 @@ Plan best_threshold_plan(Analysis& analysis, const Scenario& scenario, State mod
   if (!has_exact_ages(scenario))
     analysis.callbacks().warn(
         "the law of the age is approximated here, so tau=best is only near the best threshold");
+  if (scenario.has_policy() && !has_next_samples(scenario))
+    refuse("no formula gives the best threshold where a policy's ages run beside a gamma delay; give tau=T");
   const std::vector<double> shares = time_shares(analysis, scenario);
   const std::vector<CycleKind> kinds = scenario.kinds(analysis.chain().label_count());
   const std::map<double, AgeLaw> laws = laws_by_rate(scenario, kinds);
   const double horizon = laws.begin()->second.horizon();
-  const std::unique_ptr<Analysis> sampled = analysis_at_samples(analysis, scenario);
-  std::vector<Advantage> advantages(analysis.chain().label_count());
-  for_each_in_parallel(advantages.size(), [&](std::size_t state) {
-    advantages[state] = Advantage(
-        *(sampled ? *sampled : analysis).profile(static_cast<State>(state), horizon, scenario.score), mode,
-        horizon);
+  const SampledAnalyses sampled(analysis, scenario);
+  const QueryPolicy& policy = scenario.policy();
+  std::vector<std::vector<Advantage>> advantages(analysis.chain().label_count());
+  for_each_in_parallel(advantages.size(), [&](std::size_t index) {
+    const auto observed = static_cast<State>(index);
+    for (std::uint32_t repeats = 0; repeats < policy.depth(observed); ++repeats)
+      advantages[observed].emplace_back(*sampled.after(repeats).profile(observed, horizon, scenario.score),
+                                        mode, horizon);
   });
   std::vector<CycleTerm> terms;
   terms.reserve(kinds.size());
   for (const CycleKind& kind : kinds)
-    terms.push_back({shares[kind.index], &laws.at(kind.rate), &advantages[kind.observed]});
+    terms.push_back({shares[kind.index], &laws.at(kind.rate), &advantages[kind.observed][kind.repeats]});
   if (const auto time = best_threshold(terms)) return Threshold{*time, mode};
   return Hold{};
 }
@@ -147,14 +170,13 @@ Plan ScheduleRule::design(analytic::Analysis& model, const Scenario& scenario) c
   const QueryPolicy& policy = scenario.policy();
   const std::vector<CycleKind> kinds = scenario.kinds(model.chain().label_count());
   const std::map<double, analytic::AgeLaw> laws = analytic::laws_by_rate(scenario, kinds);
-  const std::unique_ptr<analytic::Analysis> sampled = analytic::analysis_at_samples(model, scenario);
+  const analytic::SampledAnalyses sampled(model, scenario);
   Staged plan{std::vector<Schedule>(kinds.size())};
   for_each_in_parallel(model.chain().label_count(), [&](std::size_t index) {
     const auto observed = static_cast<State>(index);
-    std::size_t kind = policy.first_kind(observed);
-    for (const RateChoice& choice : policy.choices(observed))
-      plan.schedules[kind++] =
-          schedule(sampled ? *sampled : model, observed, laws.at(choice.rate), scenario.score);
+    for (std::size_t kind = policy.first_kind(observed); kind < policy.first_kind(observed + 1); ++kind)
+      plan.schedules[kind] =
+          schedule(sampled.after(kinds[kind].repeats), observed, laws.at(kinds[kind].rate), scenario.score);
   });
   return plan;
 }

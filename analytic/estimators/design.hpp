@@ -10,9 +10,23 @@ namespace freshsim::analytic {
 /// The plan that an estimator follows on the analysed chain. A refusal names the estimator.
 Plan design(Analysis& analysis, const Estimator& estimator, const Scenario& scenario);
 
-/// Under labels and a policy, how often a state is sampled depends on the rates before it. This is the
-/// analysis that knows so. It is null where the stationary law serves.
-std::unique_ptr<Analysis> analysis_at_samples(Analysis& analysis, const Scenario& scenario);
+/// What estimators are designed on: the law of the source, given what the poller remembers.
+class SampledAnalyses {
+ public:
+  SampledAnalyses(Analysis& analysis, const Scenario& scenario);
+  /// For the readings that have been repeated so often.
+  [[nodiscard]] Analysis& after(std::uint32_t repeats) const {
+    return by_repeats_.empty() ? base_ : *by_repeats_[repeats];
+  }
+
+ private:
+  Analysis& base_;
+  std::vector<std::unique_ptr<Analysis>>
+      by_repeats_;  ///< Empty where a reading finds the stationary law within its label.
+};
+
+/// The best estimates for a monitor that knows which state was sampled.
+Schedule best_schedule_from(Analysis& analysis, State state, const Score& score, double horizon);
 
 /// Falls back on `mode` at the age that gives the best score, or never.
 Plan best_threshold_plan(Analysis& analysis, const Scenario& scenario, State mode);

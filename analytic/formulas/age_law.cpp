@@ -189,6 +189,7 @@ AgeLaw continuous_law(double mu, const Scenario& scenario) {
       [&](PoissonQueries gaps) {
         return scenario.is_waiting() ? by_attempts() : through(mu * kept, gaps, reply);
       },
+      [&](AgedQueries) { return aged_law(mu, scenario); },
       [&](PeriodicQueries gaps) { return is_plain ? through(mu, gaps, reply) : by_attempts(); },
       [&](GammaQueries gaps) {
         if (is_plain) return through(mu, gaps, reply);
@@ -214,6 +215,8 @@ bool has_exact_ages(const Scenario& scenario) {
   const Duration query = scenario.channel.query();
   const Duration gap = scenario.poller().gap(1);
   if (scenario.in_slots() || (reply.is_fixed() && query.is_fixed())) return true;
+  if (scenario.asks_by<AgedQueries>())
+    return reply.is_fixed() || (reply.is_memoryless() && (query.is_fixed() || query.is_memoryless()));
   if (!scenario.waits() && gap.is_memoryless()) return true;
   return reply.is_memoryless() && query.mean == 0 && (gap.is_memoryless() || gap.is_fixed());
 }

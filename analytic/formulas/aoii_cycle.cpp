@@ -4,9 +4,9 @@
 
 namespace freshsim::analytic {
 
-bool inherits_aoii(std::span<const CycleKind> starts, const Plan& plan) {
+bool inherits_aoii(const Chain& chain, std::span<const CycleKind> starts, const Plan& plan) {
   return std::any_of(starts.begin(), starts.end(), [&](const CycleKind& start) {
-    return schedule_of(plan, start.observed, start.index).values[0] != start.observed;
+    return schedule_of(plan, start.observed, start.index).values[0] != chain.label(start.state);
   });
 }
 

@@ -19,7 +19,7 @@ struct AoiiCycle {
   Row unbroken{};             ///< The chance of reaching that sample with no break.
 };
 
-bool inherits_aoii(std::span<const CycleKind> starts, const Plan& plan);
+bool inherits_aoii(const Chain& chain, std::span<const CycleKind> starts, const Plan& plan);
 
 /// The mean AoII over each cycle, with what it inherits. `samples` is the share of all samples that each
 /// start has.

@@ -62,13 +62,23 @@ double outlasts(const Attempt& attempt, double loss, double extra_shape, double 
   return sum + std::pow(loss, count - 1);
 }
 
+/// The integral of exp(-a t - b (age - t)) up to the age.
+Extended in_second_phase(Extended a, Extended b, Extended age) {
+  const Extended gap = std::abs(a - b) * age;
+  return age * std::exp(-std::min(a, b) * age) * (gap > 0 ? -std::expm1(-gap) / gap : 1);
+}
+
+/// Attempts of two exponential times each are together two exponential times, whose rates solve
+/// (r - mu) (r - nu) = loss mu nu.
+std::pair<Extended, Extended> two_rates(Extended mu, Extended nu, double loss) {
+  const Extended fast = (mu + nu + std::sqrt((mu - nu) * (mu - nu) + 4 * loss * mu * nu)) / 2;
+  return {(1 - loss) * mu * nu / fast, fast};
+}
+
 /// P(D <= age < D + U) for exponential D, and U the sum of two exponential times: the chance that a walk
 /// through the three is in the second or the third.
 double in_later_phases(std::array<Extended, 3> rates, Extended age) {
-  const auto pair = [&](Extended a, Extended b) {
-    const Extended gap = std::abs(a - b) * age;
-    return age * std::exp(-std::min(a, b) * age) * (gap > 0 ? -std::expm1(-gap) / gap : 1);
-  };
+  const auto pair = [&](Extended a, Extended b) { return in_second_phase(a, b, age); };
   const auto [first, second, third] = rates;
   std::sort(rates.begin(), rates.end());
   const Extended span = rates[2] - rates[0];
@@ -123,6 +133,53 @@ AgeLaw tabulated(AgeLaw law) {
 
 }  // namespace
 
+// A sample is in hand from its own delay D until max(D, w) + R, where R is the time from the next query to a
+// reply.
+AgeLaw aged_law(double mu, const Scenario& scenario) {
+  const double loss = scenario.channel.loss;
+  const Duration reply = scenario.channel.reply();
+  const Duration query = scenario.channel.query();
+  const double due = reply.is_fixed() ? std::max(1 / mu, reply.mean) : 1 / mu;
+  const double cycle = scenario.mean_cycle(mu);
+  const Duration random = reply.is_fixed() ? query : reply;
+  const Attempt attempt{(reply.is_fixed() ? reply.mean : 0) + (query.is_fixed() ? query.mean : 0),
+                        random.is_fixed() ? 0 : random.shape,
+                        random.is_fixed() ? mu : random.shape / random.mean};
+  // The chances that R lasts, and that a late reply has come and R after it has not.
+  Function on_time = [=](double time) {
+    if (random.is_fixed())
+      return attempt.constant > 0 ? std::pow(loss, std::floor(time / attempt.constant)) : 0;
+    return outlasts(attempt, loss, 0, time);
+  };
+  Function after_late = [=](double time) {
+    return outlasts(attempt, loss, 1, time) - std::exp(-time / reply.mean);
+  };
+  if (!reply.is_fixed() && !query.is_fixed()) {
+    const auto [slow, fast] = two_rates(1 / query.mean, 1 / reply.mean, loss);
+    on_time = [slow = slow, fast = fast](double time) {
+      return static_cast<double>(std::exp(-slow * time) + slow * in_second_phase(slow, fast, time));
+    };
+    after_late = [=, slow = slow, fast = fast](double time) {
+      return in_later_phases({1 / reply.mean, slow, fast}, time);
+    };
+  }
+  const double late = reply.is_fixed() ? 0 : scenario.chance_of_late_reply(due);
+  const Function in_hand = [=](double age) {
+    if (age < due) return reply.is_fixed() ? 1 : -std::expm1(-age / reply.mean);
+    return (1 - late) * on_time(age - due) + (late > 0 ? late * after_late(age - due) : 0);
+  };
+  double reach = scenario.pause() / (1 - loss);
+  while (reach > 0 && in_hand(due + reach) * (1 + reach / cycle) > 1e-14) reach *= 1.25;
+  std::vector<double> marks =
+      reach > 0 ? attempt_marks(attempt, loss, late > 0 ? 1 : 0, reach) : std::vector<double>();
+  for (double& mark : marks) mark += due;
+  for (const double delays : {1.0, 8.0, lifetimes})
+    marks.insert(marks.end(), {delays * reply.mean, due + delays * query.mean});
+  marks.push_back(due);
+  return resolved([=](double age) { return in_hand(age) / cycle; }, reply.is_fixed() ? reply.mean : 0,
+                  due + reach, std::move(marks));
+}
+
 AgeLaw attempts_age_law(double mu, const Scenario& scenario) {
   const double loss = scenario.channel.loss;
   const double cycle = scenario.mean_cycle(mu);
@@ -144,11 +201,9 @@ AgeLaw attempts_age_law(double mu, const Scenario& scenario) {
     attempt = {1 / mu, 0, 1 / mean};
     in_hand = [=](double age) { return newest_to_arrive(mu, loss, mean, age); };
   } else if (varies) {
-    // All the attempts together are two exponential times, whose rates solve (r - mu) (r - nu) = loss mu nu.
-    const Extended nu = Extended{1.0} / mean;
-    const Extended fast = (mu + nu + std::sqrt((mu - nu) * (mu - nu) + 4 * loss * mu * nu)) / 2;
+    const std::pair<Extended, Extended> rates = two_rates(mu, Extended{1.0} / mean, loss);
     attempt = {0, 1, std::max(mu, 1 / mean)};
-    in_hand = [=](double age) { return in_later_phases({nu, (1 - loss) * mu * nu / fast, fast}, age); };
+    in_hand = [=](double age) { return in_later_phases({1 / mean, rates.first, rates.second}, age); };
   }
 
   double horizon = cycle + (varies ? mean : 0);

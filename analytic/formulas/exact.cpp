@@ -119,9 +119,9 @@ Cycles general_cycles(Analysis& source, const Scenario& scenario) {
   const std::optional<PerStart> samples = sample_law(source, scenario);
   if (!samples)
     refuse(
-        "the policy has too many different rates for exact values on this chain (rates times states cubed up "
-        "to {:g}); use fewer, or `simulate`",
-        limits::dense_work);
+        "the policy is too large for exact values on this chain (different rates times states cubed up to "
+        "{:g}, and states times counts of repeats up to {}); make it smaller, or use `simulate`",
+        limits::dense_work, limits::dense_states);
   Cycles cycles{scenario.starts(source.chain())};
   cycles.share_time(scenario, *samples);
   return cycles;
@@ -133,12 +133,21 @@ bool has_exact_aoii(const Scenario& scenario) {
          (gap.is_fixed() || gap.is_memoryless());
 }
 
+/// What one cycle inherits would have to be followed for each count of repeats.
+bool remembers_aoii(const Chain& chain, const Scenario& scenario, const Plan& plan) {
+  if (!scenario.policy().counts_repeats()) return false;
+  const auto* staged = std::get_if<Staged>(&plan);
+  return !scenario.channel.noise.is_none() || ((staged == nullptr || !staged->schedules.empty()) &&
+                                               inherits_aoii(chain, scenario.starts(chain), plan));
+}
+
 std::optional<PerStart> aoii_by_start(Analysis& source, const Scenario& scenario, const Cycles& cycles,
                                       const Plan& plan) {
   const Chain& chain = source.chain();
   const auto* clock = std::get_if<ErlangClock>(&plan);
   if (!has_markov_cycles(scenario) || (clock == nullptr && !std::holds_alternative<Hold>(plan))) {
-    if (clock != nullptr || chain.size() > limits::aoii_states) return std::nullopt;
+    if (clock != nullptr || chain.size() > limits::aoii_states || remembers_aoii(chain, scenario, plan))
+      return std::nullopt;
     return schedule_aoii(source, scenario, cycles.starts, cycles.samples, plan);
   }
   if (chain.size() > limits::aoii_states) {
@@ -211,7 +220,8 @@ ExactValues by_resolvents(Analysis& source, const Scenario& scenario, std::span<
 
 ExactValues by_ages(Analysis& source, const Scenario& scenario, std::span<const Plan> plans) {
   ExactValues result;
-  if (const std::optional<double> rate = scenario.rate()) {
+  if (const std::optional<double> rate = scenario.rate();
+      rate && (scenario.reads_plainly() || traits_of(scenario.score).ignores_estimate)) {
     check_exact_size(source.chain());
     const AgeLaw law = age_law(*rate, scenario);
     for (const Plan& plan : plans)
@@ -250,8 +260,9 @@ std::vector<double> penalty_means(Analysis& source, const Scenario& scenario, co
   const Scenario by_state =
       scenario.with(QueryPolicy::per_state(std::vector(chain.label_count(), scenario.rate().value())));
   std::string obstacle = joint_obstacle(chain, by_state, plan);
-  if (chain.has_labels()) obstacle = "a sample does not show the state";
-  if (inherits_aoii(scenario.starts(chain), plan)) obstacle = "the estimator does not begin with the sample";
+  if (chain.has_labels() || !scenario.reads_plainly()) obstacle = "a sample does not show the state";
+  if (inherits_aoii(source.chain(), scenario.starts(chain), plan))
+    obstacle = "the estimator does not begin with the sample";
   if (!obstacle.empty())
     refuse(
         "no formula gives this penalty for one cycle, since {}, so it cannot be optimised; use the plain "
@@ -286,9 +297,9 @@ void add_joint_values(Analysis& source, const Scenario& scenario, std::span<cons
 }  // namespace
 
 bool has_markov_cycles(const Scenario& scenario) {
-  [[maybe_unused]] const auto& [delay, loss, query_delay, cancels] = scenario.channel;
-  return scenario.asks_by<PoissonQueries>() && !scenario.in_slots() && loss == 0 && delay == Delay() &&
-         query_delay == Delay();
+  [[maybe_unused]] const auto& [delay, loss, query_delay, cancels, noise] = scenario.channel;
+  return scenario.asks_by<PoissonQueries>() && !scenario.in_slots() && scenario.reads_plainly() &&
+         loss == 0 && delay == Delay() && query_delay == Delay();
 }
 
 Scenario without_poisson_loss(Scenario scenario) {
@@ -308,9 +319,12 @@ bool has_quick_formula(const Chain& chain, const Scenario& scenario, const Plan&
            (std::holds_alternative<Hold>(plan) || score.ignores_estimate);
   if (score.has_memory)
     return chain.size() <= limits::aoii_states && has_exact_aoii(scenario) &&
+           has_sample_law(chain, scenario) && !remembers_aoii(chain, scenario, plan) &&
            (!std::holds_alternative<ErlangClock>(plan) || has_markov_cycles(without_poisson_loss(scenario)));
   return has_exact_ages(scenario) &&
-         (!scenario.has_policy() ? has_exact_values(chain) : chain.size() <= limits::dense_states);
+         (!scenario.has_policy() && scenario.reads_plainly()
+              ? has_exact_values(chain)
+              : chain.size() <= limits::dense_states && has_sample_law(chain, scenario));
 }
 
 bool has_formula(const Chain& chain, const Scenario& scenario, const Plan& plan) {
@@ -333,7 +347,7 @@ ExactValues exact_values(Analysis& source, const Scenario& scenario, std::span<c
 }
 
 std::vector<double> time_shares(Analysis& source, const Scenario& scenario) {
-  if (!scenario.has_policy()) return source.equilibrium().law;
+  if (!scenario.has_policy() && scenario.reads_plainly()) return source.equilibrium().law;
   const Cycles cycles = general_cycles(source, without_poisson_loss(scenario));
   std::vector<double> shares(scenario.first_kind(source.chain().label_count()));
   for (std::size_t k = 0; k < cycles.starts.size(); ++k) shares[cycles.starts[k].index] += cycles.shares[k];
@@ -353,7 +367,7 @@ std::vector<double> cycle_means(Analysis& source, const Scenario& scenario, cons
     refuse(
         "no formula gives the AoII of one cycle here, so it cannot be optimised; leave out the delays, or "
         "take an estimator with fixed times");
-  if (inherits_aoii(starts, plan))
+  if (inherits_aoii(source.chain(), starts, plan))
     refuse(
         "a policy for the AoII needs an estimator that begins with the sample; give its first stage some "
         "length");

@@ -19,8 +19,8 @@ class PlannedAges {
         holding_(clock_ != nullptr ? split_by_gamma(law, clock_->phases, clock_->rate, false) : law),
         fallen_(clock_ != nullptr ? split_by_gamma(law, clock_->phases, clock_->rate, true) : AgeLaw()) {}
 
-  [[nodiscard]] double reward(const Profile& profile, std::size_t kind) const {
-    return profile.time_right(schedule_of(plan_, profile.start(), kind), holding_) +
+  [[nodiscard]] double reward(const Profile& profile, State observed, std::size_t kind) const {
+    return profile.time_right(schedule_of(plan_, observed, kind), holding_) +
            (clock_ != nullptr ? profile.time_right({{}, {clock_->mode}}, fallen_) : 0);
   }
 
@@ -51,7 +51,8 @@ double renewal_value(Analysis& source, const Score& score, const AgeLaw& law, co
   const std::vector<double>& labels = source.equilibrium().law;
   std::vector<double> rewards(labels.size());
   for_each_in_parallel(rewards.size(), [&](std::size_t label) {
-    rewards[label] = ages.reward(*source.profile(static_cast<State>(label), law.horizon(), score), label);
+    rewards[label] = ages.reward(*source.profile(static_cast<State>(label), law.horizon(), score),
+                                 static_cast<State>(label), label);
   });
   return RewardScale(score).value(std::inner_product(rewards.begin(), rewards.end(), labels.begin(), 0.0));
 }
@@ -64,7 +65,8 @@ std::vector<double> renewal_values(Analysis& source, const Score& score, std::sp
     const AgeLaw& law = laws.at(start.rate);
     if (const auto mean = sample_score(source, score, law, start.state)) return *mean;
     return RewardScale(score).value(
-        planned.at(start.rate).reward(*source.state_profile(start.state, law.horizon(), score), start.index));
+        planned.at(start.rate)
+            .reward(*source.state_profile(start.state, law.horizon(), score), start.observed, start.index));
   };
   std::vector<double> values(starts.size());
   for_each_in_parallel(source.chain().size(), [&](std::size_t state) {

@@ -2,91 +2,102 @@
 
 #include <cmath>
 #include <map>
-
 #include <numeric>
+
 #include "analytic/formulas/next_samples.hpp"
-#include "analytic/markov/dynamics.hpp"
-#include "analytic/markov/killed_flow.hpp"
-#include "analytic/markov/reduction.hpp"
-#include "model/extended.hpp"
+#include "analytic/markov/long_run.hpp"
 #include "model/limits.hpp"
 
 namespace freshsim::analytic {
 namespace {
 
-/// The times that lie between one sample and the next attempt at one.
-std::array<Duration, 3> attempt_parts(const Scenario& scenario, double rate) {
-  return {scenario.waits() ? scenario.channel.reply() : Duration(), scenario.poller().gap(rate),
-          scenario.channel.query()};
-}
+/// The states of the chain that runs from sample to sample: those of the source, with the poller's memory if
+/// it has one.
+class SampleChain {
+ public:
+  SampleChain(const Chain& chain, const Scenario& scenario, std::span<const CycleKind> starts)
+      : chain_(chain), scenario_(scenario), remembers_(scenario.policy().counts_repeats()) {
+    for (const CycleKind& start : starts) numbers_.try_emplace(key_of(start), numbers_.size());
+  }
 
-/// Rows `starts` of the mean of P(T), for the time T from one query to the next.
-Matrix after_attempt(const Dynamics& dynamics, const Scenario& scenario, double rate,
-                     std::span<const State> starts) {
-  // A coin tossed in each slot waits one slot, and then as long as an exponential time of the remaining mean.
-  const double slot = scenario.in_slots() ? 1 : 0;
-  double constant = 0;
-  for (const Duration part : attempt_parts(scenario, rate)) constant += part.is_fixed() ? part.mean : slot;
-  Matrix rows(starts.size(), dynamics.size());
-  for (Index k = 0; k < rows.rows(); ++k)
-    rows.row(k) = constant > 0 ? dynamics.row_at(starts[k], constant) : Row::Unit(dynamics.size(), starts[k]);
+  [[nodiscard]] Index size() const { return static_cast<Index>(numbers_.size()); }
+  [[nodiscard]] Index number_of(const CycleKind& start) const { return numbers_.at(key_of(start)); }
 
-  for (const auto [mean, shape] : attempt_parts(scenario, rate)) {
-    if (std::isinf(shape) || mean == slot) continue;
-    const double phase_rate = shape / (mean - slot);
-    double whole = 0;
-    if (const double part = std::modf(shape, &whole); part > 0)
-      rows = product(rows,
-                     fractional_flow(dynamics.rates(), Column::Zero(dynamics.size()), part, phase_rate).end);
-    Matrix power = resolvent(dynamics.rates(), phase_rate);
-    for (auto left = static_cast<std::uint64_t>(whole); left > 0; left /= 2) {
-      if (left % 2 == 1) rows = product(rows, power);
-      if (left > 1) power = stochastic_square(power);
+  /// Adds the chances that follow a start, from which the next sample finds the source in the law `next`.
+  void add(const CycleKind& start, const Eigen::Ref<const Row>& next, Eigen::Ref<Matrix> chances) const {
+    const Index from = number_of(start);
+    if (!remembers_) {
+      chances.row(from) += start.probability * next;
+      return;
+    }
+    const Noise& noise = scenario_.channel.noise;
+    for (State state = 0; state < chain_.size(); ++state) {
+      for (const State reading : noise.readings(chain_.label(state))) {
+        const Index to = numbers_.at({state, scenario_.policy().first_kind(
+                                                 reading, scenario_.policy().repeats_after(start, reading))});
+        chances(from, to) += start.probability * next[state] * noise.chance(chain_.label(state), reading);
+      }
     }
   }
-  return rows;
-}
+
+ private:
+  [[nodiscard]] std::pair<State, std::size_t> key_of(const CycleKind& start) const {
+    return {start.state, remembers_ ? scenario_.policy().first_kind(start.observed, start.repeats) : 0};
+  }
+
+  const Chain& chain_;
+  const Scenario& scenario_;
+  bool remembers_;
+  std::map<std::pair<State, std::size_t>, Index> numbers_;
+};
 
 }  // namespace
 
-Matrix next_samples(const Dynamics& dynamics, const Scenario& scenario, double rate) {
-  std::vector<State> all(dynamics.size());
-  std::iota(all.begin(), all.end(), 0);
-  Matrix attempt = after_attempt(dynamics, scenario, rate, all);
-  if (scenario.channel.loss == 0) return attempt;
-  const Column through = Column::Constant(dynamics.size(), 1 - scenario.channel.loss);
-  return product(occupation(scenario.channel.loss * attempt, through), attempt) * (1 - scenario.channel.loss);
+bool has_sample_law(const Chain& chain, const Scenario& scenario) {
+  if (scenario.is_pushed() || scenario.start_count(chain) > limits::cycle_starts) return false;
+  if (!scenario.has_policy()) return true;
+  const double memories = scenario.policy().counts_repeats() ? scenario.start_count(chain) : chain.size();
+  return memories <= limits::dense_states && has_next_samples(scenario);
 }
 
 std::optional<std::vector<double>> sample_law(Analysis& source, const Scenario& scenario) {
-  if (scenario.is_pushed()) return std::nullopt;
-  if (!scenario.has_policy()) return source.stationary_law();
-  const State size = source.chain().size();
-  const std::vector<CycleKind> kinds = scenario.starts(source.chain());
+  const Chain& chain = source.chain();
+  if (!scenario.is_pushed() && !scenario.has_policy() && scenario.channel.noise.is_none())
+    return source.stationary_law();
+  if (!has_sample_law(chain, scenario) || (!scenario.has_policy() && !source.stationary_law()))
+    return std::nullopt;
+  const std::vector<CycleKind> starts = scenario.starts(chain);
+  std::vector<double> shares;
+  if (!scenario.has_policy()) {
+    for (const CycleKind& start : starts)
+      shares.push_back(source.stationary_law().value()[start.state] * start.probability);
+    return shares;
+  }
   std::map<double, std::vector<CycleKind>> by_rate;
-  for (const CycleKind& kind : kinds) by_rate[kind.rate].push_back(kind);
+  for (const CycleKind& start : starts) by_rate[start.rate].push_back(start);
   double solves = 0;
-  for (const Duration part : attempt_parts(scenario, 1))
+  for (const Duration part : {scenario.poller().gap(1), scenario.channel.reply(), scenario.channel.query()})
     solves += part.shape == std::floor(part.shape) ? 0 : 150;
-  if (size > limits::dense_states ||
-      std::max(solves, 1.0) * static_cast<double>(by_rate.size()) * std::pow(size, 3) > limits::dense_work)
+  if (std::max(solves, 1.0) * static_cast<double>(by_rate.size()) * std::pow(chain.size(), 3) >
+      limits::dense_work)
     return std::nullopt;
 
-  Matrix next = Matrix::Zero(size, size);
+  const SampleChain samples(chain, scenario, starts);
+  Matrix cycles = Matrix::Zero(samples.size(), LongRun::first_chance + samples.size());
+  cycles.col(1).setOnes();
   for (const auto& [rate, group] : by_rate) {
     source.callbacks().stop_if_interrupted();
     std::vector<State> states;
-    for (const CycleKind& kind : group) states.push_back(kind.state);
-    const Matrix rows = scenario.channel.loss == 0
-                            ? after_attempt(source.dynamics(), scenario, rate, states)
-                            : Matrix(next_samples(source.dynamics(), scenario, rate)(states, Eigen::all));
-    for (Index k = 0; k < rows.rows(); ++k) next.row(group[k].state) += group[k].probability * rows.row(k);
+    for (const CycleKind& start : group) {
+      if (states.empty() || states.back() != start.state) states.push_back(start.state);
+    }
+    const Matrix rows = next_samples(source.dynamics(), scenario, rate, states);
+    for (const CycleKind& start : group)
+      samples.add(start, rows.row(std::ranges::lower_bound(states, start.state) - states.begin()),
+                  cycles.rightCols(samples.size()));
   }
-  const std::vector<Extended> law = Reduction({next.data(), std::size_t{size} * size}, size).stationary();
-  std::vector<double> shares;
-  shares.reserve(kinds.size());
-  for (const CycleKind& kind : kinds)
-    shares.push_back(static_cast<double>(law[kind.state]) * kind.probability);
+  const Row law = LongRun(cycles).shares;
+  for (const CycleKind& start : starts) shares.push_back(law[samples.number_of(start)] * start.probability);
   return shares;
 }
 

@@ -69,9 +69,9 @@ class AoiiCycles {
       : source_(source),
         chain_(source.chain()),
         starts_(starts),
-        periodic_(scenario.asks_by<PeriodicQueries>()),
-        loss_(scenario.channel.loss),
-        at_{chain_.size(), inherits_aoii(starts, plan)},
+        periodic_(scenario.poller().gap(1).is_fixed()),
+        loss_(scenario.asks_by<AgedQueries>() ? 0 : scenario.channel.loss),
+        at_{chain_.size(), inherits_aoii(chain_, starts, plan)},
         stages_(starts.size()) {
     for (std::size_t k = 0; k < starts.size(); ++k)
       list_stages(k, schedule_of(plan, starts[k].observed, starts[k].index));

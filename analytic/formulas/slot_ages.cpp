@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 #include "model/error.hpp"
 #include "model/extended.hpp"
@@ -80,6 +81,32 @@ std::vector<double> in_hand_in_turn(double mu, const Scenario& scenario) {
   return chances;
 }
 
+/// The same under aged queries.
+std::vector<double> in_hand_until_aged(double mu, const Scenario& scenario) {
+  const Duration reply = scenario.channel.reply();
+  DelayLine own(reply);
+  DelayLine query(scenario.channel.query());
+  DelayLine lost(scenario.is_waiting() ? reply : Duration{1});
+  DelayLine next(reply);
+  double resting = own.put(1);
+  std::vector<double> chances{resting};
+  for (double left = 1; left > 1e-16;) {
+    check_length(static_cast<double>(chances.size()));
+    resting += own.tick();
+    const double asked =
+        (static_cast<double>(chances.size()) >= std::round(1 / mu) ? std::exchange(resting, 0) : 0) +
+        lost.tick();
+    double taken = query.tick();
+    taken += query.put(asked);
+    next.tick();
+    next.put(taken * (1 - scenario.channel.loss));
+    query.put(lost.put(taken * scenario.channel.loss));
+    chances.push_back(std::max(0.0, resting + query.inside() + lost.inside() + next.inside()));
+    left = chances.back() + own.inside();
+  }
+  return chances;
+}
+
 /// A sample is in hand if it has arrived, and each later query is lost, unsent or under way.
 std::vector<double> in_hand_overtaking(double mu, const Scenario& scenario) {
   const bool periodic = scenario.poller().gap(mu).is_fixed();
@@ -117,8 +144,9 @@ AgeLaw slot_age_law(double mu, const Scenario& scenario) {
   const Duration reply = scenario.channel.reply();
   const double cycle = scenario.mean_cycle(mu);
   check_length(cycle + (reply.is_fixed() ? reply.mean : 0));
-  std::vector<double> chances =
-      scenario.waits() || reply.is_fixed() ? in_hand_in_turn(mu, scenario) : in_hand_overtaking(mu, scenario);
+  std::vector<double> chances = scenario.asks_by<AgedQueries>()        ? in_hand_until_aged(mu, scenario)
+                                : scenario.waits() || reply.is_fixed() ? in_hand_in_turn(mu, scenario)
+                                                                       : in_hand_overtaking(mu, scenario);
   while (chances.back() == 0) chances.pop_back();
   for (double& chance : chances) chance /= cycle;
   return law_of_slots(std::move(chances), reply.is_fixed() ? std::round(reply.mean) : 1);

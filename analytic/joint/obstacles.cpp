@@ -33,6 +33,8 @@ std::string JointRules::second_timer() const {
                           (scenario_.poller().gap(1).is_fixed() || scenario_.poller().gap(1).is_memoryless());
     return is_alone ? "" : "the estimator's schedule runs beside another timer";
   }
+  if (scenario_.asks_by<AgedQueries>() && !reply_.is_fixed() && !reply_.is_memoryless())
+    return "the sample's age runs beside a gamma delay";
   if (sender_ == nullptr) {
     const bool is_alone = !is_general(scenario_.poller().gap(1)) && !is_general(reply_) &&
                           !is_general(scenario_.channel.query());
@@ -79,7 +81,9 @@ double JointRules::most_transitions() const {
   const double message =
       (sender_ != nullptr && scenario_.channel.cancels ? 1 : kinds) * (reply_.is_fixed() ? 1 : stages);
   if (!overlaps_) {
-    timers += counts(Phase::reply) * (message * flags + 1);
+    timers += (counts(Phase::reply) +
+               (scenario_.asks_by<AgedQueries>() && !reply_.is_fixed() ? counts(Phase::gap) : 0)) *
+              (message * flags + 1);
   } else {
     const Duration gap = duration({0, {}, Phase::gap});
     const double count = gap.is_fixed() ? std::ceil(reply_.mean / gap.mean) : reply_.mean;

@@ -36,22 +36,49 @@ void JointRules::end_step(Branch from, Branches& out) const {
   ends_gap ? fire(std::move(from), out) : out.push_back(std::move(from));
 }
 
+void JointRules::reply_early(double weight, const Branch& from, Branches& out) const {
+  Branch arrived = from.with_chance(weight);
+  arrived.to.phase = Phase::gap;
+  deliver(std::move(arrived), out);
+}
+
+Phase JointRules::after_aged(Phase ended, const Joint& joint, bool was_lost) const {
+  if (ended == Phase::query)
+    return reply_.is_fixed() || joint.under_way.empty() ? Phase::reply : Phase::early_reply;
+  if (was_lost) return scenario_.is_waiting() ? Phase::query : Phase::retry;
+  return reply_.is_fixed() ? Phase::gap : Phase::query;
+}
+
 void JointRules::end_poller_phase(Branch from, Branches& out) const {
-  if (from.to.phase == Phase::gap) return begin(Phase::query, std::move(from), out);
-  const bool replies = from.to.phase == Phase::reply;
+  const Phase ended = from.to.phase;
+  if (ended == Phase::gap || ended == Phase::retry) return begin(Phase::query, std::move(from), out);
+  if (ended == Phase::early_reply) return begin(Phase::reply, std::move(from), out);
+  const bool was_lost = from.to.under_way.empty();
   Branches done;
-  replies ? deliver(std::move(from), done) : sample(std::move(from), done);
-  for (Branch& branch : done) begin(replies || overlaps_ ? Phase::gap : Phase::reply, std::move(branch), out);
+  ended == Phase::reply ? deliver(std::move(from), done) : sample(std::move(from), done);
+  for (Branch& branch : done) {
+    const Phase next = scenario_.asks_by<AgedQueries>()     ? after_aged(ended, branch.to, was_lost)
+                       : ended == Phase::reply || overlaps_ ? Phase::gap
+                                                            : Phase::reply;
+    begin(next, std::move(branch), out);
+  }
 }
 
 void JointRules::sample(Branch from, Branches& out) const {
-  const double loss = scenario_.channel.loss;
-  ++from.messages;
+  const bool retries_at_once = scenario_.asks_by<AgedQueries>() && scenario_.retry_time() == 0;
+  const double loss = retries_at_once ? 0 : scenario_.channel.loss;
+  from.messages += retries_at_once ? 1 / (1 - scenario_.channel.loss) : 1;
   if (loss > 0) out.push_back(from.with_chance(loss));
-  const State label = chain_.label(from.to.source);
-  for (std::size_t kind = scenario_.first_kind(label); kind < scenario_.first_kind(label + 1); ++kind)
-    out.emplace_back(from.with_chance((1 - loss) * kinds_[kind].probability))
-        .to.under_way.push_back(sample_of(from.to, kind));
+  const QueryPolicy& policy = scenario_.policy();
+  const State truth = chain_.label(from.to.source);
+  for (const State reading : scenario_.channel.noise.readings(truth)) {
+    const std::uint32_t repeats = policy.repeats_after(kinds_[from.to.held.kind], reading);
+    const double chance = (1 - loss) * scenario_.channel.noise.chance(truth, reading);
+    for (std::size_t kind = policy.first_kind(reading, repeats);
+         kind < policy.first_kind(reading, repeats + 1); ++kind)
+      out.emplace_back(from.with_chance(chance * kinds_[kind].probability))
+          .to.under_way.push_back(sample_of(from.to, kind));
+  }
 }
 
 }  // namespace freshsim::analytic

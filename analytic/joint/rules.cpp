@@ -89,7 +89,13 @@ bool JointRules::has_passed(const Joint& joint, double time) const {
 Duration JointRules::duration(const Joint& joint) const {
   switch (joint.phase) {
     case Phase::gap:
+      if (scenario_.asks_by<AgedQueries>() && reply_.is_fixed())
+        return {std::max(0.0, 1 / kinds_[joint.held.kind].rate - reply_.mean)};
       return scenario_.poller().gap(kinds_[joint.held.kind].rate);
+    case Phase::early_reply:
+      return {1 / kinds_[joint.under_way[0].kind].rate};
+    case Phase::retry:
+      return {1};
     case Phase::query:
       return scenario_.channel.query();
     case Phase::reply:
@@ -177,7 +183,7 @@ Branches JointRules::settled(Branches branches) const {
       joint.table = Joint::undrawn;
     }
     // A sample whose clock has run out is forgotten, unless it still sets a rate.
-    if (clock_ == nullptr || sender_ != nullptr) continue;
+    if (clock_ == nullptr || sender_ != nullptr || scenario_.policy().counts_repeats()) continue;
     const bool is_uniform = !scenario_.has_policy();
     if (joint.held.stage == clock_->phases && (is_uniform || !joint.under_way.empty())) joint.held.kind = 0;
     for (Message& message : joint.under_way)
@@ -192,7 +198,7 @@ void JointRules::begin(Phase phase, Branch from, Branches& out) const {
   const Duration law = duration(from.to);
   from.to.left =
       scenario_.in_slots() && law.is_fixed() ? static_cast<std::uint32_t>(std::round(law.mean)) : 0;
-  if (law.mean == 0) return fire(std::move(from), out);
+  if (law.mean == 0 || (scenario_.in_slots() && law.mean < 0.5)) return fire(std::move(from), out);
   out.push_back(std::move(from));
 }
 
@@ -286,6 +292,7 @@ Branches JointRules::continuous_moves(const Joint& joint) const {
   for (const Jump& move : chain_.jumps(joint.source)) jump(move.to, {joint, move.rate}, out);
   if (const Duration law = duration(joint); law.is_memoryless() && joint.phase != Phase::idle)
     fire({joint, 1 / law.mean}, out);
+  if (joint.phase == Phase::early_reply) reply_early(1 / reply_.mean, {joint, 1}, out);
   mark({joint, 1}, out);
   if (clock_ == nullptr) return out;
   if (joint.held.stage < clock_->phases) ++out.emplace_back(Branch{joint, clock_->rate}).to.held.stage;
@@ -323,6 +330,12 @@ Branches JointRules::slot_moves(const Joint& joint) const {
       for (Message& message : from.to.under_way) --message.left;
       if (from.to.under_way[0].left == 0) return deliver(std::move(from), out);
       out.push_back(std::move(from));
+    });
+  }
+  if (joint.phase == Phase::early_reply) {
+    now = each(std::move(now), [&](const Branch& from, Branches& out) {
+      reply_early(1 / reply_.mean, from, out);
+      out.push_back(from.with_chance(1 - 1 / reply_.mean));
     });
   }
   now = each(std::move(now), [&](Branch from, Branches& out) { count_down(std::move(from), out); });

@@ -19,8 +19,9 @@ struct Message {
   bool operator==(const Message&) const = default;
 };
 
-/// What the poller or the sender waits for.
-enum class Phase : std::uint8_t { gap, query, reply, idle };
+/// What the poller or the sender waits for. Under aged queries, an `early_reply` is one that the sample's age
+/// runs beside, and a `retry` the slot after a loss that took no time.
+enum class Phase : std::uint8_t { gap, query, reply, early_reply, retry, idle };
 
 /// An age is the measure of the past moments that still count, such as those since the estimate was last
 /// right. So moments are *marked* at a tiny rate, a mark is dropped when it stops counting, and the mean age
@@ -123,6 +124,9 @@ class JointRules {
   void end_step(Branch from, Branches& out) const;
   void end_poller_phase(Branch from, Branches& out) const;
   void sample(Branch from, Branches& out) const;
+  /// Adds what follows with this chance or rate.
+  void reply_early(double weight, const Branch& from, Branches& out) const;
+  [[nodiscard]] Phase after_aged(Phase ended, const Joint& joint, bool was_lost) const;
 
   // In sender_rules.cpp.
   void decide(Branch from, Branches& out) const;

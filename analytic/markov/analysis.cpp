@@ -24,7 +24,7 @@ struct Analysis::View {
 struct Analysis::Parts {
   std::recursive_mutex mutex;
   Analysis* base = nullptr;
-  std::vector<double> at_samples;
+  std::vector<std::vector<double>> at_samples;
   std::optional<Dynamics> dynamics;
   std::optional<std::optional<std::vector<double>>> law;
   std::optional<Equilibrium> sparse;
@@ -36,7 +36,8 @@ struct Analysis::Parts {
 Analysis::Analysis(const Chain& chain, Callbacks callbacks)
     : chain_(chain), callbacks_(std::move(callbacks)), parts_(std::make_unique<Parts>()) {}
 
-Analysis::Analysis(Analysis& base, std::vector<double> at_samples) : Analysis(base.chain_, base.callbacks_) {
+Analysis::Analysis(Analysis& base, std::vector<std::vector<double>> at_samples)
+    : Analysis(base.chain_, base.callbacks_) {
   parts_->base = &base;
   parts_->at_samples = std::move(at_samples);
 }
@@ -79,10 +80,8 @@ Analysis::View& Analysis::view(const Score& score) {
   const bool dense = chain_.size() <= limits::dense_states;
   if (!dense && !parts_->rows) parts_->rows.emplace(chain_, by_state(), callbacks_);
   Matrix rewards = reward_matrix(wanted, chain_.label_count());
-  View made{wanted,
-            dense ? dense_forecast(dynamics(), has_own_sample_law() ? parts_->at_samples : by_state().law,
-                                   std::move(rewards))
-                  : parts_->rows.value().forecast(std::move(rewards))};
+  View made{wanted, dense ? dense_forecast(dynamics(), parts_->at_samples, std::move(rewards))
+                          : parts_->rows.value().forecast(std::move(rewards))};
   for (State label = 0; label < chain_.label_count(); ++label) made.scans.emplace_back(*made.forecast, label);
   made.profiles.resize(chain_.label_count() + (dense && chain_.has_labels() ? chain_.size() : 0));
   return parts_->views.emplace_back(std::move(made));

@@ -20,9 +20,10 @@ class Analysis {
  public:
   /// `chain` must outlive this. Nothing is calculated yet, so it may be of any size.
   explicit Analysis(const Chain& chain, Callbacks callbacks = {});
-  /// For designing estimators where samples find the source in the law `at_samples`, and not the stationary
-  /// one. It shares the work of `base`, which must be within the dense limit, and outlive it.
-  Analysis(Analysis& base, std::vector<double> at_samples);
+  /// For designing estimators where each reading finds the source in a law of its own, up to a factor, and
+  /// not in the stationary one within its label. It shares the work of `base`, which must be within the dense
+  /// limit, and outlive it.
+  Analysis(Analysis& base, std::vector<std::vector<double>> at_samples);
   Analysis(const Analysis&) = delete;
   Analysis& operator=(const Analysis&) = delete;
   ~Analysis();

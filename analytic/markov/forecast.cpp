@@ -1,5 +1,6 @@
 #include "analytic/markov/forecast.hpp"
 
+#include <algorithm>
 #include "model/extended.hpp"
 #include "model/strings.hpp"
 
@@ -21,13 +22,29 @@ Equilibrium limit_of(const Chain& chain, const Equilibrium& by_state, const Matr
 
 class DenseForecast final : public Forecast {
  public:
-  DenseForecast(const Dynamics& dynamics, std::span<const double> at_samples, Matrix rewards)
+  DenseForecast(const Dynamics& dynamics, std::span<const std::vector<double>> at_samples, Matrix rewards)
       : Forecast(dynamics.chain(), dynamics.equilibrium(), std::move(rewards), dynamics.base_step()),
         dynamics_(dynamics),
         at_samples_(at_samples) {}
 
   Cursor start(State observed) const override {
-    return {observed, 0, start_within(dynamics_.chain(), dynamics_.equilibrium().law, at_samples_, observed)};
+    const std::vector<double>& law = dynamics_.equilibrium().law;
+    if (at_samples_.empty() || std::ranges::max(at_samples_[observed]) == 0)
+      return {observed, 0, start_within(dynamics_.chain(), law, law, observed)};
+    Row row = Eigen::Map<const Row>(at_samples_[observed].data(), dynamics_.size());
+    Index largest = 0;
+    row.maxCoeff(&largest);
+    row = row / row.sum() - dynamics_.stationary();
+    row[largest] -= row.sum();
+    return {observed, 0, row};
+  }
+  State first_choice(State observed) const override {
+    if (at_samples_.empty()) return Forecast::first_choice(observed);
+    const Row means = deviation(start(observed)) +
+                      Eigen::Map<const Row>(limit().below_mode.data(), dynamics_.chain().label_count());
+    auto best = static_cast<State>(means.size() - 1);
+    while (means[best] < means.maxCoeff() - 1e-14) --best;
+    return best;
   }
   void advance(Cursor& cursor, double step) const override { dynamics_.advance(cursor.hidden, step); }
   void remove_drift(Cursor& cursor) const override {
@@ -41,7 +58,7 @@ class DenseForecast final : public Forecast {
   }
 
   const Dynamics& dynamics_;
-  std::span<const double> at_samples_;
+  std::span<const std::vector<double>> at_samples_;
 };
 
 }  // namespace
@@ -65,8 +82,8 @@ Row Forecast::deviation(const Cursor& cursor) const {
   return product(by_label(cursor), rewards_);
 }
 
-std::unique_ptr<Forecast> dense_forecast(const Dynamics& dynamics, std::span<const double> at_samples,
-                                         Matrix rewards) {
+std::unique_ptr<Forecast> dense_forecast(const Dynamics& dynamics,
+                                         std::span<const std::vector<double>> at_samples, Matrix rewards) {
   return std::make_unique<DenseForecast>(dynamics, at_samples, std::move(rewards));
 }
 

@@ -31,7 +31,7 @@ class Forecast {
   /// How much the 1-norm of a deviation can pass `distance`: rewards carry one state into every estimate.
   [[nodiscard]] double spread() const { return static_cast<double>(std::max<Index>(1, rewards_.cols())); }
   /// The best estimate at the age of zero; the last among ties.
-  [[nodiscard]] State first_choice(State observed) const;
+  [[nodiscard]] virtual State first_choice(State observed) const;
 
   [[nodiscard]] virtual Cursor start(State observed) const = 0;
   virtual void advance(Cursor& cursor, double step) const = 0;
@@ -52,9 +52,10 @@ class Forecast {
   bool slotted_;
 };
 
-/// `dynamics` and `at_samples`, the law of the state when a sample is taken, must outlive the result.
-std::unique_ptr<Forecast> dense_forecast(const Dynamics& dynamics, std::span<const double> at_samples,
-                                         Matrix rewards);
+/// `dynamics` and `at_samples`, the law of the state at each reading, must outlive the result. If that is
+/// empty, it is the stationary law within the label.
+std::unique_ptr<Forecast> dense_forecast(const Dynamics& dynamics,
+                                         std::span<const std::vector<double>> at_samples, Matrix rewards);
 
 /// The law `at_samples` within one label, less the stationary `law`.
 Row start_within(const Chain& chain, std::span<const double> law, std::span<const double> at_samples,

@@ -208,6 +208,10 @@ Allocation best_allocation(std::span<const WeightedSource> sources, const Estima
         scenario.is_pushed()                 ? "`optimize --push best`"
         : scenario.asks_by<PoissonQueries>() ? "`optimize`"
                                              : "`analyze --rate`");
+  if (scenario.has_policy() || scenario.asks_by<AgedQueries>())
+    refuse(
+        "`allocate` gives each source one rate, and takes neither --backoff nor aged queries; for each "
+        "source, use `optimize`");
   for (const WeightedSource& source : sources)
     source.scenario.with(QueryPolicy(std::min(budget.total, budget.max_rate))).check_fits(*source.chain);
   Allocation result = Allocator(sources, estimator, budget, callbacks).solve();

@@ -72,10 +72,9 @@ class Optimiser {
       return best;
     constexpr int most_turns = 8;
     for (int turn = 0; turn < most_turns; ++turn) {
-      const std::unique_ptr<Analysis> sampled =
-          analysis_at_samples(analysis_, pacing_.scenario.with(best.policy));
-      if (!sampled) break;
-      const OptimalPolicy next = solve_for_schedules_of(*sampled, estimator);
+      const SampledAnalyses sampled(analysis_, pacing_.scenario.with(best.policy));
+      if (!sampled.after(0).has_own_sample_law()) break;
+      const OptimalPolicy next = solve_for_schedules_of(sampled.after(0), estimator);
       best.bound = std::max(best.bound, next.bound);
       if (next.value < best.value + 1e-9) break;
       best = {next.policy, next.value, next.query_rate, best.bound, next.multiplier};

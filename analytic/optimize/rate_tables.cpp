@@ -173,10 +173,7 @@ FreshTable::FreshTable(Analysis& analysis, const Pacing& pacing, const RateGrid&
   const double horizon = law_at(0).horizon();
   std::vector<Schedule> schedules(chain.size());
   for_each_in_parallel(chain.size(), [&](std::size_t state) {
-    std::vector<double> alone(chain.size());
-    for (State other = 0; other < chain.size(); ++other)
-      alone[other] = other == state || chain.label(other) != chain.label(state) ? 1 : 0;
-    schedules[state] = Analysis(analysis, std::move(alone)).best_schedule(score, chain.label(state), horizon);
+    schedules[state] = best_schedule_from(analysis, static_cast<State>(state), score, horizon);
   });
   for (std::size_t k = 0; k < grid.size(); ++k) {
     const AgeLaw law = law_at(k);
