@@ -15,20 +15,6 @@
 namespace freshsim::analytic {
 namespace {
 
-/// An estimate can change only from one slot to the next.
-Plan on_whole_slots(Plan plan) {
-  if (auto* threshold = std::get_if<Threshold>(&plan)) threshold->time = whole_slots(threshold->time);
-  auto* staged = std::get_if<Staged>(&plan);
-  if (staged == nullptr) return plan;
-  for (Schedule& schedule : staged->schedules) {
-    Schedule whole;
-    for (std::size_t k = 0; k < schedule.values.size(); ++k)
-      whole.switch_to(schedule.values[k], whole_slots(schedule.start_of(k)));
-    schedule = std::move(whole);
-  }
-  return plan;
-}
-
 /// The AoII has no slope to follow: a scan over the ages that a sample reaches, then the best of each dip.
 std::optional<Plan> best_for_aoii(Analysis& analysis, const Scenario& scenario, State mode) {
   const auto value_of = [&](const Plan& plan) {
@@ -67,6 +53,19 @@ std::optional<Plan> best_for_aoii(Analysis& analysis, const Scenario& scenario, 
 }
 
 }  // namespace
+
+Plan on_whole_slots(Plan plan) {
+  if (auto* threshold = std::get_if<Threshold>(&plan)) threshold->time = whole_slots(threshold->time);
+  auto* staged = std::get_if<Staged>(&plan);
+  if (staged == nullptr) return plan;
+  for (Schedule& schedule : staged->schedules) {
+    Schedule whole;
+    for (std::size_t k = 0; k < schedule.values.size(); ++k)
+      whole.switch_to(schedule.values[k], whole_slots(schedule.start_of(k)));
+    schedule = std::move(whole);
+  }
+  return plan;
+}
 
 SampledAnalyses::SampledAnalyses(Analysis& analysis, const Scenario& scenario) : base_(analysis) {
   const Chain& chain = analysis.chain();

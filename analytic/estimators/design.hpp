@@ -10,6 +10,9 @@ namespace freshsim::analytic {
 /// The plan that an estimator follows on the analysed chain. A refusal names the estimator.
 Plan design(Analysis& analysis, const Estimator& estimator, const Scenario& scenario);
 
+/// An estimate can change only from one slot to the next.
+Plan on_whole_slots(Plan plan);
+
 /// What estimators are designed on: the law of the source, given what the poller remembers.
 class SampledAnalyses {
  public:
