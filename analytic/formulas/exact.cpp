@@ -254,23 +254,6 @@ ExactValues by_any_formula(Analysis& source, const Scenario& scenario, std::span
       [&](const Aoii&) { return aoii_values(source, scenario, plans); });
 }
 
-/// As `cycle_means`, for a penalty of the AoII.
-std::vector<double> penalty_means(Analysis& source, const Scenario& scenario, const Plan& plan) {
-  const Chain& chain = source.chain();
-  const Scenario by_state =
-      scenario.with(QueryPolicy::per_state(std::vector(chain.label_count(), scenario.rate().value())));
-  std::string obstacle = joint_obstacle(chain, by_state, plan);
-  if (chain.has_labels() || !scenario.reads_plainly()) obstacle = "a sample does not show the state";
-  if (inherits_aoii(source.chain(), scenario.starts(chain), plan))
-    obstacle = "the estimator does not begin with the sample";
-  if (!obstacle.empty())
-    refuse(
-        "no formula gives this penalty for one cycle, since {}, so it cannot be optimised; use the plain "
-        "AoII, or score a policy of your choice with `validate`",
-        obstacle);
-  return joint_value(chain, by_state, plan, source.callbacks()).by_kind;
-}
-
 /// Fills in what no quicker formula gave, or says why not.
 void add_joint_values(Analysis& source, const Scenario& scenario, std::span<const Plan> plans,
                       ExactValues& result) {
@@ -361,8 +344,6 @@ std::vector<double> cycle_means(Analysis& source, const Scenario& scenario, cons
     return sample_means(source, scenario.score, starts);
   if (!traits.has_memory)
     return renewal_values(source, scenario.score, starts, laws_by_rate(scenario, starts), plan);
-  if (scenario.is_instant() && !std::get<Aoii>(scenario.score).is_plain())
-    return penalty_means(source, scenario, plan);
   if (!has_exact_aoii(scenario) || (scenario.in_slots() && std::holds_alternative<ErlangClock>(plan)))
     refuse(
         "no formula gives the AoII of one cycle here, so it cannot be optimised; leave out the delays, or "

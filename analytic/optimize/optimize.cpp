@@ -222,21 +222,14 @@ class Optimiser {
 
 double even_rate(const Scenario& scenario, const Budget& budget) {
   const double rate = scenario.rate_sending(budget.total);
-  return std::min(scenario.is_waiting() ? rate * (1 - 1e-14) : rate, budget.max_rate);
+  const double even = std::min(scenario.is_waiting() ? rate * (1 - 1e-14) : rate, budget.max_rate);
+  return scenario.in_slots() && scenario.poller().gap(1).is_fixed() ? 1 / whole_slots(1 / even) : even;
 }
 
 OptimalPolicy optimal_policy(Analysis& analysis, const Estimator& estimator, const Budget& budget,
                              const Scenario& scenario) {
   Budget{budget.total, std::min(scenario.sent_at(budget.min_rate), budget.min_rate), budget.max_rate}.check(
       1);
-  if (!scenario.asks_by<PoissonQueries>())
-    refuse(
-        "the best policy is found for Poisson queries only; leave out --queries, or score a rate of your "
-        "choice with `analyze --rate`");
-  if (!has_exact_ages(scenario))
-    refuse(
-        "the best policy needs the exact law of the age, which is known for one exp delay or for fixed ones; "
-        "change --delay or --query-delay, or score a policy of your choice with `analyze`");
   const std::vector<double> extremes(analysis.chain().label_count(),
                                      scenario.in_slots() && budget.max_rate == 1 ? 0.5 : budget.max_rate);
   scenario.with(QueryPolicy::per_state(extremes)).check_fits(analysis.chain());

@@ -10,13 +10,14 @@ namespace freshsim::analytic {
 
 struct OptimalPolicy {
   QueryPolicy policy;
-  double value = 0;       ///< Exact, as is the query rate.
-  double query_rate = 0;  ///< Never above the budget.
-  double bound = 0;       ///< No policy has a better value.
-  double multiplier = 0;  ///< The improvement that a little more budget would buy, for each unit.
+  double value = 0;             ///< Exact, as is the query rate.
+  double query_rate = 0;        ///< Never above the budget.
+  double bound = 0;             ///< No policy has a better value.
+  double multiplier = 0;        ///< The improvement that a little more budget would buy, for each unit.
+  bool is_best_of_all = false;  ///< Of all pollers with its estimator, and with waits in the range allowed.
 };
 
-/// The one rate for all states that spends the budget, as far as the bounds allow.
+/// The one rate for all states that spends the budget, as far as the bounds and whole slots allow.
 double even_rate(const Scenario& scenario, const Budget& budget);
 
 /// The state-dependent Poisson policy with the best score. At most one state draws between two rates.

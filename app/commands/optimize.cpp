@@ -1,6 +1,8 @@
 #include "analytic/optimize/optimize.hpp"
 
 #include <cmath>
+#include "analytic/estimators/design.hpp"
+#include "analytic/formulas/exact.hpp"
 #include "app/commands/commands.hpp"
 #include "app/commands/optimize_sender.hpp"
 #include "app/commands/optimum.hpp"
@@ -10,14 +12,30 @@
 namespace freshsim {
 namespace {
 
+/// Of a plain timer within the same budget, where that is quick to find.
+std::optional<double> timer_value(Models& models, const Estimator& estimator, Scenario scenario,
+                                  const analytic::Budget& budget) {
+  std::get<Poller>(scenario.monitor).sampling = PeriodicQueries();
+  scenario = scenario.with(QueryPolicy(analytic::even_rate(scenario, budget)));
+  analytic::Analysis source(models.chain(), models.source().callbacks().silent());
+  try {
+    const Plan plan = analytic::design(source, estimator, scenario);
+    if (analytic::has_quick_formula(models.chain(), scenario, plan))
+      return analytic::exact_values(source, scenario, {&plan, 1}).values[0];
+  } catch (const AccuracyError&) {
+    return std::nullopt;
+  }
+  return std::nullopt;
+}
+
 Report optimize_queries(const Request& request, const Estimator& estimator, const Scenario& scenario,
                         Models& models) {
   const Options& options = request.options;
   const Chain& chain = models.chain();
   const ScoreTraits score = traits_of(scenario.score);
-  const Spending spending = policy_spending(options, goal_of(options), models, estimator, scenario);
-  const analytic::OptimalPolicy best =
-      analytic::optimal_policy(models.source(), estimator, spending.budget, scenario);
+  const FoundPoller found = find_poller(options, goal_of(options), models, estimator, scenario);
+  const Spending& spending = found.spending;
+  const analytic::OptimalPolicy& best = found.best;
   const auto measure_under = [&](const QueryPolicy& policy, const sim::Effort* effort) {
     return measure(models, {&estimator, 1}, scenario.with(policy), Formulas::required, effort,
                    request.callbacks);
@@ -29,6 +47,7 @@ Report optimize_queries(const Request& request, const Estimator& estimator, cons
     Value row = object({{"state", chain.label_names()[kind.observed]},
                         {"probability", kind.probability},
                         {"rate", kind.rate}});
+    if (best.policy.counts_repeats()) row.set({{"repeats", kind.repeats}});
     const Value::Fields value = value_fields(score, "", best.value);
     report.table.push_back(row.set({value.front(), {"query_rate", best.query_rate}}).set(value));
     rates.push_back(kind.rate);
@@ -38,7 +57,14 @@ Report optimize_queries(const Request& request, const Estimator& estimator, cons
   report.document.set(value_fields(score, "", best.value))
       .set({{"query_rate", best.query_rate}})
       .set(value_fields(score, "uniform_", measure_under(uniform, nullptr).exact[0]))
-      .set({{"states", chain.label_names()}, {"policy", to_value(best.policy, chain.label_count())}});
+      .set({{"states", chain.label_names()},
+            {best.policy.counts_repeats() ? "backoff" : "policy", to_value(best.policy, chain.label_count())},
+            {"best_of_all_pollers", best.is_best_of_all}});
+  if (scenario.asks_by<PoissonQueries>())
+    report.document.set({{"timer_value", timer_value(models, estimator, scenario, spending.budget)}});
+  if (options.memory > 1 && !best.policy.counts_repeats())
+    request.callbacks.warn(
+        "--memory gains nothing here: a reading shows the state, so earlier ones tell no more");
   describe_optimum(report, request, {score, best.value, best.bound, best.multiplier, spending, rates},
                    options.validate ? measure_under(best.policy, &options.effort) : Measurement());
   return report;
@@ -57,12 +83,28 @@ Report run_optimize(const Request& request) {
 }
 
 std::string print_optimize(const Value& document) {
-  if (document["policy"].is_null()) return print_sender(document);
+  if (!document["push"].is_null()) return print_sender(document);
+  const bool counts = document["policy"].is_null();
+  const bool has_waits = document["queries"].text() == "periodic" || document["queries"].text() == "aged";
   Table table{{"last sample", "rate", "probability"}};
+  if (has_waits)
+    table.headings.emplace_back(document["queries"].text() == "aged" ? "ask at the age" : "wait");
+  if (counts) table.headings.insert(table.headings.begin() + 1, "repeats");
   const Value::List& states = document["states"].items();
   for (std::size_t state = 0; state < states.size(); ++state) {
-    for (const Value& choice : document["policy"].items()[state].items()) {
-      table.rows.push_back({brief(states[state]), brief(choice["rate"]), brief(choice["probability"])});
+    const Value::List steps =
+        counts ? document["backoff"].items()[state].items() : Value::List{document["policy"].items()[state]};
+    for (std::size_t step = 0; step < steps.size(); ++step) {
+      const bool is_bare = steps[step].items().empty();
+      for (const Value& choice :
+           is_bare ? Value::List{object({{"probability", 1}, {"rate", steps[step]}})} : steps[step].items()) {
+        std::vector<std::string> row{brief(states[state]), brief(choice["rate"]),
+                                     brief(choice["probability"])};
+        if (has_waits) row.push_back(brief(1 / choice["rate"].number()));
+        if (counts)
+          row.insert(row.begin() + 1, fmt::format("{}{}", step, step + 1 == steps.size() ? " or more" : ""));
+        table.rows.push_back(std::move(row));
+      }
     }
   }
   return aligned(table) + optimum_text(document);
@@ -74,7 +116,7 @@ Command optimize_command() {
   return {"optimize",
           "CHAIN",
           "Find the best poller or sender within a budget",
-          listed({option_groups::budgeting, option_groups::scenario, "validate", option_groups::effort,
+          listed({option_groups::budgeting, option_groups::scenario, "memory validate", option_groups::effort,
                   "alpha", option_groups::reading}),
           {"example:bdc4-policy -e me --budget 0.3 --validate"},
           run_optimize,

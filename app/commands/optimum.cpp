@@ -72,13 +72,16 @@ std::string optimum_text(const Value& document) {
   const std::string side = higher ? "upper" : "lower";
   const Value& bound = document[side + "_bound"];
   const std::string metric = document["mbf"].is_null() ? document["metric"].text() : "MBF";
-  Table facts{
-      {},
-      {{metric + " of " + brief(document["estimator"]),
-        decimals(value) + (higher ? "" : " (lower is better)")},
-       {side + " bound",
-        fmt::format("{} (gap {:.1e}), for {} queries only", decimals(bound), std::abs(bound.number() - value),
-                    document["queries"].text() == "poisson" ? "Poisson" : brief(document["queries"]))}}};
+  Table facts{{},
+              {{metric + " of " + brief(document["estimator"]),
+                decimals(value) + (higher ? "" : " (lower is better)")},
+               {side + " bound",
+                fmt::format("{} (gap {:.1e}), {}", decimals(bound), std::abs(bound.number() - value),
+                            document["best_of_all_pollers"].is_true()
+                                ? "for every poller with this estimator and these rates"
+                                : fmt::format("for {} queries only", document["queries"].text() == "poisson"
+                                                                         ? "Poisson"
+                                                                         : brief(document["queries"])))}}};
   for (const std::string name : {"uniform", "weighted"}) {
     const Value& baseline = document[name + "_value"];
     if (baseline.is_null()) continue;
@@ -98,6 +101,8 @@ std::string optimum_text(const Value& document) {
   std::string text = "\n" + aligned(facts);
   if (document["min_rate_binds"].is_true())
     text += "The lowest rate binds: a lower --min-rate would do better.\n";
+  if (const double timer = document["timer_value"].number(); higher ? timer > value : timer < value)
+    text += fmt::format("A plain timer does better, with {}: see --queries periodic.\n", decimals(timer));
   // No slot holds two queries, and no source takes more than the budget.
   const double highest = document["max_rate"].number();
   const bool is_utmost = document["discrete"].is_true()

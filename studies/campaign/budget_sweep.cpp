@@ -60,6 +60,8 @@ class BudgetSweep final : public Sweep {
     }
     if (!allocating_ && is_designed_at_samples(chains_[0], estimator(point)))
       inputs.set({{"design", "at samples"}});
+    if (options.memory > 1) inputs.set({{"memory", options.memory}});
+    if (!sources_[0].scenario.reads_plainly()) inputs.set({{"readings", sources_[0].scenario.key().value()}});
     return options.scenario_words().empty() ? inputs : inputs.set(scenario_inputs(options));
   }
 
@@ -86,11 +88,9 @@ class BudgetSweep final : public Sweep {
                                           Formulas::required, &effort, callbacks))
                              .set({{"rates", to_value(sender, models.chain().label_count())}})};
     }
-    const analytic::Budget bounds =
-        policy_spending(options, goal(point), models, estimator(point), scenario).budget;
+    const FoundPoller found = find_poller(options, goal(point), models, estimator(point), scenario);
     for (const QueryPolicy& policy :
-         {analytic::optimal_policy(models.source(), estimator(point), bounds, scenario).policy,
-          QueryPolicy(analytic::even_rate(scenario, bounds))}) {
+         {found.best.policy, QueryPolicy(analytic::even_rate(scenario, found.spending.budget))}) {
       const Measurement measured = measure(models, {&estimator(point), 1}, scenario.with(policy),
                                            Formulas::required, &effort, callbacks);
       measurements.push_back(

@@ -144,7 +144,7 @@ constexpr auto keys = std::to_array<StudyKey>({
     {"source_counts", set_source_counts},
     {"set", set_scalars},
     {"policy"}, {"claims"}, {"metric"}, {"cost"}, {"label"}, {"discrete"}, {"assume"},
-    {"input_format"}, {"transpose"}, {"matrix"}, {"min_rate"}, {"max_rate"},
+    {"input_format"}, {"transpose"}, {"matrix"}, {"min_rate"}, {"max_rate"}, {"memory"},
     {"precision"}, {"events"}, {"max_events"}, {"confidence"}, {"alpha"}, {"seed"}, {"engine"}, {"method"},
     {"variance_reduction"},
 });
@@ -190,6 +190,8 @@ void check_study(const Study& study) {
   if (study.job != Study::Job::allocate && (!options.weights.empty() || !study.source_counts.empty())) {
     refuse("weights and source_counts need command = \"allocate\"; add it, or leave them out");
   }
+  if (options.memory > 1 && study.job != Study::Job::optimize)
+    refuse("memory needs command = \"optimize\"; add it, or leave it out");
   if (study.job == Study::Job::validate) {
     if (study.goal_count() > 0)
       refuse("targets and budgets need command = \"optimize\" or \"allocate\"; add one, or leave them out");

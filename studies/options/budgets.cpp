@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "analytic/optimize/best_poller.hpp"
 #include "analytic/optimize/optimize.hpp"
 #include "model/limits.hpp"
 #include "model/strings.hpp"
@@ -54,15 +55,25 @@ Goal goal_of(const BudgetOptions& options) {
   return {*options.budget};
 }
 
-Spending policy_spending(const BudgetOptions& options, Goal goal, Models& models, const Estimator& estimator,
-                         const Scenario& scenario) {
+FoundPoller find_poller(const BudgetOptions& options, Goal goal, Models& models, const Estimator& estimator,
+                        const Scenario& scenario) {
   const Chain& chain = models.chain();
+  if (scenario.has_policy())
+    refuse("the optimiser chooses how to back off; write --memory K in place of --backoff");
+  const bool is_poisson = analytic::is_poisson_problem(scenario, options.memory);
   const auto bounds = [&](double total) { return policy_budget(options, total, chain); };
-  if (!goal.is_target) return {bounds(goal.amount)};
+  const auto within = [&](const analytic::Budget& budget) {
+    return is_poisson
+               ? analytic::optimal_policy(models.source(), estimator, budget, scenario)
+               : analytic::best_poller(models.source(), estimator, scenario, budget, {}, options.memory);
+  };
+  if (!goal.is_target) return {{bounds(goal.amount)}, within(bounds(goal.amount))};
   const ScoreTraits score = traits_of(scenario.score);
   const double by_age = rate_for_age(score, goal.amount);
   const auto uniform_value = [&](double sent) {
-    const double rate = std::min(scenario.rate_sending(sent), scenario.in_slots() ? 1 : limits::largest_rate);
+    const double rate =
+        is_poisson ? std::min(scenario.rate_sending(sent), scenario.in_slots() ? 1 : limits::largest_rate)
+                   : analytic::even_rate(scenario, {sent, 0, bounds(sent).max_rate});
     return measure(models, {&estimator, 1}, scenario.with(QueryPolicy(rate)), Formulas::required, nullptr,
                    models.source().callbacks())
         .exact[0]
@@ -73,12 +84,26 @@ Spending policy_spending(const BudgetOptions& options, Goal goal, Models& models
                                               : std::fmin(slowest_exit(chain), by_age) / rate_reach;
   const double highest = scenario.sent_at(options.max_rate.value_or(
       scenario.in_slots() ? 1 : std::fmax(chain.largest_exit_rate(), by_age) * rate_reach));
-  return budget_for_target(
-      goal.amount, {score, std::min(scenario.sent_at(lowest), highest), highest, uniform_value, bounds,
-                    [&](const analytic::Budget& budget) {
-                      return analytic::optimal_policy(models.source(), estimator, budget, scenario).value;
-                    },
-                    options.max_rate && !(scenario.in_slots() && *options.max_rate >= 1)});
+  Tradeoff tradeoff{score,
+                    std::min(scenario.sent_at(lowest), highest),
+                    highest,
+                    uniform_value,
+                    bounds,
+                    [&](const analytic::Budget& budget) { return within(budget).value; },
+                    options.max_rate && !(scenario.in_slots() && *options.max_rate >= 1)};
+  if (is_poisson) {
+    const Spending spending = budget_for_target(goal.amount, tradeoff);
+    return {spending, within(spending.budget)};
+  }
+  // Here one rate for all only sets the scale of the bounds, and far slower ones would cost the most to try.
+  tradeoff.slowest =
+      std::min(highest, std::max(tradeoff.slowest, std::fmin(slowest_exit(chain), by_age) / 1000));
+  const std::optional<double> uniform = uniform_total_for(goal.amount, tradeoff);
+  analytic::Budget budget = bounds(uniform.value_or(std::min(highest, chain.largest_exit_rate())));
+  analytic::OptimalPolicy best =
+      analytic::best_poller(models.source(), estimator, scenario, budget, goal.amount, options.memory);
+  budget.total = best.query_rate;
+  return {{budget, uniform}, std::move(best)};
 }
 
 Spending allocation_spending(const BudgetOptions& options, Goal goal,
@@ -138,8 +163,14 @@ ScoreTraits weighted_traits(std::span<const analytic::WeightedSource> sources) {
 
 Value to_value(const QueryPolicy& policy, State states) {
   std::vector<Value::List> lists(states);
-  for (const CycleKind& kind : Scenario{policy}.kinds(states)) {
-    lists[kind.observed].push_back(object({{"probability", kind.probability}, {"rate", kind.rate}}));
+  for (State state = 0; state < states; ++state) {
+    for (std::uint32_t repeats = 0; repeats < policy.depth(state); ++repeats) {
+      Value::List choices;
+      for (const RateChoice& choice : policy.choices(state, repeats))
+        choices.push_back(object({{"probability", choice.probability}, {"rate", choice.rate}}));
+      if (!policy.counts_repeats()) lists[state] = choices;
+      if (policy.counts_repeats()) lists[state].push_back(choices.size() == 1 ? choices[0]["rate"] : choices);
+    }
   }
   return lists;
 }
@@ -165,6 +196,8 @@ Scenario sender_problem(const Options& options, const Estimator& estimator, cons
   if (estimator.label != "me") refuse("under --push only me has a formula to optimise; leave out -e");
   if (options.min_rate || options.max_rate)
     refuse("--push has no query rate to bound; leave out --min-rate and --max-rate");
+  if (options.memory > 1)
+    refuse("--memory counts the repeats of a poller's readings; leave it out under --push");
   ScenarioOptions open = options;
   open.push = Push();
   return open.scenario_on(chain);

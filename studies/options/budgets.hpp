@@ -27,9 +27,15 @@ Goal goal_of(const BudgetOptions& options);
 analytic::Budget policy_budget(const BudgetOptions& options, double total, const Chain& chain);
 analytic::Budget allocation_budget(const BudgetOptions& options, double total, std::size_t sources);
 
-// The same, for a target too.
-Spending policy_spending(const BudgetOptions& options, Goal goal, Models& models, const Estimator& estimator,
-                         const Scenario& scenario);
+struct FoundPoller {
+  Spending spending;
+  analytic::OptimalPolicy best;
+};
+
+FoundPoller find_poller(const BudgetOptions& options, Goal goal, Models& models, const Estimator& estimator,
+                        const Scenario& scenario);
+
+/// The bounds for a target too.
 Spending allocation_spending(const BudgetOptions& options, Goal goal,
                              std::span<const analytic::WeightedSource> sources, const Estimator& estimator,
                              const Callbacks& callbacks);
@@ -40,7 +46,7 @@ void count_in_one_unit(std::deque<Chain>& chains, const Callbacks& callbacks);
 /// Of the weighted score.
 ScoreTraits weighted_traits(std::span<const analytic::WeightedSource> sources);
 
-/// A list of choices for each state, as `--policy` reads it.
+/// A list of choices for each state, as `--policy` reads it; or, if it counts repeats, a list of rates.
 Value to_value(const QueryPolicy& policy, State states);
 
 /// A list of tables, as `--policy` reads it.

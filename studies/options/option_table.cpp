@@ -206,6 +206,8 @@ std::vector<OptionInfo> own_options() { return {
      [](Options& o, Text t) { o.min_rate = parse_non_negative(t); }},
     {"max-rate", "R", "the highest query rate to use (default: scaled to the budget and the chain)",
      [](Options& o, Text t) { o.max_rate = parse_positive(t); }},
+    {"memory", "K", "let the poller back off: find K rates for each reading, by how often it has been repeated",
+     [](Options& o, Text t) { o.memory = static_cast<std::uint32_t>(parse_whole(t, 1, limits::repeats + 1)); }},
     {"weights", "W1,...", "a weight for each source (default: equal); they are normalised",
      [](Options& o, Text t) {
        o.weights.clear();

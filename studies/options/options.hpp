@@ -92,6 +92,7 @@ struct BudgetOptions {
   std::optional<double> target;
   std::optional<double> min_rate;
   std::optional<double> max_rate;
+  std::uint32_t memory = 1;
   std::vector<double> weights;
   std::string sources;
   bool validate = false;

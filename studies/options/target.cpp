@@ -24,7 +24,7 @@ double first_reaching(const analytic::Function& lead, double low, double high, d
 
 }  // namespace
 
-Spending budget_for_target(double target, const Tradeoff& tradeoff) {
+std::optional<double> uniform_total_for(double target, const Tradeoff& tradeoff) {
   const ScoreTraits& score = tradeoff.score;
   const double slack = 1e-10 * std::abs(score.scale(target));
   const analytic::Function uniform_lead = [&](double total) {
@@ -40,6 +40,13 @@ Spending budget_for_target(double target, const Tradeoff& tradeoff) {
     before = total;
   }
 
+  return uniform;
+}
+
+Spending budget_for_target(double target, const Tradeoff& tradeoff) {
+  const ScoreTraits& score = tradeoff.score;
+  const double slack = 1e-10 * std::abs(score.scale(target));
+  const std::optional<double> uniform = uniform_total_for(target, tradeoff);
   analytic::Budget budget = tradeoff.bounds(uniform.value_or(tradeoff.fastest));
   const analytic::Function lead = [&](double total) {
     return score.lead(tradeoff.best_value({total, budget.min_rate, budget.max_rate}), target);

@@ -24,6 +24,9 @@ struct Spending {
   std::optional<double> uniform_rate{};  ///< The least at which one rate for all reaches the target.
 };
 
+/// The least total at which one rate for all reaches the target, if any does.
+std::optional<double> uniform_total_for(double target, const Tradeoff& tradeoff);
+
 /// The least budget whose optimum reaches the target. Refuses one that none reaches, with the best value.
 Spending budget_for_target(double target, const Tradeoff& tradeoff);
 

@@ -19,6 +19,15 @@ Value cost_rows(const Score& score, State labels) {
 
 }  // namespace
 
+Value noise_rows(const Noise& noise, State labels) {
+  if (noise.is_none()) return {};
+  std::vector<std::vector<double>> rows(labels);
+  for (State truth = 0; truth < labels; ++truth) {
+    for (State reading = 0; reading < labels; ++reading) rows[truth].push_back(noise.chance(truth, reading));
+  }
+  return rows;
+}
+
 Value generator_rows(const Chain& chain) {
   Value::List rows;
   for (State from = 0; from < chain.size(); ++from) {
@@ -40,29 +49,24 @@ Value question_about(analytic::Analysis& model, const Scenario& scenario, const 
         chain.size(), limits::dense_states);
   }
 
-  Value::List choices_by_state;
-  for (State state = 0; scenario.has_policy() && state < chain.label_count(); ++state) {
-    Value::List choices;
-    for (const RateChoice& choice : scenario.policy().choices(state))
-      choices.push_back(object({{"probability", choice.probability}, {"rate", choice.rate}}));
-    choices_by_state.emplace_back(std::move(choices));
-  }
   Value::Fields updates;
   for (const UpdateField& field : update_fields()) updates.push_back({field.key(), field.value(options)});
-  return object({{"states", chain.names()},
-                 {"generator", generator_rows(chain)},
-                 {"stationary", model.by_state().law},
-                 {"rate", scenario.named_rate()},
-                 {"estimator", estimator},
-                 {"policy", !scenario.has_policy() ? Value() : Value(std::move(choices_by_state))},
-                 {"tables", scenario.is_pushed() && !options.push
-                                ? to_value(scenario.sender(), chain.label_count())
-                                : Value()},
-                 {"discrete", scenario.in_slots()},
-                 {"metric", traits_of(scenario.score).name},
-                 {"labels", chain.has_labels() ? chain.labels_by_state() : Value()},
-                 {"label_names", chain.has_labels() ? chain.label_names() : Value()},
-                 {"cost", cost_rows(scenario.score, chain.label_count())}})
+  return object(
+             {{"states", chain.names()},
+              {"generator", generator_rows(chain)},
+              {"stationary", model.by_state().law},
+              {"rate", scenario.named_rate()},
+              {"estimator", estimator},
+              {"policy", !scenario.has_policy() ? Value() : to_value(scenario.policy(), chain.label_count())},
+              {"tables", scenario.is_pushed() && !options.push
+                             ? to_value(scenario.sender(), chain.label_count())
+                             : Value()},
+              {"readings", noise_rows(scenario.channel.noise, chain.label_count())},
+              {"discrete", scenario.in_slots()},
+              {"metric", traits_of(scenario.score).name},
+              {"labels", chain.has_labels() ? chain.labels_by_state() : Value()},
+              {"label_names", chain.has_labels() ? chain.label_names() : Value()},
+              {"cost", cost_rows(scenario.score, chain.label_count())}})
       .set(updates);
 }
 

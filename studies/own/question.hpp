@@ -12,4 +12,7 @@ Value question_about(analytic::Analysis& model, const Scenario& scenario, const 
 /// The rows of the generator, with the diagonal.
 Value generator_rows(const Chain& chain);
 
+/// A row for each truth. Null if there is no noise.
+Value noise_rows(const Noise& noise, State labels);
+
 }  // namespace freshsim
