@@ -22,6 +22,7 @@ constexpr std::size_t noise_labels = 1'000;
 constexpr std::size_t repeats = 64;   ///< That a poller counts.
 constexpr double cycle_starts = 1e7;  ///< States times the kinds of cycle that each can begin.
 constexpr double wait_cells = 6e7;    ///< The waits that `optimize` tries, times about the states squared.
+constexpr std::size_t filter_states = 300;
 constexpr std::size_t aoii_power = 8;
 constexpr double joint_transitions = 3e7;  ///< Of the process that the general solver works on.
 constexpr double joint_work = 5e10;

@@ -1,6 +1,9 @@
 #pragma once
 
 #include <cmath>
+#include <functional>
+#include <memory>
+#include <stdexcept>
 #include <variant>
 #include <vector>
 
@@ -62,11 +65,49 @@ struct Staged {
   bool operator==(const Staged&) const = default;
 };
 
-using Plan = std::variant<Hold, Threshold, ErlangClock, Staged>;
+/// An estimator whose memory is no plain data. Each path has its own.
+class Follower {
+ public:
+  struct Reading {
+    State label;
+    double time;  ///< When the sample was taken.
+    double gap;   ///< Since the one before.
+    bool is_first;
+  };
+  struct Guess {
+    State estimate = 0;
+    double forecast = 0;  ///< The score that it expects of that.
+  };
 
-/// The schedule of a cycle under any plan but a random one.
+  virtual ~Follower() = default;
+  virtual void read(const Reading& reading) = 0;
+  /// At an age of the last reading. It is not asked if there is a schedule.
+  virtual Guess guess(double age) = 0;
+  [[nodiscard]] virtual const Schedule* schedule() const { return nullptr; }
+  /// From the last reading to the next query, if it is the one that asks.
+  [[nodiscard]] virtual double wait() const { return INFINITY; }
+};
+
+/// Only the reference engine plays such a plan, and no formula serves it.
+struct Followed {
+  using Maker = std::function<std::unique_ptr<Follower>()>;
+  /// One that `calibrates` scores by how much it beats its own forecast. One that `asks` also times the
+  /// queries.
+  enum class Role { estimates, calibrates, asks };
+
+  std::shared_ptr<const Maker> make;
+  Role role = Role::estimates;
+  bool operator==(const Followed&) const = default;
+};
+
+using Plan = std::variant<Hold, Threshold, ErlangClock, Staged, Followed>;
+
+inline bool is_followed(const Plan& plan) { return std::holds_alternative<Followed>(plan); }
+
+/// The schedule of a cycle under any plan but a random or a followed one.
 inline Schedule schedule_of(const Plan& plan, State observed, std::size_t kind) {
   if (const auto* staged = std::get_if<Staged>(&plan)) return staged->schedules[kind];
+  if (is_followed(plan)) throw std::logic_error("a followed plan has no schedule");
   Schedule schedule{{}, {observed}};
   if (const auto* threshold = std::get_if<Threshold>(&plan))
     schedule.switch_to(threshold->mode, threshold->time);

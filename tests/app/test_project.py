@@ -17,7 +17,8 @@ MAY_INCLUDE = {
     "sim": {"model", "sim"},
     "analytic": {"model", "analytic"},
     "validation": {"model", "sim", "analytic", "validation"},
-    "studies": {"model", "io", "sim", "analytic", "validation", "studies"},
+    "monitor": {"model", "monitor"},
+    "studies": {"model", "io", "monitor", "sim", "analytic", "validation", "studies"},
 }
 
 

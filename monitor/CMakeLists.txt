@@ -1,0 +1,2 @@
+freshsim_room(monitor USES model)
+target_link_libraries(freshsim_monitor PRIVATE Boost::headers)
