@@ -75,8 +75,12 @@ Simulation ReplayRun::extend_to(double events, double planned) {
             ? 1
             : static_cast<std::uint64_t>(std::max(1.0, std::ceil(std::min(events - done, 2e7) / each)));
     try {
-      for_each_in_parallel(lanes_.size(), [&](std::size_t lane) {
-        for (std::uint64_t k = 0; k < count; ++k) pass(lanes_[lane]);
+      // A monitor that asks can follow only one path at a time.
+      const auto* followed = std::get_if<Followed>(&scored_.plans.front());
+      const std::size_t together =
+          followed != nullptr && followed->role == Followed::Role::asks ? lanes_.size() : 1;
+      for_each_in_parallel(lanes_.size() / together, [&](std::size_t first) {
+        for (std::uint64_t k = 0; k < count * together; ++k) pass(lanes_[first + k / count]);
       });
     } catch (const Interrupted&) {
       if (passes_ == 0) throw;

@@ -15,7 +15,7 @@ class SeededDraws final : public Draws {
   SeededDraws(Key key, std::span<const Plan> plans) : path_(key) {
     for (const Plan& plan : plans) {
       const auto* clock = std::get_if<ErlangClock>(&plan);
-      clocks_.emplace_back(clock != nullptr ? clock_key(key, *clock) : key);
+      clocks_.emplace_back(clock != nullptr ? clock_key(key, *clock) : key.with_text("probes"));
     }
   }
 
@@ -24,6 +24,7 @@ class SeededDraws final : public Draws {
   double gamma(double shape) override {
     return boost::random::gamma_distribution<double>(shape, 1 / shape)(path_);
   }
+  double probe(std::size_t plan) override { return boost::random::uniform_01<double>()(clocks_[plan]); }
   double phase(std::size_t plan) override {
     return boost::random::exponential_distribution<double>()(clocks_[plan]);
   }

@@ -17,6 +17,8 @@ class Draws {
   virtual double gamma(double shape) = 0;
   /// An exponential time from the stream of one random estimator.
   virtual double phase(std::size_t plan) = 0;
+  /// A uniform draw from the same.
+  virtual double probe(std::size_t plan) { return std::exp(-phase(plan)); }
 };
 
 std::unique_ptr<Draws> seeded_draws(Key key, std::span<const Plan> plans);

@@ -23,6 +23,7 @@ Path::Path(const System& system, State start, std::size_t kind, std::unique_ptr<
       to_jump_(time_to_jump()),
       to_query_(query_gap()),
       trackers_(system.plans.size()) {
+  make_followers();
   take_sample(0);
 }
 
@@ -49,6 +50,8 @@ void Path::randomise_phase() {
 
 void Path::replay(const Log::Path& recorded) {
   const Scenario& scenario = system_.scenario;
+  const double own_wait = asker_ != nullptr && are_informed_ ? asker_->wait() : 0;
+  are_informed_ = false;
   recorded_ = recorded;
   visit_ = 0;
   now_ = sampled_at_ = out_of_step_ = 0;
@@ -62,6 +65,7 @@ void Path::replay(const Log::Path& recorded) {
   has_sample_ = false;
   to_query_ = query_gap();
   randomise_phase();
+  if (own_wait > 0) to_query_ = draw_rest({own_wait});
   if (scenario.in_slots()) --to_query_;  // The first slot may hold a query too.
   if (scenario.is_pushed()) to_query_ = 0;
   if (scenario.is_pushed() && !scenario.sender().sends_changes()) time_next_push();
@@ -106,6 +110,7 @@ Event Path::step() {
 void Path::pass(double time) {
   const Sojourn sojourn{label(),    is_unchanged(), age_,
                         outdated(), time,           system_.scenario.in_slots() ? 1.0 : 0.0};
+  if (are_informed_ && time > 0) probe_followers(time);
   out_of_step_ += time;
   if (time > 0) has_just_sent_ = false;
   if (time > 0 && has_sample_ && label() == sample_) {
@@ -171,9 +176,15 @@ void Path::send(bool lost, std::optional<double> delay) {
   if (!lost && delay) in_flight_.push({now_ + *delay, now_, next_kind_});
   if (!lost && !delay) {
     kind_ = next_kind_;
+    inform_followers(0);
     take_sample(0);
   }
   const Scenario& scenario = system_.scenario;
+  if (asker_ != nullptr && are_informed_) {
+    to_query_ = !lost && delay ? INFINITY
+                               : std::max(asker_->wait(), delay.value_or(0)) + draw(scenario.channel.query());
+    return;
+  }
   if (!scenario.asks_by<AgedQueries>()) {
     to_query_ = query_gap() + (scenario.waits() ? delay.value_or(0) : 0);
     return;
@@ -195,7 +206,11 @@ Event Path::reply() {
   if (!arrived.lost) {
     sampled_at_ = arrived.taken;
     kind_ = arrived.kind;
-    take_sample(static_cast<double>(arrived.arrival - arrived.taken));
+    const auto age = static_cast<double>(arrived.arrival - arrived.taken);
+    inform_followers(age);
+    take_sample(age);
+    if (asker_ != nullptr)
+      to_query_ = std::max(0.0, asker_->wait() - age) + draw(system_.scenario.channel.query());
   }
   if (system_.scenario.is_pushed()) time_next_push();
   return arrived.lost ? Event::timeout : Event::reply;
@@ -219,10 +234,9 @@ void Path::enter_stage(std::size_t plan, double overdue) {
   for (;; ++tracker.stage) {
     double length = INFINITY;
     tracker.estimate = sample_;
-    if (const auto* staged = std::get_if<Staged>(&rule)) {
-      const Schedule& schedule = staged->schedules[kind_];
-      tracker.estimate = schedule.values[tracker.stage];
-      length = schedule.end_of(tracker.stage) - schedule.start_of(tracker.stage);
+    if (const Schedule* schedule = schedule_for(plan)) {
+      tracker.estimate = schedule->values[tracker.stage];
+      length = schedule->end_of(tracker.stage) - schedule->start_of(tracker.stage);
     } else if (const auto* threshold = std::get_if<Threshold>(&rule)) {
       if (tracker.stage == 0) length = threshold->time;
       if (tracker.stage == 1) tracker.estimate = threshold->mode;

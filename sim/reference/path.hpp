@@ -42,6 +42,8 @@ class Path {
   [[nodiscard]] bool has_sample() const { return has_sample_; }
 
   Event step();
+  /// Brings the estimates of the followers that have no schedule up to this moment.
+  void ask_followers();
 
   [[nodiscard]] Extended now() const { return now_; }
   [[nodiscard]] State source() const { return source_; }
@@ -69,6 +71,13 @@ class Path {
     bool lost = false;
     bool operator<(const Reply& other) const { return arrival > other.arrival; }
   };
+
+  // What concerns followers, in following.cpp.
+  void make_followers();
+  /// Of the reading of the kind `kind_`, which is this old.
+  void inform_followers(double age);
+  void probe_followers(double time);
+  [[nodiscard]] const Schedule* schedule_for(std::size_t plan) const;
 
   void pass(double time);
   State next_state();
@@ -115,6 +124,9 @@ class Path {
   double to_query_;
   std::priority_queue<Reply> in_flight_;
   std::vector<Tracker> trackers_;
+  std::vector<std::unique_ptr<Follower>> followers_;  ///< By plan. Empty if there are none.
+  const Follower* asker_ = nullptr;
+  bool are_informed_ = false;
 };
 
 }  // namespace freshsim::sim

@@ -1,0 +1,42 @@
+#pragma once
+
+#include "sim/reference/path.hpp"
+#include "sim/run.hpp"
+#include "sim/statistics/summary.hpp"
+
+namespace freshsim::sim {
+
+/// Independent episodes, one after another, for a monitor that can follow only one path at a time. Each
+/// begins in a state that is drawn from a law which the run takes on trust, and is scored after a warm-up.
+/// The arguments must outlive this.
+class EpisodeRun final : public Run {
+ public:
+  static constexpr std::size_t fewest_episodes = 2 * block_lanes;
+
+  /// It makes a short episode that is not scored, to find the monitor's pace.
+  EpisodeRun(const System& system, std::span<const double> start_law, const Effort& effort,
+             const Callbacks& callbacks);
+
+  /// The queries in a unit of time, in that episode.
+  [[nodiscard]] double first_rate() const { return first_rate_; }
+  void allow_for(RareEvents rare_events) { rare_events_ = std::move(rare_events); }
+  Simulation extend_to(double events, double planned) override;
+
+ private:
+  [[nodiscard]] Path begin();
+  void add_episode(Tally& tally, std::size_t lane);
+
+  ScoredPlans scored_;
+  System system_;
+  std::span<const double> start_law_;
+  const Effort& effort_;
+  const Callbacks& callbacks_;
+  RareEvents rare_events_;
+  std::vector<Tally> tallies_;
+  std::uint64_t episodes_ = 0;
+  std::uint64_t events_ = 0;
+  double first_rate_ = 0;
+  double length_ = 0;  ///< Of the scored part of each.
+};
+
+}  // namespace freshsim::sim
