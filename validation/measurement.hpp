@@ -1,8 +1,16 @@
 #pragma once
 
+#include <map>
+#include "analytic/formulas/filter_bounds.hpp"
 #include "validation/method.hpp"
 
 namespace freshsim {
+
+/// What stands in for the exact value of a filter.
+struct FilterChecks {
+  analytic::Bounds bounds;
+  std::optional<sim::Estimate> calibration{};  ///< Its score less its own forecast of that.
+};
 
 /// What the formulas and the simulation say of some estimators under one monitor. No verdict yet: that
 /// depends on how many other values the run tests.
@@ -13,7 +21,8 @@ struct Measurement {
   std::optional<double> exact_baseline;      ///< That of the martingale estimator.
   std::optional<double> exact_query_rate;
   std::optional<CheckedSimulation> simulation;
-  std::vector<std::string> obstacles{};  ///< For each estimator without an exact value, the reason.
+  std::vector<std::string> obstacles{};           ///< For each estimator without an exact value, the reason.
+  std::map<std::size_t, FilterChecks> filters{};  ///< By estimator.
 };
 
 enum class Formulas { none, required, if_within_limits };

@@ -188,7 +188,8 @@ class MethodChoice {
     }
     if (!run.doubt.empty() || bounds_.overlooked() > 0) result.outlook.least_events = INFINITY;
     if (run.doubt.empty()) add_visits_needed(result);
-    if (paths_are_forced() && result.outlook.least_events > 0 && starts())
+    if (paths_are_forced() && std::ranges::none_of(system_.plans, is_followed) &&
+        result.outlook.least_events > 0 && starts())
       result.outlook.shortcut = "independent cycles need no mixing: leave out --method and --engine";
     return result;
   }
@@ -278,6 +279,14 @@ class MethodChoice {
 CheckedSimulation simulate_checked(Models& models, const Scenario& scenario, std::span<const Plan> plans,
                                    const sim::Effort& effort, const Callbacks& callbacks) {
   sim::Effort scaled = effort;
+  if (std::ranges::any_of(plans, is_followed)) {
+    if (effort.engine == sim::EngineKind::vector || effort.method == Method::cycles)
+      refuse(
+          "the filter remembers every reading, so it runs on paths of the reference engine; leave out "
+          "--engine and --method");
+    scaled.engine = sim::EngineKind::reference;
+    scaled.method = Method::paths;
+  }
   const Pushing pushing = scenario.is_pushed() ? Pushing{analytic::delivery_rate(models.source(), scenario),
                                                          analytic::push_law(models.source(), scenario)}
                                                : Pushing();

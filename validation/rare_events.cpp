@@ -10,6 +10,8 @@ namespace {
 
 /// An interval at 95% allows for -log(0.05) missed events. So a weight of a third covers a whole mass.
 constexpr double missed_events = 3;
+/// What is expected so often is absent from one run in a million.
+constexpr double sure_count = 14;
 /// Less than the error of the exact values.
 constexpr double negligible = 1e-12;
 /// A wait for the next reply outlasts this many of its means once in 1e17.
@@ -104,6 +106,8 @@ std::vector<Band> RareEventBounds::seldom_visited(double time, double standard_e
   std::vector<Band> seldom;
   // Visits that each weigh under a tenth of the standard error take 50 to make it up, and are normal by then.
   std::copy_if(bands_.begin(), bands_.end(), std::back_inserter(seldom), [&](const Band& band) {
+    if (stationary_starts_ > 0 && band.probability * stationary_starts_ + band.flow * time >= sure_count)
+      return false;
     return band.flow * time < enough_visits && band.mean_visit() / time > standard_error / 10;
   });
   return seldom;
@@ -121,8 +125,7 @@ double RareEventBounds::share_of_rare_events(const sim::Exposure& exposure) cons
   std::map<std::size_t, double> by_level;
   double share = 0;
   for (const Band& band : bands_) {
-    // What is expected 14 times is absent from one run in a million.
-    if (std::min(band.flow, band.probability * sampling) * exposure.time < 14)
+    if (std::min(band.flow, band.probability * sampling) * exposure.time < sure_count)
       share = std::max(share, by_level[band.level] += 2 * band.probability);
   }
   return share;
@@ -207,9 +210,9 @@ void RareEventBounds::widen_for_tail(sim::Estimate& estimate, const sim::Exposur
   const ScoreTraits score = aoii->traits();
   const double spell = exposure.longest_spell;
   // Spells fall off about exponentially, so the longest of n is log n times their scale.
-  const double area = aoii->deadline
-                          ? score.high * spell / std::log(3 + exposure.cycles) * 2
-                          : score.weight * spell * aoii->penalty(spell) / (aoii->power + 1) * std::min(1.0, (aoii->power - 1) / missed_events);
+  const double area = aoii->deadline ? score.high * spell / std::log(3 + exposure.cycles) * 2
+                                     : score.weight * spell * aoii->penalty(spell) / (aoii->power + 1) *
+                                           std::min(1.0, (aoii->power - 1) / missed_events);
   estimate.resolution = std::max(estimate.resolution, weight * area / exposure.time);
 }
 

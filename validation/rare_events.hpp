@@ -50,6 +50,8 @@ class RareEventBounds {
 
   /// Holds the states that the scouts visited in `time` each against the stationary law.
   void check_visited(const std::vector<bool>& visited, double time);
+  /// So many lanes begin in the stationary law, and so may begin in a region that no path would find.
+  void count_on_stationary_starts(double count) { stationary_starts_ = count; }
   /// `largest_weight` bounds the weight of one cycle. The result must not outlive this.
   [[nodiscard]] sim::RareEvents for_run(double largest_weight = 1) const;
 
@@ -85,6 +87,7 @@ class RareEventBounds {
   double push_burst_ = 1;
   double push_spell_ = 0;
   double overlooked_ = 0;
+  double stationary_starts_ = 0;
 };
 
 }  // namespace freshsim

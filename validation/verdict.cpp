@@ -34,6 +34,25 @@ Ruling judge(const Measurement& measurement, const sim::Estimate& estimate, doub
   return {doubt.empty() ? Verdict::agree : Verdict::inconclusive, doubt};
 }
 
+/// Its two tests share the false-alarm rate.
+Ruling judge_filter(const Measurement& measurement, const sim::Estimate& estimate, const FilterChecks& checks,
+                    Criteria criteria) {
+  criteria.test_alpha /= 2;
+  const double rounding = formula_error * criteria.score.scale(1);
+  const double nearest = std::clamp(estimate.value, checks.bounds.lower, checks.bounds.upper);
+  Ruling ruling =
+      judge(measurement, estimate, nearest, estimate.margin(criteria.test_alpha) + rounding, criteria);
+  const CheckedSimulation& run = measurement.simulation.value();
+  const sim::Estimate& surplus = checks.calibration.value();
+  if (run.partial || !run.doubt.empty() || !run.unverified.empty() ||
+      std::abs(surplus.value) <= surplus.margin(criteria.test_alpha) + rounding)
+    return ruling;
+  return {Verdict::disagree, fmt::format("the filter scores {:.2g} {} its own forecast, and chance explains "
+                                         "at most {:.2g}, so its model is not the source's",
+                                         std::abs(surplus.value), surplus.value > 0 ? "above" : "below",
+                                         surplus.margin(criteria.test_alpha))};
+}
+
 /// The exact value judges a claim to its last digit, however short the run.
 Ruling judge_claim(const Claim& claim, std::optional<double> exact, double scale, Ruling simulated) {
   const double gap = claim.value - exact.value_or(claim.value);
@@ -81,12 +100,15 @@ void add_judgement(Row& row, const Measurement& measurement, std::size_t index, 
   const double scale = criteria.score.scale(exact.value_or(estimate.value));
   const double tolerance =
       estimate.margin(criteria.test_alpha) + formula_error * scale + (claim ? claim->rounding : 0);
+  const auto filter = measurement.filters.find(index);
+  const bool by_calibration = !claim && filter != measurement.filters.end() && filter->second.calibration;
   Ruling ruling =
-      target ? judge(measurement, estimate, *target, tolerance, criteria)
-             : Ruling{Verdict::inconclusive,
-                      fmt::format("no formula gives this value{}, so there is nothing to compare with; use "
-                                  "`simulate`, or bring a value with --claims",
-                                  obstacle_of(measurement, index))};
+      by_calibration ? judge_filter(measurement, estimate, filter->second, criteria)
+      : target       ? judge(measurement, estimate, *target, tolerance, criteria)
+                     : Ruling{Verdict::inconclusive,
+                        fmt::format("no formula gives this value{}, so there is nothing to compare with; use "
+                                                "`simulate`, or bring a value with --claims",
+                                          obstacle_of(measurement, index))};
   if (claim) ruling = judge_claim(*claim, exact, scale, std::move(ruling));
   row.judgement = {ruling.verdict, target.value_or(NAN) - estimate.value,
                    run.doubt.empty() ? tolerance + 1.645 * estimate.standard_error : INFINITY, claim};
@@ -105,7 +127,12 @@ std::vector<Row> rows_of(const Measurement& measurement, const Criteria& criteri
     if (criteria.judged || !measurement.simulation)
       row.exact = {exact, exact / measurement.exact_baseline.value_or(NAN) - 1,
                    measurement.exact_query_rate.value_or(NAN)};
-    if (!measurement.simulation && std::isnan(exact))
+    if (const auto filter = measurement.filters.find(index); filter != measurement.filters.end()) {
+      row.bounds = filter->second.bounds;
+      if (const auto& surplus = filter->second.calibration)
+        row.calibration = {surplus->value, surplus->half_width(criteria.confidence)};
+    }
+    if (!measurement.simulation && std::isnan(exact) && !row.bounds)
       row.reason = fmt::format("no formula gives {} in this setting{}; use `simulate`", row.estimator,
                                obstacle_of(measurement, index));
     if (!measurement.simulation) continue;

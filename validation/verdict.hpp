@@ -54,6 +54,8 @@ struct Row {
   std::optional<Judgement> judgement{};
   std::string reason{};  ///< Empty when all is well.
   std::optional<double> suggested_events{};
+  std::optional<analytic::Bounds> bounds{};  ///< Of a filter, as is the next.
+  std::optional<Interval> calibration{};
 
   [[nodiscard]] bool is(Verdict verdict) const { return judgement && judgement->verdict == verdict; }
 };

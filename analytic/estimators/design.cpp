@@ -54,6 +54,17 @@ std::optional<Plan> best_for_aoii(Analysis& analysis, const Scenario& scenario, 
 
 }  // namespace
 
+void check_has_best_estimate(const Score& score) {
+  const ScoreTraits traits = traits_of(score);
+  if (traits.ignores_estimate)
+    refuse("the score {} does not depend on the estimate, so none is best; use me", traits.name);
+  if (traits.has_memory)
+    refuse(
+        "the score {} depends on earlier estimates too, so none is best for an age alone; use map or "
+        "tau:tau=best",
+        traits.name);
+}
+
 Plan on_whole_slots(Plan plan) {
   if (auto* threshold = std::get_if<Threshold>(&plan)) threshold->time = whole_slots(threshold->time);
   auto* staged = std::get_if<Staged>(&plan);
@@ -178,6 +189,18 @@ Plan ScheduleRule::design(analytic::Analysis& model, const Scenario& scenario) c
           schedule(sampled.after(kinds[kind].repeats), observed, laws.at(kinds[kind].rate), scenario.score);
   });
   return plan;
+}
+
+Rule bayes_rule() {
+  struct BestForScore final : ScheduleRule {
+    Schedule schedule(analytic::Analysis& model, State observed, const analytic::AgeLaw& ages,
+                      const Score& score) const override {
+      analytic::check_has_best_estimate(score);
+      return model.best_schedule(score, observed, ages.horizon());
+    }
+    bool is_optimal(const Score& /*score*/) const override { return true; }
+  };
+  return std::make_shared<BestForScore>();
 }
 
 Rule martingale_rule() {

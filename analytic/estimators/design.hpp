@@ -10,6 +10,9 @@ namespace freshsim::analytic {
 /// The plan that an estimator follows on the analysed chain. A refusal names the estimator.
 Plan design(Analysis& analysis, const Estimator& estimator, const Scenario& scenario);
 
+/// Refuses a score for which no estimate is the best at each moment.
+void check_has_best_estimate(const Score& score);
+
 /// An estimate can change only from one slot to the next.
 Plan on_whole_slots(Plan plan);
 

@@ -23,6 +23,8 @@ class EstimatorRule {
   [[nodiscard]] virtual bool needs_tau_star() const { return false; }
   /// Whether it is the standard that regret is measured against.
   [[nodiscard]] virtual bool is_optimal(const Score& /*score*/) const { return false; }
+  /// Whether it is judged by the bounds on a filter.
+  [[nodiscard]] virtual bool is_filter() const { return false; }
   /// The file that the plan comes from, if any.
   [[nodiscard]] virtual std::string file() const { return ""; }
   /// If the rule chooses one threshold for all states to suit the query rates: the same rule with it fixed.
@@ -45,6 +47,8 @@ using Rule = std::shared_ptr<const EstimatorRule>;
 
 /// Keep the last sample.
 Rule martingale_rule();
+/// The estimate with the best mean score, given what the poller remembers and the age.
+Rule bayes_rule();
 
 struct Estimator {
   std::string label;  ///< As typed.

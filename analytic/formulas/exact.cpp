@@ -296,6 +296,7 @@ Scenario without_poisson_loss(Scenario scenario) {
 }
 
 bool has_quick_formula(const Chain& chain, const Scenario& scenario, const Plan& plan) {
+  if (is_followed(plan)) return false;
   const ScoreTraits score = traits_of(scenario.score);
   if (scenario.is_pushed())
     return has_sender_formula(chain, scenario) &&
@@ -316,8 +317,15 @@ bool has_formula(const Chain& chain, const Scenario& scenario, const Plan& plan)
 
 ExactValues exact_values(Analysis& source, const Scenario& scenario, std::span<const Plan> plans) {
   const Scenario thinned = without_poisson_loss(scenario);
-  ExactValues result = by_any_formula(source, thinned, plans);
-  add_joint_values(source, thinned, plans, result);
+  std::vector<Plan> served(plans.begin(), plans.end());
+  std::ranges::replace_if(served, is_followed, Hold{});
+  ExactValues result = by_any_formula(source, thinned, served);
+  add_joint_values(source, thinned, served, result);
+  for (std::size_t k = 0; k < plans.size(); ++k) {
+    if (!is_followed(plans[k])) continue;
+    result.values[k].reset();
+    result.obstacles[k] = joint_obstacle(source.chain(), scenario, plans[k]);
+  }
   if (result.query_rate) *result.query_rate *= (1 - thinned.channel.loss) / (1 - scenario.channel.loss);
   if (const std::optional<double> rate = scenario.rate()) result.query_rate = scenario.sent_at(*rate);
   const ScoreTraits traits = traits_of(scenario.score);

@@ -16,6 +16,7 @@ using Waits = std::vector<double>;  ///< One for each state.
 
 /// The waits grow by a tenth, and by less while a mode of the chain would turn through more than a quarter
 /// radian.
+/// Once the chain has mixed, they grow by a half.
 std::vector<double> first_waits(const Chain& chain, const Scenario& scenario, double shortest, double longest,
                                 bool whole) {
   constexpr double growth = 0.1;
@@ -26,7 +27,7 @@ std::vector<double> first_waits(const Chain& chain, const Scenario& scenario, do
   std::vector<double> waits{shortest};
   while (waits.back() < longest) {
     const bool has_mixed = -modes[1].real() * waits.back() > decays_followed && !scenario.in_slots();
- double step = (has_mixed ? 5 : 1) * growth * waits.back();
+    double step = (has_mixed ? 5 : 1) * growth * waits.back();
     for (const auto& mode : modes) {
       if (-mode.real() * waits.back() < decays_followed) step = std::min(step, turn / std::abs(mode.imag()));
     }

@@ -58,6 +58,11 @@ std::vector<std::string> columns_of(const Campaign& campaign) {
           add(field.key());
       }
     }
+    if (std::ranges::any_of(study.options.estimators,
+                            [](const Estimator& one) { return one.rule->is_filter(); })) {
+      for (const char* name : {"lower_bound", "upper_bound", "calibration", "calibration_half_width"})
+        add(name);
+    }
     if (study.options.slotted) add("discrete");
     if (!study.targets.empty()) add("target");
     if (!study.scalars.empty()) add("set");

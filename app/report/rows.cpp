@@ -8,6 +8,10 @@ Value to_value(const Row& row) {
     out.set({{"exact", row.exact->value},
              {"exact_gain", row.exact->gain},
              {"exact_query_rate", row.exact->query_rate}});
+  if (row.bounds) out.set({{"lower_bound", row.bounds->lower}, {"upper_bound", row.bounds->upper}});
+  if (row.calibration)
+    out.set(
+        {{"calibration", row.calibration->value}, {"calibration_half_width", row.calibration->half_width}});
   if (!row.simulated) return out;
   const Row::Simulated& run = *row.simulated;
   out.set({{"estimate", run.value.value},

@@ -20,6 +20,11 @@ Value to_value(const Measurement& measurement) {
                          {"exact", measurement.exact},
                          {"exact_baseline", measurement.exact_baseline},
                          {"exact_query_rate", measurement.exact_query_rate}});
+  Value::List filters;
+  for (const auto& [index, checks] : measurement.filters)
+    filters.emplace_back(Value::List{index, checks.bounds.lower, checks.bounds.upper,
+                                     checks.calibration ? to_value(*checks.calibration) : Value()});
+  if (!filters.empty()) stored.set({{"filters", filters}});
   if (!measurement.simulation) return stored;
   const CheckedSimulation& run = *measurement.simulation;
   Value::List values;
@@ -49,6 +54,12 @@ Measurement measurement_from(const Value& stored) {
   result.rate = stored["rate"].maybe_number();
   result.exact_baseline = stored["exact_baseline"].maybe_number();
   result.exact_query_rate = stored["exact_query_rate"].maybe_number();
+  for (const Value& filter : stored["filters"].items()) {
+    const Value::List& parts = filter.items();
+    result.filters[static_cast<std::size_t>(parts.at(0).number())] = {
+        {parts.at(1).number(), parts.at(2).number()},
+        parts.at(3).is_null() ? std::nullopt : std::optional(estimate_from(parts[3]))};
+  }
   if (stored["values"].is_null()) return result;
   CheckedSimulation& run = result.simulation.emplace();
   for (const Value& value : stored["values"].items()) run.values.push_back(estimate_from(value));

@@ -154,8 +154,9 @@ constexpr auto keys = std::to_array<StudyKey>({
 
 void set_study_key(Study& study, std::string_view key, Values values) {
   const StudyKey* known = find_named(keys, key);
-  if (const std::string option = replace_all(key, "_", "-");
-      option.starts_with("formula-command") || option.starts_with("estimator-command")) {
+  if (const std::string option = replace_all(key, "_", "-"); option.starts_with("formula-command") ||
+                                                             option.starts_with("estimator-command") ||
+                                                             option.starts_with("monitor-command")) {
     refuse(
         "a study file never starts a program, since people pass such files around; give --{}-command on the "
         "command line",
