@@ -10,6 +10,7 @@
 #include "studies/own/own_code.hpp"
 #include "studies/own/own_estimator.hpp"
 #include "studies/stress/counterexample.hpp"
+#include "studies/stress/own_monitors.hpp"
 
 namespace freshsim {
 namespace {
@@ -75,6 +76,8 @@ class Stress {
     const Value::Fields formula = options.own_formula ? judge_formula() : Value::Fields();
     Value::List results;
     for (std::size_t k = 0; k < options.estimators.size(); ++k) results.push_back(summarise(k));
+    Value::List monitors;
+    unless_interrupted([&] { monitors = try_own_monitors(setting_, callbacks_); });
     Value::List stages;
     for (const Regrets& regrets : regrets_by_stages(setting_, trials_))
       stages.push_back(object({{"stages", stages.size() + 1}}).set(fields_of(regrets)));
@@ -82,7 +85,7 @@ class Stress {
                              {"family", options.family},
                              {"rate", options.is_pushed() ? Value() : options.rates[0]},
                              {"metric", traits_of(options.score).name},
-                             {"exact", setting_.has_formula},
+                             {"exact", setting_.has_formula && !setting_.against_filter},
                              {"out", options.out},
                              {"partial", !whole_},
                              {"chains", done},
@@ -94,8 +97,9 @@ class Stress {
                              {"problems", problems_}});
     document.set(options.scenario_fields())
         .set(score_fields(traits_of(options.score)))
-        .set({{"regret_against", setting_.standard}})
+        .set({{"regret_against", setting_.against_filter ? "filter" : setting_.standard}})
         .set(formula);
+    if (!monitors.empty()) document.set({{"monitors", monitors}});
     const bool refuted = violations_ > 0 || !document["counterexample"].is_null();
     Status status = !whole_ ? Status::interrupted : refuted ? Status::disagreement : Status::done;
     if (is_unjudged_) status = worse(status, Status::inconclusive);
@@ -197,7 +201,10 @@ class Stress {
     const std::string stem = outputs_->path(name);
     outputs_->write(name + ".json", write_chain(chain));
     // Under --assume, the standard is misled too, and `me` is the yardstick.
-    const std::string yardstick = options.mismatch ? "me" : setting_.standard;
+    const std::string yardstick = options.mismatch ? "me"
+                                  : setting_.against_filter && std::string_view(prefix) == "worst"
+                                      ? "filter"
+                                      : setting_.standard;
     const auto words =
         replay_options(options, options.estimators[k], label == yardstick ? "" : " -e " + yardstick,
                        options.rates[0], options.effort);
@@ -212,6 +219,7 @@ class Stress {
 
   Value save_found(const SearchResult& found, std::size_t k, const char* prefix) {
     Value result = object({{"worst_regret", found.regret},
+                           {"regret_against", setting_.standard},
                            {"states", found.chain.size()},
                            {"edges", found.chain.transition_count()},
                            {"verdict", verdict_name(found.trial.verdict())}});
@@ -240,6 +248,8 @@ class Stress {
 
     unless_interrupted([&] {
       SearchResult found{setting_.draw(worst), summary.regrets.worst, {}};
+      if (setting_.against_filter)
+        found.regret = exact_regret(setting_, found.chain, options.estimators[k], callbacks_);
       if (options.search) {
         found = search_worst(setting_, k, summary.ranking, callbacks_);
         const Value::List bounds{options.search_low, options.search_high};
@@ -278,8 +288,8 @@ Command stress_command() {
           "",
           "Try estimators on a family of chains, and find where they break",
           listed({"family states chains strength estimator rate discrete labels",
-                  "mismatch search search-rates out policy formula-command", option_groups::scenario,
-                  option_groups::own_estimators, option_groups::effort, "alpha"}),
+                  "mismatch search search-rates out policy formula-command monitor-command",
+                  option_groups::scenario, option_groups::own_estimators, option_groups::effort, "alpha"}),
           {"--family ring --states 3:8 --chains 50 -e me -e pmap:stages=2 --rate 0.3 --out found"},
           run_stress,
           print_stress};

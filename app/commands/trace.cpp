@@ -110,6 +110,7 @@ Report run_trace(const Request& request) {
     const sim::Event event = path.step();
     if (options.until && path.now() > *options.until) break;
     if (rows.size() > limits::trace_rows) too_long();
+    path.ask_followers();
     record(point.scenario.is_pushed() && event == sim::Event::query
                ? "push"
                : event_names[static_cast<std::size_t>(event)],

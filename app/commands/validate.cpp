@@ -10,6 +10,7 @@
 #include "model/strings.hpp"
 #include "studies/options/points.hpp"
 #include "studies/own/own_formula.hpp"
+#include "studies/own/own_monitor.hpp"
 #include "validation/verdict.hpp"
 
 namespace freshsim {
@@ -20,7 +21,7 @@ bool warn_of(std::span<const Row> rows, const Callbacks& callbacks) {
   bool all_answered = true;
   std::set<std::string> warned{""};
   for (const Row& row : rows) {
-    const bool lacks_formula = !row.simulated && row.exact && std::isnan(row.exact->value);
+    const bool lacks_formula = !row.simulated && !row.bounds && row.exact && std::isnan(row.exact->value);
     all_answered = all_answered && !lacks_formula;
     if (!row.is(Verdict::disagree) && warned.size() <= 10 && warned.insert(row.reason).second)
       callbacks.warn(row.reason);
@@ -44,7 +45,7 @@ Report run_points(const Request& request, bool calculate, bool simulate) {
   Criteria criteria = options.criteria(points.tests(), points.score());
   criteria.judged = calculate;
   if (options.plot_law && (!plot.is_wanted() || !points.score().has_memory ||
-                           cost_in(options.score) != nullptr || points.size() > 1))
+                           cost_in(options.score) != nullptr || points.size() != 1))
     refuse(
         "--plot-law draws the law of the AoII of one monitor; give --plot FILE, --metric aoii, one rate, and "
         "no --cost");
@@ -61,6 +62,20 @@ Report run_points(const Request& request, bool calculate, bool simulate) {
       for (Row& row : rows_with_claims(measured, criteria, point.claims))
         status = worse(status, status_of(rows.emplace_back(std::move(row))));
       part.progress(1);
+    } catch (const Interrupted&) {
+      if (rows.empty()) throw;
+      status = Status::interrupted;
+    }
+  }
+
+  for (const std::shared_ptr<OwnCode>& code : options.own_monitors) {
+    constexpr double usual_events = 1e5;
+    Options own = options;
+    own.effort = own_effort(options, usual_events);
+    Criteria its = own.criteria(1, points.score());
+    its.judged = false;
+    try {
+      rows.push_back(rows_of(measure_own(models, code, own, own.effort, callbacks), its).front());
     } catch (const Interrupted&) {
       if (rows.empty()) throw;
       status = Status::interrupted;
@@ -112,6 +127,10 @@ std::string print_rows(const Value& document) {
                                        document["metric_title"].text(), higher ? "higher" : "lower");
   text += aligned(results_table(rows, higher));
   for (const Value& row : rows) {
+    if (!row["lower_bound"].is_null() && row["exact"].is_null())
+      text += fmt::format("\nA filter with the right model scores from {} to {}{}.",
+                          decimals(row["lower_bound"]), decimals(row["upper_bound"]),
+                          row["rate"].is_null() ? "" : " at rate " + brief(row["rate"]));
     if (row["verdict"].text() != "disagree") continue;
     text += fmt::format("\n{}{}: {}.", brief(row["estimator"]),
                         row["rate"].is_null() ? "" : " at rate " + brief(row["rate"]), row["reason"].text());
@@ -141,7 +160,7 @@ Command simulate_command() {
           "CHAIN",
           "Measure by simulation alone",
           listed({option_groups::monitoring, option_groups::scenario, option_groups::own_estimators,
-                  option_groups::effort, "plot plot-law", option_groups::reading}),
+                  "monitor-command", option_groups::effort, "plot plot-law", option_groups::reading}),
           {"example:ring4 -e map --rate 0.5 --events 1e7",
            "example:bdc4 -e tau --rate 1 --metric aoii --precision 5e-3"},
           run_simulate,

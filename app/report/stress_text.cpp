@@ -39,10 +39,10 @@ std::string formula_text(const Value& document) {
 std::string found_text(const char* how, const Value& found) {
   if (found.is_null()) return "";
   const std::string& edges = found["transitions"].text();
-  return fmt::format("  {}: regret {:.4g} with {} states and {} edges{}; simulation: {}\n  {}\n", how,
-                     found["worst_regret"].number(), brief(found["states"]), brief(found["edges"]),
-                     edges.empty() ? "" : " (" + edges + ")", brief(found["verdict"]),
-                     brief(found["replay"]));
+  return fmt::format("  {}: regret {:.4g} against {} with {} states and {} edges{}; simulation: {}\n  {}\n",
+                     how, found["worst_regret"].number(), brief(found["regret_against"]),
+                     brief(found["states"]), brief(found["edges"]), edges.empty() ? "" : " (" + edges + ")",
+                     brief(found["verdict"]), brief(found["replay"]));
 }
 
 }  // namespace
@@ -65,6 +65,11 @@ std::string print_stress(const Value& document) {
     replays += found_text("Search", row["search"]) + found_text("Shrunk", row["smallest"]);
   }
   std::string text = aligned(table) + mismatch_table(rows);
+  if (const Value::List& monitors = document["monitors"].items(); !monitors.empty())
+    text += "\n" + aligned(plain_table(
+                       monitors, std::vector<std::string>{"monitor", "mean_value", "half_width",
+                                                          "mean_query_rate", "regret_against", "mean_regret",
+                                                          "worst_regret", "worst_member"}));
   if (!replays.empty()) text += "\nReplay the worst chains:\n" + replays;
   const std::span problems(document["problems"].items());
   for (const Value& problem : problems.first(std::min<std::size_t>(problems.size(), 5))) {

@@ -3,6 +3,7 @@
 #include "io/text/state_index.hpp"
 #include "io/text/user_json.hpp"
 #include "io/text/word_list.hpp"
+#include "model/duration.hpp"
 #include "model/limits.hpp"
 
 namespace freshsim {
@@ -57,6 +58,28 @@ Schedule answered_schedule(const nlohmann::json& given, const StateIndex& index)
 }
 
 }  // namespace
+
+Schedule parse_schedule(std::string_view text, const StateIndex& index) {
+  return answered_schedule(parse_user_json(text), index);
+}
+
+MonitorAnswer parse_monitor_answer(std::string_view line, const StateIndex& index, bool in_slots,
+                                   State reading) {
+  constexpr std::string_view wanted = R"({"wait": 2}, or {"wait": 2, "times": [0.5], "values": ["a", "b"]})";
+  nlohmann::json answer = parsed_answer(line, wanted);
+  if (!answer.is_object() || !answer["wait"].is_number())
+    refuse("it answered {}; answer with {}", in_quotes(line), wanted);
+  const auto wait = answer["wait"].get<double>();
+  if (!(wait > 0) || (in_slots && !(is_whole(wait) && wait > 0.5)))
+    refuse("its next query comes {} after the reading; give a {} wait above 0", wait,
+           in_slots ? "whole" : "finite");
+  answer.erase("wait");
+  const Schedule given = answer.empty() ? Schedule{{}, {reading}} : answered_schedule(answer, index);
+  MonitorAnswer found{in_slots ? std::round(wait) : wait};
+  for (std::size_t k = 0; k < given.values.size(); ++k)
+    found.schedule.switch_to(given.values[k], in_slots ? whole_slots(given.start_of(k)) : given.start_of(k));
+  return found;
+}
 
 std::optional<double> parse_formula_answer(std::string_view line) {
   constexpr std::string_view wanted = "a finite number, or null where the formula does not apply";

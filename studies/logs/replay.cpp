@@ -6,6 +6,8 @@
 #include "studies/estimators/estimators.hpp"
 #include "studies/logs/fit.hpp"
 #include "studies/options/points.hpp"
+#include "studies/own/own_code.hpp"
+#include "studies/own/own_monitor.hpp"
 #include "validation/spread.hpp"
 
 namespace freshsim {
@@ -112,7 +114,10 @@ Replay replay_log(Log log, Options options, const Callbacks& callbacks) {
   if (!options.precision_given) options.effort.precision = 5e-4;
   const Belief belief = belief_about(log, options, callbacks);
   speak_of_labels(log, belief.chain, !options.read.labels.empty() || !options.read.label.empty());
-  if (!belief.obstacle.empty() && options.estimators.empty() && options.own_estimators.empty()) {
+  const bool has_built_ins = options.own_monitors.empty() || !options.rates.empty() ||
+                             !options.state_rates.empty() || options.policy_file;
+  if (!belief.obstacle.empty() && has_built_ins && options.estimators.empty() &&
+      options.own_estimators.empty()) {
     callbacks.warn("only me is replayed, since no chain fits: " + belief.obstacle);
     options.estimators = {parse_estimator("me")};
   }
@@ -125,19 +130,30 @@ Replay replay_log(Log log, Options options, const Callbacks& callbacks) {
   criteria.judged = false;
   bool outruns_log = false;
 
-  for (std::size_t index = 0; index < points.size() && !replay.partial; ++index) {
-    const Point point = points[index];
-    const std::vector<Plan> plans = models.design(point.estimators, point.scenario);
+  const std::size_t runs = points.size() + options.own_monitors.size();
+  for (std::size_t index = 0; index < runs && !replay.partial; ++index) {
+    const std::shared_ptr<OwnCode> own =
+        index < points.size() ? nullptr : options.own_monitors[index - points.size()];
+    const Point point =
+        own ? Point{own_scenario(options, belief.chain, static_cast<double>(log.states.size()) / log.time),
+                    {{own->label(), {}}}}
+            : points[index];
+    const std::vector<Plan> plans = own ? std::vector{own_plan(own, counted, options, callbacks)}
+                                        : models.design(point.estimators, point.scenario);
     if (models.source().was_used() && !belief.obstacle.empty())
       refuse("an estimator needs a model, and {}; or give one with --assume", belief.obstacle);
-    sim::Effort effort = options.effort;
-    check_effort(log, point.scenario, effort);
+    constexpr double usual_own_events = 1e5;
+    sim::Effort effort = own ? own_effort(options, usual_own_events) : options.effort;
+    if (own && effort.events && !options.precision_given) criteria.precision.reset();
+    check_effort(log, point.scenario, options.effort);
     effort.spread = spread_of(for_scales, point.scenario);
     if (effort.precision_is_relative) effort.precision *= effort.spread;
 
-    const Callbacks part = callbacks.part(index, points.size());
+    const Callbacks part = callbacks.part(index, runs);
     sim::ReplayRun run({counted, point.scenario, plans}, log, effort.seed, part);
-    Measurement measured{{}, point.scenario.named_rate(), std::vector<std::optional<double>>(plans.size())};
+    Measurement measured{{},
+                         own ? std::nullopt : point.scenario.named_rate(),
+                         std::vector<std::optional<double>>(plans.size())};
     for (const Estimator& estimator : point.estimators) measured.estimators.push_back(estimator.label);
     CheckedSimulation& found = measured.simulation.emplace(CheckedSimulation{sim::complete(run, effort)});
     found.has_formula = false;
@@ -153,9 +169,11 @@ Replay replay_log(Log log, Options options, const Callbacks& callbacks) {
       replay.rows.push_back(std::move(row));
       replay.scored_shares.push_back(scored);
     }
-    outruns_log = outruns_log ||
-                  (log.poll_spacing > 0 && (point.scenario.is_pushed() ||
-                                            fastest_rate(log, point.scenario) * log.poll_spacing > 1.01));
+    outruns_log =
+        outruns_log ||
+        (log.poll_spacing > 0 &&
+         (point.scenario.is_pushed() ||
+          (own ? found.query_rate.value : fastest_rate(log, point.scenario)) * log.poll_spacing > 1.01));
     for (std::size_t plan = 0; plan < plans.size(); ++plan) replay.variations.push_back(run.variation(plan));
     replay.parts_are_units = run.parts_are_units();
     replay.partial = found.partial;

@@ -60,6 +60,10 @@ FoundPoller find_poller(const BudgetOptions& options, Goal goal, Models& models,
   const Chain& chain = models.chain();
   if (scenario.has_policy())
     refuse("the optimiser chooses how to back off; write --memory K in place of --backoff");
+  if (estimator.rule->is_filter())
+    refuse(
+        "the filter has no exact value to optimise; find a policy with -e bayes, and run or deploy the "
+        "filter under that");
   const bool is_poisson = analytic::is_poisson_problem(scenario, options.memory);
   const auto bounds = [&](double total) { return policy_budget(options, total, chain); };
   const auto within = [&](const analytic::Budget& budget) {

@@ -72,6 +72,7 @@ struct ClaimOptions {
 /// The user's programs and functions. No file can set these.
 struct OwnCodeOptions {
   std::vector<std::shared_ptr<OwnCode>> own_estimators;
+  std::vector<std::shared_ptr<OwnCode>> own_monitors;
   std::shared_ptr<OwnCode> own_formula;
   double answer_seconds = 30;  ///< That a program has for each question.
 };

@@ -70,8 +70,12 @@ Points::Points(const Options& options, std::span<const EstimatorClaim> claims, M
   const Scenario common = options.scenario_on(models.chain(), QueryPolicy(1), callbacks);
   for (const QueryPolicy& policy : given_policies(options, models.chain(), callbacks))
     scenarios_.push_back(common.with(options.policy_from(policy, models.chain())));
+  score_ = traits_of(common.score);
   if (common.is_pushed()) scenarios_ = {common};
   if (!options.claims.empty()) choose_by_claims(options, claims, common, models.chain());
+  if (scenarios_.empty() && !options.own_monitors.empty() && options.estimators.empty() &&
+      options.own_estimators.empty() && options.sampling == Sampling() && !options.backoff)
+    return;
   if (scenarios_.empty())
     refuse("the query rate is missing; give --rate 0.3, or --state-rates, --policy or --push");
   for (const Scenario& scenario : scenarios_) scenario.check_fits(models.chain());

@@ -23,7 +23,7 @@ class Points {
   [[nodiscard]] std::size_t size() const { return scenarios_.size(); }
   [[nodiscard]] Point operator[](std::size_t index) const;
   /// Bound to the chain.
-  [[nodiscard]] ScoreTraits score() const { return traits_of(scenarios_.front().score); }
+  [[nodiscard]] ScoreTraits score() const { return score_; }
   /// How many comparisons judging them all takes.
   [[nodiscard]] std::size_t tests() const;
   [[nodiscard]] std::size_t tests(std::size_t index) const;
@@ -33,7 +33,8 @@ class Points {
                         const Scenario& common, const Chain& chain);
   void ask_formula(const Options& options, Models& models, const Callbacks& callbacks);
 
-  std::vector<Scenario> scenarios_;
+  ScoreTraits score_;
+  std::vector<Scenario> scenarios_;  ///< None if only monitors of the user's own are run.
   std::vector<Estimator> estimators_;
   std::vector<std::vector<EstimatorClaim>> claims_;  ///< For each scenario.
 };

@@ -6,6 +6,7 @@
 #include "analytic/formulas/exact.hpp"
 #include "analytic/markov/spectrum.hpp"
 #include "io/chains/labelling.hpp"
+#include "model/limits.hpp"
 #include "model/strings.hpp"
 #include "sim/path_run.hpp"
 #include "studies/own/own_estimator.hpp"
@@ -59,6 +60,10 @@ std::string estimator_without_formula(const StressSetting& setting, const Chain&
   if (!analytic::has_quick_formula(chain, scenario, scenario.is_pushed() ? Plan(Hold{}) : Plan(Staged{})))
     return setting.standard;
   const auto serves = [&](const Plan& plan) { return analytic::has_quick_formula(chain, scenario, plan); };
+  for (const Estimator& estimator : setting.options.estimators) {
+    if (estimator.rule->is_filter() && is_followed(analytic::design(model, estimator, scenario)))
+      return estimator.label;
+  }
   if (serves(Staged{}) && serves(ErlangClock{})) return "";
   for (const Estimator& estimator : setting.options.estimators) {
     const std::optional<Plan> plan =
@@ -89,6 +94,29 @@ void add_curves(const StressSetting& setting, const Scenario& scenario, analytic
       leads.push_back(std::abs(lead) < trial.tolerance ? 0 : lead);
     }
   }
+}
+
+/// How much the filter gains on the standard, on one path. Its bounds serve where they are close enough.
+double filter_lead(const StressSetting& setting, const Chain& chain, const Scenario& scenario,
+                   const Plan& standard, double value, const Callbacks& callbacks) {
+  constexpr double most_events = 5e5;
+  const ScoreTraits score = traits_of(scenario.score);
+  Models models(chain, nullptr, callbacks);
+  const double precision =
+      setting.options.effort.precision * (setting.options.effort.precision_is_relative ? score.scale(1) : 1);
+  const auto [lower, upper] = analytic::filter_bounds(models.source(), scenario, precision / 4);
+  if (upper - lower <= precision) return std::max(0.0, score.lead((lower + upper) / 2, value));
+  sim::Effort effort = setting.options.effort;
+  effort.events = std::min(effort.events.value_or(INFINITY), most_events);
+  effort.engine.reset();
+  effort.method.reset();
+  const std::vector plans{standard, analytic::design(models.source(), parse_estimator("filter"), scenario)};
+  const CheckedSimulation run = simulate_checked(models, scenario, plans, effort, callbacks);
+  if (run.partial) throw Interrupted();
+  if (!run.doubt.empty())
+    throw AccuracyError("the filter, which regret is measured against, was not settled: " + run.doubt);
+  return std::max(
+      0.0, score.lead(std::clamp(value + run.values[1].value - run.values[0].value, lower, upper), value));
 }
 
 void fill_trial(const StressSetting& setting, const Chain& chain, const Callbacks& callbacks, Trial& trial) {
@@ -140,6 +168,12 @@ void fill_trial(const StressSetting& setting, const Chain& chain, const Callback
       throw AccuracyError("the exact value is out of reach on this chain; raise --rate");
   }
   const double tolerance = trial.tolerance *= traits.scale(value(0));
+  const auto own_filter = std::ranges::find_if(plans, is_followed);
+  double lead = 0;
+  if (setting.against_filter)
+    lead = own_filter != plans.end() && !assumed
+               ? traits.lead(value(own_filter - plans.begin()), value(1))
+               : filter_lead(setting, chain, scenario, plans[1], value(1), callbacks);
   for (const auto& place : places) {
     trial.scores.emplace_back();
     if (!place) continue;
@@ -154,10 +188,11 @@ void fill_trial(const StressSetting& setting, const Chain& chain, const Callback
         trial.violations.push_back(measured.estimators[*place] + " beats " + setting.standard);
       if (regret < 0 && regret >= -tolerance) regret = 0;
     }
-    trial.scores.back() = {value(*place), regret, over_me, over_me < -noise};
+    trial.scores.back() = {value(*place), regret + lead, over_me, over_me < -noise};
   }
   if (setting.has_formula && !scenario.is_pushed())
     add_curves(setting, scenario, models.source(), value(0), value(1), trial);
+  for (double& regret : trial.stage_regrets) regret += lead;
 }
 
 }  // namespace
@@ -175,6 +210,10 @@ StressSetting::StressSetting(const Options& given)
   const Chain first = draw(member(0));
   const Scenario scenario = scenario_on(first);
   scenario.check_fits(first);
+  const ScoreTraits score = traits_of(scenario.score);
+  against_filter = (first.has_labels() || !scenario.channel.noise.is_none()) && !scenario.is_pushed() &&
+                   !score.has_memory && !score.ignores_estimate && !options.search &&
+                   options.most_states <= limits::filter_states;
   const std::string lacking = estimator_without_formula(*this, first);
   has_formula = lacking.empty();
   if (!has_formula && (options.search || options.mismatch))

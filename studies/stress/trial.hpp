@@ -28,7 +28,9 @@ struct StressSetting {
   [[nodiscard]] double noise(std::size_t level) const;
 
   Options options;
-  std::string standard;               ///< The estimator that regret is measured against.
+  std::string standard;  ///< The best estimator that has exact values.
+  /// Regret is measured against the filter, and not the standard: under labels or noise, but for a search.
+  bool against_filter = false;
   bool has_formula = false;           ///< Without one, regrets are simulated.
   std::vector<double> formula_rates;  ///< At which the user's formula is tried.
 };
