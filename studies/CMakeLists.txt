@@ -1,3 +1,3 @@
-freshsim_room(studies USES io validation LIGHT)
+freshsim_room(studies USES io monitor validation LIGHT)
 freshsim_embed(studies campaigns toml paper beyond push)
 target_include_directories(freshsim_studies SYSTEM PRIVATE ${TOMLPLUSPLUS_INCLUDE_DIR})

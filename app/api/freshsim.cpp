@@ -68,6 +68,17 @@ void add_functions(const Job& job, const Command& command, Options& options) {
       return value ? fmt::format("{}", *value) : "null";
     });
   }
+  for (const OwnMonitor& monitor : job.own_monitors) {
+    check_takes("monitor-command", "monitor");
+    if (monitor.name.empty() || !monitor.restart || !monitor.observe || !monitor.estimate)
+      refuse("a monitor of your own lacks its name or one of its functions; give them all");
+    options.own_monitors.push_back(std::make_shared<OwnCode>(monitor.name, [&monitor](const Value& question) {
+      if (const auto time = question["estimate_at"].maybe_number()) return monitor.estimate(*time);
+      if (question["first"].is_true()) monitor.restart();
+      const double time = question["time"].number();
+      return to_json(object({{"wait", monitor.observe(time, question["reading"].text()) - time}}));
+    }));
+  }
   for (const OwnEstimator& estimator : job.own_estimators) {
     check_takes("estimator-command", "estimator");
     if (estimator.name.empty() || !estimator.schedules)

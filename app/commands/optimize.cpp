@@ -8,6 +8,7 @@
 #include "app/commands/optimum.hpp"
 #include "app/report/terminal.hpp"
 #include "studies/options/budgets.hpp"
+#include "studies/own/deployment.hpp"
 
 namespace freshsim {
 namespace {
@@ -67,6 +68,8 @@ Report optimize_queries(const Request& request, const Estimator& estimator, cons
         "--memory gains nothing here: a reading shows the state, so earlier ones tell no more");
   describe_optimum(report, request, {score, best.value, best.bound, best.multiplier, spending, rates},
                    options.validate ? measure_under(best.policy, &options.effort) : Measurement());
+  const Scenario deployed = scenario.with(best.policy);
+  report.document.set(deployment_fields(models, deployed, models.design({&estimator, 1}, deployed)[0]));
   return report;
 }
 

@@ -33,11 +33,15 @@ using Formula = std::function<std::optional<double>(const std::string&)>;
 using Schedules = std::vector<std::pair<std::vector<double>, std::vector<std::string>>>;
 using Estimators = std::vector<std::pair<std::string, std::function<Schedules(const std::string&)>>>;
 
+using Monitors = std::vector<
+    std::tuple<std::string, std::function<void()>, std::function<double(double, const std::string&)>,
+               std::function<std::string(double)>>>;
+
 Reply run(const std::string& command, const std::vector<SourceParts>& chains,
           const decltype(freshsim::Job::options)& options, const std::optional<SourceParts>& assume,
           const std::optional<decltype(freshsim::Job::formula)>& formula,
           const std::optional<Formula>& own_formula, const Estimators& own_estimators,
-          const std::function<void(double)>& show_progress) {
+          const Monitors& own_monitors, const std::function<void(double)>& show_progress) {
   const auto python = std::make_shared<freshsim::python::PythonThread>();
   const auto warnings = std::make_shared<std::vector<std::string>>();
   freshsim::Job job{command, {}, options};
@@ -64,6 +68,18 @@ Reply run(const std::string& command, const std::vector<SourceParts>& chains,
                                   }});
   }
 
+  for (const auto& monitor : own_monitors) {
+    job.own_monitors.push_back(
+        {std::get<0>(monitor),
+         [python, &monitor] { python->call([&] { return std::get<1>(monitor)(), true; }); },
+         [python, &monitor](double time, const std::string& reading) {
+           return python->call([&] { return std::get<2>(monitor)(time, reading); });
+         },
+         [python, &monitor](double time) {
+           return python->call([&] { return std::get<3>(monitor)(time); });
+         }});
+  }
+
   const auto answer =
       python->run<freshsim::Answer>([job = std::move(job)] { return freshsim::run(job); }, show_progress);
   return {answer.status, answer.json, answer.rows_json, *warnings};
@@ -84,10 +100,17 @@ std::vector<std::tuple<std::string, std::string, std::string>> options_of(const 
 NB_MODULE(_core, module) {
   module.def("run", &run, nb::arg("command"), nb::arg("chains"), nb::arg("options"), nb::arg("assume").none(),
              nb::arg("formula").none(), nb::arg("own_formula").none(), nb::arg("own_estimators"),
-             nb::arg("show_progress"));
+             nb::arg("own_monitors"), nb::arg("show_progress"));
   nb::module_::import_("atexit").attr("register")(
       nb::cpp_function(&freshsim::python::PythonThread::end_other_calls));
   module.def("options", &options_of);
+  nb::class_<freshsim::Monitor>(module, "Monitor")
+      .def(nb::init<const std::string&, const std::string&, std::uint64_t>())
+      .def("observe", &freshsim::Monitor::observe, nb::arg("time"), nb::arg("reading").none())
+      .def("next_query", &freshsim::Monitor::next_query)
+      .def("estimate", &freshsim::Monitor::estimate)
+      .def("save", &freshsim::Monitor::save)
+      .def_static("restore", &freshsim::Monitor::restore);
   module.def(
       "main", [](const std::vector<std::string>& words) { return freshsim::cli::run_program(words); },
       nb::call_guard<nb::gil_scoped_release>());

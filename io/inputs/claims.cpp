@@ -36,7 +36,7 @@ std::string setting_columns() {
 constexpr std::string_view result_columns =
     "study sources budget target policy estimate halfwidth exactgain gain gainhalfwidth exactqueryrate "
     "queryrate queryratehalfwidth time events stagetransitions partial difference detectableerror verdict "
-    "reason seed method suggestedevents";
+    "reason seed method suggestedevents lowerbound upperbound calibration calibrationhalfwidth";
 
 bool is_own_output(const Records& records) {
   return !records.heading(exact_column).empty() && records.other("exactqueryrate");

@@ -2,10 +2,12 @@
 
 #include <numeric>
 
+#include "io/process/answers.hpp"
 #include "io/text/number.hpp"
 #include "io/text/text.hpp"
 #include "io/text/user_json.hpp"
 #include "io/text/word_list.hpp"
+#include "model/limits.hpp"
 #include "model/time_unit.hpp"
 
 namespace freshsim {
@@ -102,9 +104,11 @@ struct PolicyFile::Document {
   }
 };
 
-PolicyFile::PolicyFile(const std::string& path) {
-  document_ = at_place(printable(path), [&] {
-    const std::string text = read_text(path);
+PolicyFile::PolicyFile(const std::string& path)
+    : PolicyFile(printable(path), at_place(printable(path), [&] { return read_text(path); })) {}
+
+PolicyFile::PolicyFile(const std::string& place, std::string_view text) {
+  document_ = at_place(place, [&] {
     if (!contains(text, "["))
       refuse("this is no policy; save that of `optimize` with --format json, or {}", policy_shape);
     json content = parse_user_json(text);
@@ -119,7 +123,7 @@ PolicyFile::PolicyFile(const std::string& path) {
       allow_keys(content, kind + " states schema version time_unit queries");
     if (const json* law = member(content, "queries"); law != nullptr && !law->is_string())
       refuse(R"("queries" is not a name; write it like "periodic")");
-    return std::make_shared<const Document>(Document{printable(path), std::move(content)});
+    return std::make_shared<const Document>(Document{place, std::move(content)});
   });
 }
 
@@ -148,6 +152,67 @@ QueryPolicy PolicyFile::policy(const Chain& chain, const Callbacks& callbacks) c
     return QueryPolicy::by_repeats(choices).mapped(
         [unit = document_->unit(chain, callbacks)](double rate) { return rate / unit; });
   });
+}
+
+std::string PolicyFile::field(const char* name) const {
+  const json* found = member(document_->content, name);
+  return found == nullptr ? "null" : found->dump();
+}
+
+Chain PolicyFile::named_states() const {
+  return at_place(document_->place, [&] {
+    if (is_sender()) refuse("this is a sender, which runs at the source; a monitor takes a poller");
+    const json& content = document_->content;
+    const std::size_t size =
+        member(content, member(content, "backoff") != nullptr ? "backoff" : "policy")->size();
+    std::vector<std::string> names;
+    if (const json* states = member(content, "states");
+        states != nullptr && states->is_array() && states->size() == size) {
+      for (const json& name : *states)
+        names.push_back(name.is_string() ? name.get<std::string>() : name.dump());
+    }
+    std::vector<Transition> ring;
+    for (State state = 0; state < size; ++state)
+      ring.push_back({state, static_cast<State>((state + 1) % size), 0.5});
+    Chain chain(RateGraph(size, ring), std::move(names));
+    if (field("discrete") == "true") chain.count_in_slots();
+    if (const json* unit = member(content, "time_unit"); unit != nullptr && unit->is_string())
+      chain.set_time_unit(stated_time_unit(unit->get<std::string>()));
+    return chain;
+  });
+}
+
+Plan PolicyFile::plan(const Chain& named, const QueryPolicy& policy) const {
+  const json* plan = member(document_->content, "plan");
+  if (plan == nullptr && field("estimator") != "null" && field("estimator") != R"("me")")
+    refuse("{}: it names the estimator {} but not its plan; run `optimize` again, or choose me",
+           document_->place, field("estimator"));
+  if (plan == nullptr) return Hold{};
+  return at_place(document_->place + R"(: "plan")", [&]() -> Plan {
+    const StateIndex index(named);
+    if (const json* mode = plan->is_object() ? member(*plan, "mode") : nullptr;
+        mode != nullptr && mode->is_string()) {
+      const double phases = number_in(member(*plan, "phases"), "number of phases");
+      const double rate = number_in(member(*plan, "rate"), "rate");
+      if (phases >= 1 && phases <= limits::stages && rate > 0)
+        return ErlangClock{static_cast<std::uint32_t>(phases), rate, index.at(mode->get<std::string>())};
+    }
+    if (!plan->is_array() || plan->size() != policy.first_kind(named.label_count()))
+      refuse("it does not have a schedule for each rate of the policy; run `optimize` again, or remove it");
+    Staged staged;
+    for (const json& schedule : *plan) staged.schedules.push_back(parse_schedule(schedule.dump(), index));
+    return staged;
+  });
+}
+
+Value read_saved_json(std::string_view text, const char* key, int version) {
+  const json content = parse_user_json(text);
+  const json* found = content.is_object() ? member(content, key) : nullptr;
+  if (found == nullptr) refuse(R"(this text has no "{}"; give what `save` returned)", key);
+  if (*found != version)
+    refuse("it was saved in version {} of the format, and this release knows {}; upgrade freshsim",
+           found->dump(), version);
+  return from_json(text);
 }
 
 Sender PolicyFile::sender(const Chain& chain, const Callbacks& callbacks) const {

@@ -2,6 +2,8 @@
 
 #include <memory>
 
+#include "io/output/value.hpp"
+#include "model/plan.hpp"
 #include "model/scenario.hpp"
 
 namespace freshsim {
@@ -15,6 +17,7 @@ namespace freshsim {
 class PolicyFile {
  public:
   explicit PolicyFile(const std::string& path);
+  PolicyFile(const std::string& place, std::string_view text);
 
   [[nodiscard]] bool is_sender() const;
   /// The law of queries that it was made for, as the option takes it. Empty if it names none.
@@ -23,9 +26,20 @@ class PolicyFile {
   [[nodiscard]] QueryPolicy policy(const Chain& chain, const Callbacks& callbacks = {}) const;
   [[nodiscard]] Sender sender(const Chain& chain, const Callbacks& callbacks = {}) const;
 
+  // For a poller that is deployed with no chain at hand.
+  /// A stand-in with the file's names, and its kind and unit of time.
+  [[nodiscard]] Chain named_states() const;
+  /// The estimator's, or `Hold` if the file has none.
+  [[nodiscard]] Plan plan(const Chain& named, const QueryPolicy& policy) const;
+  /// As JSON, which is null if there is no such field.
+  [[nodiscard]] std::string field(const char* name) const;
+
  private:
   struct Document;
   std::shared_ptr<const Document> document_;
 };
+
+/// Refuses anything but an object whose `key` is this version.
+Value read_saved_json(std::string_view text, const char* key, int version);
 
 }  // namespace freshsim

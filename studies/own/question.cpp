@@ -6,8 +6,6 @@
 
 namespace freshsim {
 
-namespace {
-
 Value cost_rows(const Score& score, State labels) {
   const Cost* cost = cost_in(score);
   if (cost == nullptr) return {};
@@ -16,8 +14,6 @@ Value cost_rows(const Score& score, State labels) {
     rows.emplace_back(std::vector(row, row + labels));
   return rows;
 }
-
-}  // namespace
 
 Value noise_rows(const Noise& noise, State labels) {
   if (noise.is_none()) return {};

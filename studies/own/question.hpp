@@ -12,7 +12,8 @@ Value question_about(analytic::Analysis& model, const Scenario& scenario, const 
 /// The rows of the generator, with the diagonal.
 Value generator_rows(const Chain& chain);
 
-/// A row for each truth. Null if there is no noise.
+// Each has a row for each truth, and is null if there is no such thing.
+Value cost_rows(const Score& score, State labels);
 Value noise_rows(const Noise& noise, State labels);
 
 }  // namespace freshsim

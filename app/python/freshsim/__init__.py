@@ -4,6 +4,7 @@ Each function is the command of the same name, and gives the same numbers for th
 the command is a keyword: `--max-events 1e9` is `max_events=1e9`. A chain is a NumPy array, a SciPy sparse
 matrix, a frame of pandas or polars, nested lists, a path, or text such as "example:bdc4".
 An estimator is a spec such as "tau:tau=2", or a function that returns (times, values) for each state.
+In `simulate`, `replay` and `stress`, `monitor` is a poller of your own, or a list: an object like `Monitor`.
 Bad input raises ValueError.
 """
 
@@ -16,10 +17,12 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
-from freshsim import _convert, _core, _logs, _notebook, _own
+from freshsim import _convert, _core, _logs, _monitor, _notebook, _own
 from freshsim._keywords import with_options
+from freshsim._monitor import Monitor
 
 __all__ = [
+    "Monitor",
     "Report",
     "Rows",
     "allocate",
@@ -70,6 +73,7 @@ def _run(
     command: str, chains: Iterable[Any], options: dict[str, Any], formula: Formula | None = None
 ) -> Report:
     assume = options.pop("assume", None)
+    monitors = _monitor.doors(options.pop("monitor", None))
     given = options.pop("estimators", None)
     listed = [] if given is None else [given] if isinstance(given, str) or callable(given) else list(given)
     options["estimators"] = [spec for spec in listed if not callable(spec)]
@@ -97,6 +101,7 @@ def _run(
             None if by_rate is None else lambda estimator, rate: float(by_rate(estimator, rate)),
             None if formula is None else _own.formula(formula),
             _own.estimators(filter(callable, listed)),
+            monitors,
             progress,
         )
         drawn = figure.read_text(encoding="utf-8") if figure.exists() else None

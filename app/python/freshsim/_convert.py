@@ -203,8 +203,10 @@ def options(given: Mapping[str, Any], names: list[str], scratch: Path) -> list[t
             continue
         if name in ("estimators", "estimator"):
             pairs += [("estimator", _text(spec)) for spec in ([value] if isinstance(value, str) else value)]
-        elif name == "estimator_command":
-            pairs += [("estimator-command", line) for line in ([value] if isinstance(value, str) else value)]
+        elif name in ("estimator_command", "monitor_command"):
+            pairs += [
+                (name.replace("_", "-"), line) for line in ([value] if isinstance(value, str) else value)
+            ]
         elif name == "policy" and not isinstance(value, (str, os.PathLike)):
             pairs.append((name, _policy(value, seen, scratch)))
         elif name == "state_rates" and is_labelled(value, seen):

@@ -46,6 +46,10 @@ def with_options(function: Function) -> Function:
             parameters.append(
                 inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=kind | None)
             )
+        if name == "monitor_command":
+            parameters.append(
+                inspect.Parameter("monitor", inspect.Parameter.KEYWORD_ONLY, default=None, annotation=object)
+            )
     function.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
     function.__doc__ = inspect.cleandoc(function.__doc__ or "") + "\n\nKeywords:\n" + "\n".join(lines)
     return function

@@ -2,7 +2,9 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <functional>
+#include <memory>
 #include <optional>
 #include <string>
 #include <utility>
@@ -47,6 +49,16 @@ struct OwnEstimator {
   std::function<std::vector<Schedule>(const Question&)> schedules;
 };
 
+/// A poller of your own.
+struct OwnMonitor {
+  std::string name;
+  /// Forget everything: another path begins, at the time 0.
+  std::function<void()> restart;
+  /// Returns the time of the next query.
+  std::function<double(double time, const std::string& reading)> observe;
+  std::function<std::string(double time)> estimate;
+};
+
 /// One call of a command.
 struct Job {
   std::string command = "validate";
@@ -69,6 +81,8 @@ struct Job {
   std::vector<OwnEstimator> own_estimators{};
   /// The share of the work that is done. Called from one thread at a time.
   std::function<void(double)> on_progress{};
+  /// As `--monitor-command`.
+  std::vector<OwnMonitor> own_monitors{};
 };
 
 struct Answer {
@@ -94,5 +108,33 @@ struct Answer {
 [[gnu::visibility("default")]] Answer run(const Job& job);
 
 [[gnu::visibility("default")]] std::string library_version();
+
+/// The poller of a policy, to deploy. Times are in the policy's unit, from any origin. Readings and estimates
+/// are names. Bad input, such as a time that runs backwards, throws std::invalid_argument and changes
+/// nothing. One thread at a time may use it.
+class [[gnu::visibility("default")]] Monitor {
+ public:
+  /// `policy` is the JSON of `optimize`, or its path. `estimator` may be "me" or "filter" in place of the
+  /// policy's own.
+  explicit Monitor(const std::string& policy, const std::string& estimator = "", std::uint64_t seed = 1);
+  Monitor(const Monitor& other);
+  Monitor& operator=(const Monitor& other);
+  ~Monitor();
+
+  /// With no reading, the query was lost.
+  void observe(double time, const std::optional<std::string>& reading);
+  /// It is 0 before the first reading.
+  [[nodiscard]] double next_query() const;
+  [[nodiscard]] std::string estimate(double time);
+
+  /// The policy and all that it remembers, as JSON.
+  [[nodiscard]] std::string save() const;
+  static Monitor restore(const std::string& saved);
+
+ private:
+  struct Parts;
+  explicit Monitor(std::unique_ptr<Parts> parts);
+  std::unique_ptr<Parts> parts_;
+};
 
 }  // namespace freshsim

@@ -1,0 +1,83 @@
+"""A poller to deploy, and the door for a poller of the user's own."""
+
+import copy
+import json
+import os
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from freshsim import _core
+
+Door = tuple[str, Callable[[], None], Callable[[float, str], float], Callable[[float], str]]
+
+
+class Monitor:
+    """The poller of a policy: the result of `optimize`, its JSON, or the path of that.
+
+    Times are in the policy's unit, from any origin. Readings and estimates are names. `estimator` may be "me"
+    or "filter" in place of the policy's own. `seed` sets what is drawn at random. It can be pickled and copied.
+    """
+
+    def __init__(
+        self, policy: Mapping[str, Any] | str | os.PathLike[str], estimator: str | None = None, seed: int = 1
+    ) -> None:
+        text = json.dumps(dict(policy)) if isinstance(policy, Mapping) else os.fspath(policy)
+        self._poller = _core.Monitor(text, estimator or "", seed)
+
+    def observe(self, time: float, reading: object) -> None:
+        """Tell it what was read at this time, or None if the query was lost."""
+        self._poller.observe(float(time), None if reading is None else str(reading))
+
+    def next_query(self) -> float:
+        """The time at which to ask next. It is 0 before the first reading."""
+        return self._poller.next_query()
+
+    def estimate(self, time: float) -> str:
+        """Its estimate at a time that is not before the last reading."""
+        return self._poller.estimate(float(time))
+
+    def save(self) -> str:
+        """The policy and all that it remembers, as JSON."""
+        return self._poller.save()
+
+    @classmethod
+    def restore(cls, saved: str) -> "Monitor":
+        monitor = cls.__new__(cls)
+        monitor._poller = _core.Monitor.restore(saved)
+        return monitor
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self).restore, (self.save(),)
+
+
+def door(monitor: Any, name: str) -> Door:
+    """Each episode gets a copy of the object as it was given."""
+    if missing := [
+        each for each in ("observe", "next_query", "estimate") if not callable(getattr(monitor, each, None))
+    ]:
+        raise ValueError(f"monitor: {name} has no method {missing[0]}; give an object like freshsim.Monitor")
+    at_work = [monitor]
+
+    def restart() -> None:
+        at_work[0] = copy.deepcopy(monitor)
+        if isinstance(monitor, Monitor):
+            # Copies that drew alike would not be independent.
+            saved = json.loads(monitor.save())
+            at_work[0]._poller = _core.Monitor.restore(json.dumps({**saved, "draws": next(first_draws)}))
+
+    def observe(time: float, reading: str) -> float:
+        at_work[0].observe(time, reading)
+        return float(at_work[0].next_query())
+
+    first_draws = iter(range(0, 2**53, 2**32))
+    return name, restart, observe, lambda time: str(at_work[0].estimate(time))
+
+
+def doors(given: Any) -> list[Door]:
+    """Each under the name of its class. Namesakes are numbered."""
+    listed = [] if given is None else list(given) if isinstance(given, (list, tuple)) else [given]
+    names = [type(monitor).__name__ for monitor in listed]
+    return [
+        door(monitor, name if names.count(name) == 1 else f"{name} {place + 1}")
+        for place, (name, monitor) in enumerate(zip(names, listed, strict=True))
+    ]

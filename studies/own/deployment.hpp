@@ -1,0 +1,39 @@
+#pragma once
+
+#include "io/output/value.hpp"
+#include "io/text/state_index.hpp"
+#include "monitor/working_poller.hpp"
+#include "validation/models.hpp"
+
+namespace freshsim {
+
+/// What a policy file needs beside its rates to be deployed: the estimator's `plan`, and under labels or
+/// noise the `model` of a filter.
+Value::Fields deployment_fields(Models& models, const Scenario& scenario, const Plan& plan);
+
+/// A poller from a policy file, which speaks in names.
+class DeployedPoller {
+ public:
+  /// `estimator` is empty for the policy's own, or else "me" or "filter".
+  DeployedPoller(std::string policy_text, std::string estimator, std::uint64_t seed);
+  /// Of what `save` gave.
+  static DeployedPoller restored(std::string_view saved);
+
+  void observe(double time, const std::optional<std::string>& reading);
+  [[nodiscard]] double next_query() const { return poller_.next_query(); }
+  [[nodiscard]] const std::string& estimate(double time) {
+    return chain_->label_names()[poller_.estimate(time)];
+  }
+  /// As JSON.
+  [[nodiscard]] std::string save() const;
+
+ private:
+  std::string text_;
+  std::string estimator_;
+  std::uint64_t seed_;
+  std::shared_ptr<const Chain> chain_;
+  std::shared_ptr<const StateIndex> index_;
+  monitor::WorkingPoller poller_;
+};
+
+}  // namespace freshsim
