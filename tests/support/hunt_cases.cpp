@@ -274,10 +274,11 @@ class CaseMaker {
   bool choose_queries(bool wider) {
     const State law = dice_.below(10);
     is_gamma_ = law == 2 && !slotted_;
-    if (law < 2) set("queries", "periodic");
+    const bool aged = wider && law == 0 && dice_.chance(0.7);
+    if (law < 2) set("queries", aged ? "aged" : "periodic");
     if (is_gamma_) set("queries", fmt::format("gamma:shape={:.2g}", dice_.decades(-1, 2)));
     if (wider && dice_.chance(0.4)) set("loss", 1 - dice_.decades(dice_.chance(0.1) ? -2.5 : -1, 0));
-    const bool waits = wider && dice_.chance(0.25);
+    const bool waits = aged || (wider && dice_.chance(0.25));
     if (waits) set("wait-for-reply", "true");
     const State channel = dice_.below(10);
     const bool by_state = channel < 3 && (chain_.size() <= 50 || law != 2);
@@ -286,7 +287,13 @@ class CaseMaker {
     const bool fixed = waits ? dice_.chance(0.5) : channel == 3;
     if (waits || channel == 3 || channel == 4) set_delay(fixed, dice_.decades(-1.5, 1) / rate_);
     case_.has_formula = !is_gamma_ || !is_delayed_ || fixed;
-    return law > 2 && !is_delayed_ && !slotted_;
+    const bool is_small = wider && chain_.size() <= 12;
+    const bool backs_off = is_small && (waits || !is_delayed_) && dice_.chance(0.2);
+    if (backs_off) set("backoff", fmt::format("factor={},steps={}", 2 + dice_.below(2), 1 + dice_.below(4)));
+    is_noisy_ = is_small && dice_.chance(0.25);
+    if (is_noisy_) set("noise", dice_.decades(-4, -0.3));
+    has_policy_ = has_policy_ || backs_off;
+    return law > 2 && !is_noisy_ && !backs_off && !is_delayed_ && !slotted_;
   }
 
   void set_policy(bool randomised) {
@@ -353,6 +360,7 @@ class CaseMaker {
   bool slotted_ = false;
   bool is_delayed_ = false;
   bool is_gamma_ = false;
+  bool is_noisy_ = false;
   bool is_spell_route_ = false;
   bool has_policy_ = false;
   HuntCase case_;
