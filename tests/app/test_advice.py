@@ -20,9 +20,6 @@ def suggested(message):
 @pytest.mark.parametrize(
     "refused",
     [
-        f"optimize|{CHAIN}|--queries|periodic",
-        f"optimize|{SLOTS}|--discrete|--queries|periodic",
-        f"optimize|{CHAIN}|--queries|gamma:shape=3|--delay|fixed:time=1|--wait-for-reply",
         f"allocate|{SLOTS}|--discrete",
         f"allocate|{SLOTS}|--discrete|--queries|periodic",
         f"allocate|{CHAIN}|--queries|periodic|--delay|fixed:time=1|--wait-for-reply",

@@ -70,11 +70,7 @@ def test_a_target_out_of_reach_names_the_best(freshsim):
 
 @pytest.mark.parametrize(
     "score",
-    [
-        ["--metric", "mse"],
-        ["--metric", "aoii"],
-        ["--states", "3", "--labels", "a,a,b", "--cost", "[0 1; 9 0]"],
-    ],
+    [["--metric", "mse"], ["--metric", "aoii"], ["--states", "2", "--cost", "[0 1; 9 0]"]],
 )
 def test_stress_measures_regret_in_the_direction_of_the_score(freshsim, score):
     found = freshsim.json(
@@ -162,3 +158,10 @@ def test_no_policy_under_labels_passes_the_bound(setting):
         [row] = module.analyze(HIDDEN, "bayes", labels="b,a,a", state_rates=rates, **setting)
         assert row["exact_query_rate"] > 0.2 or sign * row["exact"] <= sign * bound
     assert sign * best["uniform_value"] <= sign * best["value"] <= sign * bound
+
+
+def test_under_labels_the_regret_of_a_cost_is_against_the_filter(freshsim):
+    score = ["--states", "3", "--labels", "a,a,b", "--cost", "[0 1; 9 0]"]
+    found = freshsim.json("stress", "--chains", 6, "-e", "me", "--events", "1e5", "--alpha", "1e-6", *score)
+    assert (found["violations"], found["exact"], found["regret_against"]) == (0, False, "filter")
+    assert found["results"][0]["worst_regret"] > 0

@@ -83,7 +83,7 @@ def test_a_query_delay_reaches_campaigns_claims_and_the_optimiser(freshsim):
     assert "another setting" in freshsim(*run, "fixed:time=1", status=2).stderr
     run = ["optimize", RATES, "--budget", 0.5, "--wait-for-reply", "--query-delay"]
     assert freshsim.json(*run, "fixed:time=1")["query_delay"] == "fixed:time=1"
-    assert "--query-delay" in freshsim(*run, "exp:mean=1", status=2).stderr
+    assert freshsim.json(*run, "exp:mean=1")["query_delay"] == "exp:mean=1"
 
 
 def test_few_cells_are_only_simulated():
