@@ -1,0 +1,122 @@
+#include "monitor/ranking.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+namespace freshsim::monitor {
+namespace {
+
+constexpr std::size_t tier_ratio = 4;
+constexpr std::size_t shortest_tier = 4;
+
+double between(const IndexPoint& from, const IndexPoint& to, double age) {
+  return from.value + (to.value - from.value) * ((age - from.age) / (to.age - from.age));
+}
+
+}  // namespace
+
+Ranking::Ranking(std::size_t sources, double gap) : gap_(gap), entries_(sources) {
+  for (Entry& entry : entries_) entry.turn = turns_++;
+  tiers_.push_back({sources, 0, INFINITY});
+  tiers_[0].members.resize(sources);
+  std::iota(tiers_[0].members.begin(), tiers_[0].members.end(), 0);
+  for (std::size_t size = sources / tier_ratio; size >= shortest_tier; size /= tier_ratio)
+    tiers_.push_back({size, 0});
+}
+
+Ranking::Rank Ranking::rank(std::uint32_t source, double now, double until) {
+  Entry& entry = entries_[source];
+  Rank result{0, -entry.sampled, -entry.turn, source};
+  if (entry.is_aside || entry.sampled == -INFINITY) {
+    result.value = entry.is_aside ? -INFINITY : INFINITY;
+    return result;
+  }
+  if (entry.next == nullptr) return result;
+  const double age = now - entry.sampled;
+  for (; entry.left > 0 && entry.next->age <= age; --entry.left, ++entry.passed) ++entry.next;
+  const auto value_at = [&](std::size_t ahead, double at) {
+    const IndexPoint* next = entry.next + ahead;
+    if (ahead == entry.left) return next[-1].value;
+    return entry.passed + ahead == 0 ? next->value : between(next[-1], *next, at);
+  };
+  result.value = value_at(0, age);
+  if (until == now) return result;
+  const double last_age = until - entry.sampled;
+  std::size_t ahead = 0;
+  for (; ahead < entry.left && entry.next[ahead].age <= last_age; ++ahead)
+    result.value = std::max(result.value, entry.next[ahead].value);
+  result.value = std::max(result.value, value_at(ahead, last_age));
+  return result;
+}
+
+Ranking::Rank Ranking::scan(double time) {
+  Rank best = tiers_[0].ceiling;
+  for (const std::uint32_t source : tiers_.back().members) best = std::max(best, rank(source, time, time));
+  return best;
+}
+
+void Ranking::draw_up(std::size_t depth, double time) {
+  const Tier& outer = tiers_[depth - 1];
+  Tier& tier = tiers_[depth];
+  tier.deadline = std::min(outer.deadline, time + tier.horizon);
+  ranks_.clear();
+  for (const std::uint32_t source : outer.members) {
+    ranks_.push_back(rank(source, time, tier.deadline));
+    entries_[source].depth = static_cast<std::uint8_t>(depth - 1);
+  }
+  const auto first_out = ranks_.begin() + static_cast<std::ptrdiff_t>(tier.size);
+  std::nth_element(ranks_.begin(), first_out, ranks_.end(), std::greater());
+  tier.ceiling = std::max(outer.ceiling, *first_out);
+  tier.members.clear();
+  for (const Rank& member : std::span(ranks_).first(tier.size)) {
+    tier.members.push_back(member.source);
+    entries_[tier.members.back()].depth = static_cast<std::uint8_t>(depth);
+  }
+}
+
+std::uint32_t Ranking::highest(double time) {
+  const auto first_that = [&](const auto& holds) {
+    return static_cast<std::size_t>(std::find_if(tiers_.begin() + 1, tiers_.end(), holds) - tiers_.begin());
+  };
+  std::size_t stale = first_that(
+      [&](const Tier& tier) { return time > tier.deadline || tier.members.size() > 2 * tier.size; });
+  std::size_t fresh = tiers_.size();
+  for (;;) {
+    for (std::size_t depth = stale; depth < tiers_.size(); ++depth) {
+      Tier& tier = tiers_[depth];
+      if (depth < fresh)
+        tier.horizon = std::min(2 * tier.horizon + gap_, static_cast<double>(tier.size) * gap_ / 2);
+      draw_up(depth, time);
+    }
+    fresh = std::min(fresh, stale);
+    const Rank best = scan(time);
+    stale = first_that([&](const Tier& tier) { return tier.ceiling > best; });
+    if (stale == tiers_.size()) return best.source;
+    if (stale < fresh) continue;
+    // The new lists looked too far ahead. With no horizon they cannot fail.
+    for (Tier& tier : std::span(tiers_).subspan(stale))
+      tier.horizon = tier.horizon < gap_ ? 0 : tier.horizon / 4;
+  }
+}
+
+void Ranking::admit(std::uint32_t source) {
+  for (std::uint8_t& depth = entries_[source].depth; depth + 1U < tiers_.size();)
+    tiers_[++depth].members.push_back(source);
+}
+
+void Ranking::set(std::uint32_t source, double sampled, std::span<const IndexPoint> curve) {
+  entries_[source] = {sampled,
+                      turns_++,
+                      curve.empty() ? nullptr : curve.data(),
+                      0,
+                      static_cast<std::uint16_t>(curve.size()),
+                      entries_[source].depth};
+  admit(source);
+}
+
+void Ranking::set_aside(std::uint32_t source, bool is_aside) {
+  entries_[source].is_aside = is_aside;
+  if (!is_aside) admit(source);
+}
+
+}  // namespace freshsim::monitor

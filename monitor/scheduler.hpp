@@ -1,0 +1,37 @@
+#pragma once
+
+#include <optional>
+
+#include "monitor/ranking.hpp"
+
+namespace freshsim::monitor {
+
+/// Chooses whom to ask, from the samples alone. The simulation and a deployed poller both run this.
+class Scheduler {
+ public:
+  /// The rule and the kind of each source must outlive this.
+  Scheduler(const SchedulingRule& rule, std::span<const std::uint32_t> kinds, double budget, Key key);
+
+  /// It is not named again until its reply or its loss is observed. One that was never seen has the highest
+  /// index.
+  std::uint32_t next_source(double time);
+  /// With no label, the query was lost.
+  void observe(std::uint32_t source, double time, std::optional<State> label);
+  [[nodiscard]] bool has_free_source() const { return awaited_count_ < awaited_.size(); }
+
+ private:
+  std::uint32_t candidate(double time);
+
+  const SchedulingRule& rule_;
+  std::span<const std::uint32_t> kinds_;
+  std::optional<Ranking> ranking_;
+  std::vector<bool> awaited_;
+  std::size_t awaited_count_ = 0;
+  std::uint64_t turn_ = 0;
+  Key key_;
+};
+
+/// The age at which a random plan falls back. `draws` counts those that were made with this key.
+double fallback_age(const Plan& plan, Key key, std::uint64_t& draws);
+
+}  // namespace freshsim::monitor
