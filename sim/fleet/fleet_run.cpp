@@ -1,0 +1,204 @@
+#include "sim/fleet/fleet_run.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "model/parallel.hpp"
+
+namespace freshsim::sim {
+namespace {
+
+/// The false-alarm rate of the check for drift. A false alarm costs time, and no more.
+constexpr double drift_alpha = 1e-3;
+/// A path scores at most this many times its warm-up.
+constexpr double length_in_warm_ups = 6;
+constexpr std::size_t most_paths = 100'000;
+
+class FleetRunner {
+ public:
+  FleetRunner(const FleetSetting& setting, const Effort& effort, const Callbacks& callbacks)
+      : setting_(setting),
+        fleet_(setting.fleet),
+        effort_(effort),
+        callbacks_(callbacks),
+        kinds_(fleet_.kind_by_source()),
+        // A large fleet averages over its own sources.
+        batch_(kinds_.size() >= 50'000  ? 4
+               : kinds_.size() >= 2'000 ? 16
+                                        : 32),
+        cycle_(static_cast<double>(kinds_.size()) / setting.budget),
+        event_rate_(setting.budget) {
+    for (std::size_t kind = 0; kind < fleet_.kinds.size(); ++kind) {
+      const SourceKind& of = fleet_.kinds[kind];
+      heaviest_ = std::max(heaviest_, of.weight);
+      for (State state = 0; state < of.chain->size(); ++state)
+        event_rate_ += of.copies * setting.starts[kind][state] * of.chain->exit_rate(state);
+    }
+  }
+
+  FleetRun run(double least_warm_up) {
+    const double affordable = effort_.starting_events() / event_rate_ / static_cast<double>(batch_);
+    if (cycle_ > affordable)
+      refuse(
+          "the sources jump too often between two queries to be simulated in {:.2g} events; raise "
+          "--max-events or --budget",
+          effort_.starting_events());
+    const double warm_up = std::min(least_warm_up, affordable);
+    if (effort_.events) {
+      restart(warm_up, *effort_.events / event_rate_ / static_cast<double>(batch_));
+    } else {
+      restart(warm_up, std::min(affordable, std::max(4 * cycle_, warm_up / 2)));
+      while (improve()) callbacks_.progress(std::min(1.0, 1 / shortfall()));
+    }
+    FleetRun result = summary();
+    if (warm_up_ < least_warm_up) {
+      result.unsettled = fmt::format(
+          "the slowest source that matters needs a warm-up of {:.3g}, and the events "
+          "allowed give {:.3g}; raise --max-events",
+          least_warm_up, warm_up_);
+    } else if (is_drifting()) {
+      result.unsettled = "the score still drifts after the warm-up; raise --max-events or --events";
+    }
+    return result;
+  }
+
+ private:
+  /// Makes the run longer if it needs that, and may.
+  bool improve() {
+    const double room = (effort_.max_events - spent_) / (event_rate_ * (warm_up_ + length_));
+    const auto paths = static_cast<double>(total_.top.size());
+    const double longest = room / static_cast<double>(batch_);
+    if (is_drifting()) return longest >= 3 && restart(3 * warm_up_, 3 * length_);
+    const double needed = shortfall();
+    if (needed <= 1) return false;
+    // A source that is never asked again keeps its luck, which only more paths average out.
+    if (needed > 4 && needed < expected_ * 16 && longest >= 2 && paths == static_cast<double>(batch_)) {
+      const double factor = std::min({1.3 * needed, 64.0, longest / 1.2});
+      expected_ = needed / factor;
+      return restart(warm_up_, factor * length_);
+    }
+    const double more = std::min({1.1 * (needed - 1) * paths, 3 * paths, room, most_paths - paths});
+    if (room < static_cast<double>(batch_) || paths >= most_paths) return false;
+    for (double added = 0; added < more; added += static_cast<double>(batch_)) add_paths();
+    return true;
+  }
+
+  bool restart(double warm_up, double length) {
+    const double round = std::ceil(cycle_ / step() - 1e-9) * step();
+    length_ = 2 * round * std::ceil(length / round / 2 - 1e-9);
+    warm_up_ = std::max(warm_up, length_ / length_in_warm_ups);
+    total_ = drift_ = {};
+    scores_ = queries_ = std::vector<double>(fleet_.kinds.size());
+    events_ = 0;
+    add_paths();
+    return true;
+  }
+
+  void add_paths() {
+    std::vector<std::array<FleetPath::Tally, 2>> halves(batch_);
+    for_each_in_parallel(batch_, [&](std::size_t index) {
+      FleetPath path(setting_, kinds_, path_key(effort_.seed, paths_begun_ + index));
+      // A schedule can be periodic, so the paths must not all be scored from the same phase.
+      const double phase =
+          static_cast<double>(Key().with(paths_begun_ + index).with(effort_.seed).value() >> 11U) * 0x1p-53;
+      const double start = std::ceil((warm_up_ + phase * length_ / 4) / step()) * step();
+      path.run_until(start, callbacks_);
+      halves[index][0] = path.run_until(start + length_ / 2, callbacks_);
+      halves[index][1] = path.run_until(start + length_, callbacks_);
+    });
+    paths_begun_ += batch_;
+    spent_ += static_cast<double>(batch_) * event_rate_ * (warm_up_ + length_);
+    for (const auto& [early, late] : halves) {
+      const double first = take(early);
+      const double second = take(late);
+      total_.top.push_back(first + second);
+      total_.bottom.push_back(length_);
+      drift_.top.push_back(second - first);
+      drift_.bottom.push_back(length_ / 2);
+    }
+  }
+
+  /// Gives the weighted integral.
+  double take(const FleetPath::Tally& tally) {
+    double sum = 0;
+    for (std::size_t kind = 0; kind < scores_.size(); ++kind) {
+      sum += fleet_.kinds[kind].weight * tally.scores[kind];
+      scores_[kind] += tally.scores[kind];
+      queries_[kind] += tally.queries[kind];
+    }
+    events_ += tally.events;
+    return sum;
+  }
+
+  [[nodiscard]] double step() const { return fleet_.in_slots() ? 1 : 1 / setting_.budget; }
+  [[nodiscard]] double time() const { return length_ * static_cast<double>(total_.top.size()); }
+
+  [[nodiscard]] Estimate estimate() const {
+    Estimate value = estimate_ratio(total_, {});
+    // One jump more could have spoilt a source for a cycle.
+    value.resolution = std::max(value.resolution, heaviest_ * effort_.spread * cycle_ / time());
+    return value;
+  }
+  [[nodiscard]] double shortfall() const {
+    return std::pow(estimate().half_width(effort_.confidence) / effort_.precision, 2);
+  }
+  /// A drift far below the precision does no harm, however sure it is.
+  [[nodiscard]] bool is_drifting() const {
+    const Estimate drift = estimate_ratio(drift_, {});
+    const double harmless =
+        (effort_.events ? estimate().half_width(effort_.confidence) : effort_.precision) / 2;
+    return std::abs(drift.value) > std::max(drift.margin(drift_alpha), harmless);
+  }
+
+  [[nodiscard]] FleetRun summary() const {
+    const std::size_t paths = total_.top.size();
+    FleetRun result{{{estimate()}, {{NAN, NAN, 0, paths}}, {setting_.budget, 0, 0, paths}, time(), events_},
+                    warm_up_};
+    for (std::size_t kind = 0; kind < scores_.size(); ++kind) {
+      const double watched = time() * fleet_.kinds[kind].copies;
+      result.rates.push_back(queries_[kind] / watched);
+      result.scores.push_back(scores_[kind] / watched);
+    }
+    return result;
+  }
+
+  const FleetSetting& setting_;
+  const Fleet& fleet_;
+  const Effort& effort_;
+  const Callbacks& callbacks_;
+  std::vector<std::uint32_t> kinds_;
+  std::size_t batch_;
+  double cycle_;  ///< The time that asking every source once takes.
+  double event_rate_;
+  double heaviest_ = 0;
+
+  double warm_up_ = 0;
+  double length_ = 0;
+  double spent_ = 0;
+  double expected_ = INFINITY;  ///< The shortfall that the latest lengthening should have left.
+  std::uint64_t paths_begun_ = 0;
+  std::uint64_t events_ = 0;
+  LaneSums total_;
+  LaneSums drift_;  ///< The second half less the first.
+  std::vector<double> scores_;
+  std::vector<double> queries_;
+};
+
+}  // namespace
+
+FleetRun run_fleet(const FleetSetting& setting, double least_warm_up, const Effort& effort,
+                   const Callbacks& callbacks) {
+  return FleetRunner(setting, effort, callbacks).run(least_warm_up);
+}
+
+std::vector<FleetQuery> first_queries(const FleetSetting& setting, double until, std::uint64_t seed,
+                                      const Callbacks& callbacks) {
+  std::vector<FleetQuery> queries;
+  const std::vector<std::uint32_t> kinds = setting.fleet.kind_by_source();
+  FleetPath(setting, kinds, path_key(seed, 0))
+      .run_until(setting.fleet.in_slots() ? std::ceil(until) : until, callbacks,
+                 [&](const FleetQuery& query) { queries.push_back(query); });
+  return queries;
+}
+
+}  // namespace freshsim::sim
