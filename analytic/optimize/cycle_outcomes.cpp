@@ -45,17 +45,33 @@ CycleOutcomes::CycleOutcomes(Analysis& source, const Estimator& estimator, const
     });
     plan_ = std::move(best);
   } else if (!traits.ignores_estimate) {
-    plan_ = design(source, estimator, slowest);
+    adopt(design(source, estimator, slowest));
     if (by_schedules != nullptr && by_schedules->follows_ages()) rule_ = by_schedules;
-    if (const Staged* by_label = std::get_if<Staged>(&plan_)) {
-      Staged by_state;
-      for (State state = 0; state < chain.size(); ++state)
-        by_state.schedules.push_back(by_label->schedules[chain.label(state)]);
-      plan_ = std::move(by_state);
-    }
   }
+  choose_route(slowest);
+}
+
+CycleOutcomes::CycleOutcomes(Analysis& source, Plan plan, const Scenario& scenario)
+    : source_(source), scenario_(scenario), are_exact_(!source.chain().has_labels()) {
+  adopt(std::move(plan));
+  choose_route(scenario);
+}
+
+void CycleOutcomes::adopt(Plan by_label) {
+  plan_ = std::move(by_label);
+  const Staged* staged = std::get_if<Staged>(&plan_);
+  if (staged == nullptr) return;
+  Staged by_state;
+  for (State state = 0; state < source_.chain().size(); ++state)
+    by_state.schedules.push_back(staged->schedules[source_.chain().label(state)]);
+  plan_ = std::move(by_state);
+}
+
+void CycleOutcomes::choose_route(const Scenario& slowest) {
+  const Chain& chain = source_.chain();
+  const ScoreTraits traits = traits_of(slowest.score);
   if (!traits.has_memory) route_ = Route::ages;
-  if (!traits.has_memory || !scenario.is_instant()) return;
+  if (!traits.has_memory || !slowest.is_instant()) return;
   for (State state = 0; state < chain.size(); ++state) {
     if (schedule_of(plan_, chain.label(state), state).values[0] != chain.label(state)) return;
   }

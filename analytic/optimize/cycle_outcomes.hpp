@@ -12,6 +12,8 @@ class CycleOutcomes {
  public:
   /// The arguments must outlive this.
   CycleOutcomes(Analysis& source, const Estimator& estimator, const Scenario& scenario, double lowest_rate);
+  /// Of a plan by label, which keeps to it though the state is known. The queries' rate has no part in it.
+  CycleOutcomes(Analysis& source, Plan plan, const Scenario& scenario);
 
   /// Whether a cycle's score has a formula that owes nothing to the cycle before.
   [[nodiscard]] bool exist() const { return route_ != Route::none; }
@@ -25,6 +27,8 @@ class CycleOutcomes {
  private:
   enum class Route { none, ages, aoii, joint };
 
+  void adopt(Plan by_label);
+  void choose_route(const Scenario& slowest);
   [[nodiscard]] std::vector<double> scores(const Scenario& scenario, std::span<const State> states) const;
 
   Analysis& source_;
