@@ -1,0 +1,92 @@
+#include "analytic/fleet/indices.hpp"
+
+#include "analytic/fleet/priced_source.hpp"
+
+namespace freshsim::analytic {
+namespace {
+
+/// Past so many kinds the curves have few points, to spare memory.
+constexpr std::size_t detailed_kinds = 2'000;
+
+/// The prices that are tried, over the one that meets the budget. The highest index of a large fleet stays
+/// close to that.
+std::vector<double> price_ladder(std::size_t kinds) {
+  if (kinds > detailed_kinds) return {1. / 64, 1. / 8, 0.5, 0.8, 0.95, 1.05, 1.25, 2, 8, 128};
+  std::vector<double> ladder;
+  for (int step = -40; step <= 40; ++step) ladder.push_back(std::exp(std::sinh(step / 12.0) * 0.7));
+  return ladder;
+}
+
+/// Takes waits at rising prices, and keeps those that no dearer price undercuts. Gives whether all were kept,
+/// but for the noise of the tables.
+bool make_rising(IndexCurve& curve) {
+  bool was_rising = true;
+  IndexCurve kept;
+  for (const IndexPoint& point : curve) {
+    for (; !kept.empty() && kept.back().age >= point.age; kept.pop_back())
+      was_rising = was_rising && !(kept.back().age > 1.1 * point.age);
+    kept.push_back(point);
+  }
+  if (kept.back().age == INFINITY) kept.pop_back();
+  curve = std::move(kept);
+  return was_rising;
+}
+
+}  // namespace
+
+SchedulingRule greedy_rule(const Relaxation& relaxation) {
+  const Fleet& fleet = relaxation.fleet();
+  SchedulingRule rule{SchedulingRule::Order::by_index,
+                      std::vector<std::vector<IndexCurve>>(fleet.kinds.size())};
+  relaxation.for_each_table([&](std::size_t kind, const AgeTable& table) {
+    const std::vector<double>& waits = table.waits();
+    const double cycle = static_cast<double>(fleet.size()) / relaxation.budget();
+    for (State sample = 0; sample < table.samples(); ++sample) {
+      IndexCurve curve;
+      for (std::size_t wait = 0; wait < waits.size(); ++wait) {
+        const bool is_usual = waits[wait] > cycle / 16 && waits[wait] < 16 * cycle;
+        if (fleet.kinds.size() > detailed_kinds && wait > 0 && wait + 1 < waits.size() &&
+            waits[wait] < (is_usual ? 1.7 : 30) * curve.back().age)
+          continue;
+        double gain = table.cost_rate(sample, wait);
+        for (State next = 0; next < table.samples(); ++next)
+          gain -= table.row(sample, wait)[1 + next] * table.cost_rate(next, 0);
+        curve.push_back({waits[wait], fleet.kinds[kind].weight * gain});
+      }
+      rule.curves[kind].emplace_back(curve.begin(), curve.end());
+    }
+  });
+  return rule;
+}
+
+WhittleRule whittle_rule(const Relaxation& relaxation) {
+  const Fleet& fleet = relaxation.fleet();
+  const std::vector<double> ladder = price_ladder(fleet.kinds.size());
+  WhittleRule found{
+      {SchedulingRule::Order::by_index, std::vector<std::vector<IndexCurve>>(fleet.kinds.size())}, {}};
+  std::vector<char> is_indexable(fleet.kinds.size(), 1);
+  relaxation.for_each_table([&](std::size_t kind, const AgeTable& table) {
+    const double weight = fleet.kinds[kind].weight;
+    std::vector<IndexCurve> curves(table.samples(), {{0, 0}});
+    PricedSource source(table, fleet.loss);
+    for (std::size_t rung = 0; weight > 0 && rung < ladder.size(); ++rung) {
+      const double price = ladder[rung] * relaxation.price();
+      source.solve(price / weight);
+      for (State sample = 0; sample < table.samples(); ++sample)
+        curves[sample].push_back({source.wait(sample), price});
+    }
+    for (IndexCurve& curve : curves) {
+      const IndexPoint top = curve.back();
+      if (!make_rising(curve)) is_indexable[kind] = 0;
+      // A source that still asks at the highest price must not level off.
+      if (std::isfinite(top.age) && top.age > 0) curve.push_back({1e6 * top.age, 1e12 * top.value});
+      found.rule.curves[kind].emplace_back(curve.begin(), curve.end());
+    }
+  });
+  for (std::size_t kind = 0; kind < fleet.kinds.size(); ++kind) {
+    if (is_indexable[kind] == 0) found.not_indexable.push_back(kind);
+  }
+  return found;
+}
+
+}  // namespace freshsim::analytic

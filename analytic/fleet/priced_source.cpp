@@ -1,0 +1,135 @@
+#include "analytic/fleet/priced_source.hpp"
+
+#include "analytic/markov/long_run.hpp"
+
+namespace freshsim::analytic {
+
+PricedSource::PricedSource(const AgeTable& table, double loss)
+    : table_(table),
+      loss_(loss),
+      cycles_(table.samples(), LongRun::first_chance + table.samples()),
+      best_(cycles_.cols()),
+      waits_(table.samples()),
+      relative_(table.samples()),
+      values_(table.waits().size()) {
+  const std::size_t start = table.waits().size() / 2;
+  for (State sample = 0; sample < table.samples(); ++sample) {
+    best_.setZero();
+    add_row(sample, start, 1);
+    best_[2] = 1 / (1 - loss);
+    cycles_.row(sample) = best_;
+    waits_[sample] = table.waits()[start];
+  }
+}
+
+void PricedSource::add_row(State sample, std::size_t wait, double share) {
+  const std::span<const double> row = table_.row(sample, wait);
+  best_[0] += share * row[0];
+  best_[1] += share * table_.waits()[wait];
+  for (State next = 0; next < table_.samples(); ++next)
+    best_[LongRun::first_chance + next] += share * row[1 + next];
+}
+
+void PricedSource::evaluate(double price) {
+  if (table_.samples() > 2) {
+    const LongRun run(cycles_, 1e-9 / table_.waits().back());
+    cost_ = run.cost;
+    messages_ = run.messages;
+    const Column relative = run.relative_costs(price);
+    relative_.assign(relative.begin(), relative.end());
+    return;
+  }
+  // Large fleets have two states, and solve this a hundred million times.
+  const std::array<double, 2> leaving{std::max(cycles_(0, LongRun::first_chance + 1), 1e-300),
+                                      std::max(cycles_(1, LongRun::first_chance), 1e-300)};
+  const auto mean = [&](Index column) {
+    return leaving[1] * cycles_(0, column) + leaving[0] * cycles_(1, column);
+  };
+  cost_ = mean(0) / mean(1);
+  messages_ = mean(2) / mean(1);
+  const Index rare = leaving[0] * cycles_(1, 1) < leaving[1] * cycles_(0, 1) ? 1 : 0;
+  relative_[1 - rare] = 0;
+  relative_[rare] =
+      (cycles_(rare, 0) + price * cycles_(rare, 2) - (cost_ + price * messages_) * cycles_(rare, 1)) /
+      leaving[rare];
+}
+
+bool PricedSource::improve(State sample, double price) {
+  const std::vector<double>& waits = table_.waits();
+  const std::size_t last = waits.size() - 1;
+  const double gain = cost_ + price * messages_;
+  const double tries = 1 / (1 - loss_);
+  for (std::size_t wait = 0; wait <= last; ++wait) {
+    const std::span<const double> row = table_.row(sample, wait);
+    double value = row[0] - gain * waits[wait] + price * tries;
+    for (State next = 0; next < table_.samples(); ++next) value += row[1 + next] * relative_[next];
+    values_[wait] = value;
+  }
+  // A lost query can be repeated at once, but in slots only in a later one. Where the table skips slots,
+  // allowing it at once keeps the bound valid.
+  const auto is_single_slot = [&](std::size_t wait) {
+    return table_.in_slots() && waits[wait + 1] == waits[wait] + 1;
+  };
+  const std::size_t dense = loss_ > 0 && is_single_slot(1) ? [&] {
+    std::size_t count = 1;
+    while (is_single_slot(count)) ++count;
+    return count;
+  }() : 1;
+  const auto chosen = static_cast<std::size_t>(
+      std::min_element(values_.begin() + static_cast<std::ptrdiff_t>(dense), values_.end()) -
+      values_.begin());
+  double value = values_[chosen];
+  double wait = waits[chosen];
+  best_.setZero();
+  std::array<double, 3> shares{0, 1, 0};
+  if (chosen < last - (table_.levels_off() ? 2 : 0)) {
+    // The lowest point of the parabola through the neighbours.
+    const std::array<double, 3> at{waits[chosen - 1], wait, waits[chosen + 1]};
+    const double before = (value - values_[chosen - 1]) / (at[1] - at[0]);
+    const double after = (values_[chosen + 1] - value) / (at[2] - at[1]);
+    if (before < 0 && after > 0) {
+      wait = ((at[0] + at[1]) * after - (at[1] + at[2]) * before) / (2 * (after - before));
+      if (table_.in_slots()) wait = std::max(1.0, std::round(wait));
+      for (std::size_t k = 0; k < 3; ++k) {
+        shares[k] = (wait - at[(k + 1) % 3]) * (wait - at[(k + 2) % 3]) /
+                    ((at[k] - at[(k + 1) % 3]) * (at[k] - at[(k + 2) % 3]));
+      }
+      value = shares[0] * values_[chosen - 1] + shares[1] * value + shares[2] * values_[chosen + 1];
+    }
+  }
+  for (std::size_t k = 0; k < 3; ++k) {
+    if (shares[k] != 0) add_row(sample, chosen + k - 1, shares[k]);
+  }
+  best_[2] = tries;
+  for (std::size_t slot = dense; slot-- > 1;) {
+    if (values_[slot] >= value) continue;
+    value = (1 - loss_) * values_[slot] + loss_ * value;
+    wait = waits[slot];
+    best_ *= loss_;
+    add_row(sample, slot, 1 - loss_);
+    best_[2] += 1;
+  }
+  const double noise =
+      1e-11 * (gain * std::min(best_[1], cycles_(sample, 1)) + price) + 1e-14 * gain * cycles_(sample, 1);
+  if (!(value < relative_[sample] - noise)) return false;
+  cycles_.row(sample) = best_;
+  waits_[sample] = chosen == last && wait == waits[last] ? INFINITY : wait;
+  return true;
+}
+
+void PricedSource::solve(double price) {
+  constexpr int most_rounds = 60;
+  evaluate(price);
+  for (int round = 0; round < most_rounds; ++round) {
+    bool has_changed = false;
+    for (State sample = 0; sample < table_.samples(); ++sample)
+      has_changed = improve(sample, price) || has_changed;
+    if (!has_changed) break;
+    evaluate(price);
+  }
+  least_ = cost_ + price * messages_;
+  for (State sample = 0; table_.levels_off() && sample < table_.samples(); ++sample)
+    least_ = std::min(least_, table_.cost_rate(sample, table_.waits().size() - 1));
+}
+
+}  // namespace freshsim::analytic
