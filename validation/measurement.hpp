@@ -6,7 +6,7 @@
 
 namespace freshsim {
 
-/// What stands in for the exact value of a filter.
+/// What stands in for the exact value of a filter, or of a scheduler.
 struct FilterChecks {
   analytic::Bounds bounds;
   std::optional<sim::Estimate> calibration{};  ///< Its score less its own forecast of that.

@@ -34,14 +34,19 @@ Ruling judge(const Measurement& measurement, const sim::Estimate& estimate, doub
   return {doubt.empty() ? Verdict::agree : Verdict::inconclusive, doubt};
 }
 
+Ruling judge_by_bounds(const Measurement& measurement, const sim::Estimate& estimate, analytic::Bounds bounds,
+                       const Criteria& criteria) {
+  const double tolerance = estimate.margin(criteria.test_alpha) + formula_error * criteria.score.scale(1);
+  return judge(measurement, estimate, std::clamp(estimate.value, bounds.lower, bounds.upper), tolerance,
+               criteria);
+}
+
 /// Its two tests share the false-alarm rate.
 Ruling judge_filter(const Measurement& measurement, const sim::Estimate& estimate, const FilterChecks& checks,
                     Criteria criteria) {
   criteria.test_alpha /= 2;
   const double rounding = formula_error * criteria.score.scale(1);
-  const double nearest = std::clamp(estimate.value, checks.bounds.lower, checks.bounds.upper);
-  Ruling ruling =
-      judge(measurement, estimate, nearest, estimate.margin(criteria.test_alpha) + rounding, criteria);
+  Ruling ruling = judge_by_bounds(measurement, estimate, checks.bounds, criteria);
   const CheckedSimulation& run = measurement.simulation.value();
   const sim::Estimate& surplus = checks.calibration.value();
   if (run.partial || !run.doubt.empty() || !run.unverified.empty() ||
@@ -96,14 +101,16 @@ void add_judgement(Row& row, const Measurement& measurement, std::size_t index, 
   const CheckedSimulation& run = measurement.simulation.value();
   const sim::Estimate& estimate = run.values[index];
   const std::optional<double> exact = measurement.exact[index];
+  const auto filter = measurement.filters.find(index);
+  const bool has_bounds = !claim && !exact && filter != measurement.filters.end();
+  const bool by_calibration = has_bounds && filter->second.calibration;
   const std::optional<double> target = claim ? claim->value : exact;
   const double scale = criteria.score.scale(exact.value_or(estimate.value));
   const double tolerance =
       estimate.margin(criteria.test_alpha) + formula_error * scale + (claim ? claim->rounding : 0);
-  const auto filter = measurement.filters.find(index);
-  const bool by_calibration = !claim && filter != measurement.filters.end() && filter->second.calibration;
   Ruling ruling =
       by_calibration ? judge_filter(measurement, estimate, filter->second, criteria)
+      : has_bounds   ? judge_by_bounds(measurement, estimate, filter->second.bounds, criteria)
       : target       ? judge(measurement, estimate, *target, tolerance, criteria)
                      : Ruling{Verdict::inconclusive,
                         fmt::format("no formula gives this value{}, so there is nothing to compare with; use "
