@@ -1,55 +1,25 @@
-#include <deque>
-
 #include "app/commands/commands.hpp"
 #include "app/commands/optimum.hpp"
 #include "app/report/terminal.hpp"
-#include "io/chains/load.hpp"
-#include "io/inputs/study_files.hpp"
-#include "io/text/text.hpp"
 #include "model/limits.hpp"
 #include "model/strings.hpp"
 #include "studies/options/budgets.hpp"
+#include "studies/options/sources.hpp"
 #include "validation/allocation.hpp"
 
 namespace freshsim {
 namespace {
 
-std::vector<analytic::WeightedSource> open_sources(const Request& request, std::deque<Chain>& chains) {
-  const Options& options = request.options;
-  const std::vector<ListedSource> listed =
-      options.sources.empty() ? std::vector<ListedSource>() : read_sources(options.sources);
-  const std::size_t count = request.arguments.size() + listed.size();
-  if (count == 0) refuse("there are no sources; name their chains, or list them in a file with --sources");
-  if (count > limits::sources)
-    refuse("{} sources are past the limit of {}; group them", count, limits::sources);
-  std::vector<double> weights = options.weights;
-  if (!listed.empty() && listed.front().weight) {
-    if (!weights.empty() || !request.arguments.empty()) {
-      refuse("{} has weights of its own; list every source there, and leave out --weights",
-             printable(options.sources));
-    }
-    for (const ListedSource& source : listed) weights.push_back(source.weight.value());
-  }
-  weights = normalised_weights(weights, count);
-
+std::vector<analytic::WeightedSource> weighted_sources(const OpenSources& open, const Options& options) {
+  if (std::ranges::max(open.copies) > 1)
+    refuse("the column copies is for `fleet`; list each source on a row of its own");
+  const std::vector<double> weights = normalised_weights(open.weights, open.chains.size());
   std::vector<analytic::WeightedSource> sources;
-  const auto add = [&](Chain chain, const std::string& name) {
-    const Chain& kept = chains.emplace_back(std::move(chain));
-    sources.push_back({&kept, weights[sources.size()], name,
-                       at_place(printable(name), [&] { return options.scenario_on(kept); })});
-  };
-  for (const ChainArgument& argument : request.arguments)
-    add(options.open(argument, request.callbacks).chain, argument.text);
-  for (const ListedSource& source : listed) {
-    add(at_place(printable(options.sources),
-                 [&] {
-                   return load_chain(source.chain, options.read, request.callbacks,
-                                     folder_of(options.sources))
-                       .chain;
-                 }),
-        source.chain);
+  for (std::size_t k = 0; k < weights.size(); ++k) {
+    sources.push_back({&open.chains[k], weights[k], open.names[k], at_place(printable(open.names[k]), [&] {
+                         return options.scenario_on(open.chains[k]);
+                       })});
   }
-  count_in_one_unit(chains, request.callbacks);
   return sources;
 }
 
@@ -57,8 +27,8 @@ Report run_allocate(const Request& request) {
   const Options& options = request.options;
   const Estimator estimator = sole_estimator(options);
   const Goal goal = goal_of(options);
-  std::deque<Chain> chains;
-  const std::vector<analytic::WeightedSource> sources = open_sources(request, chains);
+  const OpenSources open = open_sources(request.arguments, options, limits::sources, request.callbacks);
+  const std::vector<analytic::WeightedSource> sources = weighted_sources(open, options);
   const ScoreTraits score = weighted_traits(sources);
   const Spending spending = allocation_spending(options, goal, sources, estimator, request.callbacks);
   const analytic::Allocation best =
@@ -83,7 +53,7 @@ Report run_allocate(const Request& request) {
       .set(value_fields(score, "uniform_", baseline(false)))
       .set(value_fields(score, "weighted_", baseline(true)))
       .set({{"rates", best.rates}, {"sources", report.table}})
-      .set(options.chain_fields(chains.front(), request.callbacks));
+      .set(options.chain_fields(open.chains.front(), request.callbacks));
   describe_optimum(report, request,
                    {score, measured.exact[0].value(), best.bound, best.multiplier, spending, best.rates},
                    measured);

@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include "io/inputs/study_files.hpp"
+#include "io/inputs/rate_columns.hpp"
 #include "io/table/records.hpp"
 #include "io/table/table_file.hpp"
 #include "model/error.hpp"
@@ -9,21 +9,24 @@
 namespace freshsim {
 namespace {
 
-const std::vector<Column> source_columns{{{"chain", "source", "file", "path"}}, {{"weight"}, true, false}};
+const std::vector<Column> source_columns{
+    {{"chain", "source", "file", "path"}}, {{"weight"}, true, false}, {{"copies"}, true, false, true}};
 
 bool is_table(std::string_view text) {
   CellReader reader(text, guess_separator(text));
   if (reader.next() && reader.cells().size() > 1 && parse_number(reader.cells().back())) return true;
   if (!Records::has_header(text, source_columns)) return false;
   const Records records(text, source_columns);
-  return !records.heading(1).empty() || (!records.further_columns().empty() && records.separator() != ' ');
+  return !records.heading(1).empty() || !records.heading(2).empty() ||
+         (!records.further_columns().empty() && records.separator() != ' ');
 }
 
 }  // namespace
 
-std::vector<ListedSource> read_sources(const std::string& path) {
+SourceList read_sources(const std::string& path) {
   return at_place(printable(path), [&] {
     const std::string text = read_table_file(path).text;
+    if (std::optional<SourceList> by_columns = read_rate_columns(text)) return *std::move(by_columns);
     std::vector<ListedSource> sources;
     if (is_table(text)) {
       Records records(text, source_columns);
@@ -35,6 +38,8 @@ std::vector<ListedSource> read_sources(const std::string& path) {
       while (records.next()) {
         sources.push_back(
             {std::string(records.text(0)), weighted ? std::optional(records.number(1)) : std::nullopt});
+        if (!records.heading(2).empty())
+          sources.back().copies = at_place(records.place(2), [&] { return parse_copies(records.text(2)); });
         if (weighted && records.number(1) < 0)
           refuse("{}: the weight is negative; give zero or more", records.place(1));
       }
@@ -55,7 +60,7 @@ std::vector<ListedSource> read_sources(const std::string& path) {
       if (header != sources.end()) sources.erase(sources.begin(), header + 1);
     }
     if (sources.empty()) refuse("there are no sources; list them under the header chain,weight");
-    return sources;
+    return SourceList{std::move(sources)};
   });
 }
 

@@ -26,6 +26,15 @@ struct ClaimRow : Claim {
 struct ListedSource {
   std::string chain;  ///< A CHAIN argument, relative to the list's folder.
   std::optional<double> weight;
+  std::uint32_t copies = 1;
+};
+
+struct SourceList {
+  std::vector<ListedSource> sources{};
+  // Where the columns are rates, a source's `chain` is only its name.
+  std::vector<std::string> states{};
+  std::vector<std::pair<State, State>> transitions{};
+  std::vector<double> rates{};  ///< Row by row.
 };
 
 /// What a file of claims is held against.
@@ -44,7 +53,7 @@ bool is_result_column(std::string_view name);
 /// `observed,from_age,estimate`. A state keeps its sample until its first listed age.
 std::vector<Schedule> read_schedules(const std::string& path, const Chain& chain,
                                      const Callbacks& callbacks = {});
-/// `chain,weight`, or one chain on each line.
-std::vector<ListedSource> read_sources(const std::string& path);
+/// `chain,weight,copies`, or one chain on each line, or a column for each transition.
+SourceList read_sources(const std::string& path);
 
 }  // namespace freshsim

@@ -81,6 +81,19 @@ MonitorAnswer parse_monitor_answer(std::string_view line, const StateIndex& inde
   return found;
 }
 
+std::vector<double> parse_index_answer(std::string_view line, std::size_t ages) {
+  const nlohmann::json answer = parsed_answer(line, "a list of numbers");
+  if (!answer.is_array() || answer.size() != ages)
+    refuse("it did not answer with a list of {} numbers; give an index for each of the ages", ages);
+  std::vector<double> values;
+  for (const nlohmann::json& item : answer) {
+    if (!item.is_number() || !(std::abs(item.get<double>()) < 1e300))
+      refuse("it gave the index {}; give finite numbers", in_quotes(item.dump()));
+    values.push_back(item.get<double>());
+  }
+  return values;
+}
+
 std::optional<double> parse_formula_answer(std::string_view line) {
   constexpr std::string_view wanted = "a finite number, or null where the formula does not apply";
   const nlohmann::json answer = parsed_answer(line, wanted);

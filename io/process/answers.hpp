@@ -17,6 +17,9 @@ std::vector<Schedule> parse_estimator_answer(std::string_view line, const Chain&
 /// `{"times": [...], "values": [...]}`, with the values as names.
 Schedule parse_schedule(std::string_view text, const StateIndex& index);
 
+/// One finite number for each of so many ages.
+std::vector<double> parse_index_answer(std::string_view line, std::size_t ages);
+
 struct MonitorAnswer {
   double wait = 0;
   Schedule schedule{};

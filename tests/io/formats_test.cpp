@@ -208,7 +208,7 @@ TEST_CASE("claims, schedules, policies and source lists") {
   CHECK(claims[1].value == 0.6125);
   CHECK(read_schedules(samples + "/schedule.csv", chain)[0] == Schedule{{0.5, 2.25}, {0, 1, 2}});
   CHECK(PolicyFile(samples + "/policy.json").policy(chain).choices(1)[1] == RateChoice{0.75, 2.5});
-  CHECK(read_sources(samples + "/sources.csv")[1].weight == 2.5);
+  CHECK(read_sources(samples + "/sources.csv").sources[1].weight == 2.5);
   const Scratch scratch;
   CHECK(
       read_claims(scratch.write("c.csv", "My claims\r\nMBF;Rate;Estimator\r\n0,53;0,3;me\r\n"), {})[0].rate ==

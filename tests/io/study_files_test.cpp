@@ -77,8 +77,9 @@ TEST_CASE("policies, schedules and source lists account for all that they hold")
       "'probability'");
   CHECK_REFUSED(read_sources(scratch.write("l.csv", "chain,priority\na.csv,2\n")), "'priority'");
   CHECK_REFUSED(read_sources(scratch.write("l.csv", "a.csv\tb.csv\n")), "line 1");
-  CHECK(read_sources(scratch.write("l.csv", "chain,note\na.csv,the pump\n"))[0].chain == "a.csv");
-  CHECK(read_sources(scratch.write("l.csv", "chain,weight,rate,mbf\na.csv,2,0.1,0.5\n"))[0].weight == 2);
+  CHECK(read_sources(scratch.write("l.csv", "chain,note\na.csv,the pump\n")).sources[0].chain == "a.csv");
+  CHECK(read_sources(scratch.write("l.csv", "chain,weight,rate,mbf\na.csv,2,0.1,0.5\n")).sources[0].weight ==
+        2);
 }
 
 TEST_CASE("a step is not taken for a count") {

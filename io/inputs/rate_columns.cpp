@@ -1,0 +1,100 @@
+#include "io/inputs/rate_columns.hpp"
+
+#include <algorithm>
+
+#include "io/table/table.hpp"
+#include "io/text/number.hpp"
+#include "io/text/spec.hpp"
+#include "io/text/word_list.hpp"
+#include "model/limits.hpp"
+#include "model/strings.hpp"
+
+namespace freshsim {
+namespace {
+
+enum class Holds { rate, weight, copies, name };
+
+/// The header is the first row. A row of the other kind of list may name a file with an arrow in it.
+std::optional<TableShape> shape_with_arrows(std::string_view text) {
+  for (const char separator : separators) {
+    CellReader reader(text, separator);
+    if (!reader.next()) return std::nullopt;
+    const auto& cells = reader.cells();
+    const auto is_transition = [](std::string_view cell) { return contains(cell, "->"); };
+    if (std::ranges::count_if(cells, is_transition) >= 2)
+      return TableShape{separator, reader.line(), {cells.begin(), cells.end()}, cells.size()};
+  }
+  return std::nullopt;
+}
+
+void add_transition(SourceList& list, std::string_view heading) {
+  const auto state = [&](std::string_view name) {
+    if (name.empty() || contains(name, "->")) refuse("it does not name two states; write it as in ok->down");
+    const auto found = std::ranges::find(list.states, name);
+    if (found != list.states.end()) return static_cast<State>(found - list.states.begin());
+    list.states.emplace_back(name);
+    return static_cast<State>(list.states.size() - 1);
+  };
+  const std::size_t arrow = heading.find("->");
+  const State from = state(trim(heading.substr(0, arrow)));
+  const std::pair move(from, state(trim(heading.substr(arrow + 2))));
+  if (move.first == move.second) refuse("staying is what the other transitions leave; remove the column");
+  if (std::ranges::count(list.transitions, move) > 0) refuse("it is given twice; keep one");
+  list.transitions.push_back(move);
+}
+
+std::vector<Holds> read_headings(const TableShape& shape, SourceList& list) {
+  std::vector<Holds> columns;
+  for (const std::string& heading : shape.headings) {
+    at_place("the column " + in_quotes(heading), [&] {
+      if (contains(heading, "->")) return add_transition(list, heading), columns.push_back(Holds::rate);
+      const std::string name = lower(heading);
+      if (!is_one_of(name, "weight copies name id source") && !name.empty())
+        refuse("it would have no effect; keep weight, copies, name and transitions such as ok->down");
+      const Holds holds = name == "weight" ? Holds::weight : name == "copies" ? Holds::copies : Holds::name;
+      if (holds != Holds::name && std::ranges::count(columns, holds) > 0)
+        refuse("it is given twice; keep one");
+      columns.push_back(holds);
+    });
+  }
+  return columns;
+}
+
+}  // namespace
+
+std::uint32_t parse_copies(std::string_view text) {
+  return static_cast<std::uint32_t>(parse_whole(text, 1, limits::fleet_sources));
+}
+
+std::optional<SourceList> read_rate_columns(std::string_view text) {
+  const std::optional<TableShape> shape = shape_with_arrows(text);
+  if (!shape) return std::nullopt;
+  SourceList list;
+  const std::vector<Holds> columns = read_headings(*shape, list);
+  TableReader reader(text, *shape);
+  if (reader.shape().headings != shape->headings)
+    refuse("a row of units stands under the header; remove it, and give all rates in one unit");
+  while (reader.next()) {
+    if (list.sources.size() == limits::fleet_sources)
+      refuse("the list is past the limit of {} sources; split the fleet", limits::fleet_sources);
+    reader.check_width(reader.cells().size());
+    ListedSource& source = list.sources.emplace_back(ListedSource{reader.place(), {}});
+    for (std::size_t k = 0; k < columns.size(); ++k) {
+      const std::string_view cell = reader.cell(k);
+      try {
+        if (columns[k] == Holds::name && !cell.empty()) source.chain = cell;
+        if (columns[k] == Holds::name) continue;
+        if (cell.empty()) refuse("the value is missing; fill it in");
+        if (columns[k] == Holds::rate) list.rates.push_back(parse_non_negative(cell));
+        if (columns[k] == Holds::weight) source.weight = parse_non_negative(cell);
+        if (columns[k] == Holds::copies) source.copies = parse_copies(cell);
+      } catch (const InputError& error) {
+        refuse("{}, column {}: {}", reader.place(), in_quotes(shape->headings[k]), error.what());
+      }
+    }
+  }
+  if (list.sources.empty()) refuse("there are no sources; give a row of rates for each");
+  return list;
+}
+
+}  // namespace freshsim

@@ -1,0 +1,78 @@
+#include "studies/options/sources.hpp"
+
+#include "io/chains/load.hpp"
+#include "io/chains/raw_chain.hpp"
+#include "io/inputs/study_files.hpp"
+#include "model/limits.hpp"
+#include "model/strings.hpp"
+#include "studies/options/budgets.hpp"
+
+namespace freshsim {
+namespace {
+
+/// The chain of a row of rates. It has the states and labels of `first`, if there is one yet.
+Chain chain_of_row(const SourceList& list, std::size_t row, const Chain* first, const Options& options) {
+  std::vector<Transition> edges;
+  std::vector<double> exits(list.states.size());
+  for (std::size_t k = 0; k < list.transitions.size(); ++k) {
+    const double rate = list.rates[row * list.transitions.size() + k];
+    if (rate != 0 && (rate < limits::smallest_rate || rate > limits::largest_rate))
+      refuse("the rate {} is outside {} to {}; use another unit of time", rate, limits::smallest_rate,
+             limits::largest_rate);
+    edges.push_back({list.transitions[k].first, list.transitions[k].second, rate});
+    exits[edges.back().from] += rate;
+  }
+  if (options.slotted && std::ranges::max(exits) > 1 + 1e-9)
+    refuse("the chances of leaving a state sum to {:g}; give at most 1, or leave out --discrete",
+           std::ranges::max(exits));
+  if (first != nullptr) return first->with_rates(edges);
+  Chain chain(RateGraph(list.states.size(), edges), list.states);
+  if (options.slotted) chain.count_in_slots();
+  if (options.read.transpose || !options.read.format.empty())
+    refuse("--transpose and --input-format are for a chain's file; leave them out with columns of rates");
+  refuse_settings(options.read, "a row of rates");
+  refuse_matrix_name(options.read, "a row of rates");
+  apply_labels(chain, {}, options.read, options.folder);
+  return chain;
+}
+
+}  // namespace
+
+OpenSources open_sources(std::span<const ChainArgument> arguments, const Options& options, std::size_t most,
+                         const Callbacks& callbacks) {
+  const SourceList list = options.sources.empty() ? SourceList() : read_sources(options.sources);
+  const std::size_t count = arguments.size() + list.sources.size();
+  if (count == 0) refuse("there are no sources; name their chains, or list them in a file with --sources");
+  if (count > most) refuse("{} sources are past the limit of {}; group them", count, most);
+  OpenSources open{{}, {}, options.weights, std::vector<std::uint32_t>(arguments.size(), 1)};
+  if (!list.sources.empty() && list.sources.front().weight) {
+    if (!open.weights.empty() || !arguments.empty()) {
+      refuse("{} has weights of its own; list every source there, and leave out --weights",
+             printable(options.sources));
+    }
+    for (const ListedSource& source : list.sources) open.weights.push_back(source.weight.value());
+  }
+  normalised_weights(open.weights, count);
+  for (const ChainArgument& argument : arguments) {
+    open.chains.push_back(options.open(argument, callbacks).chain);
+    open.names.push_back(argument.text);
+  }
+  if (!list.transitions.empty()) open.first_alike = arguments.size();
+  at_place(printable(options.sources), [&] {
+    for (std::size_t row = 0; row < list.sources.size(); ++row) {
+      const ListedSource& source = list.sources[row];
+      const Chain* first = row == 0 ? nullptr : &open.chains[arguments.size()];
+      callbacks.stop_if_interrupted();
+      open.chains.push_back(
+          list.transitions.empty()
+              ? load_chain(source.chain, options.read, callbacks, folder_of(options.sources)).chain
+              : at_place(printable(source.chain), [&] { return chain_of_row(list, row, first, options); }));
+      open.names.push_back(source.chain);
+      open.copies.push_back(source.copies);
+    }
+  });
+  count_in_one_unit(open.chains, callbacks);
+  return open;
+}
+
+}  // namespace freshsim

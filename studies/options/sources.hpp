@@ -1,0 +1,22 @@
+#pragma once
+
+#include <deque>
+
+#include "studies/options/options.hpp"
+
+namespace freshsim {
+
+/// The sources of `allocate` or `fleet`, in one unit of time.
+struct OpenSources {
+  std::deque<Chain> chains;
+  std::vector<std::string> names;
+  std::vector<double> weights;  ///< As given. Empty if none were.
+  std::vector<std::uint32_t> copies;
+  std::size_t first_alike = SIZE_MAX;  ///< From here on the chains differ in their rates alone.
+};
+
+/// Refuses more than `most` rows before it opens any.
+OpenSources open_sources(std::span<const ChainArgument> arguments, const Options& options, std::size_t most,
+                         const Callbacks& callbacks);
+
+}  // namespace freshsim
