@@ -85,10 +85,11 @@ void Campaign::add_sweeps(const Study& study, const Callbacks& callbacks) {
   };
   const std::vector<std::vector<Setting>> combinations = settings_of(study);
   std::vector<NamedChain> chains;
-  if (study.job == Study::Job::allocate) {
+  if (study.has_sources()) {
     for (const std::vector<Setting>& settings : combinations) {
       for (const std::string& name : study.chains) chains.push_back(open(name, settings));
-      add_budget_sweeps(study, std::exchange(chains, {}), callbacks, sweeps_);
+      (study.job == Study::Job::fleet ? add_fleet_sweeps : add_budget_sweeps)(
+          study, std::exchange(chains, {}), callbacks, sweeps_);
     }
     return;
   }

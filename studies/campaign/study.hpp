@@ -7,7 +7,7 @@ namespace freshsim {
 
 /// One study of a campaign file, with its sweeps written out.
 struct Study {
-  enum class Job { validate, optimize, allocate };
+  enum class Job { validate, optimize, allocate, fleet };
 
   /// Where an estimator stands in a sweep such as `tau:tau={0.5,1,2}`.
   struct Parameter {
@@ -38,6 +38,7 @@ struct Study {
   [[nodiscard]] std::size_t count_of(const std::string& axis) const {
     return axes.contains(axis) ? axes.at(axis).size() : 1;
   }
+  [[nodiscard]] bool has_sources() const { return job == Job::allocate || job == Job::fleet; }
   [[nodiscard]] std::size_t goal_count() const { return budgets.size() + targets.size(); }
 };
 

@@ -77,7 +77,7 @@ void set_estimators(Study& study, Values values) {
 }
 
 void set_command(Study& study, Values values) {
-  constexpr std::array<std::string_view, 3> jobs{"validate", "optimize", "allocate"};
+  constexpr std::array<std::string_view, 4> jobs{"validate", "optimize", "allocate", "fleet"};
   const auto* job = std::find(jobs.begin(), jobs.end(), single(values));
   if (job == jobs.end())
     refuse("{} is unknown{}", in_quotes(values.front()), suggestion(values.front(), jobs));
@@ -142,11 +142,12 @@ constexpr auto keys = std::to_array<StudyKey>({
     {"targets", set_targets}, {"target", set_targets},
     {"labels", [](Study& s, Values v) { set_option(s.options, "labels", join(v, ",")); }},
     {"source_counts", set_source_counts},
+    {"schedulers", [](Study& s, Values v) { s.options.schedulers.clear(); for (const std::string& name : v) set_option(s.options, "scheduler", name); }},
     {"set", set_scalars},
     {"policy"}, {"claims"}, {"metric"}, {"cost"}, {"label"}, {"discrete"}, {"assume"},
     {"input_format"}, {"transpose"}, {"matrix"}, {"min_rate"}, {"max_rate"}, {"memory"},
     {"precision"}, {"events"}, {"max_events"}, {"confidence"}, {"alpha"}, {"seed"}, {"engine"}, {"method"},
-    {"variance_reduction"},
+    {"variance_reduction"}, {"copies"},
 });
 // clang-format on
 
@@ -188,9 +189,11 @@ void check_study(const Study& study) {
   if (study.chains.empty()) refuse("the key chains is missing; write chains = [\"example:bdc4\"]");
   const bool has_rates = !options.rates.empty() || !options.state_rates.empty() || !options.policy.empty() ||
                          !options.claims.empty();
-  if (study.job != Study::Job::allocate && (!options.weights.empty() || !study.source_counts.empty())) {
-    refuse("weights and source_counts need command = \"allocate\"; add it, or leave them out");
+  if (!study.has_sources() && (!options.weights.empty() || !study.source_counts.empty())) {
+    refuse("weights and source_counts need command = \"allocate\" or \"fleet\"; add it, or leave them out");
   }
+  if (study.job != Study::Job::fleet && (options.copies > 1 || !options.schedulers.empty()))
+    refuse(R"(copies and schedulers need command = "fleet"; add it, or leave them out)");
   if (options.memory > 1 && study.job != Study::Job::optimize)
     refuse("memory needs command = \"optimize\"; add it, or leave it out");
   if (study.job == Study::Job::validate) {

@@ -54,6 +54,8 @@ void add_rate_sweeps(const Study& study, std::span<const NamedChain> chains, con
                      Sweeps& sweeps);
 void add_budget_sweeps(const Study& study, std::span<const NamedChain> chains, const Callbacks& callbacks,
                        Sweeps& sweeps);
+void add_fleet_sweeps(const Study& study, std::span<const NamedChain> chains, const Callbacks& callbacks,
+                      Sweeps& sweeps);
 
 /// Changes whenever a rate, a state's name or a label does.
 std::string fingerprint(const Chain& chain);

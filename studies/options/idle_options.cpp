@@ -17,7 +17,8 @@ void check_idle_options(const Options& options, std::string_view command, const 
           "nothing is simulated without --validate");
   idle_if(simulates && effort.events && command != "replay", "max-events",
           "--events sets the length of the run");
-  idle_if(!options.own_formula && options.own_estimators.empty() && options.own_monitors.empty(),
+  idle_if(!options.own_formula && options.own_estimators.empty() && options.own_monitors.empty() &&
+              options.own_indices.empty(),
           "answer-timeout", "no program of your own is run");
   idle_if(!options.search, "search-rates", "there is no --search");
   idle_if(command == "fit" && (options.phases == 1 || options.log.snapshots), "seed",

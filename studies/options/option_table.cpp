@@ -7,6 +7,7 @@
 
 #include <cmath>
 #include "io/inputs/costs.hpp"
+#include "io/inputs/rate_columns.hpp"
 #include "io/inputs/scenario_specs.hpp"
 #include "io/logs/time_column.hpp"
 #include "io/text/number.hpp"
@@ -14,6 +15,7 @@
 #include "io/text/text.hpp"
 #include "model/limits.hpp"
 #include "model/strings.hpp"
+#include "studies/fleet/schedulers.hpp"
 #include "studies/own/own_code.hpp"
 
 namespace freshsim {
@@ -177,6 +179,8 @@ std::vector<OptionInfo> own_options() { return {
     {"states", "A:B", "the sizes of the chains (default 3:8)", set_states},
     {"chains", "N", "how many chains to draw (default 100)",
      [](Options& o, Text t) { o.chains = parse_whole(t, 1, limits::list_length); }},
+    {"fleet", "N", "draw fleets of N sources in place of single chains, and hold Whittle's scheduler against the bound",
+     [](Options& o, Text t) { o.fleet_size = parse_whole(t, 2, limits::fleet_sources); }},
     {"strength", "S", "the cycle flow of the family circulation, over its mean reversible flow",
      [](Options& o, Text t) { o.strength = parse_non_negative(t); }},
     {"mismatch", "S", "build the estimators on rates that are off by log-normal noise of size up to S", set_mismatch},
@@ -213,8 +217,12 @@ std::vector<OptionInfo> own_options() { return {
        o.weights.clear();
        for (const Text weight : split(t, ",")) o.weights.push_back(parse_non_negative(weight));
      }},
-    {"sources", "FILE", "more sources: a CSV of chain,weight, or one chain on each line",
+    {"sources", "FILE", "more sources: a CSV of chain,weight, or with a column of rates for each transition, or one chain on each line",
      [](Options& o, Text t) { o.sources = parse_path(o, t); }},
+    {"copies", "N", "take each source so many times, each with its weight",
+     [](Options& o, Text t) { o.copies = parse_copies(t); }},
+    {"scheduler", "NAME", "repeatable: round-robin, random, oldest, greedy or whittle (default: all)",
+     [](Options& o, Text t) { o.schedulers.push_back(find_scheduler(t).name); }},
     {"validate", "", "simulate the answer and give a verdict",
      [](Options& o, Text t) { o.validate = parse_switch(t); }},
     {"claims", "FILE", "judge your own values: a CSV of estimator,rate,mbf",
@@ -226,16 +234,18 @@ std::vector<OptionInfo> own_options() { return {
      [](Options& o, Text t) { o.own_estimators.push_back(std::make_shared<OwnCode>(std::string(t))); }},
     {"monitor-command", "CMD", "your own poller, repeatable: a program that answers each reading with a wait and a schedule of estimates",
      [](Options& o, Text t) { o.own_monitors.push_back(std::make_shared<OwnCode>(std::string(t))); }},
+    {"index-command", "CMD", "your own scheduler, repeatable: a program that answers each line of JSON with an index for each age",
+     [](Options& o, Text t) { o.own_indices.push_back(std::make_shared<OwnCode>(std::string(t))); }},
     {"answer-timeout", "SECONDS", "how long such a program may take over one answer (default 30)",
      [](Options& o, Text t) { o.answer_seconds = parse_positive(t); }},
-    {"precision", "H", "run until every half-width is at most H (default 1e-4 of the score's scale; in stress 1e-3, or 1e-2 for aoii)",
+    {"precision", "H", "run until every half-width is at most H (default 1e-4 of the score's scale; in fleet and stress 1e-3, or 1e-2 for aoii)",
      [](Options& o, Text t) { o.effort.precision = parse_positive(t); o.precision_given = true; o.effort.precision_is_relative = false; },
      "The run"},
     {"events", "N", "run about N events for each rate, such as 2e9",
      [](Options& o, Text t) { o.effort.events = parse_events(t); }},
-    {"max-events", "N", "give up on the precision after N events (default 2e10; 2e8 in stress)",
+    {"max-events", "N", "give up on the precision after N events (default 2e10; 2e9 in fleet, 2e8 in stress)",
      [](Options& o, Text t) { o.effort.max_events = parse_events(t); o.max_events_given = true; }},
-    {"until", "TIME", "follow the path up to this time",
+    {"until", "TIME", "follow the path up to this time; in fleet, list the queries up to it",
      [](Options& o, Text t) { o.until = parse_positive(t); }},
     {"start", "STATE", "the first state of the path (default: the chain's first)",
      [](Options& o, Text t) { o.start = parse_name(t); }},
@@ -304,6 +314,11 @@ void set_option(Options& options, Text name, Text text) {
   const OptionInfo& option = *find_named(option_table(), name);
   option.set(options, text);
   options.given.insert(option.name);
+}
+
+bool is_repeatable(Text name) {
+  const OptionInfo* option = find_named(option_table(), name);
+  return option != nullptr && contains(option->help, "repeatable");
 }
 
 std::string suggestion(Text typed, std::span<const Text> known) {

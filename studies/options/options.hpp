@@ -73,6 +73,7 @@ struct ClaimOptions {
 struct OwnCodeOptions {
   std::vector<std::shared_ptr<OwnCode>> own_estimators;
   std::vector<std::shared_ptr<OwnCode>> own_monitors;
+  std::vector<std::shared_ptr<OwnCode>> own_indices;
   std::shared_ptr<OwnCode> own_formula;
   double answer_seconds = 30;  ///< That a program has for each question.
 };
@@ -97,6 +98,12 @@ struct BudgetOptions {
   std::vector<double> weights;
   std::string sources;
   bool validate = false;
+};
+
+struct FleetOptions {
+  std::vector<std::string> schedulers;
+  std::uint32_t copies = 1;
+  std::size_t fleet_size = 0;  ///< Of the fleets that `stress` draws.
 };
 
 struct TraceOptions {
@@ -137,6 +144,7 @@ struct Options : ChainOptions,
                  OwnCodeOptions,
                  EffortOptions,
                  BudgetOptions,
+                 FleetOptions,
                  TraceOptions,
                  FitOptions,
                  FamilyOptions,

@@ -1,0 +1,85 @@
+#include "studies/fleet/schedulers.hpp"
+
+#include "analytic/fleet/indices.hpp"
+#include "io/process/answers.hpp"
+#include "model/strings.hpp"
+#include "studies/options/option_table.hpp"
+#include "studies/own/own_code.hpp"
+
+namespace freshsim {
+namespace {
+
+using analytic::Relaxation;
+using Order = SchedulingRule::Order;
+
+SchedulingRule whittle_with_warning(const Relaxation& relaxation, const Callbacks& callbacks) {
+  analytic::WhittleRule found = analytic::whittle_rule(relaxation);
+  if (const std::size_t count = found.not_indexable.size(); count > 0) {
+    callbacks.warn(
+        fmt::format("{}{} not indexable: a higher price can make such a source ask sooner. Its index is the "
+                    "highest price at "
+                    "which it would have asked by that age",
+                    printable(relaxation.fleet().kinds[found.not_indexable[0]].name),
+                    count == 1 ? " is" : fmt::format(" and {} more are", count - 1)));
+  }
+  return std::move(found.rule);
+}
+
+const std::vector<NamedScheduler>& built_in_schedulers() {
+  const auto blind = [](Order order) {
+    return [order](const Relaxation&, const Callbacks&) { return SchedulingRule{order}; };
+  };
+  static const std::vector<NamedScheduler> all{
+      {"round-robin", blind(Order::in_turn)},
+      {"random", blind(Order::at_random)},
+      {"oldest", blind(Order::by_index)},
+      {"greedy",
+       [](const Relaxation& relaxation, const Callbacks&) { return analytic::greedy_rule(relaxation); }},
+      {"whittle", whittle_with_warning}};
+  return all;
+}
+
+/// Asks once for each kind and sample, at all the ages of its table.
+SchedulingRule own_rule(OwnCode& code, double seconds, const Relaxation& relaxation,
+                        const Callbacks& callbacks) {
+  const Fleet& fleet = relaxation.fleet();
+  SchedulingRule rule{Order::by_index, std::vector<std::vector<IndexCurve>>(fleet.kinds.size())};
+  relaxation.for_each_table([&](std::size_t kind, const analytic::AgeTable& table) {
+    const SourceKind& of = fleet.kinds[kind];
+    const std::vector<double>& ages = table.waits();
+    for (const std::string& sample : of.chain->label_names()) {
+      const Value question = object(
+          {{"source", kind}, {"name", of.name}, {"weight", of.weight}, {"sample", sample}, {"ages", ages}});
+      code.ask(question, seconds, callbacks, [&](std::string_view line) {
+        const std::vector<double> values = parse_index_answer(line, ages.size());
+        IndexCurve& curve = rule.curves[kind].emplace_back();
+        for (std::size_t k = 0; k < ages.size(); ++k) curve.push_back({ages[k], values[k]});
+      });
+    }
+  });
+  return rule;
+}
+
+}  // namespace
+
+NamedScheduler find_scheduler(std::string_view name) {
+  if (const NamedScheduler* found = find_named(built_in_schedulers(), lower(name))) return *found;
+  std::vector<std::string_view> names;
+  for (const NamedScheduler& scheduler : built_in_schedulers()) names.emplace_back(scheduler.name);
+  refuse("there is no scheduler {}{}", in_quotes(name), suggestion(name, names));
+}
+
+std::vector<NamedScheduler> chosen_schedulers(const Options& options) {
+  std::vector<NamedScheduler> chosen =
+      options.schedulers.empty() ? built_in_schedulers() : std::vector<NamedScheduler>();
+  for (const std::string& name : options.schedulers) chosen.push_back(find_scheduler(name));
+  for (const std::shared_ptr<OwnCode>& code : options.own_indices) {
+    chosen.push_back({code->label(), [code, seconds = options.answer_seconds](const Relaxation& relaxation,
+                                                                              const Callbacks& callbacks) {
+                        return own_rule(*code, seconds, relaxation, callbacks);
+                      }});
+  }
+  return chosen;
+}
+
+}  // namespace freshsim
