@@ -43,8 +43,7 @@ Request parse_arguments(const Command& command, const std::vector<std::string>& 
     apply_option(command, request.options, name.substr(std::min(name.find_first_not_of('-'), name.size())),
                  token.value.empty() ? "true" : token.value.front());
     // Wrappers append these three, so the last one counts. Any other repeat would silently drop a value.
-    const bool may_repeat = name == "estimator" || name == "estimator-command" || name == "set" ||
-                            name == "format" || name == "seed" || name == "threads";
+    const bool may_repeat = name == "format" || name == "seed" || name == "threads" || is_repeatable(name);
     if (!seen.insert(name).second && !may_repeat)
       refuse("--{} is given twice; give it once, with a list such as 0.1,1 if it takes one", name);
   }

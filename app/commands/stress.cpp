@@ -3,6 +3,7 @@
 #include <map>
 
 #include "app/commands/commands.hpp"
+#include "app/commands/stress_fleets.hpp"
 #include "app/report/chain_drawing.hpp"
 #include "app/report/stress_page.hpp"
 #include "app/report/stress_text.hpp"
@@ -279,7 +280,9 @@ class Stress {
   Value::List problems_;
 };
 
-Report run_stress(const Request& request) { return Stress(request).run(); }
+Report run_stress(const Request& request) {
+  return request.options.fleet_size > 0 ? stress_fleets(request) : Stress(request).run();
+}
 
 }  // namespace
 
@@ -287,12 +290,14 @@ Command stress_command() {
   return {"stress",
           "",
           "Try estimators on a family of chains, and find where they break",
-          listed({"family states chains strength estimator rate discrete labels",
+          listed({"family states chains fleet strength estimator rate discrete labels",
                   "mismatch search search-rates out policy formula-command monitor-command",
                   option_groups::scenario, option_groups::own_estimators, option_groups::effort, "alpha"}),
           {"--family ring --states 3:8 --chains 50 -e me -e pmap:stages=2 --rate 0.3 --out found"},
           run_stress,
-          print_stress};
+          [](const Value& document) {
+            return document["fleet_size"].is_null() ? print_stress(document) : stressed_fleets_text(document);
+          }};
 }
 
 }  // namespace freshsim
