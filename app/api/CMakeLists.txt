@@ -1,4 +1,4 @@
-add_library(freshsim_api OBJECT freshsim.cpp monitor.cpp)
+add_library(freshsim_api OBJECT freshsim.cpp monitor.cpp scheduler.cpp)
 target_include_directories(freshsim_api PUBLIC include)
 target_link_libraries(freshsim_api PUBLIC freshsim_app)
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <mutex>
 
-#include "app/commands/commands.hpp"
+#include "app/api/job_request.hpp"
 #include "io/chains/raw_chain.hpp"
 #include "model/limits.hpp"
 #include "model/version.hpp"
@@ -79,6 +79,15 @@ void add_functions(const Job& job, const Command& command, Options& options) {
       return to_json(object({{"wait", monitor.observe(time, question["reading"].text()) - time}}));
     }));
   }
+  for (const OwnIndex& index : job.own_indices) {
+    check_takes("index-command", "index");
+    if (index.name.empty() || !index.at)
+      refuse("an index of your own lacks its name or its function; give both");
+    options.own_indices.push_back(std::make_shared<OwnCode>(index.name, [&index](const Value& question) {
+      return to_json(index.at(static_cast<std::size_t>(question["source"].number()),
+                              question["sample"].text(), numbers_in(question["ages"])));
+    }));
+  }
   for (const OwnEstimator& estimator : job.own_estimators) {
     check_takes("estimator-command", "estimator");
     if (estimator.name.empty() || !estimator.schedules)
@@ -95,8 +104,7 @@ void add_functions(const Job& job, const Command& command, Options& options) {
 
 }  // namespace
 
-Answer run(const Job& job) {
-  const Command& command = find_command(job.command);
+Request request_of(const Job& job, const Command& command) {
   Request request;
   for (const auto& option : job.options) apply_option(command, request.options, option.first, option.second);
   for (const Source& source : job.chains) request.arguments.push_back(chain_argument(source));
@@ -108,15 +116,18 @@ Answer run(const Job& job) {
     refuse("only validate judges a formula; leave it out of {}", job.command);
   request.options.formula = job.formula;
   add_functions(job, command, request.options);
-  std::mutex mutex;
-  request.callbacks.warn = [&](const std::string& warning) {
-    const std::lock_guard lock(mutex);
+  request.callbacks.warn = [&job, mutex = std::make_shared<std::mutex>()](const std::string& warning) {
+    const std::lock_guard lock(*mutex);
     if (job.on_warning) job.on_warning(warning);
   };
   if (job.on_progress) request.callbacks.progress = job.on_progress;
   if (job.should_stop) request.callbacks.interrupted = job.should_stop;
+  return request;
+}
 
-  const Report report = run_command(command, request);
+Answer run(const Job& job) {
+  const Command& command = find_command(job.command);
+  const Report report = run_command(command, request_of(job, command));
   const Value& results = report.document["results"];
   Answer answer{static_cast<int>(report.status),
                 {},

@@ -3,6 +3,7 @@
 #include <nanobind/stl/function.h>
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/pair.h>
+#include <nanobind/stl/shared_ptr.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
@@ -37,19 +38,50 @@ using Monitors = std::vector<
     std::tuple<std::string, std::function<void()>, std::function<double(double, const std::string&)>,
                std::function<std::string(double)>>>;
 
+using Indices = std::vector<std::pair<std::string, decltype(freshsim::OwnIndex::at)>>;
+using Python = std::shared_ptr<freshsim::python::PythonThread>;
+using Warnings = std::shared_ptr<std::vector<std::string>>;
+
+freshsim::Job job_of(const std::string& command, const std::vector<SourceParts>& chains,
+                     const decltype(freshsim::Job::options)& options, const Indices& indices,
+                     const Python& python, const Warnings& warnings) {
+  freshsim::Job job{command, {}, options};
+  for (const SourceParts& chain : chains) job.chains.push_back(source_from(chain));
+  job.on_warning = [warnings](const std::string& warning) { warnings->push_back(warning); };
+  job.on_progress = [python](double done) { python->set_progress(done); };
+  job.should_stop = [python] { return python->is_stopping(); };
+  for (const auto& index : indices) {
+    job.own_indices.push_back({index.first, [python, &index](std::size_t source, const std::string& sample,
+                                                             const std::vector<double>& ages) {
+                                 return python->call([&] { return index.second(source, sample, ages); });
+                               }});
+  }
+  return job;
+}
+
+std::pair<std::shared_ptr<freshsim::Scheduler>, std::vector<std::string>> make_scheduler(
+    const std::vector<SourceParts>& chains, const decltype(freshsim::Job::options)& options,
+    const Indices& indices) {
+  const auto python = std::make_shared<freshsim::python::PythonThread>();
+  const auto warnings = std::make_shared<std::vector<std::string>>();
+  auto scheduler = python->run<std::shared_ptr<freshsim::Scheduler>>(
+      [job = job_of("fleet", chains, options, indices, python, warnings)] {
+        return std::make_shared<freshsim::Scheduler>(job);
+      },
+      [](double) {});
+  return {std::move(scheduler), *warnings};
+}
+
 Reply run(const std::string& command, const std::vector<SourceParts>& chains,
           const decltype(freshsim::Job::options)& options, const std::optional<SourceParts>& assume,
           const std::optional<decltype(freshsim::Job::formula)>& formula,
           const std::optional<Formula>& own_formula, const Estimators& own_estimators,
-          const Monitors& own_monitors, const std::function<void(double)>& show_progress) {
+          const Monitors& own_monitors, const Indices& own_indices,
+          const std::function<void(double)>& show_progress) {
   const auto python = std::make_shared<freshsim::python::PythonThread>();
   const auto warnings = std::make_shared<std::vector<std::string>>();
-  freshsim::Job job{command, {}, options};
-  for (const SourceParts& chain : chains) job.chains.push_back(source_from(chain));
+  freshsim::Job job = job_of(command, chains, options, own_indices, python, warnings);
   if (assume) job.assume = source_from(*assume);
-  job.on_warning = [warnings](const std::string& warning) { warnings->push_back(warning); };
-  job.on_progress = [python](double done) { python->set_progress(done); };
-  job.should_stop = [python] { return python->is_stopping(); };
   if (formula)
     job.formula = [python, &formula](const std::string& estimator, std::optional<double> rate) {
       return python->call([&] { return (*formula)(estimator, rate); });
@@ -100,7 +132,7 @@ std::vector<std::tuple<std::string, std::string, std::string>> options_of(const 
 NB_MODULE(_core, module) {
   module.def("run", &run, nb::arg("command"), nb::arg("chains"), nb::arg("options"), nb::arg("assume").none(),
              nb::arg("formula").none(), nb::arg("own_formula").none(), nb::arg("own_estimators"),
-             nb::arg("own_monitors"), nb::arg("show_progress"));
+             nb::arg("own_monitors"), nb::arg("own_indices"), nb::arg("show_progress"));
   nb::module_::import_("atexit").attr("register")(
       nb::cpp_function(&freshsim::python::PythonThread::end_other_calls));
   module.def("options", &options_of);
@@ -111,6 +143,13 @@ NB_MODULE(_core, module) {
       .def("estimate", &freshsim::Monitor::estimate)
       .def("save", &freshsim::Monitor::save)
       .def_static("restore", &freshsim::Monitor::restore);
+  nb::class_<freshsim::Scheduler>(module, "Scheduler")
+      .def("size", &freshsim::Scheduler::size)
+      .def("next_source", &freshsim::Scheduler::next_source)
+      .def("observe", &freshsim::Scheduler::observe, nb::arg("source"), nb::arg("time"),
+           nb::arg("reading").none())
+      .def("estimate", &freshsim::Scheduler::estimate);
+  module.def("make_scheduler", &make_scheduler);
   module.def(
       "main", [](const std::vector<std::string>& words) { return freshsim::cli::run_program(words); },
       nb::call_guard<nb::gil_scoped_release>());

@@ -107,8 +107,8 @@ def test_the_filter_is_the_standard_under_noise(tmp_path):
 
 def test_a_campaign_stores_the_filters_checks(freshsim):
     (freshsim.folder / "study.toml").write_text(
-        f'chains = ["{RATES}"]\nestimators = ["filter"]\nrates = 2\nnoise = [0.1, 0.2]\nevents = 1e5\nalpha = 1e-6\n'
-        'backoff = "factor=2,steps=1"\n'
+        f'chains = ["{RATES}"]\nestimators = ["filter"]\nrates = 2\nnoise = [0.1, 0.2]\n'
+        'events = 1e5\nalpha = 1e-6\nbackoff = "factor=2,steps=1"\n'
     )
     for _ in range(2):
         freshsim("campaign", "study.toml", "--out", "out")

@@ -17,19 +17,22 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
-from freshsim import _convert, _core, _logs, _monitor, _notebook, _own
+from freshsim import _convert, _core, _logs, _monitor, _notebook, _own, _scheduler
 from freshsim._keywords import with_options
 from freshsim._monitor import Monitor
+from freshsim._scheduler import Scheduler
 
 __all__ = [
     "Monitor",
     "Report",
     "Rows",
+    "Scheduler",
     "allocate",
     "analyze",
     "audit",
     "campaign",
     "fit",
+    "fleet",
     "inspect",
     "optimize",
     "replay",
@@ -74,6 +77,7 @@ def _run(
 ) -> Report:
     assume = options.pop("assume", None)
     monitors = _monitor.doors(options.pop("monitor", None))
+    indices = _scheduler.doors(options.pop("index", None))
     given = options.pop("estimators", None)
     listed = [] if given is None else [given] if isinstance(given, str) or callable(given) else list(given)
     options["estimators"] = [spec for spec in listed if not callable(spec)]
@@ -102,6 +106,7 @@ def _run(
             None if formula is None else _own.formula(formula),
             _own.estimators(filter(callable, listed)),
             monitors,
+            indices,
             progress,
         )
         drawn = figure.read_text(encoding="utf-8") if figure.exists() else None
@@ -164,6 +169,23 @@ def allocate(
     """The best split of a query budget over sources, with optional `weights`."""
     listed, options["weights"] = _convert.weighted(chains, options.get("weights"))
     return _run("allocate", listed, {"budget": budget, "estimator": estimator, **options})
+
+
+@with_options
+def fleet(
+    chains: Iterable[Any] = (),
+    budget: float | None = None,
+    estimator: str | None = None,
+    *,
+    index: _scheduler.Index | Iterable[_scheduler.Index] | None = None,
+    **options: Any,
+) -> Rows:
+    """Compare schedulers for many sources, and hold them against the bound.
+
+    An `index(source, sample, age)` of your own runs beside them. `source` is the position in the list.
+    """
+    listed, options["weights"] = _convert.weighted(chains, options.get("weights"))
+    return Rows(_run("fleet", listed, {"budget": budget, "estimator": estimator, "index": index, **options}))
 
 
 @with_options

@@ -178,6 +178,12 @@ def _policy(policy: Any, names: list[str], scratch: Path) -> str:
     return str(path)
 
 
+def distinct_names(things: list[Any]) -> list[str]:
+    """The name of each function, or of each object's class. Namesakes are numbered."""
+    names = [str(getattr(thing, "__name__", type(thing).__name__)) for thing in things]
+    return [name if names.count(name) == 1 else f"{name} {place + 1}" for place, name in enumerate(names)]
+
+
 def weighted(chains: Any, weights: Any) -> tuple[list[Any], Any]:
     """The sources of `allocate` in a list, and any labelled weights in their order."""
     if isinstance(chains, (str, os.PathLike)):
@@ -203,7 +209,7 @@ def options(given: Mapping[str, Any], names: list[str], scratch: Path) -> list[t
             continue
         if name in ("estimators", "estimator"):
             pairs += [("estimator", _text(spec)) for spec in ([value] if isinstance(value, str) else value)]
-        elif name in ("estimator_command", "monitor_command"):
+        elif name in ("estimator_command", "monitor_command", "index_command", "scheduler"):
             pairs += [
                 (name.replace("_", "-"), line) for line in ([value] if isinstance(value, str) else value)
             ]

@@ -1,6 +1,7 @@
 from collections.abc import Callable
 
 _Source = tuple[str, int, list[tuple[int, int, float]], list[str]]
+_Index = tuple[str, Callable[[int, str, list[float]], list[float]]]
 
 def run(
     command: str,
@@ -11,6 +12,7 @@ def run(
     own_formula: Callable[[str], float | None] | None,
     own_estimators: list[tuple[str, Callable[[str], list[tuple[list[float], list[str]]]]]],
     own_monitors: list[tuple[str, Callable[[], None], Callable[[float, str], float], Callable[[float], str]]],
+    own_indices: list[_Index],
     show_progress: Callable[[float], None],
 ) -> tuple[int, str, str, list[str]]: ...
 def options(command: str) -> list[tuple[str, str, str]]: ...
@@ -25,3 +27,13 @@ class Monitor:
     def save(self) -> str: ...
     @staticmethod
     def restore(saved: str) -> Monitor: ...
+
+class Scheduler:
+    def size(self) -> int: ...
+    def next_source(self, time: float) -> int: ...
+    def observe(self, source: int, time: float, reading: str | None) -> None: ...
+    def estimate(self, source: int, time: float) -> str: ...
+
+def make_scheduler(
+    chains: list[_Source], options: list[tuple[str, str]], indices: list[_Index]
+) -> tuple[Scheduler, list[str]]: ...

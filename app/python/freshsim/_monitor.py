@@ -6,7 +6,7 @@ import os
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from freshsim import _core
+from freshsim import _convert, _core
 
 Door = tuple[str, Callable[[], None], Callable[[float, str], float], Callable[[float], str]]
 
@@ -15,7 +15,7 @@ class Monitor:
     """The poller of a policy: the result of `optimize`, its JSON, or the path of that.
 
     Times are in the policy's unit, from any origin. Readings and estimates are names. `estimator` may be "me"
-    or "filter" in place of the policy's own. `seed` sets what is drawn at random. It can be pickled and copied.
+    or "filter" in place of the policy's own. `seed` sets its random draws. It can be pickled and copied.
     """
 
     def __init__(
@@ -76,8 +76,4 @@ def door(monitor: Any, name: str) -> Door:
 def doors(given: Any) -> list[Door]:
     """Each under the name of its class. Namesakes are numbered."""
     listed = [] if given is None else list(given) if isinstance(given, (list, tuple)) else [given]
-    names = [type(monitor).__name__ for monitor in listed]
-    return [
-        door(monitor, name if names.count(name) == 1 else f"{name} {place + 1}")
-        for place, (name, monitor) in enumerate(zip(names, listed, strict=True))
-    ]
+    return list(map(door, listed, _convert.distinct_names(listed)))

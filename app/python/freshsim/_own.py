@@ -5,6 +5,8 @@ import json
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
+from freshsim import _convert
+
 Function = Callable[..., Any]
 Schedules = list[tuple[list[float], list[str]]]
 
@@ -115,8 +117,4 @@ def _estimator(function: Function) -> Callable[[str], Schedules]:
 def estimators(functions: Iterable[Function]) -> list[tuple[str, Callable[[str], Schedules]]]:
     """Each under its own name. Namesakes, such as lambdas, are numbered."""
     listed = list(functions)
-    names = [_name(function) for function in listed]
-    return [
-        (name if names.count(name) == 1 else f"{name} {place + 1}", _estimator(function))
-        for place, (name, function) in enumerate(zip(names, listed, strict=True))
-    ]
+    return list(zip(_convert.distinct_names(listed), map(_estimator, listed), strict=True))

@@ -59,6 +59,15 @@ struct OwnMonitor {
   std::function<std::string(double time)> estimate;
 };
 
+/// A scheduler of your own: the source with the highest index is asked next.
+struct OwnIndex {
+  std::string name;
+  /// At each of the ages. `source` is the position in the list of sources, which its copies share.
+  std::function<std::vector<double>(std::size_t source, const std::string& sample,
+                                    const std::vector<double>& ages)>
+      at;
+};
+
 /// One call of a command.
 struct Job {
   std::string command = "validate";
@@ -83,6 +92,8 @@ struct Job {
   std::function<void(double)> on_progress{};
   /// As `--monitor-command`.
   std::vector<OwnMonitor> own_monitors{};
+  /// As `--index-command`.
+  std::vector<OwnIndex> own_indices{};
 };
 
 struct Answer {
@@ -134,6 +145,29 @@ class [[gnu::visibility("default")]] Monitor {
  private:
   struct Parts;
   explicit Monitor(std::unique_ptr<Parts> parts);
+  std::unique_ptr<Parts> parts_;
+};
+
+/// The scheduler of a fleet, to deploy. Sources are numbered from 0, with the copies of each in a row. Bad
+/// input throws std::invalid_argument and changes nothing. One thread at a time may use it.
+class [[gnu::visibility("default")]] Scheduler {
+ public:
+  /// From the chains and options of a `fleet` job, with a budget and at most one scheduler: by default
+  /// `whittle`.
+  explicit Scheduler(const Job& job);
+  Scheduler(Scheduler && other) noexcept;
+  Scheduler& operator=(Scheduler&& other) noexcept;
+  ~Scheduler();
+
+  [[nodiscard]] std::size_t size() const;
+  /// A source is not named again until it has been observed.
+  [[nodiscard]] std::size_t next_source(double time);
+  /// With no reading, the query was lost.
+  void observe(std::size_t source, double time, const std::optional<std::string>& reading);
+  [[nodiscard]] std::string estimate(std::size_t source, double time) const;
+
+ private:
+  struct Parts;
   std::unique_ptr<Parts> parts_;
 };
 

@@ -1,0 +1,69 @@
+"""A fleet's scheduler to deploy, and the door for an index of the user's own."""
+
+import operator
+import tempfile
+import warnings
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+from freshsim import _convert, _core
+
+Index = Callable[[int, str, float], float]
+Door = tuple[str, Callable[[int, str, list[float]], list[float]]]
+
+
+def doors(given: Index | Iterable[Index] | None) -> list[Door]:
+    """Each under its own name. Namesakes, such as lambdas, are numbered."""
+
+    def door(index: Index) -> Callable[[int, str, list[float]], list[float]]:
+        return lambda source, sample, ages: [float(index(source, sample, age)) for age in ages]
+
+    listed = [] if given is None else [given] if callable(given) else list(given)
+    return list(zip(_convert.distinct_names(listed), map(door, listed), strict=True))
+
+
+class Scheduler:
+    """Chooses which source to ask next. It takes the arguments of `fleet`, with at most one scheduler.
+
+    The default is "whittle". Sources are numbered from 0, with the copies of each in a row. Times are in the
+    chains' unit, from any origin. Readings and estimates are names.
+    """
+
+    def __init__(
+        self,
+        chains: Iterable[Any] = (),
+        budget: float | None = None,
+        estimator: str | None = None,
+        *,
+        index: Index | None = None,
+        **options: Any,
+    ) -> None:
+        listed, options["weights"] = _convert.weighted(chains, options.get("weights"))
+        sources = [_convert.source(chain) for chain in listed]
+        given = {"budget": budget, "estimator": estimator, **options}
+        with tempfile.TemporaryDirectory() as scratch:
+            pairs = _convert.options(given, sources[0][3] if sources else [], Path(scratch))
+            self._scheduler, notes = _core.make_scheduler(sources, pairs, doors(index))
+        for note in notes:
+            warnings.warn(note, stacklevel=2)
+
+    def __len__(self) -> int:
+        return self._scheduler.size()
+
+    def next_source(self, time: float) -> int:
+        """The source to ask now. It is not named again until it has been observed."""
+        return self._scheduler.next_source(float(time))
+
+    def observe(self, source: int, time: float, reading: object) -> None:
+        """Tell it what was read at this time, or None if the query was lost."""
+        self._scheduler.observe(self._number(source), float(time), None if reading is None else str(reading))
+
+    def estimate(self, source: int, time: float) -> str:
+        """Its estimate at a time that is not before the source's last reading."""
+        return self._scheduler.estimate(self._number(source), float(time))
+
+    def _number(self, source: int) -> int:
+        if operator.index(source) < 0:
+            raise ValueError(f"there is no source {source}; they are numbered from 0 to {len(self) - 1}")
+        return operator.index(source)

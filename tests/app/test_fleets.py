@@ -1,0 +1,174 @@
+"""Fleets. Each run's verdicts have a false-alarm rate of 1e-6."""
+
+import csv
+import io
+import json
+import math
+import shlex
+import sys
+
+import freshsim as module
+import pytest
+
+RATES = ["[-0.1 0.1; 0.5 -0.5]", "[-0.6 0.5 0.1; 0.1 -0.4 0.3; 0.7 0.1 -0.8]"]
+SLOTS = ["[0.9 0.1; 0.3 0.7]", "[0.6 0.3 0.1; 0.1 0.7 0.2; 0.3 0.1 0.6]", "--discrete"]
+QUICK = ["--events", "4e5", "--alpha", "1e-6"]
+WHITTLE = ["--scheduler", "whittle"]
+
+
+@pytest.mark.parametrize("chains", [RATES, [*RATES, "--queries", "poisson"], SLOTS])
+@pytest.mark.parametrize(
+    "setting",
+    [
+        "-e map --loss 0.3",
+        "-e erlang",
+        "-e tau --metric mse",
+        "--metric fws",
+        "--metric aoi --loss 0.2",
+        "--metric aos",
+        "--metric aoii",
+        "--metric aoii:power=2",
+        "--metric aoii:over=1.5",
+    ],
+)
+def test_schedulers_meet_their_exact_values_and_none_passes_the_bound(freshsim, chains, setting):
+    found = freshsim.json("fleet", *chains, "--copies", 4, "--budget", 3, *setting.split(), *QUICK)
+    assert [row["verdict"] for row in found["results"]] == ["agree"] * 5
+    assert all(row["gap"] > 0 for row in found["results"] if row["exact"] is not None)
+    assert found["results"][0]["exact"] is not None or "over" in setting
+
+
+def test_labels_hide_the_state_from_the_scheduler_but_not_from_the_bound(freshsim):
+    run = ["fleet", RATES[1], "--labels", "a,a,b", "--copies", 40, "--budget", 30, "-e", "map", *QUICK]
+    found = freshsim.json(*run)
+    turns, *_, whittle = found["results"]
+    assert {row["verdict"] for row in found["results"]} == {"agree"}
+    assert turns["exact"] < whittle["estimate"] < found["upper_bound"]
+
+
+@pytest.mark.parametrize("kinds", [1, 100])
+def test_the_bound_of_like_sources_is_the_score_of_taking_turns(freshsim, kinds):
+    (freshsim.folder / "s.csv").write_text("ok->down,down->ok\n" + "0.1,0.1\n" * kinds)
+    found = freshsim.json(
+        "fleet", "--sources", "s.csv", "--copies", 100 // kinds, "--budget", 25, *WHITTLE, *QUICK
+    )
+    assert found["upper_bound"] == pytest.approx(
+        0.5 - math.expm1(-0.8) / 1.6, abs=1e-6 if kinds == 1 else 3e-5
+    )
+    assert found["results"][0]["rates"] == pytest.approx([0.25] * kinds, rel=0.02)
+
+
+@pytest.mark.parametrize("chain", [["[-0.1 0.1; 0.1 -0.1]"], ["[0.9 0.1; 0.1 0.9]", "--discrete"]])
+def test_under_a_deadline_like_sources_come_close_to_the_bound(freshsim, chain):
+    run = ["--copies", 40, "--budget", 5, "--metric", "aoii:over=1.5", "--scheduler", "round-robin"]
+    found = freshsim.json("fleet", *chain, *run, *QUICK)
+    [row] = found["results"]
+    assert abs(row["estimate"] - found["lower_bound"]) < 3 * row["half_width"]
+
+
+def test_a_source_that_is_never_asked_scores_its_likeliest_state(freshsim):
+    chains = ["[-20 20; 60 -60]", "[-0.1 0.1; 0.1 -0.1]"]
+    run = ["fleet", *chains, "--copies", 5, "--budget", 1, "-e", "map", *WHITTLE, "--precision", 2e-3]
+    [row] = freshsim.json(*run)["results"]
+    assert row["rates"][0] == 0
+    assert row["scores"][0] == pytest.approx(0.75, abs=5e-3)
+
+
+def test_intervals_cover():
+    """Of 200 intervals at 95%, fewer than 175 cover with a chance below 1e-4."""
+    run = {"copies": 3, "scheduler": "oldest", "queries": "poisson", "precision": 1e-2}
+    rows = [module.fleet(RATES[:1], 1, seed=seed, **run)[0] for seed in range(200)]
+    assert sum(abs(row["estimate"] - row["exact"]) <= row["half_width"] for row in rows) >= 175
+    assert sum(abs(row["estimate"] - row["exact"] - 0.03) <= row["half_width"] for row in rows) < 20
+
+
+@pytest.mark.parametrize("scheduler", ["round-robin", "random", "oldest", "greedy", "whittle"])
+def test_a_deployed_scheduler_makes_the_choices_of_the_simulation(scheduler):
+    fleet = {"copies": 20, "scheduler": scheduler, "loss": 0.2, "seed": 5}
+    [row] = module.fleet(RATES, 10, "map", until=100, events=1e4, **fleet)
+    deployed = module.Scheduler(RATES, 10, "map", **fleet)
+    assert len(row["first_queries"]) == 1000
+    for query in row["first_queries"]:
+        assert deployed.next_source(query["time"]) == query["source"]
+        deployed.observe(query["source"], query["time"], query["reading"])
+    deployed.observe(0, 100, "2")
+    assert [deployed.estimate(0, time) for time in (100, 200)] == ["2", "1"]
+    for mistake in (
+        lambda: deployed.next_source(1),
+        lambda: deployed.observe(40, 100, "1"),
+        lambda: deployed.observe(-1, 100, "1"),
+        lambda: deployed.observe(0, 100, "up"),
+    ):
+        with pytest.raises(ValueError, match=r"backwards|no source|'up'"):
+            mistake()
+
+
+def test_an_index_of_the_age_alone_takes_turns(freshsim):
+    turns, own = module.fleet(
+        RATES, 2, copies=3, scheduler="round-robin", index=lambda source, sample, age: age
+    )
+    assert abs(own["estimate"] - turns["exact"]) < 3 * own["half_width"]
+    code = "import json,sys\nfor line in sys.stdin: print(json.dumps(json.loads(line)['ages']), flush=True)"
+    run = ["fleet", *RATES, "--budget", 2, "--copies", 3, *WHITTLE, "--index-command"]
+    assert (
+        freshsim.json(*run, shlex.join([sys.executable, "-c", code]))["results"][1]["estimate"]
+        == own["estimate"]
+    )
+    assert "a list of" in freshsim(*run, "sh -c 'while read x; do echo [1]; done'", status=2).stderr
+
+
+def test_a_target_gives_each_scheduler_its_budget(freshsim):
+    run = ["fleet", *RATES, "--copies", 10, "--scheduler", "round-robin", *WHITTLE, "--precision", 2e-3]
+    found = freshsim.json(*run, "--target", 0.88)
+    turns, whittle = found["results"]
+    assert found["budget"] <= whittle["budget"] < turns["budget"]
+    assert (found["upper_bound"], turns["exact"]) == pytest.approx((0.88, 0.88), abs=1e-6)
+    assert "cannot be reached" in freshsim(*run, "--target", 1.01, status=2).stderr
+
+
+def test_csv_has_each_source(freshsim):
+    (freshsim.folder / "s.csv").write_text("name,weight,a->b,b->a,copies\nx,3,0.1,0.2,2\ny,1,1,2,4\n")
+    text = freshsim("fleet", "--sources", "s.csv", "--budget", 2, *WHITTLE, *QUICK, "--format", "csv").stdout
+    whole, x, y = csv.DictReader(io.StringIO(text))
+    assert 2 * float(x["rate"]) + 4 * float(y["rate"]) == pytest.approx(2, rel=1e-3)
+    assert 0.6 * float(x["estimate"]) + 0.4 * float(y["estimate"]) == pytest.approx(float(whole["estimate"]))
+
+
+@pytest.mark.parametrize(
+    ("listed", "words", "cause"),
+    [
+        ("a->b,b->a,weight\n1,1,-1\n", "", "line 2, column 'weight'"),
+        ("a->b,b->a,rate\n1,1,1\n", "", "'rate'"),
+        ("a->b,b->a\n1,1\n1,0\n", "", "line 3"),
+        ("a->b,b->a\n1.5,1\n", "--discrete", "sum to 1.5"),
+        ("a->b,b->a,copies\n1,1,2000000\n", "--copies 2", "limit"),
+        ("a->b,b->a\n1,1\n", "--queries aged", "--queries"),
+        ("a->b,b->a\n1,1\n", "-e filter", "filter"),
+        ("a->b,b->a\n1,1\n", "--delay fixed:time=1", "--delay"),
+        ("a->b,b->a\n1,1\n", "--discrete", "periodic"),
+    ],
+)
+def test_what_a_fleet_cannot_honour_is_refused(freshsim, listed, words, cause):
+    (freshsim.folder / "s.csv").write_text(listed)
+    assert cause in freshsim("fleet", "--sources", "s.csv", "--budget", 1, *words.split(), status=2).stderr
+
+
+def test_a_campaign_sweeps_the_budget_of_a_fleet(freshsim):
+    (freshsim.folder / "f.toml").write_text(
+        f'command = "fleet"\nchains = {json.dumps(RATES)}\ncopies = 5\nbudgets = [2, 4]\n'
+        'schedulers = ["round-robin", "whittle"]\nprecision = 3e-3\nalpha = 1e-6\n'
+    )
+    freshsim("campaign", "f.toml", "--out", "o")
+    rows = list(csv.DictReader((freshsim.folder / "o/results.csv").read_text().splitlines()))
+    assert [(row["policy"], row["verdict"]) for row in rows] == [
+        ("round-robin", "agree"),
+        ("whittle", "agree"),
+    ] * 2
+    alone = freshsim.json("fleet", *RATES, "--copies", 5, "--budget", 4, "--scheduler", "round-robin", *QUICK)
+    assert float(rows[2]["exact"]) == pytest.approx(alone["results"][0]["exact"])
+
+
+def test_stress_finds_whittle_close_to_the_bound(freshsim):
+    worst = freshsim.json("stress", "--fleet", 100, "--chains", 3, "-e", "map", "--alpha", "1e-6")["worst"]
+    assert worst["gap"] < 0.003
+    assert freshsim.json(*shlex.split(worst["replay"])[1:])["results"][0]["estimate"] == worst["estimate"]
