@@ -1,0 +1,50 @@
+"""Large fleets of different two-state sources."""
+
+import random
+import time
+
+import numba
+import numpy as np
+from harness import SCRATCH, freshsim, heading, report
+from numpy.typing import NDArray
+
+QUERIES_FOR_EACH = 0.4
+
+
+def write_fleet(sources: int) -> NDArray[np.float64]:
+    """Rates that are spread evenly in the logarithm, from 0.05 to 1."""
+    draw = random.Random(sources)
+    rates = [(0.05 * 20 ** draw.random(), 0.05 * 20 ** draw.random()) for _ in range(sources)]
+    lines = "".join(f"{down:.6g},{up:.6g}\n" for down, up in rates)
+    (SCRATCH / f"fleet-{sources}.csv").write_text("ok->down,down->ok\n" + lines)
+    return np.array(rates)
+
+
+def scan(rates: NDArray[np.float64], gap: float, queries: int) -> int:
+    """Asks the source that is most likely to have changed, as a user's own loop would."""
+    samples, sampled = np.zeros(len(rates), np.int64), np.zeros(len(rates))
+    for query in range(queries):
+        best, chosen = -1.0, 0
+        for k in range(len(rates)):
+            both = rates[k, 0] + rates[k, 1]
+            stale = rates[k, samples[k]] / both * (1 - np.exp(-both * (query * gap - sampled[k])))
+            if stale > best:
+                best, chosen = stale, k
+        samples[chosen] ^= np.random.random() < best
+        sampled[chosen] = query * gap
+    return int(samples.sum())
+
+
+def fleets() -> None:
+    heading("Fleets")
+    compiled = numba.njit(scan)
+    for sources, seconds in ((100_000, 30), (1_000_000, 300)):
+        rates, budget = write_fleet(sources), QUERIES_FOR_EACH * sources
+        run = freshsim(f"fleet --sources fleet-{sources}.csv --budget {budget} --scheduler whittle")
+        measured = f"{run.seconds:.0f} s, {run.megabytes:.0f} MB, gap {run.json['results'][0]['gap']:.1e}"
+        met = run.seconds <= seconds and run.megabytes <= 2000
+        report(f"`fleet`, {sources:,} sources", measured, f"{seconds} s, 2 GB", met)
+        compiled(rates, 1 / budget, 1)
+        start = time.perf_counter()
+        compiled(rates, 1 / budget, 200)
+        report("a Numba loop that scans them", f"{(time.perf_counter() - start) * 5:.2g} ms for each query")
