@@ -32,6 +32,34 @@ bool make_rising(IndexCurve& curve) {
   return was_rising;
 }
 
+/// Where the chain oscillates, an age can be worse for asking than an earlier one. `highest` holds the
+/// highest price at which each of the `ages` is a time to ask.
+void add_dips(IndexCurve& curve, std::span<const double> ages, std::span<const double> highest) {
+  IndexCurve merged;
+  bool has_dip = false;
+  std::size_t next = 0;
+  for (std::size_t k = 1; k + 1 < ages.size(); ++k) {
+    for (; next < curve.size() && curve[next].age <= ages[k]; ++next) merged.push_back(curve[next]);
+    const IndexPoint& before = curve[next - 1];
+    if (before.age == ages[k]) continue;
+    const bool dips = highest[k] < 0.7 * before.value;
+    const IndexPoint& after = curve[std::min(next, curve.size() - 1)];
+    const double share = next == curve.size() ? 0 : (ages[k] - before.age) / (after.age - before.age);
+    merged.push_back({ages[k], dips ? highest[k] : std::lerp(before.value, after.value, share)});
+    has_dip = has_dip || dips;
+  }
+  merged.insert(merged.end(), curve.begin() + static_cast<std::ptrdiff_t>(next), curve.end());
+  if (has_dip) curve = std::move(merged);
+}
+
+/// A source that still asks at the highest price must not level off. One that then prefers never to ask is as
+/// well off with either choice, but not with waits between them. So its index sinks a little, and the poller
+/// keeps to those that it has lately asked.
+void add_end(IndexCurve& curve, bool still_asks) {
+  const IndexPoint top = curve.back();
+  if (top.age > 0) curve.push_back({1e6 * top.age, (still_asks ? 1e12 : 0.99) * top.value});
+}
+
 }  // namespace
 
 SchedulingRule greedy_rule(const Relaxation& relaxation) {
@@ -69,17 +97,25 @@ WhittleRule whittle_rule(const Relaxation& relaxation) {
     const double weight = fleet.kinds[kind].weight;
     std::vector<IndexCurve> curves(table.samples(), {{0, 0}});
     PricedSource source(table, fleet.loss);
+    const bool can_dip = fleet.kinds.size() <= detailed_kinds || table.samples() > 2;
+    std::vector highest(table.samples(), std::vector<double>(can_dip ? table.waits().size() : 0));
     for (std::size_t rung = 0; weight > 0 && rung < ladder.size(); ++rung) {
       const double price = ladder[rung] * relaxation.price();
       source.solve(price / weight);
-      for (State sample = 0; sample < table.samples(); ++sample)
+      for (State sample = 0; sample < table.samples(); ++sample) {
         curves[sample].push_back({source.wait(sample), price});
+        const std::vector<bool> asks =
+            can_dip ? source.asking_ages(sample, price / weight) : std::vector<bool>();
+        for (std::size_t wait = 0; wait < asks.size(); ++wait)
+          highest[sample][wait] = asks[wait] ? price : highest[sample][wait];
+      }
     }
-    for (IndexCurve& curve : curves) {
-      const IndexPoint top = curve.back();
+    for (State sample = 0; sample < table.samples(); ++sample) {
+      IndexCurve& curve = curves[sample];
+      const bool still_asks = std::isfinite(curve.back().age);
       if (!make_rising(curve)) is_indexable[kind] = 0;
-      // A source that still asks at the highest price must not level off.
-      if (std::isfinite(top.age) && top.age > 0) curve.push_back({1e6 * top.age, 1e12 * top.value});
+      add_end(curve, still_asks);
+      if (can_dip) add_dips(curve, table.waits(), highest[sample]);
       found.rule.curves[kind].emplace_back(curve.begin(), curve.end());
     }
   });

@@ -54,17 +54,33 @@ void PricedSource::evaluate(double price) {
       leaving[rare];
 }
 
+void PricedSource::value_waits(State sample, double price) {
+  const double gain = cost_ + price * messages_;
+  for (std::size_t wait = 0; wait < values_.size(); ++wait) {
+    const std::span<const double> row = table_.row(sample, wait);
+    double value = row[0] - gain * table_.waits()[wait] + price / (1 - loss_);
+    for (State next = 0; next < table_.samples(); ++next) value += row[1 + next] * relative_[next];
+    values_[wait] = value;
+  }
+}
+
+std::vector<bool> PricedSource::asking_ages(State sample, double price) {
+  value_waits(sample, price);
+  std::vector<bool> asks(values_.size());
+  double later = INFINITY;
+  for (std::size_t wait = values_.size(); wait-- > 1;) {
+    asks[wait] = values_[wait] <= later;
+    later = std::min(later, values_[wait]);
+  }
+  return asks;
+}
+
 bool PricedSource::improve(State sample, double price) {
   const std::vector<double>& waits = table_.waits();
   const std::size_t last = waits.size() - 1;
   const double gain = cost_ + price * messages_;
   const double tries = 1 / (1 - loss_);
-  for (std::size_t wait = 0; wait <= last; ++wait) {
-    const std::span<const double> row = table_.row(sample, wait);
-    double value = row[0] - gain * waits[wait] + price * tries;
-    for (State next = 0; next < table_.samples(); ++next) value += row[1 + next] * relative_[next];
-    values_[wait] = value;
-  }
+  value_waits(sample, price);
   // A lost query can be repeated at once, but in slots only in a later one. Where the table skips slots,
   // allowing it at once keeps the bound valid.
   const auto is_single_slot = [&](std::size_t wait) {

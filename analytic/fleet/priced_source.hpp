@@ -23,7 +23,11 @@ class PricedSource {
   /// The age at which it first asks. Infinite for never.
   [[nodiscard]] double wait(State sample) const { return waits_[sample]; }
 
+  /// For each wait of the table: whether a source that has come so far unasked does best to ask then.
+  [[nodiscard]] std::vector<bool> asking_ages(State sample, double price);
+
  private:
+  void value_waits(State sample, double price);
   void evaluate(double price);
   /// Whether the best answer to the latest values is a real gain.
   bool improve(State sample, double price);

@@ -66,6 +66,18 @@ def test_under_a_deadline_like_sources_come_close_to_the_bound(freshsim, chain):
     assert abs(row["estimate"] - found["lower_bound"]) < 3 * row["half_width"]
 
 
+@pytest.mark.parametrize(
+    "run",
+    [
+        ["[-5 5 0 0; 0 -5 5 0; 0 0 -5 5; 5 0 0 -5]", "--budget", 100],
+        ["[0.1 0.9; 0.8 0.2]", "--discrete", "--loss", 0.3, "--budget", 20],
+    ],
+)
+def test_whittle_follows_sources_that_oscillate(freshsim, run):
+    [row] = freshsim.json("fleet", *run, "--copies", 100, *WHITTLE, "--alpha", "1e-6")["results"]
+    assert row["gap"] < 0.003
+
+
 def test_a_source_that_is_never_asked_scores_its_likeliest_state(freshsim):
     chains = ["[-20 20; 60 -60]", "[-0.1 0.1; 0.1 -0.1]"]
     run = ["fleet", *chains, "--copies", 5, "--budget", 1, "-e", "map", *WHITTLE, "--precision", 2e-3]
