@@ -33,9 +33,12 @@ Priced<Thresholds> search_table(std::span<const Thresholds> starts, const TableO
       if (cell / labels == cell % labels) continue;
       const double now = best.policy.at(cell / labels, cell % labels);
       const double change = std::max(step * (now + unit) / 2, chain.is_discrete() ? 1.0 : 0.0);
-      std::vector<double> times{now + change, std::max(0.0, now - change)};
-      if (std::isinf(now)) times.clear();
-      if (step == 1) times.insert(times.end(), {0, unit, 4 * unit, INFINITY});
+      std::vector<double> times =
+          step == 1 ? std::vector<double>{0, unit, 4 * unit, INFINITY} : std::vector<double>();
+      if (std::isfinite(now)) {
+        for (const double near : {std::max(0.0, now - change), now + change})
+          times.insert(times.begin(), near);
+      }
       has_moved = std::ranges::any_of(times, [&](double time) { return moves_to(cell, time); }) || has_moved;
     }
     if (!has_moved) step /= 4;

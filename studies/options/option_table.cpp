@@ -77,9 +77,10 @@ void set_score(Options& options, Text option, Score score) {
   const Score& metric = option == "metric" ? score : options.score;
   if (!std::holds_alternative<Aoii>(metric))
     refuse("--cost and --metric each set the score; give only one of them, unless the metric is an aoii");
-  Aoii weighted = std::get<Aoii>(metric);
-  weighted.weights = *cost_in(option == "metric" ? options.score : score);
-  options.score = std::move(weighted);
+  const Aoii& plain = std::get<Aoii>(metric);
+  const Score weighted =
+      Aoii{plain.power, plain.deadline, *cost_in(option == "metric" ? options.score : score)};
+  options.score = weighted;
 }
 
 void set_target(Options& options, Text text) {

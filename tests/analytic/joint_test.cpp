@@ -91,10 +91,10 @@ TEST_CASE("every score keeps its digits on stiff and nearly reducible chains") {
                                          {"gamma:shape=0.5", "fixed:time=0.3"},
                                          {"gamma:shape=7", "exp:mean=2"}}) {
       for (const char* score : all_scores) {
-        const Scenario scenario{
-            Poller(QueryPolicy::per_state(std::vector{3.0, 0.01, 0.5}), parse_sampling(queries), true),
-            {parse_delay(delay)},
-            bound_to(parse_score(score), chain)};
+        Scenario scenario{
+            Poller(QueryPolicy::per_state(std::vector{3.0, 0.01, 0.5}), parse_sampling(queries), true)};
+        scenario.channel.delay = parse_delay(delay);
+        scenario.score = bound_to(parse_score(score), chain);
         INFO(std::string(rates), " ", scenario.channel.delay.index(), " ", std::string(score));
         CHECK_NEAR(
             analytic::joint_value(chain, scenario, Hold{}).value / oracle::waiting_score(chain, scenario), 1,
