@@ -8,6 +8,7 @@ namespace {
 
 constexpr std::size_t tier_ratio = 4;
 constexpr std::size_t shortest_tier = 4;
+constexpr std::size_t look_ahead = 12;
 
 double between(const IndexPoint& from, const IndexPoint& to, double age) {
   return from.value + (to.value - from.value) * ((age - from.age) / (to.age - from.age));
@@ -60,7 +61,14 @@ void Ranking::draw_up(std::size_t depth, double time) {
   Tier& tier = tiers_[depth];
   tier.deadline = std::min(outer.deadline, time + tier.horizon);
   ranks_.clear();
-  for (const std::uint32_t source : outer.members) {
+  const std::vector<std::uint32_t>& members = outer.members;
+  for (std::size_t k = 0; k < members.size(); ++k) {
+    // A large fleet is far from the cache.
+    if (k + 2 * look_ahead < members.size()) {
+      __builtin_prefetch(&entries_[members[k + 2 * look_ahead]]);
+      __builtin_prefetch(entries_[members[k + look_ahead]].next);
+    }
+    const std::uint32_t source = members[k];
     ranks_.push_back(rank(source, time, tier.deadline));
     entries_[source].depth = static_cast<std::uint8_t>(depth - 1);
   }

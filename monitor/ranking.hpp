@@ -31,7 +31,7 @@ class Ranking {
     double lateness;     ///< Minus the time of the sample.
     std::int64_t place;  ///< Minus its turn.
     std::uint32_t source;
-    auto operator<=>(const Rank&) const = default;
+    auto operator<=>(const Rank&) const = default;  // NOLINT(modernize-use-nullptr): it compares with 0.
   };
   struct Entry {
     double sampled = -INFINITY;
