@@ -320,7 +320,7 @@ Branches JointRules::slot_moves(const Joint& joint) const {
     out.push_back(std::move(from));
   };
   if (!follows_changes_) now = each(std::move(now), with_marks);
-  now = each(std::move(now), [&](Branch from, Branches& out) {
+  now = each(std::move(now), [&](const Branch& from, Branches& out) {
     for (const Jump& move : chain_.jumps(joint.source)) jump(move.to, from.with_chance(move.rate), out);
     out.push_back(from.with_chance(chain_.stay(joint.source)));
   });

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <queue>
-#include <ranges>
 
 #include "model/error.hpp"
 
@@ -65,7 +64,8 @@ Matrix Absorption::solve(Matrix sides) const {
     sides.row(pivot.state) /= pivot.exit;
     for (const Jump& source : pivot.from) sides.row(source.to) += source.rate * sides.row(pivot.state);
   }
-  for (const Pivot& pivot : pivots_ | std::views::reverse) {
+  for (std::size_t k = pivots_.size(); k-- > 0;) {
+    const Pivot& pivot = pivots_[k];
     for (const Jump& jump : pivot.onward) sides.row(pivot.state) += jump.rate * sides.row(jump.to);
   }
   return sides;

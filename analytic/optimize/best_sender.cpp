@@ -204,11 +204,11 @@ class SenderSearch {
 
   /// One table with thresholds between theirs where that is as good, and else a mix.
   Sender between(const Table& within, const Table& beyond) {
-    const Sender mix = on_limit([&](double share) {
+    Sender mix = on_limit([&](double share) {
       return Sender({{1 - share, within.policy}, {share, beyond.policy}});
     });
     const double mixed = aim(mix);
-    const Sender pure({{1, within.policy}});
+    Sender pure({{1, within.policy}});
     if (aim(pure) <= mixed * (1 + 1e-11)) return pure;
     if (scenario_.in_slots() || is_sample_age(scenario_.score)) return mix;
     const Sender blend = on_limit([&](double share) {

@@ -19,7 +19,7 @@ struct Situation {
   // Whether the label has changed since each was taken. Kept only for the score that asks.
   bool sample_is_old = false;
   bool message_is_old = false;
-  auto operator<=>(const Situation&) const = default;
+  auto operator<=>(const Situation&) const = default;  // NOLINT(modernize-use-nullptr): it compares with 0.
 };
 using Outcomes = std::vector<std::pair<Situation, double>>;
 

@@ -123,9 +123,9 @@ struct AoiiScorer {
 };
 
 template <class Scorer>
-constexpr bool weighs_itself = false;
+inline constexpr bool weighs_itself = false;
 template <class Area>
-constexpr bool weighs_itself<AoiiScorer<Area>> = true;
+inline constexpr bool weighs_itself<AoiiScorer<Area>> = true;
 
 // The scores that ignore the estimate take a whole sojourn.
 

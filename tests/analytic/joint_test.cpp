@@ -135,8 +135,7 @@ TEST_CASE("what is too large is refused before any work") {
   CHECK(analytic::joint_obstacle(member_of("ring", 100'000, 0), scenario, Hold{}).find("limit") !=
         std::string::npos);
   const Scenario queue{QueryPolicy(0.5), {FixedDelay{40}}, Aoii(), Time::slots};
-  CHECK_THROWS_WITH(analytic::joint_value(variant_of(0, true), queue, Hold{}).value,
-                    doctest::Contains("limit"));
+  CHECK_THROWS_WITH(analytic::joint_value(variant_of(0, true), queue, Hold{}), doctest::Contains("limit"));
 }
 
 TEST_CASE("an age that never ends has no value") {
@@ -144,7 +143,7 @@ TEST_CASE("an age that never ends has no value") {
   Chain chain = chain_of("[-1 1; 1 -1]");
   chain.count_in_slots();
   const Scenario scenario{QueryPolicy(1), {FixedDelay{1}}, Aoii(), Time::slots};
-  CHECK_THROWS_WITH(analytic::joint_value(chain, scenario, Hold{}).value, doctest::Contains("without bound"));
+  CHECK_THROWS_WITH(analytic::joint_value(chain, scenario, Hold{}), doctest::Contains("without bound"));
 }
 
 }  // namespace freshsim::test

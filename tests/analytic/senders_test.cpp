@@ -20,6 +20,7 @@ Chain slow_chain(int index, bool slotted, bool labelled) {
 /// The first column stays finite, and so does the first row, so the score does not depend on the start.
 Thresholds random_table(sim::Xoshiro& bits, double unit = 1) {
   std::vector<double> times;
+  times.reserve(9);
   for (int cell = 0; cell < 9; ++cell)
     times.push_back(cell > 2 && cell % 3 != 0 && bits() % 4 == 0 ? INFINITY
                                                                  : unit * static_cast<double>(bits() % 5));

@@ -42,7 +42,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   unless_refused([&] {
     if (size % 6 == 0) read_claims(path, {});
     if (size % 6 == 1) read_schedules(path, known);
-    if (size % 6 == 2) PolicyFile(path).policy(known);
+    if (size % 6 == 2) (void)PolicyFile(path).policy(known);
     if (size % 6 == 3) read_sources(path);
     if (size % 6 == 4) read_cost(path, "");
     if (size % 6 == 5)
