@@ -27,7 +27,8 @@ Report run_allocate(const Request& request) {
   const Options& options = request.options;
   const Estimator estimator = sole_estimator(options);
   const Goal goal = goal_of(options);
-  const OpenSources open = open_sources(request.arguments, options, limits::sources, request.callbacks);
+  OpenSources open = open_sources(request.arguments, options, limits::sources, request.callbacks);
+  count_in_one_unit(open.chains, request.callbacks);
   const std::vector<analytic::WeightedSource> sources = weighted_sources(open, options);
   const ScoreTraits score = weighted_traits(sources);
   const Spending spending = allocation_spending(options, goal, sources, estimator, request.callbacks);

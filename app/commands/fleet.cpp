@@ -24,7 +24,8 @@ class FleetCommand {
         schedulers_(chosen_schedulers(options_)),
         plot_(options_.plot, request.input_files(), callbacks_) {
     check_fleet_options(options_);
-    fleet_ = fleet_of(open_sources(request.arguments, options_, limits::fleet_sources, callbacks_), options_);
+    fleet_ = fleet_of(open_sources(request.arguments, options_, limits::fleet_sources, callbacks_), options_,
+                      callbacks_);
     traits_ = fleet_.traits();
     if (!goal_.is_target) check_fleet_budget(fleet_, goal_.amount);
   }

@@ -77,7 +77,7 @@ Report stress_fleets(const Request& request) {
         "freshsim fleet {} --weights {} --copies {} --budget {} -e {} --scheduler whittle --seed {}{}",
         join(sources.names, " "), fmt::join(sources.weights, ","), options.copies, budget,
         shell_word(estimator.label), options.effort.seed, options.scenario_words());
-    const Fleet fleet = fleet_of(std::move(sources), options);
+    const Fleet fleet = fleet_of(std::move(sources), options, request.callbacks);
     traits = fleet.traits();
     const Callbacks quiet = request.callbacks.silent();
     const analytic::Relaxation relaxation(fleet, estimator, budget, quiet);

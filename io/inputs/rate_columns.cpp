@@ -12,17 +12,18 @@
 namespace freshsim {
 namespace {
 
-enum class Holds { rate, weight, copies, name };
+enum class Holds { rate, weight, copies, name, remark };
+constexpr int most_titles = 10;
 
-/// The header is the first row. A row of the other kind of list may name a file with an arrow in it.
 std::optional<TableShape> shape_with_arrows(std::string_view text) {
+  const auto is_transition = [](std::string_view cell) { return contains(cell, "->"); };
   for (const char separator : separators) {
     CellReader reader(text, separator);
-    if (!reader.next()) return std::nullopt;
-    const auto& cells = reader.cells();
-    const auto is_transition = [](std::string_view cell) { return contains(cell, "->"); };
-    if (std::ranges::count_if(cells, is_transition) >= 2)
-      return TableShape{separator, reader.line(), {cells.begin(), cells.end()}, cells.size()};
+    for (int row = 0; row <= most_titles && reader.next(); ++row) {
+      const auto& cells = reader.cells();
+      if (std::ranges::count_if(cells, is_transition) >= 2)
+        return TableShape{separator, reader.line(), {cells.begin(), cells.end()}, cells.size()};
+    }
   }
   return std::nullopt;
 }
@@ -49,6 +50,8 @@ std::vector<Holds> read_headings(const TableShape& shape, SourceList& list) {
     at_place("the column " + in_quotes(heading), [&] {
       if (contains(heading, "->")) return add_transition(list, heading), columns.push_back(Holds::rate);
       const std::string name = lower(heading);
+      if (is_one_of(name, "note notes comment comments remark remarks"))
+        return columns.push_back(Holds::remark);
       if (!is_one_of(name, "weight copies name id source") && !name.empty())
         refuse("it would have no effect; keep weight, copies, name and transitions such as ok->down");
       const Holds holds = name == "weight" ? Holds::weight : name == "copies" ? Holds::copies : Holds::name;
@@ -83,7 +86,9 @@ std::optional<SourceList> read_rate_columns(std::string_view text) {
       const std::string_view cell = reader.cell(k);
       try {
         if (columns[k] == Holds::name && !cell.empty()) source.chain = cell;
-        if (columns[k] == Holds::name) continue;
+        if (columns[k] == Holds::name && is_one_of(lower(cell), "total totals sum mean average"))
+          refuse("{} sums up the other rows; remove the row, or rename the source", in_quotes(cell));
+        if (columns[k] == Holds::name || columns[k] == Holds::remark) continue;
         if (cell.empty()) refuse("the value is missing; fill it in");
         if (columns[k] == Holds::rate) list.rates.push_back(parse_non_negative(cell));
         if (columns[k] == Holds::weight) source.weight = parse_non_negative(cell);

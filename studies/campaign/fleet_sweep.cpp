@@ -23,9 +23,8 @@ class FleetSweep final : public Sweep {
       sources.chains.push_back(*source.chain);
       sources.names.push_back(source.name);
     }
-    count_in_one_unit(sources.chains, callbacks);
-    time_unit = object(options.chain_fields(sources.chains.front(), callbacks))["time_unit"];
-    fleet_ = fleet_of(std::move(sources), options);
+    fleet_ = fleet_of(std::move(sources), options, callbacks);
+    time_unit = object(options.chain_fields(*fleet_.kinds.front().chain, callbacks))["time_unit"];
     for (const SourceKind& kind : fleet_.kinds)
       fingerprints_.emplace_back(Value::List{fingerprint(*kind.chain), kind.weight, kind.copies});
     for (const double budget : study.budgets) check_fleet_budget(fleet_, budget);

@@ -19,7 +19,7 @@ DeployedScheduler::DeployedScheduler(std::span<const ChainArgument> arguments, c
   if (options.schedulers.size() + options.own_indices.size() > 1)
     refuse("several schedulers are named; deploy one");
   const double budget = goal_of(options).amount;
-  fleet_ = fleet_of(open_sources(arguments, filled, limits::fleet_sources, callbacks), filled);
+  fleet_ = fleet_of(open_sources(arguments, filled, limits::fleet_sources, callbacks), filled, callbacks);
   check_fleet_budget(fleet_, budget);
   const analytic::Relaxation relaxation(fleet_, sole_estimator(options), budget, callbacks);
   rule_ = chosen_schedulers(options).back().make(relaxation, callbacks);

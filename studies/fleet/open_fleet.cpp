@@ -2,10 +2,31 @@
 
 #include "model/limits.hpp"
 #include "model/strings.hpp"
+#include "model/time_unit.hpp"
 #include "studies/options/budgets.hpp"
 #include "studies/options/option_table.hpp"
 
 namespace freshsim {
+namespace {
+
+void check_units(const OpenSources& sources) {
+  std::string first;
+  for (std::size_t k = 0; k < sources.chains.size(); ++k) {
+    const Chain& chain = sources.chains[k];
+    if (first.empty()) first = chain.time_unit();
+    if (chain.time_unit().empty() || chain.time_unit() == first) continue;
+    at_place(printable(sources.names[k]), [&] {
+      bool is_unknown = false;
+      const double factor =
+          time_factor(chain.time_unit(), first, {[&](const std::string&) { is_unknown = true; }});
+      if (is_unknown || (chain.is_discrete() && factor != 1))
+        refuse("its unit of time {} cannot be converted to {}; give all sources in one unit",
+               in_quotes(chain.time_unit()), in_quotes(first));
+    });
+  }
+}
+
+}  // namespace
 
 void check_fleet_options(const Options& options) {
   for (const UpdateField& field : update_fields()) {
@@ -34,7 +55,9 @@ Options with_fleet_defaults(Options options) {
   return options;
 }
 
-Fleet fleet_of(OpenSources sources, const Options& options) {
+Fleet fleet_of(OpenSources sources, const Options& options, const Callbacks& callbacks) {
+  check_units(sources);
+  count_in_one_unit(sources.chains, callbacks);
   const auto chains = std::make_shared<const std::deque<Chain>>(std::move(sources.chains));
   const std::vector<double> weights = normalised_weights(std::move(sources.weights), chains->size());
   double count = 0;

@@ -7,7 +7,8 @@ namespace freshsim {
 
 /// Refuses the options that a fleet cannot honour.
 void check_fleet_options(const Options& options);
-Fleet fleet_of(OpenSources sources, const Options& options);
+/// In one unit of time. Refuses units that cannot be converted.
+Fleet fleet_of(OpenSources sources, const Options& options, const Callbacks& callbacks);
 void check_fleet_budget(const Fleet& fleet, double budget);
 
 /// With a fleet's default precision, which is coarser than one source's.

@@ -71,7 +71,6 @@ OpenSources open_sources(std::span<const ChainArgument> arguments, const Options
       open.copies.push_back(source.copies);
     }
   });
-  count_in_one_unit(open.chains, callbacks);
   return open;
 }
 

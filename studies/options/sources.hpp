@@ -6,7 +6,7 @@
 
 namespace freshsim {
 
-/// The sources of `allocate` or `fleet`, in one unit of time.
+/// The sources of `allocate` or `fleet`, each in its own unit of time.
 struct OpenSources {
   std::deque<Chain> chains;
   std::vector<std::string> names;

@@ -150,6 +150,7 @@ def test_csv_has_each_source(freshsim):
     ("listed", "words", "cause"),
     [
         ("a->b,b->a,weight\n1,1,-1\n", "", "line 2, column 'weight'"),
+        ("Our hosts\nname,a->b,b->a,remark\nx,1,1,old\nTotal,1,1\n", "", "line 4"),
         ("a->b,b->a,rate\n1,1,1\n", "", "'rate'"),
         ("a->b,b->a\n1,1\n1,0\n", "", "line 3"),
         ("a->b,b->a\n1.5,1\n", "--discrete", "sum to 1.5"),
@@ -163,6 +164,16 @@ def test_csv_has_each_source(freshsim):
 def test_what_a_fleet_cannot_honour_is_refused(freshsim, listed, words, cause):
     (freshsim.folder / "s.csv").write_text(listed)
     assert cause in freshsim("fleet", "--sources", "s.csv", "--budget", 1, *words.split(), status=2).stderr
+
+
+def test_units_are_converted_or_refused(freshsim):
+    for unit, rate in (("min", 1), ("h", 60), ("cycles", 1)):
+        chain = {"generator": [[-rate, rate], [rate, -rate]], "time_unit": unit}
+        (freshsim.folder / f"{unit}.json").write_text(json.dumps(chain))
+    run = ["--budget", 2, "--scheduler", "round-robin", *QUICK]
+    [row] = freshsim.json("fleet", "min.json", "h.json", *run)["results"]
+    assert row["exact"] == pytest.approx(0.5 - math.expm1(-2) / 4)
+    assert "cannot be converted" in freshsim("fleet", "min.json", "cycles.json", *run, status=2).stderr
 
 
 def test_a_campaign_sweeps_the_budget_of_a_fleet(freshsim):
