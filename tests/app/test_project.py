@@ -14,9 +14,9 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 MAY_INCLUDE = {
     "model": {"model"},
     "io": {"model", "io"},
-    "sim": {"model", "sim"},
+    "sim": {"model", "monitor", "sim"},
     "analytic": {"model", "analytic"},
-    "validation": {"model", "sim", "analytic", "validation"},
+    "validation": {"model", "monitor", "sim", "analytic", "validation"},
     "monitor": {"model", "monitor"},
     "studies": {"model", "io", "monitor", "sim", "analytic", "validation", "studies"},
 }
