@@ -1,14 +1,11 @@
 #include "app/report/gnuplot.hpp"
 
-#include <fcntl.h>
 #include <sys/wait.h>
-#include <unistd.h>
 
-#include <array>
-#include <cerrno>
 #include <filesystem>
 
 #include "app/report/gnuplot_script.hpp"
+#include "io/process/spawn.hpp"
 #include "model/strings.hpp"
 
 namespace freshsim {
@@ -16,23 +13,13 @@ namespace {
 
 enum class Exit { drawn, failed, not_found };
 
-/// No shell is involved. posix_spawn cannot change the folder before glibc 2.29.
+/// posix_spawn cannot change the folder before glibc 2.29, so a shell does. The names reach it as arguments,
+/// and never as part of its command.
 Exit run_gnuplot(const std::string& folder, const std::string& script) {
   constexpr int not_started = 127;
-  std::array<std::string, 3> words{"gnuplot", "--default-settings", "./" + script};
-  const std::array<char*, 4> arguments{words[0].data(), words[1].data(), words[2].data(), nullptr};
-  const pid_t child = fork();
-  if (child < 0) return Exit::failed;
-  if (child == 0) {
-    const int nothing = open("/dev/null", O_RDWR);
-    for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) dup2(nothing, stream);
-    if (chdir(folder.c_str()) != 0) _exit(1);
-    execvp(arguments[0], arguments.data());
-    _exit(not_started);
-  }
-  int status = 0;
-  while (waitpid(child, &status, 0) < 0 && errno == EINTR) {
-  }
+  const int status = reap(spawn({"/bin/sh", "-c", R"(cd "$1" && exec gnuplot --default-settings "./$2")",
+                                 "sh", std::filesystem::absolute(folder), script},
+                                {-1, -1, -1}));
   if (status == 0) return Exit::drawn;
   return WIFEXITED(status) && WEXITSTATUS(status) == not_started ? Exit::not_found : Exit::failed;
 }

@@ -14,21 +14,7 @@
 #include <optional>
 #include <utility>
 
-// Boost 1.88 moved this interface into a folder of its own.
-#if __has_include(<boost/process/v1/child.hpp>)
-#include <boost/process/v1/args.hpp>
-#include <boost/process/v1/child.hpp>
-#include <boost/process/v1/exe.hpp>
-#include <boost/process/v1/extend.hpp>
-namespace bp = boost::process::v1;
-#else
-#include <boost/process/args.hpp>
-#include <boost/process/child.hpp>
-#include <boost/process/exe.hpp>
-#include <boost/process/extend.hpp>
-namespace bp = boost::process;
-#endif
-
+#include "io/process/spawn.hpp"
 #include "model/strings.hpp"
 
 namespace freshsim {
@@ -73,29 +59,11 @@ std::string find_program(const std::string& name) {
          in_quotes(name));
 }
 
-/// `streams` become its standard input, output and error. The group 0 is a new one.
-bp::child start_child(const std::string& path, const std::vector<std::string>& arguments,
-                      std::array<int, 3> streams, pid_t group) {
-  return bp::child(
-      bp::exe = path, bp::args = arguments, bp::extend::on_exec_setup = [=](auto& /*executor*/) {
-        setpgid(0, group);
-        // Its group is not the terminal's, so setting a mode there, or reading, would stop it for good.
-        std::signal(SIGTTOU, SIG_IGN);
-        std::signal(SIGTTIN, SIG_IGN);
-        // By way of copies, since a stream may itself be one of the first three.
-        std::array<int, 3> copies{};
-        for (int k = 0; k < 3; ++k) copies[k] = fcntl(streams[k], F_DUPFD_CLOEXEC, 3);
-        for (int k = 0; k < 3; ++k) dup2(copies[k], k);
-      });
-}
-
-void kill_and_reap(bp::child& child) {
-  if (!child.valid()) return;
-  kill(-child.id(), SIGKILL);
-  kill(child.id(), SIGKILL);
-  while (waitpid(child.id(), nullptr, 0) < 0 && errno == EINTR) {
-  }
-  child.detach();
+void kill_and_reap(pid_t child) {
+  if (child == 0) return;
+  kill(-child, SIGKILL);
+  kill(child, SIGKILL);
+  reap(child);
 }
 
 }  // namespace
@@ -124,11 +92,9 @@ std::vector<std::string> command_words(std::string_view command) {
 }
 
 struct LineProgram::Parts {
-  /// Boost's own pipes would leak into programs that other threads start.
   struct Pipe {
     Pipe() {
-      std::array<int, 2> ends{};
-      if (pipe2(ends.data(), O_CLOEXEC) != 0) throw std::system_error(errno, std::generic_category(), "pipe");
+      const std::array<int, 2> ends = private_pipe();
       source = ends[0];
       sink = ends[1];
     }
@@ -175,7 +141,7 @@ struct LineProgram::Parts {
   /// How it ended, if it has. It is not reaped, so that no other process can get its id.
   [[nodiscard]] std::optional<std::string> ending() const {
     siginfo_t info{};
-    if (waitid(P_PID, program.id(), &info, WEXITED | WNOHANG | WNOWAIT) != 0) return "exited";
+    if (waitid(P_PID, program, &info, WEXITED | WNOHANG | WNOWAIT) != 0) return "exited";
     if (info.si_pid == 0) return std::nullopt;
     return fmt::format("{} {}", info.si_code == CLD_EXITED ? "exited with status" : "was killed by signal",
                        info.si_status);
@@ -194,7 +160,7 @@ struct LineProgram::Parts {
 
   // The source of `input` stays open here, so that a write never raises SIGPIPE.
   Pipe lifeline, input, output, errors;
-  bp::child guard, program;
+  pid_t guard = 0, program = 0;
   std::string unsent, printed, complaints;
 };
 
@@ -203,14 +169,15 @@ LineProgram::LineProgram(const std::vector<std::string>& words) : parts_(std::ma
   const std::string path = find_program(words.front());
   try {
     const int idle = p.lifeline.source;
-    p.guard = start_child("/bin/sh", {"-c", guard_script}, {idle, idle, idle}, 0);
-    p.program = start_child(path, {words.begin() + 1, words.end()},
-                            {p.input.source, p.output.sink, p.errors.sink}, p.guard.id());
+    p.guard = spawn({"/bin/sh", "-c", guard_script}, {idle, idle, idle}, 0);
+    std::vector<std::string> command = words;
+    command.front() = path;
+    p.program = spawn(command, {p.input.source, p.output.sink, p.errors.sink}, p.guard);
   } catch (const std::system_error& error) {
     refuse("{} cannot be started: {}; put its interpreter first, or mend its #! line", in_quotes(path),
            error.code().message());
   }
-  const std::string id = fmt::format("{}\n", p.program.id());
+  const std::string id = fmt::format("{}\n", p.program);
   if (write(p.lifeline.sink, id.data(), id.size()) < 0)
     throw std::system_error(errno, std::generic_category(), "write");
   Parts::Pipe::close_end(p.output.sink);
