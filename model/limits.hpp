@@ -29,6 +29,7 @@ constexpr double joint_work = 5e10;
 constexpr std::size_t slots = 20'000'000;  ///< The ages that exact values follow in discrete time.
 constexpr std::size_t log_states = 1'000;
 constexpr std::size_t log_units = 10'000'000;  ///< For --units.
+constexpr std::size_t advised_units = 10'000;  ///< For `advise --each`.
 constexpr std::size_t snapshot_states = 48;    ///< With their phases.
 constexpr std::size_t phases = 16;
 constexpr std::size_t stages = 100'000;

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "model/calendar.hpp"
 #include "model/chain.hpp"
 
 namespace freshsim {
@@ -23,12 +24,18 @@ struct Log {
     return {std::span(states).subspan(stretch_starts[stretch], count),
             std::span(lengths).subspan(stretch_starts[stretch], count)};
   }
+  /// With all the names of states.
+  [[nodiscard]] Log unit_alone(std::size_t unit) const;
+  [[nodiscard]] std::string unit_name(std::size_t unit) const {
+    return unit < unit_names.size() ? unit_names[unit] : "unit " + std::to_string(unit + 1);
+  }
 
   std::vector<std::string> names;  ///< Of the states.
   std::vector<State> states;
   std::vector<double> lengths;
   std::vector<std::size_t> stretch_starts{0};  ///< Each stretch's first visit, and then their number.
   std::vector<std::uint32_t> stretch_units;    ///< Ascending.
+  std::vector<double> stretch_times;           ///< At which each begins.
   std::size_t units = 1;
   double time = 0;  ///< That was watched, in all.
   std::string time_unit;
@@ -36,6 +43,8 @@ struct Log {
   /// Each entry is a reading and the time to the next, so a state may repeat, and may have changed unseen.
   bool is_snapshots = false;
   double poll_spacing = 0;  ///< The mean time between rows, if they are snapshots or look like them.
+  WallClock clock{};
+  std::vector<std::string> unit_names;  ///< Of the first units, which are those that have rows.
 };
 
 }  // namespace freshsim

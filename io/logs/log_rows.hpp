@@ -20,6 +20,7 @@ struct LogRows {
   double end_slack = 0;        ///< How far rounding could have moved an end.
 
   std::vector<std::string> names;  ///< Of the states.
+  std::vector<std::string> unit_names;
   std::size_t unit_count = 1;
   std::vector<std::size_t> file_starts;  ///< The first row of each file.
   Clock clock;

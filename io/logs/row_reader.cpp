@@ -62,6 +62,8 @@ class RowReader::Parts {
       refuse("--units is {}, and the log has rows for {}; count those too", *options_.units,
              rows_.unit_count);
     rows_.unit_count = options_.units.value_or(rows_.unit_count);
+    for (const std::string& name : units_.names)
+      rows_.unit_names.push_back(replace_all(trim(name), "\n", " "));
     rows_.tick = options_.tick.value_or(1);
     name_states();
     if (!first_.time.empty()) finish_times();

@@ -105,16 +105,20 @@ void number_states(const LogRows& rows, Log& log) {
 void StretchWriter::begin_unit(std::size_t unit) {
   cut();
   unit_ = static_cast<std::uint32_t>(unit);
+  now_ = 0;
 }
 
 void StretchWriter::hold(State state, double from, double until) {
   const double start = std::max(from, rows_.watched_from.value_or(from));
   const double end = std::min(until, rows_.watched_until.value_or(until));
   // A change at the window's last moment is a jump. What ends at its first moment was never seen.
+  now_ = start;
   if (end > start || (end == start && start == from)) add(state, end - start);
 }
 
 void StretchWriter::add(State state, double length) {
+  if (log_.states.size() == log_.stretch_starts.back()) began_ = now_;
+  now_ += length;
   if (log_.states.size() == log_.stretch_starts.back() || log_.states.back() != state || log_.is_snapshots) {
     log_.states.push_back(state);
     log_.lengths.push_back(0);
@@ -133,11 +137,14 @@ void StretchWriter::cut() {
   if (log_.states.size() == first) return;
   log_.stretch_starts.push_back(log_.states.size());
   log_.stretch_units.push_back(unit_);
+  log_.stretch_times.push_back(began_);
 }
 
 Log stretches_of(LogRows& rows, bool slotted, bool snapshots, const Callbacks& callbacks) {
   Log log{
       .units = rows.unit_count, .time_unit = rows.clock.unit, .slotted = slotted, .is_snapshots = snapshots};
+  if (!slotted) log.clock = rows.clock.wall;
+  log.unit_names = std::move(rows.unit_names);
   const RowOrder order(rows, callbacks);
   RowWalk walk(rows, log);
   if (StretchWriter writer(rows, log); !rows.ends.empty()) write_intervals(rows, order, writer, callbacks);

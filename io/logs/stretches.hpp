@@ -21,6 +21,8 @@ class StretchWriter {
   const LogRows& rows_;
   Log& log_;
   std::uint32_t unit_ = 0;
+  double now_ = 0;
+  double began_ = 0;  ///< The stretch in hand.
 };
 
 /// A row's state holds until its unit's next row, or an interval's end. Of rows at one time the last counts,

@@ -268,6 +268,9 @@ std::vector<double> TimeColumn::finish(std::size_t not_rows, Clock& clock, const
   const double origin = times_.front();
   if (!clock.is_bare && (!first_ || first_->has_date))
     clock.first = origin / per_second + (first_ ? 86400.0 * first_->days[0].value() : 0);
+  const bool has_dates = std::isfinite(clock.first);
+  clock.wall = {has_dates ? clock.first : origin / length * clock.seconds, clock.seconds,
+                has_dates && (!first_ || first_->has_zone), has_dates};
   clock.per_number = 1 / length;
   clock.resolution = resolution_ / length;
   clock.lacks_dates = first_ && !first_->has_date && hours_seen_ >> 24U == 0;

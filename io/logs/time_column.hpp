@@ -6,6 +6,7 @@
 #include "io/logs/digit_stamps.hpp"
 #include "io/logs/log_options.hpp"
 #include "io/text/number.hpp"
+#include "model/calendar.hpp"
 #include "model/callbacks.hpp"
 #include "model/time_unit.hpp"
 
@@ -30,6 +31,7 @@ struct Clock {
   bool lacks_dates = false;          ///< They are times of day, so one that falls has passed midnight.
   bool may_be_twelve_hours = false;  ///< Every hour is from 1 to 12, with no AM or PM.
   bool has_noon_and_after = false;   ///< The hour 12 occurs, and one of 1 to 3.
+  WallClock wall;
 };
 
 /// The times of a log. How its dates or numbers are meant shows only once all are read.

@@ -1,0 +1,73 @@
+#include "model/calendar.hpp"
+
+#include <absl/time/time.h>
+
+#include <algorithm>
+
+#include "model/error.hpp"
+#include "model/strings.hpp"
+
+namespace freshsim {
+
+struct TimeZone::Rules {
+  absl::TimeZone zone;
+};
+
+TimeZone::TimeZone(std::string name) : name_(std::move(name)) {
+  // The library would also open a path, and "localtime" differs from one machine to the next.
+  const bool is_name =
+      !name_.empty() && is_letter(name_[0]) && name_ != "localtime" && std::ranges::all_of(name_, [](char c) {
+        return is_letter(c) || is_digit(c) || contains("/_+-", {&c, 1});
+      });
+  Rules rules;
+  if (!is_name || !absl::LoadTimeZone(name_, &rules.zone))
+    refuse(
+        "{} is no time zone that this machine knows; write it like Europe/Berlin or UTC, or install tzdata",
+        in_quotes(name_));
+  rules_ = std::make_shared<const Rules>(rules);
+}
+
+double TimeZone::offset_at(double seconds) const {
+  if (!rules_) return 0;
+  const auto whole = static_cast<std::int64_t>(std::clamp(std::floor(seconds), -1e15, 1e15));
+  return rules_->zone.At(absl::FromUnixSeconds(whole)).offset;
+}
+
+double WallClock::hour(double time, const TimeZone& zone) const {
+  const double seconds = origin + time * unit;
+  constexpr double thursday = 72;  // On which 1970 began.
+  const double hour = std::fmod((seconds + (is_utc ? zone.offset_at(seconds) : 0)) / 3600 + thursday, 168);
+  return hour < 0 ? hour + 168 : hour;
+}
+
+Calendar::Calendar(std::vector<double> weights, TimeZone zone)
+    : weights_(std::move(weights)), zone_(std::move(zone)) {
+  if (weights_.size() != 24 && weights_.size() != 168)
+    refuse("there are {} weights; give 24 for the hours of a day, or 168 for those of a week",
+           weights_.size());
+  for (const double weight : weights_) {
+    if (!(weight >= 1e-9 && weight <= 168))
+      refuse("hour {} has the weight {}; give one from 1e-9 to 168", sums_.size() - 1, weight);
+    sums_.push_back(sums_.back() + weight);
+  }
+}
+
+double Calendar::hour_of(double counted) const {
+  const double rounds = std::floor(counted / sums_.back());
+  const double rest = counted - rounds * sums_.back();
+  const std::size_t cell = std::upper_bound(sums_.begin() + 1, sums_.end() - 1, rest) - sums_.begin() - 1;
+  return rounds * static_cast<double>(weights_.size()) + static_cast<double>(cell) +
+         (rest - sums_[cell]) / weights_[cell];
+}
+
+double Calendar::wait(const WallClock& clock, double time, double gap) const {
+  if (gap == 0 || std::isinf(gap)) return gap;
+  const double hours = clock.unit / 3600;
+  const double from = clock.hour(time, zone_);
+  const double weight = weights_[static_cast<std::size_t>(from) % weights_.size()];
+  // A short wait keeps its digits.
+  if (from + gap * hours / weight <= std::floor(from) + 1) return gap / weight;
+  return std::max(0.0, hour_of(counted_by(from) + gap * hours) - from) / hours;
+}
+
+}  // namespace freshsim

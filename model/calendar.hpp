@@ -1,0 +1,68 @@
+#pragma once
+
+#include <cmath>
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace freshsim {
+
+/// A zone of the IANA database. The default has no name, and leaves a clock as it stands.
+class TimeZone {
+ public:
+  TimeZone() = default;
+  /// Refuses a name that the machine does not know.
+  explicit TimeZone(std::string name);
+
+  [[nodiscard]] const std::string& name() const { return name_; }
+  /// The seconds by which it is ahead of UTC, at so many seconds since 1970.
+  [[nodiscard]] double offset_at(double seconds) const;
+
+ private:
+  struct Rules;
+  std::string name_;
+  std::shared_ptr<const Rules> rules_;
+};
+
+/// Ties the times of a log or a monitor to the hours of the week.
+struct WallClock {
+  double origin = NAN;  ///< The time 0, in seconds since 1970.
+  double unit = NAN;    ///< In seconds.
+  bool is_utc = false;  ///< Else the times are local already.
+  bool has_dates = false;
+
+  [[nodiscard]] bool is_known() const { return std::isfinite(origin + unit); }
+  /// Since Monday's midnight.
+  [[nodiscard]] double hour(double time, const TimeZone& zone) const;
+};
+
+/// Makes a poller's clock run faster or slower with the hour of the day or week. An hour with the weight 2
+/// counts as two of the poller's own.
+class Calendar {
+ public:
+  /// 24 weights from midnight on, or 168 from Monday's. Refuses others, and any that is not positive.
+  Calendar(std::vector<double> weights, TimeZone zone);
+
+  [[nodiscard]] const std::vector<double>& weights() const { return weights_; }
+  [[nodiscard]] const TimeZone& zone() const { return zone_; }
+
+  /// The poller's own hours from Monday's midnight to this one.
+  [[nodiscard]] double counted_by(double hour) const {
+    const auto whole = static_cast<std::size_t>(hour);
+    const std::size_t rounds = whole / weights_.size();
+    const std::size_t cell = whole % weights_.size();
+    return static_cast<double>(rounds) * sums_.back() + sums_[cell] +
+           weights_[cell] * (hour - static_cast<double>(whole));
+  }
+  /// The inverse.
+  [[nodiscard]] double hour_of(double counted) const;
+  /// How long it takes, from `time` on, for the poller's own clock to count `gap`.
+  [[nodiscard]] double wait(const WallClock& clock, double time, double gap) const;
+
+ private:
+  std::vector<double> weights_;
+  std::vector<double> sums_{0};
+  TimeZone zone_;
+};
+
+}  // namespace freshsim
