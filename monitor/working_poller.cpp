@@ -56,7 +56,8 @@ void WorkingPoller::observe(double time, std::optional<State> reading) {
     if (const auto* clock = std::get_if<ErlangClock>(&plan_))
       memory_.falls_back_after = gamma(clock->phases) * clock->phases / clock->rate;
   }
-  memory_.next_query = time + wait(!reading);
+  const double gap = wait(!reading);
+  memory_.next_query = time + (calendar_ ? calendar_->wait(clock_, time, gap) : gap);
 }
 
 State WorkingPoller::estimate(double time) {

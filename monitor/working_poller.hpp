@@ -1,5 +1,6 @@
 #pragma once
 
+#include "model/calendar.hpp"
 #include "model/poller.hpp"
 #include "monitor/filter.hpp"
 
@@ -24,6 +25,12 @@ class WorkingPoller {
   WorkingPoller(Poller poller, Plan plan, std::shared_ptr<const FilterModel> filter, bool in_slots,
                 std::uint64_t seed);
 
+  /// From now on, times count from 1970 in UTC, in a unit of so many seconds.
+  void follow(Calendar calendar, double unit) {
+    calendar_ = std::move(calendar);
+    clock_ = {0, unit, true};
+  }
+
   /// With no reading, the query was lost. Refuses a time before that of the last call.
   void observe(double time, std::optional<State> reading);
   [[nodiscard]] double next_query() const { return memory_.next_query; }
@@ -43,6 +50,8 @@ class WorkingPoller {
   Poller poller_;
   Plan plan_;
   std::optional<Filter> filter_;
+  std::optional<Calendar> calendar_;
+  WallClock clock_;
   bool in_slots_;
   Key key_;
   Memory memory_;

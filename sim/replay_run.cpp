@@ -15,11 +15,13 @@ constexpr std::size_t most_units = 2000;
 
 }  // namespace
 
-ReplayRun::ReplayRun(const System& system, const Log& log, std::uint64_t seed, const Callbacks& callbacks)
+ReplayRun::ReplayRun(const System& system, const Log& log, std::uint64_t seed, const Callbacks& callbacks,
+                     const Calendar* calendar)
     : scored_(system.plans),
       system_{system.chain, system.scenario, scored_.plans},
       log_(log),
       callbacks_(callbacks),
+      calendar_(calendar),
       parts_(parts_are_units() ? std::min(log.units, most_units) : periods) {
   const Key key = Key().with(seed).with(system.scenario.key().value()).with_text("replay");
   for (std::size_t lane = 0; lane < block_lanes; ++lane)
@@ -47,7 +49,7 @@ void ReplayRun::pass(Lane& lane) const {
   double before = 0;  // The time of the earlier stretches.
   for (std::size_t stretch = 0; stretch < log_.stretches();
        before += static_cast<double>(path.now()), ++stretch) {
-    path.replay(log_.path(stretch));
+    path.replay(log_, stretch, calendar_);
     while (!path.is_over() && !path.has_sample()) step();
     for (Tracker& tracker : path.trackers()) tracker.score = tracker.wrong_for = 0;
     for (Extended since = path.now(); !path.is_over();) {

@@ -20,7 +20,8 @@ struct Variation {
 /// the log's states, and has no labels. The arguments must outlive this.
 class ReplayRun final : public Run {
  public:
-  ReplayRun(const System& system, const Log& log, std::uint64_t seed, const Callbacks& callbacks);
+  ReplayRun(const System& system, const Log& log, std::uint64_t seed, const Callbacks& callbacks,
+            const Calendar* calendar = nullptr);
 
   Simulation extend_to(double events, double planned) override;
 
@@ -47,6 +48,7 @@ class ReplayRun final : public Run {
   System system_;
   const Log& log_;
   const Callbacks& callbacks_;
+  const Calendar* calendar_;
   std::size_t parts_;
   std::vector<Lane> lanes_;
   std::uint64_t passes_ = 0;

@@ -54,6 +54,24 @@ std::vector<RateChoice> choices_in(const json& entry) {
   return choices;
 }
 
+/// Advice is for later logs, which may lack some states. A timer also serves any that are new.
+QueryPolicy advised_on(const Chain& chain, const std::vector<std::vector<RateChoices>>& listed,
+                       const std::vector<std::string>& names) {
+  const QueryPolicy whole = QueryPolicy::by_repeats(listed);
+  if (std::ranges::all_of(listed, [&](const auto& steps) {
+        return steps.size() == 1 && steps[0].size() == 1 && steps[0][0].rate == whole.rate(0);
+      }))
+    return QueryPolicy(whole.rate(0));
+  std::vector<std::vector<RateChoices>> own;
+  for (const std::string& name : chain.label_names()) {
+    const std::size_t place = std::ranges::find(names, name) - names.begin();
+    if (place >= std::min(names.size(), listed.size()))
+      refuse("it has no waits for the state {}; run `advise` on a log that has it", in_quotes(name));
+    own.push_back(listed[place]);
+  }
+  return QueryPolicy::by_repeats(own);
+}
+
 Thresholds thresholds_in(const json* rows, const std::vector<State>& positions, double factor) {
   const std::size_t size = positions.size();
   const auto fits = [&](const json& list) { return list.is_array() && list.size() == size; };
@@ -81,6 +99,19 @@ struct PolicyFile::Document {
   std::string place;
   json content;
 
+  [[nodiscard]] bool is_from(const char* name) const {
+    const json* command = member(content, "command");
+    return command != nullptr && *command == name;
+  }
+
+  [[nodiscard]] std::vector<std::string> names() const {
+    std::vector<std::string> found;
+    const json* states = member(content, "states");
+    for (const json& name : states != nullptr && states->is_array() ? *states : json::array())
+      found.push_back(name.is_string() ? name.get<std::string>() : name.dump());
+    return found;
+  }
+
   /// A chain that lists the file's states in another order gives each its own part of the policy.
   [[nodiscard]] std::vector<State> positions(const Chain& chain) const {
     std::vector<State> in_order(chain.label_count());
@@ -89,10 +120,7 @@ struct PolicyFile::Document {
     if (states == nullptr) return in_order;
     if (!states->is_array() || states->size() != in_order.size())
       refuse(R"("states" does not name the {} states of the chain; list one name for each)", in_order.size());
-    std::vector<std::string> names;
-    for (const json& name : *states)
-      names.push_back(name.is_string() ? name.get<std::string>() : name.dump());
-    return positions_in(chain.label_names(), names);
+    return positions_in(chain.label_names(), names());
   }
 
   /// The chain's units of time in one of the file's.
@@ -118,12 +146,14 @@ PolicyFile::PolicyFile(const std::string& place, std::string_view text) {
     };
     const std::string kind = has_list("backoff") ? "backoff" : has_list("policy") ? "policy" : "tables";
     if (!has_list(kind.c_str())) refuse("there is no policy here; {}", policy_shape);
-    // The rest of what `optimize` writes only describes the policy.
-    if (const json* command = member(content, "command"); command == nullptr || *command != "optimize")
-      allow_keys(content, kind + " states schema version time_unit queries");
+    const Document document{place, content};
+    // The rest of what these commands write only describes the policy.
+    if (!document.is_from("optimize") && !document.is_from("advise"))
+      allow_keys(content,
+                 kind + " states schema version time_unit queries" + (kind == "tables" ? "" : " calendar"));
     if (const json* law = member(content, "queries"); law != nullptr && !law->is_string())
       refuse(R"("queries" is not a name; write it like "periodic")");
-    return std::make_shared<const Document>(Document{place, std::move(content)});
+    return std::make_shared<const Document>(document);
   });
 }
 
@@ -134,8 +164,35 @@ std::string PolicyFile::queries() const {
   return law == nullptr || is_sender() ? "" : law->get<std::string>();
 }
 
+std::optional<Calendar> PolicyFile::take_calendar() {
+  if (field("calendar") == "null") return std::nullopt;
+  const json found = *member(document_->content, "calendar");
+  Document rest = *document_;
+  for (json& value : rest.content) {
+    if (&value == member(rest.content, "calendar")) value = nullptr;
+  }
+  document_ = std::make_shared<const Document>(std::move(rest));
+  return at_place(document_->place + R"(: "calendar")", [&] {
+    const json* listed = found.is_object() ? member(found, "weights") : nullptr;
+    if (listed == nullptr || !listed->is_array())
+      refuse(R"(it has no list of weights; write {{"time_zone": "UTC", "weights": [...]}})");
+    allow_keys(found, "time_zone weights");
+    std::vector<double> weights;
+    for (const json& weight : *listed) weights.push_back(number_in(&weight, "weight"));
+    const json* zone = member(found, "time_zone");
+    return Calendar(weights, zone == nullptr || zone->is_null()
+                                 ? TimeZone()
+                                 : TimeZone(zone->is_string() ? zone->get<std::string>() : zone->dump()));
+  });
+}
+
 QueryPolicy PolicyFile::policy(const Chain& chain, const Callbacks& callbacks) const {
   return at_place(document_->place, [&] {
+    if (field("calendar") != "null")
+      refuse(
+          "the poller follows a calendar, and a chain has no time of day; `replay` it on a log, or get "
+          "another "
+          "with `advise --kind timer`");
     const json* backoff = member(document_->content, "backoff");
     std::vector<std::vector<RateChoices>> listed;
     for (const json& entry : backoff != nullptr ? *backoff : *member(document_->content, "policy")) {
@@ -145,12 +202,13 @@ QueryPolicy PolicyFile::policy(const Chain& chain, const Callbacks& callbacks) c
           steps.push_back(choices_in(step));
       });
     }
+    const auto convert = [unit = document_->unit(chain, callbacks)](double rate) { return rate / unit; };
+    if (document_->is_from("advise")) return advised_on(chain, listed, document_->names()).mapped(convert);
     QueryPolicy::by_repeats(listed).check_fits(chain);
     auto choices = listed;
     const std::vector<State> positions = document_->positions(chain);
     for (std::size_t k = 0; k < listed.size(); ++k) choices[positions[k]] = listed[k];
-    return QueryPolicy::by_repeats(choices).mapped(
-        [unit = document_->unit(chain, callbacks)](double rate) { return rate / unit; });
+    return QueryPolicy::by_repeats(choices).mapped(convert);
   });
 }
 
@@ -165,12 +223,8 @@ Chain PolicyFile::named_states() const {
     const json& content = document_->content;
     const std::size_t size =
         member(content, member(content, "backoff") != nullptr ? "backoff" : "policy")->size();
-    std::vector<std::string> names;
-    if (const json* states = member(content, "states");
-        states != nullptr && states->is_array() && states->size() == size) {
-      for (const json& name : *states)
-        names.push_back(name.is_string() ? name.get<std::string>() : name.dump());
-    }
+    std::vector<std::string> names = document_->names();
+    if (names.size() != size) names.clear();
     std::vector<Transition> ring;
     for (State state = 0; state < size; ++state)
       ring.push_back({state, static_cast<State>((state + 1) % size), 0.5});

@@ -3,17 +3,19 @@
 #include <memory>
 
 #include "io/output/value.hpp"
+#include "model/calendar.hpp"
 #include "model/plan.hpp"
 #include "model/scenario.hpp"
 
 namespace freshsim {
 
-/// A policy in JSON, as `optimize` writes it. It is read once, and fitted to a chain later. A refusal names
-/// the file.
+/// A policy in JSON, as `optimize` or `advise` writes it. It is read once, and fitted to a chain later. A
+/// refusal names the file.
 ///
 /// `{"policy": [[{"probability": p, "rate": r}, ...], ...]}` is a poller,
 /// `{"backoff": [[4, 2, 1], [3, 1]]}` one that counts repeats, and
 /// `{"tables": [{"probability": p, "thresholds": [[0, 1], ["never", 0]]}, ...]}` a sender.
+/// A poller may also have `"calendar": {"time_zone": "UTC", "weights": [...]}`.
 class PolicyFile {
  public:
   explicit PolicyFile(const std::string& path);
@@ -22,6 +24,9 @@ class PolicyFile {
   [[nodiscard]] bool is_sender() const;
   /// The law of queries that it was made for, as the option takes it. Empty if it names none.
   [[nodiscard]] std::string queries() const;
+  /// Hands the calendar to a caller that has a clock to run it by. `policy` refuses a file that still has
+  /// one.
+  std::optional<Calendar> take_calendar();
   // Times are converted to the unit of the chain.
   [[nodiscard]] QueryPolicy policy(const Chain& chain, const Callbacks& callbacks = {}) const;
   [[nodiscard]] Sender sender(const Chain& chain, const Callbacks& callbacks = {}) const;

@@ -48,16 +48,19 @@ void Path::randomise_phase() {
   }
 }
 
-void Path::replay(const Log::Path& recorded) {
+void Path::replay(const Log& log, std::size_t stretch, const Calendar* calendar) {
   const Scenario& scenario = system_.scenario;
   const double own_wait = asker_ != nullptr && are_informed_ ? asker_->wait() : 0;
   are_informed_ = false;
-  recorded_ = recorded;
+  recorded_ = log.path(stretch);
+  calendar_ = nullptr;
+  clock_ = log.clock;
+  clock_.origin += log.stretch_times[stretch] * clock_.unit;
   visit_ = 0;
   now_ = sampled_at_ = out_of_step_ = 0;
   thresholds_ = nullptr;
   has_just_sent_ = false;
-  source_ = recorded.states[0];
+  source_ = recorded_.states[0];
   kind_ = next_kind_ = read(false);
   to_jump_ = time_to_jump();
   while (!in_flight_.empty()) in_flight_.pop();
@@ -65,6 +68,8 @@ void Path::replay(const Log::Path& recorded) {
   has_sample_ = false;
   to_query_ = query_gap();
   randomise_phase();
+  calendar_ = calendar;
+  if (calendar != nullptr) to_query_ = calendar->wait(clock_, 0, to_query_);
   if (own_wait > 0) to_query_ = draw_rest({own_wait});
   if (scenario.in_slots()) --to_query_;  // The first slot may hold a query too.
   if (scenario.is_pushed()) to_query_ = 0;
@@ -267,7 +272,8 @@ double Path::query_gap() {
   const Scenario& scenario = system_.scenario;
   if (scenario.is_pushed()) return INFINITY;
   const double gap = draw(scenario.poller().gap(scenario.policy().rate(next_kind_)));
-  return gap + draw(scenario.channel.query());
+  return (calendar_ == nullptr ? gap : calendar_->wait(clock_, static_cast<double>(now_), gap)) +
+         draw(scenario.channel.query());
 }
 
 double Path::draw(Duration law) {

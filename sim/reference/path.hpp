@@ -35,8 +35,8 @@ class Path {
   /// nothing until a reply arrives.
   void restart_at_query(State start, std::size_t kind);
   /// Forgets all but the trackers' sums, and follows a recorded path from its start, with the query clock at
-  /// a random point. The trackers mean nothing until there is a sample. The path must outlive its use.
-  void replay(const Log::Path& recorded);
+  /// a random point. The trackers mean nothing until there is a sample. The arguments must outlive their use.
+  void replay(const Log& log, std::size_t stretch, const Calendar* calendar);
   /// Whether a recorded path has ended.
   [[nodiscard]] bool is_over() const { return visit_ > 0 && visit_ == recorded_.states.size(); }
   [[nodiscard]] bool has_sample() const { return has_sample_; }
@@ -107,6 +107,8 @@ class Path {
   std::unique_ptr<Draws> draws_;
   Extended now_ = 0;
   Log::Path recorded_{};  ///< Empty if the chain decides.
+  const Calendar* calendar_ = nullptr;
+  WallClock clock_{};  ///< Of the recorded path, for the calendar.
   std::size_t visit_ = 0;
   bool has_sample_ = true;
   State source_;

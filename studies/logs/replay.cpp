@@ -13,19 +13,6 @@
 namespace freshsim {
 namespace {
 
-/// A ring that only names the states, at about the log's pace.
-Chain stand_in(std::vector<std::string> names, const Log& log) {
-  std::vector<Transition> ring;
-  const double pace = static_cast<double>(log.states.size()) / log.time;
-  for (State state = 0; state < names.size(); ++state)
-    ring.push_back(
-        {state, static_cast<State>((state + 1) % names.size()), log.slotted ? std::min(pace, 0.5) : pace});
-  Chain chain(RateGraph(ring.size(), ring), std::move(names));
-  if (log.slotted) chain.count_in_slots();
-  chain.set_time_unit(log.time_unit);
-  return chain;
-}
-
 /// What the monitor believes.
 struct Belief {
   Chain chain;
@@ -108,10 +95,36 @@ void check_effort(const Log& log, const Scenario& scenario, const sim::Effort& e
         events);
 }
 
+void check_calendar(const Calendar& calendar, const Log& log, const Options& options) {
+  if (!log.clock.is_known())
+    refuse("the policy follows a calendar, and the log has no time of day; {}",
+           log.slotted ? "leave out --discrete" : "give it timestamps, or name its unit with --time-unit");
+  if (log.clock.is_utc && calendar.zone().name().empty())
+    refuse("the policy's calendar has no time zone, and the log's times have; run `advise` with --time-zone");
+  if (options.sampling == Sampling(AgedQueries()))
+    refuse("aged queries cannot follow the policy's calendar; leave out --queries");
+}
+
 }  // namespace
+
+Chain stand_in(std::vector<std::string> names, const Log& log) {
+  std::vector<Transition> ring;
+  const double pace = static_cast<double>(log.states.size()) / log.time;
+  for (State state = 0; state < names.size(); ++state)
+    ring.push_back(
+        {state, static_cast<State>((state + 1) % names.size()), log.slotted ? std::min(pace, 0.5) : pace});
+  Chain chain(RateGraph(ring.size(), ring), std::move(names));
+  if (log.slotted) chain.count_in_slots();
+  chain.set_time_unit(log.time_unit);
+  return chain;
+}
 
 Replay replay_log(Log log, Options options, const Callbacks& callbacks) {
   if (!options.precision_given) options.effort.precision = 5e-4;
+  const std::optional<Calendar> calendar =
+      options.policy_file ? options.policy_file->take_calendar() : std::nullopt;
+  if (calendar) check_calendar(*calendar, log, options);
+  const double peak = calendar ? std::ranges::max(calendar->weights()) : 1;
   const Belief belief = belief_about(log, options, callbacks);
   speak_of_labels(log, belief.chain, !options.read.labels.empty() || !options.read.label.empty());
   const bool has_built_ins = options.own_monitors.empty() || !options.rates.empty() ||
@@ -150,7 +163,8 @@ Replay replay_log(Log log, Options options, const Callbacks& callbacks) {
     if (effort.precision_is_relative) effort.precision *= effort.spread;
 
     const Callbacks part = callbacks.part(index, runs);
-    sim::ReplayRun run({counted, point.scenario, plans}, log, effort.seed, part);
+    sim::ReplayRun run({counted, point.scenario, plans}, log, effort.seed, part,
+                       calendar && !own ? &*calendar : nullptr);
     Measurement measured{{},
                          own ? std::nullopt : point.scenario.named_rate(),
                          std::vector<std::optional<double>>(plans.size())};
@@ -173,7 +187,8 @@ Replay replay_log(Log log, Options options, const Callbacks& callbacks) {
         outruns_log ||
         (log.poll_spacing > 0 &&
          (point.scenario.is_pushed() ||
-          (own ? found.query_rate.value : fastest_rate(log, point.scenario)) * log.poll_spacing > 1.01));
+          (own ? found.query_rate.value : peak * fastest_rate(log, point.scenario)) * log.poll_spacing >
+              1.01));
     for (std::size_t plan = 0; plan < plans.size(); ++plan) replay.variations.push_back(run.variation(plan));
     replay.parts_are_units = run.parts_are_units();
     replay.partial = found.partial;

@@ -5,6 +5,7 @@
 #include "io/text/spec.hpp"
 #include "model/limits.hpp"
 #include "model/strings.hpp"
+#include "model/time_unit.hpp"
 #include "studies/own/question.hpp"
 
 namespace freshsim {
@@ -75,13 +76,22 @@ monitor::WorkingPoller working_poller(const std::string& text, const std::string
   if (!estimator.empty() && estimator != "me" && estimator != "filter")
     refuse("the estimator {} cannot be chosen here; give me or filter, or run `optimize` with it",
            in_quotes(estimator));
-  const PolicyFile file("the policy", text);
+  PolicyFile file("the policy", text);
+  const std::optional<Calendar> calendar = file.take_calendar();
   const std::string law = file.queries();
   const Poller poller(file.policy(named), law.empty() ? Sampling() : parse_sampling(law));
   Scenario{poller, {}, {}, named.is_discrete() ? Time::slots : Time::continuous}.check_fits(named);
-  return {poller, estimator.empty() ? file.plan(named, poller.policy) : Hold{},
-          estimator == "filter" ? filter_model(from_json(file.field("model")), named) : nullptr,
-          named.is_discrete(), seed};
+  monitor::WorkingPoller working{
+      poller, estimator.empty() ? file.plan(named, poller.policy) : Hold{},
+      estimator == "filter" ? filter_model(from_json(file.field("model")), named) : nullptr,
+      named.is_discrete(), seed};
+  if (!calendar) return working;
+  const TimeUnit* unit = find_time_unit(named.time_unit());
+  if (unit == nullptr || named.is_discrete() || poller.sampling == Sampling(AgedQueries()))
+    refuse(
+        R"(a calendar needs a "time_unit" such as "h", and neither slots nor aged queries; correct the policy)");
+  working.follow(*calendar, unit->seconds);
+  return working;
 }
 
 }  // namespace

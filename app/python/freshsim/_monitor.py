@@ -12,10 +12,11 @@ Door = tuple[str, Callable[[], None], Callable[[float, str], float], Callable[[f
 
 
 class Monitor:
-    """The poller of a policy: the result of `optimize`, its JSON, or the path of that.
+    """The poller of a policy: the result of `optimize` or `advise`, its JSON, or the path of that.
 
-    Times are in the policy's unit, from any origin. Readings and estimates are names. `estimator` may be "me"
-    or "filter" in place of the policy's own. `seed` sets its random draws. It can be pickled and copied.
+    Times are in the policy's unit, from any origin, or since 1970 in UTC if it has a calendar. Readings and
+    estimates are names. `estimator` may be "me" or "filter" in place of the policy's own. `seed` sets its
+    random draws. It can be pickled and copied.
     """
 
     def __init__(

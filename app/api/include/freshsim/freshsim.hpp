@@ -120,9 +120,9 @@ struct Answer {
 
 [[gnu::visibility("default")]] std::string library_version();
 
-/// The poller of a policy, to deploy. Times are in the policy's unit, from any origin. Readings and estimates
-/// are names. Bad input, such as a time that runs backwards, throws std::invalid_argument and changes
-/// nothing. One thread at a time may use it.
+/// The poller of a policy, to deploy. Times are in the policy's unit, from any origin, or since 1970 in UTC
+/// if it has a calendar. Readings and estimates are names. Bad input, such as a time that runs backwards,
+/// throws std::invalid_argument and changes nothing. One thread at a time may use it.
 class [[gnu::visibility("default")]] Monitor {
  public:
   /// `policy` is the JSON of `optimize`, or its path. `estimator` may be "me" or "filter" in place of the
