@@ -89,6 +89,12 @@ void set_target(Options& options, Text text) {
     refuse("{} is not a finite number; give a score, such as 0.9", in_quotes(text));
 }
 
+void set_assurance(Options& options, Text text) {
+  options.assurance = parse_number(text).value_or(NAN);
+  if (!(options.assurance >= 0.5 && options.assurance < 1))
+    refuse("{} is not a chance from 0.5 to below 1; give one such as 0.9", in_quotes(text));
+}
+
 void set_states(Options& options, Text text) {
   const auto ends = split(text, ":");
   if (ends.size() > 2) refuse("{} is not a range; write 5 or 3:8", in_quotes(text));
@@ -203,6 +209,14 @@ std::vector<OptionInfo> own_options() { return {
      "The score"},
     {"cost", "MATRIX", "score by a cost, or weigh an aoii by it: a file or a literal, with a row for each truth and a column for each estimate",
      [](Options& o, Text t) { set_score(o, "cost", read_cost(parse_name(t), o.folder)); o.cost = t; }},
+    {"assurance", "P", "the chance of reaching the target on another log like this one (default 0.9; 0.5 means no margin)", set_assurance,
+     "Advice from a log"},
+    {"kind", "NAME", "advise this kind of poller: timer, backoff or calendar (default: the simplest that pays)",
+     [](Options& o, Text t) { o.poller_kind = one_of(t, {"timer", "backoff", "calendar"}); }},
+    {"time-zone", "NAME", "the zone whose hours a calendar follows, such as Europe/Berlin",
+     [](Options& o, Text t) { o.time_zone = TimeZone(std::string(t)); }},
+    {"each", "", "treat each unit of the log on its own too",
+     [](Options& o, Text t) { o.each = parse_switch(t); }},
     {"budget", "B", "the highest mean query rate",
      [](Options& o, Text t) { o.budget = parse_positive(t); },
      "The budget"},

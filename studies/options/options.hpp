@@ -117,6 +117,13 @@ struct FitOptions {
   bool phases_given = false;
 };
 
+struct AdviceOptions {
+  double assurance = 0.9;
+  std::string poller_kind;  ///< Empty: the one that pays.
+  TimeZone time_zone;
+  bool each = false;
+};
+
 struct FamilyOptions {
   std::string family = "ring";
   State fewest_states = 3;
@@ -147,6 +154,7 @@ struct Options : ChainOptions,
                  FleetOptions,
                  TraceOptions,
                  FitOptions,
+                 AdviceOptions,
                  FamilyOptions,
                  OutputOptions {
   std::set<std::string_view> given;  ///< The names of the options that were set.

@@ -1,0 +1,251 @@
+#include "studies/advice/advice.hpp"
+
+#include "model/parallel.hpp"
+#include "studies/advice/designs.hpp"
+#include "studies/advice/fitted_path.hpp"
+
+namespace freshsim {
+namespace {
+
+constexpr std::size_t fewest_changes = 20;
+constexpr double widest_margin = 3;
+constexpr double worthwhile_saving = 0.1;
+constexpr Judge::View closely{.is_close = true};
+
+[[noreturn]] void refuse_as_short(const Judge& judge, double growth, std::string_view why) {
+  refuse("the log is too short: {}; record about {:.0f} visits, which takes a time of {:.3g} (unit: {}){}",
+         why, std::ceil(growth * static_cast<double>(std::max<std::size_t>(judge.changes, 1))),
+         growth * judge.log.time, judge.log.time_unit,
+         judge.changes < fewest_changes ? "" : ", or lower --assurance");
+}
+
+/// One search on the whole log, and one without each fold.
+class Trial {
+ public:
+  Trial(const Judge& judge, Goal goal, double assurance, Designer designer)
+      : judge_(judge), goal_(goal), assurance_(assurance), designer_(std::move(designer)) {}
+
+  /// The one past the last fold is that on the whole log. Different ones may run at once.
+  void search(std::size_t fold) {
+    const Judge::View view{fold < Judge::folds ? std::optional(fold) : std::nullopt};
+    const Judge::Scale timer = judge_.period_for(goal_, assurance_, view);
+    // Where no timer will do, the fastest is no place to start from.
+    const double period = timer.meets_goal
+                              ? timer.factor
+                              : judge_.allowed(judge_.log.time / static_cast<double>(20 * judge_.changes));
+    Design& design = designs_[fold] = {designer_.shape(view, period), timer};
+    if (!is_timer()) design.scale = judge_.scale_for(design.family, period, goal_, assurance_, view);
+    if (!view.fold) return;
+    seen_[fold] = judge_.replay(design.poller(), view);
+    unseen_[fold] = judge_.replay(design.poller(), {fold, true, true});
+  }
+
+  [[nodiscard]] Candidate candidate(const Trial& timer) const {
+    // A shape that was fitted to the log flatters itself on it, by about as much as in the folds.
+    const double flattery = assurance_ == 0.5 ? 1 : std::max(1.0, decline() / timer.decline());
+    const Goal goal{
+        goal_.is_target ? judge_.traits.worse_by(judge_.loss(goal_.amount) / flattery) : goal_.amount,
+        goal_.is_target};
+    Design design = designs_.back();
+    design.scale = is_timer()
+                       ? judge_.period_for(goal, assurance_, closely)
+                       : judge_.scale_for(design.family, design.scale.factor, goal, assurance_, closely);
+    Candidate found{std::string(designer_.kind), design.poller(), design.scale.meets_goal};
+    const sim::Replayed whole = judge_.replay(found.poller, closely);
+    found.query_rate = is_timer() ? 1 / found.poller.waits[0][0] : whole.rate();
+    found.value = whole.value();
+    found.assured_value = judge_.traits.worse_by(judge_.loss(found.value) * flattery *
+                                                 judge_.margin(found.poller, closely, assurance_));
+    found.held_out = total(unseen_);
+    found.saving = is_timer() ? 0 : 1 - relative_cost() / timer.relative_cost();
+    for (int step = -6; step <= 6; ++step)
+      found.curve.push_back(judge_.replay(design.family(design.scale.factor * std::exp2(step / 3.0)), {}));
+    return found;
+  }
+
+ private:
+  using ByFold = std::array<sim::Replayed, Judge::folds>;
+
+  static sim::Replayed total(const ByFold& folds) {
+    sim::Replayed all;
+    for (const sim::Replayed& fold : folds) all += fold;
+    return all;
+  }
+  [[nodiscard]] bool is_timer() const { return designer_.kind == "timer"; }
+  [[nodiscard]] double decline() const {
+    return judge_.loss(total(unseen_).value()) / judge_.loss(total(seen_).value());
+  }
+  /// The polls on the unseen blocks, over those of a timer with their score. 0 if no timer has that.
+  [[nodiscard]] double relative_cost() const {
+    const sim::Replayed unseen = total(unseen_);
+    const Judge::Scale period = judge_.period_for({unseen.value(), true}, 0.5, {});
+    if (!period.meets_goal) return is_timer() ? 1 : 0;
+    return unseen.rate() * period.factor;
+  }
+
+  const Judge& judge_;
+  Goal goal_;
+  double assurance_;
+  Designer designer_;
+  std::array<Design, Judge::folds + 1> designs_{};
+  ByFold seen_{};
+  ByFold unseen_{};
+};
+
+std::vector<Candidate> best_of_each_kind(const Judge& judge, Goal goal, const Options& options) {
+  std::vector<Trial> trials;
+  for (const Designer& designer : designers(judge, goal)) {
+    if (trials.empty() || options.poller_kind.empty() || options.poller_kind == designer.kind)
+      trials.emplace_back(judge, goal, options.assurance, designer);
+  }
+  constexpr std::size_t searches = Judge::folds + 1;
+  for_each_in_parallel(trials.size() * searches,
+                       [&](std::size_t k) { trials[k / searches].search(k % searches); });
+  std::vector<Candidate> all(trials.size());
+  for_each_in_parallel(trials.size(), [&](std::size_t k) { all[k] = trials[k].candidate(trials[0]); });
+  std::vector<Candidate> best;
+  for (const Candidate& next : all) {
+    // A finer calendar has to earn its keep too.
+    if (best.empty() || best.back().kind != next.kind) best.push_back(next);
+    if (next.meets_goal && next.saving > best.back().saving + 0.02) best.back() = next;
+  }
+  return best;
+}
+
+std::size_t choice_among(const std::vector<Candidate>& candidates, Goal goal, const Options& options,
+                         const ScoreTraits& score) {
+  if (!options.poller_kind.empty()) {
+    if (candidates.back().kind != options.poller_kind)
+      refuse(
+          "--kind {} does not suit this log and score: the AoI takes a timer alone, and a calendar needs "
+          "three days with their times of day, and no --discrete; leave it out",
+          options.poller_kind);
+    return candidates.size() - 1;
+  }
+  std::size_t chosen = 0;
+  for (std::size_t k = 1; k < candidates.size(); ++k) {
+    const Candidate& next = candidates[k];
+    const Candidate& held = candidates[chosen];
+    // With its own margin, a poller that saves polls at an equal score may still cost more.
+    const bool is_better = goal.is_target ? next.query_rate < held.query_rate
+                                          : score.lead(next.assured_value, held.assured_value) > 0;
+    if (next.meets_goal && (!held.meets_goal || (is_better && next.saving >= worthwhile_saving))) chosen = k;
+  }
+  return chosen;
+}
+
+void check_goal(Goal goal, const ScoreTraits& score) {
+  if (goal.is_target && !(goal.amount > score.low && goal.amount < score.high))
+    refuse("--target {} is not between {} and {}, the ends of the {}; give a score between them", goal.amount,
+           score.low, score.high, score.title);
+}
+
+void check_length(const Judge& judge, Goal goal, double period, double assurance) {
+  const sim::Replayed whole = judge.replay(judge.timer(period), closely);
+  if (whole.scored < 0.85 * whole.watched)
+    refuse(
+        "the log's stretches are too short for a poll every {:.3g}: they need a length of {:.3g} (unit: {}); "
+        "raise the budget, or `fit` a chain and `optimize` that",
+        period, 5 * period, judge.log.time_unit);
+  const double margin = judge.margin(judge.timer(period), closely, assurance);
+  if (goal.is_target && margin > widest_margin)
+    refuse_as_short(judge, 1.5 * std::pow(std::log(std::min(margin, 1e6)) / std::log(widest_margin), 2),
+                    fmt::format("another like it could lose {:.3g} times as much", margin));
+}
+
+/// A timer that is faster than the snapshots, on a long path of the chain that they fit.
+Advice from_fit(const Judge& seen, Goal goal, const Options& options, const Scenario& scenario,
+                const Callbacks& callbacks) {
+  const double spacing = seen.log.poll_spacing;
+  if (!options.poller_kind.empty() && options.poller_kind != "timer")
+    refuse("--kind {} would poll faster than the snapshots, which cannot judge it; leave it out",
+           options.poller_kind);
+  callbacks.warn(
+      fmt::format("the log's rows {} snapshots {:.3g} apart, which cannot show a faster poller, so the "
+                  "advice comes from a fitted chain; it misses any visits that are much shorter than that",
+                  seen.log.is_snapshots ? "are" : "look like", spacing));
+  const Log path = fitted_path(seen.log, options, callbacks);
+  const Judge judge(path, scenario, {}, options.effort.seed, callbacks);
+  // The more changes the snapshots miss, the less their own loss says of the rates.
+  const double blur = 1 / std::min(1.0, judge.elasticity([&](double period) { return judge.timer(period); },
+                                                         2 * spacing, closely));
+  const double margin = std::pow(seen.margin(seen.timer(spacing), closely, options.assurance), blur);
+  if (goal.is_target && margin > widest_margin)
+    refuse_as_short(seen, 1.5 * std::pow(std::log(std::min(margin, 1e6)) / std::log(widest_margin), 2),
+                    "its snapshots leave the rates open");
+  const Goal safe{goal.is_target ? judge.traits.worse_by(judge.loss(goal.amount) / margin) : goal.amount,
+                  goal.is_target};
+  const Judge::Scale period = judge.period_for(safe, 0.5, closely);
+  // The snapshots themselves have ruled out a slower one.
+  const double wait = std::min(period.factor, spacing);
+  Candidate timer{"timer", judge.timer(wait), period.meets_goal, 1 / wait};
+  timer.value = judge.replay(timer.poller, closely).value();
+  timer.assured_value = judge.traits.worse_by(judge.loss(timer.value) * margin);
+  for (int step = -6; step <= 6; ++step)
+    timer.curve.push_back(judge.replay(judge.timer(wait * std::exp2(step / 3.0)), closely));
+  return {judge.traits, {timer}, 0, judge.period_for(goal, 0.5, closely).factor, true};
+}
+
+Advice from_replay(const Judge& judge, Goal goal, Judge::Scale plain, const Options& options,
+                   const Callbacks& callbacks) {
+  Advice advice{judge.traits, best_of_each_kind(judge, goal, options)};
+  advice.chosen = choice_among(advice.candidates, goal, options, judge.traits);
+  if (plain.meets_goal && !plain.is_at_limit) advice.plain_period = plain.factor;
+  if (plain.is_at_limit)
+    callbacks.warn(
+        fmt::format("a poll every {:.3g} still reaches the target; a slower one may too, but the log is too "
+                    "short to show that",
+                    plain.factor));
+  if (judge.log.units > 1) advice.units = judge.by_unit(advice.candidates[advice.chosen].poller);
+  return advice;
+}
+
+}  // namespace
+
+Advice advise(const Log& log, const Options& options, const Scenario& scenario, const Callbacks& callbacks) {
+  const Goal goal = goal_of(options);
+  check_goal(goal, traits_of(scenario.score));
+  if (!options.time_zone.name().empty() && !log.clock.is_known())
+    refuse("--time-zone has no effect, since the log has no time of day{}; leave it out",
+           log.slotted ? " in slots" : "");
+  const Judge judge(
+      log, scenario,
+      log.clock.is_utc && options.time_zone.name().empty() ? TimeZone("UTC") : options.time_zone,
+      options.effort.seed, callbacks);
+  if (judge.changes < fewest_changes)
+    refuse_as_short(judge, fewest_changes / std::max(1.0, static_cast<double>(judge.changes)),
+                    fmt::format("{} changes of state are too few to show a score", judge.changes));
+  const Judge::Scale plain = judge.period_for(goal, 0.5, closely);
+  check_length(judge, goal, plain.factor, options.assurance);
+
+  const Judge::Scale safe = judge.period_for(goal, options.assurance, closely);
+  const bool outruns_log =
+      log.poll_spacing > 0 && !log.slotted && (!safe.meets_goal || safe.factor < log.poll_spacing);
+  Advice advice = outruns_log ? from_fit(judge, goal, options, scenario, callbacks)
+                              : from_replay(judge, goal, plain, options, callbacks);
+  if (const Candidate& best = advice.candidates[advice.chosen]; !best.meets_goal) {
+    if (!goal.is_target)
+      refuse("no {} keeps the budget with waits that the log can judge; leave out --kind", best.kind);
+    refuse(
+        "no poller was found that reaches {}: a {} at {:.3g} polls in a unit of time reaches {:.4g}, or "
+        "{:.4g} with its margin; ask for less",
+        goal.amount, best.kind, best.query_rate, best.value, best.assured_value);
+  }
+  if (!outruns_log && options.phases_given)
+    callbacks.warn("--phases has no effect, since the advice comes from the log itself, and not from a fit");
+  advice.drift = drift_of(judge.block_losses(judge.timer(judge.allowed(plain.factor)), closely));
+  if (advice.drift)
+    callbacks.warn(fmt::format(
+        "the log drifts: a timer loses {:.2g} times as much late in it as early, so the next log may not be "
+        "like this one; advise from the recent part with --watched-from, and repeat that from time to time",
+        *advice.drift));
+  if (advice.candidates[advice.chosen].poller.calendar && judge.zone.name().empty())
+    callbacks.warn(
+        log.clock.has_dates
+            ? "the calendar follows the log's own clock, which names no zone; give --time-zone before you "
+              "deploy it"
+            : "the log has no dates, so the calendar takes its time 0 for the midnight at which 1970 began");
+  return advice;
+}
+
+}  // namespace freshsim

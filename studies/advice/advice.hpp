@@ -1,0 +1,34 @@
+#pragma once
+
+#include "sim/timetable_replay.hpp"
+#include "studies/options/options.hpp"
+
+namespace freshsim {
+
+/// The best poller of one kind.
+struct Candidate {
+  std::string kind;
+  sim::Timetable poller;
+  bool meets_goal = false;
+  double query_rate = NAN;
+  double value = NAN;
+  double assured_value = NAN;          ///< That another log reaches, with the chance asked for.
+  sim::Replayed held_out{};            ///< What the same search came to on the blocks that it did not see.
+  double saving = 0;                   ///< Of a timer's polls there, at an equal score.
+  std::vector<sim::Replayed> curve{};  ///< With all waits stretched or shrunk.
+};
+
+struct Advice {
+  ScoreTraits score;
+  std::vector<Candidate> candidates{};  ///< From the simplest on.
+  std::size_t chosen = 0;
+  std::optional<double> plain_period{};  ///< Of a timer with no margin.
+  bool is_from_fit = false;
+  std::optional<double> drift{};
+  std::vector<sim::Replayed> units{};  ///< Under the chosen poller.
+};
+
+/// Refuses a log that is too short for the goal, and a target that no poller reaches.
+Advice advise(const Log& log, const Options& options, const Scenario& scenario, const Callbacks& callbacks);
+
+}  // namespace freshsim
