@@ -9,6 +9,7 @@
 #include "app/report/terminal.hpp"
 #include "io/chains/read_chain.hpp"
 #include "model/strings.hpp"
+#include "studies/logs/unit_rates.hpp"
 
 namespace freshsim {
 namespace {
@@ -125,8 +126,10 @@ Value::List phase_rows(const Log& log, const FittedChain& fit) {
 Report run_fit(const Request& request) {
   const Options& options = request.options;
   const Callbacks& callbacks = request.callbacks;
-  if (options.format == "csv" && (options.phases != 1 || options.slotted))
+  if (options.format == "csv" && !options.each && (options.phases != 1 || options.slotted))
     refuse("a CSV of rates cannot hold phases or slots; use --format json");
+  if (options.each && options.phases != 1)
+    refuse("a source list cannot hold phases; leave out --each or --phases");
   const PlotFile plot(options.plot, request.input_files(), callbacks);
   const std::vector<std::string> paths = request.argument_texts();
   const LoadedLog loaded = read_log(paths, options.log, options.slotted, callbacks);
@@ -167,6 +170,7 @@ Report run_fit(const Request& request) {
             {"freshness", misfits},
             {"largest_misfit", largest},
             {"relative_misfit", fit.worst().relative()}});
+  if (options.each) report.document.set({{"each", report.table = unit_rates(log, callbacks)}});
   if (plot.is_wanted() && !plot.write(misfit_figure(loaded, fit))) report.status = Status::failure;
   return report;
 }
@@ -188,6 +192,12 @@ std::string print_fit(const Value& document) {
                           fmt::format("{:.4f}", row["replayed"].number()),
                           fmt::format("{:.0f}%", 100 * row["scored_share"].number()),
                           fmt::format("{:.4f}", row["long_run"].number())});
+  if (const Value::List& units = document["each"].items(); !units.empty()) {
+    Names headings;
+    for (const Value::Field& field : units[0].fields()) headings.push_back(field.name);
+    return text + "\n" + aligned(table) + "\n" + aligned(plain_table(units, headings)) +
+           "\nSave the units for `fleet --sources` with --format csv > sources.csv.\n";
+  }
   return text + "\n" + aligned(table) + "\nSave the chain with --format json > chain.json.\n";
 }
 
@@ -197,7 +207,7 @@ Command fit_command() {
   return {"fit",
           "LOG...",
           "Fit a chain to a log of states, and show where it misfits",
-          listed({option_groups::logs, "rate confidence seed plot"}),
+          listed({option_groups::logs, "each rate confidence seed plot"}),
           {"data/logs/press.csv --phases auto"},
           run_fit,
           print_fit};

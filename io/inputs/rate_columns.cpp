@@ -12,7 +12,7 @@
 namespace freshsim {
 namespace {
 
-enum class Holds { rate, weight, copies, name, remark };
+enum class Holds { rate, weight, copies, time_unit, name, remark };
 constexpr int most_titles = 10;
 
 std::optional<TableShape> shape_with_arrows(std::string_view text) {
@@ -52,9 +52,13 @@ std::vector<Holds> read_headings(const TableShape& shape, SourceList& list) {
       const std::string name = lower(heading);
       if (is_one_of(name, "note notes comment comments remark remarks"))
         return columns.push_back(Holds::remark);
-      if (!is_one_of(name, "weight copies name id source") && !name.empty())
-        refuse("it would have no effect; keep weight, copies, name and transitions such as ok->down");
-      const Holds holds = name == "weight" ? Holds::weight : name == "copies" ? Holds::copies : Holds::name;
+      if (!is_one_of(name, "weight copies time_unit name id source") && !name.empty())
+        refuse(
+            "it would have no effect; keep weight, copies, time_unit, name and transitions such as ok->down");
+      const Holds holds = name == "weight"      ? Holds::weight
+                          : name == "copies"    ? Holds::copies
+                          : name == "time_unit" ? Holds::time_unit
+                                                : Holds::name;
       if (holds != Holds::name && std::ranges::count(columns, holds) > 0)
         refuse("it is given twice; keep one");
       columns.push_back(holds);
@@ -93,6 +97,9 @@ std::optional<SourceList> read_rate_columns(std::string_view text) {
         if (columns[k] == Holds::rate) list.rates.push_back(parse_non_negative(cell));
         if (columns[k] == Holds::weight) source.weight = parse_non_negative(cell);
         if (columns[k] == Holds::copies) source.copies = parse_copies(cell);
+        if (columns[k] == Holds::time_unit && list.sources.size() == 1) list.time_unit = cell;
+        if (columns[k] == Holds::time_unit && cell != list.time_unit)
+          refuse("the rows above count in {}; give all rates in one unit", in_quotes(list.time_unit));
       } catch (const InputError& error) {
         refuse("{}, column {}: {}", reader.place(), in_quotes(shape->headings[k]), error.what());
       }

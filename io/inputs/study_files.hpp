@@ -35,6 +35,7 @@ struct SourceList {
   std::vector<std::string> states{};
   std::vector<std::pair<State, State>> transitions{};
   std::vector<double> rates{};  ///< Row by row.
+  std::string time_unit{};
 };
 
 /// What a file of claims is held against.

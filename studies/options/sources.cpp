@@ -5,6 +5,7 @@
 #include "io/inputs/study_files.hpp"
 #include "model/limits.hpp"
 #include "model/strings.hpp"
+#include "model/time_unit.hpp"
 #include "studies/options/budgets.hpp"
 
 namespace freshsim {
@@ -28,6 +29,9 @@ Chain chain_of_row(const SourceList& list, std::size_t row, const Chain* first, 
   if (first != nullptr) return first->with_rates(edges);
   Chain chain(RateGraph(list.states.size(), edges), list.states);
   if (options.slotted) chain.count_in_slots();
+  if (!options.slotted && contains(list.time_unit, "slot"))
+    refuse("these are chances in a slot; add --discrete");
+  if (!list.time_unit.empty()) chain.set_time_unit(stated_time_unit(list.time_unit));
   if (options.read.transpose || !options.read.format.empty())
     refuse("--transpose and --input-format are for a chain's file; leave them out with columns of rates");
   refuse_settings(options.read, "a row of rates");
