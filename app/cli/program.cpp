@@ -46,8 +46,11 @@ Status run(const std::vector<std::string>& words, const Command* replacement) {
   request.callbacks = console_callbacks();
   const Report report = run_command(command, request);
   const std::string& format = request.options.format;
+  // Advice leads with its sentence.
+  const bool leads = !report.document["advice"].is_null();
   print_result(format == "json"  ? to_json(report.document, true) + "\n"
                : format == "csv" ? csv_table(report.rows())
+               : leads           ? command.print(report.document) + unit_line(report.document)
                                  : unit_line(report.document) + command.print(report.document));
   return report.status;
 }

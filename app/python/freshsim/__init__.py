@@ -27,6 +27,7 @@ __all__ = [
     "Report",
     "Rows",
     "Scheduler",
+    "advise",
     "allocate",
     "analyze",
     "audit",
@@ -87,13 +88,13 @@ def _run(
     progress = _notebook.Progress()
     with tempfile.TemporaryDirectory() as scratch, contextlib.closing(progress):
         figure = Path(scratch) / "figure.svg"
-        has_figure = command in ("validate", "simulate", "analyze", "trace", "fit", "replay")
+        has_figure = command in ("validate", "simulate", "analyze", "trace", "fit", "replay", "advise")
         if has_figure and options.get("plot") is None and _notebook.is_notebook():
             if shutil.which("gnuplot"):
                 options["plot"] = figure
             else:
                 warnings.warn("results show no figure until gnuplot is installed", stacklevel=3)
-        if command in ("fit", "replay"):
+        if command in ("fit", "replay", "advise"):
             chains = [path for log in chains for path in _logs.files(log, Path(scratch))]
             options = _logs.with_plain_times(options)
         sources = [_convert.source(chain) for chain in chains]
@@ -226,6 +227,12 @@ def campaign(
 def audit(**options: Any) -> Rows:
     """Check the paper's results, one by one, against simulation."""
     return Rows(_run("audit", [], options))
+
+
+@with_options
+def advise(log: Any, target: float | None = None, budget: float | None = None, **options: Any) -> Report:
+    """Find the cheapest poller that keeps a target on a log. The result serves as a policy."""
+    return _run("advise", [log], {"target": target, "budget": budget, **options})
 
 
 @with_options
