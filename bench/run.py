@@ -8,6 +8,7 @@ import subprocess
 import sys
 from collections.abc import Callable
 
+from advice import advice
 from fleets import fleets
 from harness import BIN, ROOT, SCRATCH, freshsim, heading, missed, report, timed, write_sparse
 from scale import large, logs
@@ -143,7 +144,20 @@ def peers() -> None:
 def main() -> None:
     parts: dict[str, Callable[[], None]] = {
         part.__name__: part
-        for part in (speed, jobs, large, logs, fleets, coverage, hunt, reduction, bias, families, peers)
+        for part in (
+            speed,
+            jobs,
+            large,
+            logs,
+            advice,
+            fleets,
+            coverage,
+            hunt,
+            reduction,
+            bias,
+            families,
+            peers,
+        )
     }
     parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
     parser.add_argument(
