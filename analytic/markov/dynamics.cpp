@@ -41,7 +41,11 @@ Dynamics::Dynamics(const Chain& chain)
       rates_(rate_matrix(chain)),
       equilibrium_(find_equilibrium(chain)),
       fastest_(chain.largest_exit_rate()),
-      base_step_(base_step_of(chain)) {}
+      base_step_(base_step_of(chain)) {
+  if (size() < 16 || 4 * chain.transition_count() < std::size_t{size()} * size()) return;
+  dense_jumps_ = rates_;
+  dense_jumps_.diagonal().setZero();
+}
 
 void Dynamics::advance(Row& row, double time) const {
   if (chain_.is_discrete()) time = std::round(time);
@@ -99,7 +103,8 @@ void Dynamics::advance_by_series(Row& row, double time) const {
   for (int count = 1; count <= jumps || weight > 1e-19 * std::min(1.0, jumps); ++count) {
     for (State state = 0; state < size(); ++state)
       next[state] = term[state] * (fastest_ - chain_.exit_rate(state));
-    for (State from = 0; from < size(); ++from) {
+    if (dense_jumps_.size() > 0) add_row_times(term.data(), dense_jumps_.data(), size(), next.data());
+    for (State from = 0; dense_jumps_.size() == 0 && from < size(); ++from) {
       for (const Jump& jump : chain_.jumps(from)) next[jump.to] += term[from] * jump.rate;
     }
     term = next * (1 / fastest_);

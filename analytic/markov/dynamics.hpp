@@ -41,6 +41,7 @@ class Dynamics {
 
   const Chain& chain_;
   Matrix rates_;
+  Matrix dense_jumps_;  ///< The rates with no diagonal. Empty unless many of them are not zero.
   Equilibrium equilibrium_;
   double fastest_;
   double base_step_;
