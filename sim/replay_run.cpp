@@ -15,6 +15,8 @@ constexpr std::size_t most_units = 2000;
 
 }  // namespace
 
+std::size_t replay_lanes(const Log& log) { return log.states.size() < 200'000 ? block_lanes : 8; }
+
 ReplayRun::ReplayRun(const System& system, const Log& log, std::uint64_t seed, const Callbacks& callbacks,
                      const Calendar* calendar)
     : scored_(system.plans),
@@ -24,7 +26,7 @@ ReplayRun::ReplayRun(const System& system, const Log& log, std::uint64_t seed, c
       calendar_(calendar),
       parts_(parts_are_units() ? std::min(log.units, most_units) : periods) {
   const Key key = Key().with(seed).with(system.scenario.key().value()).with_text("replay");
-  for (std::size_t lane = 0; lane < block_lanes; ++lane)
+  for (std::size_t lane = 0; lane < replay_lanes(log); ++lane)
     lanes_.push_back({Path(system_, 0, 0, seeded_draws(key.with(lane), scored_.plans)),
                       std::vector<double>((parts_ + 1) * (scored_.plans.size() + 1))});
 }
@@ -100,7 +102,7 @@ Simulation ReplayRun::summary() const {
   const std::size_t width = scored_.plans.size() + 1;
   Tally tally(scored_.plans.size(), 0);
   std::uint64_t events = 0;
-  for (std::size_t lane = 0; lane < block_lanes; ++lane) {
+  for (std::size_t lane = 0; lane < lanes_.size(); ++lane) {
     const Lane& own = lanes_[lane];
     for (std::size_t k = 0; k < own.sums.size(); ++k)
       (k % width == 0 ? tally.time : tally.scores[k % width - 1])[lane] += own.sums[k];
@@ -117,16 +119,16 @@ Simulation ReplayRun::summary() const {
     const double held = std::min(log_.time, exposure.time / std::max(1.0, exposure.cycles));
     estimate.resolution = traits_of(system_.scenario.score).scale_at(held) * held / exposure.time;
   };
-  Simulation result =
-      summarise(system_, scored_, {{{&tally, 1}, events / block_lanes}, {}, events, exposure}, rare);
+  Simulation result = summarise(
+      system_, scored_, {{{&tally, 1}, events / lanes_.size(), lanes_.size()}, {}, events, exposure}, rare);
   result.stage_transitions = tally.stage_transitions;
-  if (std::count(tally.time.begin(), tally.time.end(), 0.0) > 0)
+  if (std::count(tally.time.begin(), tally.time.begin() + std::ssize(lanes_), 0.0) > 0)
     result.doubt = "many passes over the log end before the first reply";
   return result;
 }
 
 double ReplayRun::scored_share(const Simulation& result) const {
-  return result.time / (static_cast<double>(passes_ * block_lanes) * log_.time);
+  return result.time / (static_cast<double>(passes_ * lanes_.size()) * log_.time);
 }
 
 Variation ReplayRun::variation(std::size_t plan) const {

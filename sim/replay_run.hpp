@@ -16,6 +16,9 @@ struct Variation {
   double highest = NAN;
 };
 
+/// The fewest passes. On a long log each is precise by itself, and a few more give its interval.
+std::size_t replay_lanes(const Log& log);
+
 /// Passes over a log on the reference engine, each with queries of its own. The system's chain only counts
 /// the log's states, and has no labels. The arguments must outlive this.
 class ReplayRun final : public Run {

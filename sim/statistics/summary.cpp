@@ -18,8 +18,8 @@ TallyColumn score(std::size_t plan) {
 LaneSums sums_of(const Tallies& tallies, const TallyColumn& top, const TallyColumn& bottom) {
   LaneSums sums{{}, {}, tallies.steps};
   for (const Tally& tally : tallies.blocks) {
-    sums.top.insert(sums.top.end(), top(tally).begin(), top(tally).end());
-    sums.bottom.insert(sums.bottom.end(), bottom(tally).begin(), bottom(tally).end());
+    sums.top.insert(sums.top.end(), top(tally).begin(), top(tally).begin() + tallies.used);
+    sums.bottom.insert(sums.bottom.end(), bottom(tally).begin(), bottom(tally).begin() + tallies.used);
   }
   return sums;
 }

@@ -17,7 +17,8 @@ struct ScoredPlans {
 
 struct Tallies {
   std::span<const Tally> blocks;
-  std::uint64_t steps = 0;  ///< Of each lane.
+  std::uint64_t steps = 0;         ///< Of each lane.
+  std::size_t used = block_lanes;  ///< The lanes of each block that ran.
 };
 
 struct Evidence {

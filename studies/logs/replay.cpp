@@ -36,6 +36,13 @@ Belief belief_about(const Log& log, const Options& options, const Callbacks& cal
   if (options.phases_given && !options.read.labels.empty())
     refuse("the labels of a fit with phases are the log's states; leave out --labels or --phases");
   Belief belief{stand_in(log.names, log)};
+  const bool only_holds = !options.estimators.empty() && options.own_estimators.empty() && options.own_monitors.empty() &&
+      std::ranges::all_of(options.estimators, [](const Estimator& one) { return one.label == "me"; });
+  // Other scores take their scale from the fit.
+  if (only_holds && !options.phases_given && options.score == Score()) {
+    apply_labels(belief.chain, {}, options.read, options.folder);
+    return belief;
+  }
   try {
     FittedChain fit =
         fit_log(log, analytic::LogCounts(log), options.phases, {}, options.effort.seed, callbacks);
@@ -87,7 +94,8 @@ std::string shortness_of(double scored_share) {
 
 void check_effort(const Log& log, const Scenario& scenario, const sim::Effort& effort) {
   const double rate = fastest_rate(log, scenario);
-  const double events = sim::block_lanes * (static_cast<double>(log.states.size()) + rate * log.time);
+  const double events = static_cast<double>(sim::replay_lanes(log)) *
+                        (static_cast<double>(log.states.size()) + rate * log.time);
   if (events > std::max(effort.max_events, effort.allowed_events()))
     refuse(
         "the fewest passes over the log take up to {:.1e} events; check the rate against the unit of time, "
