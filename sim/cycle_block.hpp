@@ -1,9 +1,9 @@
 #pragma once
 
 #include <algorithm>
-#include <numeric>
 
 #include "sim/cycle_run.hpp"
+#include "sim/vector/alias.hpp"
 
 namespace freshsim::sim {
 
@@ -16,20 +16,30 @@ class StartPicker {
     double weight;
   };
 
-  StartPicker(const System& system, const StartLaw& law) : cumulative_(law.draws.size()) {
-    std::partial_sum(law.draws.begin(), law.draws.end(), cumulative_.begin());
+  StartPicker(const System& system, const StartLaw& law) {
+    std::vector<Jump> outcomes;
+    for (const double draws : law.draws) outcomes.push_back({static_cast<State>(outcomes.size()), draws});
+    append_alias_slots(outcomes, slots_);
     for (const CycleKind& start : system.scenario.starts(system.chain))
       starts_.push_back({start.state, start.index, law.shares[starts_.size()] / law.draws[starts_.size()]});
   }
 
-  [[nodiscard]] const Start& at(double uniform) const {
-    return starts_[std::upper_bound(cumulative_.begin(), cumulative_.end() - 1,
-                                    uniform * cumulative_.back()) -
-                   cumulative_.begin()];
+  /// By 64 random bits. Without a branch, which could not be predicted.
+  [[nodiscard]] const Start& at(std::uint64_t bits) const {
+    const auto product = static_cast<__uint128_t>(bits) * slots_.size();
+    const AliasSlot& slot = slots_[static_cast<std::size_t>(product >> 64U)];
+    const State is_own = static_cast<std::uint64_t>(product) < slot.threshold ? 1 : 0;
+    return starts_[slot.alias + is_own * (slot.own - slot.alias)];
+  }
+
+  [[nodiscard]] bool has_moderate_weights() const {
+    return std::ranges::none_of(starts_, [](const Start& start) {
+      return start.weight > 1e6 || (start.weight > 0 && start.weight < 1e-6);
+    });
   }
 
  private:
-  std::vector<double> cumulative_;
+  std::vector<AliasSlot> slots_;
   std::vector<Start> starts_;
 };
 

@@ -24,7 +24,8 @@ class ReplicationBlock final : public CycleBlock {
     while (left > 0 && !has_finished()) {
       Replication& replication = lanes_[lane_];
       if (replication.is_over()) {
-        const StartPicker::Start& start = picker_.at(replication.uniform());
+        const StartPicker::Start& start =
+            picker_.at(static_cast<std::uint64_t>(replication.uniform() * 0x1p64));
         replication.begin(start.state, start.kind, start.weight);
       }
       replication.advance(left);
