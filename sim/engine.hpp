@@ -75,14 +75,30 @@ class Engine {
 
 // What `system` refers to must outlive the engine, and the engine its blocks.
 std::unique_ptr<Engine> reference_engine(const System& system);
-std::unique_ptr<Engine> vector_engine(const System& system);
+/// `mean_holds` lets it replace each holding time with its mean, where that leaves the scores' means as they
+/// are.
+namespace wide {
+std::unique_ptr<Engine> vector_engine(const System& system, bool mean_holds = false);
+}
+namespace narrow {
+std::unique_ptr<Engine> vector_engine(const System& system, bool mean_holds = false);
+}
 
-/// The instruction set that the vector engine uses on this machine.
+namespace wide {
+/// That the vector engine uses on this machine.
 const char* instruction_set();
+}  // namespace wide
+using wide::instruction_set;
 
 /// Whether new samples come at a rate that the sample in hand sets, whatever its age.
 inline bool samples_have_rates(const Scenario& scenario) {
   return scenario.asks_by<PoissonQueries>() && scenario.is_instant() && !scenario.in_slots();
+}
+
+/// Whether a query is just one more transition, at one rate everywhere.
+inline bool queries_race(const Scenario& scenario) {
+  return scenario.rate() && scenario.reads_plainly() && samples_have_rates(scenario) &&
+         scenario.channel.loss == 0;
 }
 
 inline std::size_t slowest_kind(const Scenario& scenario, State observed) {

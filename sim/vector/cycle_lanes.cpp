@@ -4,7 +4,7 @@
 
 #include "sim/vector/lanes.hpp"
 
-namespace freshsim::sim {
+namespace freshsim::sim::FRESHSIM_LANES {
 namespace {
 
 template <class Work>
@@ -72,9 +72,7 @@ class RestartingBlock : public CycleBlock, protected Restarts {
     return begun;
   }
 
-  void count_events(const StepEvents& step, std::uint32_t lanes) {
-    events_ += std::popcount(step.jumped & lanes) + std::popcount(step.sent & lanes);
-  }
+  void count_events(const StepEvents& step, std::uint32_t lanes) { events_ += step.count_in(lanes); }
 
   [[nodiscard]] std::uint32_t active() const { return active_; }
   [[nodiscard]] const Scenario& scenario() const { return tables_->system.scenario; }
@@ -84,9 +82,9 @@ class RestartingBlock : public CycleBlock, protected Restarts {
 
  private:
   void draw_start(std::size_t lane) {
-    const StartPicker::Start& start = picker_.at(static_cast<double>(bits_() >> 11U) * 0x1p-53);
+    const StartPicker::Start& start = picker_.at(bits_());
     state[lane] = start.state;
-    kind[lane] = static_cast<std::int64_t>(start.kind);
+    kind[lane] = static_cast<Index>(start.kind);
     next_weight_[lane] = start.weight;
   }
 
@@ -136,7 +134,7 @@ class PushedCycles final : public RestartingBlock {
     count_events(step, active());
     for_each_lane(step.sent & active(), [&](std::size_t lane) { tally.queries[lane] += weight[lane]; });
     std::uint32_t in_step = 0;
-    const auto label = [&](std::int64_t of) { return chain().label(static_cast<State>(of)); };
+    const auto label = [&](Index of) { return chain().label(static_cast<State>(of)); };
     for (std::size_t lane = 0; lane < block_lanes; ++lane)
       in_step |=
           static_cast<std::uint32_t>(label(batch.state[next + lane]) == label(batch.observed[next + lane]) &&
@@ -253,4 +251,4 @@ CycleBlocks vector_cycle_blocks(const System& system, const StartPicker& picker,
   return blocks;
 }
 
-}  // namespace freshsim::sim
+}  // namespace freshsim::sim::FRESHSIM_LANES

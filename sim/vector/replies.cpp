@@ -2,9 +2,9 @@
 
 #include <bit>
 
-namespace freshsim::sim {
+namespace freshsim::sim::FRESHSIM_LANES {
 
-void Replies::make_first(std::size_t lane, const Reply& reply, double wait) {
+void Replies::make_first(std::size_t lane, const Reply& reply, Real wait) {
   to_first[lane] = wait;
   first_due_[lane] = reply.due;
   first_delay[lane] = reply.delay;
@@ -12,20 +12,14 @@ void Replies::make_first(std::size_t lane, const Reply& reply, double wait) {
   first_kind[lane] = reply.kind;
 }
 
-void Replies::clear(std::size_t lane) {
-  if ((queued_ >> lane & 1U) != 0) queues_[lane].clear();
-  queued_ &= ~(1U << lane);
-  to_first[lane] = INFINITY;
-}
-
-void Replies::add(std::size_t lane, double delay, std::int64_t state, std::int64_t kind) {
+void Replies::add(std::size_t lane, Real delay, Index state, Index kind) {
   std::deque<Reply>& queue = queues_[lane];
   if (delay <= to_first[lane]) {
     clear(lane);
     return make_first(lane, {0, delay, state, kind}, delay);
   }
   if (queue.empty()) first_due_[lane] = 0;
-  const double due = first_due_[lane] + (delay - to_first[lane]);
+  const Real due = first_due_[lane] + (delay - to_first[lane]);
   while (!queue.empty() && queue.back().due >= due) queue.pop_back();
   queue.push_back({due, delay, state, kind});
   queued_ |= 1U << lane;
@@ -41,4 +35,4 @@ void Replies::move_up(std::uint32_t arrived) {
   }
 }
 
-}  // namespace freshsim::sim
+}  // namespace freshsim::sim::FRESHSIM_LANES

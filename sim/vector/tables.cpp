@@ -7,7 +7,7 @@
 #include "model/limits.hpp"
 #include "model/match.hpp"
 
-namespace freshsim::sim {
+namespace freshsim::sim::FRESHSIM_LANES {
 namespace {
 
 /// In slots, floor(E / rate) + 1 is geometric with this chance, for an exponential time E.
@@ -53,7 +53,7 @@ ListedMoves list_moves(const Chain& chain, double query_rate) {
     if (query_rate > 0) outcomes.push_back({state, query_rate});
     listed.rows.push_back({static_cast<std::uint32_t>(listed.slots.size()),
                            static_cast<std::uint32_t>(outcomes.size()),
-                           event_rate(chain, state, query_rate)});
+                           static_cast<Real>(1 / event_rate(chain, state, query_rate))});
     append_alias_slots(outcomes, listed.slots);
   }
   return listed;
@@ -81,41 +81,43 @@ std::vector<PackedStage> pack_stages(const Staged& plan, const Scenario& scenari
 }
 
 /// Signed random bits are below this with the given chance.
-std::int64_t quantile_of_bits(double chance) {
-  return chance >= 1 ? INT64_MAX
-                     : static_cast<std::int64_t>(static_cast<std::uint64_t>(chance * 0x1p64) ^ (1ULL << 63U));
+Index quantile_of_bits(double chance) {
+  const double range = std::ldexp(1, std::numeric_limits<Word>::digits);
+  return chance >= 1
+             ? highest_index
+             : static_cast<Index>(static_cast<Word>(chance * range) ^ static_cast<Word>(lowest_index));
 }
 
 void add_kinds(const System& system, Timing& timing) {
   const Scenario& scenario = system.scenario;
   const QueryPolicy& policy = scenario.policy();
   const std::vector<CycleKind> kinds = scenario.kinds(system.chain.label_count());
-  std::vector<std::int64_t> first_kinds, readings, after_repeat;
-  std::vector<std::vector<std::int64_t>> next_choices;
+  std::vector<Index> first_kinds, readings, after_repeat;
+  std::vector<std::vector<Index>> next_choices;
   for (const CycleKind& kind : kinds) {
     readings.push_back(kind.observed);
     if (policy.counts_repeats())
-      after_repeat.push_back(static_cast<std::int64_t>(
-          policy.first_kind(kind.observed, policy.repeats_after(kind, kind.observed))));
+      after_repeat.push_back(
+          static_cast<Index>(policy.first_kind(kind.observed, policy.repeats_after(kind, kind.observed))));
     if (kind.index != policy.first_kind(kind.observed, kind.repeats)) continue;
-    if (kind.repeats == 0) first_kinds.push_back(static_cast<std::int64_t>(kind.index));
+    if (kind.repeats == 0) first_kinds.push_back(static_cast<Index>(kind.index));
     const RateChoices choices = policy.choices(kind.observed, kind.repeats);
     double below = scenario.channel.loss;
     for (std::size_t k = 0; k + 1 < choices.size(); ++k) {
-      if (k == next_choices.size()) next_choices.emplace_back(kinds.size(), INT64_MAX);
+      if (k == next_choices.size()) next_choices.emplace_back(kinds.size(), highest_index);
       next_choices[k][kind.index] =
           quantile_of_bits(below += (1 - scenario.channel.loss) * choices[k].probability);
     }
   }
-  timing.first_kinds = LookupTable(std::move(first_kinds));
-  timing.readings = LookupTable(std::move(readings));
-  timing.after_repeat = LookupTable(std::move(after_repeat));
-  for (auto& limits : next_choices) timing.next_choices.emplace_back(std::move(limits));
+  timing.first_kinds = first_kinds;
+  timing.readings = readings;
+  timing.after_repeat = after_repeat;
+  for (const auto& limits : next_choices) timing.next_choices.emplace_back(limits);
 }
 
 void add_noise(const Noise& noise, State labels, Timing& timing) {
   timing.noise_bits = std::countr_zero(std::bit_ceil(labels));
-  std::vector<std::int64_t> limits(std::size_t{labels} << timing.noise_bits, INT64_MAX);
+  std::vector<Index> limits(std::size_t{labels} << timing.noise_bits, highest_index);
   for (State truth = 0; truth < labels; ++truth) {
     double below = 0;
     const State last = noise.readings(truth).back();
@@ -123,7 +125,7 @@ void add_noise(const Noise& noise, State labels, Timing& timing) {
       limits[(truth << timing.noise_bits) + reading] =
           quantile_of_bits(below += noise.chance(truth, reading));
   }
-  timing.noise = LookupTable(std::move(limits));
+  timing.noise = limits;
 }
 
 Timing timing_of(const System& system, bool restarts) {
@@ -131,17 +133,20 @@ Timing timing_of(const System& system, bool restarts) {
   const Chain& chain = system.chain;
   const bool slotted = system.scenario.in_slots();
   Timing timing;
-  timing.reply = Timing::Delay(duration_of(delay), slotted);
-  timing.query = Timing::Delay(duration_of(query_delay), slotted);
+  timing.reply = Timing::Law(duration_of(delay), slotted);
+  timing.query = Timing::Law(duration_of(query_delay), slotted);
   timing.lost_below = quantile_of_bits(loss);
+  timing.in_slots = slotted;
+  timing.reports = slotted || restarts || timing.reply.takes_time || system.scenario.is_pushed() ||
+                   system.scenario.score == Score(AgeOfSynchronisation());
   if (system.scenario.is_pushed()) return timing;
   [[maybe_unused]] const auto& [policy, sampling, waits] = system.scenario.poller();
   const bool has_left_over = !slotted && chain.size() <= PackedMoves::most_states;
   match(
       sampling,
       [&](PoissonQueries) {
-        timing.gaps = has_left_over ? Timing::Gaps::left_over : Timing::Gaps::drawn;
-        timing.counts_slots = chain.is_discrete();
+        timing.reuses_holds = has_left_over;
+        if (!has_left_over) timing.gap = Timing::Law({1, 1}, slotted);
       },
       [](PeriodicQueries) {},
       [&](AgedQueries) {
@@ -149,9 +154,9 @@ Timing timing_of(const System& system, bool restarts) {
         timing.idle_after_loss = system.scenario.retry_time() - system.scenario.pause();
       },
       [&](GammaQueries law) {
-        timing.gaps = Timing::Gaps::drawn;
-        timing.shape = law.shape;
+        timing.gap = Timing::Law({1, law.shape}, slotted);
       });
+  timing.waits = waits;
   timing.follows_kinds = !system.scenario.kinds_are_labels() || restarts;
   if (!noise.is_none()) add_noise(noise, chain.label_count(), timing);
   if (timing.follows_kinds) add_kinds(system, timing);
@@ -161,11 +166,11 @@ Timing timing_of(const System& system, bool restarts) {
                                                  : chain.size());
   for (State k = 0; k < gaps.size(); ++k)
     gaps[k] = mean_gap(timing, slotted, policy.rate(timing.follows_kinds ? k : chain.label(k)));
-  timing.mean_gaps = LookupTable(std::move(gaps));
+  timing.mean_gaps = gaps;
   std::vector<double> exit_rates;
   for (State state = 0; has_left_over && state < chain.size(); ++state)
     exit_rates.push_back(chain.exit_rate(state));
-  timing.exit_rates = LookupTable(std::move(exit_rates));
+  timing.exit_rates = exit_rates;
   return timing;
 }
 
@@ -173,7 +178,8 @@ SenderTables sender_tables(const Scenario& scenario, State labels) {
   const std::vector<Sender::Table>& mix = scenario.sender().tables;
   const auto whole = [&](double time) { return scenario.in_slots() ? std::round(time) : time; };
   if (mix.empty()) return {};
-  if (const std::optional<double> common = scenario.sender().sole_threshold()) return {{}, whole(*common)};
+  if (const std::optional<double> common = scenario.sender().sole_threshold())
+    return {{}, static_cast<Real>(whole(*common))};
   const int bits = std::countr_zero(std::bit_ceil(labels));
   std::vector<double> thresholds(mix.size() << (2 * bits));
   for (std::size_t table = 0; table < mix.size(); ++table) {
@@ -183,7 +189,7 @@ SenderTables sender_tables(const Scenario& scenario, State labels) {
             whole(mix[table].thresholds.at(truth, sample));
     }
   }
-  return {LookupTable(std::move(thresholds)), INFINITY, bits, quantile_of_bits(mix[0].probability)};
+  return {thresholds, INFINITY, bits, quantile_of_bits(mix[0].probability)};
 }
 
 void add_costs(const Cost& cost, State labels, Tables& tables) {
@@ -195,14 +201,22 @@ void add_costs(const Cost& cost, State labels, Tables& tables) {
     for (State estimate = 0; estimate < labels; ++estimate)
       costs[(truth << tables.cost_bits) + estimate] = cost(truth, estimate);
   }
-  tables.costs = LookupTable(std::move(costs));
+  tables.costs = costs;
 }
 
 }  // namespace
 
+Timing::Law::Law(Duration law, bool slotted)
+    : is_drawn(!law.is_fixed()), counts_slots(slotted && is_drawn), takes_time(law.mean > 0) {
+  if (is_drawn) shape = law.shape;
+  scale = !is_drawn ? (slotted ? std::round(law.mean) : law.mean)
+          : slotted ? 1 / slot_rate(1 / law.mean)
+                    : law.mean / law.shape;
+}
+
 double mean_gap(const Timing& timing, bool slotted, double rate) {
-  if (!slotted) return 1 / (rate * timing.shape);
-  return timing.counts_slots ? 1 / slot_rate(rate) : std::round(1 / rate);
+  if (!slotted) return 1 / (timing.gap.is_drawn ? rate * timing.gap.shape : rate);
+  return timing.gap.counts_slots ? 1 / slot_rate(rate) : std::round(1 / rate);
 }
 
 // Faulhaber's formula. An integral is its first term.
@@ -230,21 +244,24 @@ double Penalty::over(double from, double time) const {
   return slope * time;
 }
 
-Tables::Tables(const System& simulated, bool restarts) : system(simulated) {
+Tables::Tables(const System& simulated, bool restarts, bool mean_holds) : system(simulated) {
   const Scenario& scenario = system.scenario;
   const Chain& chain = system.chain;
   kinds = scenario.first_kind(chain.label_count());
-  const bool races = scenario.rate() && scenario.reads_plainly() && scenario.asks_by<PoissonQueries>() &&
-                     scenario.is_instant() && scenario.channel.loss == 0 && !scenario.in_slots() && !restarts;
+  const bool races = queries_race(scenario) && !restarts;
   if (!races) timing = timing_of(system, restarts);
   packed = pack_moves(chain, races ? scenario.policy().rate(0) : 0);
   if (!packed) listed = list_moves(chain, races ? scenario.policy().rate(0) : 0);
-  std::vector<std::int64_t> by_state;
+  std::vector<Index> by_state;
   for (State state = 0; chain.has_labels() && state < chain.size(); ++state)
     by_state.push_back(chain.label(state));
-  labels = LookupTable(std::move(by_state));
+  labels = by_state;
   if (const auto* aoii = std::get_if<Aoii>(&scenario.score)) penalty = Penalty(*aoii, scenario.in_slots());
-  if (scenario.is_pushed()) sender = sender_tables(scenario, chain.label_count());
+  if (scenario.is_pushed()) {
+    sender = sender_tables(scenario, chain.label_count());
+    sender.cancels = scenario.channel.cancels;
+    sender.at_changes = scenario.sender().sends_changes();
+  }
   if (const Cost* cost = cost_in(scenario.score)) add_costs(*cost, chain.label_count(), *this);
   marks_samples = std::holds_alternative<AgeOfSynchronisation>(scenario.score);
   only_holds =
@@ -253,9 +270,10 @@ Tables::Tables(const System& simulated, bool restarts) : system(simulated) {
     only_holds = only_holds && std::holds_alternative<Hold>(plan);
     const auto* staged = std::get_if<Staged>(&plan);
     stages.push_back(staged != nullptr ? pack_stages(*staged, scenario) : std::vector<PackedStage>());
-    has_clock = has_clock || std::holds_alternative<ErlangClock>(plan);
-    marks_samples = marks_samples || has_clock || (staged != nullptr && stages.back().empty());
+    marks_samples = marks_samples || std::holds_alternative<ErlangClock>(plan) ||
+                    (staged != nullptr && stages.back().empty());
   }
+  takes_means = mean_holds && races && only_holds;
 }
 
-}  // namespace freshsim::sim
+}  // namespace freshsim::sim::FRESHSIM_LANES

@@ -3,11 +3,11 @@
 #include <algorithm>
 #include <optional>
 
-#include "sim/engine.hpp"
 #include "sim/vector/alias.hpp"
+#include "sim/vector/numbers.hpp"
 
 // The constant data of the vector engine. Which form is used never depends on the processor.
-namespace freshsim::sim {
+namespace freshsim::sim::FRESHSIM_LANES {
 
 /// The alias tables of a chain small enough for vector registers. Where queries race the jumps, the query has
 /// the diagonal's slot.
@@ -23,7 +23,7 @@ struct PackedMoves {
   alignas(16) Bytes own{};
   alignas(16) Bytes alias{};
   std::array<std::uint64_t, most_slots> rest{};  ///< The bytes below it, moved up.
-  alignas(64) std::array<double, most_states> mean_hold{};
+  alignas(64) std::array<Real, most_states> mean_hold{};
 };
 
 /// The same for any chain.
@@ -31,7 +31,7 @@ struct ListedMoves {
   struct Row {
     std::uint32_t first;
     std::uint32_t count;
-    double rate;  ///< Of all the events in the row.
+    Real mean_hold;
   };
   std::vector<Row> rows;
   std::vector<AliasSlot> slots;
@@ -41,16 +41,18 @@ struct ListedMoves {
 struct PackedStage {
   static constexpr std::size_t most_kinds = 16;
   static constexpr std::size_t group = 4;  ///< The stages between two looks at whether all lanes are done.
-  alignas(64) std::array<double, most_kinds> end{};
-  alignas(64) std::array<std::int64_t, most_kinds> value{};
+  alignas(64) std::array<Real, most_kinds> end{};
+  alignas(64) std::array<Index, most_kinds> value{};
 };
 
 /// A value for each state, kind of cycle or pair of labels. It is padded, so that it loads in whole vectors.
 template <class T>
 struct LookupTable {
   LookupTable() = default;
-  explicit LookupTable(std::vector<T> entries) : size(entries.size()), values(std::move(entries)) {
-    values.resize(std::max<std::size_t>(size, 16));
+  template <class Entry>
+  LookupTable(const std::vector<Entry>& entries)
+      : size(entries.size()), values(entries.begin(), entries.end()) {  // NOLINT(google-explicit-constructor)
+    values.resize(std::max<std::size_t>(size, 32));
   }
 
   std::size_t size = 0;
@@ -59,55 +61,55 @@ struct LookupTable {
 
 /// How queries or messages are timed, where they do not simply race the jumps.
 struct Timing {
-  /// Where a gap of mean 1 comes from. What is left of an exponential holding time is a fresh exponential
-  /// time.
-  enum class Gaps { left_over, constant, drawn };
+  /// A time is `scale` times a gamma time of this shape, or `scale` itself.
+  struct Law {
+    Law() = default;
+    Law(Duration law, bool slotted);
 
-  /// A delay is `scale` times what its pool deals.
-  struct Delay {
-    Delay() = default;
-    Delay(Duration law, bool slotted) : shape(law.shape), scale(slotted ? std::round(law.mean) : law.mean) {
-      if (law.is_fixed()) return;
-      scale = slotted ? 1 : law.mean / law.shape;
-      if (slotted) slots = -1 / std::log1p(-1 / law.mean);
-    }
     double shape = INFINITY;
-    double scale = 0;
-    std::optional<double> slots;  ///< Makes an exponential time into the slots before the first success.
+    Real scale = 0;
+    bool is_drawn = false;
+    bool counts_slots = false;  ///< It is then taken to the end of its slot.
+    bool takes_time = false;
   };
 
-  Gaps gaps = Gaps::constant;
-  double shape = 1;           ///< Of the gaps that are drawn.
-  bool counts_slots = false;  ///< A gap is the slots up to the first success.
-  Delay reply;
-  Delay query;
+  Law gap;  ///< Its scale is in `mean_gaps`.
+  Law reply;
+  Law query;
+  /// What is left of an exponential holding time is a fresh exponential time, and serves as the gap.
+  bool reuses_holds = false;
+  bool in_slots = false;
+  bool waits = false;
+  bool reports = false;  ///< A step may hold more or less than one event, or leave work for single lanes.
   bool follows_kinds = false;  ///< `mean_gaps` is by kind of cycle, and not by state.
-  /// A query's 64 random bits, as a signed number, lose it if they are below the first of these. Then each
+  /// A query's random bits, as a signed number, lose it if they are below the first of these. Then each
   /// entry of `next_choices` that they are above moves it on to the next kind of cycle. Those are by first
   /// kind.
-  std::int64_t lost_below = INT64_MIN;
-  std::vector<LookupTable<std::int64_t>> next_choices;
-  LookupTable<std::int64_t> first_kinds;  ///< By reading.
+  Index lost_below = lowest_index;
+  std::vector<LookupTable<Index>> next_choices;
+  LookupTable<Index> first_kinds;  ///< By reading.
   // By kind: its reading, and the first kind after a repeat of that. The second is empty if repeats are not
   // counted.
-  LookupTable<std::int64_t> readings;
-  LookupTable<std::int64_t> after_repeat;
+  LookupTable<Index> readings;
+  LookupTable<Index> after_repeat;
   /// By true label, shifted by `noise_bits`, and reading: the signed random bits past which a later reading
   /// is drawn.
-  LookupTable<std::int64_t> noise;
+  LookupTable<Index> noise;
   int noise_bits = 0;
   bool is_aged = false;
-  double idle_after_loss = 0;  ///< Under aged queries, beside the delays.
-  LookupTable<double> mean_gaps;
-  LookupTable<double> exit_rates;
+  Real idle_after_loss = 0;  ///< Under aged queries, beside the delays.
+  LookupTable<Real> mean_gaps;
+  LookupTable<Real> exit_rates;
 };
 
 /// A sender's thresholds, by table, truth and sample. Each of those is shifted by `label_bits` over the next.
 struct SenderTables {
-  LookupTable<double> thresholds;  ///< Empty where `common` serves.
-  double common = INFINITY;
+  LookupTable<Real> thresholds;  ///< Empty where `common` serves.
+  Real common = INFINITY;
   int label_bits = 0;
-  std::int64_t first_below = INT64_MAX;  ///< Signed random bits below this draw the first table.
+  Index first_below = highest_index;  ///< Signed random bits below this draw the first table.
+  bool cancels = true;
+  bool at_changes = false;
 };
 
 /// What a gap as it is drawn is multiplied by, at this rate.
@@ -127,13 +129,13 @@ struct Penalty {
 
 struct Tables {
   /// With `restarts`, each sample begins an independent cycle.
-  Tables(const System& simulated, bool restarts);
+  Tables(const System& simulated, bool restarts, bool mean_holds = false);
 
   System system;
   std::size_t kinds;
-  std::optional<Timing> timing;      ///< Empty for one rate of Poisson queries that all get through at once.
-  LookupTable<std::int64_t> labels;  ///< By state. Empty if the chain has none.
-  LookupTable<double>
+  std::optional<Timing> timing;  ///< Empty for one rate of Poisson queries that all get through at once.
+  LookupTable<Index> labels;     ///< By state. Empty if the chain has none.
+  LookupTable<Real>
       costs;  ///< By true label, shifted by `cost_bits`, and estimate. Empty if there are too many.
   int cost_bits = 0;
   Penalty penalty;
@@ -142,9 +144,9 @@ struct Tables {
   ListedMoves listed;  ///< Empty if `packed` is used.
   /// For each plan; empty unless it is staged, with few kinds of cycle and few stages in a typical one.
   std::vector<std::vector<PackedStage>> stages;
-  bool has_clock = false;
   bool only_holds = false;     ///< No plan or score looks at the sample's age.
+  bool takes_means = false;    ///< Each holding time is replaced by its mean.
   bool marks_samples = false;  ///< Some scorer must know where cycles begin.
 };
 
-}  // namespace freshsim::sim
+}  // namespace freshsim::sim::FRESHSIM_LANES

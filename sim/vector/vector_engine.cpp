@@ -3,7 +3,7 @@
 #include "sim/reference/draws.hpp"
 #include "sim/vector/lanes.hpp"
 
-namespace freshsim::sim {
+namespace freshsim::sim::FRESHSIM_LANES {
 namespace {
 
 /// From a random moment. That falls in a gap in proportion to its length, which adds 1 to the shape of a
@@ -43,7 +43,7 @@ class VectorBlock final : public Block {
 
 class VectorEngine final : public Engine {
  public:
-  explicit VectorEngine(const System& system) : tables_(system, false) {}
+  VectorEngine(const System& system, bool mean_holds) : tables_(system, false, mean_holds) {}
   [[nodiscard]] std::unique_ptr<Block> start(const PerLane<State>& starts, Key key) const override {
     return std::make_unique<VectorBlock>(tables_, starts, key);
   }
@@ -58,10 +58,10 @@ Lanes::Lanes(const Tables& tables, const PerLane<State>& starts, Key key)
     : streams(key), ties(key.with_text("ties")) {
   const System& system = tables.system;
   for (std::size_t lane = 0; lane < block_lanes; ++lane) {
-    state[lane] = observed[lane] = starts[lane];
+    state[lane] = observed[lane] = static_cast<Index>(starts[lane]);
     label[lane] = system.chain.label(starts[lane]);
     sampled[lane] = 1;
-    kind[lane] = static_cast<std::int64_t>(slowest_kind(system.scenario, system.chain.label(starts[lane])));
+    kind[lane] = static_cast<Index>(slowest_kind(system.scenario, system.chain.label(starts[lane])));
   }
   if (std::holds_alternative<AgeOfSynchronisation>(system.scenario.score)) changes.resize(block_lanes);
   plans.reserve(system.plans.size());
@@ -82,6 +82,8 @@ Lanes::Lanes(const Tables& tables, const PerLane<State>& starts, Key key)
   }
 }
 
-std::unique_ptr<Engine> vector_engine(const System& system) { return std::make_unique<VectorEngine>(system); }
+std::unique_ptr<Engine> vector_engine(const System& system, bool mean_holds) {
+  return std::make_unique<VectorEngine>(system, mean_holds);
+}
 
-}  // namespace freshsim::sim
+}  // namespace freshsim::sim::FRESHSIM_LANES

@@ -2,9 +2,10 @@
 
 #include <algorithm>
 #include <bit>
+#include <cstring>
 #include <utility>
 
-namespace freshsim::sim {
+namespace freshsim::sim::FRESHSIM_LANES {
 namespace {
 
 /// The high word of bits * count picks a slot. The low word is again uniform.
@@ -15,17 +16,15 @@ const AliasSlot* pick_slot(const AliasSlot* slots, const ListedMoves::Row& row, 
 }
 
 /// Without a branch, which could not be predicted.
-std::int64_t choose(bool first, std::int64_t a, std::int64_t b) {
-  return b ^ ((a ^ b) & -static_cast<std::int64_t>(first));
-}
+Index choose(bool first, Index a, Index b) { return b ^ ((a ^ b) & -static_cast<Index>(first)); }
 
-std::int64_t outcome(const AliasSlot& slot, std::uint64_t bits) {
+Index outcome(const AliasSlot& slot, std::uint64_t bits) {
   return choose(bits < slot.threshold, slot.own, slot.alias);
 }
 
 /// `score(k, estimate, time)` is called for each time of sojourn k in which the estimate stays the same.
 template <class Scorer>
-void play_stages(const Staged& plan, const Batch& batch, const std::int64_t* kind, PlanMemory& memory,
+void play_stages(const Staged& plan, const Batch& batch, const Index* kind, PlanMemory& memory,
                  PerLane<double>& sums, const Scorer& score) {
   for (std::size_t lane = 0; lane < block_lanes; ++lane) {
     std::size_t stage = memory.stage[lane];
@@ -34,7 +33,7 @@ void play_stages(const Staged& plan, const Batch& batch, const std::int64_t* kin
       const Schedule& schedule = plan.schedules[kind[k]];
       if (batch.sampled[k] != 0) stage = 0;
       for (double done = 0;; ++stage) {
-        const double until = std::clamp(schedule.end_of(stage) - batch.age[k], 0.0, batch.hold[k]);
+        const double until = std::clamp<double>(schedule.end_of(stage) - batch.age[k], 0.0, batch.hold[k]);
         sum += score(k, schedule.values[stage], until - done);
         done = until;
         if (done == batch.hold[k]) break;
@@ -53,40 +52,31 @@ void walk_listed(const ListedMoves& moves, Batch& batch, std::size_t first, std:
   // Two passes over the lanes, so that 32 cache misses are under way at once.
   for (std::size_t step = first; step < last; step += block_lanes) {
     PerLane<const AliasSlot*> picked;
+    PerLane<std::uint64_t> bits;
+    std::memcpy(bits.data(), &batch.picks[step * 8 / sizeof(Word)], sizeof bits);
     for (std::size_t lane = 0; lane < block_lanes; ++lane) {
       const ListedMoves::Row& row = rows[batch.state[step + lane]];
-      picked[lane] = pick_slot(slots, row, batch.bits[step + lane]);
+      picked[lane] = pick_slot(slots, row, bits[lane]);
       __builtin_prefetch(picked[lane]);
-      batch.hold[step + lane] /= row.rate;
+      batch.hold[step + lane] *= row.mean_hold;
     }
     for (std::size_t lane = 0; lane < block_lanes; ++lane) {
-      const std::int64_t next = outcome(*picked[lane], batch.bits[step + lane]);
+      const Index next = outcome(*picked[lane], bits[lane]);
       __builtin_prefetch(rows + next);
       batch.state[step + lane + block_lanes] = next;
     }
   }
 }
 
-void settle_moves(const PackedMoves& moves, const std::uint64_t* bits, LaneStreams& ties,
-                  std::size_t first_lane, std::span<std::int64_t> states) {
-  for (std::size_t k = 0; k < states.size(); ++k) {
-    const std::size_t slot = (states[k] | (bits[k] >> 8U) << moves.state_bits) & (moves.slot_count - 1);
-    const auto drawn = static_cast<std::int8_t>(bits[k]);
-    const auto top = static_cast<std::int8_t>(moves.top[slot]);
-    const bool is_below = drawn == top ? ties.next(first_lane + k) < moves.rest[slot] : drawn < top;
-    states[k] = choose(is_below, moves.own[slot], moves.alias[slot]);
-  }
-}
-
-void calculate_costs(const Tables& tables, std::span<const std::int64_t> truths,
-                     const std::int64_t* estimates, double* costs) {
+void calculate_costs(const Tables& tables, std::span<const Index> truths, const Index* estimates,
+                     Real* costs) {
   const Cost& cost = *cost_in(tables.system.scenario.score);
   for (std::size_t k = 0; k < truths.size(); ++k)
     costs[k] = cost(static_cast<State>(truths[k]), static_cast<State>(estimates[k]));
 }
 
-void play_long_schedules(const Tables& tables, const Staged& plan, const Batch& batch,
-                         const std::int64_t* kind, bool weighted, PlanMemory& memory, PerLane<double>& sums) {
+void play_long_schedules(const Tables& tables, const Staged& plan, const Batch& batch, const Index* kind,
+                         bool weighted, PlanMemory& memory, PerLane<double>& sums) {
   const Scenario& scenario = tables.system.scenario;
   const auto play = [&](const auto& score) { play_stages(plan, batch, kind, memory, sums, score); };
   const auto weight = [&](std::size_t k) { return weighted ? batch.weight[k] : 1; };
@@ -96,13 +86,13 @@ void play_long_schedules(const Tables& tables, const Staged& plan, const Batch& 
     });
   if (!std::holds_alternative<Aoii>(scenario.score))
     return play([&](std::size_t k, State estimate, double time) {
-      return weight(k) * time * static_cast<double>(estimate == batch.state[k]);
+      return weight(k) * time * static_cast<double>(estimate == static_cast<State>(batch.state[k]));
     });
-  play([&, &aoii = std::get<Aoii>(scenario.score)](std::size_t k, State estimate, double time) {
+  play([&, &aoii = std::get<Aoii>(scenario.score)](std::size_t k, State estimate, double time) -> double {
     const std::size_t lane = k % block_lanes;
-    double& wrong_for = memory.wrong_for[lane];
-    double& counted = memory.counted[lane];
-    if (estimate == batch.state[k] && time > least_stage * (batch.age[k] + batch.hold[k]))
+    Real& wrong_for = memory.wrong_for[lane];
+    Real& counted = memory.counted[lane];
+    if (estimate == static_cast<State>(batch.state[k]) && time > least_right * (batch.age[k] + batch.hold[k]))
       return wrong_for = counted = 0;
     double area = tables.penalty.over(wrong_for, time);
     if (weight(k) > 0) {
@@ -142,38 +132,16 @@ void score_synchronisation(const Batch& batch, double slot, Lanes& lanes, PerLan
   }
 }
 
-void add_occupancy(const Tables& tables, const Batch& batch, Tally& tally) {
-  const std::int64_t* start =
-      !tables.system.scenario.kinds_are_labels() ? batch.kind.data() : batch.observed.data();
-  const std::size_t states = tables.system.chain.size();
-  PerLane<double>* cells = tally.occupancy.data();
-  for (std::size_t step = 0; step < batch_size; step += block_lanes) {
-#pragma GCC unroll 8
-    for (std::size_t lane = 0; lane < block_lanes; ++lane)
-      cells[start[step + lane] * states + batch.state[step + lane]][lane] += batch.hold[step + lane];
-  }
-  if (samples_have_rates(tables.system.scenario)) return;
-  cells += tally.occupancy.size() / 2;
-  for (std::size_t step = 0; step < batch_size; step += block_lanes) {
-    const std::size_t next = step + block_lanes;
-    std::uint32_t changed = 0;
-    for (std::size_t lane = 0; lane < block_lanes; ++lane)
-      changed |= static_cast<std::uint32_t>(start[step + lane] != start[next + lane]) << lane;
-    for (; changed != 0; changed &= changed - 1) {
-      const auto lane = static_cast<std::size_t>(std::countr_zero(changed));
-      --cells[start[step + lane] * states + batch.state[next + lane]][lane];
-      ++cells[start[next + lane] * states + batch.state[next + lane]][lane];
-    }
-  }
-}
-
 void mark_right(const Batch& batch, const Lanes& lanes, Trail& trail) {
   PerLane<double> times{};
   for (std::size_t k = 0; k < batch_size && !trail.right.empty(); ++k)
     times[k % block_lanes] += batch.hold[k];
   for (std::size_t plan = 0; plan < trail.right.size(); ++plan) {
     for (std::size_t lane = 0; lane < block_lanes; ++lane)
-      trail.right[plan] |= lanes.plans[plan].wrong_for[lane] < times[lane] * (1 - 1e-14) ? 1U << lane : 0;
+      trail.right[plan] |=
+          lanes.plans[plan].wrong_for[lane] < times[lane] * (1 - 45 * std::numeric_limits<Real>::epsilon())
+              ? 1U << lane
+              : 0;
   }
 }
 
@@ -188,4 +156,4 @@ void mark_trail(const Chain& chain, const Batch& batch, Trail& trail) {
   trail.answered |= answered;
 }
 
-}  // namespace freshsim::sim
+}  // namespace freshsim::sim::FRESHSIM_LANES

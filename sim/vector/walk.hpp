@@ -2,7 +2,7 @@
 
 #include "sim/vector/lanes.hpp"
 
-namespace freshsim::sim {
+namespace freshsim::sim::FRESHSIM_LANES {
 
 // The parts of the vector engine that go lane by lane. A gather is no faster than its loads, and on many
 // processors much slower.
@@ -11,20 +11,14 @@ namespace freshsim::sim {
 /// the mean holding time.
 void walk_listed(const ListedMoves& moves, Batch& batch, std::size_t first, std::size_t last);
 
-/// The packed moves of the lanes from `first_lane` on, to the last bit of each threshold. Replaces each state
-/// with the next.
-void settle_moves(const PackedMoves& moves, const std::uint64_t* bits, LaneStreams& ties,
-                  std::size_t first_lane, std::span<std::int64_t> states);
-
 /// For a cost with too many labels for a table.
-void calculate_costs(const Tables& tables, std::span<const std::int64_t> truths,
-                     const std::int64_t* estimates, double* costs);
+void calculate_costs(const Tables& tables, std::span<const Index> truths, const Index* estimates,
+                     Real* costs);
 /// Adds the score under schedules of any length.
-void play_long_schedules(const Tables& tables, const Staged& plan, const Batch& batch,
-                         const std::int64_t* kind, bool weighted, PlanMemory& memory, PerLane<double>& sums);
+void play_long_schedules(const Tables& tables, const Staged& plan, const Batch& batch, const Index* kind,
+                         bool weighted, PlanMemory& memory, PerLane<double>& sums);
 
-// These two read states, and so come before any labels.
-void add_occupancy(const Tables& tables, const Batch& batch, Tally& tally);
+/// It reads states, and so comes before any labels.
 void mark_trail(const Chain& chain, const Batch& batch, Trail& trail);
 /// Under the AoII, once the batch is scored.
 void mark_right(const Batch& batch, const Lanes& lanes, Trail& trail);
@@ -32,4 +26,4 @@ void mark_right(const Batch& batch, const Lanes& lanes, Trail& trail);
 /// Adds the age of synchronisation over the batch to each lane's sum.
 void score_synchronisation(const Batch& batch, double slot, Lanes& lanes, PerLane<double>& sums);
 
-}  // namespace freshsim::sim
+}  // namespace freshsim::sim::FRESHSIM_LANES
