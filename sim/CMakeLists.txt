@@ -1,3 +1,14 @@
 freshsim_room(sim USES model monitor)
 target_link_libraries(freshsim_sim PRIVATE Boost::headers hwy::hwy)
+target_compile_options(freshsim_sim PRIVATE -fopenmp-simd)
 set_source_files_properties(vector/kernel.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+
+# The vector engine once more, with 32 bits in a lane.
+file(GLOB narrow_sources CONFIGURE_DEPENDS vector/*.cpp)
+list(FILTER narrow_sources EXCLUDE REGEX alias.cpp$)
+add_library(freshsim_narrow OBJECT ${narrow_sources})
+freshsim_offer_headers(freshsim_narrow sim)
+freshsim_group_by_folder(freshsim_narrow)
+target_compile_definitions(freshsim_narrow PRIVATE FRESHSIM_NARROW)
+target_link_libraries(freshsim_narrow PRIVATE freshsim_model freshsim_monitor hwy::hwy)
+target_sources(freshsim_sim PRIVATE $<TARGET_OBJECTS:freshsim_narrow>)

@@ -15,19 +15,18 @@
 #include "sim/vector/timers-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
-namespace freshsim::sim::HWY_NAMESPACE {
+namespace freshsim::sim::FRESHSIM_LANES::HWY_NAMESPACE {
 
 struct HoldTime {
   HWY_INLINE Reals operator()(const Sojourn& now) const { return now.hold; }
 };
 
 /// `held` is the freshness of keeping the sample, if that is the score and the producer has added it up.
-HWY_INLINE void score_batch(const Tables& tables, Batch& batch, Lanes& lanes, const PerLane<double>* held,
+HWY_INLINE void score_batch(const Tables& tables, Batch& batch, Lanes& lanes, const PerLane<Real>* held,
                             Tally& tally) {
   const double slot = tables.system.scenario.in_slots() ? 1 : 0;
   const bool weighted = lanes.restarts != nullptr;
   const auto play_each = [&](const auto& scorer_of) HWY_ATTR {
-    if (tables.has_clock) find_cycle_starts(batch);
     for (std::size_t plan = 0; plan < lanes.plans.size(); ++plan) {
       if (held == nullptr || !std::holds_alternative<Hold>(tables.system.plans[plan])) {
         play(tables, plan, scorer_of(lanes.plans[plan]), batch, lanes, tally.scores[plan]);
@@ -63,6 +62,39 @@ HWY_INLINE void score_batch(const Tables& tables, Batch& batch, Lanes& lanes, co
       });
 }
 
+/// For control variates. It reads states, and so comes before any labels.
+HWY_NOINLINE void add_occupancy(const Tables& tables, const Batch& batch, Tally& tally) {
+  const Index* start = tables.system.scenario.kinds_are_labels() ? batch.observed.data() : batch.kind.data();
+  const auto states = static_cast<Index>(tables.system.chain.size());
+  // These are small whole numbers, and few processors multiply 64-bit integers in vectors.
+  alignas(64) Batch::Column<Index> places;
+  for (std::size_t k = 0; k < places.size(); k += width) {
+    const Reals row = hn::Mul(hn::ConvertTo(reals, load(start + k)), all(static_cast<double>(states)));
+    store(&places[k], hn::Add(hn::ConvertTo(integers, row), load(&batch.state[k])));
+  }
+  PerLane<double>* cells = tally.occupancy.data();
+  // Lane by lane a sum would wait for the one before it.
+  for (std::size_t step = 0; step < batch_size; step += block_lanes) {
+#pragma GCC unroll 32
+    for (std::size_t lane = 0; lane < block_lanes; ++lane)
+      cells[places[step + lane]][lane] += batch.hold[step + lane];
+  }
+  if (samples_have_rates(tables.system.scenario)) return;
+  cells += tally.occupancy.size() / 2;
+  for (std::size_t step = 0; step < batch_size; step += 2 * block_lanes) {
+    std::uint64_t changed = 0;
+    for (std::size_t k = 0; k < 2 * block_lanes; k += width)
+      changed |= std::uint64_t{lane_bits(
+                     hn::Not(same(load(start + step + k), load(start + step + k + block_lanes))), 0)}
+                 << k;
+    for (; changed != 0; changed &= changed - 1) {
+      const std::size_t k = step + std::countr_zero(changed);
+      --cells[start[k] * states + batch.state[k + block_lanes]][k % block_lanes];
+      ++cells[places[k + block_lanes]][k % block_lanes];
+    }
+  }
+}
+
 /// Calls `work(kept, column)` on each thing that outlives a batch.
 template <class Work>
 HWY_INLINE void for_each_carried(Lanes& lanes, Batch& batch, const Work& work) {
@@ -75,7 +107,7 @@ HWY_INLINE void for_each_carried(Lanes& lanes, Batch& batch, const Work& work) {
 
 /// Produces and scores the sojourns at hand.
 HWY_INLINE void run_steps(const Tables& tables, Lanes& lanes, Batch& batch, Tally& tally, Trail* trail) {
-  alignas(64) PerLane<double> held;
+  alignas(64) PerLane<Real> held;
   const bool sums_serve = !tables.timing && tables.labels.size == 0 &&
                           std::holds_alternative<Freshness>(tables.system.scenario.score);
   if (tables.timing) {
@@ -104,8 +136,8 @@ void run(const Tables& tables, Lanes& lanes, std::uint64_t steps, Tally& tally, 
   for_each_carried(lanes, batch,
                    [](auto& kept, auto& column) { std::copy_n(kept.begin(), block_lanes, column.begin()); });
   for (std::uint64_t done = 0; done < steps; done += batch_steps) {
-    draw_events(lanes.streams, batch);
-    if (!tables.packed) draw_bits(lanes.streams, batch.bits);
+    (tables.takes_means ? draw_moves : draw_events)(lanes.streams, batch);
+    if (!tables.packed) draw_bits(lanes.streams, batch.picks.data(), batch.picks.size());
     for (batch.first = 0; batch.first < batch_size; batch.first = batch.last) {
       batch.last = batch.first + at_once;
       run_steps(tables, lanes, batch, tally, trail);
@@ -119,17 +151,13 @@ void run(const Tables& tables, Lanes& lanes, std::uint64_t steps, Tally& tally, 
   for_each_carried(lanes, batch,
                    [](auto& kept, auto& column) { std::copy_n(column.begin(), block_lanes, kept.begin()); });
   for (std::size_t plan = 0; plan < lanes.plans.size(); ++plan) {
-    const PerLane<double>& spells = lanes.plans[plan].longest_spell;
+    const PerLane<Real>& spells = lanes.plans[plan].longest_spell;
     tally.longest_spells[plan] =
-        std::max(tally.longest_spells[plan], *std::max_element(spells.begin(), spells.end()));
+        std::max<double>(tally.longest_spells[plan], *std::max_element(spells.begin(), spells.end()));
   }
 }
 
-void logs_alone(std::span<double> values) { minus_logs(values.data(), values.size()); }
-
-void gamma_alone(LaneStreams& streams, double shape, std::size_t count, std::vector<double>& pool) {
-  fill_gamma(streams, shape, count, pool);
-}
+void logs_alone(std::span<Real> values) { minus_logs(values.data(), values.size()); }
 
 void draws_alone(LaneStreams& streams, std::uint64_t steps, Batch& batch) {
   for (std::uint64_t done = 0; done < steps; done += batch_steps) draw_events(streams, batch);
@@ -137,35 +165,43 @@ void draws_alone(LaneStreams& streams, std::uint64_t steps, Batch& batch) {
 
 const char* target_name() { return hwy::TargetName(HWY_TARGET); }
 
-}  // namespace freshsim::sim::HWY_NAMESPACE
+}  // namespace freshsim::sim::FRESHSIM_LANES::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-namespace freshsim::sim {
+namespace freshsim::sim::FRESHSIM_LANES {
 
 HWY_EXPORT(run);
 HWY_EXPORT(logs_alone);
-HWY_EXPORT(gamma_alone);
 HWY_EXPORT(draws_alone);
-HWY_EXPORT(target_name);
+HWY_EXPORT(fill_pool);
 
 void run_lanes(const Tables& tables, Lanes& lanes, std::uint64_t steps, Tally& tally, Trail* trail) {
   HWY_DYNAMIC_DISPATCH(run)(tables, lanes, steps, tally, trail);
 }
 
-void negate_logarithms(std::span<double> values) { HWY_DYNAMIC_DISPATCH(logs_alone)(values); }
-
-std::vector<double> draw_gamma(LaneStreams& streams, double shape, std::size_t count) {
-  std::vector<double> pool;
-  HWY_DYNAMIC_DISPATCH(gamma_alone)(streams, shape, count, pool);
-  return pool;
-}
+void negate_logarithms(std::span<Real> values) { HWY_DYNAMIC_DISPATCH(logs_alone)(values); }
 
 void draw_only(LaneStreams& streams, std::uint64_t steps, Batch& batch) {
   HWY_DYNAMIC_DISPATCH(draws_alone)(streams, steps, batch);
 }
 
-const char* instruction_set() { return HWY_DYNAMIC_DISPATCH(target_name)(); }
+std::vector<Real> pooled_times(Pool& pool, double shape) {
+  pool.used = pool.drawn;
+  HWY_DYNAMIC_DISPATCH(fill_pool)(pool, shape);
+  return {pool.times.data(), pool.times.data() + pool.drawn};
+}
 
-}  // namespace freshsim::sim
+#ifndef FRESHSIM_NARROW
+HWY_EXPORT(gamma_by_rejection);
+HWY_EXPORT(target_name);
+
+std::vector<double> draw_gamma(LaneStreams& streams, double shape, std::size_t count) {
+  return HWY_DYNAMIC_DISPATCH(gamma_by_rejection)(streams, shape, count);
+}
+
+const char* instruction_set() { return HWY_DYNAMIC_DISPATCH(target_name)(); }
+#endif
+
+}  // namespace freshsim::sim::FRESHSIM_LANES
 #endif

@@ -11,7 +11,7 @@
 #include "sim/vector/walk.hpp"
 
 HWY_BEFORE_NAMESPACE();
-namespace freshsim::sim::HWY_NAMESPACE {
+namespace freshsim::sim::FRESHSIM_LANES::HWY_NAMESPACE {
 
 // A mover gives sojourn k of a vector of lanes the time to its next move, and that move's outcome.
 
@@ -19,13 +19,12 @@ namespace freshsim::sim::HWY_NAMESPACE {
 template <std::size_t Slots, std::size_t States>
 class PackedMover {
  public:
-  HWY_INLINE PackedMover(const PackedMoves& moves, LaneStreams& ties, const Batch& batch)
+  HWY_INLINE PackedMover(const PackedMoves& moves, Streams<std::uint64_t>& ties, const Batch& batch)
       : moves_(moves),
         ties_(ties),
         batch_(batch),
         shift_(8 - moves.state_bits),
-        choice_mask_(
-            hn::Set(integers, static_cast<std::int64_t>(moves.slot_count - (1U << moves.state_bits)))) {}
+        choice_mask_(hn::Set(integers, static_cast<Index>(moves.slot_count - (1U << moves.state_bits)))) {}
 
   static bool serves(const PackedMoves& moves) {
     return moves.slot_count <= Slots && 1U << moves.state_bits <= States;
@@ -44,19 +43,33 @@ class PackedMover {
     const Bytes top = byte_at(moves_.top, slot);
     std::uint64_t tied = 0;
     hn::StoreMaskBits(bytes, hn::Eq(drawn, top), reinterpret_cast<std::uint8_t*>(&tied));
-    if (HWY_LIKELY((tied & 0x0101010101010101) == 0)) {
-      const Bytes outcome =
-          hn::IfThenElse(hn::Lt(drawn, top), byte_at(moves_.own, slot), byte_at(moves_.alias, slot));
-      return hn::And(hn::BitCast(integers, outcome), hn::Set(integers, 0xff));
+    tied &= is_narrow ? 0x1111111111111111 : 0x0101010101010101;
+    const Bytes picked =
+        hn::IfThenElse(hn::Lt(drawn, top), byte_at(moves_.own, slot), byte_at(moves_.alias, slot));
+    Integers outcome = hn::And(hn::BitCast(integers, picked), hn::Set(integers, 0xff));
+    for (; HWY_UNLIKELY(tied != 0); tied &= tied - 1) {
+      const std::size_t lane = std::countr_zero(tied) / sizeof(Index);
+      alignas(64) std::array<Index, most_width> slots;
+      store(slots.data(), slot);
+      outcome = pick(same(hn::Iota(integers, 0), hn::Set(integers, static_cast<Index>(lane))),
+                     hn::Set(integers, settle(slots[lane], k + lane)), outcome);
     }
+    return outcome;
+#else
+    const Word bits = batch_.bits[k];
+    const std::size_t slot = hn::GetLane(state) | ((bits >> shift_) & hn::GetLane(choice_mask_));
+    const int lead = static_cast<std::int8_t>(bits) - static_cast<std::int8_t>(moves_.top[slot]);
+    return hn::Set(integers, lead == 0 ? settle(slot, k) : lead < 0 ? moves_.own[slot] : moves_.alias[slot]);
 #endif
-    alignas(64) std::array<std::int64_t, 8> states;
-    store(states.data(), state);
-    settle_moves(moves_, &batch_.bits[k], ties_, k % block_lanes, {states.data(), width});
-    return load(states.data());
   }
 
  private:
+  /// Where the random byte equals the threshold's first, 64 more bits decide.
+  [[nodiscard]] HWY_INLINE Index settle(std::size_t slot, std::size_t k) const {
+    const std::array outcomes{moves_.alias[slot], moves_.own[slot]};
+    return outcomes[ties_.next(k % block_lanes) < moves_.rest[slot] ? 1 : 0];
+  }
+
 #if HWY_TARGET != HWY_SCALAR
   static constexpr hn::Repartition<std::int8_t, decltype(integers)> bytes{};
   using Bytes = hn::Vec<decltype(bytes)>;
@@ -77,7 +90,7 @@ class PackedMover {
 #endif
 
   const PackedMoves& moves_;
-  LaneStreams& ties_;
+  Streams<std::uint64_t>& ties_;
   const Batch& batch_;
   int shift_;
   Integers choice_mask_;
@@ -98,7 +111,7 @@ struct ReadyMover {
 };
 
 template <class Work>
-HWY_INLINE auto with_packed_mover(const PackedMoves& moves, LaneStreams& ties, const Batch& batch,
+HWY_INLINE auto with_packed_mover(const PackedMoves& moves, Streams<std::uint64_t>& ties, const Batch& batch,
                                   const Work& work) {
   if (SmallestMover::serves(moves)) return work(SmallestMover(moves, ties, batch));
   if (PackedMover<32, 8>::serves(moves)) return work(PackedMover<32, 8>(moves, ties, batch));
@@ -119,7 +132,7 @@ HWY_NOINLINE inline void propose_moves(const Tables& tables, Lanes& lanes, Batch
 
 /// `Recorded` is whether anything reads the sojourns afterwards.
 template <bool Recorded, class Mover>
-HWY_NOINLINE void race_with(const Mover mover, Batch& batch, Tally& tally, PerLane<double>& held) {
+HWY_NOINLINE void race_with(const Mover mover, Batch& batch, Tally& tally, PerLane<Real>& held) {
   const bool has_ages = batch.has_ages;
   for (std::size_t lane = 0; lane < block_lanes; lane += width) {
     Integers state = load(&batch.state[lane]);
@@ -148,14 +161,14 @@ HWY_NOINLINE void race_with(const Mover mover, Batch& batch, Tally& tally, PerLa
     store(&batch.observed[batch_size + lane], observed);
     add_to(&tally.time[lane], time);
     add_to(&tally.queries[lane], hn::ConvertTo(reals, queries));
-    hn::StoreU(right, reals, &held[lane]);
+    store(&held[lane], right);
   }
 }
 
 /// Fills the batch, and counts time and queries. `held` gets the time in which the sample is right, which
 /// every run needs as its baseline.
 HWY_INLINE void race(const Tables& tables, Lanes& lanes, bool recorded, Batch& batch, Tally& tally,
-                     PerLane<double>& held) {
+                     PerLane<Real>& held) {
   const auto run = [&](const auto& mover) HWY_ATTR {
     recorded ? race_with<true>(mover, batch, tally, held) : race_with<false>(mover, batch, tally, held);
   };
@@ -174,14 +187,14 @@ HWY_INLINE void mark_samples(Batch& batch) {
 }
 
 /// Replaces the states and the samples of the sojourns with their labels, which is all that scorers see.
-HWY_NOINLINE inline void relabel(const LookupTable<std::int64_t>& labels, Batch& batch) {
+HWY_NOINLINE inline void relabel(const LookupTable<Index>& labels, Batch& batch) {
   for (std::size_t k = batch.first; k < batch.last; k += width) {
     store(&batch.state[k], look_up(labels, load(&batch.state[k])));
     store(&batch.observed[k], look_up(labels, load(&batch.observed[k])));
   }
 }
 
-}  // namespace freshsim::sim::HWY_NAMESPACE
+}  // namespace freshsim::sim::FRESHSIM_LANES::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #endif

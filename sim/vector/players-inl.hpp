@@ -9,26 +9,12 @@
 #include "sim/vector/scorers-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
-namespace freshsim::sim::HWY_NAMESPACE {
+namespace freshsim::sim::FRESHSIM_LANES::HWY_NAMESPACE {
 
 // A player cuts a sojourn into the times of its estimates, and hands those to any scorer.
 
-HWY_INLINE auto begins_cycle(const std::int64_t* sampled) {
+HWY_INLINE auto begins_cycle(const Index* sampled) {
   return hn::RebindMask(reals, hn::TestBit(hn::Load(integers, sampled), hn::Set(integers, 1)));
-}
-
-/// Lists the sojourns that begin a cycle.
-HWY_INLINE void find_cycle_starts(Batch& batch) {
-  std::size_t count = 0;
-  for (std::size_t first = batch.first; first < batch.last; first += block_lanes) {
-    std::uint32_t starts = 0;
-    for (std::size_t k = 0; k < block_lanes; k += width) {
-      starts |= lane_bits(begins_cycle(&batch.sampled[first + k]), k);
-    }
-    for (; starts != 0; starts &= starts - 1)
-      batch.cycle_starts[count++] = static_cast<std::uint16_t>(first + std::countr_zero(starts));
-  }
-  batch.cycle_count = count;
 }
 
 template <class Scorer>
@@ -58,14 +44,13 @@ struct ThresholdPlayer {
 /// An Erlang clock is a threshold that is drawn afresh for each cycle.
 HWY_NOINLINE inline void draw_thresholds(const ErlangClock& clock, bool slotted, Batch& batch,
                                          PlanMemory& memory) {
-  fill_gamma(memory.streams, clock.phases, batch.cycle_count, memory.pool);
-  const std::size_t kept = memory.pool.size() - batch.cycle_count;
-  const double mean_phase = 1 / clock.rate;
-  for (std::size_t k = 0; k < batch.cycle_count; ++k) {
-    const double threshold = memory.pool[kept + k] * mean_phase;
-    batch.threshold[batch.cycle_starts[k]] = slotted ? std::ceil(threshold) : threshold;
+  Pool& pool = memory.pool;
+  fill_pool(pool, clock.phases);
+  const auto mean_phase = static_cast<Real>(1 / clock.rate);
+  for (std::size_t k = batch.first; k < batch.last; k += width) {
+    const Reals threshold = hn::Mul(take(pool, begins_cycle(&batch.sampled[k])), all(mean_phase));
+    store(&batch.threshold[k], slotted ? hn::Ceil(threshold) : threshold);
   }
-  memory.pool.resize(kept);
 }
 
 template <class Scorer>
@@ -105,7 +90,7 @@ struct StagePlayer {
 
   Scorer scorer;
   std::span<const PackedStage> stages;
-  const std::int64_t* kinds;
+  const Index* kinds;
 };
 
 template <class Scorer>
@@ -122,8 +107,7 @@ HWY_INLINE void play(const Tables& tables, std::size_t index, const Scorer& scor
     draw_thresholds(*clock, tables.system.scenario.in_slots(), batch, memory);
     return sum_over_batch(batch, weighted, ClockPlayer<Scorer>{scorer, clock->mode, batch, memory}, sums);
   }
-  const std::int64_t* kinds =
-      !tables.system.scenario.kinds_are_labels() ? batch.kind.data() : batch.observed.data();
+  const Index* kinds = !tables.system.scenario.kinds_are_labels() ? batch.kind.data() : batch.observed.data();
   const std::vector<PackedStage>& stages = tables.stages[index];
   if (stages.empty())
     return play_long_schedules(tables, std::get<Staged>(plan), batch, kinds, lanes.restarts != nullptr,
@@ -133,7 +117,7 @@ HWY_INLINE void play(const Tables& tables, std::size_t index, const Scorer& scor
   sum_over_batch(batch, weighted, StagePlayer<Scorer, PackedStage::most_kinds>{scorer, stages, kinds}, sums);
 }
 
-}  // namespace freshsim::sim::HWY_NAMESPACE
+}  // namespace freshsim::sim::FRESHSIM_LANES::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #endif

@@ -11,36 +11,43 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <cstring>
 
 #include "sim/vector/lanes.hpp"
 
 HWY_BEFORE_NAMESPACE();
-namespace freshsim::sim::HWY_NAMESPACE {
+namespace freshsim::sim::FRESHSIM_LANES::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-constexpr hn::CappedTag<double, 8> reals;
-constexpr hn::CappedTag<std::uint64_t, 8> words;
-constexpr hn::CappedTag<std::int64_t, 8> integers;
+constexpr hn::CappedTag<Real, most_width> reals;
+constexpr hn::CappedTag<Word, most_width> words;
+constexpr hn::CappedTag<Index, most_width> integers;
 constexpr std::size_t width = hn::MaxLanes(reals);
 using Reals = hn::Vec<decltype(reals)>;
 using Words = hn::Vec<decltype(words)>;
 using Integers = hn::Vec<decltype(integers)>;
 
-HWY_INLINE Reals all(double value) { return hn::Set(reals, value); }
+HWY_INLINE Reals all(double value) { return hn::Set(reals, static_cast<Real>(value)); }
 HWY_INLINE Words all_bits_of(double value) { return hn::BitCast(words, all(value)); }
 
-/// From the highest 52 bits: an odd multiple of 2^-53, so never 0 or 1.
+/// Never 0. In a wide lane it is an odd multiple of 2^-53, from the highest 52 bits. In a narrow one it is an
+/// odd multiple of 2^-31, rounded.
 HWY_INLINE Reals uniform_from(Words bits) {
+#ifdef FRESHSIM_NARROW
+  const Words odd = hn::Or(hn::ShiftRight<1>(bits), hn::Set(words, 1));
+  return hn::Mul(hn::ConvertTo(reals, hn::BitCast(integers, odd)), all(0x1p-31));
+#else
   return hn::Sub(hn::BitCast(reals, hn::Or(hn::ShiftRight<12>(bits), all_bits_of(1))), all(1 - 0x1p-53));
+#endif
 }
 
-HWY_INLINE Words rotate_by_three_bytes(Words bits) {
-#if HWY_TARGET == HWY_AVX2 || HWY_TARGET == HWY_SSE4
-  alignas(16) constexpr std::array<std::uint64_t, 2> order{0x0403020100070605, 0x0c0b0a09080f0e0d};
+HWY_INLINE Words rotated(Words bits) {
+#if !defined(FRESHSIM_NARROW) && (HWY_TARGET == HWY_AVX2 || HWY_TARGET == HWY_SSE4)
+  alignas(16) constexpr std::array<Word, 2> order{0x0403020100070605, 0x0c0b0a09080f0e0d};
   return hn::TableLookupBytes(bits, hn::LoadDup128(words, order.data()));
 #else
-  return hn::RotateRight<64 - 24>(bits);
+  return hn::RotateRight<std::numeric_limits<Word>::digits - LaneStreams::rotation>(bits);
 #endif
 }
 
@@ -61,9 +68,9 @@ class Generator {
   HWY_INLINE Words bits() {
     const Words result = hn::Add(hn::Add(a_, b_), d_);
     d_ = hn::Add(d_, hn::Set(words, 1));
-    a_ = hn::Xor(b_, hn::ShiftRight<11>(b_));
+    a_ = hn::Xor(b_, hn::ShiftRight<LaneStreams::shift>(b_));
     b_ = hn::Add(c_, hn::ShiftLeft<3>(c_));
-    c_ = hn::Add(rotate_by_three_bytes(c_), result);
+    c_ = hn::Add(rotated(c_), result);
     return result;
   }
 
@@ -81,26 +88,33 @@ class Generator {
 
 /// -log x for a positive, normal x. With x = 2^k m and m in [sqrt(1/2), sqrt(2)), -log m = 2 atanh(s) for
 /// s = (1 - m) / (1 + m). The series of atanh(s) / s in s^2, economised by Chebyshev's method to degree 5,
-/// has a relative error of 3e-14.
+/// has a relative error of 3e-14. Narrow lanes stop at degree 2, and 1.2e-7.
 class MinusLog {
  public:
   /// Starts the division. It is slow, so a caller does well to ask for the value later.
   HWY_INLINE explicit MinusLog(Reals x) {
     const Words root_half = all_bits_of(0.70710678118654752);
     const Words moved = hn::Add(hn::BitCast(words, x), hn::Sub(all_bits_of(1), root_half));
-    k_ = hn::Sub(hn::BitCast(reals, hn::Or(hn::ShiftRight<52>(moved), all_bits_of(0x1p52))),
-                 all(0x1p52 + 1023));
-    const Reals m = hn::BitCast(reals, hn::Add(hn::And(moved, hn::Set(words, (1ULL << 52U) - 1)), root_half));
+    constexpr int fraction = std::numeric_limits<Real>::digits - 1;
+    constexpr auto whole = static_cast<double>(Word{1} << fraction);
+    k_ = hn::Sub(hn::BitCast(reals, hn::Or(hn::ShiftRight<fraction>(moved), all_bits_of(whole))),
+                 all(whole + std::numeric_limits<Real>::max_exponent - 1));
+    const Reals m =
+        hn::BitCast(reals, hn::Add(hn::And(moved, hn::Set(words, (Word{1} << fraction) - 1)), root_half));
     s_ = hn::Div(hn::Sub(all(1), m), hn::Add(m, all(1)));
   }
 
   [[nodiscard]] HWY_INLINE Reals value() const {
     const Reals z = hn::Mul(s_, s_);
-    Reals series = all(0.19609037658163134);
+#ifdef FRESHSIM_NARROW
+    constexpr std::array terms{0.4129491, 0.6665227, 2.0000002};
+#else
+    constexpr std::array terms{0.19609037658163134, 0.22174181652009714, 0.28572167876243054,
+                               0.39999994873937234, 0.6666666667964398,  1.9999999999999467};
+#endif
+    Reals series = all(terms[0]);
 #pragma GCC unroll 5
-    for (const double term : {0.22174181652009714, 0.28572167876243054, 0.39999994873937234,
-                              0.6666666667964398, 1.9999999999999467})
-      series = hn::MulAdd(series, z, all(term));
+    for (std::size_t k = 1; k < terms.size(); ++k) series = hn::MulAdd(series, z, all(terms[k]));
     return hn::MulAdd(s_, series, hn::Mul(k_, all(-0.69314718055994531)));
   }
 
@@ -110,42 +124,63 @@ class MinusLog {
 
 HWY_INLINE Reals minus_log(Reals x) { return MinusLog(x).value(); }
 
-HWY_INLINE void minus_logs(double* values, std::size_t count) {
+HWY_INLINE void minus_logs(Real* values, std::size_t count) {
   for (std::size_t k = 0; k < count; k += width)
     hn::StoreU(minus_log(hn::LoadU(reals, values + k)), reals, values + k);
 }
 
-/// For each event, an exponential time with mean 1, and the 12 bits of its draw that it leaves unused.
+/// For each event, an exponential time with mean 1, and 12 bits for its move. A wide draw has both.
 HWY_NOINLINE inline void draw_events(LaneStreams& streams, Batch& batch) {
   for (std::size_t lane = 0; lane < block_lanes; lane += width) {
     Generator generator(streams, lane);
-    const auto draw = [&](std::size_t k) HWY_ATTR {
+    const auto draw = [&](std::size_t step) HWY_ATTR {
+      Word* kept = &batch.bits[lane + step * block_lanes];
       const Words bits = generator.bits();
-      hn::Store(bits, words, &batch.bits[k]);
+      if (!is_narrow) hn::Store(bits, words, kept);
+      if (is_narrow && step % 2 == 0) {
+        const Words two = generator.bits();
+        hn::Store(two, words, kept);
+        hn::Store(hn::ShiftRight<16>(two), words, kept + block_lanes);
+      }
       return MinusLog(uniform_from(bits));
     };
     // Each logarithm is finished two steps after it is begun.
-    MinusLog older = draw(lane);
-    MinusLog newer = draw(lane + block_lanes);
+    MinusLog older = draw(0);
+    MinusLog newer = draw(1);
 #pragma GCC unroll 16
-    for (std::size_t k = lane, step = 0; step < batch_steps; ++step, k += block_lanes) {
-      hn::Store(older.value(), reals, &batch.hold[k]);
+    for (std::size_t step = 0; step < batch_steps; ++step) {
+      hn::Store(older.value(), reals, &batch.hold[lane + step * block_lanes]);
       older = newer;
-      if (step + 2 < batch_steps) newer = draw(k + 2 * block_lanes);
+      if (step + 2 < batch_steps) newer = draw(step + 2);
     }
   }
 }
 
-HWY_NOINLINE inline void draw_bits(LaneStreams& streams, Batch::Column<std::uint64_t>& column) {
+HWY_NOINLINE inline void draw_bits(LaneStreams& streams, Word* bits, std::size_t count = batch_size) {
   for (std::size_t lane = 0; lane < block_lanes; lane += width) {
     Generator generator(streams, lane);
-    for (std::size_t k = lane; k < batch_size; k += block_lanes)
-      hn::Store(generator.bits(), words, &column[k]);
+    for (std::size_t k = lane; k < count; k += block_lanes) hn::Store(generator.bits(), words, bits + k);
   }
 }
 
+/// The same as `draw_events`, with the time 1 for each.
+HWY_NOINLINE inline void draw_moves(LaneStreams& streams, Batch& batch) {
+  constexpr std::size_t moves = sizeof(Word) / 2;
+  for (std::size_t lane = 0; lane < block_lanes; lane += width) {
+    Generator generator(streams, lane);
+    Words bits = hn::Zero(words);
+#pragma GCC unroll 4
+    for (std::size_t step = 0; step < batch_steps; ++step) {
+      bits = step % moves == 0 ? generator.bits() : hn::ShiftRight<16>(bits);
+      hn::Store(bits, words, &batch.bits[lane + step * block_lanes]);
+      hn::Store(all(1), reals, &batch.hold[lane + step * block_lanes]);
+    }
+  }
+}
+
+#ifndef FRESHSIM_NARROW
 /// One try at a gamma variable by Best's (1978) rejection from Student's t. Zero where it fails.
-HWY_INLINE Reals try_gamma(Generator& generator, double shape) {
+HWY_INLINE Reals try_gamma(Generator& generator, Real shape) {
   const Reals u = generator.uniform();
   const Reals v = generator.uniform();
   const Reals w = hn::Mul(u, hn::Sub(all(1), u));
@@ -158,49 +193,63 @@ HWY_INLINE Reals try_gamma(Generator& generator, double shape) {
                             x);
 }
 
-/// Draws gamma times with the mean `shape` until `pool` holds at least `count`. A small whole shape is a
-/// product of uniform numbers. One below 1 is a gamma time of the next higher shape, times a power of a
-/// uniform number.
-HWY_NOINLINE inline void fill_gamma(LaneStreams& streams, double shape, std::size_t count,
-                                    std::vector<double>& pool) {
-  constexpr double most_factors = 16;  // Their product cannot underflow.
+/// Of any shape. One below 1 is a gamma time of the next higher shape, times a power of a uniform number.
+HWY_NOINLINE inline std::vector<double> gamma_by_rejection(LaneStreams& streams, double shape,
+                                                           std::size_t count) {
   constexpr std::size_t size = 4 * block_lanes;
-  const std::uint32_t factors =
-      shape <= most_factors && shape == std::floor(shape) ? static_cast<std::uint32_t>(shape) : 0;
-  while (pool.size() < count) {
+  std::vector<double> times(count + size);
+  std::size_t kept = 0;
+  while (kept < count) {
     alignas(64) std::array<double, size> drawn;
     alignas(64) std::array<double, size> bases;
     for (std::size_t lane = 0; lane < block_lanes; lane += width) {
       Generator generator(streams, lane);
       for (std::size_t k = lane; k < size; k += block_lanes) {
-        Reals value =
-            factors == 0 ? try_gamma(generator, shape < 1 ? shape + 1 : shape) : generator.uniform();
-        for (std::uint32_t factor = 1; factor < factors; ++factor)
-          value = hn::Mul(value, generator.uniform());
-        hn::Store(value, reals, &drawn[k]);
+        hn::Store(try_gamma(generator, shape < 1 ? shape + 1 : shape), reals, &drawn[k]);
         if (shape < 1) hn::Store(generator.uniform(), reals, &bases[k]);
       }
     }
-    if (factors > 0) minus_logs(drawn.data(), size);
-    std::size_t kept = factors > 0 ? size : 0;
-    for (std::size_t k = 0; factors == 0 && k < size; ++k) {
-      const double value = drawn[k];
-      drawn[kept] = shape < 1 && value > 0 ? value * std::pow(bases[k], 1 / shape) : value;
-      kept += value > 0 ? 1 : 0;
+    for (std::size_t k = 0; k < size; ++k) {
+      times[kept] = shape < 1 && drawn[k] > 0 ? drawn[k] * std::pow(bases[k], 1 / shape) : drawn[k];
+      kept += drawn[k] > 0 ? 1 : 0;
     }
-    pool.insert(pool.end(), drawn.begin(), drawn.begin() + kept);
   }
+  times.resize(kept);
+  return times;
+}
+#endif
+
+/// Sees that the pool has a gamma time with the mean `shape` for each sojourn of a batch. A small whole shape
+/// is the logarithm of a product of uniform numbers.
+HWY_NOINLINE inline void fill_pool(Pool& pool, double shape) {
+  if (std::isinf(shape) || pool.drawn - pool.used >= batch_size) return;
+  constexpr std::size_t count = 2 * batch_size;
+  pool.times.resize(2 * count);
+  std::memmove(pool.times.data(), &pool.times[pool.used], (pool.drawn -= pool.used) * sizeof(Real));
+  pool.used = 0;
+  Real* times = &pool.times[pool.drawn];
+  constexpr double most_factors = 16;
+  if (shape > most_factors || shape != std::floor(shape)) {
+    const std::vector<double> drawn = wide::draw_gamma(pool.wide_streams, shape, count);
+    std::copy(drawn.begin(), drawn.end(), times);
+    pool.drawn += drawn.size();
+    return;
+  }
+  for (std::size_t lane = 0; lane < block_lanes; lane += width) {
+    Generator generator(pool.streams, lane);
+    for (std::size_t k = lane; k < count; k += block_lanes) {
+      Reals product = generator.uniform();
+      for (auto factors = static_cast<int>(shape); factors > 1; --factors)
+        product = hn::Mul(product, generator.uniform());
+      // A float underflows less than once in 1e20 draws.
+      hn::StoreU(hn::Max(product, all(std::numeric_limits<Real>::min())), reals, times + k);
+    }
+  }
+  minus_logs(times, count);
+  pool.drawn += count;
 }
 
-/// Gives each of these lanes its next gamma time.
-HWY_INLINE void deal(Pool& pool, double shape, std::uint32_t lanes) {
-  if (pool.ahead.size() < block_lanes) fill_gamma(pool.streams, shape, block_lanes, pool.ahead);
-  const double* end = pool.ahead.data() + pool.ahead.size();
-  for (; lanes != 0; lanes &= lanes - 1) pool.next[std::countr_zero(lanes)] = *--end;
-  pool.ahead.resize(end - pool.ahead.data());
-}
-
-}  // namespace freshsim::sim::HWY_NAMESPACE
+}  // namespace freshsim::sim::FRESHSIM_LANES::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #endif

@@ -10,7 +10,7 @@
 #include "sim/vector/walk.hpp"
 
 HWY_BEFORE_NAMESPACE();
-namespace freshsim::sim::HWY_NAMESPACE {
+namespace freshsim::sim::FRESHSIM_LANES::HWY_NAMESPACE {
 
 /// One sojourn of the source in each of a vector of lanes.
 struct Sojourn {
@@ -46,8 +46,8 @@ struct CostScorer {
     if (tables.costs.size > 0)
       return hn::Mul(look_up(tables.costs, hn::Or(hn::ShiftLeftSame(now.state, tables.cost_bits), estimate)),
                      time);
-    alignas(64) std::array<std::int64_t, 8> truths, estimates;
-    alignas(64) std::array<double, 8> costs;
+    alignas(64) std::array<Index, most_width> truths, estimates;
+    alignas(64) std::array<Real, most_width> costs;
     store(truths.data(), now.state);
     store(estimates.data(), estimate);
     calculate_costs(tables, {truths.data(), width}, estimates.data(), costs.data());
@@ -96,7 +96,7 @@ struct AoiiScorer {
   HWY_INLINE Reals operator()(const Sojourn& now, Integers estimate, Reals time) const {
     const std::size_t lane = now.lane();
     const RealMask right = hn::And(same(estimate, now.state),
-                                   hn::Gt(time, hn::Mul(hn::Add(now.age, now.hold), all(least_stage))));
+                                   hn::Gt(time, hn::Mul(hn::Add(now.age, now.hold), all(least_right))));
     const Reals before = load(&memory.wrong_for[lane]);
     Reals after = hn::IfThenZeroElse(right, hn::Add(before, time));
     Reals score = area(now, estimate, before, time);
@@ -119,7 +119,7 @@ struct AoiiScorer {
 
   Area area;
   PlanMemory& memory;
-  const double* weights;
+  const Real* weights;
 };
 
 template <class Scorer>
@@ -172,7 +172,7 @@ HWY_NOINLINE void sum_over_batch(const Batch& batch, bool weighted, Term term, P
   for (std::size_t v = 0; v < vectors; ++v) add_to(&sums[v * width], totals[v]);
 }
 
-}  // namespace freshsim::sim::HWY_NAMESPACE
+}  // namespace freshsim::sim::FRESHSIM_LANES::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #endif

@@ -9,14 +9,14 @@
 #include "sim/vector/samplers-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
-namespace freshsim::sim::HWY_NAMESPACE {
+namespace freshsim::sim::FRESHSIM_LANES::HWY_NAMESPACE {
 
 using RealMask = hn::Mask<decltype(reals)>;
 
 /// table[index] for a table of `Size` entries, by permuting registers where that pays.
 template <std::size_t Size, bool Whole = true, class Tag>
 HWY_INLINE hn::Vec<Tag> look_up(Tag tag, const hn::TFromD<Tag>* table, Integers index) {
-  if constexpr (width < 4 || Size > 8 * width) {
+  if constexpr (width < 4 || Size > 4 * width) {
     return hn::GatherIndex(tag, table, index);
   } else if constexpr (Size <= width) {
     return hn::TableLookupLanes(
@@ -31,20 +31,32 @@ HWY_INLINE hn::Vec<Tag> look_up(Tag tag, const hn::TFromD<Tag>* table, Integers 
 
 template <class T>
 HWY_INLINE auto look_up(const LookupTable<T>& table, Integers index) {
-  constexpr hn::CappedTag<T, 8> tag;
-  if (table.size <= width) return look_up<width>(tag, table.values.data(), index);
-  if (table.size <= 8) return look_up<8>(tag, table.values.data(), index);
-  if (table.size <= 16) return look_up<16>(tag, table.values.data(), index);
+  constexpr hn::CappedTag<T, most_width> tag;
+  if (HWY_LIKELY(table.size <= width)) return look_up<width>(tag, table.values.data(), index);
+  if (table.size <= 2 * width) return look_up<2 * width>(tag, table.values.data(), index);
+  if (4 * width <= 32 && table.size <= 4 * width) return look_up<4 * width>(tag, table.values.data(), index);
   return hn::GatherIndex(tag, table.values.data(), index);
 }
 
 // The lanes of a block or a batch, a vector at a time.
-HWY_INLINE Reals load(const double* lanes) { return hn::Load(reals, lanes); }
-HWY_INLINE Integers load(const std::int64_t* lanes) { return hn::Load(integers, lanes); }
-HWY_INLINE void store(double* lanes, Reals value) { hn::Store(value, reals, lanes); }
-HWY_INLINE void store(std::int64_t* lanes, Integers value) { hn::Store(value, integers, lanes); }
+HWY_INLINE Reals load(const Real* lanes) { return hn::Load(reals, lanes); }
+HWY_INLINE Integers load(const Index* lanes) { return hn::Load(integers, lanes); }
+HWY_INLINE void store(Real* lanes, Reals value) { hn::Store(value, reals, lanes); }
+HWY_INLINE void store(Index* lanes, Integers value) { hn::Store(value, integers, lanes); }
 HWY_INLINE void add_to(double* sums, Reals value) {
+#if defined(FRESHSIM_NARROW) && HWY_TARGET != HWY_SCALAR
+  constexpr hn::Half<std::remove_const_t<decltype(reals)>> half;
+  constexpr hn::Rebind<double, std::remove_const_t<decltype(half)>> doubles;
+  hn::StoreU(hn::Add(hn::LoadU(doubles, sums), hn::PromoteTo(doubles, hn::LowerHalf(half, value))), doubles,
+             sums);
+  sums += width / 2;
+  hn::StoreU(hn::Add(hn::LoadU(doubles, sums), hn::PromoteTo(doubles, hn::UpperHalf(half, value))), doubles,
+             sums);
+#elif defined(FRESHSIM_NARROW)
+  *sums += hn::GetLane(value);
+#else
   hn::StoreU(hn::Add(hn::LoadU(reals, sums), value), reals, sums);
+#endif
 }
 HWY_INLINE Reals pick(RealMask mask, Reals yes, Reals no) { return hn::IfThenElse(mask, yes, no); }
 HWY_INLINE Integers pick(RealMask mask, Integers yes, Integers no) {
@@ -56,10 +68,36 @@ HWY_INLINE RealMask same(Integers a, Integers b) { return hn::RebindMask(reals, 
 HWY_INLINE std::uint32_t lane_bits(RealMask mask, std::size_t lane) {
   std::array<std::uint8_t, 8> bits{};
   hn::StoreMaskBits(reals, mask, bits.data());
-  return std::uint32_t{bits[0]} << lane;
+  return (width > 8 ? bits[0] | std::uint32_t{bits[1]} << 8U : bits[0]) << lane;
 }
 
-}  // namespace freshsim::sim::HWY_NAMESPACE
+/// For each mask of eight lanes, how many of its lanes come before each, and at the end how many it has.
+constexpr auto lanes_before = [] {
+  std::array<std::array<Index, 9>, 256> counts{};
+  for (unsigned mask = 0; mask < counts.size(); ++mask) {
+    for (unsigned lane = 0; lane <= 8; ++lane) counts[mask][lane] = std::popcount(mask & ((1U << lane) - 1));
+  }
+  return counts;
+}();
+
+/// The pool's next times, in these lanes. They go in the order of the lanes, whatever the length of a vector.
+HWY_INLINE Reals take(Pool& pool, RealMask takers) {
+  const std::uint32_t mask = lane_bits(takers, 0);
+  const Reals next = hn::LoadU(reals, &pool.times[pool.used]);
+  pool.used += std::popcount(mask);
+  const Index* places = lanes_before[mask % 256].data();
+  alignas(64) std::array<Index, 16> joined;
+  if constexpr (width > 8) {
+    for (std::size_t lane = 0; lane < 8; ++lane) {
+      joined[lane] = places[lane];
+      joined[lane + 8] = places[8] + lanes_before[mask / 256][lane];
+    }
+    places = joined.data();
+  }
+  return hn::TableLookupLanes(next, hn::IndicesFromVec(reals, hn::LoadU(integers, places)));
+}
+
+}  // namespace freshsim::sim::FRESHSIM_LANES::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #endif

@@ -48,7 +48,7 @@ TEST_CASE("xoshiro256++ and SplitMix64 give their published outputs") {
 }
 
 TEST_CASE("SFC64 gives the outputs of NumPy's") {
-  sim::LaneStreams streams{Key()};
+  sim::wide::LaneStreams streams{Key()};
   for (std::size_t word = 0; word < 4; ++word) streams.words[word][7] = word + 1;
   for (int skipped = 0; skipped < 20; ++skipped) streams.next(7);
   for (const std::uint64_t known : {14187845048373762462ULL, 258222265276387336ULL, 3799199309861777502ULL})
@@ -57,11 +57,11 @@ TEST_CASE("SFC64 gives the outputs of NumPy's") {
 
 TEST_CASE("each lane of the vector generator is a scalar SFC64") {
   on_each_instruction_set([] {
-    sim::LaneStreams streams(Key().with(5));
-    sim::LaneStreams scalar = streams;
-    sim::Batch batch{};
-    sim::draw_only(streams, sim::batch_steps, batch);
-    for (std::size_t k = 0; k < sim::batch_size; ++k) {
+    sim::wide::LaneStreams streams(Key().with(5));
+    sim::wide::LaneStreams scalar = streams;
+    sim::wide::Batch batch{};
+    sim::wide::draw_only(streams, sim::batch_steps, batch);
+    for (std::size_t k = 0; k < sim::wide::batch_size; ++k) {
       const std::uint64_t bits = scalar.next(k % sim::block_lanes);
       CHECK_NEAR(batch.hold[k] / -std::log((static_cast<double>(bits >> 12U) + 0.5) * 0x1p-52), 1, 1e-13);
       CHECK(batch.bits[k] == bits);
@@ -76,7 +76,7 @@ TEST_CASE("a jump far rarer than one in 256 is made at its rate") {
   const std::vector<Plan> plans{Threshold{0, 2}};
   std::set<std::vector<State>> ends;
   on_each_instruction_set([&] {
-    const auto engine = sim::vector_engine({chain, scenario, plans});
+    const auto engine = sim::wide::vector_engine({chain, scenario, plans});
     const auto block = engine->start({}, Key());
     sim::Tally tally(1, 0);
     block->run(1U << 20U, tally, nullptr);
@@ -100,7 +100,7 @@ TEST_CASE("the logarithm is right to 1e-13") {
   }
   on_each_instruction_set([&] {
     std::vector<double> logs = points;
-    sim::negate_logarithms(logs);
+    sim::wide::negate_logarithms(logs);
     double worst = 0;
     for (std::size_t k = 0; k < points.size(); ++k)
       worst = std::max(worst, std::abs(logs[k] / std::log(points[k]) + 1));
@@ -110,8 +110,10 @@ TEST_CASE("the logarithm is right to 1e-13") {
 
 TEST_CASE("vector Erlang times fit their law, and not a law 3% off") {
   for (const std::uint32_t phases : {1, 9, 16, 17, 99}) {
-    sim::LaneStreams streams(Key().with(phases));
-    const std::vector<double> sample = sim::draw_gamma(streams, phases, 2 * sample_size);
+    sim::wide::Pool pool(Key().with(phases));
+    std::vector<double> sample;
+    while (sample.size() < 2 * sample_size)
+      std::ranges::copy(sim::wide::pooled_times(pool, phases), std::back_inserter(sample));
     CHECK(fits(sample, erlang_law(phases)));
     CHECK_FALSE(fits(sample, erlang_law(phases, 1.03)));
   }
@@ -119,8 +121,8 @@ TEST_CASE("vector Erlang times fit their law, and not a law 3% off") {
 
 TEST_CASE("vector gamma times fit their law, and not one of another shape") {
   for (const double shape : {0.05, 0.5, 1.01, 2.5, 40.5}) {
-    sim::LaneStreams streams(Key().with_real(shape));
-    const std::vector<double> sample = sim::draw_gamma(streams, shape, 2 * sample_size);
+    sim::wide::LaneStreams streams(Key().with_real(shape));
+    const std::vector<double> sample = sim::wide::draw_gamma(streams, shape, 2 * sample_size);
     CHECK(fits(sample, [&](double x) { return 1 - analytic::gamma_survival(shape, x); }));
     CHECK_FALSE(fits(sample, [&](double x) { return 1 - analytic::gamma_survival(1.05 * shape, x); }));
   }
