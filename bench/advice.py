@@ -48,8 +48,10 @@ def promises(name: str, holding: Holding, visits: int) -> None:
     for index in range(LOGS):
         write_log("seen.csv", holding, visits, f"{name} seen {index}")
         write_log("fresh.csv", holding, visits, f"{name} fresh {index}")
-        found = freshsim(f"advise seen.csv --target {TARGET} --out advice").json
-        later = freshsim("replay fresh.csv -e me --policy advice/advice.json --precision 2e-4").json
+        run = freshsim(f"advise seen.csv --target {TARGET}")
+        (SCRATCH / "advice.json").write_text(run.output)
+        found = run.json
+        later = freshsim("replay fresh.csv -e me --policy advice.json").json
         kept += later["results"][0]["estimate"] >= TARGET
         costs.append(found["query_rate"] * found["timer"]["period"])
         drifts += found["drift"] is not None

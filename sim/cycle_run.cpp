@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "model/parallel.hpp"
+#include "sim/lane_width.hpp"
 #include "sim/path_run.hpp"
 #include "sim/reference/cycle_replications.hpp"
 #include "sim/vector/cycle_lanes.hpp"
@@ -24,8 +25,8 @@ bool has_stragglers(const System& system, const StartPicker& picker, const Start
   const double patience = 1024 + 64 * law.events_per_cycle;
   if (!traits_of(system.scenario.score).has_memory || patience > 1e5) return false;
   Tally unused(system.plans.size(), 0);
-  for (const auto& block :
-       vector_cycle_blocks(system, picker, static_cast<std::size_t>(fewest_cycles) / block_lanes, key)) {
+  for (const auto& block : wide::vector_cycle_blocks(
+           system, picker, static_cast<std::size_t>(fewest_cycles) / block_lanes, key)) {
     block->begin_round(1);
     block->advance(static_cast<std::uint64_t>(patience) * block_lanes, unused);
     if (!block->has_finished()) return true;
@@ -53,8 +54,10 @@ class CycleRun final : public Run {
         std::bit_floor(static_cast<std::size_t>(std::clamp<double>(affordable, scout_count, fewest_cycles)));
     const Key key = stream_key(system, effort.seed).with_text("cycles");
     if (!effort.engine) in_vectors_ = !has_stragglers(system_, picker_, law, key.with_text("trial"));
-    blocks_ = (in_vectors_ ? vector_cycle_blocks : reference_cycle_blocks)(system_, picker_,
-                                                                           lanes_ / block_lanes, key);
+    const bool is_narrow = picker_.has_moderate_weights() && fits_narrow_lanes(system_, effort);
+    blocks_ = (!in_vectors_ ? reference_cycle_blocks
+               : is_narrow  ? narrow::vector_cycle_blocks
+                            : wide::vector_cycle_blocks)(system_, picker_, lanes_ / block_lanes, key);
     tallies_.assign(blocks_.size(), Tally(scored_.plans.size(), 0));
   }
 

@@ -22,9 +22,13 @@ bool Ensemble::run(std::uint64_t steps, double planned, std::span<Trail> trails)
     if (callbacks_.interrupted()) return false;
     const std::uint64_t now = std::min(left, stride);
     for_each_in_parallel(blocks_.size(), [&](std::size_t block) {
-      Tally tally = tallies_[block];  // A copy, so that threads do not write to neighbouring memory.
+      // A copy, so that threads do not write to neighbouring memory. The occupancy is too large to share
+      // much.
+      auto occupancy = std::move(tallies_[block].occupancy);
+      Tally tally = tallies_[block];
+      tally.occupancy = std::move(occupancy);
       blocks_[block]->run(now, tally, trails.empty() ? nullptr : &trails[block]);
-      tallies_[block] = tally;
+      tallies_[block] = std::move(tally);
     });
     left -= now;
     steps_ += now;

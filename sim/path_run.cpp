@@ -4,6 +4,7 @@
 #include <bit>
 #include <cmath>
 
+#include "sim/lane_width.hpp"
 #include "sim/statistics/controls.hpp"
 
 namespace freshsim::sim {
@@ -16,6 +17,12 @@ constexpr double most_lanes = 4096;
 std::uint64_t lanes_for(double events, std::uint64_t warm_up_steps) {
   const double affordable = events / static_cast<double>(16 * warm_up_steps + 4096);
   return std::bit_floor(static_cast<std::uint64_t>(std::clamp(affordable, double{scout_count}, most_lanes)));
+}
+
+std::unique_ptr<Engine> engine_for(const System& system, const Effort& effort) {
+  if (!effort.is_in_vectors()) return reference_engine(system);
+  return (fits_narrow_lanes(system, effort) ? narrow::vector_engine : wide::vector_engine)(
+      system, effort.variance_reduction);
 }
 
 }  // namespace
@@ -35,7 +42,7 @@ PathRun::PathRun(const System& system, const Effort& effort, const SurveyOrders&
       effort_(effort),
       rare_events_(std::move(rare_events)),
       kind_(effort.engine.value_or(EngineKind::vector)),
-      engine_(kind_ == EngineKind::vector ? vector_engine(system_) : reference_engine(system_)),
+      engine_(engine_for(system_, effort)),
       ensemble_(*engine_,
                 Tally(scored_.plans.size(), uses_controls(system.chain, system.scenario, effort)
                                                 ? occupancy_cells(system.chain, system.scenario)

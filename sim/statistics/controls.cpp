@@ -24,12 +24,17 @@ Column net_flow(const Chain& chain, const Scenario& scenario, std::span<const Ta
   double entries = 0;
   double exits = 0;
   const auto add = [&](std::size_t cell, double factor) {
-    double sum = 0;
-    for (std::size_t lane = 0; lane < flow.size() && factor != 0; ++lane) {
-      const double count = factor * tallies[lane / block_lanes].occupancy[cell][lane % block_lanes];
-      flow[lane] += count;
-      sum += count;
+    if (factor == 0) return;
+    PerLane<double> sums{};
+    for (std::size_t block = 0; block < tallies.size(); ++block) {
+      const PerLane<double>& times = tallies[block].occupancy[cell];
+#pragma omp simd
+      for (std::size_t lane = 0; lane < block_lanes; ++lane) {
+        flow[block * block_lanes + lane] += factor * times[lane];
+        sums[lane] += times[lane];
+      }
     }
+    const double sum = factor * std::accumulate(sums.begin(), sums.end(), 0.0);
     (sum < 0 ? exits : entries) += std::abs(sum);
   };
   const bool by_rates = samples_have_rates(scenario);
