@@ -2,6 +2,14 @@
 
 #ifdef FRESHSIM_HAS_LIBZIP
 #include <zip.h>
+
+#include "io/on_demand.hpp"
+
+#ifdef FRESHSIM_LIBZIP_FILE
+#define LIBZIP(name) FRESHSIM_ON_DEMAND(FRESHSIM_LIBZIP_FILE, name)
+#else
+#define LIBZIP(name) name
+#endif
 #endif
 
 #include <algorithm>
@@ -25,34 +33,34 @@ namespace {
 
 ZipArchive::ZipArchive(std::string_view bytes, std::string_view format)
     : limit_(limits::unpacked_bytes(bytes.size())) {
-  zip_source_t* source = zip_source_buffer_create(bytes.data(), bytes.size(), 0, nullptr);
+  zip_source_t* source = LIBZIP(zip_source_buffer_create)(bytes.data(), bytes.size(), 0, nullptr);
   if (source == nullptr) throw std::bad_alloc();
-  zip_t* archive = zip_open_from_source(source, ZIP_RDONLY, nullptr);
+  zip_t* archive = LIBZIP(zip_open_from_source)(source, ZIP_RDONLY, nullptr);
   if (archive == nullptr) {
-    zip_source_free(source);
+    LIBZIP(zip_source_free)(source);
     refuse("this {} file is damaged or cut short; copy or save it again", format);
   }
-  archive_.reset(archive, zip_discard);
-  for (zip_int64_t i = 0; i < zip_get_num_entries(archive, 0); ++i) {
-    if (const char* name = zip_get_name(archive, i, 0)) names_.emplace_back(name);
+  archive_.reset(archive, LIBZIP(zip_discard));
+  for (zip_int64_t i = 0; i < LIBZIP(zip_get_num_entries)(archive, 0); ++i) {
+    if (const char* name = LIBZIP(zip_get_name)(archive, i, 0)) names_.emplace_back(name);
   }
 }
 
 std::size_t ZipArchive::declared_size(const std::string& name) const {
   zip_stat_t facts;
-  if (zip_stat(archive_.get(), name.c_str(), 0, &facts) != 0) refuse_member(name);
+  if (LIBZIP(zip_stat)(archive_.get(), name.c_str(), 0, &facts) != 0) refuse_member(name);
   return facts.size;
 }
 
 std::string ZipArchive::read_start(const std::string& name, std::size_t count) {
-  const std::unique_ptr<zip_file_t, int (*)(zip_file_t*)> file(zip_fopen(archive_.get(), name.c_str(), 0),
-                                                               zip_fclose);
+  const std::unique_ptr<zip_file_t, int (*)(zip_file_t*)> file(
+      LIBZIP(zip_fopen)(archive_.get(), name.c_str(), 0), LIBZIP(zip_fclose));
   if (!file) refuse_member(name);
   std::string content(count, '\0');
   std::size_t size = 0;
   // The checksum is tested only by the read that finds the end.
   for (zip_int64_t got = 1; got > 0 && size < count; size += got) {
-    got = zip_fread(file.get(), content.data() + size, count - size);
+    got = LIBZIP(zip_fread)(file.get(), content.data() + size, count - size);
     if (got < 0) refuse_member(name);
   }
   content.resize(size);

@@ -13,6 +13,7 @@
 #include <mutex>
 
 #include "io/chains/number_array.hpp"
+#include "io/on_demand.hpp"
 #include "io/packed/unpack_limits.hpp"
 #include "model/strings.hpp"
 #endif
@@ -30,6 +31,12 @@ bool is_mat(std::string_view bytes) {
 
 #ifdef FRESHSIM_HAS_MATIO
 namespace {
+
+#ifdef FRESHSIM_MATIO_FILE
+#define MATIO(name) FRESHSIM_ON_DEMAND(FRESHSIM_MATIO_FILE, name)
+#else
+#define MATIO(name) name
+#endif
 
 using Variable = std::unique_ptr<matvar_t, void (*)(matvar_t*)>;
 
@@ -89,7 +96,7 @@ NumberArray numbers(const void* data, std::size_t count, matio_types type) {
   const bool real = type == MAT_T_DOUBLE || type == MAT_T_SINGLE;
   const bool is_signed =
       type == MAT_T_INT8 || type == MAT_T_INT16 || type == MAT_T_INT32 || type == MAT_T_INT64;
-  const std::size_t width = Mat_SizeOf(type);
+  const std::size_t width = MATIO(Mat_SizeOf)(type);
   if (width == 0 || (data == nullptr && count > 0)) refuse_damaged();
   return {{static_cast<const char*>(data), count * width}, real ? 'f' : is_signed ? 'i' : 'u', width};
 }
@@ -101,9 +108,9 @@ RawChain read_variable(mat_t* file, matvar_t& variable) {
     refuse("it is no matrix of real numbers; save the generator as a variable of its own");
   const bool dense = variable.class_type != MAT_C_SPARSE;
   RawChain raw = square_chain(variable.dims[0], variable.dims[1], dense);
-  if (Mat_VarReadDataAll(file, &variable) != 0 || variable.data == nullptr) refuse_damaged();
+  if (MATIO(Mat_VarReadDataAll)(file, &variable) != 0 || variable.data == nullptr) refuse_damaged();
   if (dense) {
-    if (variable.nbytes != raw.size * raw.size * Mat_SizeOf(variable.data_type)) refuse_damaged();
+    if (variable.nbytes != raw.size * raw.size * MATIO(Mat_SizeOf)(variable.data_type)) refuse_damaged();
     read_dense(raw, numbers(variable.data, raw.size * raw.size, variable.data_type), true);
   } else {
     const auto& sparse = *static_cast<const mat_sparse_t*>(variable.data);
@@ -121,13 +128,14 @@ RawChain read_mat(std::string_view bytes, const ReadOptions& options) {
   // matio and HDF5 keep global state, and would print their complaints.
   static std::mutex one_at_a_time;
   const std::lock_guard lock(one_at_a_time);
-  Mat_LogInitFunc("freshsim", [](int /*level*/, auto* /*message*/) {});
+  MATIO(Mat_LogInitFunc)("freshsim", [](int /*level*/, auto* /*message*/) {});
   const TemporaryCopy copy(bytes);
-  const std::unique_ptr<mat_t, int (*)(mat_t*)> file(Mat_Open(copy.path(), MAT_ACC_RDONLY), Mat_Close);
+  const std::unique_ptr<mat_t, int (*)(mat_t*)> file(MATIO(Mat_Open)(copy.path(), MAT_ACC_RDONLY),
+                                                     MATIO(Mat_Close));
   if (!file) refuse_damaged();
   std::vector<std::string> names;
   std::vector<Variable> variables;
-  while (Variable variable{Mat_VarReadNextInfo(file.get()), Mat_VarFree}) {
+  while (Variable variable{MATIO(Mat_VarReadNextInfo)(file.get()), MATIO(Mat_VarFree)}) {
     if (variable->name == nullptr) continue;
     const bool may_be_matrix =
         is_numeric_matrix(*variable) ||
