@@ -1,37 +1,10 @@
 #include "model/calendar.hpp"
 
-#include <absl/time/time.h>
-
 #include <algorithm>
 
 #include "model/error.hpp"
-#include "model/strings.hpp"
 
 namespace freshsim {
-
-struct TimeZone::Rules {
-  absl::TimeZone zone;
-};
-
-TimeZone::TimeZone(std::string name) : name_(std::move(name)) {
-  // The library would also open a path, and "localtime" differs from one machine to the next.
-  const bool is_name =
-      !name_.empty() && is_letter(name_[0]) && name_ != "localtime" && std::ranges::all_of(name_, [](char c) {
-        return is_letter(c) || is_digit(c) || contains("/_+-", {&c, 1});
-      });
-  Rules rules;
-  if (!is_name || !absl::LoadTimeZone(name_, &rules.zone))
-    refuse(
-        "{} is no time zone that this machine knows; write it like Europe/Berlin or UTC, or install tzdata",
-        in_quotes(name_));
-  rules_ = std::make_shared<const Rules>(rules);
-}
-
-double TimeZone::offset_at(double seconds) const {
-  if (!rules_) return 0;
-  const auto whole = static_cast<std::int64_t>(std::clamp(std::floor(seconds), -1e15, 1e15));
-  return rules_->zone.At(absl::FromUnixSeconds(whole)).offset;
-}
 
 double WallClock::hour(double time, const TimeZone& zone) const {
   const double seconds = origin + time * unit;

@@ -215,3 +215,19 @@ def test_the_first_line_is_a_sentence_and_python_gives_the_same(freshsim):
 def test_refusals(freshsim, visits, words, says):
     write(freshsim, plain, visits)
     assert says in freshsim("advise", "log.csv", *words.split(), status=2).stderr
+
+
+def test_every_zone_has_the_hours_of_pythons():
+    """Under the weights 1 to 24, a short wait shows the local hour."""
+    draw = random.Random(4)
+    for name in sorted(zoneinfo.available_timezones() - {"localtime"}):
+        calendar = {"time_zone": name, "weights": list(range(1, 25))}
+        monitor = module.Monitor(
+            {"policy": [1e4, 1e4], "queries": "periodic", "time_unit": "h", "calendar": calendar}
+        )
+        for hours in sorted(
+            draw.randrange(90_000, 900_000) + draw.choice([0.1, 0.3, 0.6, 0.9]) for _ in range(60)
+        ):
+            monitor.observe(hours, "1")
+            local = datetime.datetime.fromtimestamp(3600 * hours, zoneinfo.ZoneInfo(name))
+            assert round(1e-4 / (monitor.next_query() - hours)) == local.hour + 1, (name, local)
