@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(freshsim VERSION 0.1.0 LANGUAGES C CXX
+project(freshsim VERSION 0.2.0 LANGUAGES C CXX
   DESCRIPTION "Simulates and calculates the freshness of estimators that monitor a Markov chain")
 
 option(FRESHSIM_TESTS "Build the tests" OFF)
@@ -10,6 +10,7 @@ option(FRESHSIM_FUZZ "Build the fuzz target and the readers alone (needs Clang)"
 option(FRESHSIM_UNITY "Compile the sources of each folder together, which parses their headers once" ON)
 option(FRESHSIM_FETCH "Download Highway and toml++ where the system lacks them" OFF)
 option(FRESHSIM_WERROR "Treat compiler warnings as errors" OFF)
+set(FRESHSIM_FMT fmt::fmt CACHE STRING "Or fmt::fmt-header-only, where fmt was built for another C++ library")
 option(FRESHSIM_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
 
 include(cmake/settings.cmake)

@@ -8,7 +8,16 @@ import sys
 from pathlib import Path
 
 # These are compiled into the module itself.
-BUILT_IN = {"boost-cpp", "eigen", "libhwy", "nlohmann_json", "tomlplusplus", "libstdcxx"}
+BUILT_IN = {
+    "boost-cpp",
+    "eigen",
+    "libhwy",
+    "nlohmann_json",
+    "tomlplusplus",
+    "libstdcxx",
+    "libstdcxx-ng",
+    "fmt",
+}
 
 
 def main(toolchain: Path, wheel: Path) -> None:
@@ -37,6 +46,10 @@ def main(toolchain: Path, wheel: Path) -> None:
         if file.name == "LICENSE":
             shutil.copy(str(file.locate()), notices / "nanobind.txt")
     index.append(f"nanobind {importlib.metadata.version('nanobind')}: BSD-3-Clause")
+    # nanobind compiles this hash table in.
+    robin = next(file for file in importlib.metadata.files("nanobind") or [] if file.name == "robin_map.h")
+    (notices / "robin-map.txt").write_text(robin.read_text().split("*/")[0] + "*/\n")
+    index.append("robin-map, as part of nanobind: MIT")
     (notices / "BUNDLED.txt").write_text("\n".join(index) + "\n")
 
 

@@ -6,7 +6,6 @@ dependencies:
   - boost-cpp=1.74
   - eigen=3.4
   - fmt=8.1
-  - libabseil
   - libhwy=1.1
   - libmatio
   - libzip

@@ -21,7 +21,7 @@ inside() { micromamba run -p "$toolchain" "$@"; }
 inside x86_64-conda-linux-gnu-c++ -O2 -fPIC -fvisibility=hidden -I"$toolchain/include" -c packaging/highway_targets.cpp -o "$toolchain/targets.o"
 # The system's C++ runtime may be older than the compiler, so the module carries what it needs of it.
 inside python -m pip wheel --quiet --disable-pip-version-check --no-deps --no-build-isolation --wheel-dir "$scratch/plain" . \
-  -C build-dir="$toolchain/build" -C cmake.define.CMAKE_PREFIX_PATH="$toolchain" \
+  -C build-dir="$toolchain/build" -C cmake.define.FRESHSIM_ALL_READERS=ON -C cmake.define.CMAKE_PREFIX_PATH="$toolchain" \
   -C cmake.define.CMAKE_MODULE_LINKER_FLAGS="-static-libstdc++ -Wl,--exclude-libs,ALL,--as-needed $toolchain/targets.o"
 inside env LD_LIBRARY_PATH="$toolchain/lib" auditwheel repair --plat manylinux_2_28_x86_64 --wheel-dir "$scratch/repaired" "$scratch"/plain/*.whl 2>"$scratch/log" ||
   { cat "$scratch/log" >&2 && exit 1; }
@@ -30,3 +30,6 @@ inside python packaging/notices.py "$toolchain" "$scratch"/unpacked/*
 mkdir -p dist
 rm -f dist/*-"cp${version/./}"-*.whl
 inside python -m wheel pack --dest-dir dist "$scratch"/unpacked/*
+inside python -m venv "$scratch/venv"
+"$scratch/venv/bin/pip" install --quiet --disable-pip-version-check --no-index dist/*-"cp${version/./}"-*.whl
+tests/package/formats.sh "$scratch/venv/bin/freshsim"

@@ -9,7 +9,7 @@ file(GLOB sources CONFIGURE_DEPENDS */*_test.cpp)
 set_source_files_properties(support/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 add_executable(unit_tests support/main.cpp support/helpers.cpp support/oracle.cpp ${sources})
 target_compile_definitions(unit_tests PRIVATE FRESHSIM_SAMPLES="${CMAKE_CURRENT_SOURCE_DIR}/samples"
-  DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
+  DOCTEST_CONFIG_SUPER_FAST_ASSERTS DOCTEST_COUNTER=__COUNTER__)  # Line numbers repeat within a unit.
 target_compile_options(unit_tests PRIVATE -O1)
 target_link_libraries(unit_tests PRIVATE freshsim_coverage doctest::doctest hwy::hwy)
 freshsim_group_by_folder(unit_tests)

@@ -39,8 +39,15 @@ jobs:
           path: |
             dist/*.deb
             dist/*.tar.gz
+  macos:
+    runs-on: macos-14
+    timeout-minutes: 60
+    steps:
+      - uses: actions/checkout@v4
+      - uses: mamba-org/setup-micromamba@v2
+      - run: packaging/newest.sh
   publish:
-    needs: [wheels, packages]
+    needs: [wheels, packages, macos]
     runs-on: ubuntu-24.04
     permissions:
       contents: write

@@ -67,7 +67,8 @@ Matrix next_samples(const Dynamics& dynamics, const Scenario& scenario, double r
   const Column through = Column::Constant(dynamics.size(), 1 - loss);
   if (!scenario.asks_by<AgedQueries>()) {
     const Matrix attempt = first_attempt(dynamics, scenario, rate, all);
-    return product(Matrix(attempt(starts, Eigen::all)), occupation(loss * attempt, through)) * (1 - loss);
+    return product(Matrix(attempt(starts, Eigen::indexing::all)), occupation(loss * attempt, through)) *
+           (1 - loss);
   }
   const Duration idle{scenario.retry_time() - scenario.pause()};
   const Matrix retry =

@@ -77,7 +77,7 @@ Flow by_dense_algebra(const TimedChain& chain) {
   Matrix rates = Matrix::Zero(size, size);
   for (const Transition& move : chain.moves) rates(move.from, move.to) += move.rate;
   const Flow flow = flow_over(rates, Eigen::Map<const Column>(chain.leaks.data(), size), chain.timer);
-  return {flow.end(chain.starts, Eigen::all), flow.time(chain.starts, Eigen::all)};
+  return {flow.end(chain.starts, Eigen::indexing::all), flow.time(chain.starts, Eigen::indexing::all)};
 }
 
 }  // namespace

@@ -7,7 +7,7 @@ namespace freshsim::analytic {
 
 LongRun::LongRun(const Matrix& cycles, double reset)
     : rates_(cycles.rightCols(cycles.rows()).cwiseMax(0).array().colwise() / cycles.col(1).array()),
-      gathered_(cycles(Eigen::all, {0, 2}).array().colwise() / cycles.col(1).array()) {
+      gathered_(cycles(Eigen::indexing::all, {0, 2}).array().colwise() / cycles.col(1).array()) {
   const auto size = static_cast<State>(cycles.rows());
   rates_.col(0).array() += reset;
   std::vector<Transition> edges;

@@ -86,7 +86,7 @@ class PushModel {
       (chain_.label(state) == label ? own : other).push_back(state);
     const Matrix back = rates_(other, own);
     const Matrix onward = changes_(other, other);
-    const Matrix stay = rates_(own, Eigen::all).rowwise().sum().cwiseInverse().asDiagonal();
+    const Matrix stay = rates_(own, Eigen::indexing::all).rowwise().sum().cwiseInverse().asDiagonal();
     const Matrix leaving = product(stay, Matrix(rates_(own, other)));
     const KilledFlow silence = killed_flow(rates_(other, other), back.rowwise().sum(), threshold_, slotted_);
 

@@ -9,6 +9,14 @@
 #include "model/error.hpp"
 #include "model/strings.hpp"
 
+// libc++ cannot read doubles on any macOS in common use.
+#ifdef __cpp_lib_to_chars
+namespace doubles = std;
+#else
+#include <fast_float/fast_float.h>
+namespace doubles = fast_float;
+#endif
+
 namespace freshsim {
 namespace {
 
@@ -16,7 +24,7 @@ constexpr std::size_t longest_number = 1000;
 
 std::optional<double> parse_plain(std::string_view text) {
   double value = 0;
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+  const auto [end, error] = doubles::from_chars(text.data(), text.data() + text.size(), value);
   if (end != text.data() + text.size() || error == std::errc::invalid_argument) return std::nullopt;
   if (error == std::errc()) return value;
   // Out of a double's range. The callers' limits refuse these stand-ins; a silent zero would drop a rate.

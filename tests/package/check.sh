@@ -15,6 +15,7 @@ cd "$scratch"
 echo "== the installed program and library"
 prefix/bin/freshsim validate prefix/share/freshsim/chains/bdc4.csv --rate 0.3 --precision 1e-3
 prefix/bin/freshsim campaign prefix/share/freshsim/campaigns/paper.toml --out paper
+"$root/tests/package/formats.sh" prefix/bin/freshsim
 grep -q '^.TH FRESHSIM' prefix/share/man/man1/freshsim.1
 bash -n prefix/share/bash-completion/completions/freshsim
 cp -r "$root/tests/package/consumer" .
@@ -25,10 +26,11 @@ consumer/build/consumer
 echo "== the .deb"
 depends=$(dpkg-deb --field cpack/freshsim_*.deb Depends)
 echo "Depends: $depends"
-[[ $depends == *libtbb* && $depends == *libsqlite3* && $depends != *mpi* ]]
+[[ $depends == *libtbb* && $depends == *libsqlite3* && $depends == *libmatio* && $depends == *libzip* && $depends != *mpi* ]]
 dpkg-deb --extract cpack/freshsim_*.deb unpacked
 unpacked/usr/bin/freshsim validate example:ring4 -e map --rate 1 --precision 1e-3
 unpacked/usr/bin/freshsim campaign unpacked/usr/share/freshsim/campaigns/paper.toml --out paper >/dev/null
+"$root/tests/package/formats.sh" unpacked/usr/bin/freshsim
 
 use_python_package() {
   "$python" -m venv --clear venv
@@ -38,6 +40,7 @@ import freshsim
 rows = freshsim.validate([[-1, 1], [2, -2]], estimators=["me", "map"], rate=[0.3, 1], precision=1e-3)
 assert [row["verdict"] for row in rows] == ["agree"] * 4, rows
 '
+  "$root/tests/package/formats.sh" venv/bin/freshsim
 }
 
 echo "== the wheel"
