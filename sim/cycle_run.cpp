@@ -46,6 +46,7 @@ class CycleRun final : public Run {
         in_vectors_(effort.is_in_vectors()),
         rare_events_(std::move(rare_events)),
         callbacks_(callbacks),
+        mean_length_(law.mean_length),
         starting_events_(effort.starting_events()) {
     const double affordable = starting_events_ / (2 * law.events_per_cycle);
     // What could not finish even on the fewest lanes gets a token run, to have a number to show.
@@ -54,9 +55,9 @@ class CycleRun final : public Run {
         std::bit_floor(static_cast<std::size_t>(std::clamp<double>(affordable, scout_count, fewest_cycles)));
     const Key key = stream_key(system, effort.seed).with_text("cycles");
     if (!effort.engine) in_vectors_ = !has_stragglers(system_, picker_, law, key.with_text("trial"));
-    const bool is_narrow = picker_.has_moderate_weights() && fits_narrow_lanes(system_, effort);
+    is_narrow_ = in_vectors_ && picker_.has_moderate_weights() && fits_narrow_lanes(system_, effort);
     blocks_ = (!in_vectors_ ? reference_cycle_blocks
-               : is_narrow  ? narrow::vector_cycle_blocks
+               : is_narrow_ ? narrow::vector_cycle_blocks
                             : wide::vector_cycle_blocks)(system_, picker_, lanes_ / block_lanes, key);
     tallies_.assign(blocks_.size(), Tally(scored_.plans.size(), 0));
   }
@@ -107,10 +108,30 @@ class CycleRun final : public Run {
                             static_cast<double>(std::max<std::uint64_t>(rounds_, 1) * lanes_), 0};
     Simulation result =
         summarise(system_, scored_, {{tallies_, events_ / lanes_}, {}, events_, exposure}, rare_events_);
+    allow_for_missing_time(result);
+    if (is_narrow_) allow_for_narrow_lanes(result.query_rate);
     if (in_vectors_) return result;
     result.stage_transitions = 0;
     for (const Tally& tally : tallies_) *result.stage_transitions += tally.stage_transitions;
     return result;
+  }
+
+  /// Cycles that are clearly shorter than they must be in the mean have missed rare long ones, which could
+  /// score anything.
+  void allow_for_missing_time(Simulation& result) const {
+    if (mean_length_ == 0 || rounds_ == 0) return;
+    LaneSums lengths;
+    for (const Tally& tally : tallies_)
+      lengths.top.insert(lengths.top.end(), tally.time.begin(), tally.time.end());
+    lengths.bottom.assign(lanes_, static_cast<double>(rounds_));
+    const Estimate seen = estimate_ratio(lengths, {});
+    const double missing = 1 - seen.value / mean_length_;
+    if (missing * mean_length_ <= 3 * seen.standard_error || missing < 1e-6) return;
+    const ScoreTraits traits = traits_of(system_.scenario.score);
+    for (Estimate& value : result.values)
+      value.unseen = std::max(value.unseen, missing * traits.scale(value.value / (1 - missing)));
+    result.query_rate.unseen =
+        std::max(result.query_rate.unseen, missing * result.query_rate.value / (1 - missing));
   }
 
   [[nodiscard]] static Simulation interrupted(Simulation before) {
@@ -133,8 +154,10 @@ class CycleRun final : public Run {
   System system_;
   StartPicker picker_;
   bool in_vectors_;
+  bool is_narrow_ = false;
   RareEvents rare_events_;
   const Callbacks& callbacks_;
+  double mean_length_;
   double starting_events_;
   std::size_t lanes_ = 0;
   CycleBlocks blocks_;

@@ -12,6 +12,7 @@ struct StartLaw {
   /// The chance with which the run picks each; it weighs a cycle by its share over this.
   std::vector<double> draws;
   double events_per_cycle;  ///< On average under `draws`. It only sets the number of lanes.
+  double mean_length = 0;   ///< Of a cycle, where it has no bound and may hang on rare excursions.
 };
 
 /// The queries in one replication. Where replies take many gaps to arrive, one would be mostly waiting.

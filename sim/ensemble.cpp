@@ -37,6 +37,11 @@ bool Ensemble::run(std::uint64_t steps, double planned, std::span<Trail> trails)
   return true;
 }
 
+void Ensemble::drop_occupancy() {
+  blank_.occupancy.clear();
+  for (Tally& tally : tallies_) tally.occupancy.clear();
+}
+
 void Ensemble::reset() {
   std::fill(tallies_.begin(), tallies_.end(), blank_);
   steps_ = 0;

@@ -18,6 +18,8 @@ class Ensemble {
   bool run(std::uint64_t steps, double planned = INFINITY, std::span<Trail> trails = {});
   /// Discards what has been measured; the lanes stay where they are.
   void reset();
+  /// Gives up control variates.
+  void drop_occupancy();
 
   [[nodiscard]] std::size_t lanes() const { return blocks_.size() * block_lanes; }
   /// Of each lane, since the last reset.

@@ -17,8 +17,8 @@ struct TimeRange {
       for (const double threshold : scenario.sender().times()) add(threshold);
       return;
     }
-    if (!scenario.has_policy()) return;
-    for (std::size_t kind = 0; kind < scenario.first_kind(system.chain.label_count()); ++kind) {
+    const std::size_t kinds = scenario.has_policy() ? scenario.first_kind(system.chain.label_count()) : 1;
+    for (std::size_t kind = 0; kind < kinds; ++kind) {
       add(scenario.poller().gap(scenario.policy().rate(kind)));
       add(scenario.age_scale(scenario.policy().rate(kind)));
     }
@@ -93,6 +93,10 @@ double narrow_bias(const System& system, double spread) {
   return (4 * rounding + lost * lost +
           0x1p-32 * (1 / least_chance(system.scenario, system.chain.label_count()))) *
          size / spread;
+}
+
+void allow_for_narrow_lanes(Estimate& query_rate) {
+  query_rate.standard_error = std::max(query_rate.standard_error, 2 * rounding * query_rate.value);
 }
 
 bool fits_narrow_lanes(const System& system, const Effort& effort) {

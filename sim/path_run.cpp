@@ -19,12 +19,6 @@ std::uint64_t lanes_for(double events, std::uint64_t warm_up_steps) {
   return std::bit_floor(static_cast<std::uint64_t>(std::clamp(affordable, double{scout_count}, most_lanes)));
 }
 
-std::unique_ptr<Engine> engine_for(const System& system, const Effort& effort) {
-  if (!effort.is_in_vectors()) return reference_engine(system);
-  return (fits_narrow_lanes(system, effort) ? narrow::vector_engine : wide::vector_engine)(
-      system, effort.variance_reduction);
-}
-
 }  // namespace
 
 bool uses_controls(const Chain& chain, const Scenario& scenario, const Effort& effort) {
@@ -42,7 +36,10 @@ PathRun::PathRun(const System& system, const Effort& effort, const SurveyOrders&
       effort_(effort),
       rare_events_(std::move(rare_events)),
       kind_(effort.engine.value_or(EngineKind::vector)),
-      engine_(engine_for(system_, effort)),
+      is_narrow_(kind_ == EngineKind::vector && fits_narrow_lanes(system_, effort)),
+      engine_(kind_ == EngineKind::reference ? reference_engine(system_)
+                                             : (is_narrow_ ? narrow::vector_engine : wide::vector_engine)(
+                                                   system_, effort.variance_reduction)),
       ensemble_(*engine_,
                 Tally(scored_.plans.size(), uses_controls(system.chain, system.scenario, effort)
                                                 ? occupancy_cells(system.chain, system.scenario)
@@ -102,6 +99,11 @@ Simulation PathRun::extend_to(double events, double planned) {
                                  events_in(tallies, ensemble_.steps()),
                                  exposure},
                                 rare_events_);
+  // Counting for the controls takes about half as long again, so they must save more than that.
+  if (!effort_.events && result.controlled == scored_.asked && result.saving < 1.5 &&
+      result.events > 10'000'000)
+    ensemble_.drop_occupancy();
+  if (is_narrow_) allow_for_narrow_lanes(result.query_rate);
   result.doubt = survey_.doubt;
   result.partial = !whole;
   if (kind_ == EngineKind::vector) return result;

@@ -33,6 +33,7 @@ class PathRun final : public Run {
   Effort effort_;
   RareEvents rare_events_;
   EngineKind kind_;
+  bool is_narrow_;
   std::unique_ptr<Engine> engine_;
   Ensemble ensemble_;
   Survey survey_;

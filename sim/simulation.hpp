@@ -50,6 +50,7 @@ struct Simulation {
   bool partial = false;                            ///< The caller interrupted.
   Method method = Method::paths;
   std::size_t controlled = 0;  ///< How many of the values control variates have narrowed.
+  double saving = 1;           ///< How many times more events the widest interval would take without them.
 };
 
 /// How much a run has seen, for judging what it may have missed.

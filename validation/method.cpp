@@ -168,7 +168,8 @@ class MethodChoice {
     CheckedSimulation result{run};
     if (effort_.variance_reduction && run.controlled < run.values.size()) {
       result.note = sim::uses_controls(system_.chain, system_.scenario, effort_)
-                        ? "the run has seen too few of some transitions to trust control variates, so the "
+                        ? "the run has seen too few of some transitions to trust control variates, or they "
+                          "saved too little, so the "
                           "interval is the plain one"
                         : "variance reduction has no effect here: it needs the vector engine, and at most 32 "
                           "states (fewer under a randomised policy, and then no labels), no noise or "

@@ -78,6 +78,7 @@ std::optional<WeightedStarts> push_start_law(const analytic::PushLaw& law, const
   for (std::size_t k = 0; k < shares.size(); ++k) {
     starts.law.draws[k] = (shares[k] + time[k] + rare[k]) / 3;
     starts.law.events_per_cycle += starts.law.draws[k] * law.starts[k].events;
+    starts.law.mean_length += shares[k] * law.starts[k].length;
   }
   return starts;
 }

@@ -48,7 +48,12 @@ class Summary {
       result.values.push_back(value(plan));
       result.gains.push_back(gain(plan, result.values.back(), baseline));
     }
+    const auto widest = [&] {
+      return std::ranges::max(result.values, {}, &Estimate::standard_error).standard_error;
+    };
+    const double plain = result.values.empty() ? 0 : widest();
     reduce_variance(result);
+    if (result.controlled > 0) result.saving = std::pow(plain / widest(), 2);
     for (Estimate& ratio : result.gains) ratio.value -= 1;
     result.query_rate = ratio_of(&Tally::queries, &Tally::time, 1 / result.time);
     rare_.widen_query_rate(result.query_rate, evidence_.exposure);

@@ -192,7 +192,7 @@ std::vector<Real> pooled_times(Pool& pool, double shape) {
   return {pool.times.data(), pool.times.data() + pool.drawn};
 }
 
-#ifndef FRESHSIM_NARROW
+#ifndef FRESHSIM_FLOATS
 HWY_EXPORT(gamma_by_rejection);
 HWY_EXPORT(target_name);
 

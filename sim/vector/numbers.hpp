@@ -7,7 +7,7 @@
 #include "sim/engine.hpp"
 
 // This folder is compiled twice: with 64 bits in a lane, and with 32. Each has a namespace of its own.
-#ifdef FRESHSIM_NARROW
+#ifdef FRESHSIM_FLOATS
 #define FRESHSIM_LANES narrow
 #else
 #define FRESHSIM_LANES wide

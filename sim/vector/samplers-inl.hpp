@@ -31,10 +31,15 @@ using Integers = hn::Vec<decltype(integers)>;
 HWY_INLINE Reals all(double value) { return hn::Set(reals, static_cast<Real>(value)); }
 HWY_INLINE Words all_bits_of(double value) { return hn::BitCast(words, all(value)); }
 
+/// Narrow lanes never fuse the two, so their bits are the same on every instruction set.
+HWY_INLINE Reals mul_add(Reals a, Reals b, Reals c) {
+  return is_narrow ? hn::Add(hn::Mul(a, b), c) : hn::MulAdd(a, b, c);
+}
+
 /// Never 0. In a wide lane it is an odd multiple of 2^-53, from the highest 52 bits. In a narrow one it is an
 /// odd multiple of 2^-31, rounded.
 HWY_INLINE Reals uniform_from(Words bits) {
-#ifdef FRESHSIM_NARROW
+#ifdef FRESHSIM_FLOATS
   const Words odd = hn::Or(hn::ShiftRight<1>(bits), hn::Set(words, 1));
   return hn::Mul(hn::ConvertTo(reals, hn::BitCast(integers, odd)), all(0x1p-31));
 #else
@@ -43,7 +48,7 @@ HWY_INLINE Reals uniform_from(Words bits) {
 }
 
 HWY_INLINE Words rotated(Words bits) {
-#if !defined(FRESHSIM_NARROW) && (HWY_TARGET == HWY_AVX2 || HWY_TARGET == HWY_SSE4)
+#if !defined(FRESHSIM_FLOATS) && (HWY_TARGET == HWY_AVX2 || HWY_TARGET == HWY_SSE4)
   alignas(16) constexpr std::array<Word, 2> order{0x0403020100070605, 0x0c0b0a09080f0e0d};
   return hn::TableLookupBytes(bits, hn::LoadDup128(words, order.data()));
 #else
@@ -106,7 +111,7 @@ class MinusLog {
 
   [[nodiscard]] HWY_INLINE Reals value() const {
     const Reals z = hn::Mul(s_, s_);
-#ifdef FRESHSIM_NARROW
+#ifdef FRESHSIM_FLOATS
     constexpr std::array terms{0.4129491, 0.6665227, 2.0000002};
 #else
     constexpr std::array terms{0.19609037658163134, 0.22174181652009714, 0.28572167876243054,
@@ -114,8 +119,8 @@ class MinusLog {
 #endif
     Reals series = all(terms[0]);
 #pragma GCC unroll 5
-    for (std::size_t k = 1; k < terms.size(); ++k) series = hn::MulAdd(series, z, all(terms[k]));
-    return hn::MulAdd(s_, series, hn::Mul(k_, all(-0.69314718055994531)));
+    for (std::size_t k = 1; k < terms.size(); ++k) series = mul_add(series, z, all(terms[k]));
+    return mul_add(s_, series, hn::Mul(k_, all(-0.69314718055994531)));
   }
 
  private:
@@ -178,7 +183,7 @@ HWY_NOINLINE inline void draw_moves(LaneStreams& streams, Batch& batch) {
   }
 }
 
-#ifndef FRESHSIM_NARROW
+#ifndef FRESHSIM_FLOATS
 /// One try at a gamma variable by Best's (1978) rejection from Student's t. Zero where it fails.
 HWY_INLINE Reals try_gamma(Generator& generator, Real shape) {
   const Reals u = generator.uniform();
@@ -188,7 +193,7 @@ HWY_INLINE Reals try_gamma(Generator& generator, Real shape) {
   const Reals moved = hn::Add(all(shape - 1), y);
   const Reals x = hn::Max(moved, all(1e-100));
   const Reals height = hn::Mul(hn::Mul(hn::Mul(w, w), hn::Mul(w, all(64))), hn::Mul(v, v));
-  const Reals limit = hn::MulAdd(all(shape - 1), minus_log(hn::Mul(x, all(1 / (shape - 1)))), y);
+  const Reals limit = mul_add(all(shape - 1), minus_log(hn::Mul(x, all(1 / (shape - 1)))), y);
   return hn::IfThenElseZero(hn::And(hn::Gt(moved, all(0)), hn::Ge(minus_log(height), hn::Add(limit, limit))),
                             x);
 }

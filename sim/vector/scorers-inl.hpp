@@ -60,7 +60,7 @@ struct CostScorer {
 /// The integral of the AoII over a time that begins at the AoII `from`.
 struct PlainPenalty {
   HWY_INLINE Reals operator()(const Sojourn& /*now*/, Integers /*estimate*/, Reals from, Reals time) const {
-    return hn::Mul(time, hn::MulAdd(hn::Add(time, all(slot)), all(0.5), from));
+    return hn::Mul(time, mul_add(hn::Add(time, all(slot)), all(0.5), from));
   }
 
   double slot;
@@ -77,8 +77,8 @@ struct AnyPenalty {
       Reals value = hn::Zero(reals);
       Reals slope = hn::Zero(reals);
       for (const double term : penalty.area) {
-        slope = hn::MulAdd(slope, to, value);
-        value = hn::MulAdd(value, from, all(term));
+        slope = mul_add(slope, to, value);
+        value = mul_add(value, from, all(term));
       }
       area = hn::Mul(slope, time);
     }
@@ -131,7 +131,7 @@ inline constexpr bool weighs_itself<AoiiScorer<Area>> = true;
 
 struct AgeScorer {
   HWY_INLINE Reals operator()(const Sojourn& now) const {
-    return hn::Mul(now.hold, hn::MulAdd(hn::Sub(now.hold, all(slot)), all(0.5), now.age));
+    return hn::Mul(now.hold, mul_add(hn::Sub(now.hold, all(slot)), all(0.5), now.age));
   }
 
   double slot;

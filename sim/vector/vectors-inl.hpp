@@ -44,7 +44,7 @@ HWY_INLINE Integers load(const Index* lanes) { return hn::Load(integers, lanes);
 HWY_INLINE void store(Real* lanes, Reals value) { hn::Store(value, reals, lanes); }
 HWY_INLINE void store(Index* lanes, Integers value) { hn::Store(value, integers, lanes); }
 HWY_INLINE void add_to(double* sums, Reals value) {
-#if defined(FRESHSIM_NARROW) && HWY_TARGET != HWY_SCALAR
+#if defined(FRESHSIM_FLOATS) && HWY_TARGET != HWY_SCALAR
   constexpr hn::Half<std::remove_const_t<decltype(reals)>> half;
   constexpr hn::Rebind<double, std::remove_const_t<decltype(half)>> doubles;
   hn::StoreU(hn::Add(hn::LoadU(doubles, sums), hn::PromoteTo(doubles, hn::LowerHalf(half, value))), doubles,
@@ -52,7 +52,7 @@ HWY_INLINE void add_to(double* sums, Reals value) {
   sums += width / 2;
   hn::StoreU(hn::Add(hn::LoadU(doubles, sums), hn::PromoteTo(doubles, hn::UpperHalf(half, value))), doubles,
              sums);
-#elif defined(FRESHSIM_NARROW)
+#elif defined(FRESHSIM_FLOATS)
   *sums += hn::GetLane(value);
 #else
   hn::StoreU(hn::Add(hn::LoadU(reals, sums), value), reals, sums);

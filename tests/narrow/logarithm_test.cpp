@@ -1,5 +1,5 @@
 // In a folder of its own, since one unit cannot see both widths of lane.
-#define FRESHSIM_NARROW
+#define FRESHSIM_FLOATS
 #include "sim/vector/lanes.hpp"
 #include "tests/support/helpers.hpp"
 #include "tests/support/instruction_sets.hpp"

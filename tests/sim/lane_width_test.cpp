@@ -33,7 +33,7 @@ TEST_CASE("narrow lanes serve ordinary runs, and no fine, stiff or extreme ones"
   CHECK_FALSE(is_narrow(plain, other));
 }
 
-TEST_CASE("narrow lanes give the same bits wherever there is a fused multiply-add, and the known value") {
+TEST_CASE("narrow lanes give the same bits on every instruction set, and the known value") {
   const Chain chain = chain_of("[-1 1; 1 -1]");
   Scenario scenario{QueryPolicy(1)};
   scenario.channel.delay = FixedDelay{0.5};
@@ -47,9 +47,9 @@ TEST_CASE("narrow lanes give the same bits wherever there is a fused multiply-ad
                          std::reduce(tally.time.begin(), tally.time.end());
     // The standard error is 0.0005, so this fails by chance once in a million.
     CHECK_NEAR(value, 0.5 + std::exp(-1.0) / 6, 0.0025);
-    if (std::string_view(sim::instruction_set()).starts_with("AVX")) sums.insert(tally.scores);
+    sums.insert(tally.scores);
   });
-  CHECK(sums.size() <= 1);
+  CHECK(sums.size() == 1);
 }
 
 }  // namespace

@@ -169,7 +169,8 @@ TEST_CASE("variance reduction narrows the intervals and keeps their means") {
 
 TEST_CASE("variance reduction leaves a real interval where the controls explain everything") {
   const Chain chain = chain_of("[-1 1; 2 -2]");
-  const std::vector<Plan> hold{Hold{}};
+  // With a threshold beside it, the holding times are drawn in both runs.
+  const std::vector<Plan> hold{Hold{}, Threshold{1, 0}};
   sim::Effort effort = events(1e6);
   const sim::Estimate plain = sim::simulate({chain, {QueryPolicy(1)}, hold}, effort).values[0];
   effort.variance_reduction = true;

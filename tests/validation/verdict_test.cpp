@@ -71,10 +71,30 @@ TEST_CASE("what a run cannot tell is inconclusive, with the reason") {
   const Value unexplored = check_inconclusive("[-1 1 0 0; 1 -1 1e-12 0; 0 1e-14 -9 9; 0 0 9 -9]",
                                               "rate 1 events 1e6 method paths", "not explored");
   CHECK_LE(std::abs(unexplored["difference"].number()), unexplored["half_width"].number());
-  // The third state takes 0.5% of the time, in visits that a million events seldom hold.
-  const Value trap = check_inconclusive("[-1 1 0; 1 -1 1e-6; 1e-4 0 -1e-4]", "rate 1 events 1e6 method paths",
-                                        "slow to leave");
-  CHECK_LE(std::abs(trap["difference"].number()), trap["half_width"].number());
+  // The third state takes 0.5% of the time, in visits that a million events hold about one time in three.
+  // Fewer than 8 of 30 runs miss it once in a million, and a visit makes the interval wide by itself.
+  int missed = 0;
+  for (int seed = 1; seed <= 30; ++seed) {
+    const Report report = validate("[-1 1 0; 1 -1 1e-6; 1e-4 0 -1e-4]",
+                                   fmt::format("estimator me rate 1 events 1e6 method paths seed {}", seed));
+    const Value row = first_row(report);
+    CHECK_LE(std::abs(row["difference"].number()), row["half_width"].number());
+    missed +=
+        report.status == Status::inconclusive && contains(row["reason"].text(), "slow to leave") ? 1 : 0;
+  }
+  CHECK_GE(missed, 8);
+}
+
+TEST_CASE("cycles under push allow for the rare long ones that they have missed") {
+  // No message gets through but in state 1. Once in 5,000 cycles the source leaves for 1e5 slots.
+  const std::string chain = "[0.5 0.5 0 0; 0.9996 0 0.0004 0; 0 0.00002 0 0.99998; 0 0 1 0]";
+  for (int seed = 1; seed <= 20; ++seed) {
+    const Value row = first_row(validate(
+        chain,
+        fmt::format("discrete true estimator me push 0 delay fixed:time=2 method cycles events 1e4 seed {}",
+                    seed)));
+    CHECK(row["verdict"].text() != "disagree");
+  }
 }
 
 TEST_CASE("claims are judged within their rounding") {
