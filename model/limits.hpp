@@ -35,6 +35,7 @@ constexpr std::size_t phases = 16;
 constexpr std::size_t stages = 100'000;
 constexpr std::size_t rates_per_state = 64;
 constexpr std::size_t list_length = 1'000'000;
+constexpr std::size_t sweep_runs = 10'000;
 constexpr std::size_t estimators = 256;
 constexpr std::size_t sources = 100'000;
 constexpr std::size_t fleet_sources = 2'000'000;

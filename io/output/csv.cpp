@@ -1,5 +1,7 @@
 #include "io/output/csv.hpp"
 
+#include <algorithm>
+
 #include <fmt/format.h>
 
 #include "io/text/cells.hpp"
@@ -37,7 +39,13 @@ std::string csv_line(const Value& row, std::span<const std::string> columns) {
 std::string csv_table(std::span<const Value> rows) {
   if (rows.empty()) return "";
   std::vector<std::string> columns;
-  for (const Value::Field& field : rows.front().fields()) columns.push_back(field.name);
+  for (const Value& row : rows) {
+    for (std::size_t k = 0; k < row.fields().size(); ++k) {
+      const std::string& name = row.fields()[k].name;
+      if ((k >= columns.size() || columns[k] != name) && std::ranges::count(columns, name) == 0)
+        columns.push_back(name);
+    }
+  }
   std::string table = csv_header(columns);
   for (const Value& row : rows) table += csv_line(row, columns);
   return table;

@@ -124,29 +124,38 @@ std::uint64_t parse_whole(std::string_view text, std::uint64_t least, std::uint6
   return *value;
 }
 
+std::vector<double> parse_range(std::string_view text, std::size_t listed) {
+  const auto range = split(text, ":");
+  const bool geometric = range.size() == 4 && range[3] == "log";
+  if (range.size() != 3 && !geometric)
+    refuse("{} is not a range; write from:to:count or from:to:count:log", in_quotes(text));
+  const auto parse_end = geometric ? parse_positive : parse_finite;
+  const double from = parse_end(range[0]);
+  const double to = parse_end(range[1]);
+  check_not_stepped(text, from, to, range[2], geometric);
+  const auto count = at_place("the count in from:to:count", [&] {
+    return parse_whole(range[2], from == to ? 1 : 2,
+                       limits::list_length - std::min(listed, limits::list_length));
+  });
+  std::vector<double> values;
+  for (std::size_t i = 0; i < count; ++i) {
+    const double share = static_cast<double>(i) / static_cast<double>(std::max<std::size_t>(count - 1, 1));
+    values.push_back(tidy(geometric ? from * std::pow(to / from, share) : from * (1 - share) + to * share));
+  }
+  return values;
+}
+
 std::vector<double> parse_positive_list(std::string_view text) {
   std::vector<double> values;
   for (const std::string_view item : split(text, ",")) {
-    const auto range = split(item, ":");
-    if (range.size() == 1) {
+    const auto ends = split(item, ":");
+    if (ends.size() == 1) {
       values.push_back(parse_positive(item));
       continue;
     }
-    const bool geometric = range.size() == 4 && range[3] == "log";
-    if (range.size() != 3 && !geometric) {
-      refuse("{} is not a range; write from:to:count or from:to:count:log", in_quotes(item));
-    }
-    const double from = parse_positive(range[0]);
-    const double to = parse_positive(range[1]);
-    check_not_stepped(item, from, to, range[2], geometric);
-    const auto count = at_place("the count in from:to:count", [&] {
-      return parse_whole(range[2], from == to ? 1 : 2,
-                         limits::list_length - std::min(values.size(), limits::list_length));
-    });
-    for (std::size_t i = 0; i < count; ++i) {
-      const double share = static_cast<double>(i) / static_cast<double>(std::max<std::size_t>(count - 1, 1));
-      values.push_back(tidy(geometric ? from * std::pow(to / from, share) : from * (1 - share) + to * share));
-    }
+    const std::vector<double> range = parse_range(item, values.size());
+    for (const std::string_view end : std::span(ends).first(2)) parse_positive(end);
+    values.insert(values.end(), range.begin(), range.end());
   }
   return values;
 }

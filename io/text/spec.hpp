@@ -35,6 +35,8 @@ double parse_non_negative(std::string_view text);
 double parse_probability(std::string_view text);
 /// Accepts `2e9`.
 std::uint64_t parse_whole(std::string_view text, std::uint64_t least, std::uint64_t most);
+/// `from:to:count` or `from:to:count:log`, in a list that has so many numbers already.
+std::vector<double> parse_range(std::string_view text, std::size_t listed = 0);
 /// Positive numbers as `a,b,c`, `from:to:count` or `from:to:count:log`.
 std::vector<double> parse_positive_list(std::string_view text);
 

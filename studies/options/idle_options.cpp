@@ -20,6 +20,8 @@ void check_idle_options(const Options& options, std::string_view command, const 
   idle_if(!options.own_formula && options.own_estimators.empty() && options.own_monitors.empty() &&
               options.own_indices.empty(),
           "answer-timeout", "no program of your own is run");
+  idle_if(options.plot.empty() && command != "campaign", "plot-size plot-title plot-xlabel plot-ylabel",
+          "there is no --plot");
   idle_if(!options.search, "search-rates", "there is no --search");
   idle_if(command == "fit" && (options.phases == 1 || options.log.snapshots), "seed",
           "this fit draws no random numbers");

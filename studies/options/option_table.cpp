@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <filesystem>
 #include <numeric>
 #include <utility>
 
@@ -9,10 +10,12 @@
 #include "io/inputs/costs.hpp"
 #include "io/inputs/rate_columns.hpp"
 #include "io/inputs/scenario_specs.hpp"
+#include "io/inputs/study_files.hpp"
 #include "io/logs/time_column.hpp"
 #include "io/text/number.hpp"
 #include "io/text/spec.hpp"
 #include "io/text/text.hpp"
+#include "io/text/word_list.hpp"
 #include "model/limits.hpp"
 #include "model/strings.hpp"
 #include "studies/fleet/schedulers.hpp"
@@ -123,6 +126,18 @@ void set_plot(Options& options, Text text) {
   if (!name.ends_with(".svg") && !name.ends_with(".pdf") && !name.ends_with(".png")) {
     refuse("{} does not show the format; end the name with .svg, .pdf or .png", in_quotes(text));
   }
+}
+
+void set_plot_size(Options& options, Text text) {
+  PlotStyle& style = options.plot_style;
+  const std::string size = replace_all(replace_all(lower(text), "in", ""), ",", "x");
+  const auto sides = split(size, "x");
+  style.width = size == "column" ? 3.4 : size == "page" ? 7 : parse_number(trim(sides[0])).value_or(NAN);
+  style.height = sides.size() == 2 ? parse_number(trim(sides[1])).value_or(NAN) : 0;
+  if (sides.size() > 2 || !(style.width >= 2 && style.width <= 40) ||
+      (sides.size() == 2 && !(style.height >= 1.5 && style.height <= 40)))
+    refuse("{} is no size; give column, page, or inches such as 3.5x2.5, from 2x1.5 to 40x40",
+           in_quotes(text));
 }
 
 // clang-format off
@@ -287,12 +302,16 @@ std::vector<OptionInfo> own_options() { return {
      [](Options& o, Text t) { o.out = parse_path(o, t); },
      "Output"},
     {"plot", "FILE", "also draw a figure: .svg, .pdf or .png", set_plot},
+    {"plot-size", "SIZE", "set the figure for print: column (3.4 in), page (7 in), or inches as 3.5 or 3.5x2.5", set_plot_size},
+    {"plot-title", "TEXT", "the figure's title", [](Options& o, Text t) { o.plot_style.title = t; }},
+    {"plot-xlabel", "TEXT", "the label of its horizontal axis", [](Options& o, Text t) { o.plot_style.x_label = t; }},
+    {"plot-ylabel", "TEXT", "the label of its vertical axis", [](Options& o, Text t) { o.plot_style.y_label = t; }},
     {"plot-law", "", "with --plot and an aoii metric: draw the share of time for which the AoII is above each value",
      [](Options& o, Text t) { o.plot_law = parse_switch(t); }},
     {"dry-run", "", "check the file, count its points and estimate the cost",
      [](Options& o, Text t) { o.dry_run = parse_switch(t); }},
-    {"format", "NAME", "table (default), csv or json",
-     [](Options& o, Text t) { o.format = one_of(t, {"table", "csv", "json"}); }},
+    {"format", "NAME", "table (default), csv, json, latex or markdown",
+     [](Options& o, Text t) { o.format = one_of(t, {"table", "csv", "json", "latex", "markdown"}); }},
 }; }
 // clang-format on
 
@@ -329,6 +348,26 @@ void set_option(Options& options, Text name, Text text) {
   const OptionInfo& option = *find_named(option_table(), name);
   option.set(options, text);
   options.given.insert(option.name);
+}
+
+std::optional<SweptText> sweep_in(Text name, Text text) {
+  if (is_one_of(name, "push loss budget target assurance min-rate max-rate memory copies mismatch strength"))
+    return swept_whole(text);
+  if (std::error_code ignored; name == "noise" && !std::filesystem::exists(text, ignored))
+    return swept_whole(text);
+  if (is_one_of(name, "queries delay query-delay backoff metric set") ||
+      (name == "estimator" && !contains(text, "file=")))
+    return swept_parameter(text);
+  return std::nullopt;
+}
+
+std::string SweptOption::column() const {
+  if (option == "set")
+    return is_result_column(text.parameter()) ? "set_" + text.parameter() : text.parameter();
+  const std::string name = replace_all(option.empty() ? "chain" : option, "-", "_");
+  return text.before.empty() ? name
+                             : name + "_" + text.parameter() +
+                                   (option == "estimator" && place > 0 ? fmt::format("_{}", place + 1) : "");
 }
 
 bool is_repeatable(Text name) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <memory>
 #include <set>
 
@@ -8,7 +9,9 @@
 #include "io/inputs/update_fields.hpp"
 #include "io/logs/log_options.hpp"
 #include "io/output/value.hpp"
+#include "io/text/swept_text.hpp"
 #include "studies/estimators/estimators.hpp"
+#include "studies/options/plot_style.hpp"
 #include "validation/verdict.hpp"
 
 // Everything that a user can set, in the groups that commands share.
@@ -136,7 +139,18 @@ struct FamilyOptions {
   double search_high = 10;
 };
 
+/// An option that was given several values. The options themselves hold the first.
+struct SweptOption {
+  std::string option;  ///< Empty for the chain.
+  SweptText text;
+  std::size_t place = 0;  ///< Among the estimators, or the chains.
+
+  /// Its field in the results.
+  [[nodiscard]] std::string column() const;
+};
+
 struct OutputOptions {
+  PlotStyle plot_style;
   std::string out;
   std::string plot;
   bool plot_law = false;
@@ -158,6 +172,8 @@ struct Options : ChainOptions,
                  FamilyOptions,
                  OutputOptions {
   std::set<std::string_view> given;  ///< The names of the options that were set.
+  std::vector<SweptOption> sweeps;
+  std::map<std::string, std::string> axis_values;  ///< In a campaign: what the study's axes have set.
 
   /// `alpha` is shared evenly among `tests` comparisons, so it holds for the run whatever their dependence.
   [[nodiscard]] Criteria criteria(std::size_t tests, const ScoreTraits& traits = Freshness::traits()) const;
