@@ -18,8 +18,8 @@ double rate_of(const Value& row) {
   return row["query_rate"].number();
 }
 
-Curves::Curves(const Score& score, std::string x_label, std::string title)
-    : score_(traits_of(score)), x_label_(std::move(x_label)), title_(std::move(title)) {}
+Curves::Curves(ScoreTraits score, std::string x_label, std::string title)
+    : score_(std::move(score)), x_label_(std::move(x_label)), title_(std::move(title)) {}
 
 void Curves::add(const std::string& label, double x, const Value& row) {
   auto curve =
@@ -55,6 +55,12 @@ Plot Curves::empty_plot(const std::string& y_label) const {
   // Points that crowd at the low end of a wide range were spaced for a logarithmic axis.
   plot.log_x =
       !xs.empty() && xs.front() > 0 && xs.back() > 20 * xs.front() && xs[xs.size() / 2] < 0.25 * xs.back();
+  // So were those with one ratio between them all.
+  xs.erase(std::unique(xs.begin(), xs.end()), xs.end());
+  plot.log_x = plot.log_x || (xs.size() > 2 && xs.front() > 0 &&
+                              std::ranges::adjacent_find(xs, [&](double a, double b) {
+                                return std::abs(std::log(b / a) / std::log(xs[1] / xs[0]) - 1) > 1e-6;
+                              }) == xs.end());
   return plot;
 }
 

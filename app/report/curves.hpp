@@ -13,7 +13,9 @@ double rate_of(const Value& row);
 /// and curves past the sixteenth are left out.
 class Curves {
  public:
-  Curves(const Score& score, std::string x_label, std::string title);
+  Curves(ScoreTraits score, std::string x_label, std::string title);
+  Curves(const Score& score, std::string x_label, std::string title)
+      : Curves(traits_of(score), std::move(x_label), std::move(title)) {}
 
   void add(const std::string& label, double x, const Value& row);
 

@@ -91,6 +91,8 @@ std::string brief(const Value& value) {
   if (value.is_null()) return "-";
   if (std::holds_alternative<bool>(value.content())) return value.is_true() ? "yes" : "no";
   if (!value.maybe_number()) return printable(value.text());
+  if (value.number() > 0.99999 && value.number() < 1 - 1e-10)
+    return fmt::format("{:.11g}", value.number());  // It is not 1.
   return std::holds_alternative<double>(value.content()) ? fmt::format("{:.6g}", value.number())
                                                          : fmt::format("{:.0f}", value.number());
 }
