@@ -119,7 +119,7 @@ Figure advice_figure(const Advice& advice, const Log& log, std::optional<double>
 
 Report run_advise(const Request& request) {
   const Options& options = request.options;
-  const PlotFile plot(options.plot, request.input_files(), request.callbacks);
+  const PlotFile plot(options, request.input_files(), request.callbacks);
   std::optional<Outputs> outputs;
   if (!options.out.empty())
     at_place("--out", [&] {

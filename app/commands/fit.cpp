@@ -130,7 +130,7 @@ Report run_fit(const Request& request) {
     refuse("a CSV of rates cannot hold phases or slots; use --format json");
   if (options.each && options.phases != 1)
     refuse("a source list cannot hold phases; leave out --each or --phases");
-  const PlotFile plot(options.plot, request.input_files(), callbacks);
+  const PlotFile plot(options, request.input_files(), callbacks);
   const std::vector<std::string> paths = request.argument_texts();
   const LoadedLog loaded = read_log(paths, options.log, options.slotted, callbacks);
   const Log& log = loaded.log;

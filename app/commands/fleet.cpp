@@ -22,7 +22,7 @@ class FleetCommand {
         estimator_(sole_estimator(options_)),
         goal_(goal_of(options_)),
         schedulers_(chosen_schedulers(options_)),
-        plot_(options_.plot, request.input_files(), callbacks_) {
+        plot_(options_, request.input_files(), callbacks_) {
     check_fleet_options(options_);
     fleet_ = fleet_of(open_sources(request.arguments, options_, limits::fleet_sources, callbacks_), options_,
                       callbacks_);

@@ -107,7 +107,7 @@ Value::Fields spectrum_fields(const Chain& chain) {
 }
 
 Report run_inspect(const Request& request) {
-  const PlotFile plot(request.options.plot, request.input_files(), request.callbacks);
+  const PlotFile plot(request.options, request.input_files(), request.callbacks);
   const LoadedChain loaded = request.options.open(request.arguments.front(), request.callbacks);
   const Chain& chain = loaded.chain;
   if (plot.is_wanted()) at_place("--plot", [&] { analytic::check_exact_size(chain); });

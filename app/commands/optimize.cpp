@@ -6,6 +6,7 @@
 #include "app/commands/commands.hpp"
 #include "app/commands/optimize_sender.hpp"
 #include "app/commands/optimum.hpp"
+#include "app/report/gnuplot.hpp"
 #include "app/report/terminal.hpp"
 #include "studies/options/budgets.hpp"
 #include "studies/own/deployment.hpp"
@@ -73,8 +74,36 @@ Report optimize_queries(const Request& request, const Estimator& estimator, cons
   return report;
 }
 
+/// The rates of a poller, or the thresholds of a sender, for each state.
+Figure policy_figure(const Report& report) {
+  const Value& document = report.document;
+  const bool sends = !document["push"].is_null();
+  Plot plot{"", sends ? "threshold" : "query rate", sends ? "true state" : "last sample", {}, !sends};
+  for (const Value& name : document["states"].items()) plot.y_names.push_back(name.text());
+  const auto add = [&](const std::string& label, const Value& x, std::size_t state) {
+    if (!x.maybe_number()) return;
+    auto series = std::ranges::find(plot.series, label, &Series::label);
+    if (series == plot.series.end())
+      series = plot.series.insert(series, {label, Series::dots, plot.series.size()});
+    series->points.push_back({x.number(), static_cast<double>(state + 1)});
+  };
+  for (const Value& row : sends ? Value::List() : report.table)
+    add(row["repeats"].is_null() ? "" : brief(row["repeats"]) + " repeats", row["rate"],
+        std::ranges::find(plot.y_names, row["state"].text()) - plot.y_names.begin());
+  const std::size_t size = plot.y_names.size();
+  for (const Value& table : document["tables"].items()) {
+    for (std::size_t cell = 0; cell < size * size; ++cell) {
+      if (cell / size != cell % size)
+        add("sample " + plot.y_names[cell % size],
+            table["thresholds"].items()[cell / size].items()[cell % size], cell / size);
+    }
+  }
+  return {{plot}};
+}
+
 Report run_optimize(const Request& request) {
   const Options& options = request.options;
+  const PlotFile plot(options, request.input_files(), request.callbacks);
   const Estimator estimator = sole_estimator(options);
   const Chain chain = options.open(request.arguments.front(), request.callbacks).chain;
   Models models(chain, nullptr, request.callbacks);
@@ -82,6 +111,8 @@ Report run_optimize(const Request& request) {
                       ? optimize_sender(request, estimator, models)
                       : optimize_queries(request, estimator, options.scenario_on(chain), models);
   report.document.set(options.chain_fields(chain, request.callbacks));
+  if (plot.is_wanted() && !plot.write(policy_figure(report)))
+    report.status = worse(report.status, Status::failure);
   return report;
 }
 
@@ -120,7 +151,7 @@ Command optimize_command() {
           "CHAIN",
           "Find the best poller or sender within a budget",
           listed({option_groups::budgeting, option_groups::scenario, "memory validate", option_groups::effort,
-                  "alpha", option_groups::reading}),
+                  "alpha plot", option_groups::reading}),
           {"example:bdc4-policy -e me --budget 0.3 --validate"},
           run_optimize,
           print_optimize};

@@ -14,7 +14,7 @@ namespace {
 
 Report run_replay(const Request& request) {
   const Options& options = request.options;
-  const PlotFile plot(options.plot, request.input_files(), request.callbacks);
+  const PlotFile plot(options, request.input_files(), request.callbacks);
   const std::vector<std::string> paths = request.argument_texts();
   LoadedLog loaded = read_log(paths, options.log, options.slotted, request.callbacks);
   Report report{object(log_fields(paths, loaded))};

@@ -66,7 +66,7 @@ double score_now(const Score& score, sim::Path& path, std::size_t plan) {
 
 Report run_trace(const Request& request) {
   const Options& options = request.options;
-  const PlotFile plot(options.plot, request.input_files(), request.callbacks);
+  const PlotFile plot(options, request.input_files(), request.callbacks);
   const Chain chain = options.open(request.arguments.front(), request.callbacks).chain;
   const std::optional<Chain> assumed = options.assumed_chain(chain, request.callbacks);
   Models models(chain, assumed ? &*assumed : nullptr, request.callbacks);

@@ -33,7 +33,7 @@ bool warn_of(std::span<const Row> rows, const Callbacks& callbacks) {
 Report run_points(const Request& request, bool calculate, bool simulate) {
   const Options& options = request.options;
   const Callbacks& callbacks = request.callbacks;
-  const PlotFile plot(options.plot, request.input_files(), callbacks);
+  const PlotFile plot(options, request.input_files(), callbacks);
   const Chain chain = options.open(request.arguments.front(), callbacks).chain;
   Formulas formulas = calculate ? Formulas::required : Formulas::none;
   if (!options.claims.empty() || options.formula || options.own_formula)

@@ -3,6 +3,8 @@
 #include <string>
 #include <vector>
 
+#include "studies/options/plot_style.hpp"
+
 namespace freshsim {
 
 struct Series {
@@ -31,6 +33,7 @@ struct Plot {
 struct Figure {
   std::vector<Plot> plots;
   bool stacked = false;  ///< Wide plots, one above another.
+  PlotStyle style{};
 };
 
 }  // namespace freshsim

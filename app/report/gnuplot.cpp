@@ -100,14 +100,18 @@ DrawingProblem draw(const Figure& figure, Outputs& outputs, const std::string& s
   }
 }
 
-PlotFile::PlotFile(const std::string& path, std::span<const std::string> inputs, const Callbacks& callbacks)
-    : name_(std::filesystem::path(path).filename()), callbacks_(callbacks) {
-  if (!path.empty())
-    outputs_ =
-        at_place("--plot", [&] { return std::make_unique<Outputs>(plot_plan(path), inputs, callbacks); });
+PlotFile::PlotFile(const OutputOptions& options, std::span<const std::string> inputs,
+                   const Callbacks& callbacks)
+    : name_(std::filesystem::path(options.plot).filename()),
+      style_(options.plot_style),
+      callbacks_(callbacks) {
+  if (!options.plot.empty())
+    outputs_ = at_place(
+        "--plot", [&] { return std::make_unique<Outputs>(plot_plan(options.plot), inputs, callbacks); });
 }
 
-bool PlotFile::write(const Figure& figure) const {
+bool PlotFile::write(Figure figure) const {
+  figure.style = style_;
   const DrawingProblem problem = draw(figure, *outputs_, name_, {""});
   if (!problem.reason.empty()) callbacks_.warn("--plot: " + problem.reason);
   return !problem.is_failure;

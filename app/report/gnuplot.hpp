@@ -4,6 +4,7 @@
 
 #include "app/report/figure.hpp"
 #include "io/output/outputs.hpp"
+#include "studies/options/options.hpp"
 
 namespace freshsim {
 
@@ -26,14 +27,15 @@ DrawingProblem draw(const Figure& figure, Outputs& outputs, const std::string& s
 class PlotFile {
  public:
   /// Refuses, before any work, a path that cannot be written to or that would destroy something.
-  PlotFile(const std::string& path, std::span<const std::string> inputs, const Callbacks& callbacks);
+  PlotFile(const OutputOptions& options, std::span<const std::string> inputs, const Callbacks& callbacks);
 
   [[nodiscard]] bool is_wanted() const { return outputs_ != nullptr; }
   /// Warns of any problem, so that the results are still shown. Returns false on a failure.
-  [[nodiscard]] bool write(const Figure& figure) const;
+  [[nodiscard]] bool write(Figure figure) const;
 
  private:
   std::string name_;
+  PlotStyle style_;
   const Callbacks& callbacks_;
   std::unique_ptr<Outputs> outputs_;
 };

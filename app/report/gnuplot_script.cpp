@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <set>
 
 #include <cmath>
 #include "app/report/gnuplot.hpp"
@@ -14,11 +15,12 @@ namespace {
 // grey.
 constexpr std::array<const char*, 7> colours{"#000000", "#D55E00", "#0072B2", "#009E73",
                                              "#CC79A7", "#E69F00", "#56B4E9"};
-constexpr std::array<const char*, 5> dashes{"solid", "(9,5)", "(2,4)", "(9,4,2,4)", "(16,5)"};
+constexpr std::array<const char*, 8> dashes{"solid",  "(9,5)",         "(2,4)", "(9,4,2,4)",
+                                            "(18,5)", "(9,3,2,3,2,3)", "(4,8)", "(18,4,5,4)"};
 constexpr std::array<int, 8> symbols{6, 4, 8, 12, 10, 2, 1, 14};
 
 std::string label(std::string_view text) {
-  constexpr std::size_t longest = 60;
+  constexpr std::size_t longest = 120;
   std::string shown = printable(text);
   if (shown.size() <= longest) return gnuplot_string(shown);
   std::size_t cut = longest;
@@ -32,8 +34,8 @@ std::string look_of(const Series& series) {
 }
 
 std::string line_of(const Series& series) {
-  return fmt::format("lc rgb '{}' dt {} lw 1.6", colours[series.look % colours.size()],
-                     dashes[series.look % dashes.size()]);
+  return fmt::format("lc rgb '{}' dt {} lw {}", colours[series.look % colours.size()],
+                     dashes[series.look % dashes.size()], series.look < dashes.size() ? 1.6 : 2.8);
 }
 
 std::string clause(const Series& series) {
@@ -73,12 +75,69 @@ std::string x_tics(const Plot& plot) {
   return "set xtics (" + join(tics, ", ") + ")\n";
 }
 
-/// A long one has its remark on a second line, or it would be taller than the plot.
-std::string y_label(std::string_view text) {
-  const std::size_t remark = text.rfind(" (");
-  if (text.size() <= 36 || remark == std::string_view::npos) return label(text);
-  return label(text.substr(0, remark)) + R"( . "\n" . )" + label(text.substr(remark + 1));
+/// In lines of at most `room` letters, which break before a remark or at a blank.
+std::vector<std::string_view> broken(std::string_view text, std::size_t room) {
+  std::vector<std::string_view> lines;
+  while (text.size() > room) {
+    const std::size_t remark = text.rfind(" (", room);
+    const std::size_t blank = remark != std::string_view::npos ? remark : text.rfind(' ', room);
+    if (blank == std::string_view::npos) break;
+    lines.push_back(text.substr(0, blank));
+    text.remove_prefix(blank + 1);
+  }
+  lines.push_back(text);
+  return lines;
 }
+
+std::string wrapped(std::string_view text, std::size_t room) {
+  std::vector<std::string> lines;
+  for (const std::string_view line : broken(text, room)) lines.push_back(label(line));
+  return join(lines, R"( . "\n" . )");
+}
+
+/// The size of a figure, and the place of its key.
+struct Layout {
+  explicit Layout(const Figure& figure) : for_print(figure.style.width > 0) {
+    columns = figure.stacked || figure.plots.size() == 1 || (for_print && figure.style.width < 5) ? 1 : 2;
+    rows = (figure.plots.size() + columns - 1) / columns;
+    std::size_t longest = 0;
+    std::size_t entries = 0;
+    for (const Plot& plot : figure.plots) {
+      std::set<std::string> labels;
+      for (const Series& series : plot.series) {
+        longest = std::max(longest, std::min<std::size_t>(series.label.size(), 120));
+        if (!series.label.empty()) labels.insert(series.label);
+      }
+      entries = std::max(entries, labels.size());
+    }
+    const auto across = static_cast<double>(columns);
+    const auto down = static_cast<double>(rows);
+    width = across * ((figure.stacked ? 8 : 5.4) + 0.085 * static_cast<double>(longest));
+    height = down * (figure.stacked ? 2.4 : 3.8);
+    if (!for_print) return;
+    constexpr double letter = 0.066;  // Inches, at 8 points.
+    constexpr double line = 0.14;
+    width = figure.style.width;
+    const double in_a_row =
+        std::max(1.0, std::floor((width / across - 0.6) / (letter * static_cast<double>(longest + 8))));
+    key_rows = static_cast<std::size_t>(std::ceil(static_cast<double>(entries) / in_a_row));
+    const double key = line * static_cast<double>(key_rows);
+    height = figure.style.height > 0
+                 ? figure.style.height
+                 : down * (std::clamp(0.62 * width / across, 1.6, figure.stacked ? 1.6 : 2.8) + key);
+    x_room = static_cast<std::size_t>((width / across - 0.7) / letter);
+    y_room = static_cast<std::size_t>(std::max(12.0, (height / down - key - 0.3) / letter));
+  }
+
+  bool for_print;
+  std::size_t columns;
+  std::size_t rows;
+  double width;  ///< In inches.
+  double height;
+  std::size_t key_rows = 0;
+  std::size_t x_room = 80;  ///< In letters.
+  std::size_t y_room = 40;
+};
 
 /// gnuplot would draw a guide beyond the data across the labels of the axis.
 bool reaches(const Plot& plot, double height) {
@@ -93,10 +152,12 @@ bool reaches(const Plot& plot, double height) {
   return above && below;
 }
 
-std::string settings(const Plot& plot) {
+std::string settings(const Plot& plot, const PlotStyle& style, const Layout& layout) {
   std::string text =
       fmt::format("set title {}\nset xlabel {}\nset ylabel {}\n{}set logscale x\nunset arrow\n",
-                  label(plot.title), label(plot.x_label), y_label(plot.y_label), plot.log_x ? "" : "un");
+                  wrapped(style.title.value_or(plot.title), layout.x_room),
+                  wrapped(style.x_label.value_or(plot.x_label), layout.x_room),
+                  wrapped(style.y_label.value_or(plot.y_label), layout.y_room), plot.log_x ? "" : "un");
   text += x_tics(plot);
   for (const double guide : plot.guides) {
     if (plot.guides.size() == 1 && !reaches(plot, guide)) continue;
@@ -141,8 +202,24 @@ std::string plot_command(const Plot& plot, std::string& data, std::size_t& block
   return clauses.empty() ? "" : "plot " + join(clauses, ", \\\n     ") + "\n";
 }
 
-std::string terminal(const std::string& picture, double width, double height) {
+std::string terminal(const std::string& picture, const Layout& layout) {
   const std::string name = lower(picture);
+  const double width = layout.width;
+  const double height = layout.height;
+  // Each of these gives text of 8 points: at 300 dots an inch for PNG, and 96 for SVG.
+  if (layout.for_print && name.ends_with(".pdf"))
+    return fmt::format(
+        "pdfcairo noenhanced size {:.2f}in,{:.2f}in font 'sans,12' fontscale 0.5 linewidth 0.8 pointscale "
+        "0.6",
+        width, height);
+  if (layout.for_print && name.ends_with(".png"))
+    return fmt::format(
+        "pngcairo noenhanced size {:.0f},{:.0f} font 'sans,10' fontscale 2.5 linewidth 2.5 pointscale 2.5",
+        300 * width, 300 * height);
+  if (layout.for_print)
+    return fmt::format(
+        "svg noenhanced size {:.0f},{:.0f} font 'sans-serif,10.7' linewidth 0.8 background '#ffffff'",
+        96 * width, 96 * height);
   if (name.ends_with(".pdf"))
     return fmt::format("pdfcairo noenhanced size {:.2f}in,{:.2f}in font 'sans,12'", width, height);
   if (name.ends_with(".png"))
@@ -170,22 +247,14 @@ std::string gnuplot_string(std::string_view text) {
 
 GnuplotScript gnuplot_script(const Figure& figure, const std::string& data_file,
                              const std::vector<std::string>& pictures) {
-  const std::size_t columns = figure.stacked || figure.plots.size() == 1 ? 1 : 2;
-  const std::size_t rows = (figure.plots.size() + columns - 1) / columns;
-  std::size_t longest = 0;
+  const Layout layout(figure);
   GnuplotScript result;
   std::string body;
   std::size_t blocks = 0;
-  for (const Plot& plot : figure.plots) {
-    body += settings(plot) + plot_command(plot, result.data, blocks);
-    for (const Series& series : plot.series)
-      longest = std::max(longest, std::min<std::size_t>(series.label.size(), 60));
-  }
+  for (const Plot& plot : figure.plots)
+    body += settings(plot, figure.style, layout) + plot_command(plot, result.data, blocks);
   if (figure.plots.size() > 1)
-    body = fmt::format("set multiplot layout {},{}\n{}unset multiplot\n", rows, columns, body);
-  const double width =
-      static_cast<double>(columns) * ((figure.stacked ? 8 : 5.4) + 0.085 * static_cast<double>(longest));
-  const double height = static_cast<double>(rows) * (figure.stacked ? 2.4 : 3.8);
+    body = fmt::format("set multiplot layout {},{}\n{}unset multiplot\n", layout.rows, layout.columns, body);
 
   result.script =
       "# Run `gnuplot` on this file, in its folder, to draw the figure again.\nset encoding utf8\n";
@@ -195,13 +264,19 @@ GnuplotScript gnuplot_script(const Figure& figure, const std::string& data_file,
   result.script +=
       "set border 3\nset tics nomirror out scale 0.5\nset pointintervalbox 0.01\n"
       "set autoscale fix\nset offsets graph 0.03, graph 0.03, graph 0.05, graph 0.05\n"
-      "set grid lc rgb '#e4e4e4' dt solid lw 0.5\nset errorbars 0.4\n"
-      "set key outside right top Left reverse samplen 3 spacing 1.2\n";
+      "set grid lc rgb '#e4e4e4' dt solid lw 0.5\nset errorbars 0.4\n";
+  result.script += layout.for_print
+                       ? fmt::format(
+                             "set key tmargin center vertical maxrows {} Left reverse samplen 3\n"
+                             "set xtics offset 0,0.3\nset ytics offset 0.5,0\nset xlabel offset 0,0.7\nset "
+                             "ylabel offset 0.2,0\n",
+                             std::max<std::size_t>(layout.key_rows, 1))
+                       : "set key outside right top Left reverse samplen 3 spacing 1.2\n";
   std::vector<std::string> terminals;
   terminals.reserve(pictures.size());
   for (const std::string& picture : pictures) {
     terminals.push_back(fmt::format("if (picture == {}) {{\nset terminal {}\nset output {}\n}}\n",
-                                    terminals.size() + 1, terminal(picture, width, height),
+                                    terminals.size() + 1, terminal(picture, layout),
                                     gnuplot_string("./" + picture)));
   }
   result.script += fmt::format("do for [picture = 1:{}] {{\n{}{}unset output\n}}\n", pictures.size(),
