@@ -5,6 +5,9 @@
 #include "app/cli/arguments.hpp"
 #include "app/cli/console.hpp"
 #include "app/cli/help.hpp"
+#include "app/report/markup.hpp"
+#include "app/report/sweep_report.hpp"
+#include "app/report/terminal.hpp"
 #include "io/output/csv.hpp"
 #include "model/version.hpp"
 
@@ -30,6 +33,28 @@ std::string unit_line(const Value& document) {
   return unit.is_null() ? "" : fmt::format("The unit of time is {}.\n", unit.text());
 }
 
+std::string formatted(const Command& command, const Report& report, const std::string& format) {
+  const Value& document = report.document;
+  if (format == "json") return to_json(document, true) + "\n";
+  if (format == "csv") return csv_table(report.rows());
+  // The CSV of a fleet also has a row for each source.
+  const std::span<const Value> shown = command.name == "fleet" ? document["results"].items() : report.rows();
+  if (format == "latex") return latex_table(paper_table(document, shown));
+  if (format == "markdown") return markdown_table(paper_table(document, shown));
+  if (!document["sweep"].is_null()) {
+    return unit_line(document) +
+           (document["metric_title"].is_null()
+                ? ""
+                : "The score is the " + document["metric_title"].text() +
+                      (document["higher_is_better"].is_true() ? ".\n" : "; lower is better.\n")) +
+           aligned(sweep_table(document)) +
+           (document["partial"].is_true() ? "Interrupted: these results are partial.\n" : "");
+  }
+  // Advice leads with its sentence.
+  return document["advice"].is_null() ? unit_line(document) + command.print(document)
+                                      : command.print(document) + unit_line(document);
+}
+
 Status run(const std::vector<std::string>& words, const Command* replacement) {
   if (words.empty()) {
     std::fputs(general_help().c_str(), stderr);
@@ -45,13 +70,7 @@ Status run(const std::vector<std::string>& words, const Command* replacement) {
   Request request = parse_arguments(command, {words.begin() + 1, words.end()});
   request.callbacks = console_callbacks();
   const Report report = run_command(command, request);
-  const std::string& format = request.options.format;
-  // Advice leads with its sentence.
-  const bool leads = !report.document["advice"].is_null();
-  print_result(format == "json"  ? to_json(report.document, true) + "\n"
-               : format == "csv" ? csv_table(report.rows())
-               : leads           ? command.print(report.document) + unit_line(report.document)
-                                 : unit_line(report.document) + command.print(report.document));
+  print_result(formatted(command, report, request.options.format));
   return report.status;
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <chrono>
 
+#include "app/commands/sweep.hpp"
 #include "model/parallel.hpp"
 #include "model/strings.hpp"
 #include "model/version.hpp"
@@ -49,7 +50,11 @@ std::vector<std::string_view> listed(std::initializer_list<std::string_view> gro
   for (const std::string_view group : groups) {
     if (group == option_groups::scenario)
       std::ranges::transform(update_fields(), std::back_inserter(names), &UpdateField::name);
-    for (const std::string_view name : words(group)) names.push_back(name);
+    for (const std::string_view name : words(group)) {
+      names.push_back(name);
+      if (name == "plot")
+        names.insert(names.end(), {"plot-size", "plot-title", "plot-xlabel", "plot-ylabel"});
+    }
   }
   names.insert(names.end(), {"threads", "format"});
   return names;
@@ -88,19 +93,31 @@ void apply_option(const Command& command, Options& options, std::string_view nam
     refuse("{} has no option {}{}", command.name, in_quotes("--" + std::string(name)),
            suggestion(name, command.options));
   }
-  at_place("--" + std::string(name), [&] { set_option(options, name, text); });
+  at_place("--" + std::string(name), [&] {
+    const std::optional<SweptText> sweep = sweep_in(name, text);
+    if (!sweep) return set_option(options, name, text);
+    // A bad value is refused before any work.
+    for (const std::string& value : sweep->values) {
+      Options trial = options;
+      set_option(trial, name, sweep->with(value));
+    }
+    options.sweeps.push_back({std::string(name), *sweep,
+                              name == "set" ? options.read.settings.size() : options.estimators.size()});
+    set_option(options, name, sweep->with(sweep->values.front()));
+  });
 }
 
 Report run_command(const Command& command, Request request) {
   request.options.adopt_queries(request.callbacks);
   check_operands(command, request);
+  add_chain_sweeps(command, request);
   check_idle_options(request.options, command.name, request.callbacks);
   const auto start = std::chrono::steady_clock::now();
   Report report;
   std::size_t threads = 0;
   request.options.on_threads([&] {
     threads = threads_at_hand();
-    report = command.run(request);
+    report = request.options.sweeps.empty() ? command.run(request) : run_sweep(command, request);
   });
   pass_unit_to_rows(report);
   Value run =

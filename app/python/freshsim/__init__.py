@@ -158,14 +158,14 @@ def inspect(chain: Any, **options: Any) -> Report:
 
 
 @with_options
-def optimize(chain: Any, budget: float | None = None, estimator: str | None = None, **options: Any) -> Report:
+def optimize(chain: Any, budget: Rates = None, estimator: str | None = None, **options: Any) -> Report:
     """The best state-dependent query policy. The result can be passed on as `policy`."""
     return _run("optimize", [chain], {"budget": budget, "estimator": estimator, **options})
 
 
 @with_options
 def allocate(
-    chains: Iterable[Any], budget: float | None = None, estimator: str | None = None, **options: Any
+    chains: Iterable[Any], budget: Rates = None, estimator: str | None = None, **options: Any
 ) -> Report:
     """The best split of a query budget over sources, with optional `weights`."""
     listed, options["weights"] = _convert.weighted(chains, options.get("weights"))
@@ -175,7 +175,7 @@ def allocate(
 @with_options
 def fleet(
     chains: Iterable[Any] = (),
-    budget: float | None = None,
+    budget: Rates = None,
     estimator: str | None = None,
     *,
     index: _scheduler.Index | Iterable[_scheduler.Index] | None = None,
@@ -230,7 +230,7 @@ def audit(**options: Any) -> Rows:
 
 
 @with_options
-def advise(log: Any, target: float | None = None, budget: float | None = None, **options: Any) -> Report:
+def advise(log: Any, target: Rates = None, budget: Rates = None, **options: Any) -> Report:
     """Find the cheapest poller that keeps a target on a log. The result serves as a policy."""
     return _run("advise", [log], {"target": target, "budget": budget, **options})
 

@@ -127,6 +127,12 @@ def _text(value: Any) -> str:
     return ",".join(map(_text, value)) if isinstance(value, Iterable) else str(value)
 
 
+def _is_flat(value: Any) -> bool:
+    """A list of chances to sweep over, and no matrix."""
+    listed = isinstance(value, (list, tuple)) or (getattr(value, "ndim", 0) == 1 and not is_pandas(value))
+    return listed and all(isinstance(item, numbers.Real) for item in value)
+
+
 def _matrix(matrix: Any, names: list[str], path: Path) -> str:
     """A frame is matched by its labels, and turned by the names of its axes. Others go by position."""
     if (columns := plain_columns(matrix)) is not None:
@@ -218,7 +224,9 @@ def options(given: Mapping[str, Any], names: list[str], scratch: Path) -> list[t
         elif name == "state_rates" and is_labelled(value, seen):
             pairs.append(("state-rates", ",".join(f"{state}={_text(rate)}" for state, rate in value.items())))
         elif name == "backoff" and hasattr(value, "items"):
-            pairs.append((name, ",".join(f"{key}={item}" for key, item in value.items())))
+            pairs.append((name, ",".join(f"{key}={_text(item)}" for key, item in value.items())))
+        elif name == "noise" and _is_flat(value):
+            pairs.append((name, _text(value)))
         elif name in ("cost", "push_table", "noise") and not isinstance(
             value, (str, os.PathLike, numbers.Real)
         ):

@@ -15,7 +15,7 @@ _BY_PLACEHOLDER: dict[str, Any] = {
     "": bool,
     "N": int | float,
     "K": int | str,
-    "T": float | str,
+    "T": float | str | Iterable[float],
     "A:B": int | str | tuple[float, float],
     "RATES": float | str | Iterable[float],
     "R1,...": Iterable[float] | Mapping[str, float],
@@ -24,7 +24,8 @@ _BY_PLACEHOLDER: dict[str, Any] = {
     "NAME=VALUE": Mapping[str, float],
     "FILE": _PATH,
     "DIR": _PATH,
-    **dict.fromkeys(["B", "H", "P", "R", "S", "V", "TIME", "SECONDS"], float),
+    **dict.fromkeys(["H", "TIME", "SECONDS"], float),
+    **dict.fromkeys(["B", "P", "R", "S", "V"], float | str | Iterable[float]),
     **dict.fromkeys(["CHAIN", "MATRIX"], object),
 }
 

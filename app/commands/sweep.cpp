@@ -1,0 +1,167 @@
+#include "app/commands/sweep.hpp"
+
+#include <set>
+
+#include "app/report/gnuplot.hpp"
+#include "app/report/sweep_report.hpp"
+#include "io/text/number.hpp"
+#include "model/limits.hpp"
+#include "model/strings.hpp"
+
+namespace freshsim {
+namespace {
+
+void take_value(const SweptOption& sweep, const std::string& value, Request& request) {
+  const std::string text = sweep.text.with(value);
+  Options& options = request.options;
+  if (sweep.option.empty()) {
+    request.arguments[sweep.place].text = text;
+  } else if (sweep.option == "estimator") {
+    options.estimators[sweep.place] = parse_estimator(text, options.folder);
+  } else if (sweep.option == "set") {
+    options.read.settings[sweep.place].value = parse_number(value).value();
+  } else {
+    set_option(options, sweep.option, text);
+  }
+}
+
+/// A command that compares estimators or schedulers has a row for each, and `trace` for each event. Any
+/// other's document is its row, so that each optimum keeps its policy.
+Value::List rows_of_run(const Command& command, const Report& report) {
+  if (command.name == "trace") return {report.rows().begin(), report.rows().end()};
+  const Value::List& results = report.document["results"].items();
+  if (command.name != "stress" && !results.empty() && !results.front()["estimator"].is_null()) return results;
+  Value::Fields fields{{"command", std::string(command.name)}};
+  for (const Value::Field& field : report.document.fields()) {
+    if (field.name != "run") fields.push_back(field);
+  }
+  return {object(fields)};
+}
+
+class Sweeper {
+ public:
+  Sweeper(const Command& command, const Request& request) : command_(command), request_(request) {
+    const Options& options = request.options;
+    for (const SweptOption& sweep : options.sweeps) {
+      if (sweep.text.values.size() > limits::sweep_runs / count_)
+        refuse("the lists make more than {} runs, which is the limit; split them, or write a campaign",
+               limits::sweep_runs);
+      count_ *= sweep.text.values.size();
+    }
+    if (!options.out.empty() || options.plot_law)
+      refuse("--{} is about one run, and {} has several values; give it one, or write a campaign",
+             options.plot_law ? "plot-law" : "out", options.sweeps[0].column());
+    if (!options.plot.empty() && (command.name == "trace" || command.name == "inspect"))
+      refuse("--plot draws one run of {}, and {} has several values; give it one", command.name,
+             options.sweeps[0].column());
+    if (std::ranges::count(request.arguments, "-", &ChainArgument::text) > 0)
+      refuse(
+          "a sweep reads its input once for each run, and standard input can be read only once; save it to a "
+          "file");
+  }
+
+  Report run() {
+    const PlotFile plot(request_.options, request_.input_files(), request_.callbacks);
+    for (std::size_t index = 0; index < count_ && status_ != Status::interrupted; ++index) run_one(index);
+    if (shared_.is_null()) std::rethrow_exception(first_failure_);
+    for (const std::string& failure : failures_) request_.callbacks.warn(failure);
+    Value::List axes;
+    for (const SweptOption& sweep : request_.options.sweeps) {
+      Value::List values;
+      for (const std::string& value : sweep.text.values) values.push_back(value_of(value));
+      axes.push_back(object({{"name", sweep.column()}, {"values", values}}));
+    }
+    if (!shared_["alpha"].is_null()) shared_.set({{"alpha", request_.options.alpha}});
+    Report report{
+        shared_.set({{"sweep", axes}, {"partial", status_ == Status::interrupted}, {"results", rows_}}),
+        status_};
+    if (plot.is_wanted() && !plot.write(sweep_figure(report.document)))
+      report.status = worse(status_, Status::failure);
+    return report;
+  }
+
+ private:
+  static Value value_of(const std::string& text) {
+    return parse_number(text) ? Value(parse_number(text)) : Value(text);
+  }
+
+  void run_one(std::size_t index) {
+    Request one = request_;
+    one.options.sweeps.clear();
+    one.options.plot.clear();
+    one.options.alpha /= static_cast<double>(count_);  // It holds for the whole sweep.
+    one.callbacks = request_.callbacks.part(index, count_);
+    one.callbacks.warn = [&](const std::string& text) {
+      if (warned_.size() < 20 && warned_.insert(text).second) request_.callbacks.warn(text);
+    };
+    Value::Fields place;
+    std::vector<std::string> words;
+    std::size_t stride = count_;
+    for (const SweptOption& sweep : request_.options.sweeps) {
+      stride /= sweep.text.values.size();
+      const std::string& value = sweep.text.values[index / stride % sweep.text.values.size()];
+      take_value(sweep, value, one);
+      place.push_back({sweep.column(), value_of(value)});
+      words.push_back(sweep.column() + " " + printable(value));
+    }
+    try {
+      one.callbacks.stop_if_interrupted();
+      add(at_place("at " + join(words, ", "), [&] { return command_.run(one); }), place, one.options);
+    } catch (const Interrupted&) {
+      if (shared_.is_null()) throw;
+      status_ = Status::interrupted;
+    } catch (const InputError& error) {
+      fail(place, error.what());
+    } catch (const AccuracyError& error) {
+      fail(place, error.what());
+    }
+  }
+
+  void add(const Report& report, const Value::Fields& place, const Options& options) {
+    status_ = worse(status_, report.status);
+    for (const Value& row : rows_of_run(command_, report)) {
+      Value& added = rows_.emplace_back(object(place)).set(row.fields()).set(place);
+      for (const SweptOption& sweep : request_.options.sweeps) {
+        if (sweep.option == "estimator" && row["estimator"].text() == options.estimators[sweep.place].label)
+          added.set({{"estimator_family", sweep.text.with("x")}});
+      }
+    }
+    Value::Fields same;
+    for (const Value::Field& field : (shared_.is_null() ? report.document : shared_).fields()) {
+      if (field.name == "run" ||
+          (field.name != "results" && to_json(field.value) == to_json(report.document[field.name])))
+        same.push_back(field);
+    }
+    shared_ = same;
+  }
+
+  /// The other runs are not lost for it.
+  void fail(const Value::Fields& place, const char* reason) {
+    if (!first_failure_) first_failure_ = std::current_exception();
+    if (failures_.size() < 10) failures_.emplace_back(reason);
+    rows_.push_back(object(place).set({{"verdict", "failed"}, {"reason", reason}}));
+    status_ = worse(status_, Status::failure);
+  }
+
+  const Command& command_;
+  const Request& request_;
+  std::size_t count_ = 1;
+  Value shared_;
+  Value::List rows_;
+  Status status_ = Status::done;
+  std::set<std::string> warned_;
+  std::vector<std::string> failures_;
+  std::exception_ptr first_failure_;
+};
+
+}  // namespace
+
+void add_chain_sweeps(const Command& command, Request& request) {
+  if (command.operands != "CHAIN" || !request.arguments[0].text.starts_with("family:")) return;
+  if (const auto sweep = swept_parameter(request.arguments[0].text))
+    request.options.sweeps.push_back({"", *sweep});
+}
+
+Report run_sweep(const Command& command, const Request& request) { return Sweeper(command, request).run(); }
+
+}  // namespace freshsim
