@@ -12,6 +12,7 @@
 #include "app/cli/console.hpp"
 #include "app/cli/program.hpp"
 #include "app/commands/campaign.hpp"
+#include "app/commands/study_command.hpp"
 
 namespace freshsim::cli {
 namespace {
@@ -104,7 +105,8 @@ class Worker {
     try {
       if (!request_) request_ = parse_arguments(find_command("campaign"), {words_.begin() + 1, words_.end()});
       request_->options.on_threads([&] {
-        if (!campaign_) campaign_.emplace(request_->arguments.front().text, request_->options, callbacks_);
+        if (!campaign_)
+          campaign_.emplace(request_->arguments.front().text, request_->options, study_command, callbacks_);
         if (outcome.point >= campaign_->size() || campaign_->inputs(outcome.point) != job["inputs"].text())
           refuse("the ranks read different inputs; put the campaign's files on a shared file system");
         outcome = campaign_->compute(outcome.point, callbacks_);

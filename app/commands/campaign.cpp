@@ -3,6 +3,7 @@
 #include <chrono>
 #include <set>
 
+#include "app/commands/study_command.hpp"
 #include "app/report/campaign_results.hpp"
 #include "app/report/terminal.hpp"
 
@@ -47,7 +48,8 @@ std::string print_campaign(const Value& document) {
                   brief(document["computed"]), brief(document["reused"]), brief(document["failed"]));
   if (document["partial"].is_true())
     return counts + ".\nInterrupted: the finished points are stored, and the same command resumes.\n";
-  const std::vector<std::string> fields{"study", "agree", "disagree", "inconclusive", "failed"};
+  std::vector<std::string> fields{"study", "agree", "disagree", "inconclusive", "failed"};
+  if (!document["studies"].items().front()["unjudged"].is_null()) fields.emplace_back("unjudged");
   return aligned(plain_table(document["studies"].items(), fields)) +
          fmt::format("\n{}; {:.1f} s\nReport: {}/report.html\n", counts, document["run"]["seconds"].number(),
                      brief(document["out"]));
@@ -59,7 +61,7 @@ Report run_campaign_on(const Request& request, const Farm& farm) {
   const Options& options = request.options;
   const auto start = std::chrono::steady_clock::now();
   const Callbacks shared = shared_callbacks(request.callbacks);
-  const Campaign campaign(request.arguments.front().text, options, shared);
+  const Campaign campaign(request.arguments.front().text, options, study_command, shared);
   if (options.dry_run) return dry_run(campaign, options.out, shared);
   if (options.out.empty()) refuse("--out is missing; name a folder for the results, as in --out results");
   std::vector<std::string> inputs = campaign.input_files();
@@ -79,7 +81,7 @@ Report run_campaign_on(const Request& request, const Farm& farm) {
                 Status::interrupted};
   if (partial) return report;
 
-  CampaignResults results(campaign, request, *outputs);
+  CampaignResults results(campaign, request, *outputs, store);
   for (std::size_t point = 0; point < campaign.size(); ++point) {
     if (campaign.is_repeat(point)) continue;
     const auto error = progress.errors.find(campaign.original(point));

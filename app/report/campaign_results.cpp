@@ -45,7 +45,7 @@ const std::vector<std::string> usual_columns{"study",
                                              "rounding",
                                              "seed"};
 
-std::vector<std::string> columns_of(const Campaign& campaign) {
+std::vector<std::string> columns_of(const Campaign& campaign, Store& store) {
   std::vector<std::string> columns = usual_columns;
   const auto add = [&](const std::string& name) {
     if (std::find(columns.begin(), columns.end(), name) == columns.end()) columns.push_back(name);
@@ -70,6 +70,16 @@ std::vector<std::string> columns_of(const Campaign& campaign) {
   }
   for (std::size_t point = 0; point < campaign.size(); ++point) {
     if (!campaign.sweep_of(point).time_unit.is_null()) add("time_unit");
+    const Sweep& sweep = campaign.sweep_of(point);
+    for (const char* axis : {"memory", "copies", "min-rate", "max-rate"}) {
+      if (sweep.options.axis_values.contains(axis)) add(replace_all(axis, "-", "_"));
+    }
+    if (sweep.study.job != Study::Job::other) continue;
+    for (const CampaignRow& row : campaign.rows({point, campaign.stored(point, store).value_or(""), ""})) {
+      for (const Value::Field& field : row.label.fields()) {
+        if (field.value.items().empty() && field.value.fields().empty()) add(field.name);
+      }
+    }
   }
   return columns;
 }
@@ -78,11 +88,12 @@ const std::vector<std::string> summary_columns{"study", "agree", "disagree", "in
 
 }  // namespace
 
-CampaignResults::CampaignResults(const Campaign& campaign, const Request& request, Outputs& outputs)
+CampaignResults::CampaignResults(const Campaign& campaign, const Request& request, Outputs& outputs,
+                                 Store& store)
     : campaign_(campaign),
       request_(request),
       outputs_(outputs),
-      columns_(columns_of(campaign)),
+      columns_(columns_of(campaign, store)),
       csv_(outputs.path("results.csv")),
       json_(outputs.path("results.json")) {
   csv_.write(csv_header(columns_));
@@ -104,18 +115,27 @@ void CampaignResults::add(const Outcome& outcome) {
   std::size_t place = 0;
   for (const CampaignRow& listed : campaign_.rows(outcome)) {
     Value row = listed.label;
-    row.set(listed.row ? to_value(*listed.row).fields()
-                       : Value::Fields{{"verdict", "failed"}, {"reason", outcome.error}});
+    if (listed.row) row.set(to_value(*listed.row).fields());
+    if (!listed.row && !listed.status) row.set({{"verdict", "failed"}, {"reason", outcome.error}});
     if (!listed.rates.is_null()) row.set({{"rates", listed.rates}});
-    const Status status = listed.row ? status_of(*listed.row) : Status::failure;
+    const bool lacks_value =
+        listed.row && !listed.row->simulated && row["exact"].is_null() && !listed.row->bounds;
+    if (lacks_value) row.set({{"verdict", "inconclusive"}});
+    const Status status = lacks_value  ? Status::inconclusive
+                          : listed.row ? status_of(*listed.row)
+                                       : listed.status.value_or(Status::failure);
+    const bool is_judged = std::ranges::count(summary_columns, row["verdict"].text()) > 0;
+    has_unjudged_ = has_unjudged_ || !is_judged;
     has_claim_ = has_claim_ || !row["claim"].is_null();
     csv_.write(csv_line(row, columns_));
     json_.write((rows_++ == 0 ? "\n" : ",\n") + to_json(row));
-    ++verdicts_[sweep.study.name][row["verdict"].text()];
+    ++verdicts_[sweep.study.name][is_judged ? row["verdict"].text() : "unjudged"];
     status_ = worse(status_, status);
     if (status != Status::done && troubles_.size() < most_troubles) troubles_.push_back(row);
     if (shown) section->add(sweep, place++, row);
   }
+  if (shown && sweep.study.job == Study::Job::other && !outcome.result.empty())
+    section->show(from_json(outcome.result).items().at(0));
 }
 
 void CampaignResults::finish(Report& report) {
@@ -131,6 +151,7 @@ void CampaignResults::finish(Report& report) {
     Value& row = report.table.emplace_back(object({{"study", study.name}}));
     for (const std::string& verdict : std::span(summary_columns).subspan(1))
       row.set({{verdict, verdicts_[study.name][verdict]}});
+    if (has_unjudged_) row.set({{"unjudged", verdicts_[study.name]["unjudged"]}});
   }
   const bool drawn = write_page(report.table);
   outputs_.finish();
@@ -147,7 +168,11 @@ bool CampaignResults::write_page(const Value::List& studies) const {
     return sum;
   };
   page.banner(
-      status_ == Status::done
+      status_ == Status::done && has_unjudged_
+          ? fmt::format(
+                "Of {} rows, {} agree with the simulation, and the others had nothing to be compared with.",
+                rows_, total("agree"))
+      : status_ == Status::done
           ? fmt::format("All {} values agree with the simulation.", rows_)
           : fmt::format("Of {} values, {} agree, {} disagree, {} are inconclusive and {} failed.", rows_,
                         total("agree"), total("disagree"), total("inconclusive"), total("failed")),

@@ -12,7 +12,7 @@ namespace freshsim {
 /// Writes results.csv, results.json and the report, from points that come in order.
 class CampaignResults {
  public:
-  CampaignResults(const Campaign& campaign, const Request& request, Outputs& outputs);
+  CampaignResults(const Campaign& campaign, const Request& request, Outputs& outputs, Store& store);
 
   void add(const Outcome& outcome);
   /// Puts the files in place, and adds the verdicts to `report`.
@@ -33,6 +33,7 @@ class CampaignResults {
   Value::List troubles_;
   std::deque<Section> sections_;
   bool sections_left_out_ = false;
+  bool has_unjudged_ = false;
   bool has_claim_ = false;
 };
 

@@ -4,15 +4,17 @@
 #include <array>
 #include <cmath>
 
+#include "app/report/sweep_report.hpp"
 #include "io/output/files.hpp"
+#include "io/text/word_list.hpp"
+#include "model/strings.hpp"
 
 namespace freshsim {
 namespace {
 
 constexpr std::size_t most_rows = 300;
-constexpr std::array<const char*, 6> axis_labels{
-    "query rate",   "mean delay",        "estimator parameter x",
-    "query budget", "number of sources", "chance of losing a query"};
+constexpr std::array<const char*, 6> axis_labels{"query rate",   "mean delay",        "estimator parameter x",
+                                                 "query budget", "number of sources", "chance of loss"};
 
 const Study::SweptScalar* longest_of(std::span<const Study::SweptScalar> scalars) {
   const auto longest = std::max_element(scalars.begin(), scalars.end(), [](const auto& a, const auto& b) {
@@ -21,12 +23,25 @@ const Study::SweptScalar* longest_of(std::span<const Study::SweptScalar> scalars
   return scalars.empty() ? nullptr : &*longest;
 }
 
+/// Empty if none has several numbers.
+std::string longest_other_axis(const Study& study) {
+  std::string longest;
+  for (const auto& [name, values] : study.axes) {
+    if (!is_one_of(name, "delay loss push") && values.size() > study.count_of(longest) &&
+        std::ranges::all_of(values,
+                            [&](const std::string& value) { return study.axis_numbers.contains(value); }))
+      longest = name;
+  }
+  return longest;
+}
+
 }  // namespace
 
 Section::Section(const Sweep& first)
     : study_(first.study),
       chain_(first.chain),
       longest_scalar_(longest_of(study_.scalars)),
+      other_axis_(longest_other_axis(study_)),
       axis_(choose_axis()),
       curves_(study_.options.score, axis_label(), chain_),
       law_gains_(curves_) {}
@@ -40,6 +55,12 @@ Section::Axis Section::choose_axis() const {
       scalars >= std::max({study.options.rates.size(), study.count_of("delay"), study.count_of("loss"),
                            study.count_of("push"), study.goal_count(), study.source_counts.size()}))
     return Axis::scalar;
+  const std::size_t usual = std::max(
+      {study.options.rates.size(), study.count_of("push"), study.goal_count(), study.source_counts.size()});
+  if (study.count_of(other_axis_) > std::max({usual, study.count_of("delay"), study.count_of("loss")}))
+    return Axis::other;
+  if (study.job != Study::Job::validate && std::max(study.count_of("loss"), study.count_of("delay")) > usual)
+    return study.count_of("loss") > study.count_of("delay") ? Axis::loss : Axis::delay;
   if (study.job != Study::Job::validate)
     return study.source_counts.size() > study.goal_count() ? Axis::sources : Axis::budget;
   const std::size_t rates = std::max(study.count_of("push"), study.options.rates.size());
@@ -54,6 +75,8 @@ std::string Section::axis_label() const {
   if (axis_ == Axis::rate &&
       (!study_.figure.empty() || study_.axes.contains("push") || study_.axes.contains("push-table")))
     return "rate of messages";
+  if (axis_ == Axis::other) return other_axis_;
+  if (axis_ == Axis::budget && study_.axes.contains("push")) return "budget of messages";
   return axis_ == Axis::scalar ? longest_scalar_->name : axis_labels[static_cast<std::size_t>(axis_)];
 }
 
@@ -61,7 +84,8 @@ std::string Section::label_of(const Study& study, std::size_t place, const Value
                               bool with_queries) const {
   std::string label = axis_ == Axis::parameter ? study.parameters[place].family : row["estimator"].text();
   const auto add_if = [&](bool varies, const std::string& name, const std::string& field) {
-    if (varies) label += fmt::format(", {}{}", name, brief(row[field]));
+    if (varies && (axis_ != Axis::other || field != replace_all(other_axis_, "-", "_")))
+      label += fmt::format(", {}{}", name, brief(row[field]));
   };
   add_if(!row["policy"].is_null(), "", "policy");
   add_if(!study.figure.empty() && row["queries"].text() != study.name, "", "study");
@@ -70,6 +94,8 @@ std::string Section::label_of(const Study& study, std::size_t place, const Value
              (axis_ != Axis::rate || row["push"].is_null() || !row["push"].text().empty()),
          "push ", "push");
   add_if(axis_ != Axis::rate && study.count_of("push-table") > 1, "", "push_table");
+  for (const std::string axis : {"metric", "memory", "copies", "min-rate", "max-rate"})
+    add_if(study.count_of(axis) > 1, axis + " ", replace_all(axis, "-", "_"));
   add_if(study.count_of("backoff") > 1, "", "backoff");
   add_if(study.count_of("noise") > 1 && !row["noise"].is_null(), "noise ", "noise");
   add_if(study.count_of("no-cancel") > 1, "no cancel ", "no_cancel");
@@ -90,6 +116,7 @@ std::string Section::label_of(const Study& study, std::size_t place, const Value
 }
 
 void Section::add(const Sweep& sweep, std::size_t place, const Value& row) {
+  if (study_.job == Study::Job::other) return;
   if (row_count_++ < most_rows) rows_.push_back(row);
   const std::string label = label_of(sweep.study, place, row, true);
   if (axis_ == Axis::parameter && !study_.parameters[place].value) {
@@ -105,6 +132,7 @@ void Section::add(const Sweep& sweep, std::size_t place, const Value& row) {
   if (axis_ == Axis::delay) x = mean_delay(sweep.options.delay);
   if (axis_ == Axis::parameter) x = study_.parameters[place].value.value_or(NAN);
   if (axis_ == Axis::budget) x = row["budget"].maybe_number().value_or(x);
+  if (axis_ == Axis::other) x = study_.axis_numbers.at(sweep.options.axis_values.at(other_axis_));
   if (axis_ == Axis::sources) x = row["sources"].number();
   if (axis_ == Axis::scalar) x = row[scalar_column(longest_scalar_->name)].number();
   curves_.add(label, x, row);
@@ -138,8 +166,19 @@ void Section::write(Page& page) const {
                                        Key().with_text(study_.name).with_text(chain_).value() >> 40U);
   const std::string intervals = fmt::format("{:g}% intervals", 100 * study_.options.effort.confidence);
   if (!chain_.empty()) page.heading(chain_, 3);
+  const std::string main_stem = study_.plot.empty() ? stem + "values" : study_.plot;
+  const auto styled = [&](Figure figure) { return figure.style = study_.options.plot_style, figure; };
+  if (study_.job == Study::Job::other) {
+    const std::span<const Value> rows = document_["results"].items();
+    if (!document_["sweep"].is_null())
+      page.figure(styled(sweep_figure(document_)), main_stem, "The score over the sweep.");
+    if (rows.empty()) return;
+    Table table = paper_table(document_, rows);
+    table.rows.resize(std::min(table.rows.size(), most_rows));
+    return page.table(table, fmt::format("Table of {} rows; results.csv has all", table.rows.size()));
+  }
   page.figure(
-      curves_.values(), stem + "values",
+      styled(curves_.values()), main_stem,
       fmt::format(
           "Lines are {} values. Symbols are simulated, with {} that are often smaller than the symbol.{}",
           study_.options.claims.empty() && !study_.options.own_formula ? "exact" : "claimed", intervals,

@@ -21,10 +21,12 @@ class Section {
   [[nodiscard]] const Study& study() const { return study_; }
   /// `place` is the row's place within its point.
   void add(const Sweep& sweep, std::size_t place, const Value& row);
+  /// The document of another command, in place of rows.
+  void show(Value document) { document_ = std::move(document); }
   void write(Page& page) const;
 
  private:
-  enum class Axis { rate, delay, parameter, budget, sources, loss, scalar };
+  enum class Axis { rate, delay, parameter, budget, sources, loss, scalar, other };
   [[nodiscard]] Axis choose_axis() const;
   [[nodiscard]] std::string axis_label() const;
   [[nodiscard]] std::string label_of(const Study& study, std::size_t place, const Value& row,
@@ -34,10 +36,12 @@ class Section {
   const Study& study_;
   std::string chain_;
   const Study::SweptScalar* longest_scalar_;  ///< Null if the study sets none.
+  std::string other_axis_;                    ///< The longest of those that `Axis` does not name.
   Axis axis_;
   Curves curves_;
   Curves law_gains_;
   std::map<std::pair<std::string, double>, Value> first_law_;
+  Value document_;
   Value::List rows_;
   std::size_t row_count_ = 0;
 };

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "io/chains/load.hpp"
+#include "io/text/number.hpp"
 #include "io/text/text.hpp"
 #include "model/limits.hpp"
 #include "model/strings.hpp"
@@ -19,7 +20,7 @@ namespace {
 
 void add_own_code(Study& study, const OwnCodeOptions& own_code) {
   if (own_code.own_estimators.empty() && !own_code.own_formula) return;
-  if (study.job != Study::Job::validate || !study.options.claims.empty()) {
+  if (study.command != "validate" || !study.options.claims.empty()) {
     refuse(
         "--formula-command and --estimator-command need studies that validate and have no claims; move this "
         "one to another file");
@@ -58,11 +59,13 @@ Value::Fields scenario_inputs(const Options& options) {
       .fields();
 }
 
-Campaign::Campaign(const std::string& argument, const OwnCodeOptions& own_code, const Callbacks& callbacks)
+Campaign::Campaign(const std::string& argument, const OwnCodeOptions& own_code,
+                   const CommandFinder& find_command, const Callbacks& callbacks)
     : file_(read_campaign_file(argument)) {
   for (Study& study : file_.studies) at_place(study.place, [&] { add_own_code(study, own_code); });
   for (const Study& study : file_.studies)
     at_place(study.place, [&] {
+      if (study.job == Study::Job::other) return add_command_sweeps(study, find_command(study), sweeps_);
       check_idle_options(study.options, "campaign", callbacks);
       add_sweeps(study, callbacks);
     });
@@ -180,10 +183,27 @@ std::vector<CampaignRow> Campaign::rows(const Outcome& outcome) const {
   const std::size_t within = within_sweep(outcome.point);
   const Options& options = sweep.options;
   std::vector<CampaignRow> rows;
+  if (sweep.study.job == Study::Job::other) {
+    const Value label = object({{"study", sweep.study.name}, {"chain", sweep.chain}});
+    if (outcome.result.empty()) return {{label, std::nullopt}};
+    const Value document = from_json(outcome.result).items().at(0);
+    for (const Value& row : document["results"].items())
+      rows.push_back({Value(label).set(row.fields()),
+                      std::nullopt,
+                      {},
+                      static_cast<Status>(static_cast<int>(document["status"].number()))});
+    return rows;
+  }
+  Criteria criteria = options.criteria(tests_, sweep.score());
+  criteria.judged = sweep.study.command != "simulate";
   for (const Value& label : sweep.labels(within)) {
     Value row = object({{"study", sweep.study.name}, {"chain", sweep.chain}});
     row.set(options.scenario_fields()).set({{"metric", traits_of(options.score).name}});
     row.set(label.fields()).set({{"seed", options.effort.seed}});
+    for (const char* axis : {"memory", "copies", "min-rate", "max-rate"}) {
+      if (options.axis_values.contains(axis))
+        row.set({{replace_all(axis, "-", "_"), parse_number(options.axis_values.at(axis))}});
+    }
     if (!sweep.time_unit.is_null()) row.set({{"time_unit", sweep.time_unit}});
     if (!options.read.settings.empty()) row.set({{"set", settings_text(options.read.settings)}});
     for (const Setting& setting : options.read.settings)
@@ -194,8 +214,7 @@ std::vector<CampaignRow> Campaign::rows(const Outcome& outcome) const {
   const Value result = from_json(outcome.result);
   std::size_t next = 0;
   for (const Value& stored : result.items()) {
-    for (Row& row : rows_with_claims(measurement_from(stored), options.criteria(tests_, sweep.score()),
-                                     sweep.claims(within))) {
+    for (Row& row : rows_with_claims(measurement_from(stored), criteria, sweep.claims(within))) {
       rows.at(next).row = std::move(row);
       rows.at(next++).rates = stored["rates"];
     }

@@ -4,6 +4,7 @@
 
 #include "studies/campaign/store.hpp"
 #include "studies/campaign/sweep.hpp"
+#include "studies/status.hpp"
 
 namespace freshsim {
 
@@ -15,9 +16,10 @@ struct Outcome {
 };
 
 struct CampaignRow {
-  Value label;             ///< The fields that name it.
-  std::optional<Row> row;  ///< Empty if the point failed.
-  Value rates{};           ///< That an optimiser chose.
+  Value label;                     ///< The fields that name it.
+  std::optional<Row> row;          ///< Empty if the point failed.
+  Value rates{};                   ///< That an optimiser chose.
+  std::optional<Status> status{};  ///< Only for another command, whose whole row is the label.
 };
 
 /// A campaign file with its chains read and its points numbered. Any number of threads may use it.
@@ -25,7 +27,8 @@ class Campaign {
  public:
   /// Refuses every mistake that can be found without doing the work.
   /// The user's code joins every study, and is asked all its questions here.
-  Campaign(const std::string& argument, const OwnCodeOptions& own_code, const Callbacks& callbacks);
+  Campaign(const std::string& argument, const OwnCodeOptions& own_code, const CommandFinder& find_command,
+           const Callbacks& callbacks);
 
   [[nodiscard]] const CampaignFile& file() const { return file_; }
   [[nodiscard]] const std::map<std::string, std::shared_ptr<const Chain>>& chains() const { return chains_; }

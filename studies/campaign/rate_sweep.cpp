@@ -56,8 +56,10 @@ class RateSweep final : public Sweep {
         assumed_(variant.assumed_chain(*source_, callbacks)),
         pool_(std::move(pool)) {
     options = variant;
+    if (!options.claims.empty() && study.command != "validate")
+      refuse("claims need command = \"validate\"; set that, or leave them out");
     options.adopt_queries(callbacks);
-    if (options.claims.empty()) analytic::check_exact_size(*source_);
+    if (options.claims.empty() && study.command != "simulate") analytic::check_exact_size(*source_);
     Models models(*source_, assumed_ ? &*assumed_ : nullptr, callbacks);
     if (options.estimators.empty() && !options.own_estimators.empty()) {
       // The command line adds to a study, so one that lists no estimators keeps the usual ones.
@@ -75,7 +77,7 @@ class RateSweep final : public Sweep {
     for (const EstimatorClaim& claim : claims) {
       if (!claim.estimator.rule->file().empty()) schedule_files_.push_back(claim.estimator.rule->file());
     }
-    common_ = object({{"command", "validate"},
+    common_ = object({{"command", study.command},
                       {"chain", fingerprint(*source_)},
                       {"assume", assumed_ ? fingerprint(*assumed_) : Value()}});
     common_.set(scenario_inputs(options));
@@ -83,7 +85,9 @@ class RateSweep final : public Sweep {
 
   [[nodiscard]] ScoreTraits score() const override { return points_->score(); }
   [[nodiscard]] std::size_t size() const override { return points_->size(); }
-  [[nodiscard]] std::size_t tests(std::size_t index) const override { return points_->tests(index); }
+  [[nodiscard]] std::size_t tests(std::size_t index) const override {
+    return study.command == "validate" ? points_->tests(index) : 0;
+  }
   [[nodiscard]] std::vector<Claim> claims(std::size_t index) const override {
     return (*points_)[index].claims;
   }
@@ -118,9 +122,11 @@ class RateSweep final : public Sweep {
                               const Callbacks& callbacks) const override {
     std::unique_ptr<Models> models = take_models(callbacks);
     const Point point = (*points_)[index];
-    const Formulas formulas = point.claims.empty() ? Formulas::required : Formulas::if_within_limits;
-    const Measurement measured =
-        measure(*models, point.estimators, point.scenario, formulas, &effort, callbacks);
+    const Formulas formulas = study.command == "simulate" ? Formulas::none
+                              : point.claims.empty()      ? Formulas::required
+                                                          : Formulas::if_within_limits;
+    const Measurement measured = measure(*models, point.estimators, point.scenario, formulas,
+                                         study.command == "analyze" ? nullptr : &effort, callbacks);
     pool_->give_back(this, std::move(models));
     return Value::List{to_value(measured)};
   }
@@ -135,6 +141,7 @@ class RateSweep final : public Sweep {
   }
 
   [[nodiscard]] bool is_sound(std::size_t index, const Value& stored) const override {
+    if (study.command == "analyze") return true;
     std::unique_ptr<Models> models = take_models({});
     const bool sound = passes_safeguards(*models, (*points_)[index].scenario,
                                          measurement_from(stored.items().at(0)).simulation.value());

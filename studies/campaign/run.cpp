@@ -128,6 +128,10 @@ Forecast forecast_campaign(const Campaign& campaign, const std::string& folder, 
     callbacks.stop_if_interrupted();
     const std::size_t point = missing[(2 * sample + 1) * missing.size() / (2 * samples)];
     const sim::Effort& effort = campaign.sweep_of(point).options.effort;
+    if (campaign.sweep_of(point).study.job == Study::Job::other) {
+      callbacks.warn("the estimate leaves out the studies of " + campaign.sweep_of(point).study.command);
+      continue;
+    }
     sim::Effort trial = effort;
     Outcome outcome;
     const auto timed = [&](double count) {

@@ -8,6 +8,7 @@
 #include "io/chains/load.hpp"
 #include "io/inputs/study_files.hpp"
 #include "io/text/text.hpp"
+#include "io/text/word_list.hpp"
 #include "model/limits.hpp"
 #include "model/strings.hpp"
 #include "studies/campaign/study_keys.hpp"
@@ -130,10 +131,14 @@ std::vector<Study> read_studies(const std::string& text, const std::string& argu
     if (sends) study.axes.erase("queries");
     // The file's bounds are for those of its studies that optimise, if there are any.
     if (has_optimiser &&
-        (*table)["command"].value_or(top["command"].value_or(std::string("validate"))) == "validate")
+        is_one_of((*table)["command"].value_or(common.command), "validate simulate analyze")) {
       study.options.min_rate = study.options.max_rate = std::nullopt;
+      std::erase_if(study.axes, [](const auto& axis) { return axis.first.ends_with("-rate"); });
+    }
     if (has_goal(*table)) study.budgets = study.targets = {};
     study.options.score_options.clear();
+    study.own_keys.clear();
+    if (table->contains("cost") && !table->contains("metric")) study.axes.erase("metric");
     read_keys(*table, false, study);
     study.place += ": study " + in_quotes(study.name);
     if (!names.insert(study.name).second)
@@ -160,14 +165,17 @@ std::vector<std::vector<Setting>> settings_of(const Study& study) {
 
 std::vector<Options> variants_of(const Study& study) {
   std::vector<Options> variants{study.options};
-  for (const UpdateField& field : update_fields()) {
-    const std::string axis(field.name);
+  std::vector<std::string> names{"metric", "memory", "copies", "min-rate", "max-rate"};
+  for (const UpdateField& field : update_fields()) names.emplace_back(field.name);
+  for (const std::string& axis : names) {
     if (!study.axes.contains(axis)) continue;
     if (variants.size() * study.count_of(axis) > limits::sources)
       refuse("the axes make more than {} scenarios, which is the limit; split the study", limits::sources);
     for (const Options& before : std::exchange(variants, {})) {
-      for (const std::string& value : study.axes.at(axis))
+      for (const std::string& value : study.axes.at(axis)) {
         set_option(variants.emplace_back(before), axis, value);
+        variants.back().axis_values[axis] = value;
+      }
     }
   }
   return variants;
@@ -187,7 +195,16 @@ CampaignFile read_campaign_file(const std::string& argument) {
     }
     file.studies = read_studies(file.text, argument);
   });
-  for (const Study& study : file.studies) at_place(study.place, [&] { check_study(study); });
+  std::set<std::string> plots;
+  for (const Study& study : file.studies) {
+    at_place(study.place, [&] {
+      check_study(study);
+      if (!study.plot.empty() &&
+          (!plots.insert(study.plot).second || (study.chains.size() > 1 && !study.has_sources())))
+        refuse("plot = {} would name several figures; give it to one study, of one chain",
+               in_quotes(study.plot));
+    });
+  }
   return file;
 }
 

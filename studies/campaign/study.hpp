@@ -7,7 +7,8 @@ namespace freshsim {
 
 /// One study of a campaign file, with its sweeps written out.
 struct Study {
-  enum class Job { validate, optimize, allocate, fleet };
+  /// A study of any `other` command passes its keys on as options.
+  enum class Job { validate, optimize, allocate, fleet, other };
 
   /// Where an estimator stands in a sweep such as `tau:tau={0.5,1,2}`.
   struct Parameter {
@@ -24,13 +25,19 @@ struct Study {
   std::string title;
   std::string place;  ///< The file and the study, for messages.
   Job job = Job::validate;
+  std::string command = "validate";  ///< `simulate` and `analyze` are halves of the same job.
+  std::string plot;                  ///< The name of its main figure.
+  /// Each key that stands for an option, by the option's name. `own_keys` are not the file's defaults.
+  std::map<std::string, std::vector<std::string>> typed;
+  std::set<std::string> own_keys;
   Options options;
   std::vector<std::string> chains;
   std::vector<Parameter> parameters;  ///< One for each of `options.estimators`.
   std::string figure;                 ///< Studies with the same one are drawn together.
   std::map<std::string, std::vector<std::string>>
-      axes;                          ///< The values of some options of the scenario, by their names.
-  std::vector<SweptScalar> scalars;  ///< Of the chains' files. Every combination is run.
+      axes;  ///< The values of some options of the scenario, by their names.
+  std::map<std::string, double> axis_numbers;  ///< The swept number in each of those values that has one.
+  std::vector<SweptScalar> scalars;            ///< Of the chains' files. Every combination is run.
   std::vector<double> budgets;
   std::vector<double> targets;
   std::vector<std::size_t> source_counts;  ///< Each uses the first so many chains.

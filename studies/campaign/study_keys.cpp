@@ -2,9 +2,11 @@
 
 #include <algorithm>
 #include <array>
+#include <filesystem>
 
 #include "io/text/number.hpp"
 #include "io/text/spec.hpp"
+#include "io/text/word_list.hpp"
 #include "model/limits.hpp"
 #include "model/strings.hpp"
 
@@ -18,30 +20,16 @@ struct Expansion {
   Study::Parameter parameter;
 };
 
-/// Writes out `{a,b}` or `{from:to:count}` where it follows an equals sign.
+/// Writes out a list or a range where it follows an equals sign. In a chain's name or a path it needs braces.
 std::vector<Expansion> expand(Values values) {
   std::vector<Expansion> result;
   for (const std::string& text : values) {
-    const std::size_t open = text.find("={");
-    const std::size_t close = text.find('}', open);
-    if (close == std::string::npos || contains(text.substr(open + 2, close - open - 2), "{")) {
-      result.push_back({text, {text, std::nullopt}});
-      continue;
-    }
-    const auto with = [&](std::string_view value) {
-      return text.substr(0, open + 1).append(value) + text.substr(close + 1);
-    };
-    if (contains(with(""), "={"))
-      refuse("{} sweeps two values at once; list it once for each value of one of them", in_quotes(text));
-    for (const std::string_view item :
-         split(std::string_view(text).substr(open + 2, close - open - 2), ",")) {
-      if (!contains(item, ":")) {
-        result.push_back({with(item), {with("x"), parse_number(item)}});
-        continue;
-      }
-      for (const double value : parse_positive_list(item))
-        result.push_back({with(fmt::format("{}", value)), {with("x"), value}});
-    }
+    const bool may_sweep =
+        contains(text, "={") || (!contains(text, "file=") && !contains(text, "/") && !contains(text, "["));
+    const std::optional<SweptText> sweep = may_sweep ? swept_parameter(text) : std::nullopt;
+    if (!sweep) result.push_back({text, {text, std::nullopt}});
+    for (const std::string& value : sweep ? sweep->values : std::vector<std::string>())
+      result.push_back({sweep->with(value), {sweep->with("x"), parse_number(value)}});
     if (result.size() > limits::sources)
       refuse("the list is past the limit of {} entries; split the study", limits::sources);
   }
@@ -78,22 +66,30 @@ void set_estimators(Study& study, Values values) {
 
 void set_command(Study& study, Values values) {
   constexpr std::array<std::string_view, 4> jobs{"validate", "optimize", "allocate", "fleet"};
-  const auto* job = std::find(jobs.begin(), jobs.end(), single(values));
-  if (job == jobs.end())
-    refuse("{} is unknown{}", in_quotes(values.front()), suggestion(values.front(), jobs));
-  study.job = static_cast<Study::Job>(job - jobs.begin());
+  study.command = single(values);
+  study.job = is_one_of(study.command, "simulate analyze")
+                  ? Study::Job::validate
+                  : static_cast<Study::Job>(std::ranges::find(jobs, study.command) - jobs.begin());
+}
+
+void set_plot_name(Study& study, Values values) {
+  study.plot = single(values);
+  if (is_one_of(std::filesystem::path(study.plot).extension().string(), ".pdf .svg"))
+    study.plot.resize(study.plot.size() - 4);
+  if (study.plot.empty() || study.plot.size() > 100 || study.plot.starts_with('-') ||
+      !std::ranges::all_of(study.plot,
+                           [](char c) { return is_letter(c) || is_digit(c) || c == '-' || c == '_'; }))
+    refuse(
+        "{} cannot name a figure; use letters, digits, - and _, since it is kept in figures/ as .pdf and "
+        ".svg",
+        in_quotes(values[0]));
 }
 
 /// Numbers, with each list and each range written out.
 std::vector<std::string> with_ranges(Values values) {
-  std::vector<std::string> numbers;
   const std::string list = join(values, ",");
-  for (const std::string_view item : split(list, ",")) {
-    if (!contains(item, ":")) numbers.emplace_back(item);
-    for (const double value : contains(item, ":") ? parse_positive_list(item) : std::vector<double>())
-      numbers.push_back(fmt::format("{}", value));
-  }
-  return numbers;
+  const std::optional<SweptText> sweep = swept_whole(list);
+  return sweep ? sweep->values : values;
 }
 
 void set_targets(Study& study, Values values) {
@@ -122,6 +118,27 @@ void set_scalars(Study& study, Values values) {
   }
 }
 
+void set_axis(Study& study, const std::string& option, Values values) {
+  std::vector<std::string>& axis = study.axes[option] = {};
+  for (const std::string& text : values) {
+    const std::optional<SweptText> sweep = sweep_in(option, text);
+    for (const Expansion& one : expand(sweep && sweep->before.empty() ? sweep->values : std::vector{text})) {
+      axis.push_back(one.text);
+      if (const auto number = one.parameter.value ? one.parameter.value : parse_number(one.text))
+        study.axis_numbers[one.text] = *number;
+    }
+  }
+  texts(axis, option, study.options.folder);
+}
+
+/// The option that a key stands for.
+std::string option_of(std::string_view key) {
+  if (key == "draws") return "chains";  // Of `stress`, whose option has the name of another key.
+  return replace_all(
+      is_one_of(key, "rates budgets targets estimators schedulers") ? key.substr(0, key.size() - 1) : key,
+      "_", "-");
+}
+
 struct StudyKey {
   std::string_view name;
   void (*set)(Study&, Values) = nullptr;  ///< Null: one value, for the option of the same name.
@@ -133,6 +150,8 @@ constexpr auto keys = std::to_array<StudyKey>({
     {"title", [](Study& s, Values v) { s.title = single(v); }},
     {"command", set_command},
     {"chains", [](Study& s, Values v) { s.chains = texts(v); }},
+    {"logs", [](Study& s, Values v) { s.chains = v; }},
+    {"plot", set_plot_name}, {"plot_size"}, {"plot_title"}, {"plot_xlabel"}, {"plot_ylabel"},
     {"estimators", set_estimators},
     {"rates", [](Study& s, Values v) { set_option(s.options, "rate", join(v, ",")); }},
     {"state_rates", [](Study& s, Values v) { set_option(s.options, "state-rates", join(v, ",")); }},
@@ -151,20 +170,30 @@ constexpr auto keys = std::to_array<StudyKey>({
 });
 // clang-format on
 
+bool is_for_other_commands(std::string_view key) {
+  return is_one_of(key,
+                   "time_column state_column id_column end_column duration_column snapshots watched_from "
+                   "watched_until normal "
+                   "units longest_gap time_unit date_order time_format tick sheet phases assurance kind "
+                   "time_zone each until start "
+                   "family states draws fleet strength mismatch search search_rates");
+}
+
 }  // namespace
 
 void set_study_key(Study& study, std::string_view key, Values values) {
   const StudyKey* known = find_named(keys, key);
-  if (const std::string option = replace_all(key, "_", "-"); option.starts_with("formula-command") ||
-                                                             option.starts_with("estimator-command") ||
-                                                             option.starts_with("monitor-command")) {
+  if (const std::string option = replace_all(key, "_", "-");
+      contains(option, "-command") &&
+      is_one_of(option.substr(0, option.find('-')), "formula estimator monitor index")) {
     refuse(
         "a study file never starts a program, since people pass such files around; give --{}-command on the "
         "command line",
         option.substr(0, option.find('-')));
   }
+  const std::string option = option_of(key);
   const auto axis = std::ranges::find(update_fields(), key, &UpdateField::key);
-  if (known == nullptr && axis == update_fields().end()) {
+  if (known == nullptr && axis == update_fields().end() && !is_for_other_commands(key)) {
     std::vector<std::string> names;
     names.reserve(keys.size() + update_fields().size());
     for (const StudyKey& each : keys) names.emplace_back(each.name);
@@ -173,19 +202,28 @@ void set_study_key(Study& study, std::string_view key, Values values) {
            suggestion(key, std::vector<std::string_view>(names.begin(), names.end())));
   }
   if (values.empty()) refuse("the list is empty; fill it, or leave the key out");
-  if (known == nullptr) {
-    const std::string option(axis->name);
-    const bool is_number = !axis->is_law() && !axis->operand.empty();
-    study.axes[option] =
-        is_number ? texts(with_ranges(values), option.c_str()) : texts(values, option, study.options.folder);
-    return;
+  if (!is_one_of(key, "name title command chains logs figure") && !key.starts_with("plot")) {
+    study.typed[option] = values;
+    study.own_keys.insert(option);
   }
+  if (axis != update_fields().end()) return set_axis(study, option, values);
+  if (known == nullptr) return;  // The study's command reads it.
   if (known->set != nullptr) return known->set(study, values);
-  set_option(study.options, replace_all(key, "_", "-"), single(values));
+  if (!is_one_of(key, "metric memory copies min_rate max_rate"))
+    return set_option(study.options, option, single(values));
+  set_axis(study, option, values);
+  set_option(study.options, option, study.axes[option].front());
+  if (study.axes[option].size() == 1) study.axes.erase(option);
 }
 
 void check_study(const Study& study) {
   const Options& options = study.options;
+  if (study.job == Study::Job::other) return;
+  for (const std::string& option : study.own_keys) {
+    if (const std::string key = option == "chains" ? "draws" : replace_all(option, "-", "_");
+        is_for_other_commands(key))
+      refuse("the key {} has no effect on {}; leave it out, or set command", key, study.command);
+  }
   if (study.chains.empty()) refuse("the key chains is missing; write chains = [\"example:bdc4\"]");
   const bool has_rates = !options.rates.empty() || !options.state_rates.empty() || !options.policy.empty() ||
                          !options.claims.empty();

@@ -57,6 +57,12 @@ void add_budget_sweeps(const Study& study, std::span<const NamedChain> chains, c
 void add_fleet_sweeps(const Study& study, std::span<const NamedChain> chains, const Callbacks& callbacks,
                       Sweeps& sweeps);
 
+/// Checks a study of another command, and gives what runs it on one argument, or on none if that is empty.
+/// Its document has the rows as `results`.
+using CommandRunner = std::function<Value(const std::string& argument, const Callbacks& callbacks)>;
+using CommandFinder = std::function<CommandRunner(const Study& study)>;
+void add_command_sweeps(const Study& study, const CommandRunner& run, Sweeps& sweeps);
+
 /// Changes whenever a rate, a state's name or a label does.
 std::string fingerprint(const Chain& chain);
 /// The label, and for a user's own schedule a fingerprint of the file as it is now.
