@@ -1,3 +1,3 @@
 freshsim_room(studies USES io monitor validation LIGHT)
-freshsim_embed(studies campaigns toml paper beyond push)
+freshsim_embed(studies campaigns toml paper beyond push sender poller fleet actuation)
 target_include_directories(freshsim_studies SYSTEM PRIVATE ${TOMLPLUSPLUS_INCLUDE_DIR})
