@@ -2,7 +2,7 @@
 #include <cstdio>
 #include <cstdlib>
 
-#define FRESHSIM_NARROW
+#define FRESHSIM_FLOATS
 #include "sim/vector/lanes.hpp"
 
 int main(int argc, char** argv) {

@@ -10,6 +10,7 @@ from collections.abc import Callable
 
 from advice import advice
 from fleets import fleets
+from gains import gains
 from harness import BIN, ROOT, SCRATCH, freshsim, heading, missed, report, timed, write_sparse
 from scale import large, logs
 from speed import reduction, speed
@@ -118,6 +119,27 @@ def bias() -> None:
         )
 
 
+def pooled() -> None:
+    """Short runs take narrow lanes. Their mean error shows any bias that those have."""
+    heading("Runs of 1e9 events on narrow lanes, pooled")
+    for words, runs in (
+        ("-e me -e map", 60),
+        ("-e me --queries periodic --delay exp:mean=0.5 --loss 0.3", 25),
+        ("-e me --metric aoii", 15),
+    ):
+        line = f"validate example:bdc4 --rate 0.3 {words} --events 1e9 --alpha 1e-6 --seed"
+        for rows in zip(*(freshsim(f"{line} {seed}").json["results"] for seed in range(runs)), strict=True):
+            error = -sum(row["difference"] for row in rows) / runs
+            width = sum(row["half_width"] for row in rows) / runs**1.5
+            work = f"`{rows[0]['estimator']}` of `{words}`, {runs}e9 events"
+            report(
+                work,
+                f"simulated less exact: {error:+.1e} ± {width:.1e}",
+                "within 1.7 half-widths",
+                abs(error) < 1.7 * width,
+            )
+
+
 def families() -> None:
     heading("1,000 chains of each family")
     for family in (
@@ -146,6 +168,8 @@ def main() -> None:
         part.__name__: part
         for part in (
             speed,
+            gains,
+            pooled,
             jobs,
             large,
             logs,
