@@ -86,13 +86,16 @@ TEST_CASE("what a run cannot tell is inconclusive, with the reason") {
 }
 
 TEST_CASE("cycles under push allow for the rare long ones that they have missed") {
-  // No message gets through but in state 1. Once in 5,000 cycles the source leaves for 1e5 slots.
-  const std::string chain = "[0.5 0.5 0 0; 0.9996 0 0.0004 0; 0 0.00002 0 0.99998; 0 0 1 0]";
+  // No message gets through but in state 5, whose well the source seldom leaves, and then for 1e5 slots.
+  const std::string chain =
+      "[0 0.34 0 0.66 0 0 0 0; 0 0 0.26 0.74 0 0 0 0; 0.96 0 0 0.04 0 0 0 0; 0.78 0 0.21999 0 0 0 0.00001 0; "
+      "0 0 0 0 0.04 0.42 0 0.54; 0 0 0 0 0.5 0 0.5 0; 0 0 0 0.0002 0 0.9998 0 0; 0 0 0 0 1 0 0 0]";
   for (int seed = 1; seed <= 20; ++seed) {
     const Value row = first_row(validate(
         chain,
-        fmt::format("discrete true estimator me push 0 delay fixed:time=2 method cycles events 1e4 seed {}",
-                    seed)));
+        fmt::format(
+            "discrete true estimator me push 0 delay fixed:time=2 loss 0.5 method cycles events 5e4 seed {}",
+            seed)));
     CHECK(row["verdict"].text() != "disagree");
   }
 }
