@@ -29,8 +29,12 @@ void take_value(const SweptOption& sweep, const std::string& value, Request& req
 /// other's document is its row, so that each optimum keeps its policy.
 Value::List rows_of_run(const Command& command, const Report& report) {
   if (command.name == "trace") return {report.rows().begin(), report.rows().end()};
-  const Value::List& results = report.document["results"].items();
-  if (command.name != "stress" && !results.empty() && !results.front()["estimator"].is_null()) return results;
+  Value::List results = report.document["results"].items();
+  for (Value& row : results) {
+    if (command.name == "stress")
+      row.set({{"violations", report.document["violations"]}, {"unsettled", report.document["unsettled"]}});
+  }
+  if (!results.empty() && !results.front()["estimator"].is_null()) return results;
   Value::Fields fields{{"command", std::string(command.name)}};
   for (const Value::Field& field : report.document.fields()) {
     if (field.name != "run") fields.push_back(field);

@@ -140,6 +140,15 @@ void check_goal(Goal goal, const ScoreTraits& score) {
            score.low, score.high, score.title);
 }
 
+/// Each wrong reading costs a step of the replay.
+void check_budget(const Judge& judge, const Scenario& scenario, double period) {
+  if (!scenario.channel.noise.is_none() && period < judge.allowed(0))
+    refuse(
+        "under --noise this log takes a budget of up to {:.3g}, at which a visit has some 20 wrong readings; "
+        "lower it",
+        1 / judge.allowed(0));
+}
+
 void check_length(const Judge& judge, Goal goal, double period, double assurance) {
   const sim::Replayed whole = judge.replay(judge.timer(period), closely);
   if (whole.scored < 0.85 * whole.watched)
@@ -176,6 +185,7 @@ Advice from_fit(const Judge& seen, Goal goal, const Options& options, const Scen
   const Goal safe{goal.is_target ? judge.traits.worse_by(judge.loss(goal.amount) / margin) : goal.amount,
                   goal.is_target};
   const Judge::Scale period = judge.period_for(safe, 0.5, closely);
+  check_budget(judge, scenario, period.factor);
   // The snapshots themselves have ruled out a slower one.
   const double wait = std::min(period.factor, spacing);
   Candidate timer{"timer", judge.timer(wait), period.meets_goal, 1 / wait};
@@ -216,7 +226,8 @@ Advice advise(const Log& log, const Options& options, const Scenario& scenario, 
     refuse_as_short(judge, fewest_changes / std::max(1.0, static_cast<double>(judge.changes)),
                     fmt::format("{} changes of state are too few to show a score", judge.changes));
   const Judge::Scale plain = judge.period_for(goal, 0.5, closely);
-  check_length(judge, goal, plain.factor, options.assurance);
+  if (log.poll_spacing == 0) check_budget(judge, scenario, plain.factor);
+  check_length(judge, goal, std::max(plain.factor, judge.allowed(0)), options.assurance);
 
   const Judge::Scale safe = judge.period_for(goal, options.assurance, closely);
   const bool outruns_log =
@@ -233,7 +244,9 @@ Advice advise(const Log& log, const Options& options, const Scenario& scenario, 
   }
   if (!outruns_log && options.phases_given)
     callbacks.warn("--phases has no effect, since the advice comes from the log itself, and not from a fit");
-  advice.drift = drift_of(judge.block_losses(judge.timer(judge.allowed(plain.factor)), closely));
+  // A slow timer would score too well in the first block, where its samples are young.
+  const double brisk = judge.allowed(std::min(plain.factor, judge.span / 100));
+  advice.drift = drift_of(judge.block_losses(judge.timer(brisk), closely));
   if (advice.drift)
     callbacks.warn(fmt::format(
         "the log drifts: a timer loses {:.2g} times as much late in it as early, so the next log may not be "

@@ -150,9 +150,10 @@ Judge::Family hourly(const Judge& judge, std::vector<double> rates, double power
 Judge::Family best_calendar(const Judge& judge, const Pattern& pattern, Judge::View view, double period) {
   const std::vector<double> rates = change_rates(judge, pattern, view);
   const double elasticity = judge.elasticity(hourly(judge, rates, 0.5), period, view);
-  return hourly(judge, rates, std::ranges::min({0.5, 0.2, 0.35, 0.65}, {}, [&](double power) {
-                  return merit(judge, hourly(judge, rates, power)(period), view, elasticity);
-                }));
+  std::pair<double, double> best{INFINITY, 0.5};
+  for (const double power : {0.2, 0.35, 0.5, 0.65})
+    best = std::min(best, {merit(judge, hourly(judge, rates, power)(period), view, elasticity), power});
+  return hourly(judge, rates, best.second);
 }
 
 }  // namespace

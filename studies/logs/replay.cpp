@@ -36,7 +36,8 @@ Belief belief_about(const Log& log, const Options& options, const Callbacks& cal
   if (options.phases_given && !options.read.labels.empty())
     refuse("the labels of a fit with phases are the log's states; leave out --labels or --phases");
   Belief belief{stand_in(log.names, log)};
-  const bool only_holds = !options.estimators.empty() && options.own_estimators.empty() && options.own_monitors.empty() &&
+  const bool only_holds =
+      !options.estimators.empty() && options.own_estimators.empty() && options.own_monitors.empty() &&
       std::ranges::all_of(options.estimators, [](const Estimator& one) { return one.label == "me"; });
   // Other scores take their scale from the fit.
   if (only_holds && !options.phases_given && options.score == Score()) {

@@ -208,6 +208,7 @@ def test_the_first_line_is_a_sentence_and_python_gives_the_same(freshsim):
         (200, "--target 0.9 --time-zone ../UTC", "no time zone"),
         (200, "--target 0.9 --time-zone UTC", "no time of day"),
         (200, "--target 0.9 --kind calendar", "does not suit"),
+        (200, "--budget 1e9 --noise 0.05", "budget of up to"),
         (200, "--budget 0.001", "too short"),
         (200, "--target 0.9 --delay 1", "--delay"),
     ],

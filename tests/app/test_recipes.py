@@ -1,4 +1,4 @@
-"""The recipes give the numbers that they print in bold, and the values that were derived apart from freshsim."""
+"""The recipes give the numbers that they print in bold, and some values that were derived by other means."""
 
 import os
 import re
@@ -37,7 +37,8 @@ def test_fresh_when_sampled_has_the_formula_of_akar_and_ulukus(freshsim):
 
 
 def test_the_least_thresholds_of_the_symmetric_source(freshsim):
-    words = "--discrete -e me --metric aoii --loss 0.2 --delay fixed:time=1 --no-cancel --set stay=0.2:0.8:4 --push 5:16:12"
+    words = "--discrete -e me --metric aoii --loss 0.2 --delay fixed:time=1 --no-cancel"
+    words += " --set stay=0.2:0.8:4 --push 5:16:12"
     rows = freshsim.json("analyze", ROOT / "data/recipes/symmetric.m", *words.split())["results"]
     least = [
         min(row["push"] for row in rows if row["stay"] == stay and row["exact_query_rate"] <= 0.1)
