@@ -1,7 +1,5 @@
 #include "app/commands/stress_fleets.hpp"
 
-#include <fmt/ranges.h>
-
 #include "app/commands/commands.hpp"
 #include "app/report/rows.hpp"
 #include "app/report/terminal.hpp"
@@ -14,6 +12,12 @@
 
 namespace freshsim {
 namespace {
+
+std::string listed_numbers(const std::vector<double>& numbers) {
+  std::string text;
+  for (const double number : numbers) text += fmt::format("{}{}", text.empty() ? "" : ",", number);
+  return text;
+}
 
 /// A larger fleet has copies of its sources, where its size allows.
 std::size_t copies_in(std::size_t sources) {
@@ -75,7 +79,7 @@ Report stress_fleets(const Request& request) {
     const double budget = rate * static_cast<double>(options.fleet_size);
     const std::string replay = fmt::format(
         "freshsim fleet {} --weights {} --copies {} --budget {} -e {} --scheduler whittle --seed {}{}",
-        join(sources.names, " "), fmt::join(sources.weights, ","), options.copies, budget,
+        join(sources.names, " "), listed_numbers(sources.weights), options.copies, budget,
         shell_word(estimator.label), options.effort.seed, options.scenario_words());
     const Fleet fleet = fleet_of(std::move(sources), options, request.callbacks);
     traits = fleet.traits();
