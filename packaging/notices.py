@@ -24,7 +24,7 @@ def main(toolchain: Path, wheel: Path) -> None:
     notices = next(wheel.glob("*.dist-info")) / "licenses"
     bundled = {re.sub(r"-[0-9a-f]{8}(?=[.-])", "", path.name) for path in wheel.glob("*.libs/*")}
     index = []
-    for record in sorted(toolchain.glob("conda-meta/*.json")):
+    for record in sorted([*toolchain.glob("conda-meta/*.json"), *toolchain.glob("nlopt/conda-meta/*.json")]):
         package = json.loads(record.read_text())
         own = bundled & {Path(name).name for name in package["files"]}
         if not own and package["name"] not in BUILT_IN:

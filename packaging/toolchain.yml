@@ -10,7 +10,6 @@ dependencies:
   - libmatio
   - libzip
   - nlohmann_json=3.10
-  - nlopt>=2.7
   - pugixml=1.11
   - sqlite
   - tbb-devel=2021.5
