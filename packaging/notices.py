@@ -14,8 +14,7 @@ BUILT_IN = {
     "libhwy",
     "nlohmann_json",
     "tomlplusplus",
-    "libstdcxx",
-    "libstdcxx-ng",
+    "libstdcxx-devel_linux-64",
     "fmt",
 }
 
