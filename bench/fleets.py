@@ -2,6 +2,7 @@
 
 import random
 import time
+from typing import Any
 
 import numba
 import numpy as np
@@ -37,7 +38,8 @@ def scan(rates: NDArray[np.float64], gap: float, queries: int) -> int:
 
 def fleets() -> None:
     heading("Fleets")
-    compiled = numba.njit(scan)
+    compiler: Any = numba.njit
+    compiled = compiler(scan)
     for sources, seconds in ((100_000, 30), (1_000_000, 300)):
         rates, budget = write_fleet(sources), QUERIES_FOR_EACH * sources
         run = freshsim(f"fleet --sources fleet-{sources}.csv --budget {budget} --scheduler whittle")
