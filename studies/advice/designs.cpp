@@ -139,6 +139,7 @@ Judge::Family hourly(const Judge& judge, std::vector<double> rates, double power
   const double mean = std::reduce(rates.begin(), rates.end()) / static_cast<double>(rates.size());
   return [&judge, rates, mean](double scale) {
     std::vector<double> weights;
+    weights.reserve(rates.size());
     for (const double rate : rates) weights.push_back(1 / judge.allowed(scale * mean / rate));
     const double period = static_cast<double>(weights.size()) / std::reduce(weights.begin(), weights.end());
     for (double& weight : weights) weight = std::max(weight * period, 1e-9);
