@@ -8,8 +8,7 @@
 #include "model/parallel.hpp"
 #include "sim/lane_width.hpp"
 #include "sim/path_run.hpp"
-#include "sim/reference/cycle_replications.hpp"
-#include "sim/vector/cycle_lanes.hpp"
+#include "sim/replications.hpp"
 
 namespace freshsim::sim {
 namespace {
@@ -27,14 +26,15 @@ bool has_stragglers(const System& system, const StartPicker& picker, const Start
   Tally unused(system.plans.size(), 0);
   for (const auto& block : wide::vector_cycle_blocks(
            system, picker, static_cast<std::size_t>(fewest_cycles) / block_lanes, key)) {
-    block->begin_round(1);
-    block->advance(static_cast<std::uint64_t>(patience) * block_lanes, unused);
-    if (!block->has_finished()) return true;
+    Replications rules(system.scenario);
+    rules.begin_round(block_lanes);
+    block->run(rules, static_cast<std::uint64_t>(patience), unused);
+    if (!rules.has_finished()) return true;
   }
   return false;
 }
 
-/// Every lane makes the same number of replications. Cutting lanes off after a number of events would favour
+/// Every block makes the same number of replications. Cutting them off after a number of events would favour
 /// the short ones.
 class CycleRun final : public Run {
  public:
@@ -59,6 +59,7 @@ class CycleRun final : public Run {
     blocks_ = (!in_vectors_ ? reference_cycle_blocks
                : is_narrow_ ? narrow::vector_cycle_blocks
                             : wide::vector_cycle_blocks)(system_, picker_, lanes_ / block_lanes, key);
+    rules_.assign(blocks_.size(), Replications(system.scenario));
     tallies_.assign(blocks_.size(), Tally(scored_.plans.size(), 0));
   }
 
@@ -86,19 +87,21 @@ class CycleRun final : public Run {
   }
 
   Ending run_round(std::uint64_t count, double most_events, double planned) {
-    for (const auto& block : blocks_) block->begin_round(count);
-    for (std::vector<std::uint64_t> made(blocks_.size());;) {
+    for (Replications& rules : rules_) rules.begin_round(count * block_lanes);
+    while (true) {
       if (callbacks_.interrupted()) return Ending::interrupted;
       for_each_in_parallel(blocks_.size(), [&](std::size_t k) {
-        Tally tally = tallies_[k];  // A copy, so that threads do not write to neighbouring memory.
-        made[k] = blocks_[k]->advance(slice_events / blocks_.size(), tally);
+        // Copies, so that threads do not write to neighbouring memory.
+        Tally tally = tallies_[k];
+        Replications rules = rules_[k];
+        blocks_[k]->run(rules, slice_events / lanes_, tally);
         tallies_[k] = tally;
+        rules_[k] = rules;
       });
-      events_ = std::accumulate(made.begin(), made.end(), events_);
+      events_ = 0;
+      for (const Replications& rules : rules_) events_ += rules.events();
       callbacks_.progress(std::min(1.0, static_cast<double>(events_) / planned));
-      if (std::all_of(blocks_.begin(), blocks_.end(),
-                      [](const auto& block) { return block->has_finished(); }))
-        return Ending::finished;
+      if (std::ranges::all_of(rules_, &Replications::has_finished)) return Ending::finished;
       if (static_cast<double>(events_) > most_events) return Ending::over_budget;
     }
   }
@@ -121,9 +124,10 @@ class CycleRun final : public Run {
   void allow_for_missing_time(Simulation& result) const {
     if (mean_length_ == 0 || rounds_ == 0) return;
     LaneSums lengths;
-    for (const Tally& tally : tallies_)
+    for (const Tally& tally : tallies_) {
       lengths.top.insert(lengths.top.end(), tally.time.begin(), tally.time.end());
-    lengths.bottom.assign(lanes_, static_cast<double>(rounds_));
+      lengths.bottom.insert(lengths.bottom.end(), tally.cycles.begin(), tally.cycles.end());
+    }
     const Estimate seen = estimate_ratio(lengths, {});
     const double missing = 1 - seen.value / mean_length_;
     if (missing * mean_length_ <= 3 * seen.standard_error || missing < 1e-6) return;
@@ -140,8 +144,7 @@ class CycleRun final : public Run {
     return before;
   }
 
-  Simulation abandoned() {
-    for (std::size_t k = 0; k < blocks_.size(); ++k) blocks_[k]->abandon(tallies_[k]);
+  [[nodiscard]] Simulation abandoned() const {
     Simulation result = summary();
     result.doubt =
         traits_of(system_.scenario.score).has_memory
@@ -161,18 +164,13 @@ class CycleRun final : public Run {
   double starting_events_;
   std::size_t lanes_ = 0;
   CycleBlocks blocks_;
+  std::vector<Replications> rules_;
   std::vector<Tally> tallies_;
-  std::uint64_t rounds_ = 0;  ///< The replications that each lane has made in whole rounds.
+  std::uint64_t rounds_ = 0;  ///< The replications of whole rounds, over the lanes.
   std::uint64_t events_ = 0;
 };
 
 }  // namespace
-
-std::uint64_t queries_per_replication(const Scenario& scenario) {
-  if (!scenario.replies_overlap()) return 1;
-  const double rate = scenario.policy().rate(0);
-  return static_cast<std::uint64_t>(std::ceil(rate * (1 - scenario.channel.loss) * scenario.reply_lag(rate)));
-}
 
 std::unique_ptr<Run> cycle_run(const System& system, const Effort& effort, const StartLaw& law,
                                RareEvents rare_events, const Callbacks& callbacks) {

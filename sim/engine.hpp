@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <bit>
 #include <memory>
 #include <span>
 #include <vector>
@@ -28,6 +29,15 @@ constexpr double fewest_cycles = 512;
 template <class T>
 using PerLane = std::array<T, block_lanes>;
 
+/// One bit for each lane of a block.
+using LaneSet = std::uint32_t;
+constexpr LaneSet all_lanes = UINT32_MAX;
+
+template <class Work>
+void for_each_lane(LaneSet lanes, const Work& work) {
+  for (; lanes != 0; lanes &= lanes - 1) work(static_cast<std::size_t>(std::countr_zero(lanes)));
+}
+
 /// The sums of each lane of a block.
 struct Tally {
   Tally(std::size_t plans, std::size_t cells)
@@ -35,6 +45,7 @@ struct Tally {
 
   PerLane<double> time{};
   PerLane<double> queries{};
+  PerLane<double> cycles{};             ///< In a run of cycles: the weights of the replications.
   std::vector<PerLane<double>> scores;  ///< For each plan: the fresh time, or the integral of the AoII.
   std::vector<double> longest_spells;   ///< For each plan, under the AoII: the longest time wrong.
   /// The time with each start of a cycle and state. Unless queries are Poisson and answered at once, there

@@ -85,8 +85,7 @@ void Path::restart_at_query(State start, std::size_t kind) {
   to_jump_ = time_to_jump();
   while (!in_flight_.empty()) in_flight_.pop();
   changes_.clear();
-  for (Tracker& tracker : trackers_)
-    tracker = {.longest_spell = tracker.longest_spell, .score = tracker.score};
+  std::ranges::fill(trackers_, Tracker{.counted = 0});
   const std::optional<double> delay = system_.scenario.is_pushed() ? std::nullopt : draw_delay();
   if (delay) take_sample(0);
   send(false, delay);

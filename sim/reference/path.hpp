@@ -31,8 +31,8 @@ class Path {
 
   /// Sets the query clock to where it is found at a random time, so that lanes do not share its phase.
   void randomise_phase();
-  /// Forgets all but the trackers' sums, and queries the source in `start`. Under a delay the trackers mean
-  /// nothing until a reply arrives.
+  /// Forgets all, and queries the source in `start`. Under a delay the trackers mean nothing until a reply
+  /// arrives.
   void restart_at_query(State start, std::size_t kind);
   /// Forgets all but the trackers' sums, and follows a recorded path from its start, with the query clock at
   /// a random point. The trackers mean nothing until there is a sample. The arguments must outlive their use.
@@ -60,7 +60,7 @@ class Path {
   /// Under push: they are in step, and no message is under way or due.
   [[nodiscard]] bool is_at_rest() const { return label() == sample_ && in_flight_.empty() && to_query_ > 0; }
   [[nodiscard]] Extended sampled_at() const { return sampled_at_; }
-  [[nodiscard]] Draws& draws() { return *draws_; }
+
   [[nodiscard]] std::span<Tracker> trackers() { return trackers_; }
 
  private:

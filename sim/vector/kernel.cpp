@@ -12,7 +12,7 @@
 #include <hwy/foreach_target.h>
 
 #include "sim/vector/players-inl.hpp"
-#include "sim/vector/timers-inl.hpp"
+#include "sim/vector/restarts-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace freshsim::sim::FRESHSIM_LANES::HWY_NAMESPACE {
@@ -25,7 +25,7 @@ struct HoldTime {
 HWY_INLINE void score_batch(const Tables& tables, Batch& batch, Lanes& lanes, const PerLane<Real>* held,
                             Tally& tally) {
   const double slot = tables.system.scenario.in_slots() ? 1 : 0;
-  const bool weighted = lanes.restarts != nullptr;
+  const bool weighted = batch.is_weighted;
   const auto play_each = [&](const auto& scorer_of) HWY_ATTR {
     for (std::size_t plan = 0; plan < lanes.plans.size(); ++plan) {
       if (held == nullptr || !std::holds_alternative<Hold>(tables.system.plans[plan])) {
@@ -105,49 +105,28 @@ HWY_INLINE void for_each_carried(Lanes& lanes, Batch& batch, const Work& work) {
   work(lanes.sampled, batch.sampled);
 }
 
-/// Produces and scores the sojourns at hand.
-HWY_INLINE void run_steps(const Tables& tables, Lanes& lanes, Batch& batch, Tally& tally, Trail* trail) {
-  alignas(64) PerLane<Real> held;
-  const bool sums_serve = !tables.timing && tables.labels.size == 0 &&
-                          std::holds_alternative<Freshness>(tables.system.scenario.score);
-  if (tables.timing) {
-    produce_on_timers(tables, lanes, batch, tally);
-    sum_over_batch(batch, lanes.restarts != nullptr, HoldTime(), tally.time);
-  } else {
-    race(tables, lanes, !sums_serve || batch.has_ages || !tally.occupancy.empty(), batch, tally, held);
-    if (tables.marks_samples || trail != nullptr) mark_samples(batch);
-  }
-  if (trail != nullptr) mark_trail(tables.system.chain, batch, *trail);
-  if (!tally.occupancy.empty()) add_occupancy(tables, batch, tally);
-  if (tables.labels.size > 0) relabel(tables.labels, batch);
-  for (std::size_t k = batch.first; tables.timing && tables.timing->noise.size > 0 && k < batch.last;
-       k += width)
-    store(&batch.observed[k], look_up(tables.timing->readings, load(&batch.kind[k])));
-  score_batch(tables, batch, lanes, sums_serve ? &held : nullptr, tally);
-  if (trail != nullptr) mark_right(batch, lanes, *trail);
-  if (lanes.restarts != nullptr) lanes.restarts->after_scoring();
-}
-
-void run(const Tables& tables, Lanes& lanes, std::uint64_t steps, Tally& tally, Trail* trail) {
-  const std::size_t at_once =
-      lanes.restarts != nullptr && lanes.restarts->scores_each_step ? block_lanes : batch_size;
-  Batch batch{};
-  batch.has_ages = !tables.only_holds || trail != nullptr;
+/// Takes the lanes through whole batches. `fill()` makes and scores the sojourns of one, and says whether to
+/// go on.
+template <class Fill>
+HWY_INLINE void for_each_batch(const Tables& tables, Lanes& lanes, Batch& batch, std::uint64_t steps,
+                               Tally& tally, const Fill& fill) {
   for_each_carried(lanes, batch,
                    [](auto& kept, auto& column) { std::copy_n(kept.begin(), block_lanes, column.begin()); });
-  for (std::uint64_t done = 0; done < steps; done += batch_steps) {
+  batch.sent.front() = lanes.sent;
+  bool goes_on = true;
+  for (std::uint64_t done = 0; done < steps && goes_on; done += batch_steps) {
     (tables.takes_means ? draw_moves : draw_events)(lanes.streams, batch);
     if (!tables.packed) draw_bits(lanes.streams, batch.picks.data(), batch.picks.size());
-    for (batch.first = 0; batch.first < batch_size; batch.first = batch.last) {
-      batch.last = batch.first + at_once;
-      run_steps(tables, lanes, batch, tally, trail);
-    }
+    if (tables.timing) prepare_timers(tables, lanes, batch);
+    goes_on = fill();
+    batch.sent.front() = batch.sent.back();
     for_each_carried(lanes, batch, [](auto& /*kept*/, auto& column) HWY_ATTR {
 #pragma GCC unroll 8
       for (std::size_t lane = 0; lane < block_lanes; lane += width)
         store(&column[lane], load(&column[batch_size + lane]));
     });
   }
+  lanes.sent = batch.sent.front();
   for_each_carried(lanes, batch,
                    [](auto& kept, auto& column) { std::copy_n(column.begin(), block_lanes, kept.begin()); });
   for (std::size_t plan = 0; plan < lanes.plans.size(); ++plan) {
@@ -155,6 +134,73 @@ void run(const Tables& tables, Lanes& lanes, std::uint64_t steps, Tally& tally, 
     tally.longest_spells[plan] =
         std::max<double>(tally.longest_spells[plan], *std::max_element(spells.begin(), spells.end()));
   }
+}
+
+/// Of the sojourns at hand. `held` is as for `score_batch`.
+HWY_NOINLINE void score_sojourns(const Tables& tables, Batch& batch, Lanes& lanes, const PerLane<Real>* held,
+                                 Tally& tally) {
+  if (tables.timing) sum_over_batch(batch, batch.is_weighted, HoldTime(), tally.time);
+  if (tables.labels.size > 0) relabel(tables.labels, batch);
+  for (std::size_t k = batch.first; tables.timing && tables.timing->noise.size > 0 && k < batch.last;
+       k += width)
+    store(&batch.observed[k], look_up(tables.timing->readings, load(&batch.kind[k])));
+  score_batch(tables, batch, lanes, held, tally);
+}
+
+void run(const Tables& tables, Lanes& lanes, std::uint64_t steps, Tally& tally, Trail* trail) {
+  const bool sums_serve = !tables.timing && tables.labels.size == 0 &&
+                          std::holds_alternative<Freshness>(tables.system.scenario.score);
+  Batch batch{};
+  batch.has_ages = !tables.only_holds || trail != nullptr;
+  batch.last = batch_size;
+  for_each_batch(tables, lanes, batch, steps, tally, [&]() HWY_ATTR {
+    alignas(64) PerLane<Real> held;
+    if (tables.timing) {
+      produce_on_timers(tables, lanes, batch, tally);
+      for (std::size_t lane = 0; lane < block_lanes; lane += width)
+        add_to(&tally.queries[lane], hn::ConvertTo(reals, load(&lanes.timers->sent[lane])));
+    } else {
+      race(tables, lanes, !sums_serve || batch.has_ages || !tally.occupancy.empty(), batch, tally, held);
+      if (tables.marks_samples || trail != nullptr) mark_samples(batch);
+    }
+    if (trail != nullptr) mark_trail(tables.system.chain, batch, *trail);
+    if (!tally.occupancy.empty()) add_occupancy(tables, batch, tally);
+    score_sojourns(tables, batch, lanes, sums_serve ? &held : nullptr, tally);
+    if (trail != nullptr) mark_right(batch, lanes, *trail);
+    return true;
+  });
+}
+
+/// A step at a time, with the orders of `rules` in between.
+void replicate(const Tables& tables, Lanes& lanes, Restarts& restarts, Replications& rules,
+               std::uint64_t steps, Tally& tally) {
+  if (rules.has_finished()) return;
+  Batch batch{};
+  batch.has_ages = !tables.only_holds;
+  batch.is_weighted = true;
+  const Workplace at{tables, *tables.timing, *lanes.timers, batch};
+  for_each_batch(tables, lanes, batch, steps, tally, [&]() HWY_ATTR {
+    fill_starts(at.timing, restarts);
+    for (batch.first = 0; batch.first < batch_size; batch.first = batch.last) {
+      batch.last = batch.first + block_lanes;
+      obey(rules.orders(), at, restarts);
+      StepReport report =
+          report_on(produce_on_timers(tables, lanes, batch, tally), rules.orders(), at, restarts);
+      if (rules.follows_spells()) {
+        score_sojourns(tables, batch, lanes, nullptr, tally);
+        report.in_spell = lanes_in_spell(lanes);
+      }
+      rules.after(report);
+    }
+    batch.first = 0;
+    if (!rules.follows_spells()) score_sojourns(tables, batch, lanes, nullptr, tally);
+    for (std::size_t lane = 0; lane < block_lanes; lane += width) {
+      add_to(&tally.queries[lane], load(&restarts.queries[lane]));
+      add_to(&tally.cycles[lane], load(&restarts.begun[lane]));
+    }
+    restarts.queries = restarts.begun = {};
+    return !rules.has_finished();
+  });
 }
 
 void logs_alone(std::span<Real> values) { minus_logs(values.data(), values.size()); }
@@ -172,12 +218,18 @@ HWY_AFTER_NAMESPACE();
 namespace freshsim::sim::FRESHSIM_LANES {
 
 HWY_EXPORT(run);
+HWY_EXPORT(replicate);
 HWY_EXPORT(logs_alone);
 HWY_EXPORT(draws_alone);
 HWY_EXPORT(fill_pool);
 
 void run_lanes(const Tables& tables, Lanes& lanes, std::uint64_t steps, Tally& tally, Trail* trail) {
   HWY_DYNAMIC_DISPATCH(run)(tables, lanes, steps, tally, trail);
+}
+
+void run_cycles(const Tables& tables, Lanes& lanes, Restarts& restarts, Replications& rules,
+                std::uint64_t steps, Tally& tally) {
+  HWY_DYNAMIC_DISPATCH(replicate)(tables, lanes, restarts, rules, steps, tally);
 }
 
 void negate_logarithms(std::span<Real> values) { HWY_DYNAMIC_DISPATCH(logs_alone)(values); }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "sim/random.hpp"
+#include "sim/replications.hpp"
 #include "sim/vector/replies.hpp"
 #include "sim/vector/tables.hpp"
 
@@ -55,43 +55,48 @@ struct Timers {
   Replies replies;
 };
 
-/// What the lanes did in one step, a bit for each.
+/// What the lanes did in one step.
 struct StepEvents {
-  std::uint32_t jumped = 0;
-  std::uint32_t sent = 0;
-  std::uint32_t through = 0;  ///< Sent, and not lost.
-  std::uint32_t behind = 0;   ///< And with no room for its reply in the vectors.
-  std::uint32_t arrived = 0;
-  int count = 0;  ///< Of the jumps and the messages sent.
-
-  [[nodiscard]] int count_in(std::uint32_t lanes) const {
-    return lanes == UINT32_MAX ? count : std::popcount(jumped & lanes) + std::popcount(sent & lanes);
-  }
+  LaneSet jumped = 0;
+  LaneSet sent = 0;
+  LaneSet through = 0;  ///< Sent a query that was not lost.
+  LaneSet behind = 0;   ///< And with no room for its reply in the vectors.
+  LaneSet arrived = 0;
+  LaneSet marked = 0;  ///< The reply that arrived was.
 };
 
-struct Batch;
-
-/// Cuts the paths of a block into independent replications.
+/// What a block needs to begin replications. Starts are drawn ahead, and handed to the lanes in order.
 struct Restarts {
-  virtual ~Restarts() = default;
-  /// Also counts the queries. `next` is the first sojourn after the step.
-  virtual void after_step(const StepEvents& step, Batch& batch, std::size_t next, Tally& tally) = 0;
-  virtual void after_scoring() {}
+  Restarts(const StartPicker& of, Key key)
+      : picker(of),
+        bits(key),
+        gaps(key.with_text("gaps")),
+        delays(key.with_text("delays")),
+        query_delays(key.with_text("query delays")) {}
 
-  /// Where this is not zero, the next query that gets through finds the source in `state`, and is of `kind`.
-  alignas(64) PerLane<Index> due{};
-  alignas(64) PerLane<Index> state{};
-  alignas(64) PerLane<Index> kind{};
-  alignas(64) PerLane<Real> weight{};  ///< Zero while a lane is not scored.
-  bool scores_each_step = false;       ///< The scores decide when a replication ends.
+  /// Until there is one for each sojourn of a batch.
+  void draw_starts();
+
+  const StartPicker& picker;
+  Xoshiro bits;
+  std::array<Index, 2 * batch_size> states{};
+  std::array<Index, 2 * batch_size> kinds{};
+  std::array<Real, 2 * batch_size> weights{};
+  std::size_t used = 2 * batch_size;
+  Pool gaps;
+  Pool delays;
+  Pool query_delays;
+  alignas(64) PerLane<Real> weight{};  ///< Of the replication under way.
+  // Weighted counts, in this batch.
+  alignas(64) PerLane<Real> begun{};
+  alignas(64) PerLane<Real> queries{};
 };
 
 /// The changes of label in one lane that came first after a sample which is in hand or under way.
 struct FirstChanges {
   std::deque<double> times;  ///< Since the sample in hand was taken, as is the next.
   double now = 0;
-  bool has_sent = false;    ///< Since the last of them.
-  bool is_sending = false;  ///< At the end of the last sojourn, and so after any change there.
+  bool has_sent = false;  ///< Since the last of them.
 };
 
 /// What a block remembers from batch to batch.
@@ -110,7 +115,7 @@ struct Lanes {
   std::vector<FirstChanges> changes;   ///< For each lane, under the age of synchronisation.
   std::vector<PlanMemory> plans;
   std::optional<Timers> timers;
-  Restarts* restarts = nullptr;
+  LaneSet sent = 0;  ///< At the end of the last batch.
 };
 
 /// `batch_steps` sojourns of each lane, step by step: entry k + block_lanes follows entry k. A producer fills
@@ -129,17 +134,21 @@ struct Batch {
   alignas(64) Column<Real> threshold;
   alignas(64) Column<Real> hold;
   bool has_ages;            ///< Else nothing reads `age` and `sampled`, and a producer may leave them out.
+  bool is_weighted;         ///< In a run of cycles.
   std::size_t first, last;  ///< The sojourns at hand: whole steps, and as a rule all.
   /// Not zero if the sojourn begins with a new sample. Racing queries fill it only where it is read.
   alignas(64) Column<Index> sampled;
-  alignas(64) Column<Real> weight;              ///< Only in a run of cycles.
-  alignas(64) Column<Word> extra;               ///< They draw a reading, or one of a sender's tables.
-  std::array<std::uint32_t, batch_steps> sent;  ///< Under a delay: the lanes that end each step by sending.
+  alignas(64) Column<Real> weight;            ///< Only in a run of cycles.
+  alignas(64) Column<Word> extra;             ///< They draw a reading, or one of a sender's tables.
+  std::array<LaneSet, batch_steps + 1> sent;  ///< The lanes that send just before each step.
   alignas(64) std::array<Word, batch_size * 8 / sizeof(Word)> picks;  ///< 64 bits for each listed move.
 };
 
 /// Runs on the best instruction set at hand.
 void run_lanes(const Tables& tables, Lanes& lanes, std::uint64_t steps, Tally& tally, Trail* trail);
+
+void run_cycles(const Tables& tables, Lanes& lanes, Restarts& restarts, Replications& rules,
+                std::uint64_t steps, Tally& tally);
 
 // The vector samplers by themselves, for tests and benchmarks.
 /// Replaces positive numbers with minus their logarithms. The size is a multiple of `block_lanes`.

@@ -97,7 +97,7 @@ template <class Scorer>
 HWY_INLINE void play(const Tables& tables, std::size_t index, const Scorer& scorer, Batch& batch,
                      Lanes& lanes, PerLane<double>& sums) {
   const Plan& plan = tables.system.plans[index];
-  const bool weighted = lanes.restarts != nullptr && !weighs_itself<Scorer>;
+  const bool weighted = batch.is_weighted && !weighs_itself<Scorer>;
   PlanMemory& memory = lanes.plans[index];
   if (std::holds_alternative<Hold>(plan))
     return sum_over_batch(batch, weighted, HoldPlayer<Scorer>{scorer}, sums);
@@ -109,9 +109,7 @@ HWY_INLINE void play(const Tables& tables, std::size_t index, const Scorer& scor
   }
   const Index* kinds = !tables.system.scenario.kinds_are_labels() ? batch.kind.data() : batch.observed.data();
   const std::vector<PackedStage>& stages = tables.stages[index];
-  if (stages.empty())
-    return play_long_schedules(tables, std::get<Staged>(plan), batch, kinds, lanes.restarts != nullptr,
-                               memory, sums);
+  if (stages.empty()) return play_long_schedules(tables, std::get<Staged>(plan), batch, kinds, memory, sums);
   if (std::is_same_v<Scorer, FreshnessScorer> && tables.kinds <= width)
     return sum_over_batch(batch, weighted, StagePlayer<FreshnessScorer, width>{{}, stages, kinds}, sums);
   sum_over_batch(batch, weighted, StagePlayer<Scorer, PackedStage::most_kinds>{scorer, stages, kinds}, sums);

@@ -49,18 +49,14 @@ struct LastKind {
     for (const LookupTable<Index>& limits : timing.next_choices)
       kind = hn::Sub(kind, hn::VecFromMask(integers, hn::Gt(signed_bits(&at.batch.spare[now.k]),
                                                             look_up(limits, first))));
-    if (at.restarts != nullptr) kind = pick(is_due(at, now.lane), load(&at.restarts->kind[now.lane]), kind);
+
     store(&at.timers.next_kind[now.lane], kind = pick(now.through, kind, last));
     return look_up(timing.mean_gaps, kind);
   }
 
-  HWY_INLINE static RealMask is_due(const Workplace& at, std::size_t lane) {
-    return same(load(&at.restarts->due[lane]), hn::Set(integers, 1));
-  }
-
   /// Under noise, by bisection in the row of the true label.
   HWY_INLINE static Integers read(const Workplace& at, const Queries& now) {
-    const Integers truth = at.tables.labels.size > 0 ? look_up(at.tables.labels, now.state) : now.state;
+    const Integers truth = label_of(at, now.state);
     if (at.timing.noise.size == 0) return truth;
     const Integers bits = signed_bits(&at.batch.extra[now.k]);
     const Integers row = hn::ShiftLeftSame(truth, at.timing.noise_bits);
@@ -117,8 +113,12 @@ struct Delayed {
     store(&at.timers.delay[lane], delay);
     events.behind |= lane_bits(hn::AndNot(leads, now.through), lane);
     events.arrived |= lane_bits(arrives, lane);
-    if (at.timing.is_aged) return hn::Max(delay, pick(now.through, gap, all(at.timing.idle_after_loss)));
-    return at.timing.waits ? hn::Add(gap, delay) : gap;
+    return wait(at.timing, now.through, gap, delay);
+  }
+
+  HWY_INLINE static Reals wait(const Timing& timing, RealMask through, Reals gap, Reals delay) {
+    if (timing.is_aged) return hn::Max(delay, pick(through, gap, all(timing.idle_after_loss)));
+    return timing.waits ? hn::Add(gap, delay) : gap;
   }
 };
 
@@ -131,19 +131,16 @@ struct Polling {
     const Reals time = Route::first_due(at, lane, hn::Min(move.hold, to_query));
     const RealMask jumps = hn::Eq(move.hold, time);
     const RealMask sent = hn::Eq(to_query, time);
-    Queries now{lane,
-                k,
-                time,
-                pick(jumps, move.to, move.from),
-                sent,
-                timing.lost_below == lowest_index
-                    ? sent
-                    : hn::AndNot(is_below(&at.batch.spare[k], timing.lost_below), sent)};
-    if (Memory::has_kinds && at.restarts != nullptr) {
-      now.state =
-          pick(hn::And(now.through, LastKind::is_due(at, lane)), load(&at.restarts->state[lane]), now.state);
-      events.through |= lane_bits(now.through, lane);
-    }
+    const Queries now{lane,
+                      k,
+                      time,
+                      pick(jumps, move.to, move.from),
+                      sent,
+                      timing.lost_below == lowest_index
+                          ? sent
+                          : hn::AndNot(is_below(&at.batch.spare[k], timing.lost_below), sent)};
+    if (timing.reports) events.through |= lane_bits(now.through, lane);
+
     Reals gap = Memory::mean_gap(at, now);
     if (timing.reuses_holds)
       gap = hn::Mul(gap, hn::Mul(hn::Sub(move.hold, time), look_up(timing.exit_rates, move.from)));

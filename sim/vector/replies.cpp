@@ -10,18 +10,20 @@ void Replies::make_first(std::size_t lane, const Reply& reply, Real wait) {
   first_delay[lane] = reply.delay;
   first_state[lane] = reply.state;
   first_kind[lane] = reply.kind;
+  marked = (marked & ~(1U << lane)) | (reply.is_marked ? 1U << lane : 0);
 }
 
 void Replies::add(std::size_t lane, Real delay, Index state, Index kind) {
   std::deque<Reply>& queue = queues_[lane];
+  const bool is_marked = (marking >> lane & 1U) != 0;
   if (delay <= to_first[lane]) {
-    clear(lane);
-    return make_first(lane, {0, delay, state, kind}, delay);
+    clear_queues(1U << lane);
+    return make_first(lane, {0, delay, state, kind, is_marked}, delay);
   }
   if (queue.empty()) first_due_[lane] = 0;
   const Real due = first_due_[lane] + (delay - to_first[lane]);
   while (!queue.empty() && queue.back().due >= due) queue.pop_back();
-  queue.push_back({due, delay, state, kind});
+  queue.push_back({due, delay, state, kind, is_marked});
   queued_ |= 1U << lane;
 }
 

@@ -17,18 +17,17 @@ class Replies {
   void add(std::size_t lane, Real delay, Index state, Index kind);
   /// Moves the next reply up, in each of these lanes that has one.
   void move_up(std::uint32_t arrived);
-  void clear(std::size_t lane) {
-    if ((queued_ >> lane & 1U) != 0) queues_[lane].clear();
-    queued_ &= ~(1U << lane);
-    to_first[lane] = INFINITY;
-  }
-  /// The lanes with more than one reply under way.
-  [[nodiscard]] std::uint32_t queued() const { return queued_; }
-  /// Of the replies in the lane that are not overtaken.
-  [[nodiscard]] std::size_t count(std::size_t lane) const {
-    return (to_first[lane] < INFINITY ? 1 : 0) + ((queued_ >> lane & 1U) != 0 ? queues_[lane].size() : 0);
+  /// Drops all but the first reply in these lanes.
+  void clear_queues(LaneSet lanes) {
+    for_each_lane(lanes & queued_, [&](std::size_t lane) { queues_[lane].clear(); });
+    queued_ &= ~lanes;
   }
 
+  /// The lanes with more than one reply under way.
+  [[nodiscard]] LaneSet queued() const { return queued_; }
+
+  LaneSet marking = 0;  ///< The replies to their queries carry a mark.
+  LaneSet marked = 0;   ///< Their first reply has one.
   alignas(64) PerLane<Real> to_first{};
   alignas(64) PerLane<Real> first_delay{};
   alignas(64) PerLane<Index> first_state{};
@@ -40,6 +39,7 @@ class Replies {
     Real delay;
     Index state;
     Index kind;
+    bool is_marked;
   };
 
   void make_first(std::size_t lane, const Reply& reply, Real wait);

@@ -15,9 +15,7 @@ namespace freshsim::sim::FRESHSIM_LANES::HWY_NAMESPACE {
 struct Sending {
   HWY_INLINE static void advance(const Workplace& at, std::size_t lane, std::size_t k, const Move& move,
                                  StepEvents& events) {
-    const auto label = [&](Integers state) HWY_ATTR {
-      return at.tables.labels.size > 0 ? look_up(at.tables.labels, state) : state;
-    };
+    const auto label = [&](Integers state) HWY_ATTR { return label_of(at, state); };
     const SenderTables& sender = at.tables.sender;
     Replies& replies = at.timers.replies;
     const Reals never = all(INFINITY);

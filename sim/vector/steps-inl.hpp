@@ -21,8 +21,11 @@ struct Workplace {
   const Timing& timing;
   Timers& timers;
   Batch& batch;
-  Restarts* restarts;
 };
+
+HWY_INLINE Integers label_of(const Workplace& at, Integers state) {
+  return at.tables.labels.size > 0 ? look_up(at.tables.labels, state) : state;
+}
 
 HWY_INLINE void count_events(const Workplace& at, std::size_t lane, RealMask jumped, RealMask sent,
                              StepEvents& events) {

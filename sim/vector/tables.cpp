@@ -156,8 +156,9 @@ Timing timing_of(const System& system, bool restarts) {
       [&](GammaQueries law) {
         timing.gap = Timing::Law({1, law.shape}, slotted);
       });
+  timing.fresh_gap = timing.reuses_holds ? Timing::Law({1, 1}, slotted) : timing.gap;
   timing.waits = waits;
-  timing.follows_kinds = !system.scenario.kinds_are_labels() || restarts;
+  timing.follows_kinds = !system.scenario.kinds_are_labels();
   if (!noise.is_none()) add_noise(noise, chain.label_count(), timing);
   if (timing.follows_kinds) add_kinds(system, timing);
 

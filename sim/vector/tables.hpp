@@ -73,7 +73,8 @@ struct Timing {
     bool takes_time = false;
   };
 
-  Law gap;  ///< Its scale is in `mean_gaps`.
+  Law gap;        ///< Its scale is in `mean_gaps`.
+  Law fresh_gap;  ///< The same, where no holding time can serve.
   Law reply;
   Law query;
   /// What is left of an exponential holding time is a fresh exponential time, and serves as the gap.
@@ -128,7 +129,7 @@ struct Penalty {
 };
 
 struct Tables {
-  /// With `restarts`, each sample begins an independent cycle.
+  /// With `restarts`, lanes run on timers and report each step, as a run of cycles needs.
   Tables(const System& simulated, bool restarts, bool mean_holds = false);
 
   System system;

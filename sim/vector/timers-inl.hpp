@@ -13,23 +13,25 @@ HWY_BEFORE_NAMESPACE();
 namespace freshsim::sim::FRESHSIM_LANES::HWY_NAMESPACE {
 
 /// What a step leaves to be done lane by lane. `next` is the first sojourn after it.
-HWY_INLINE void queue_replies(const StepEvents& events, const Batch& batch, std::size_t next,
-                              Timers& timers) {
-  if ((events.arrived & timers.replies.queued()) != 0) timers.replies.move_up(events.arrived);
-  for (std::uint32_t left = events.behind; left != 0; left &= left - 1) {
-    const auto lane = static_cast<std::size_t>(std::countr_zero(left));
-    timers.replies.add(lane, timers.delay[lane], batch.state[next + lane], timers.next_kind[lane]);
-  }
+HWY_INLINE void queue_replies(StepEvents& events, const Batch& batch, std::size_t next, Timers& timers) {
+  Replies& replies = timers.replies;
+  const LaneSet leading = events.through & ~events.behind;
+  events.marked = events.arrived & replies.marked;
+  replies.marked = (replies.marked & ~leading) | (replies.marking & leading);
+  if ((events.arrived & replies.queued()) != 0) replies.move_up(events.arrived);
+  for_each_lane(events.behind, [&](std::size_t lane) {
+    replies.add(lane, timers.delay[lane], batch.state[next + lane], timers.next_kind[lane]);
+  });
 }
 
 template <class Producer, class Mover>
-HWY_NOINLINE void produce_with(const Mover mover, const Tables& tables, Lanes& lanes, Batch& batch,
-                               Tally& tally) {
-  const Workplace at{tables, *tables.timing, *lanes.timers, batch, lanes.restarts};
-  at.timers.sent = {};
+HWY_NOINLINE StepEvents produce_with(const Mover mover, const Tables& tables, Lanes& lanes, Batch& batch,
+                                     Tally& tally) {
+  const Workplace at{tables, *tables.timing, *lanes.timers, batch};
+  StepEvents events;
   for (std::size_t first = batch.first; first < batch.last; first += block_lanes) {
     if constexpr (std::is_same_v<Mover, ReadyMover>) propose_moves(tables, lanes, batch, first);
-    StepEvents events;
+    events = {};
 #pragma GCC unroll 1
     for (std::size_t lane = 0, k = first; lane < block_lanes; lane += width, k += width) {
       const Integers state = load(&batch.state[k]);
@@ -38,50 +40,48 @@ HWY_NOINLINE void produce_with(const Mover mover, const Tables& tables, Lanes& l
       Producer::advance(at, lane, k, {state, at.timing.in_slots ? next_slot(hold) : hold, next}, events);
     }
     if (!at.timing.reports) continue;
-    batch.sent[first / block_lanes] = events.sent;
+    batch.sent[first / block_lanes + 1] = events.sent;
     queue_replies(events, batch, first + block_lanes, at.timers);
-    events.count = std::popcount(events.jumped) + std::popcount(events.sent);
-    tally.extra_events += events.count - int{block_lanes};
-    if (at.restarts != nullptr) {
-      std::copy_n(at.restarts->weight.begin(), block_lanes, &batch.weight[first]);
-      at.restarts->after_step(events, batch, first + block_lanes, tally);
-    }
+    tally.extra_events += std::popcount(events.jumped) + std::popcount(events.sent) - int{block_lanes};
   }
-  for (std::size_t lane = 0; lane < block_lanes && at.restarts == nullptr; lane += width)
-    add_to(&tally.queries[lane], hn::ConvertTo(reals, load(&at.timers.sent[lane])));
+  return events;
 }
 
 /// In narrow lanes the smallest chains move within the producer's loop, which saves a tenth.
 template <class Producer>
-HWY_INLINE void produce(const Tables& tables, Lanes& lanes, Batch& batch, Tally& tally) {
+HWY_INLINE StepEvents produce(const Tables& tables, Lanes& lanes, Batch& batch, Tally& tally) {
   if constexpr (is_narrow && width >= 8) {
     if (tables.packed && SmallestMover::serves(*tables.packed))
       return produce_with<Producer>(SmallestMover(*tables.packed, lanes.ties, batch), tables, lanes, batch,
                                     tally);
   }
-  produce_with<Producer>(ReadyMover{batch}, tables, lanes, batch, tally);
+  return produce_with<Producer>(ReadyMover{batch}, tables, lanes, batch, tally);
 }
 
-/// Fills the batch, and counts the queries.
-HWY_INLINE void produce_on_timers(const Tables& tables, Lanes& lanes, Batch& batch, Tally& tally) {
+/// Draws what the timers may need in a batch.
+HWY_INLINE void prepare_timers(const Tables& tables, Lanes& lanes, Batch& batch) {
   const Timing& timing = *tables.timing;
   Timers& timers = *lanes.timers;
-  if (batch.first == 0) {
-    fill_pool(timers.gaps, timing.gap.shape);
-    fill_pool(timers.delays, timing.reply.shape);
-    fill_pool(timers.query_delays, timing.query.shape);
-    if (timing.lost_below > lowest_index || !timing.next_choices.empty())
-      draw_bits(lanes.streams, batch.spare.data());
-    if (tables.sender.first_below < highest_index || timing.noise.size > 0)
-      draw_bits(lanes.streams, batch.extra.data());
-  }
+  timers.sent = {};
+  fill_pool(timers.gaps, timing.gap.shape);
+  fill_pool(timers.delays, timing.reply.shape);
+  fill_pool(timers.query_delays, timing.query.shape);
+  if (timing.lost_below > lowest_index || !timing.next_choices.empty())
+    draw_bits(lanes.streams, batch.spare.data());
+  if (tables.sender.first_below < highest_index || timing.noise.size > 0)
+    draw_bits(lanes.streams, batch.extra.data());
+}
+
+/// Fills the sojourns at hand, and gives the events of their last step.
+HWY_INLINE StepEvents produce_on_timers(const Tables& tables, Lanes& lanes, Batch& batch, Tally& tally) {
+  const Timing& timing = *tables.timing;
   const bool is_delayed = timing.reply.takes_time;
   if (tables.system.scenario.is_pushed()) return produce<Sending>(tables, lanes, batch, tally);
   if (timing.follows_kinds && is_delayed)
     return produce<Polling<LastKind, Delayed>>(tables, lanes, batch, tally);
   if (timing.follows_kinds) return produce<Polling<LastKind, AtOnce>>(tables, lanes, batch, tally);
   if (is_delayed) return produce<Polling<LastState, Delayed>>(tables, lanes, batch, tally);
-  produce<Polling<LastState, AtOnce>>(tables, lanes, batch, tally);
+  return produce<Polling<LastState, AtOnce>>(tables, lanes, batch, tally);
 }
 
 }  // namespace freshsim::sim::FRESHSIM_LANES::HWY_NAMESPACE

@@ -52,7 +52,36 @@ class VectorEngine final : public Engine {
   Tables tables_;
 };
 
+class VectorCycles final : public CycleBlock {
+ public:
+  VectorCycles(std::shared_ptr<const Tables> tables, const StartPicker& picker, Key key)
+      : tables_(std::move(tables)), lanes_(*tables_, {}, key), restarts_(picker, key.with_text("starts")) {}
+
+  void run(Replications& rules, std::uint64_t steps, Tally& tally) override {
+    run_cycles(*tables_, lanes_, restarts_, rules, steps, tally);
+  }
+
+ private:
+  std::shared_ptr<const Tables> tables_;
+  Lanes lanes_;
+  Restarts restarts_;
+};
+
 }  // namespace
+
+void Restarts::draw_starts() {
+  if (used <= batch_size - most_width) return;
+  // Those that are left stay where they are: all are independent.
+  Xoshiro random = bits;
+  for (std::size_t k = 0; k < used; ++k) {
+    const StartPicker::Start& start = picker.at(random());
+    states[k] = start.state;
+    kinds[k] = start.kind;
+    weights[k] = start.weight;
+  }
+  bits = random;
+  used = 0;
+}
 
 Lanes::Lanes(const Tables& tables, const PerLane<State>& starts, Key key)
     : streams(key), ties(key.with_text("ties")) {
@@ -80,6 +109,15 @@ Lanes::Lanes(const Tables& tables, const PerLane<State>& starts, Key key)
     own.mean_gap[lane] = mean_gap(*tables.timing, system.scenario.in_slots(), rate);
     own.to_query[lane] = first_query(system.scenario, rate, own.mean_gap[lane], *draws);
   }
+}
+
+CycleBlocks vector_cycle_blocks(const System& system, const StartPicker& picker, std::size_t count, Key key) {
+  const auto tables = std::make_shared<const Tables>(system, true);
+  CycleBlocks blocks;
+  while (blocks.size() < count)
+    blocks.push_back(
+        std::make_unique<VectorCycles>(tables, picker, key.with_text("block").with(blocks.size())));
+  return blocks;
 }
 
 std::unique_ptr<Engine> vector_engine(const System& system, bool mean_holds) {

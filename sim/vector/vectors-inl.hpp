@@ -71,30 +71,44 @@ HWY_INLINE std::uint32_t lane_bits(RealMask mask, std::size_t lane) {
   return (width > 8 ? bits[0] | std::uint32_t{bits[1]} << 8U : bits[0]) << lane;
 }
 
-/// For each mask of eight lanes, how many of its lanes come before each, and at the end how many it has.
-constexpr auto lanes_before = [] {
-  std::array<std::array<Index, 9>, 256> counts{};
+/// For each mask of eight lanes, how many of its lanes come before each.
+[[maybe_unused]] constexpr auto lanes_before = [] {
+  std::array<std::array<Index, 8>, 256> counts{};
   for (unsigned mask = 0; mask < counts.size(); ++mask) {
-    for (unsigned lane = 0; lane <= 8; ++lane) counts[mask][lane] = std::popcount(mask & ((1U << lane) - 1));
+    for (unsigned lane = 0; lane < 8; ++lane) counts[mask][lane] = std::popcount(mask & ((1U << lane) - 1));
   }
   return counts;
 }();
 
+/// The part of a set that the vector which begins at `lane` holds.
+HWY_INLINE RealMask lanes_of(LaneSet lanes, std::size_t lane) {
+  const std::uint64_t bits = lanes >> lane;
+  return hn::LoadMaskBits(reals, reinterpret_cast<const std::uint8_t*>(&bits));
+}
+
+/// The first few of `values`, one for each of these lanes, in their order. The other lanes get any of them,
+/// or zero.
+template <class T>
+HWY_INLINE auto spread(const T* values, RealMask takers) {
+  constexpr hn::CappedTag<T, most_width> tag;
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
+  const auto next = hn::BitCast(reals, hn::LoadU(tag, values)).raw;
+#ifdef FRESHSIM_FLOATS
+  return hn::BitCast(tag, Reals{_mm512_maskz_expand_ps(takers.raw, next)});
+#else
+  return hn::BitCast(tag, Reals{_mm512_maskz_expand_pd(takers.raw, next)});
+#endif
+#else
+  const Index* places = lanes_before[lane_bits(takers, 0)].data();
+  return hn::TableLookupLanes(hn::LoadU(tag, values), hn::IndicesFromVec(tag, hn::LoadU(integers, places)));
+#endif
+}
+
 /// The pool's next times, in these lanes. They go in the order of the lanes, whatever the length of a vector.
 HWY_INLINE Reals take(Pool& pool, RealMask takers) {
-  const std::uint32_t mask = lane_bits(takers, 0);
-  const Reals next = hn::LoadU(reals, &pool.times[pool.used]);
-  pool.used += std::popcount(mask);
-  const Index* places = lanes_before[mask % 256].data();
-  alignas(64) std::array<Index, 16> joined;
-  if constexpr (width > 8) {
-    for (std::size_t lane = 0; lane < 8; ++lane) {
-      joined[lane] = places[lane];
-      joined[lane + 8] = places[8] + lanes_before[mask / 256][lane];
-    }
-    places = joined.data();
-  }
-  return hn::TableLookupLanes(next, hn::IndicesFromVec(reals, hn::LoadU(integers, places)));
+  const Reals times = spread(&pool.times[pool.used], takers);
+  pool.used += hn::CountTrue(reals, takers);
+  return times;
 }
 
 }  // namespace freshsim::sim::FRESHSIM_LANES::HWY_NAMESPACE

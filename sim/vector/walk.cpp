@@ -76,10 +76,10 @@ void calculate_costs(const Tables& tables, std::span<const Index> truths, const 
 }
 
 void play_long_schedules(const Tables& tables, const Staged& plan, const Batch& batch, const Index* kind,
-                         bool weighted, PlanMemory& memory, PerLane<double>& sums) {
+                         PlanMemory& memory, PerLane<double>& sums) {
   const Scenario& scenario = tables.system.scenario;
   const auto play = [&](const auto& score) { play_stages(plan, batch, kind, memory, sums, score); };
-  const auto weight = [&](std::size_t k) { return weighted ? batch.weight[k] : 1; };
+  const auto weight = [&](std::size_t k) { return batch.is_weighted ? batch.weight[k] : 1; };
   if (const auto* cost = std::get_if<Cost>(&scenario.score))
     return play([&](std::size_t k, State estimate, double time) {
       return weight(k) * time * (*cost)(static_cast<State>(batch.state[k]), estimate);
@@ -109,12 +109,12 @@ void play_long_schedules(const Tables& tables, const Staged& plan, const Batch& 
 
 void score_synchronisation(const Batch& batch, double slot, Lanes& lanes, PerLane<double>& sums) {
   for (std::size_t lane = 0; lane < block_lanes; ++lane) {
-    auto& [times, now, has_sent, is_sending] = lanes.changes[lane];
+    auto& [times, now, has_sent] = lanes.changes[lane];
     for (std::size_t k = batch.first + lane; k < batch.last; k += block_lanes) {
       if (std::exchange(lanes.label[lane], batch.state[k]) != batch.state[k] &&
           (std::exchange(has_sent, false) || times.empty()))
         times.push_back(now);
-      has_sent = has_sent || is_sending;
+      has_sent = has_sent || (batch.sent[k / block_lanes] >> lane & 1U) != 0;
       if (batch.sampled[k] != 0) {
         // A change that set off a message is as old as its sample, but for rounding.
         const double taken = now - batch.age[k];
@@ -124,10 +124,9 @@ void score_synchronisation(const Batch& batch, double slot, Lanes& lanes, PerLan
       }
       const double hold = batch.hold[k];
       if (!times.empty())
-        sums[lane] += (lanes.restarts != nullptr ? batch.weight[k] : 1) * hold *
-                      (now - times.front() + (hold + slot) / 2);
+        sums[lane] +=
+            (batch.is_weighted ? batch.weight[k] : 1) * hold * (now - times.front() + (hold + slot) / 2);
       now += hold;
-      is_sending = (batch.sent[k / block_lanes] >> lane & 1U) != 0;
     }
   }
 }

@@ -16,7 +16,7 @@ void calculate_costs(const Tables& tables, std::span<const Index> truths, const 
                      Real* costs);
 /// Adds the score under schedules of any length.
 void play_long_schedules(const Tables& tables, const Staged& plan, const Batch& batch, const Index* kind,
-                         bool weighted, PlanMemory& memory, PerLane<double>& sums);
+                         PlanMemory& memory, PerLane<double>& sums);
 
 /// It reads states, and so comes before any labels.
 void mark_trail(const Chain& chain, const Batch& batch, Trail& trail);
