@@ -146,7 +146,7 @@ class CycleRun final : public Run {
 
   [[nodiscard]] Simulation abandoned() const {
     Simulation result = summary();
-    result.doubt =
+    result.unexplored =
         traits_of(system_.scenario.score).has_memory
             ? "its cycles, or the spells in which an estimate is wrong, are too long for the effort"
             : "its cycles are too long for the effort";

@@ -13,7 +13,7 @@ class EpisodeRun final : public Run {
  public:
   static constexpr std::size_t fewest_episodes = 2 * block_lanes;
 
-  /// It makes a short episode that is not scored, to find the monitor's pace.
+  /// It makes a short episode that is not scored, to find the monitor's rate.
   EpisodeRun(const System& system, std::span<const double> start_law, const Effort& effort,
              const Callbacks& callbacks);
 

@@ -50,7 +50,7 @@ PathRun::PathRun(const System& system, const Effort& effort, const SurveyOrders&
 
 void PathRun::warm_up() {
   fewest_steps_ = batch_steps;
-  if (!survey_.doubt.empty()) return ensemble_.reset();
+  if (!survey_.unexplored.empty()) return ensemble_.reset();
   // The survey has seen one reply in each lane, and a count of repeats needs one for each of its steps.
   std::uint64_t depth = 0;
   for (State label = 0; system_.scenario.has_policy() && label < system_.chain.label_count(); ++label)
@@ -81,14 +81,15 @@ Simulation PathRun::extend_to(double events, double planned) {
   const bool has_run = ensemble_.steps() > 0;
   const std::span<const Tally> known = has_run ? ensemble_.tallies() : survey_.scouts;
   const std::uint64_t known_steps = has_run ? ensemble_.steps() : survey_.steps;
-  const double pace = known_steps == 0 ? 1
-                                       : static_cast<double>(events_in(known, known_steps)) /
-                                             static_cast<double>(known_steps * known.size() * block_lanes);
-  double goal = std::max(events / pace / lanes, static_cast<double>(fewest_steps_));
-  if (!survey_.doubt.empty() && !effort_.events)
+  const double events_per_step = known_steps == 0
+                                     ? 1
+                                     : static_cast<double>(events_in(known, known_steps)) /
+                                           static_cast<double>(known_steps * known.size() * block_lanes);
+  double goal = std::max(events / events_per_step / lanes, static_cast<double>(fewest_steps_));
+  if (!survey_.unexplored.empty() && !effort_.events)
     goal = std::min(goal, 1e5);  // Only to have a number to show.
-  const bool whole =
-      ensemble_.run(whole_batches(goal - static_cast<double>(ensemble_.steps())), planned / pace / lanes);
+  const bool whole = ensemble_.run(whole_batches(goal - static_cast<double>(ensemble_.steps())),
+                                   planned / events_per_step / lanes);
   if (ensemble_.steps() == 0) throw Interrupted();
 
   const std::vector<Tally>& tallies = ensemble_.tallies();
@@ -104,7 +105,7 @@ Simulation PathRun::extend_to(double events, double planned) {
       result.events > 10'000'000)
     ensemble_.drop_occupancy();
   if (is_narrow_) allow_for_narrow_lanes(result.query_rate);
-  result.doubt = survey_.doubt;
+  result.unexplored = survey_.unexplored;
   result.partial = !whole;
   if (kind_ == EngineKind::vector) return result;
   result.stage_transitions = 0;

@@ -123,7 +123,7 @@ Simulation ReplayRun::summary() const {
       system_, scored_, {{{&tally, 1}, events / lanes_.size(), lanes_.size()}, {}, events, exposure}, rare);
   result.stage_transitions = tally.stage_transitions;
   if (std::count(tally.time.begin(), tally.time.begin() + std::ssize(lanes_), 0.0) > 0)
-    result.doubt = "many passes over the log end before the first reply";
+    result.unexplored = "many passes over the log end before the first reply";
   return result;
 }
 

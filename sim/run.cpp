@@ -14,7 +14,7 @@ Simulation run_to_precision(Run& run, const Effort& effort, double give_up_above
     Simulation result = run.extend_to(goal, planned);
     const auto done = static_cast<double>(result.events);
     const double needed = forecast_events(result, effort.precision, effort.confidence);
-    if (result.partial || !result.doubt.empty() || needed <= done || done >= effort.max_events ||
+    if (result.partial || !result.unexplored.empty() || needed <= done || done >= effort.max_events ||
         needed > give_up_above)
       return result;
     // Aim a standard deviation past the forecast, so that the stop does not hinge on a lucky variance.

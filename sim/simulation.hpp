@@ -46,7 +46,7 @@ struct Simulation {
   double time = 0;
   std::uint64_t events = 0;                        ///< Jumps and queries, after the warm-up.
   std::optional<std::uint64_t> stage_transitions;  ///< Only the reference engine has them as events.
-  std::string doubt;                               ///< Why no interval can be trusted. Empty if they can.
+  std::string unexplored;                          ///< Why no interval can be trusted. Empty if they can.
   bool partial = false;                            ///< The caller interrupted.
   Method method = Method::paths;
   std::size_t controlled = 0;  ///< How many of the values control variates have narrowed.

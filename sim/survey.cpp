@@ -92,8 +92,8 @@ Survey survey(const System& system, Ensemble& ensemble, const SurveyOrders& orde
   }
   std::vector<bool> visited(chain.size());
   for (const State start : starts) visited[start] = true;
-  const auto ending = [&](std::string doubt) {
-    return Survey{ensemble.steps(), ensemble.tallies(), visited, std::move(doubt)};
+  const auto ending = [&](std::string unexplored) {
+    return Survey{ensemble.steps(), ensemble.tallies(), visited, std::move(unexplored)};
   };
   const auto apart = [&](State a, State b) {
     return ending(fmt::format("paths from the states {} and {} do not meet within {:.2g} events each",

@@ -23,7 +23,7 @@ struct Survey {
   std::uint64_t steps = 0;
   std::vector<Tally> scouts;
   std::vector<bool> visited;  ///< By some scout, for each state.
-  std::string doubt;          ///< Why the chain is not explored. Empty if it is.
+  std::string unexplored;     ///< Why the chain is not explored. Empty if it is.
 };
 
 /// Fills an empty ensemble with scouts, started in the states that are hardest to leave and across the rest.

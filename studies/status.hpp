@@ -14,7 +14,7 @@ enum class Status {
   interrupted = 130
 };
 
-/// An interruption outranks a disagreement, that a failure, and that a doubt.
+/// An interruption outranks a disagreement, that a failure, and that an inconclusive run.
 inline Status worse(Status a, Status b) {
   for (const Status status :
        {Status::interrupted, Status::disagreement, Status::failure, Status::inconclusive}) {

@@ -20,10 +20,10 @@ double rounded_up(double number) {
 /// the events that it leaves room for bring noise of its own size. The variance is itself an estimate, and
 /// the next run has its own, so this is three times the forecast.
 double events_for(const CheckedSimulation& run, double width, std::optional<double> precision) {
-  double events = run.outlook.least_events;
+  double events = run.needed.least_events;
   if (!precision) return std::max(events, 16 * static_cast<double>(run.events));
-  events = std::max(events, run.outlook.events_at_one / (*precision * *precision));
-  if (!run.doubt.empty()) return events;
+  events = std::max(events, run.needed.events_at_one / (*precision * *precision));
+  if (!run.unexplored.empty()) return events;
   return std::max(events, 3 * static_cast<double>(run.events) * std::pow(width / *precision, 2));
 }
 
@@ -31,13 +31,13 @@ double events_for(const CheckedSimulation& run, double width, std::optional<doub
 
 Caveat caveat(const CheckedSimulation& run, const sim::Estimate& estimate, std::optional<double> precision,
               double confidence) {
-  if (run.doubt.empty() && run.partial)
+  if (run.unexplored.empty() && run.partial)
     return {"interrupted, so this is a partial result; run it again to the end"};
-  if (run.doubt.empty() && !run.unverified.empty()) return {run.unverified};
+  if (run.unexplored.empty() && !run.unverified.empty()) return {run.unverified};
   const double width = estimate.half_width(confidence);
   std::string cause;
-  if (!run.doubt.empty()) {
-    cause = "the run has not explored the chain: " + run.doubt;
+  if (!run.unexplored.empty()) {
+    cause = "the run has not explored the chain: " + run.unexplored;
   } else if (precision && width > *precision) {
     cause = fmt::format("the half-width is {:.1e}, above the precision {:g}", width, *precision);
   } else if (!precision && estimate.unseen > estimate.standard_error) {
@@ -45,11 +45,11 @@ Caveat caveat(const CheckedSimulation& run, const sim::Estimate& estimate, std::
   } else {
     return {};
   }
-  const std::string shortcut = run.outlook.shortcut.empty() ? "" : "; " + run.outlook.shortcut;
+  const std::string shortcut = run.needed.shortcut.empty() ? "" : "; " + run.needed.shortcut;
   const double needed = events_for(run, width, precision);
-  if (!(needed <= practical_events) || (!run.doubt.empty() && run.outlook.least_events == 0)) {
+  if (!(needed <= practical_events) || (!run.unexplored.empty() && run.needed.least_events == 0)) {
     std::vector<std::string> remedies;
-    if (precision && run.doubt.empty()) remedies.emplace_back("relax --precision");
+    if (precision && run.unexplored.empty()) remedies.emplace_back("relax --precision");
     if (run.has_formula) remedies.emplace_back("use `analyze`");
     return {fmt::format("{}; no practical number of events would settle it, {}{}", cause,
                         remedies.empty() ? "and no formula gives the value" : "so " + join(remedies, " or "),

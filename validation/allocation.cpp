@@ -24,14 +24,14 @@ void add_circumstances(CheckedSimulation& whole, const CheckedSimulation& part, 
   whole.time += part.time;
   whole.events += part.events;
   whole.partial = whole.partial || part.partial;
-  if (!part.doubt.empty()) whole.doubt = name + ": " + part.doubt;
+  if (!part.unexplored.empty()) whole.unexplored = name + ": " + part.unexplored;
   if (!part.unverified.empty()) whole.unverified = name + ": " + part.unverified;
   if (!part.note.empty() && (whole.method == sim::Method::paths || part.method == sim::Method::cycles))
     whole.note = name + ": " + part.note;
   if (part.method == sim::Method::cycles) whole.method = part.method;
-  whole.outlook = {std::max(whole.outlook.least_events, part.outlook.least_events),
-                   std::max(whole.outlook.events_at_one, part.outlook.events_at_one),
-                   std::max(whole.outlook.shortcut, part.outlook.shortcut)};
+  whole.needed = {std::max(whole.needed.least_events, part.needed.least_events),
+                  std::max(whole.needed.events_at_one, part.needed.events_at_one),
+                  std::max(whole.needed.shortcut, part.needed.shortcut)};
 }
 
 }  // namespace

@@ -79,7 +79,7 @@ class MethodChoice {
     const Simulation pilot = other->extend_to(0, INFINITY);
     const bool cycles_win = effort_.events || rests_on_rare_events(run) ||
                             forecast(pilot) * (needed > effort_.max_events ? 1 : speed_) < needed;
-    if (pilot.doubt.empty() && cycles_win) return by_cycles(complete(*other, effort_));
+    if (pilot.unexplored.empty() && cycles_win) return by_cycles(complete(*other, effort_));
     return by_paths(effort_.events ? run : complete(*paths_, effort_));
   }
 
@@ -118,8 +118,8 @@ class MethodChoice {
   [[nodiscard]] bool cannot_mix() const {
     if (speed_ == 1 && fewest_events() > std::max(few_events, effort_.planned_events())) return true;
     const double time = effort_.starting_events() / (regions_->jump_rate + slowest_rate());
-    return std::any_of(regions_->bands.begin(), regions_->bands.end(), [&](const Band& band) {
-      return band.probability > heavy_region && band.flow * time < enough_visits / 10;
+    return std::any_of(regions_->groups.begin(), regions_->groups.end(), [&](const RegionGroup& group) {
+      return group.probability > heavy_region && group.flow * time < enough_visits / 10;
     });
   }
 
@@ -137,7 +137,7 @@ class MethodChoice {
     if (regions_ != nullptr) orders.suspects = regions_->suspects;
     const sim::Survey& found =
         paths_.emplace(system_, effort_, orders, bounds_.for_run(), callbacks_).survey();
-    if (!found.doubt.empty()) return false;
+    if (!found.unexplored.empty()) return false;
     bounds_.check_visited(found.visited, sim::total(found.scouts, &sim::Tally::time));
     return true;
   }
@@ -187,11 +187,11 @@ class MethodChoice {
           "under --push on a chain this large, a sample that no path held could be all but permanent; a "
           "smaller chain, or fewer labels, has exact values to rule that out";
     }
-    if (!run.doubt.empty() || bounds_.overlooked() > 0) result.outlook.least_events = INFINITY;
-    if (run.doubt.empty()) add_visits_needed(result);
+    if (!run.unexplored.empty() || bounds_.overlooked() > 0) result.needed.least_events = INFINITY;
+    if (run.unexplored.empty()) add_visits_needed(result);
     if (paths_are_forced() && std::ranges::none_of(system_.plans, is_followed) &&
-        result.outlook.least_events > 0 && starts())
-      result.outlook.shortcut = "independent cycles need no mixing: leave out --method and --engine";
+        result.needed.least_events > 0 && starts())
+      result.needed.shortcut = "independent cycles need no mixing: leave out --method and --engine";
     return result;
   }
 
@@ -202,13 +202,13 @@ class MethodChoice {
     double error = INFINITY;
     for (const sim::Estimate& value : result.values) error = std::min(error, value.standard_error);
     const double scale = traits_.scale_at(system_.scenario.age_scale(slowest_rate()));
-    for (const Band& band : bounds_.seldom_visited(result.time, error / scale)) {
-      if (scale * band.probability < std::min(error, effort_.precision) / 16) continue;
-      Outlook& outlook = result.outlook;
-      const double between_visits = margin * event_rate / band.flow;
-      outlook.least_events = std::max(outlook.least_events, enough_visits * between_visits);
+    for (const RegionGroup& group : bounds_.seldom_visited(result.time, error / scale)) {
+      if (scale * group.probability < std::min(error, effort_.precision) / 16) continue;
+      EffortNeeded& needed = result.needed;
+      const double between_visits = margin * event_rate / group.flow;
+      needed.least_events = std::max(needed.least_events, enough_visits * between_visits);
       // n exponential visits give a share p of the time a variance of 2 p^2 / n.
-      outlook.events_at_one += 8 * std::pow(scale * band.probability, 2) * between_visits;
+      needed.events_at_one += 8 * std::pow(scale * group.probability, 2) * between_visits;
     }
   }
 
@@ -219,15 +219,15 @@ class MethodChoice {
         "tested{}",
         effort_.method ? "" : "paths do not mix within the effort, so ",
         effort_.variance_reduction ? "; variance reduction has no effect on them" : "");
-    if (run.doubt.empty()) return result;
+    if (run.unexplored.empty()) return result;
     const WeightedStarts& weighted = starts().value();
     const double spell = traits_.has_memory ? longest_spell() : 0;
     const double cost = 4 * (weighted.law.events_per_cycle + spell * (regions_->jump_rate + slowest_rate()));
     const double spread = spell > 0 ? 4 * traits_.scale_at(spell)
                                     : weighted.largest_weight *
                                           traits_.scale_at(4 * system_.scenario.age_scale(slowest_rate()));
-    result.outlook = {std::max(sim::fewest_cycles * cost, 16 * effort_.starting_events()),
-                      4 * spread * spread * cost};
+    result.needed = {std::max(sim::fewest_cycles * cost, 16 * effort_.starting_events()),
+                     4 * spread * spread * cost};
     return result;
   }
 
@@ -241,7 +241,7 @@ class MethodChoice {
     }
     const auto wait_for = [&](State label) {
       longest = std::max(longest, 1 / entries[label]);
-      for (const Band& band : regions_->bands) longest = std::max(longest, band.mean_visit());
+      for (const RegionGroup& group : regions_->groups) longest = std::max(longest, group.mean_visit());
     };
     const auto [delay, shape] = system_.scenario.channel.reply();
     // Few replies come sooner.
@@ -300,7 +300,7 @@ CheckedSimulation simulate_checked(Models& models, const Scenario& scenario, std
 }
 
 bool passes_safeguards(Models& models, const Scenario& scenario, const sim::Simulation& run) {
-  if (!run.doubt.empty()) return false;
+  if (!run.unexplored.empty()) return false;
   const double cycles = run.query_rate.value * run.time;
   // With under a period for each lane, a phase that they shared is a bias.
   if (!scenario.asks_by<PoissonQueries>() && cycles < static_cast<double>(run.query_rate.lanes)) return false;

@@ -6,7 +6,7 @@
 namespace freshsim {
 
 /// What it would take to settle a run, beyond what its own noise forecasts.
-struct Outlook {
+struct EffortNeeded {
   double least_events = 0;   ///< Infinite if no effort is known to do.
   double events_at_one = 0;  ///< For a half-width of h, this many over h squared.
   std::string shortcut{};    ///< A change of options that does better than more events.
@@ -16,7 +16,7 @@ struct Outlook {
 struct CheckedSimulation : sim::Simulation {
   std::string note{};        ///< What the reader should know of how it was made.
   std::string unverified{};  ///< Why it supports no verdict, though its intervals may well hold.
-  Outlook outlook{};
+  EffortNeeded needed{};
   bool has_formula = true;    ///< For every plan, so that `analyze` could stand in.
   double precision_unit = 1;  ///< That the effort's precision counts in.
 };

@@ -38,17 +38,17 @@ Metastability::Metastability(const Chain& chain, std::span<const double> station
   for (const analytic::Region& state : levels.front()) jump_rate += state.flow;
   std::vector<analytic::Region> longest;
   for (std::size_t level = 0; level < levels.size(); ++level) {
-    std::map<std::pair<int, int>, std::size_t> band_of;
+    std::map<std::pair<int, int>, std::size_t> group_of;
     for (analytic::Region region : levels[level]) {
       if (region.probability < negligible * negligible) continue;
       region.flow = std::max(region.flow, 1e-200 * jump_rate);
-      const auto [entry, is_new] = band_of.try_emplace(
-          {factor_of_four(region.mean_visit()), factor_of_four(region.flow)}, bands.size());
-      if (is_new) bands.push_back({level});
-      Band& band = bands[entry->second];
-      band.probability += region.probability;
-      band.flow += region.flow;
-      if (++band.regions <= 2 && region.probability > negligible) longest.push_back(region);
+      const auto [entry, is_new] = group_of.try_emplace(
+          {factor_of_four(region.mean_visit()), factor_of_four(region.flow)}, groups.size());
+      if (is_new) groups.push_back({level});
+      RegionGroup& group = groups[entry->second];
+      group.probability += region.probability;
+      group.flow += region.flow;
+      if (++group.regions <= 2 && region.probability > negligible) longest.push_back(region);
     }
   }
   std::stable_sort(longest.begin(), longest.end(),
@@ -62,7 +62,7 @@ Metastability::Metastability(const Chain& chain, std::span<const double> station
 RareEventBounds::RareEventBounds(const Chain& chain, const Metastability* regions, const Scenario& scenario,
                                  const Pushing& pushing)
     : chain_(chain), regions_(regions), scenario_(scenario) {
-  if (regions != nullptr) bands_ = regions->bands;
+  if (regions != nullptr) groups_ = regions->groups;
   const bool uniform = !scenario.has_policy();
   std::vector<CycleKind> kinds = uniform ? scenario.kinds(1) : scenario.starts(chain);
   if (scenario.is_pushed()) kinds[0].rate = pushing.deliveries;
@@ -70,15 +70,16 @@ RareEventBounds::RareEventBounds(const Chain& chain, const Metastability* region
     slowest_rate_ = std::min(slowest_rate_, kind.rate);
     fastest_rate_ = std::max(fastest_rate_, kind.rate);
   }
-  std::map<int, Pace> paces;
+  std::map<int, SampleClass> classes;
   for (const CycleKind& kind : kinds) {
-    Pace& pace = paces[std::ilogb(kind.rate)];
-    pace.age_scale = std::max(pace.age_scale, scenario.age_scale(kind.rate));
+    SampleClass& samples = classes[std::ilogb(kind.rate)];
+    samples.age_scale = std::max(samples.age_scale, scenario.age_scale(kind.rate));
     // A state is sampled no more often than at the fastest rate, for as long as the source is in it.
     const double in_state = uniform || regions == nullptr ? 1 : regions->law[kind.state];
-    pace.share += in_state * scenario.sent_at(fastest_rate_) * kind.probability / scenario.sent_at(kind.rate);
+    samples.share +=
+        in_state * scenario.sent_at(fastest_rate_) * kind.probability / scenario.sent_at(kind.rate);
   }
-  for (const auto& entry : paces) paces_.push_back(entry.second);
+  for (const auto& entry : classes) classes_.push_back(entry.second);
   if (!scenario.is_pushed()) return;
 
   // A sample that the source seldom strays from for long enough is a trap, however fast the source mixes.
@@ -88,10 +89,10 @@ RareEventBounds::RareEventBounds(const Chain& chain, const Metastability* region
   push_spell_ = std::max(scenario.reply_lag(1), pushed ? pushed->spell : 0);
   for (std::size_t label = 0; pushed && label < pushed->samples.size(); ++label) {
     const analytic::PushLaw::Sample& sample = pushed->samples[label];
-    if (sample.share > negligible) paces_.push_back({sample.lifetime, sample.share});
+    if (sample.share > negligible) classes_.push_back({sample.lifetime, sample.share});
   }
-  std::sort(paces_.begin(), paces_.end(),
-            [](const Pace& a, const Pace& b) { return a.age_scale > b.age_scale; });
+  std::sort(classes_.begin(), classes_.end(),
+            [](const SampleClass& a, const SampleClass& b) { return a.age_scale > b.age_scale; });
 }
 
 void RareEventBounds::check_visited(const std::vector<bool>& visited, double time) {
@@ -102,13 +103,13 @@ void RareEventBounds::check_visited(const std::vector<bool>& visited, double tim
   }
 }
 
-std::vector<Band> RareEventBounds::seldom_visited(double time, double standard_error) const {
-  std::vector<Band> seldom;
+std::vector<RegionGroup> RareEventBounds::seldom_visited(double time, double standard_error) const {
+  std::vector<RegionGroup> seldom;
   // Visits that each weigh under a tenth of the standard error take 50 to make it up, and are normal by then.
-  std::copy_if(bands_.begin(), bands_.end(), std::back_inserter(seldom), [&](const Band& band) {
-    if (stationary_starts_ > 0 && band.probability * stationary_starts_ + band.flow * time >= sure_count)
+  std::copy_if(groups_.begin(), groups_.end(), std::back_inserter(seldom), [&](const RegionGroup& group) {
+    if (stationary_starts_ > 0 && group.probability * stationary_starts_ + group.flow * time >= sure_count)
       return false;
-    return band.flow * time < enough_visits && band.mean_visit() / time > standard_error / 10;
+    return group.flow * time < enough_visits && group.mean_visit() / time > standard_error / 10;
   });
   return seldom;
 }
@@ -121,12 +122,12 @@ double RareEventBounds::share_of_rare_events(const sim::Exposure& exposure) cons
       last_switch(*exposure.plan) > 1 / slowest_rate_ || scenario_.score != Score() || chain_.has_labels() ||
       !scenario_.reads_plainly())
     return 1;
-  const double sampling = 1 / paces_.front().age_scale;
+  const double sampling = 1 / classes_.front().age_scale;
   std::map<std::size_t, double> by_level;
   double share = 0;
-  for (const Band& band : bands_) {
-    if (std::min(band.flow, band.probability * sampling) * exposure.time < sure_count)
-      share = std::max(share, by_level[band.level] += 2 * band.probability);
+  for (const RegionGroup& group : groups_) {
+    if (std::min(group.flow, group.probability * sampling) * exposure.time < sure_count)
+      share = std::max(share, by_level[group.level] += 2 * group.probability);
   }
   return share;
 }
@@ -134,7 +135,7 @@ double RareEventBounds::share_of_rare_events(const sim::Exposure& exposure) cons
 /// A score that lies within some range misses that much of what freshness does.
 void RareEventBounds::widen_bounded(sim::Estimate& estimate, const sim::Exposure& exposure,
                                     double weight) const {
-  const double range = traits_of(scenario_.score).scale_at(paces_.front().age_scale);
+  const double range = traits_of(scenario_.score).scale_at(classes_.front().age_scale);
   sim::Estimate share{0, estimate.standard_error / range};
   widen_freshness(share, exposure, weight);
   estimate.unseen = std::max(estimate.unseen, range * share.unseen);
@@ -144,7 +145,7 @@ void RareEventBounds::widen_bounded(sim::Estimate& estimate, const sim::Exposure
 /// Under one rate the source has no part in the age, and only a long gap is rare.
 void RareEventBounds::widen_age(sim::Estimate& estimate, const sim::Exposure& exposure, double weight) const {
   if (!scenario_.rate()) return widen_bounded(estimate, exposure, weight);
-  const double wait = paces_.front().age_scale;
+  const double wait = classes_.front().age_scale;
   estimate.resolution = std::max(estimate.resolution, wait * wait / exposure.time);
 }
 
@@ -156,16 +157,16 @@ void RareEventBounds::widen_freshness(sim::Estimate& estimate, const sim::Exposu
   }
   // One jump can leave the estimate wrong until the next reply.
   const double rare = share_of_rare_events(exposure);
-  for (const Pace& pace : paces_) {
-    const double one_wait = weight * pace.age_scale / exposure.time;
-    estimate.resolution =
-        std::max(estimate.resolution, std::min({pace.share / missed_events, rare / missed_events, one_wait}));
+  for (const SampleClass& samples : classes_) {
+    const double one_wait = weight * samples.age_scale / exposure.time;
+    estimate.resolution = std::max(estimate.resolution,
+                                   std::min({samples.share / missed_events, rare / missed_events, one_wait}));
   }
   if (exposure.method == sim::Method::cycles) return;
   std::map<std::size_t, double> by_level;
   double mass = overlooked_;
-  for (const Band& band : seldom_visited(exposure.time, estimate.standard_error))
-    mass = std::max(mass, by_level[band.level] += band.probability);
+  for (const RegionGroup& group : seldom_visited(exposure.time, estimate.standard_error))
+    mass = std::max(mass, by_level[group.level] += group.probability);
   // A bias of a quarter of the standard error costs a 95% interval under one point of its coverage.
   if (mass > estimate.standard_error / 4) estimate.unseen = std::max(estimate.unseen, mass / missed_events);
 }
@@ -174,7 +175,7 @@ void RareEventBounds::widen_freshness(sim::Estimate& estimate, const sim::Exposu
 void RareEventBounds::widen_aoii(sim::Estimate& estimate, const sim::Exposure& exposure,
                                  double weight) const {
   const bool paths = exposure.method == sim::Method::paths;
-  const double wait = paces_.front().age_scale;
+  const double wait = classes_.front().age_scale;
   // An estimate that replies do not put right can stay wrong for a whole visit.
   const double longest = exposure.longest_spell > lifetimes * wait || !scenario_.channel.noise.is_none()
                              ? std::max(exposure.longest_spell, wait)
@@ -190,12 +191,12 @@ void RareEventBounds::widen_aoii(sim::Estimate& estimate, const sim::Exposure& e
     if (rate * time >= enough_visits) return;
     estimate.resolution = std::max(estimate.resolution, area * std::min(rate / missed_events, one_spell));
   };
-  for (const Band& band : bands_) {
-    const double visit = band.mean_visit();
-    allow_for(band.flow, (paths ? visit : std::min(visit, wait)), std::min(visit, longest));
+  for (const RegionGroup& group : groups_) {
+    const double visit = group.mean_visit();
+    allow_for(group.flow, (paths ? visit : std::min(visit, wait)), std::min(visit, longest));
     // Cycles start in rare states on purpose, so they measure what a stale sample of one costs.
-    const double stale = std::min(wait, band.mean_absence());
-    if (paths) allow_for(std::min(band.flow, band.probability * fastest_rate_), stale, stale);
+    const double stale = std::min(wait, group.mean_absence());
+    if (paths) allow_for(std::min(group.flow, group.probability * fastest_rate_), stale, stale);
   }
   if (paths)
     estimate.unseen = std::max(estimate.unseen, overlooked_ * score.scale_at(longest) / missed_events);
@@ -229,8 +230,8 @@ void RareEventBounds::widen_query_rate(sim::Estimate& estimate, const sim::Expos
     estimate.resolution =
         std::max(estimate.resolution, rate * std::min(share / missed_events, length / exposure.time));
   };
-  for (const Band& band : bands_) allow_for(band.probability, band.mean_visit(), fastest_rate_);
-  for (const Pace& pace : paces_) allow_for(pace.share, pace.age_scale, estimate.value);
+  for (const RegionGroup& group : groups_) allow_for(group.probability, group.mean_visit(), fastest_rate_);
+  for (const SampleClass& samples : classes_) allow_for(samples.share, samples.age_scale, estimate.value);
 }
 
 /// Long times in step are drawn on purpose. What can be missed is one long wrong spell, or one burst of
@@ -266,7 +267,7 @@ sim::RareEvents RareEventBounds::for_run(double largest_weight) const {
       widen_for_lockstep(estimate, exposure,
                          exposure.plan == nullptr || (aoii != nullptr && !aoii->is_plain())
                              ? estimate.value
-                             : traits_of(scenario_.score).scale_at(paces_.front().age_scale));
+                             : traits_of(scenario_.score).scale_at(classes_.front().age_scale));
     };
   };
   const auto widen_value = match(

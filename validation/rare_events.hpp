@@ -14,7 +14,7 @@ namespace freshsim {
 constexpr double enough_visits = 400;
 
 /// Regions of one level that are alike, within a factor of 4, in how often and for how long they are visited.
-struct Band {
+struct RegionGroup {
   std::size_t level = 0;
   double probability = 0;
   double flow = 0;
@@ -32,7 +32,7 @@ struct Metastability {
 
   std::span<const double> law;
   double jump_rate = 0;  ///< On average.
-  std::vector<Band> bands;
+  std::vector<RegionGroup> groups;
   std::vector<State> suspects;  ///< The cores of the regions with the longest visits, longest first.
 };
 
@@ -55,14 +55,14 @@ class RareEventBounds {
   /// `largest_weight` bounds the weight of one cycle. The result must not outlive this.
   [[nodiscard]] sim::RareEvents for_run(double largest_weight = 1) const;
 
-  /// The bands that are visited too seldom in `time`, and for too long to vanish in this much noise.
-  [[nodiscard]] std::vector<Band> seldom_visited(double time, double standard_error) const;
+  /// The groups that are visited too seldom in `time`, and for too long to vanish in this much noise.
+  [[nodiscard]] std::vector<RegionGroup> seldom_visited(double time, double standard_error) const;
   /// The stationary probability of the states that the scouts should have visited, and did not.
   [[nodiscard]] double overlooked() const { return overlooked_; }
 
  private:
   /// Kinds of cycle with query rates within a factor of 2. Under push, the samples of one label.
-  struct Pace {
+  struct SampleClass {
     double age_scale = 0;
     double share = 0;  ///< A bound on their share of the time.
   };
@@ -80,8 +80,8 @@ class RareEventBounds {
   const Chain& chain_;
   const Metastability* regions_;
   const Scenario& scenario_;
-  std::span<const Band> bands_;
-  std::vector<Pace> paces_;  ///< The slowest first.
+  std::span<const RegionGroup> groups_;
+  std::vector<SampleClass> classes_;  ///< The slowest first.
   double slowest_rate_ = INFINITY;
   double fastest_rate_ = 0;
   double push_burst_ = 1;

@@ -17,8 +17,9 @@ struct Ruling {
 Ruling judge(const Measurement& measurement, const sim::Estimate& estimate, double target, double tolerance,
              const Criteria& criteria) {
   const CheckedSimulation& run = measurement.simulation.value();
-  const std::string doubt = criteria.caveat_of(run, estimate).reason;
-  if (run.partial || !run.doubt.empty() || !run.unverified.empty()) return {Verdict::inconclusive, doubt};
+  const std::string warning = criteria.caveat_of(run, estimate).reason;
+  if (run.partial || !run.unexplored.empty() || !run.unverified.empty())
+    return {Verdict::inconclusive, warning};
   const double difference = target - estimate.value;
   if (std::abs(difference) > tolerance) {
     return {Verdict::disagree,
@@ -31,7 +32,7 @@ Ruling judge(const Measurement& measurement, const sim::Estimate& estimate, doub
     return {Verdict::disagree, fmt::format("the exact query rate is {:.6g}, and the simulated one {:.6g}",
                                            exact, run.query_rate.value)};
   }
-  return {doubt.empty() ? Verdict::agree : Verdict::inconclusive, doubt};
+  return {warning.empty() ? Verdict::agree : Verdict::inconclusive, warning};
 }
 
 Ruling judge_by_bounds(const Measurement& measurement, const sim::Estimate& estimate, analytic::Bounds bounds,
@@ -49,7 +50,7 @@ Ruling judge_filter(const Measurement& measurement, const sim::Estimate& estimat
   Ruling ruling = judge_by_bounds(measurement, estimate, checks.bounds, criteria);
   const CheckedSimulation& run = measurement.simulation.value();
   const sim::Estimate& surplus = checks.calibration.value();
-  if (run.partial || !run.doubt.empty() || !run.unverified.empty() ||
+  if (run.partial || !run.unexplored.empty() || !run.unverified.empty() ||
       std::abs(surplus.value) <= surplus.margin(criteria.test_alpha) + rounding)
     return ruling;
   return {Verdict::disagree, fmt::format("the filter scores {:.2g} {} its own forecast, and chance explains "
@@ -75,7 +76,7 @@ Ruling judge_claim(const Claim& claim, std::optional<double> exact, double scale
 Row::Simulated simulated_part(const CheckedSimulation& run, std::size_t index, const Criteria& criteria) {
   // A run that has not explored the chain excludes no value.
   const auto interval = [&](const sim::Estimate& of) {
-    return Row::Interval{of.value, run.doubt.empty() ? of.half_width(criteria.confidence) : INFINITY};
+    return Row::Interval{of.value, run.unexplored.empty() ? of.half_width(criteria.confidence) : INFINITY};
   };
   Row::Interval value = interval(run.values[index]);
   value.half_width = std::min(value.half_width,
@@ -118,7 +119,7 @@ void add_judgement(Row& row, const Measurement& measurement, std::size_t index, 
                                           obstacle_of(measurement, index))};
   if (claim) ruling = judge_claim(*claim, exact, scale, std::move(ruling));
   row.judgement = {ruling.verdict, target.value_or(NAN) - estimate.value,
-                   run.doubt.empty() ? tolerance + 1.645 * estimate.standard_error : INFINITY, claim};
+                   run.unexplored.empty() ? tolerance + 1.645 * estimate.standard_error : INFINITY, claim};
   if (ruling.reason != row.reason) row.suggested_events.reset();
   row.reason = std::move(ruling.reason);
 }
@@ -144,9 +145,9 @@ std::vector<Row> rows_of(const Measurement& measurement, const Criteria& criteri
                                obstacle_of(measurement, index));
     if (!measurement.simulation) continue;
     row.simulated = simulated_part(*measurement.simulation, index, criteria);
-    const Caveat doubt = criteria.caveat_of(*measurement.simulation, measurement.simulation->values[index]);
-    row.reason = doubt.reason;
-    row.suggested_events = doubt.events;
+    const Caveat warning = criteria.caveat_of(*measurement.simulation, measurement.simulation->values[index]);
+    row.reason = warning.reason;
+    row.suggested_events = warning.events;
     if (criteria.judged)
       add_judgement(row, measurement, index, criteria,
                     claims.empty() ? std::nullopt : std::optional(claims[index]));

@@ -58,11 +58,11 @@ RowMaker two_state_rows(const SourceKind& kind, const Plan& plan) {
 }
 
 /// The waits grow by less while a mode turns, and by more where all is nearly straight.
-double next_wait(double wait, const Chain& chain, const Pace& pace, double growth) {
+double next_wait(double wait, const Chain& chain, const TimeScales& scales, double growth) {
   const bool is_straight =
-      wait * chain.largest_exit_rate() < growth * growth || wait > forgotten * pace.mixing;
+      wait * chain.largest_exit_rate() < growth * growth || wait > forgotten * scales.mixing;
   double step = (is_straight ? 4 : 1) * growth * wait;
-  for (const auto& mode : pace.modes) {
+  for (const auto& mode : scales.modes) {
     if (-mode.real() * wait < forgotten) step = std::min(step, 3 * growth / std::abs(mode.imag()));
   }
   return wait + (chain.is_discrete() ? std::max(1.0, std::floor(step)) : step);
@@ -70,21 +70,21 @@ double next_wait(double wait, const Chain& chain, const Pace& pace, double growt
 
 }  // namespace
 
-Pace pace_of(const Chain& chain) {
+TimeScales time_scales(const Chain& chain) {
   const std::vector<std::complex<double>> eigenvalues =
       chain.size() == 2 ? std::vector<std::complex<double>>{0, -chain.exit_rate(0) - chain.exit_rate(1)}
                         : find_spectrum(chain).eigenvalues;
   if (chain.is_discrete() && chain.period() > 1)
     refuse("the chain is periodic, so it never forgets a sample; give some state a chance of staying");
-  Pace pace{chain.is_discrete() ? 1.0 : 0.0};
+  TimeScales scales{chain.is_discrete() ? 1.0 : 0.0};
   for (std::complex<double> mode : std::span(eigenvalues).subspan(1)) {
     if (chain.is_discrete()) mode = std::log(mode + 1.0 + 1e-300);
     if (!(mode.real() < 0))
       throw AccuracyError("the chain mixes too slowly for floating point; leave it out");
-    pace.mixing = std::max(pace.mixing, -1 / mode.real());
-    if (mode.imag() != 0) pace.modes.push_back(mode);
+    scales.mixing = std::max(scales.mixing, -1 / mode.real());
+    if (mode.imag() != 0) scales.modes.push_back(mode);
   }
-  return pace;
+  return scales;
 }
 
 bool AgeTable::is_quick(const SourceKind& kind, const Plan& plan) {
@@ -107,8 +107,8 @@ AgeTable::AgeTable(const Fleet& fleet, std::size_t kind, const Plan& plan, const
     cells_.push_back(0);
     for (State next = 0; next < samples_; ++next) cells_.push_back(next == sample ? 1 : 0);
   }
-  const Pace pace = pace_of(chain);
-  double settled = forgotten * pace.mixing;
+  const TimeScales scales = time_scales(chain);
+  double settled = forgotten * scales.mixing;
   for (State label = 0; label < chain.label_count() && !std::holds_alternative<ErlangClock>(plan); ++label) {
     const Schedule schedule = schedule_of(plan, label, label);
     if (!schedule.times.empty()) settled = std::max(settled, 2 * schedule.times.back());
@@ -116,7 +116,7 @@ AgeTable::AgeTable(const Fleet& fleet, std::size_t kind, const Plan& plan, const
   const auto fill = [&](const RowMaker& add_rows) {
     double wait =
         in_slots_ ? 1 : std::min(grid.shortest, grid.growth * grid.growth / chain.largest_exit_rate());
-    for (; waits_.back() < settled || !has_settled(); wait = next_wait(wait, chain, pace, grid.growth)) {
+    for (; waits_.back() < settled || !has_settled(); wait = next_wait(wait, chain, scales, grid.growth)) {
       if (waits_.size() > limits::fleet_waits)
         refuse("the chain oscillates for too long, or its score never settles; leave it out of the fleet");
       waits_.push_back(wait);

@@ -7,12 +7,12 @@
 namespace freshsim::analytic {
 
 /// What a chain's time scales are.
-struct Pace {
+struct TimeScales {
   double mixing;                              ///< In which its slowest mode falls by a factor e.
   std::vector<std::complex<double>> modes{};  ///< As exponents. Only those that turn.
 };
 /// Refuses a periodic chain.
-Pace pace_of(const Chain& chain);
+TimeScales time_scales(const Chain& chain);
 
 /// For each sample and each of some waits: the cost that gathers until then, and the law of the next sample.
 /// A cost is the score's distance from its best. The first wait is 0, and the last stands for never.

@@ -58,7 +58,7 @@ void Relaxation::design_kind(std::size_t kind, const Estimator& estimator) {
   const SourceKind& of = fleet_.kinds[kind];
   at_place(printable(of.name), [&] {
     Analysis analysis(*of.chain, callbacks_);
-    mixing_[kind] = pace_of(*of.chain).mixing;
+    mixing_[kind] = time_scales(*of.chain).mixing;
     const double up = of.chain->exit_rate(0);
     const double down = of.chain->exit_rate(1);
     laws_[kind] =

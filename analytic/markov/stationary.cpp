@@ -91,7 +91,7 @@ std::vector<Real> iterate(const Inflows<Real>& chain, int most_steps, const Step
     }
     if (gap < tolerance) return laws[0];
     if (done % stride != 0) continue;
-    // Give up as soon as the pace shows that the steps allowed will not do.
+    // Give up as soon as the progress shows that the steps allowed will not do.
     const Real at_end = gap * std::pow(gap / earlier_gap, static_cast<Real>(most_steps - done) / stride);
     if (done >= most_steps / 5 && at_end > tolerance) return {};
     earlier_gap = gap;

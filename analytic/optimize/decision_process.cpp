@@ -21,8 +21,8 @@ DecisionProcess::Outcome DecisionProcess::evaluate(const Choices& policy, double
         moves.row(state) +=
             choice.probability * stencil.weights[k] * resolvents_[stencil.first + k].row(state);
       }
-      fresh[state] += choice.probability * fresh_.at(state, stencil) / pacing_.sent_at(choice.rate);
-      length += choice.probability / pacing_.sent_at(choice.rate);
+      fresh[state] += choice.probability * fresh_.at(state, stencil) / queries_.sent_at(choice.rate);
+      length += choice.probability / queries_.sent_at(choice.rate);
     }
     moves.row(state) = moves.row(state).cwiseAbs() / length;
     fresh[state] /= length;
@@ -64,13 +64,13 @@ DecisionProcess::Solution DecisionProcess::solve(double price, Choices start, do
       std::vector<double> onward(grid_.size());
       std::vector<double> table(grid_.size());
       for (std::size_t k = 0; k < grid_.size(); ++k) {
-        const double sent = pacing_.sent_at(grid_.rate(k));
+        const double sent = queries_.sent_at(grid_.rate(k));
         onward[k] = sent * resolvents_[k].row(state).dot(change);
         table[k] = fresh_.on_grid(state, k) + onward[k] - price * sent;
       }
       const Function gain = [&](double rate) {
         const RateGrid::Stencil stencil = grid_.stencil(rate);
-        return fresh_.at(state, stencil) + stencil.of(onward) - price * pacing_.sent_at(rate);
+        return fresh_.at(state, stencil) + stencil.of(onward) - price * queries_.sent_at(rate);
       };
       best[state] = grid_.maximum(table, gain, low, high);
       improvement[state] = best[state].value - gain(solution.policy[state].front().rate);

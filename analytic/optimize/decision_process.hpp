@@ -8,14 +8,14 @@ namespace freshsim::analytic {
 /// A list of rate choices for each observed state.
 using Choices = std::vector<std::vector<RateChoice>>;
 
-/// The semi-Markov decision process whose state is the last sample and whose action is the pace of queries.
-/// The reward is fresh time, less a price for each query.
+/// The semi-Markov decision process whose state is the last sample and whose action is the intensity of
+/// queries. The reward is fresh time, less a price for each query.
 class DecisionProcess {
  public:
   /// The arguments must outlive this.
   DecisionProcess(const RateGrid& grid, std::span<const Matrix> resolvents, const FreshTable& fresh,
-                  const Pacing& pacing)
-      : grid_(grid), resolvents_(resolvents), fresh_(fresh), pacing_(pacing) {}
+                  const QueryIntensity& queries)
+      : grid_(grid), resolvents_(resolvents), fresh_(fresh), queries_(queries) {}
 
   struct Outcome {
     double reward = 0;
@@ -36,7 +36,7 @@ class DecisionProcess {
   const RateGrid& grid_;
   std::span<const Matrix> resolvents_;
   const FreshTable& fresh_;
-  const Pacing& pacing_;
+  const QueryIntensity& queries_;
   mutable std::size_t root_ = 0;  ///< A state that is often observed: values are accurate relative to one.
 };
 

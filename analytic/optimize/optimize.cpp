@@ -56,23 +56,23 @@ class Optimiser {
  public:
   Optimiser(Analysis& analysis, const Budget& budget, const Scenario& scenario)
       : analysis_(analysis),
-        pacing_{scenario},
+        queries_{scenario},
         scale_(scenario.score, unit_of(analysis.chain(), scenario.score, budget)),
         even_rate_(even_rate(scenario, budget)),
-        budget_{budget.total, pacing_.pace_of(budget.min_rate), pacing_.pace_of(budget.max_rate)},
+        budget_{budget.total, queries_.intensity_of(budget.min_rate), queries_.intensity_of(budget.max_rate)},
         grid_(budget_.min_rate, budget_.max_rate),
-        resolvents_(tabulate_resolvents(analysis, pacing_, grid_)) {}
+        resolvents_(tabulate_resolvents(analysis, queries_, grid_)) {}
 
   /// Under labels, a schedule is designed for the policy, and the policy for the schedule, in turns.
   [[nodiscard]] OptimalPolicy solve(const Estimator& estimator) const {
     OptimalPolicy best = solve_for_schedules_of(analysis_, estimator);
-    const ScoreTraits score = traits_of(pacing_.scenario.score);
+    const ScoreTraits score = traits_of(queries_.scenario.score);
     if (!analysis_.chain().has_labels() ||
         dynamic_cast<const ScheduleRule*>(estimator.rule.get()) == nullptr || score.ignores_estimate)
       return best;
     constexpr int most_turns = 8;
     for (int turn = 0; turn < most_turns; ++turn) {
-      const SampledAnalyses sampled(analysis_, pacing_.scenario.with(best.policy));
+      const SampledAnalyses sampled(analysis_, queries_.scenario.with(best.policy));
       if (!sampled.after(0).has_own_sample_law()) break;
       const OptimalPolicy next = solve_for_schedules_of(sampled.after(0), estimator);
       best.bound = std::max(best.bound, next.bound);
@@ -80,14 +80,14 @@ class Optimiser {
       best = {next.policy, next.value, next.query_rate, best.bound, next.multiplier};
     }
     if (score.has_memory) return best;
-    const FreshTable seeing(analysis_, pacing_, grid_);
-    best.bound = relax(DecisionProcess(grid_, resolvents_, seeing, pacing_)).bound;
+    const FreshTable seeing(analysis_, queries_, grid_);
+    best.bound = relax(DecisionProcess(grid_, resolvents_, seeing, queries_)).bound;
     return best;
   }
 
   [[nodiscard]] OptimalPolicy solve_for_schedules_of(Analysis& designer, const Estimator& estimator) const {
-    const FreshTable fresh(designer, estimator, pacing_, std::abs(scale_.slope), grid_, resolvents_);
-    const DecisionProcess process(grid_, resolvents_, fresh, pacing_);
+    const FreshTable fresh(designer, estimator, queries_, std::abs(scale_.slope), grid_, resolvents_);
+    const DecisionProcess process(grid_, resolvents_, fresh, queries_);
     OptimalPolicy best = exact(estimator, QueryPolicy(even_rate_));
     Relaxation relaxed = relax(process);
     Choices& within_budget = relaxed.within_budget;
@@ -97,7 +97,7 @@ class Optimiser {
     if (labelled) {
       Choices by_label;
       for (const double rate : search_label_rates(process, analysis_.chain(), budget_,
-                                                  pacing_.pace_of(even_rate_), analysis_.callbacks()))
+                                                  queries_.intensity_of(even_rate_), analysis_.callbacks()))
         by_label.push_back({{1, rate}});
       const OptimalPolicy found = exact(estimator, by_label);
       if (found.query_rate <= budget_.total && found.value > best.value) best = found;
@@ -143,7 +143,7 @@ class Optimiser {
     }
     OptimalPolicy result = with_threshold(best.at);
     // The policy is played with the threshold that is best for it, so the bound must be that threshold's.
-    const Plan plan = design(analysis_, estimator, pacing_.scenario.with(result.policy));
+    const Plan plan = design(analysis_, estimator, queries_.scenario.with(result.policy));
     const auto* threshold = std::get_if<Threshold>(&plan);
     result.value = scale_.reward(value_of(estimator, result.policy).values[0].value());
     result.bound = (threshold != nullptr ? with_threshold(std::log(threshold->time))
@@ -192,7 +192,7 @@ class Optimiser {
   }
 
   [[nodiscard]] ExactValues value_of(const Estimator& estimator, const QueryPolicy& policy) const {
-    const Scenario scenario = pacing_.scenario.with(policy);
+    const Scenario scenario = queries_.scenario.with(policy);
     const Plan plan = design(analysis_, estimator, scenario);
     return exact_values(analysis_, scenario, {&plan, 1});
   }
@@ -201,7 +201,7 @@ class Optimiser {
     const bool level =
         std::equal(choices.begin() + 1, choices.end(), choices.begin()) && choices[0].size() == 1;
     const QueryPolicy policy = level ? QueryPolicy(choices[0][0].rate) : QueryPolicy(choices);
-    return exact(estimator, policy.mapped([&](double pace) { return pacing_.rate_of(pace); }));
+    return exact(estimator, policy.mapped([&](double intensity) { return queries_.rate_of(intensity); }));
   }
 
   [[nodiscard]] OptimalPolicy exact(const Estimator& estimator, const QueryPolicy& policy) const {
@@ -210,7 +210,7 @@ class Optimiser {
   }
 
   Analysis& analysis_;
-  Pacing pacing_;
+  QueryIntensity queries_;
   RewardScale scale_;
   double even_rate_;
   Budget budget_;  ///< With paces for its bounds.

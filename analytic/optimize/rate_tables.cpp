@@ -68,7 +68,8 @@ class ScheduleSet {
 
 }  // namespace
 
-std::vector<Matrix> tabulate_resolvents(Analysis& analysis, const Pacing& pacing, const RateGrid& grid) {
+std::vector<Matrix> tabulate_resolvents(Analysis& analysis, const QueryIntensity& queries,
+                                        const RateGrid& grid) {
   const State size = analysis.chain().size();
   if (size > limits::optimize_states) {
     refuse(
@@ -84,25 +85,25 @@ std::vector<Matrix> tabulate_resolvents(Analysis& analysis, const Pacing& pacing
   std::vector<Matrix> resolvents(grid.size());
   for_each_in_parallel(grid.size(), [&](std::size_t k) {
     analysis.callbacks().stop_if_interrupted();
-    resolvents[k] = has_markov_cycles(pacing.scenario)
+    resolvents[k] = has_markov_cycles(queries.scenario)
                         ? resolvent(analysis.dynamics().rates(), grid.rate(k))
-                        : next_samples(analysis.dynamics(), pacing.scenario, pacing.rate_of(grid.rate(k)));
+                        : next_samples(analysis.dynamics(), queries.scenario, queries.rate_of(grid.rate(k)));
   });
   return resolvents;
 }
 
-FreshTable::FreshTable(Analysis& analysis, const Estimator& estimator, const Pacing& pacing, double unit,
-                       const RateGrid& grid, std::span<const Matrix> resolvents)
+FreshTable::FreshTable(Analysis& analysis, const Estimator& estimator, const QueryIntensity& queries,
+                       double unit, const RateGrid& grid, std::span<const Matrix> resolvents)
     : tables_(analysis.chain().size(), {std::vector<double>(grid.size())}) {
   const Dynamics& dynamics = analysis.dynamics();
-  const Score& score = pacing.scenario.score;
-  const auto plan_at = [&](std::size_t k) { return design(analysis, estimator, pacing.at(grid.rate(k))); };
+  const Score& score = queries.scenario.score;
+  const auto plan_at = [&](std::size_t k) { return design(analysis, estimator, queries.at(grid.rate(k))); };
   const Chain& chain = analysis.chain();
   if (const ScoreTraits traits = traits_of(score);
-      traits.has_memory || traits.ignores_estimate || !has_markov_cycles(pacing.scenario)) {
+      traits.has_memory || traits.ignores_estimate || !has_markov_cycles(queries.scenario)) {
     const RewardScale scale(score, unit);
     for (std::size_t k = 0; k < grid.size(); ++k) {
-      const std::vector<double> means = cycle_means(analysis, pacing.at(grid.rate(k)), plan_at(k));
+      const std::vector<double> means = cycle_means(analysis, queries.at(grid.rate(k)), plan_at(k));
       for (State state = 0; state < chain.size(); ++state) tables_[state][0][k] = scale.reward(means[state]);
     }
     return;
@@ -163,12 +164,12 @@ FreshTable::FreshTable(Analysis& analysis, const Estimator& estimator, const Pac
   });
 }
 
-FreshTable::FreshTable(Analysis& analysis, const Pacing& pacing, const RateGrid& grid)
+FreshTable::FreshTable(Analysis& analysis, const QueryIntensity& queries, const RateGrid& grid)
     : tables_(analysis.chain().size(), {std::vector<double>(grid.size())}) {
   const Chain& chain = analysis.chain();
-  const Score& score = pacing.scenario.score;
+  const Score& score = queries.scenario.score;
   const auto law_at = [&](std::size_t k) {
-    return age_law(pacing.rate_of(grid.rate(k)), pacing.at(grid.rate(k)));
+    return age_law(queries.rate_of(grid.rate(k)), queries.at(grid.rate(k)));
   };
   const double horizon = law_at(0).horizon();
   std::vector<Schedule> schedules(chain.size());

@@ -3,14 +3,15 @@
 #include "analytic/estimators/estimator.hpp"
 #include "analytic/markov/analysis.hpp"
 #include "analytic/markov/matrix.hpp"
-#include "analytic/optimize/pacing.hpp"
+#include "analytic/optimize/query_intensity.hpp"
 #include "analytic/optimize/rate_grid.hpp"
 
 namespace freshsim::analytic {
 
-/// The law of the next sample at each pace of the grid. One factoring serves every state, estimator and
+/// The law of the next sample at each intensity of the grid. One factoring serves every state, estimator and
 /// multiplier.
-std::vector<Matrix> tabulate_resolvents(Analysis& analysis, const Pacing& pacing, const RateGrid& grid);
+std::vector<Matrix> tabulate_resolvents(Analysis& analysis, const QueryIntensity& queries,
+                                        const RateGrid& grid);
 
 /// mu F_i, the mean reward of a cycle, for each state that it starts in, as a function of the query rate.
 ///
@@ -20,12 +21,12 @@ class FreshTable {
  public:
   /// The threshold of `tau:tau=best` is chosen as if each rate were used in every state. `unit` is as in
   /// RewardScale.
-  FreshTable(Analysis& analysis, const Estimator& estimator, const Pacing& pacing, double unit,
+  FreshTable(Analysis& analysis, const Estimator& estimator, const QueryIntensity& queries, double unit,
              const RateGrid& grid, std::span<const Matrix> resolvents);
 
   /// Of a monitor that sees the state, and gives the best estimate of its label. The score must have no
   /// memory.
-  FreshTable(Analysis& analysis, const Pacing& pacing, const RateGrid& grid);
+  FreshTable(Analysis& analysis, const QueryIntensity& queries, const RateGrid& grid);
 
   [[nodiscard]] double at(State observed, const RateGrid::Stencil& stencil) const;
   [[nodiscard]] double on_grid(State observed, std::size_t index) const;

@@ -30,7 +30,7 @@ SourceCurve::SourceCurve(const Chain& chain, Scenario scenario, Estimator estima
     for (std::size_t k = 0; k < grid.size(); ++k) table_[k] = exactly(grid.rate(k));
     return;
   }
-  const auto fresh = std::make_shared<FreshTable>(*analysis_, estimator_, Pacing{scenario_}, 1, grid,
+  const auto fresh = std::make_shared<FreshTable>(*analysis_, estimator_, QueryIntensity{scenario_}, 1, grid,
                                                   tabulate_resolvents(*analysis_, {scenario_}, grid));
   law_ = analysis_->by_state().law;
   const RewardScale scale(scenario_.score);

@@ -38,11 +38,11 @@ Value to_value(const Measurement& measurement) {
        {"time", run.time},
        {"events", run.events},
        {"stage_transitions", run.stage_transitions},
-       {"doubt", run.doubt},
+       {"doubt", run.unexplored},
        {"method", method_name(run.method)},
        {"note", run.note},
        {"unverified", run.unverified},
-       {"outlook", Value::List{run.outlook.least_events, run.outlook.events_at_one, run.outlook.shortcut}}});
+       {"outlook", Value::List{run.needed.least_events, run.needed.events_at_one, run.needed.shortcut}}});
   if (run.precision_unit != 1) stored.set({{"precision_unit", run.precision_unit}});
   return stored;
 }
@@ -71,14 +71,14 @@ Measurement measurement_from(const Value& stored) {
     run.stage_transitions = static_cast<std::uint64_t>(*stages);
   run.has_formula = std::all_of(result.exact.begin(), result.exact.end(),
                                 [](const auto& value) { return value.has_value(); });
-  run.doubt = stored["doubt"].text();
+  run.unexplored = stored["doubt"].text();
   if (stored["method"].text() == method_name(sim::Method::cycles)) run.method = sim::Method::cycles;
   run.precision_unit = stored["precision_unit"].maybe_number().value_or(1);
   run.note = stored["note"].text();
   run.unverified = stored["unverified"].text();
-  if (const Value::List& outlook = stored["outlook"].items(); outlook.size() == 3) {
-    run.outlook = {outlook[0].maybe_number().value_or(INFINITY), outlook[1].maybe_number().value_or(INFINITY),
-                   outlook[2].text()};
+  if (const Value::List& needed = stored["outlook"].items(); needed.size() == 3) {
+    run.needed = {needed[0].maybe_number().value_or(INFINITY), needed[1].maybe_number().value_or(INFINITY),
+                  needed[2].text()};
   }
   return result;
 }

@@ -44,11 +44,11 @@ struct AtBestAge final : EstimatorRule {
   Name mode;
 };
 
-/// After `phases` exponential times, each of rate `pace` times lambda.
+/// After `phases` exponential times, each of rate `multiple` times lambda.
 struct AfterPhases final : EstimatorRule {
   AfterPhases(const Spec& spec, std::uint32_t count, std::uint32_t factor, std::string form)
       : phases(count),
-        pace(factor),
+        multiple(factor),
         lambda(spec.non_negative("lambda")),
         mode(spec.text("mode")),
         explicit_form(std::move(form)) {}
@@ -57,12 +57,12 @@ struct AfterPhases final : EstimatorRule {
     const double rate = lambda ? *lambda : 1 / tau_star_of(model, explicit_form);
     if (phases == 0) return Threshold{0, state};
     if (rate == 0) return Hold{};
-    return ErlangClock{phases, rate * pace, state};
+    return ErlangClock{phases, rate * multiple, state};
   }
   bool needs_tau_star() const override { return !lambda; }
 
   std::uint32_t phases;
-  std::uint32_t pace;
+  std::uint32_t multiple;
   std::optional<double> lambda;
   Name mode;
   std::string explicit_form;

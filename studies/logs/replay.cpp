@@ -118,10 +118,10 @@ void check_calendar(const Calendar& calendar, const Log& log, const Options& opt
 
 Chain stand_in(std::vector<std::string> names, const Log& log) {
   std::vector<Transition> ring;
-  const double pace = static_cast<double>(log.states.size()) / log.time;
+  const double rate = static_cast<double>(log.states.size()) / log.time;
   for (State state = 0; state < names.size(); ++state)
     ring.push_back(
-        {state, static_cast<State>((state + 1) % names.size()), log.slotted ? std::min(pace, 0.5) : pace});
+        {state, static_cast<State>((state + 1) % names.size()), log.slotted ? std::min(rate, 0.5) : rate});
   Chain chain(RateGraph(ring.size(), ring), std::move(names));
   if (log.slotted) chain.count_in_slots();
   chain.set_time_unit(log.time_unit);

@@ -37,7 +37,7 @@ std::optional<ClaimCheck> check_claim(const StressSetting& setting, Models& mode
     if (!exact) {
       const CheckedSimulation run = measured(Formulas::none, &setting.options.effort).simulation.value();
       if (run.partial) throw Interrupted();
-      if (run.doubt.empty() && run.unverified.empty()) check.truth = run.values[0].value;
+      if (run.unexplored.empty() && run.unverified.empty()) check.truth = run.values[0].value;
       chance = run.values[0].margin(setting.criteria_for(scenario).test_alpha);
     }
     check.tolerance = chance + check.claim.rounding +

@@ -113,8 +113,8 @@ double filter_lead(const StressSetting& setting, const Chain& chain, const Scena
   const std::vector plans{standard, analytic::design(models.source(), parse_estimator("filter"), scenario)};
   const CheckedSimulation run = simulate_checked(models, scenario, plans, effort, callbacks);
   if (run.partial) throw Interrupted();
-  if (!run.doubt.empty())
-    throw AccuracyError("the filter, which regret is measured against, was not settled: " + run.doubt);
+  if (!run.unexplored.empty())
+    throw AccuracyError("the filter, which regret is measured against, was not settled: " + run.unexplored);
   return std::max(
       0.0, score.lead(std::clamp(value + run.values[1].value - run.values[0].value, lower, upper), value));
 }
@@ -157,7 +157,7 @@ void fill_trial(const StressSetting& setting, const Chain& chain, const Callback
       trial.violations.push_back(measured.estimators[k] + ": " + rows[k].reason);
     if (trial.unsettled.empty()) trial.unsettled = criteria.caveat_of(run, run.values[k]).reason;
   }
-  if (!setting.has_formula && !run.doubt.empty()) return;
+  if (!setting.has_formula && !run.unexplored.empty()) return;
 
   const ScoreTraits traits = traits_of(scenario.score);
   const auto value = [&](std::size_t k) {

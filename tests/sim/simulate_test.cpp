@@ -197,11 +197,11 @@ TEST_CASE("chains that a run cannot explore are reported") {
   for (const Chain& chain :
        {chain_of("[-1 1 0 0; 1 -1 1e-12 0; 0 1e-12 -3 3; 0 0 1 -1]"),
         chain_of("[-1 1 0; 1 -1 1e-10; 1e-11 0 -1e-11]"), Chain(RateGraph(101, wells))}) {
-    CHECK(sim::simulate({chain, {QueryPolicy(1)}, hold}, events(1e5)).doubt.find("do not meet") !=
+    CHECK(sim::simulate({chain, {QueryPolicy(1)}, hold}, events(1e5)).unexplored.find("do not meet") !=
           std::string::npos);
   }
   const Chain pair = chain_of("[-1 1; 2 -2]");
-  CHECK(sim::simulate({pair, {QueryPolicy(1e-9)}, hold}, events(1e5)).doubt.find("no reply") !=
+  CHECK(sim::simulate({pair, {QueryPolicy(1e-9)}, hold}, events(1e5)).unexplored.find("no reply") !=
         std::string::npos);
 }
 
