@@ -14,9 +14,10 @@ int main(int argc, char** argv) {
   const auto found = freshsim::test::hunt(number(3, 0), number(2, 20'000), argv[1],
                                           [](const std::string& miss) { fmt::print(stderr, "{}\n", miss); });
   fmt::print(
-      R"({{"trials": {}, "false_verdicts": {}, "crashes": {}, "unanswered": {}, "advised": {}, "ill_advised": {}, )"
+      R"({{"trials": {}, "false_verdicts": {}, "crashes": {}, "refused": {}, "unanswered": {}, "advised": {}, "ill_advised": {}, )"
       R"("by_cycles": {}, "with_formula": {}, "covered": {}, "far_out": {}, "slowest_seconds": {:.1f}}})"
       "\n",
-      found.trials, found.false_verdicts, found.crashes, found.unanswered, found.advised, found.ill_advised,
-      found.by_cycles, found.with_formula, found.covered, found.far_out, found.slowest_seconds);
+      found.trials, found.false_verdicts, found.crashes, found.refused, found.unanswered, found.advised,
+      found.ill_advised, found.by_cycles, found.with_formula, found.covered, found.far_out,
+      found.slowest_seconds);
 }

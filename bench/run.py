@@ -98,7 +98,8 @@ def hunt() -> None:
     report(f"coverage, of {found['with_formula']:,}", f"{covered:.1%}", "94% to 96%", 0.94 <= covered <= 0.96)
     report("more than 2.3 half-widths out", str(found["far_out"]))
     unanswered = found["unanswered"] / found["trials"]
-    report("no answer", f"{unanswered:.2%}", "3%", unanswered <= 0.03)
+    report("no answer", f"{unanswered:.2%}", "0.3%", unanswered <= 0.003)
+    report("refused as bad input", f"{found['refused'] / found['trials']:.2%}")
     failures = found["ill_advised"]
     report("advice that did not settle its run", f"{failures} of {found['advised']}", "0", failures == 0)
     report("by independent cycles", f"{found['by_cycles'] / found['trials']:.1%}")

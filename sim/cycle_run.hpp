@@ -8,11 +8,14 @@ namespace freshsim::sim {
 
 /// Where cycles begin, as plain data. The run takes it on trust.
 struct StartLaw {
-  std::vector<double> shares;  ///< Of the queries that make each of the scenario's starts.
+  std::vector<double> shares;  ///< Of each of the scenario's starts. They may be listed several times over.
   /// The chance with which the run picks each; it weighs a cycle by its share over this.
   std::vector<double> draws;
   double events_per_cycle;  ///< On average under `draws`. It only sets the number of lanes.
   double mean_length = 0;   ///< Of a cycle, where it has no bound and may hang on rare excursions.
+  /// Under push, for a score of the sample: its age, or the time for which it has been outdated. Empty means
+  /// zero.
+  std::vector<double> ages{};
 };
 
 /// The queries in one replication. Where replies take many gaps to arrive, one would be mostly waiting.

@@ -7,11 +7,12 @@ namespace freshsim::sim {
 
 StartPicker::StartPicker(const System& system, const StartLaw& law) {
   std::vector<Jump> outcomes;
-  for (const CycleKind& start : system.scenario.starts(system.chain)) {
-    const auto index = static_cast<State>(starts_.size());
-    outcomes.push_back({index, law.draws[index]});
-    starts_.push_back(
-        {start.state, static_cast<std::uint32_t>(start.index), law.shares[index] / law.draws[index]});
+  const std::vector<CycleKind> kinds = system.scenario.starts(system.chain);
+  for (State k = 0; k < law.shares.size(); ++k) {
+    const CycleKind& start = kinds[k % kinds.size()];
+    outcomes.push_back({k, law.draws[k]});
+    starts_.push_back({start.state, static_cast<std::uint32_t>(start.index), law.shares[k] / law.draws[k],
+                       law.ages.empty() ? 0 : law.ages[k]});
   }
   append_alias_slots(outcomes, slots_);
 }

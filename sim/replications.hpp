@@ -17,6 +17,7 @@ class StartPicker {
     State state;
     std::uint32_t kind;
     double weight;
+    double age;
   };
 
   StartPicker(const System& system, const StartLaw& law);

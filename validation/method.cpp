@@ -144,7 +144,7 @@ class MethodChoice {
 
   const std::optional<WeightedStarts>& starts() {
     if (!std::exchange(starts_sought_, true) && regions_ != nullptr)
-      starts_ = pushing_.law ? push_start_law(*pushing_.law, system_)
+      starts_ = pushing_.law ? push_start_law(models_.source(), *pushing_.law, system_)
                              : start_law(models_.source(), system_.scenario, regions_->jump_rate);
     return starts_;
   }

@@ -30,9 +30,17 @@ Law by_magnitude(Law law) {
   return normalised(std::move(law));
 }
 
+/// The draws are an even mixture of the laws that suit each quantity, so no weight passes their number.
+WeightedStarts drawn_by(const Law& shares, const std::vector<Law>& parts) {
+  WeightedStarts starts{{shares, Law(shares.size()), 0}, static_cast<double>(parts.size())};
+  for (const Law& part : parts) {
+    for (std::size_t k = 0; k < shares.size(); ++k) starts.law.draws[k] += part[k] / starts.largest_weight;
+  }
+  return starts;
+}
+
 }  // namespace
 
-// The draws are an even mixture of the laws that suit each quantity, so no weight passes their number.
 std::optional<WeightedStarts> start_law(analytic::Analysis& source, const Scenario& scenario,
                                         double jump_rate) {
   const std::optional<Law> shares = analytic::sample_law(source, scenario);
@@ -48,38 +56,51 @@ std::optional<WeightedStarts> start_law(analytic::Analysis& source, const Scenar
   // The rarer a sample, the longer it stays wrong: rare ones can make up much of the AoII.
   if (traits_of(scenario.score).has_memory) parts.push_back(by_magnitude(time));
 
-  WeightedStarts starts{{*shares, Law(kinds.size()), 0}, static_cast<double>(parts.size())};
+  WeightedStarts starts = drawn_by(*shares, parts);
   const auto queries = static_cast<double>(sim::queries_per_replication(scenario));
   for (std::size_t k = 0; k < kinds.size(); ++k) {
     const CycleKind& kind = kinds[k];
-    double& draw = starts.law.draws[k];
-    for (const Law& part : parts) draw += part[k] / starts.largest_weight;
+
     const double length = queries * scenario.mean_cycle(kind.rate) + scenario.reply_lag(kind.rate);
     const bool stays = scenario.has_policy() && source.chain().exit_rate(kind.state) < kind.rate;
-    starts.law.events_per_cycle += draw * length * (kind.rate + (stays ? kind.rate : jump_rate));
+    starts.law.events_per_cycle +=
+        starts.law.draws[k] * length * (kind.rate + (stays ? kind.rate : jump_rate));
   }
   return starts;
 }
 
-std::optional<WeightedStarts> push_start_law(const analytic::PushLaw& law, const sim::System& system) {
-  const bool all_hold = std::all_of(system.plans.begin(), system.plans.end(),
-                                    [](const Plan& plan) { return std::holds_alternative<Hold>(plan); });
-  if (!all_hold || law.starts.empty() || traits_of(system.scenario.score).ignores_estimate)
+std::optional<WeightedStarts> push_start_law(analytic::Analysis& source, const analytic::PushLaw& law,
+                                             const sim::System& system) {
+  const Score& score = system.scenario.score;
+  const bool is_of_sample = traits_of(score).ignores_estimate;
+  if (!is_of_sample &&
+      !std::ranges::all_of(system.plans, [](const Plan& plan) { return plan == Plan(Hold{}); }))
     return std::nullopt;
-  Law shares;
-  Law time;
-  for (const analytic::PushLaw::Start& start : law.starts) {
-    shares.push_back(start.share);
-    time.push_back(start.share * start.length);
+  const std::vector<analytic::Rests> rests = analytic::push_rests(source, system.scenario, law);
+  const State size = system.chain.size();
+  Law shares, time, by_age, ages;
+  for (std::size_t k = 0; k < rests.size(); ++k) {
+    const double length = std::max(law.starts[k % size].length, 1 / system.chain.exit_rate(k % size));
+    shares.push_back(rests[k].rate);
+    time.push_back(rests[k].rate * length);
+    by_age.push_back(time.back() * (rests[k].age + length));
+    const bool is_outdated = k >= size;
+    ages.push_back(!is_outdated ? rests[k].age
+                   : score == Score(FreshWhenSampled())
+                       ? INFINITY
+                       : std::max(rests[k].age, std::numeric_limits<double>::min()));
   }
-  time = normalised(std::move(time));
-  const Law rare = by_magnitude(shares);
-  WeightedStarts starts{{shares, Law(shares.size()), 0}, 3};
-  for (std::size_t k = 0; k < shares.size(); ++k) {
-    starts.law.draws[k] = (shares[k] + time[k] + rare[k]) / 3;
-    starts.law.events_per_cycle += starts.law.draws[k] * law.starts[k].events;
-    starts.law.mean_length += shares[k] * law.starts[k].length;
-  }
+  const double cycle_rate = std::accumulate(shares.begin(), shares.end(), 0.0);
+  if (!(cycle_rate > 0)) return std::nullopt;
+
+  shares = normalised(std::move(shares));
+  std::vector<Law> parts{shares, normalised(std::move(time)), by_magnitude(shares)};
+  if (is_of_sample && std::isinf(traits_of(score).high)) parts.push_back(normalised(std::move(by_age)));
+  WeightedStarts starts = drawn_by(shares, parts);
+  for (std::size_t k = 0; k < shares.size(); ++k)
+    starts.law.events_per_cycle += starts.law.draws[k] * std::max(1.0, law.starts[k % size].events);
+  starts.law.mean_length = 1 / cycle_rate;
+  if (is_of_sample) starts.law.ages = std::move(ages);
   return starts;
 }
 

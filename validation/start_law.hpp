@@ -16,7 +16,8 @@ std::optional<WeightedStarts> start_law(analytic::Analysis& source, const Scenar
                                         double jump_rate);
 
 /// Under push, cycles begin where source and monitor come into step. They are independent only if that leaves
-/// nothing behind, so this is empty with estimators or scores that look at the sample's past.
-std::optional<WeightedStarts> push_start_law(const analytic::PushLaw& law, const sim::System& system);
+/// nothing else behind, so this is empty with estimators that look at the sample's age.
+std::optional<WeightedStarts> push_start_law(analytic::Analysis& source, const analytic::PushLaw& law,
+                                             const sim::System& system);
 
 }  // namespace freshsim

@@ -37,6 +37,7 @@ struct Reached {
   State source;
   std::uint32_t kind;
   bool is_at_rest;
+  bool is_outdated;
   double score;
   double sent_by_moves = 0;
   double sent_by_firing = 0;
@@ -84,9 +85,10 @@ class Solution {
       if (process.size() % 1024 == 0) callbacks.stop_if_interrupted();
       const Joint& joint = *found[process.size()];
       ProcessState& state = process.emplace_back(ProcessState{by.timer(joint)});
-      Reached& reached = states_.emplace_back(Reached{
-          joint.source, joint.held.kind,
-          joint.phase == Phase::idle && chain.label(joint.source) == joint.held.kind, by.score(joint)});
+      Reached& reached = states_.emplace_back(
+          Reached{joint.source, joint.held.kind,
+                  joint.phase == Phase::idle && chain.label(joint.source) == joint.held.kind,
+                  joint.held.changed, by.score(joint)});
       for (const Branch& move : by.moves(joint)) {
         reached.sent_by_moves += move.weight * move.messages;
         const bool runs_on = by.keeps_timer(joint, move);
@@ -132,17 +134,30 @@ JointValue joint_value(const Chain& chain, const Scenario& scenario, const Plan&
   return found;
 }
 
-// Each cycle begins with one stay in its state.
-std::vector<double> joint_rests(const Chain& chain, const Scenario& scenario, const Callbacks& callbacks) {
-  std::vector<double> shares(chain.size());
-  Solution(chain, scenario, Hold{}, callbacks)
-      .sum([&](const Reached& state, double share, double /*firings*/) {
-        if (state.is_at_rest) shares[state.source] += share * chain.exit_rate(state.source);
-      });
-  const double total = std::accumulate(shares.begin(), shares.end(), 0.0);
-  if (!(total > 0)) throw AccuracyError("source and monitor never come to rest");
-  for (double& share : shares) share /= total;
-  return shares;
+// Each cycle begins with one stay in its state, over which an age grows by the mean of that stay.
+std::vector<Rests> joint_rests(const Chain& chain, const Scenario& scenario, const Callbacks& callbacks) {
+  const Solution solution(chain, scenario, Hold{}, callbacks);
+  std::vector<double> shares(2 * chain.size());
+  std::vector<double> scores(shares.size());
+  solution.sum([&](const Reached& state, double share, double /*firings*/) {
+    if (!state.is_at_rest) return;
+    const std::size_t place = state.source + (state.is_outdated ? chain.size() : 0);
+    shares[place] += share;
+    scores[place] += share * state.score;
+  });
+  if (!(std::ranges::max(shares) > 0)) throw AccuracyError("source and monitor never come to rest");
+
+  const bool is_aoi = scenario.score == Score(AgeOfInformation());
+  std::vector<Rests> rests(shares.size());
+  for (std::size_t place = 0; place < shares.size(); ++place) {
+    const double exit = chain.exit_rate(place % chain.size());
+    rests[place].rate = shares[place] * exit;
+    if (shares[place] == 0 || !(is_aoi || scenario.score == Score(AgeOfSynchronisation()))) continue;
+    const double growth = 1 / exit - (is_aoi && scenario.in_slots() ? 1 : 0);
+    rests[place].age =
+        std::max(0.0, solution.rules.value().value_from(scores[place] / shares[place]) - growth);
+  }
+  return rests;
 }
 
 }  // namespace freshsim::analytic

@@ -20,7 +20,14 @@ struct JointValue {
 JointValue joint_value(const Chain& chain, const Scenario& scenario, const Plan& plan,
                        const Callbacks& callbacks = {});
 
-/// Under push: the share of the cycles that begin in each state. It throws as `joint_value` does.
-std::vector<double> joint_rests(const Chain& chain, const Scenario& scenario, const Callbacks& callbacks);
+/// Under push: the cycles that begin in one state, with a sample that is up to date or one that is not.
+struct Rests {
+  double rate = 0;  ///< How many begin in a unit of time.
+  double age = 0;   ///< The mean of a score that is an age of the sample, as they begin.
+};
+
+/// For each state, and then for each again with an outdated sample. Only `fws` and `aos` tell those apart. It
+/// throws as `joint_value` does.
+std::vector<Rests> joint_rests(const Chain& chain, const Scenario& scenario, const Callbacks& callbacks);
 
 }  // namespace freshsim::analytic

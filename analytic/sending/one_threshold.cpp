@@ -152,7 +152,7 @@ PushLaw one_threshold_law(Analysis& source, const Scenario& scenario) {
   PushLaw law{std::vector<PushLaw::Sample>(chain.label_count()), starts.dot(cycles.messages),
               starts.dot(replaced)};
   const Column jumps = cycles.times * source.dynamics().rates().rowwise().sum();
-  const double all_starts = starts.sum();
+
   const double wrong = starts.dot(lengths - cycles.in_step);
   if (law.messages > 0) law.burst = 2 * starts.dot(cycles.followers) / law.messages - 1;
   if (wrong > 1e-14) law.spell = 2 * starts.dot(cycles.aoii) / wrong;
@@ -160,7 +160,7 @@ PushLaw one_threshold_law(Analysis& source, const Scenario& scenario) {
   for (State state = 0; state < chain.size(); ++state) {
     law.samples[chain.label(state)].share += starts[state] * lengths[state];
     ends[chain.label(state)] += starts[state] * replaced[state];
-    law.starts.push_back({starts[state] / all_starts, lengths[state], jumps[state] + cycles.messages[state]});
+    law.starts.push_back({starts[state], lengths[state], jumps[state] + cycles.messages[state]});
   }
   for (State label = 0; label < ends.size(); ++label)
     law.samples[label].lifetime = law.samples[label].share / std::max(ends[label], 1e-150);

@@ -1,6 +1,5 @@
 #include "analytic/sending/push_law.hpp"
 
-#include "analytic/joint/joint_value.hpp"
 #include "analytic/markov/long_run.hpp"
 #include "analytic/sending/one_threshold.hpp"
 #include "analytic/sending/spells.hpp"
@@ -48,7 +47,8 @@ PushLaw spell_law(Analysis& source, const Scenario& scenario) {
   PushLaw law{std::vector<PushLaw::Sample>(chain.label_count()), run.messages, 0,
               std::vector<PushLaw::Start>(chain.size())};
   std::vector<double> ends(chain.label_count());
-  double all_starts = 0;
+
+  const bool is_fws = scenario.score == Score(FreshWhenSampled());
   for (State node = 0; node < process.in_step; ++node) {
     const SenderProcess::Rest& rest = process.rests[node];
     const double length = cycles(node, 1);
@@ -63,11 +63,11 @@ PushLaw spell_law(Analysis& source, const Scenario& scenario) {
     if (entries > 0) law.spell = std::max(law.spell, 2 * wrong);
     if (!rest.is_free) continue;
     PushLaw::Start& start = law.starts[rest.source];
-    start = {start.share + entries, length, 2 + wrong * chain.largest_exit_rate() + cycles(node, 2)};
-    all_starts += entries;
+    const double outdated = is_fws ? rest.cost : 0;
+    start = {start.rate + (1 - outdated) * entries, length,
+             2 + wrong * chain.largest_exit_rate() + cycles(node, 2), start.outdated + outdated * entries};
   }
-  for (PushLaw::Start& start : law.starts) start.share /= all_starts;
-  if (!(all_starts > 0)) law.starts.clear();
+
   for (State label = 0; label < ends.size(); ++label) {
     law.samples[label].lifetime = law.samples[label].share / std::max(ends[label], 1e-150);
     law.deliveries += ends[label];
@@ -107,14 +107,26 @@ std::optional<PushLaw> push_law(Analysis& source, const Scenario& scenario) {
   if (has_one_threshold_law(chain, plain)) return one_threshold_law(source, plain);
   if (has_spell_law(chain, plain)) return spell_law(source, plain);
   std::optional<PushLaw> law = similar_law(source, plain);
-  if (!law) return law;
-  try {
-    const std::vector<double> shares = joint_rests(chain, plain, source.callbacks());
-    for (State state = 0; state < law->starts.size(); ++state) law->starts[state].share = shares[state];
-  } catch (const AccuracyError&) {
-    law->starts.clear();
-  }
+  if (law) law->is_exact = false;
   return law;
+}
+
+std::vector<Rests> push_rests(Analysis& source, Scenario scenario, const PushLaw& law) {
+  const auto rests_of = [](const PushLaw& known) {
+    std::vector<Rests> rests;
+    for (const PushLaw::Start& start : known.starts) rests.push_back({start.rate});
+    for (const PushLaw::Start& start : known.starts) rests.push_back({start.outdated});
+    return rests;
+  };
+  if (!traits_of(scenario.score).ignores_estimate) scenario.score = {};
+  try {
+    if (law.is_exact && scenario.score == Score()) return rests_of(law);
+    if (!is_age_of_sample(scenario.score) && has_spell_law(source.chain(), scenario))
+      return rests_of(spell_law(source, scenario));
+    return joint_rests(source.chain(), scenario, source.callbacks());
+  } catch (const AccuracyError&) {
+    return {};
+  }
 }
 
 double delivery_rate(Analysis& source, const Scenario& scenario) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "analytic/formulas/exact.hpp"
+#include "analytic/joint/joint_value.hpp"
 
 // Pushed updates. A cycle runs from one event that leaves source and monitor in step, and the channel free,
 // to the next.
@@ -15,17 +16,19 @@ struct PushLaw {
 
   /// The cycles that begin in one state.
   struct Start {
-    double share;  ///< Of all cycles.
+    double rate;  ///< How many begin in a unit of time.
     double length;
     double events;
+    double outdated = 0;  ///< Under `fws` the rate of those with such a sample is kept apart.
   };
 
   std::vector<Sample> samples;
   double messages = 0;  ///< In a unit of time, as is the next.
   double deliveries = 0;
-  std::vector<Start> starts{};    ///< Empty unless their shares are exact.
+  std::vector<Start> starts{};
   double burst = 1;               ///< About the number of messages in the cycle that a message falls in.
   double spell = 0;               ///< About the length of the wrong spell that a wrong moment falls in.
+  bool is_exact = true;           ///< Else it is the law of a similar scenario.
   std::optional<double> value{};  ///< The score of holding the sample, where this route gives it.
 };
 
@@ -35,6 +38,10 @@ bool has_sender_formula(const Chain& chain, const Scenario& scenario);
 /// For judging a run. Where there is no formula, it is that of an exponential delay with the same mean. Empty
 /// past the limits of size. Throws AccuracyError if deliveries are rarer than floating point can hold.
 std::optional<PushLaw> push_law(Analysis& source, const Scenario& scenario);
+
+/// Where cycles begin, as `joint_rests` lists them. `law` is that of `push_law`. Empty if they are out of
+/// reach.
+std::vector<Rests> push_rests(Analysis& source, Scenario scenario, const PushLaw& law);
 
 /// The rate at which messages arrive where that is within reach, and else a rate of its order.
 double delivery_rate(Analysis& source, const Scenario& scenario);

@@ -76,7 +76,7 @@ void Path::replay(const Log& log, std::size_t stretch, const Calendar* calendar)
   if (scenario.is_pushed() && !scenario.sender().sends_changes()) time_next_push();
 }
 
-void Path::restart_at_query(State start, std::size_t kind) {
+void Path::restart_at_query(State start, std::size_t kind, double age) {
   now_ = sampled_at_ = out_of_step_ = 0;
   thresholds_ = nullptr;
   has_just_sent_ = false;
@@ -89,6 +89,8 @@ void Path::restart_at_query(State start, std::size_t kind) {
   const std::optional<double> delay = system_.scenario.is_pushed() ? std::nullopt : draw_delay();
   if (delay) take_sample(0);
   send(false, delay);
+  age_ = age;
+  if (age > 0) changes_.push_back(-age);
 }
 
 Event Path::step() {

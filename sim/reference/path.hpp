@@ -32,8 +32,8 @@ class Path {
   /// Sets the query clock to where it is found at a random time, so that lanes do not share its phase.
   void randomise_phase();
   /// Forgets all, and queries the source in `start`. Under a delay the trackers mean nothing until a reply
-  /// arrives.
-  void restart_at_query(State start, std::size_t kind);
+  /// arrives. Under push the sample is `age` old instead, and has been outdated for as long.
+  void restart_at_query(State start, std::size_t kind, double age);
   /// Forgets all but the trackers' sums, and follows a recorded path from its start, with the query clock at
   /// a random point. The trackers mean nothing until there is a sample. The arguments must outlive their use.
   void replay(const Log& log, std::size_t stretch, const Calendar* calendar);

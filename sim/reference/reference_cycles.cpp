@@ -29,7 +29,7 @@ class ReferenceCycles final : public CycleBlock {
  private:
   void restart(std::size_t lane, Tally& tally) {
     const StartPicker::Start& start = picker_.at(bits_());
-    paths_[lane].restart_at_query(start.state, start.kind);
+    paths_[lane].restart_at_query(start.state, start.kind, start.age);
     first_foreign_[lane] = INFINITY;
     tally.cycles[lane] += weights_[lane] = start.weight;
   }
@@ -56,7 +56,7 @@ class ReferenceCycles final : public CycleBlock {
     note(report.sampled, event == answer_);
     note(report.superseded,
          event == answer_ && (event == Event::query || path.sampled_at() >= first_foreign_[lane]));
-    note(report.at_rest, path.is_at_rest());
+    note(report.at_rest, event != Event::stage && path.is_at_rest());
   }
 
   /// Returns whether a spell goes on that has a part in the window.

@@ -8,6 +8,8 @@
 namespace freshsim::sim::FRESHSIM_LANES {
 
 constexpr std::size_t batch_size = batch_steps * block_lanes;
+/// In `sampled`, where a path begins. Any age then is also the time for which the sample has been outdated.
+constexpr Index first_sample = 1;
 
 /// Gamma times that are drawn ahead, in vectors, and handed to the lanes that need one.
 struct Pool {
@@ -82,6 +84,7 @@ struct Restarts {
   std::array<Index, 2 * batch_size> states{};
   std::array<Index, 2 * batch_size> kinds{};
   std::array<Real, 2 * batch_size> weights{};
+  std::array<Real, 2 * batch_size> ages{};
   std::size_t used = 2 * batch_size;
   Pool gaps;
   Pool delays;

@@ -30,16 +30,16 @@ struct Restart {
     store(lanes, pick(fresh, values, load(lanes)));
   }
 
-  HWY_INLINE void take_sample(Batch& batch) const {
+  HWY_INLINE void take_sample(Batch& batch, Reals age) const {
     put(&batch.observed[k], state);
     put(&batch.kind[k], kind);
     if (!batch.has_ages) return;
-    put(&batch.age[k], hn::Zero(reals));
-    put(&batch.sampled[k], hn::Set(integers, 1));
+    put(&batch.age[k], age);
+    put(&batch.sampled[k], hn::Set(integers, first_sample));
   }
 
-  HWY_INLINE void come_to_rest(const Workplace& at) const {
-    take_sample(at.batch);
+  HWY_INLINE void come_to_rest(const Workplace& at, Reals age) const {
+    take_sample(at.batch, age);
     put(&at.timers.to_query[lane], all(INFINITY));
     put(&at.timers.replies.to_first[lane], all(INFINITY));
   }
@@ -63,7 +63,7 @@ struct Restart {
       put(&replies.first_kind[lane], kind);
       gap = Delayed::wait(timing, fresh, gap, delay);
     } else {
-      take_sample(at.batch);
+      take_sample(at.batch, hn::Zero(reals));
     }
     if (timing.query.takes_time) gap = hn::Add(gap, draw_time(timing.query, restarts.query_delays, fresh));
     put(&at.timers.to_query[lane], gap);
@@ -85,7 +85,7 @@ HWY_NOINLINE inline void obey(const Orders& orders, const Workplace& at, Restart
     const Restart now{lane, batch.first + lane, fresh, spread(&restarts.states[next], fresh),
                       spread(&restarts.kinds[next], fresh)};
     now.put(&batch.state[now.k], now.state);
-    is_pushed ? now.come_to_rest(at) : now.send_query(at, restarts);
+    is_pushed ? now.come_to_rest(at, spread(&restarts.ages[next], fresh)) : now.send_query(at, restarts);
 
     const Reals weight = pick(fresh, spread(&restarts.weights[next], fresh), load(&restarts.weight[lane]));
     store(&restarts.weight[lane], weight);

@@ -78,6 +78,7 @@ void Restarts::draw_starts() {
     states[k] = start.state;
     kinds[k] = start.kind;
     weights[k] = start.weight;
+    ages[k] = start.age;
   }
   bits = random;
   used = 0;
@@ -89,7 +90,7 @@ Lanes::Lanes(const Tables& tables, const PerLane<State>& starts, Key key)
   for (std::size_t lane = 0; lane < block_lanes; ++lane) {
     state[lane] = observed[lane] = static_cast<Index>(starts[lane]);
     label[lane] = system.chain.label(starts[lane]);
-    sampled[lane] = 1;
+    sampled[lane] = first_sample;
     kind[lane] = static_cast<Index>(slowest_kind(system.scenario, system.chain.label(starts[lane])));
   }
   if (std::holds_alternative<AgeOfSynchronisation>(system.scenario.score)) changes.resize(block_lanes);

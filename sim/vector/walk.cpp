@@ -121,6 +121,7 @@ void score_synchronisation(const Batch& batch, double slot, Lanes& lanes, PerLan
         while (!times.empty() && times.front() <= taken + 1e-13 * now) times.pop_front();
         for (double& time : times) time -= taken;
         now = batch.age[k];
+        if (batch.sampled[k] == first_sample && now > 0) times.assign(1, 0);
       }
       const double hold = batch.hold[k];
       if (!times.empty())

@@ -81,9 +81,11 @@ TEST_CASE("cycles on the vector engine agree with those on the reference engine,
     sim::StartLaw law{std::vector(kinds, 1.0 / static_cast<double>(kinds)), {}, 10};
     for (std::size_t kind = 0; kind < kinds; ++kind)
       law.draws.push_back(static_cast<double>(2 * (kind + 1)) / static_cast<double>(kinds * (kinds + 1)));
-    for (const char* metric : {"mbf", "aoii", "mse", "fws", "aoi"}) {
+    for (const char* metric : {"mbf", "aoii", "mse", "fws", "aoi", "aos"}) {
       scenario.score = bound_to(parse_score(metric), chain);
-      if (scenario.is_pushed() && traits_of(scenario.score).ignores_estimate) continue;
+      law.ages.clear();
+      if (scenario.is_pushed() && traits_of(scenario.score).ignores_estimate)
+        law.ages = {0, metric == std::string("fws") ? INFINITY : 2.0, 0};
       const auto run_on = [&](sim::EngineKind engine) {
         sim::Effort effort;
         effort.events = 2e5;

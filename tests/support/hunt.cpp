@@ -94,7 +94,7 @@ std::string try_guarded(const HuntCase& trial, HuntCounts& counts) {
   try {
     return try_case(trial, counts);
   } catch (const InputError& error) {
-    ++counts.unanswered;
+    ++counts.refused;
     return fmt::format("refused ({})", error.what());
   } catch (const AccuracyError& error) {
     ++counts.unanswered;
@@ -106,9 +106,10 @@ std::string try_guarded(const HuntCase& trial, HuntCounts& counts) {
 }
 
 void add(HuntCounts& sum, const HuntCounts& part) {
-  for (const auto count : {&HuntCounts::false_verdicts, &HuntCounts::crashes, &HuntCounts::unanswered,
-                           &HuntCounts::advised, &HuntCounts::ill_advised, &HuntCounts::by_cycles,
-                           &HuntCounts::with_formula, &HuntCounts::covered, &HuntCounts::far_out})
+  for (const auto count :
+       {&HuntCounts::false_verdicts, &HuntCounts::crashes, &HuntCounts::refused, &HuntCounts::unanswered,
+        &HuntCounts::advised, &HuntCounts::ill_advised, &HuntCounts::by_cycles, &HuntCounts::with_formula,
+        &HuntCounts::covered, &HuntCounts::far_out})
     sum.*count += part.*count;
   ++sum.trials;
   sum.slowest_seconds = std::max(sum.slowest_seconds, part.slowest_seconds);

@@ -11,6 +11,7 @@ struct HuntCounts {
   std::size_t trials = 0;
   std::size_t false_verdicts = 0;  ///< At an alpha of 1e-6. With no formula: the two methods differ as much.
   std::size_t crashes = 0;
+  std::size_t refused = 0;  ///< As bad input, such as `tau` on a chain with no tau*.
   std::size_t unanswered = 0;
   std::size_t advised = 0;      ///< Unanswered, and tried again with the effort that they suggested.
   std::size_t ill_advised = 0;  ///< Of those, still unanswered.

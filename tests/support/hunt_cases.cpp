@@ -145,7 +145,7 @@ class CaseMaker {
       case_.has_formula =
           by_hitting_times || (!is_delayed_ && !is_gamma_ && !spec.starts_with('e') && chain_.size() <= 12);
     }
-    if (pushed) case_.has_formula = case_.has_formula && !metric_.starts_with("ao");
+    if (pushed && metric_.starts_with("ao") && chain_.size() > 20) case_.has_formula = false;
     if (is_penalty && (is_delayed_ || !memoryless) && !(pushed && is_spell_route_)) case_.has_formula = false;
     if (is_penalty && !pushed && spec != "me") case_.has_formula = false;
     if (!memoryless && chain_.size() > 30) case_.has_formula = false;

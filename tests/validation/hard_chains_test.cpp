@@ -52,6 +52,21 @@ TEST_CASE("chains that do not mix get an answer, which names its method") {
   CHECK(delayed["method"].text() == "cycles");
 }
 
+TEST_CASE("under push the scores of the sample get an answer on chains that do not mix") {
+  for (const char* metric : {"fws", "aoi", "aos"}) {
+    for (const char* sender :
+         {"push 0.7 delay exp:mean=0.5 loss 0.3 no-cancel true", "push change loss 0.4 labels a,b,a,b"}) {
+      for (const char* engine : {"", " engine reference"}) {
+        const Value row =
+            agreeing_row(clusters, fmt::format("estimator me estimator tau:tau=1 events 3e5 metric {} {}{}",
+                                               metric, sender, engine));
+        CHECK(contains(row["note"].text(), "how outdated"));
+        CHECK_LE(row["half_width"].number(), 0.05 * row["exact"].number());
+      }
+    }
+  }
+}
+
 TEST_CASE("an AoII that a dozen long spells make up is not given a narrow interval") {
   const Scratch scratch;
   const std::string wells =
@@ -124,9 +139,10 @@ TEST_CASE("a short hunt for false verdicts") {
   const Scratch scratch;
   const HuntCounts found = hunt(0, 300, scratch.path, [](const std::string& miss) { MESSAGE(miss); });
   CHECK(found.false_verdicts + found.crashes + found.ill_advised == 0);
-  // At a true 95% and 1%, each of these fails less than once in 10,000 hunts.
+  // At a true 95% and 0.5%, each of these fails less than once in 10,000 hunts.
   CHECK_GE(static_cast<double>(found.covered), 0.885 * static_cast<double>(found.with_formula));
-  CHECK_LE(found.unanswered, 12);
+  CHECK_LE(found.unanswered, 8);
+  CHECK_LE(found.refused, 8);
 }
 
 }  // namespace freshsim::test
