@@ -1,16 +1,10 @@
 #pragma once
 
 #include "sim/simulation.hpp"
+#include "validation/effort_needed.hpp"
 #include "validation/models.hpp"
 
 namespace freshsim {
-
-/// What it would take to settle a run, beyond what its own noise forecasts.
-struct EffortNeeded {
-  double least_events = 0;   ///< Infinite if no effort is known to do.
-  double events_at_one = 0;  ///< For a half-width of h, this many over h squared.
-  std::string shortcut{};    ///< A change of options that does better than more events.
-};
 
 /// A simulation that has been held against the stationary law.
 struct CheckedSimulation : sim::Simulation {

@@ -8,8 +8,6 @@
 namespace freshsim {
 namespace {
 
-/// An interval at 95% allows for -log(0.05) missed events. So a weight of a third covers a whole mass.
-constexpr double missed_events = 3;
 /// What is expected so often is absent from one run in a million.
 constexpr double sure_count = 14;
 /// Less than the error of the exact values.
@@ -238,10 +236,11 @@ void RareEventBounds::widen_query_rate(sim::Estimate& estimate, const sim::Expos
 /// messages.
 void RareEventBounds::widen_pushed_cycles(sim::Estimate& estimate, const sim::Exposure& exposure,
                                           double weight) const {
-  const double one_event =
-      exposure.plan == nullptr ? push_burst_ : traits_of(scenario_.score).scale_at(push_spell_) * push_spell_;
-  const double scale =
-      exposure.plan == nullptr ? estimate.value : traits_of(scenario_.score).scale(estimate.value);
+  const ScoreTraits traits = traits_of(scenario_.score);
+  // The age of the sample does not start from zero with the spell.
+  const double age = push_spell_ + (traits.ignores_estimate ? estimate.value : 0);
+  const double one_event = exposure.plan == nullptr ? push_burst_ : traits.scale_at(age) * push_spell_;
+  const double scale = exposure.plan == nullptr ? estimate.value : traits.scale(estimate.value);
   estimate.resolution = weight * std::max(one_event / exposure.time, scale / exposure.cycles);
 }
 

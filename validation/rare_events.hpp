@@ -12,6 +12,8 @@ namespace freshsim {
 
 /// A sum of this many exponential visits has a skewness of 0.1, which the intervals' correction can carry.
 constexpr double enough_visits = 400;
+/// An interval at 95% allows for -log(0.05) missed events. So a weight of a third covers a whole mass.
+constexpr double missed_events = 3;
 
 /// Regions of one level that are alike, within a factor of 4, in how often and for how long they are visited.
 struct RegionGroup {
