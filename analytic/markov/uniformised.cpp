@@ -44,6 +44,7 @@ RowPowers::RowPowers(const Inflows<double>& rates, bool slotted, Row first, Summ
 }
 
 void RowPowers::extend(std::size_t count) {
+  if (sums_.size() >= count * width_) return;
   const auto work = static_cast<double>(rates_.entries.size() + 4 * row_.size() + 500 * width_);
   Row next(row_.size());
   while (sums_.size() < count * width_) {
