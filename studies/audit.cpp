@@ -36,7 +36,7 @@ class Audit {
   /// An upper bound on the comparisons made.
   static constexpr std::size_t tests = 36;
 
-  Audit(const Options& options, const Callbacks& callbacks)
+  Audit(const EffortOptions& options, const Callbacks& callbacks)
       : effort_(options.effort), callbacks_(callbacks), criteria_(options.criteria(tests)) {}
 
   /// A closed form must match the general formula to 1e-9, and the simulation within chance.
@@ -171,7 +171,7 @@ void audit_state_rates(Audit& audit, Example& generic, Example& reversible, Exam
 
 }  // namespace
 
-AuditResult audit_paper(const Options& options, const Callbacks& callbacks) {
+AuditResult audit_paper(const EffortOptions& options, const Callbacks& callbacks) {
   Example generic("example:generic4", callbacks);
   Example reversible("example:bdc4", callbacks);
   Example ring("example:ring4", callbacks);

@@ -21,6 +21,6 @@ struct AuditResult {
   Status status = Status::done;  ///< Done when the findings are the documented ones.
 };
 
-AuditResult audit_paper(const Options& options, const Callbacks& callbacks);
+AuditResult audit_paper(const EffortOptions& options, const Callbacks& callbacks);
 
 }  // namespace freshsim

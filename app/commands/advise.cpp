@@ -13,6 +13,8 @@
 namespace freshsim {
 namespace {
 
+using AdviseRequest = RequestFor<RunOptions, FitOptions, BudgetOptions, AdviceOptions, OutputOptions>;
+
 /// What `--policy` and `Monitor` read.
 Value::Fields timetable_fields(const sim::Timetable& poller, const Log& log) {
   std::vector<std::vector<RateChoices>> choices;
@@ -75,7 +77,7 @@ Value worst_unit(const Advice& advice, const Log& log) {
 }
 
 /// A unit that cannot be advised has the reason in place of a poller.
-Value::List advise_each(const Log& log, const Scenario& scenario, const Request& request) {
+Value::List advise_each(const Log& log, const Scenario& scenario, const AdviseRequest& request) {
   Value::List each(log.units);
   for_each_in_parallel(log.units, [&](std::size_t unit) {
     std::vector<std::string> warnings;
@@ -117,19 +119,19 @@ Figure advice_figure(const Advice& advice, const Log& log, std::optional<double>
   return {{plot}};
 }
 
-Report run_advise(const Request& request) {
-  const Options& options = request.options;
-  const PlotFile plot(options, request.input_files(), request.callbacks);
+Report run_advise(const AdviseRequest& request) {
+  const auto& options = request.options;
+  const PlotFile plot(options, request.input_files, request.callbacks);
   std::optional<Outputs> outputs;
   if (!options.out.empty())
     at_place("--out", [&] {
-      outputs.emplace(folder_plan("advise", options.out), request.input_files(), request.callbacks);
+      outputs.emplace(folder_plan("advise", options.out), request.input_files, request.callbacks);
     });
   std::vector<std::string> warnings;
   Callbacks callbacks = request.callbacks;
   callbacks.warn = [&](const std::string& text) { request.callbacks.warn(warnings.emplace_back(text)); };
 
-  const std::vector<std::string> paths = request.argument_texts();
+  const std::vector<std::string> paths = request.argument_texts;
   const LoadedLog loaded = read_log(paths, options.log, options.slotted, callbacks);
   const Log& log = loaded.log;
   if (options.each && log.units > limits::advised_units)

@@ -10,7 +10,8 @@
 namespace freshsim {
 namespace {
 
-std::vector<analytic::WeightedSource> weighted_sources(const OpenSources& open, const Options& options) {
+std::vector<analytic::WeightedSource> weighted_sources(const OpenSources& open,
+                                                       const ScenarioOptions& options) {
   if (std::ranges::max(open.copies) > 1)
     refuse("the column copies is for `fleet`; list each source on a row of its own");
   const std::vector<double> weights = normalised_weights(open.weights, open.chains.size());
@@ -23,8 +24,8 @@ std::vector<analytic::WeightedSource> weighted_sources(const OpenSources& open, 
   return sources;
 }
 
-Report run_allocate(const Request& request) {
-  const Options& options = request.options;
+Report run_allocate(const OptimizeRequest& request) {
+  const auto& options = request.options;
   const Estimator estimator = sole_estimator(options);
   const Goal goal = goal_of(options);
   OpenSources open = open_sources(request.arguments, options, limits::sources, request.callbacks);

@@ -6,8 +6,10 @@
 namespace freshsim {
 namespace {
 
-Report run_audit(const Request& request) {
-  const Options& options = request.options;
+using AuditRequest = RequestFor<EffortOptions>;
+
+Report run_audit(const AuditRequest& request) {
+  const auto& options = request.options;
   const AuditResult audit = audit_paper(options, request.callbacks);
   Value::List rows;
   for (const Finding& found : audit.findings) {

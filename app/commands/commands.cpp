@@ -60,7 +60,7 @@ std::vector<std::string_view> listed(std::initializer_list<std::string_view> gro
   return names;
 }
 
-Value engine_field(const Options& options, std::span<const Row> rows) {
+Value engine_field(const EffortOptions& options, std::span<const Row> rows) {
   // Only the reference engine has stages as events.
   const auto by_reference = [](const Row& row) { return row.simulated && row.simulated->stage_transitions; };
   const bool no_vectors = !rows.empty() && std::all_of(rows.begin(), rows.end(), by_reference);

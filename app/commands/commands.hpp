@@ -10,7 +10,7 @@ struct Command {
   std::string_view summary;
   std::vector<std::string_view> options;
   std::vector<std::string_view> examples;
-  Report (*run)(const Request&);
+  std::function<Report(const Request&)> run;    ///< It may take a `RequestFor` some groups of options.
   std::string (*print)(const Value& document);  ///< For `--format table`.
   std::string_view task{};                      ///< Its heading in the help.
 };
@@ -50,6 +50,6 @@ Report run_command(const Command& command, Request request);
 Value::Fields score_fields(const ScoreTraits& score);
 
 /// The field `run` of a document whose rows these are.
-Value engine_field(const Options& options, std::span<const Row> rows = {});
+Value engine_field(const EffortOptions& options, std::span<const Row> rows = {});
 
 }  // namespace freshsim

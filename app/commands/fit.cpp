@@ -14,6 +14,8 @@
 namespace freshsim {
 namespace {
 
+using FitRequest = RequestFor<RunOptions, FitOptions, AdviceOptions, OutputOptions>;
+
 /// The share of the finished visits to a state that last longer than a time, in the log and by the model.
 Plot holding_times(const Log& log, const analytic::PhaseFit& fit, State state, const std::string& unit) {
   std::vector<double> lengths;
@@ -123,15 +125,15 @@ Value::List phase_rows(const Log& log, const FittedChain& fit) {
   return rows;
 }
 
-Report run_fit(const Request& request) {
-  const Options& options = request.options;
+Report run_fit(const FitRequest& request) {
+  const auto& options = request.options;
   const Callbacks& callbacks = request.callbacks;
   if (options.format == "csv" && !options.each && (options.phases != 1 || options.slotted))
     refuse("a CSV of rates cannot hold phases or slots; use --format json");
   if (options.each && options.phases != 1)
     refuse("a source list cannot hold phases; leave out --each or --phases");
-  const PlotFile plot(options, request.input_files(), callbacks);
-  const std::vector<std::string> paths = request.argument_texts();
+  const PlotFile plot(options, request.input_files, callbacks);
+  const std::vector<std::string> paths = request.argument_texts;
   const LoadedLog loaded = read_log(paths, options.log, options.slotted, callbacks);
   const Log& log = loaded.log;
   const analytic::LogCounts counts(log);

@@ -11,18 +11,21 @@
 namespace freshsim {
 namespace {
 
+using FleetRequest = RequestFor<RunOptions, BudgetOptions, FleetOptions, TraceOptions, OutputOptions>;
+
 /// Up to so many sources, `allocate` takes a second or so.
 constexpr std::size_t allocated_sources = 2'000;
 
 class FleetCommand {
  public:
-  explicit FleetCommand(const Request& request)
-      : options_(with_fleet_defaults(request.options)),
+  explicit FleetCommand(const FleetRequest& request)
+      : options_(request.options),
         callbacks_(request.callbacks),
         estimator_(sole_estimator(options_)),
         goal_(goal_of(options_)),
         schedulers_(chosen_schedulers(options_)),
-        plot_(options_, request.input_files(), callbacks_) {
+        plot_(options_, request.input_files, callbacks_) {
+    add_fleet_defaults(options_);
     check_fleet_options(options_);
     fleet_ = fleet_of(open_sources(request.arguments, options_, limits::fleet_sources, callbacks_), options_,
                       callbacks_);
@@ -154,7 +157,7 @@ class FleetCommand {
     return rows;
   }
 
-  Options options_;
+  decltype(FleetRequest::options) options_;
   const Callbacks& callbacks_;
   Estimator estimator_;
   Goal goal_;
@@ -175,7 +178,7 @@ Command fleet_command() {
                   "weights sources copies precision events max-events confidence alpha seed until plot",
                   option_groups::reading}),
           {"example:bdc4 example:star5 example:ring4 --copies 10 -e map --budget 10"},
-          [](const Request& request) { return FleetCommand(request).run(); },
+          [](const FleetRequest& request) { return FleetCommand(request).run(); },
           fleet_text};
 }
 

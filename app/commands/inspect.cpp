@@ -15,6 +15,8 @@
 namespace freshsim {
 namespace {
 
+using InspectRequest = RequestFor<ChainOptions, ScenarioOptions, OutputOptions>;
+
 /// A schedule that would be longer is listed up to here.
 constexpr std::size_t most_listed_switches = 1000;
 
@@ -106,8 +108,8 @@ Value::Fields spectrum_fields(const Chain& chain) {
           {"eigenvalue_resolution", spectrum.resolution}};
 }
 
-Report run_inspect(const Request& request) {
-  const PlotFile plot(request.options, request.input_files(), request.callbacks);
+Report run_inspect(const InspectRequest& request) {
+  const PlotFile plot(request.options, request.input_files, request.callbacks);
   const LoadedChain loaded = request.options.open(request.arguments.front(), request.callbacks);
   const Chain& chain = loaded.chain;
   if (plot.is_wanted()) at_place("--plot", [&] { analytic::check_exact_size(chain); });

@@ -30,9 +30,9 @@ std::optional<double> timer_value(Models& models, const Estimator& estimator, Sc
   return std::nullopt;
 }
 
-Report optimize_queries(const Request& request, const Estimator& estimator, const Scenario& scenario,
+Report optimize_queries(const OptimizeRequest& request, const Estimator& estimator, const Scenario& scenario,
                         Models& models) {
-  const Options& options = request.options;
+  const auto& options = request.options;
   const Chain& chain = models.chain();
   const ScoreTraits score = traits_of(scenario.score);
   const FoundPoller found = find_poller(options, goal_of(options), models, estimator, scenario);
@@ -101,9 +101,9 @@ Figure policy_figure(const Report& report) {
   return {{plot}};
 }
 
-Report run_optimize(const Request& request) {
-  const Options& options = request.options;
-  const PlotFile plot(options, request.input_files(), request.callbacks);
+Report run_optimize(const OptimizeRequest& request) {
+  const auto& options = request.options;
+  const PlotFile plot(options, request.input_files, request.callbacks);
   const Estimator estimator = sole_estimator(options);
   const Chain chain = options.open(request.arguments.front(), request.callbacks).chain;
   Models models(chain, nullptr, request.callbacks);

@@ -13,7 +13,7 @@ namespace {
 /// A share of the budget that is worth a word.
 constexpr double unused_share = 1e-3;
 
-Sender one_threshold(Report& report, const Request& request, const Scenario& scenario, Goal goal,
+Sender one_threshold(Report& report, const OptimizeRequest& request, const Scenario& scenario, Goal goal,
                      Models& models) {
   const analytic::PushChoice best =
       (goal.is_target ? analytic::cheapest_push_threshold : analytic::best_push_threshold)(
@@ -31,7 +31,7 @@ Sender one_threshold(Report& report, const Request& request, const Scenario& sce
   return Sender(best.threshold);
 }
 
-Sender best_tables(Report& report, const Request& request, const Scenario& scenario, Goal goal,
+Sender best_tables(Report& report, const OptimizeRequest& request, const Scenario& scenario, Goal goal,
                    Models& models) {
   const Chain& chain = models.chain();
   const ScoreTraits score = traits_of(scenario.score);
@@ -94,8 +94,8 @@ std::string tables_text(const Value& document) {
 
 }  // namespace
 
-Report optimize_sender(const Request& request, const Estimator& estimator, Models& models) {
-  const Options& options = request.options;
+Report optimize_sender(const OptimizeRequest& request, const Estimator& estimator, Models& models) {
+  const auto& options = request.options;
   const Chain& chain = models.chain();
   const Scenario scenario = sender_problem(options, estimator, chain);
   const ScoreTraits score = traits_of(scenario.score);

@@ -31,9 +31,9 @@ Value::Fields value_fields(const ScoreTraits& score, const std::string& prefix, 
   return {{prefix + "mbf", value}, {prefix + "value", value}};
 }
 
-void describe_optimum(Report& report, const Request& request, const Optimum& optimum,
+void describe_optimum(Report& report, const OptimizeRequest& request, const Optimum& optimum,
                       const Measurement& measured) {
-  const Options& options = request.options;
+  const auto& options = request.options;
   const analytic::Budget& budget = optimum.spending.budget;
   const auto range = std::minmax_element(optimum.rates.begin(), optimum.rates.end());
   report.document.set(score_fields(optimum.score))
@@ -51,9 +51,9 @@ void describe_optimum(Report& report, const Request& request, const Optimum& opt
   if (measured.simulation) add_verdict(report, request, optimum.score, measured);
 }
 
-void add_verdict(Report& report, const Request& request, const ScoreTraits& score,
+void add_verdict(Report& report, const OptimizeRequest& request, const ScoreTraits& score,
                  const Measurement& measured) {
-  const Options& options = request.options;
+  const auto& options = request.options;
 
   const std::vector<Row> rows = rows_of(measured, options.criteria(tests_for(1, false), score));
   for (const std::string& warning : {rows[0].reason, measured.simulation->note}) {

@@ -10,6 +10,8 @@
 // What the outputs of `optimize` and `allocate` share.
 namespace freshsim {
 
+using OptimizeRequest = RequestFor<RunOptions, BudgetOptions, OutputOptions>;
+
 /// `PREFIXvalue`. Under the MBF its released name `PREFIXmbf` comes first.
 Value::Fields value_fields(const ScoreTraits& score, const std::string& prefix, const Value& value);
 
@@ -23,10 +25,10 @@ struct Optimum {
 };
 
 /// Adds the bound, the budget and, if `measured` holds a simulation, the verdict.
-void describe_optimum(Report& report, const Request& request, const Optimum& optimum,
+void describe_optimum(Report& report, const OptimizeRequest& request, const Optimum& optimum,
                       const Measurement& measured);
 
-void add_verdict(Report& report, const Request& request, const ScoreTraits& score,
+void add_verdict(Report& report, const OptimizeRequest& request, const ScoreTraits& score,
                  const Measurement& measured);
 
 std::string optimum_text(const Value& document);

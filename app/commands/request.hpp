@@ -6,18 +6,36 @@
 
 namespace freshsim {
 
+/// One call of a command, with any options.
 struct Request {
   std::vector<ChainArgument> arguments;
   Options options;
   Callbacks callbacks;
 
-  [[nodiscard]] std::vector<std::string> input_files() const { return options.input_files(argument_texts()); }
   [[nodiscard]] std::vector<std::string> argument_texts() const {
     std::vector<std::string> chains;
     chains.reserve(arguments.size());
     for (const ChainArgument& argument : arguments) chains.push_back(argument.text);
     return chains;
   }
+  [[nodiscard]] std::vector<std::string> input_files() const { return options.input_files(argument_texts()); }
+};
+
+/// What a command sees of that: the groups of options that it needs.
+template <class... Groups>
+struct RequestFor {
+  RequestFor(const Request& whole)  // NOLINT(google-explicit-constructor)
+      : arguments(whole.arguments),
+        options(whole.options),
+        callbacks(whole.callbacks),
+        argument_texts(whole.argument_texts()),
+        input_files(whole.input_files()) {}
+
+  std::vector<ChainArgument> arguments;
+  OptionsOf<Groups...> options;
+  Callbacks callbacks;
+  std::vector<std::string> argument_texts;
+  std::vector<std::string> input_files;
 };
 
 struct Report {

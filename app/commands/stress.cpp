@@ -42,7 +42,7 @@ Value tally_value(const FamilyTally& tally) {
 
 /// The options that put one estimator in the run's scenario again. Empty for a function, which has no
 /// command.
-std::optional<std::string> replay_options(const Options& options, const Estimator& estimator,
+std::optional<std::string> replay_options(const StressOptions& options, const Estimator& estimator,
                                           const std::string& others, double rate, const sim::Effort& effort) {
   const OwnCode* code = code_of(estimator);
   if (code != nullptr && !code->is_program()) return std::nullopt;
@@ -63,14 +63,14 @@ std::optional<std::string> replay_options(const Options& options, const Estimato
 
 class Stress {
  public:
-  explicit Stress(const Request& request)
+  explicit Stress(const StressRequest& request)
       : setting_(request.options), callbacks_(request.callbacks), outputs_(at_place("--out", [&] {
-          return std::make_unique<Outputs>(folder_plan("stress", setting_.options.out), request.input_files(),
+          return std::make_unique<Outputs>(folder_plan("stress", setting_.options.out), request.input_files,
                                            callbacks_);
         })) {}
 
   Report run() {
-    const Options& options = setting_.options;
+    const StressOptions& options = setting_.options;
     trials_ = run_trials(setting_, callbacks_);
     const std::size_t done = review_trials();
     whole_ = done == trials_.size();
@@ -137,7 +137,7 @@ class Stress {
   }
 
   Value save_counterexample(const Counterexample& found) {
-    const Options& options = setting_.options;
+    const StressOptions& options = setting_.options;
     const auto& [chain, rate] = found.smallest;
     const Estimator& estimator = options.estimators[found.check.estimator];
     const std::string path = outputs_->path("counterexample.json");
@@ -196,7 +196,7 @@ class Stress {
 
   /// Saves a chain, and gives the command that replays estimator `k` on it.
   [[nodiscard]] Value::Fields saved(const Chain& chain, std::size_t k, const char* prefix) const {
-    const Options& options = setting_.options;
+    const StressOptions& options = setting_.options;
     const std::string& label = options.estimators[k].label;
     const std::string name = fmt::format("{}-{}-{}", prefix, k + 1, slug(label));
     const std::string stem = outputs_->path(name);
@@ -230,7 +230,7 @@ class Stress {
   }
 
   Value summarise(std::size_t k) {
-    const Options& options = setting_.options;
+    const StressOptions& options = setting_.options;
     const EstimatorSummary summary(setting_, trials_, k);
     Value row = object({{"estimator", options.estimators[k].label},
                         {"chains", summary.ranking.size()},
@@ -280,7 +280,7 @@ class Stress {
   Value::List problems_;
 };
 
-Report run_stress(const Request& request) {
+Report run_stress(const StressRequest& request) {
   return request.options.fleet_size > 0 ? stress_fleets(request) : Stress(request).run();
 }
 

@@ -13,6 +13,8 @@
 namespace freshsim {
 namespace {
 
+using DrawnFleetOptions = OptionsOf<RunOptions, FamilyOptions, BudgetOptions, FleetOptions>;
+
 std::string listed_numbers(const std::vector<double>& numbers) {
   std::string text;
   for (const double number : numbers) text += fmt::format("{}{}", text.empty() ? "" : ",", number);
@@ -28,7 +30,7 @@ std::size_t copies_in(std::size_t sources) {
 }
 
 /// Members of the family, with weights from 1 to 4.
-OpenSources drawn_sources(const Options& options, std::size_t fleet) {
+OpenSources drawn_sources(const DrawnFleetOptions& options, std::size_t fleet) {
   OpenSources sources;
   const std::size_t kinds = options.fleet_size / options.copies;
   for (std::size_t index = fleet * kinds; index < (fleet + 1) * kinds; ++index) {
@@ -55,8 +57,9 @@ double drawn_rate(const OpenSources& sources, Key key) {
 
 }  // namespace
 
-Report stress_fleets(const Request& request) {
-  Options options = with_fleet_defaults(request.options);
+Report stress_fleets(const StressRequest& request) {
+  DrawnFleetOptions options = request.options;
+  add_fleet_defaults(options);
   check_fleet_options(options);
   for (const char* name : {"mismatch", "search", "out", "policy", "discrete", "labels", "formula-command",
                            "monitor-command", "estimator-command"}) {

@@ -4,8 +4,10 @@
 
 namespace freshsim {
 
+using StressRequest = RequestFor<RunOptions, FamilyOptions, BudgetOptions, FleetOptions, OutputOptions>;
+
 /// `stress --fleet`: holds Whittle's scheduler against the bound on random fleets.
-Report stress_fleets(const Request& request);
+Report stress_fleets(const StressRequest& request);
 std::string stressed_fleets_text(const Value& document);
 
 }  // namespace freshsim

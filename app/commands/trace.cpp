@@ -14,6 +14,8 @@
 namespace freshsim {
 namespace {
 
+using TraceRequest = RequestFor<RunOptions, TraceOptions, OutputOptions>;
+
 constexpr std::array<const char*, 8> event_names{"jump",  "query", "reply",  "overtaken",
                                                  "stage", "lost",  "cancel", "timeout"};
 
@@ -64,9 +66,9 @@ double score_now(const Score& score, sim::Path& path, std::size_t plan) {
       [&](AgeOfInformation) { return path.age(); });
 }
 
-Report run_trace(const Request& request) {
-  const Options& options = request.options;
-  const PlotFile plot(options, request.input_files(), request.callbacks);
+Report run_trace(const TraceRequest& request) {
+  const auto& options = request.options;
+  const PlotFile plot(options, request.input_files, request.callbacks);
   const Chain chain = options.open(request.arguments.front(), request.callbacks).chain;
   const std::optional<Chain> assumed = options.assumed_chain(chain, request.callbacks);
   Models models(chain, assumed ? &*assumed : nullptr, request.callbacks);

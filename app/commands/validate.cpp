@@ -16,6 +16,8 @@
 namespace freshsim {
 namespace {
 
+using ValidateRequest = RequestFor<RunOptions, OutputOptions>;
+
 /// Says each thing once. Returns false if a row has neither a formula nor a simulation.
 bool warn_of(std::span<const Row> rows, const Callbacks& callbacks) {
   bool all_answered = true;
@@ -30,10 +32,10 @@ bool warn_of(std::span<const Row> rows, const Callbacks& callbacks) {
   return all_answered;
 }
 
-Report run_points(const Request& request, bool calculate, bool simulate) {
-  const Options& options = request.options;
+Report run_points(const ValidateRequest& request, bool calculate, bool simulate) {
+  const auto& options = request.options;
   const Callbacks& callbacks = request.callbacks;
-  const PlotFile plot(options, request.input_files(), callbacks);
+  const PlotFile plot(options, request.input_files, callbacks);
   const Chain chain = options.open(request.arguments.front(), callbacks).chain;
   Formulas formulas = calculate ? Formulas::required : Formulas::none;
   if (!options.claims.empty() || options.formula || options.own_formula)
@@ -70,7 +72,7 @@ Report run_points(const Request& request, bool calculate, bool simulate) {
 
   for (const std::shared_ptr<OwnCode>& code : options.own_monitors) {
     constexpr double usual_events = 1e5;
-    Options own = options;
+    RunOptions own = options;
     own.effort = own_effort(options, usual_events);
     Criteria its = own.criteria(1, points.score());
     its.judged = false;
@@ -114,9 +116,9 @@ Report run_points(const Request& request, bool calculate, bool simulate) {
   return {document, status};
 }
 
-Report run_validate(const Request& request) { return run_points(request, true, true); }
-Report run_simulate(const Request& request) { return run_points(request, false, true); }
-Report run_analyze(const Request& request) { return run_points(request, true, false); }
+Report run_validate(const ValidateRequest& request) { return run_points(request, true, true); }
+Report run_simulate(const ValidateRequest& request) { return run_points(request, false, true); }
+Report run_analyze(const ValidateRequest& request) { return run_points(request, true, false); }
 
 std::string print_rows(const Value& document) {
   const Value::List& rows = document["results"].items();

@@ -4,12 +4,12 @@
 
 namespace freshsim {
 
-Figure aoii_law(Models& models, const Point& point, Formulas formulas, const Options* effort,
+Figure aoii_law(Models& models, const Point& point, Formulas formulas, const RunOptions* effort,
                 const Callbacks& callbacks) {
   constexpr int deadlines = 16;
   constexpr double events_for_each = 2e6;
   constexpr double spells_shown = 4;
-  Options run = effort != nullptr ? *effort : Options();
+  RunOptions run = effort != nullptr ? *effort : RunOptions();
   run.effort.events = std::min(run.effort.events.value_or(INFINITY), events_for_each);
   run.precision_given = false;
   const Callbacks quiet = callbacks.silent();

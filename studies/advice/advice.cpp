@@ -92,7 +92,7 @@ class Trial {
   ByFold unseen_{};
 };
 
-std::vector<Candidate> best_of_each_kind(const Judge& judge, Goal goal, const Options& options) {
+std::vector<Candidate> best_of_each_kind(const Judge& judge, Goal goal, const AdviseOptions& options) {
   std::vector<Trial> trials;
   for (const Designer& designer : designers(judge, goal)) {
     if (trials.empty() || options.poller_kind.empty() || options.poller_kind == designer.kind)
@@ -112,7 +112,7 @@ std::vector<Candidate> best_of_each_kind(const Judge& judge, Goal goal, const Op
   return best;
 }
 
-std::size_t choice_among(const std::vector<Candidate>& candidates, Goal goal, const Options& options,
+std::size_t choice_among(const std::vector<Candidate>& candidates, Goal goal, const AdviseOptions& options,
                          const ScoreTraits& score) {
   if (!options.poller_kind.empty()) {
     if (candidates.back().kind != options.poller_kind)
@@ -163,7 +163,7 @@ void check_length(const Judge& judge, Goal goal, double period, double assurance
 }
 
 /// A timer that is faster than the snapshots, on a long path of the chain that they fit.
-Advice from_fit(const Judge& seen, Goal goal, const Options& options, const Scenario& scenario,
+Advice from_fit(const Judge& seen, Goal goal, const AdviseOptions& options, const Scenario& scenario,
                 const Callbacks& callbacks) {
   const double spacing = seen.log.poll_spacing;
   if (!options.poller_kind.empty() && options.poller_kind != "timer")
@@ -196,7 +196,7 @@ Advice from_fit(const Judge& seen, Goal goal, const Options& options, const Scen
   return {judge.traits, {timer}, 0, judge.period_for(goal, 0.5, closely).factor, true};
 }
 
-Advice from_replay(const Judge& judge, Goal goal, Judge::Scale plain, const Options& options,
+Advice from_replay(const Judge& judge, Goal goal, Judge::Scale plain, const AdviseOptions& options,
                    const Callbacks& callbacks) {
   Advice advice{judge.traits, best_of_each_kind(judge, goal, options)};
   advice.chosen = choice_among(advice.candidates, goal, options, judge.traits);
@@ -212,7 +212,8 @@ Advice from_replay(const Judge& judge, Goal goal, Judge::Scale plain, const Opti
 
 }  // namespace
 
-Advice advise(const Log& log, const Options& options, const Scenario& scenario, const Callbacks& callbacks) {
+Advice advise(const Log& log, const AdviseOptions& options, const Scenario& scenario,
+              const Callbacks& callbacks) {
   const Goal goal = goal_of(options);
   check_goal(goal, traits_of(scenario.score));
   if (!options.time_zone.name().empty() && !log.clock.is_known())

@@ -29,6 +29,7 @@ struct Advice {
 };
 
 /// Refuses a log that is too short for the goal, and a target that no poller reaches.
-Advice advise(const Log& log, const Options& options, const Scenario& scenario, const Callbacks& callbacks);
+Advice advise(const Log& log, const AdviseOptions& options, const Scenario& scenario,
+              const Callbacks& callbacks);
 
 }  // namespace freshsim

@@ -28,7 +28,7 @@ Log as_snapshots(const Log& log) {
 
 }  // namespace
 
-Log fitted_path(const Log& log, const Options& options, const Callbacks& callbacks) {
+Log fitted_path(const Log& log, const ReplayOptions& options, const Callbacks& callbacks) {
   const Log rows = as_snapshots(log);
   const FittedChain fit =
       fit_log(rows, analytic::LogCounts(rows), options.phases, {}, options.effort.seed, callbacks);

@@ -7,6 +7,6 @@ namespace freshsim {
 
 /// A long path of the chain that fits a log's snapshots. Rows that only look like snapshots are taken as
 /// such.
-Log fitted_path(const Log& log, const Options& options, const Callbacks& callbacks);
+Log fitted_path(const Log& log, const ReplayOptions& options, const Callbacks& callbacks);
 
 }  // namespace freshsim

@@ -13,7 +13,8 @@ class FleetSweep final : public Sweep {
   FleetSweep(const Study& of, const Options& variant, std::span<const NamedChain> chains,
              const Callbacks& callbacks)
       : Sweep(of, "", chains.front().settings) {
-    options = with_fleet_defaults(variant);
+    options = variant;
+    add_fleet_defaults(options);
     options.read.settings = chains.front().settings;
     check_fleet_options(options);
     if (options.estimators.empty()) options.estimators = {sole_estimator(options)};

@@ -8,9 +8,10 @@
 
 namespace freshsim {
 
-DeployedScheduler::DeployedScheduler(std::span<const ChainArgument> arguments, const Options& options,
+DeployedScheduler::DeployedScheduler(std::span<const ChainArgument> arguments, const FleetRunOptions& options,
                                      const Callbacks& callbacks) {
-  const Options filled = with_fleet_defaults(options);
+  FleetRunOptions filled = options;
+  add_fleet_defaults(filled);
   check_fleet_options(filled);
   for (const char* name :
        {"target", "plot", "until", "precision", "events", "max-events", "confidence", "alpha"}) {

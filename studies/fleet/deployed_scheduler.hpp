@@ -9,7 +9,7 @@ namespace freshsim {
 class DeployedScheduler {
  public:
   /// From what `fleet` takes. With no scheduler named, it is `whittle`.
-  DeployedScheduler(std::span<const ChainArgument> arguments, const Options& options,
+  DeployedScheduler(std::span<const ChainArgument> arguments, const FleetRunOptions& options,
                     const Callbacks& callbacks);
   DeployedScheduler(const DeployedScheduler&) = delete;
   DeployedScheduler& operator=(const DeployedScheduler&) = delete;

@@ -4,7 +4,6 @@
 #include "model/strings.hpp"
 #include "model/time_unit.hpp"
 #include "studies/options/budgets.hpp"
-#include "studies/options/option_table.hpp"
 
 namespace freshsim {
 namespace {
@@ -28,7 +27,7 @@ void check_units(const OpenSources& sources) {
 
 }  // namespace
 
-void check_fleet_options(const Options& options) {
+void check_fleet_options(const RunOptions& options) {
   for (const UpdateField& field : update_fields()) {
     if (field.is_set(options) && field.name != "queries" && field.name != "loss")
       refuse("a fleet has one poller with instant, true replies, so it cannot honour --{}; leave that out",
@@ -47,15 +46,14 @@ void check_fleet_options(const Options& options) {
   }
 }
 
-Options with_fleet_defaults(Options options) {
+void add_fleet_defaults(RunOptions& options) {
   if (!options.precision_given) options.effort.precision = 1e-3;
   if (!options.max_events_given) options.effort.max_events = 2e9;
   if (std::ranges::none_of(options.typed_laws, [](const auto& typed) { return typed.first == "queries"; }))
-    set_option(options, "queries", "periodic");
-  return options;
+    find_named(update_fields(), "queries")->set(options, "periodic", "");
 }
 
-Fleet fleet_of(OpenSources sources, const Options& options, const Callbacks& callbacks) {
+Fleet fleet_of(OpenSources sources, const FleetRunOptions& options, const Callbacks& callbacks) {
   check_units(sources);
   count_in_one_unit(sources.chains, callbacks);
   const auto chains = std::make_shared<const std::deque<Chain>>(std::move(sources.chains));

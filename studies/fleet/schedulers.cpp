@@ -69,7 +69,7 @@ NamedScheduler find_scheduler(std::string_view name) {
   refuse("there is no scheduler {}{}", in_quotes(name), suggestion(name, names));
 }
 
-std::vector<NamedScheduler> chosen_schedulers(const Options& options) {
+std::vector<NamedScheduler> chosen_schedulers(const FleetRunOptions& options) {
   std::vector<NamedScheduler> chosen =
       options.schedulers.empty() ? built_in_schedulers() : std::vector<NamedScheduler>();
   for (const std::string& name : options.schedulers) chosen.push_back(find_scheduler(name));

@@ -14,6 +14,6 @@ struct NamedScheduler {
 NamedScheduler find_scheduler(std::string_view name);
 
 /// Those asked for, or else all; then the user's own.
-std::vector<NamedScheduler> chosen_schedulers(const Options& options);
+std::vector<NamedScheduler> chosen_schedulers(const FleetRunOptions& options);
 
 }  // namespace freshsim

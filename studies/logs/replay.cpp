@@ -21,7 +21,7 @@ struct Belief {
   std::string obstacle{};  ///< Why there is no fit, if the chain is only a stand-in.
 };
 
-Belief belief_about(const Log& log, const Options& options, const Callbacks& callbacks) {
+Belief belief_about(const Log& log, const ReplayOptions& options, const Callbacks& callbacks) {
   if (!options.assume.text.empty()) {
     if (options.phases_given)
       refuse("--assume gives the model, so there is nothing to fit; leave out --phases");
@@ -104,7 +104,7 @@ void check_effort(const Log& log, const Scenario& scenario, const sim::Effort& e
         events);
 }
 
-void check_calendar(const Calendar& calendar, const Log& log, const Options& options) {
+void check_calendar(const Calendar& calendar, const Log& log, const ReplayOptions& options) {
   if (!log.clock.is_known())
     refuse("the policy follows a calendar, and the log has no time of day; {}",
            log.slotted ? "leave out --discrete" : "give it timestamps, or name its unit with --time-unit");
@@ -128,7 +128,7 @@ Chain stand_in(std::vector<std::string> names, const Log& log) {
   return chain;
 }
 
-Replay replay_log(Log log, Options options, const Callbacks& callbacks) {
+Replay replay_log(Log log, ReplayOptions options, const Callbacks& callbacks) {
   if (!options.precision_given) options.effort.precision = 5e-4;
   const std::optional<Calendar> calendar =
       options.policy_file ? options.policy_file->take_calendar() : std::nullopt;

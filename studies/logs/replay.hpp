@@ -19,7 +19,7 @@ struct Replay {
 };
 
 /// Runs the monitor that the options describe against the recorded paths.
-Replay replay_log(Log log, Options options, const Callbacks& callbacks);
+Replay replay_log(Log log, ReplayOptions options, const Callbacks& callbacks);
 
 /// A ring that only names the states, at about the log's rate of changes.
 Chain stand_in(std::vector<std::string> names, const Log& log);

@@ -194,7 +194,7 @@ Value to_value(const Sender& sender, State states) {
   return tables;
 }
 
-Scenario sender_problem(const Options& options, const Estimator& estimator, const Chain& chain) {
+Scenario sender_problem(const OptimizeOptions& options, const Estimator& estimator, const Chain& chain) {
   if (!options.push || !options.push->is_sought() || options.push_table)
     refuse("the optimiser chooses the thresholds; write --push best for one, or --push optimal for a table");
   if (estimator.label != "me") refuse("under --push only me has a formula to optimise; leave out -e");

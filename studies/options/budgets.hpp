@@ -56,7 +56,7 @@ Value threshold_value(double time);
 
 /// The scenario whose sender is to be found. Refuses options that leave nothing to find, or that have no part
 /// in it.
-Scenario sender_problem(const Options& options, const Estimator& estimator, const Chain& chain);
+Scenario sender_problem(const OptimizeOptions& options, const Estimator& estimator, const Chain& chain);
 
 /// The one estimator of an optimiser: `me` if none is given.
 Estimator sole_estimator(const ScenarioOptions& options);

@@ -44,7 +44,7 @@ bool holds(const std::string& cell, std::span<const Setting> settings) {
 
 }  // namespace
 
-ClaimSorter::ClaimSorter(const Options& options, std::span<const std::string> chains)
+ClaimSorter::ClaimSorter(const RunOptions& options, std::span<const std::string> chains)
     : path_(printable(options.claims)) {
   if (options.claims.empty()) return;
   for (ClaimRow& row :
@@ -82,7 +82,7 @@ void ClaimSorter::check_all_used() const {
          claim.row.line, in_quotes(claim.row.set));
 }
 
-std::vector<EstimatorClaim> claims_for_one_chain(const Options& options, const ChainArgument& chain) {
+std::vector<EstimatorClaim> claims_for_one_chain(const RunOptions& options, const ChainArgument& chain) {
   ClaimSorter sorter(options, {&chain.text, 1});
   std::vector<EstimatorClaim> claims = sorter.about(chain.text, options.read.settings);
   sorter.check_all_used();

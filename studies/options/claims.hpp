@@ -14,7 +14,7 @@ struct EstimatorClaim {
 class ClaimSorter {
  public:
   /// Reads the options' claims, if there are any. `chains` are the CHAIN arguments of the run.
-  ClaimSorter(const Options& options, std::span<const std::string> chains);
+  ClaimSorter(const RunOptions& options, std::span<const std::string> chains);
 
   /// Refuses a chain that no row is about.
   std::vector<EstimatorClaim> about(const std::string& chain, std::span<const Setting> settings);
@@ -27,7 +27,7 @@ class ClaimSorter {
   std::vector<bool> used_;
 };
 
-std::vector<EstimatorClaim> claims_for_one_chain(const Options& options, const ChainArgument& chain);
+std::vector<EstimatorClaim> claims_for_one_chain(const RunOptions& options, const ChainArgument& chain);
 
 /// As in the column `set` of the results: "a=3;b=2".
 std::string settings_text(std::span<const Setting> settings);

@@ -126,12 +126,12 @@ void EffortOptions::on_threads(const std::function<void()>& work) const {
   with_threads(quota ? std::min(*quota, threads_at_hand()) : threads, work);
 }
 
-Criteria Options::criteria(std::size_t tests, const ScoreTraits& traits) const {
+Criteria EffortOptions::criteria(std::size_t tests, const ScoreTraits& traits) const {
   return {alpha / static_cast<double>(std::max<std::size_t>(tests, 1)), effort.confidence,
           precision_given || !effort.events ? std::optional(effort.precision) : std::nullopt, traits};
 }
 
-const char* Options::engine_name() const { return effort.is_in_vectors() ? "vector" : "reference"; }
+const char* EffortOptions::engine_name() const { return effort.is_in_vectors() ? "vector" : "reference"; }
 
 std::vector<std::string> Options::input_files(std::span<const std::string> arguments) const {
   std::vector<std::string> paths{policy,

@@ -90,6 +90,17 @@ struct EffortOptions {
 
   /// Runs `work` on the threads asked for; by default, one for each core that the process may use.
   void on_threads(const std::function<void()>& work) const;
+
+  /// `alpha` is shared evenly among `tests` comparisons, so it holds for the run whatever their dependence.
+  [[nodiscard]] Criteria criteria(std::size_t tests, const ScoreTraits& traits = Freshness::traits()) const;
+
+  /// That paths run on, unless `--method` rules them out.
+  [[nodiscard]] const char* engine_name() const;
+};
+
+/// What any measurement takes.
+struct RunOptions : ChainOptions, ScenarioOptions, ClaimOptions, OwnCodeOptions, EffortOptions {
+  std::set<std::string_view> given;  ///< The names of the options that were set, of any group.
 };
 
 struct BudgetOptions {
@@ -158,12 +169,21 @@ struct OutputOptions {
   std::string format = "table";
 };
 
+/// The groups that one job takes. It is made from a copy of those in any wider set.
+template <class... Groups>
+struct OptionsOf : Groups... {
+  template <class Wider>
+  OptionsOf(const Wider& wider) : Groups(wider)... {}  // NOLINT(google-explicit-constructor)
+};
+
+using OptimizeOptions = OptionsOf<RunOptions, BudgetOptions>;
+using FleetRunOptions = OptionsOf<RunOptions, BudgetOptions, FleetOptions>;
+using ReplayOptions = OptionsOf<RunOptions, FitOptions>;
+using AdviseOptions = OptionsOf<RunOptions, FitOptions, BudgetOptions, AdviceOptions>;
+using StressOptions = OptionsOf<RunOptions, FamilyOptions, OutputOptions>;
+
 /// What the option table fills, for the command line, campaign files, C++ and Python alike.
-struct Options : ChainOptions,
-                 ScenarioOptions,
-                 ClaimOptions,
-                 OwnCodeOptions,
-                 EffortOptions,
+struct Options : RunOptions,
                  BudgetOptions,
                  FleetOptions,
                  TraceOptions,
@@ -171,14 +191,9 @@ struct Options : ChainOptions,
                  AdviceOptions,
                  FamilyOptions,
                  OutputOptions {
-  std::set<std::string_view> given;  ///< The names of the options that were set.
   std::vector<SweptOption> sweeps;
   std::map<std::string, std::string> axis_values;  ///< In a campaign: what the study's axes have set.
 
-  /// `alpha` is shared evenly among `tests` comparisons, so it holds for the run whatever their dependence.
-  [[nodiscard]] Criteria criteria(std::size_t tests, const ScoreTraits& traits = Freshness::traits()) const;
-  /// That paths run on, unless `--method` rules them out.
-  [[nodiscard]] const char* engine_name() const;
   /// The paths of all that a run may read, with `arguments` beside the options' own. Some may not be files.
   [[nodiscard]] std::vector<std::string> input_files(std::span<const std::string> arguments) const;
 };

@@ -17,7 +17,7 @@
 namespace freshsim {
 namespace {
 
-QueryPolicy state_rate_policy(const Options& options, const Chain& chain) {
+QueryPolicy state_rate_policy(const RunOptions& options, const Chain& chain) {
   QueryPolicy in_order = QueryPolicy::per_state(options.state_rates);
   in_order.check_fits(chain);
   if (options.rated_states.empty()) return in_order;
@@ -30,7 +30,7 @@ QueryPolicy state_rate_policy(const Options& options, const Chain& chain) {
   return QueryPolicy::per_state(rates);
 }
 
-std::vector<QueryPolicy> given_policies(const Options& options, const Chain& chain,
+std::vector<QueryPolicy> given_policies(const RunOptions& options, const Chain& chain,
                                         const Callbacks& callbacks) {
   if (int{!options.rates.empty()} + int{!options.state_rates.empty()} + int{!options.policy.empty()} > 1) {
     refuse("--rate, --state-rates and --policy each set the query rate; give only one of them");
@@ -65,7 +65,7 @@ void warn_of_meaning(const Scenario& scenario, const Chain& chain, std::span<con
 
 }  // namespace
 
-Points::Points(const Options& options, std::span<const EstimatorClaim> claims, Models& models,
+Points::Points(const RunOptions& options, std::span<const EstimatorClaim> claims, Models& models,
                const Callbacks& callbacks) {
   const Scenario common = options.scenario_on(models.chain(), QueryPolicy(1), callbacks);
   for (const QueryPolicy& policy : given_policies(options, models.chain(), callbacks))
@@ -84,7 +84,7 @@ Points::Points(const Options& options, std::span<const EstimatorClaim> claims, M
   if (options.formula || options.own_formula) ask_formula(options, models, callbacks);
 }
 
-void Points::ask_formula(const Options& options, Models& models, const Callbacks& callbacks) {
+void Points::ask_formula(const RunOptions& options, Models& models, const Callbacks& callbacks) {
   if (!claims_.empty()) refuse("a formula and a file of claims are both given; leave one out");
   if (options.formula && options.own_formula) refuse("two formulas are given; leave one out");
   std::set<std::string> unclaimed;
@@ -114,7 +114,7 @@ void Points::ask_formula(const Options& options, Models& models, const Callbacks
   estimators_.clear();
 }
 
-void Points::choose_by_claims(const Options& options, std::span<const EstimatorClaim> claims,
+void Points::choose_by_claims(const RunOptions& options, std::span<const EstimatorClaim> claims,
                               const Scenario& common, const Chain& chain) {
   if (!options.estimators.empty() || !options.rates.empty()) {
     refuse("the rows of --claims choose the estimators and the rates; leave out -e and --rate");
@@ -169,7 +169,7 @@ std::size_t Points::tests() const {
   return count;
 }
 
-std::vector<Estimator> chosen_estimators(const Options& options, analytic::Analysis& model,
+std::vector<Estimator> chosen_estimators(const RunOptions& options, analytic::Analysis& model,
                                          const Callbacks& callbacks) {
   if (!options.estimators.empty() || !options.own_estimators.empty()) {
     std::vector<Estimator> given = given_estimators(options);

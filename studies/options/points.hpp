@@ -17,7 +17,7 @@ struct Point {
 class Points {
  public:
   /// Refuses options that conflict, or that do not fit the chain.
-  Points(const Options& options, std::span<const EstimatorClaim> claims, Models& models,
+  Points(const RunOptions& options, std::span<const EstimatorClaim> claims, Models& models,
          const Callbacks& callbacks);
 
   [[nodiscard]] std::size_t size() const { return scenarios_.size(); }
@@ -29,9 +29,9 @@ class Points {
   [[nodiscard]] std::size_t tests(std::size_t index) const;
 
  private:
-  void choose_by_claims(const Options& options, std::span<const EstimatorClaim> claims,
+  void choose_by_claims(const RunOptions& options, std::span<const EstimatorClaim> claims,
                         const Scenario& common, const Chain& chain);
-  void ask_formula(const Options& options, Models& models, const Callbacks& callbacks);
+  void ask_formula(const RunOptions& options, Models& models, const Callbacks& callbacks);
 
   ScoreTraits score_;
   std::vector<Scenario> scenarios_;  ///< None if only monitors of the user's own are run.
@@ -40,7 +40,7 @@ class Points {
 };
 
 /// The estimators asked for. If none are, the five of the paper, less those that the chain cannot have.
-std::vector<Estimator> chosen_estimators(const Options& options, analytic::Analysis& model,
+std::vector<Estimator> chosen_estimators(const RunOptions& options, analytic::Analysis& model,
                                          const Callbacks& callbacks);
 
 }  // namespace freshsim

@@ -12,7 +12,8 @@ namespace freshsim {
 namespace {
 
 /// The chain of a row of rates. It has the states and labels of `first`, if there is one yet.
-Chain chain_of_row(const SourceList& list, std::size_t row, const Chain* first, const Options& options) {
+Chain chain_of_row(const SourceList& list, std::size_t row, const Chain* first,
+                   const OptimizeOptions& options) {
   std::vector<Transition> edges;
   std::vector<double> exits(list.states.size());
   for (std::size_t k = 0; k < list.transitions.size(); ++k) {
@@ -42,8 +43,8 @@ Chain chain_of_row(const SourceList& list, std::size_t row, const Chain* first, 
 
 }  // namespace
 
-OpenSources open_sources(std::span<const ChainArgument> arguments, const Options& options, std::size_t most,
-                         const Callbacks& callbacks) {
+OpenSources open_sources(std::span<const ChainArgument> arguments, const OptimizeOptions& options,
+                         std::size_t most, const Callbacks& callbacks) {
   const SourceList list = options.sources.empty() ? SourceList() : read_sources(options.sources);
   const std::size_t count = arguments.size() + list.sources.size();
   if (count == 0) refuse("there are no sources; name their chains, or list them in a file with --sources");

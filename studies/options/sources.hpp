@@ -16,7 +16,7 @@ struct OpenSources {
 };
 
 /// Refuses more than `most` rows before it opens any.
-OpenSources open_sources(std::span<const ChainArgument> arguments, const Options& options, std::size_t most,
-                         const Callbacks& callbacks);
+OpenSources open_sources(std::span<const ChainArgument> arguments, const OptimizeOptions& options,
+                         std::size_t most, const Callbacks& callbacks);
 
 }  // namespace freshsim

@@ -16,7 +16,7 @@ namespace {
 
 class OwnRule final : public EstimatorRule {
  public:
-  OwnRule(std::shared_ptr<OwnCode> code, Options options)
+  OwnRule(std::shared_ptr<OwnCode> code, RunOptions options)
       : code_(std::move(code)), options_(std::move(options)) {}
 
   [[nodiscard]] const OwnCode* code() const { return code_.get(); }
@@ -38,14 +38,14 @@ class OwnRule final : public EstimatorRule {
 
  private:
   std::shared_ptr<OwnCode> code_;
-  Options options_;
+  RunOptions options_;
   mutable std::mutex mutex_;
   mutable std::unordered_map<std::uint64_t, std::vector<Schedule>> answers_;
 };
 
 }  // namespace
 
-std::vector<Estimator> given_estimators(const Options& options) {
+std::vector<Estimator> given_estimators(const RunOptions& options) {
   std::vector<Estimator> estimators = options.estimators;
   for (const std::shared_ptr<OwnCode>& code : options.own_estimators) {
     const auto is_namesake = [&](const Estimator& other) { return other.label == code->label(); };

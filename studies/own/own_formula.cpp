@@ -30,7 +30,7 @@ double floating_point_error(const Chain& chain, const Scenario& scenario) {
 
 }  // namespace
 
-Claim ask_own_formula(Models& models, const Scenario& scenario, const Options& options,
+Claim ask_own_formula(Models& models, const Scenario& scenario, const RunOptions& options,
                       const std::string& estimator) {
   OwnCode& code = *options.own_formula;
   std::optional<double> value;

@@ -5,7 +5,7 @@
 namespace freshsim {
 
 /// What `options.own_formula` says of one estimator. Its value is NaN where the formula does not apply.
-Claim ask_own_formula(Models& models, const Scenario& scenario, const Options& options,
+Claim ask_own_formula(Models& models, const Scenario& scenario, const RunOptions& options,
                       const std::string& estimator);
 
 /// `rows_of`, where a claim of NaN leaves its row to be judged as if there were none.

@@ -55,7 +55,7 @@ class OwnFollower final : public Follower {
 
 }  // namespace
 
-Scenario own_scenario(const Options& options, const Chain& chain, double rate) {
+Scenario own_scenario(const RunOptions& options, const Chain& chain, double rate) {
   if (options.is_pushed()) refuse("a monitor of your own asks, and under --push nobody does; run them apart");
   Scenario scenario = options.scenario_on(chain);
   scenario.monitor = Poller(QueryPolicy(scenario.in_slots() ? 1 / std::max(1.0, std::round(1 / rate)) : rate),
@@ -64,7 +64,7 @@ Scenario own_scenario(const Options& options, const Chain& chain, double rate) {
   return scenario;
 }
 
-Plan own_plan(const std::shared_ptr<OwnCode>& code, const Chain& chain, const Options& options,
+Plan own_plan(const std::shared_ptr<OwnCode>& code, const Chain& chain, const RunOptions& options,
               const Callbacks& callbacks) {
   if (!code->is_program() && traits_of(options.score).has_memory)
     refuse(
@@ -76,14 +76,14 @@ Plan own_plan(const std::shared_ptr<OwnCode>& code, const Chain& chain, const Op
   return Followed{std::make_shared<const Followed::Maker>(make), Followed::Role::asks};
 }
 
-sim::Effort own_effort(const Options& options, double events) {
+sim::Effort own_effort(const RunOptions& options, double events) {
   sim::Effort effort = options.effort;
   if (!effort.events && !options.precision_given) effort.events = events;
   if (!options.max_events_given) effort.max_events = 100 * events;
   return effort;
 }
 
-Measurement measure_own(Models& models, const std::shared_ptr<OwnCode>& code, const Options& options,
+Measurement measure_own(Models& models, const std::shared_ptr<OwnCode>& code, const RunOptions& options,
                         const sim::Effort& effort, const Callbacks& callbacks) {
   const Chain& chain = models.chain();
   if (effort.engine == sim::EngineKind::vector || effort.method == sim::Method::cycles)

@@ -35,7 +35,7 @@ Value generator_rows(const Chain& chain) {
   return rows;
 }
 
-Value question_about(analytic::Analysis& model, const Scenario& scenario, const Options& options,
+Value question_about(analytic::Analysis& model, const Scenario& scenario, const ScenarioOptions& options,
                      const std::string& estimator) {
   const Chain& chain = model.chain();
   if (chain.size() > limits::dense_states) {

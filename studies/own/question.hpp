@@ -6,7 +6,7 @@
 namespace freshsim {
 
 /// What a user's formula or estimator is asked about the chain of `model`.
-Value question_about(analytic::Analysis& model, const Scenario& scenario, const Options& options,
+Value question_about(analytic::Analysis& model, const Scenario& scenario, const ScenarioOptions& options,
                      const std::string& estimator);
 
 /// The rows of the generator, with the diagonal.

@@ -24,7 +24,7 @@ double standard_at(const StressSetting& setting, Models& models, double sent, co
 }  // namespace
 
 Value::List try_own_monitors(const StressSetting& setting, const Callbacks& callbacks) {
-  Options options = setting.options;
+  StressOptions options = setting.options;
   options.effort = own_effort(options, events_on_each_chain);
   const Callbacks quiet = callbacks.silent();
   const auto count = static_cast<double>(options.chains);

@@ -109,7 +109,7 @@ std::vector<Regrets> regrets_by_stages(const StressSetting& setting, const Trial
 
 SearchResult search_worst(const StressSetting& setting, std::size_t estimator,
                           std::span<const std::size_t> ranking, const Callbacks& callbacks) {
-  const Options& options = setting.options;
+  const StressOptions& options = setting.options;
   std::vector<Chain> starts;
   for (const std::size_t index : ranking.first(std::min<std::size_t>(ranking.size(), 4)))
     starts.push_back(setting.draw(setting.member(index)));

@@ -14,7 +14,7 @@
 namespace freshsim {
 namespace {
 
-Options with_stress_defaults(Options options) {
+StressOptions with_stress_defaults(StressOptions options) {
   options.estimators = given_estimators(options);
   options.own_estimators.clear();
   if (options.policy_file && !options.policy_sends)
@@ -32,7 +32,7 @@ Options with_stress_defaults(Options options) {
 }
 
 /// Those of the drawn, searched and shrunk chains, and those of a formula that simulation judges.
-std::size_t comparisons(const Options& options) {
+std::size_t comparisons(const StressOptions& options) {
   const std::size_t estimators = options.estimators.size();
   const std::size_t surveyed = StressSetting::surveyed_chains * family_names().size();
   return (options.chains + 2 * estimators) * (estimators + 3) +
@@ -197,7 +197,7 @@ void fill_trial(const StressSetting& setting, const Chain& chain, const Callback
 
 }  // namespace
 
-StressSetting::StressSetting(const Options& given)
+StressSetting::StressSetting(const StressOptions& given)
     : options(with_stress_defaults(given)),
       standard(options.is_pushed()                           ? "me"
                : std::holds_alternative<Cost>(options.score) ? "bayes"

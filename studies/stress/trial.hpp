@@ -12,7 +12,7 @@ struct StressSetting {
   static constexpr std::size_t surveyed_chains = 12;  ///< Of each other family, for the user's formula.
 
   /// Fills in the defaults, and refuses what makes no sense.
-  explicit StressSetting(const Options& given);
+  explicit StressSetting(const StressOptions& given);
   [[nodiscard]] Member member(std::size_t index) const;
   /// The member with the user's labels.
   [[nodiscard]] Chain draw(const Member& drawn) const;
@@ -27,7 +27,7 @@ struct StressSetting {
   /// The noise at each level, from an eighth of `--mismatch` to all of it.
   [[nodiscard]] double noise(std::size_t level) const;
 
-  Options options;
+  StressOptions options;
   std::string standard;  ///< The best estimator that has exact values.
   /// Regret is measured against the filter, and not the standard: under labels or noise, but for a search.
   bool against_filter = false;
