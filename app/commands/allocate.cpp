@@ -12,8 +12,7 @@ namespace {
 
 std::vector<analytic::WeightedSource> weighted_sources(const OpenSources& open,
                                                        const ScenarioOptions& options) {
-  if (std::ranges::max(open.copies) > 1)
-    refuse("the column copies is for `fleet`; list each source on a row of its own");
+  refuse_copies(open);
   const std::vector<double> weights = normalised_weights(open.weights, open.chains.size());
   std::vector<analytic::WeightedSource> sources;
   for (std::size_t k = 0; k < weights.size(); ++k) {

@@ -63,6 +63,9 @@ std::vector<std::string> columns_of(const Campaign& campaign, Store& store) {
       for (const char* name : {"lower_bound", "upper_bound", "calibration", "calibration_half_width"})
         add(name);
     }
+    if (study.job == Study::Job::fleet) {
+      for (const char* name : {"lower_bound", "upper_bound", "gap"}) add(name);
+    }
     if (study.options.slotted) add("discrete");
     if (!study.targets.empty()) add("target");
     if (!study.scalars.empty()) add("set");
@@ -71,7 +74,7 @@ std::vector<std::string> columns_of(const Campaign& campaign, Store& store) {
   for (std::size_t point = 0; point < campaign.size(); ++point) {
     if (!campaign.sweep_of(point).time_unit.is_null()) add("time_unit");
     const Sweep& sweep = campaign.sweep_of(point);
-    for (const char* axis : {"memory", "copies", "min-rate", "max-rate"}) {
+    for (const char* axis : Study::number_axes) {
       if (sweep.options.axis_values.contains(axis)) add(replace_all(axis, "-", "_"));
     }
     if (sweep.study.job != Study::Job::other) continue;

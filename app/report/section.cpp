@@ -94,7 +94,8 @@ std::string Section::label_of(const Study& study, std::size_t place, const Value
              (axis_ != Axis::rate || row["push"].is_null() || !row["push"].text().empty()),
          "push ", "push");
   add_if(axis_ != Axis::rate && study.count_of("push-table") > 1, "", "push_table");
-  for (const std::string axis : {"metric", "memory", "copies", "min-rate", "max-rate"})
+  add_if(study.count_of("metric") > 1, "metric ", "metric");
+  for (const std::string axis : Study::number_axes)
     add_if(study.count_of(axis) > 1, axis + " ", replace_all(axis, "-", "_"));
   add_if(study.count_of("backoff") > 1, "", "backoff");
   add_if(study.count_of("noise") > 1 && !row["noise"].is_null(), "noise ", "noise");

@@ -8,26 +8,24 @@ namespace {
 /// Each point is one budget and one estimator, with a row for the optimum and one for each baseline.
 class BudgetSweep final : public Sweep {
  public:
-  BudgetSweep(const Study& of, const Options& variant, const std::string& name,
-              std::span<const NamedChain> chains, const Callbacks& callbacks)
-      : Sweep(of, name, chains.front().settings), allocating_(of.job == Study::Job::allocate) {
-    options = variant;
-    options.read.settings = chains.front().settings;
+  BudgetSweep(const Study& of, const Options& variant, const std::string& name, OpenSources open,
+              const Callbacks& callbacks)
+      : Sweep(of, name, variant),
+        chains_(std::move(open.chains)),
+        allocating_(of.job == Study::Job::allocate) {
     if (options.estimators.empty()) options.estimators = {sole_estimator(options)};
-    if (!options.weights.empty()) options.weights.resize(chains.size());
-    const std::vector<double> weights = normalised_weights(options.weights, chains.size());
-    for (const NamedChain& source : chains) chains_.push_back(*source.chain);
+    const std::vector<double> weights = normalised_weights(open.weights, chains_.size());
     count_in_one_unit(chains_, callbacks);
     time_unit = object(options.chain_fields(chains_.front(), callbacks))["time_unit"];
-    for (std::size_t k = 0; k < chains.size(); ++k) {
+    for (std::size_t k = 0; k < chains_.size(); ++k) {
       const bool seeks_sender = options.is_pushed() && !allocating_;
-      sources_.push_back({&chains_[k], weights[k], chains[k].name,
+      sources_.push_back({&chains_[k], weights[k], open.names[k],
                           seeks_sender ? sender_problem(options, sole_estimator(options), chains_[k])
                                        : options.scenario_on(chains_[k])});
       fingerprints_.emplace_back(Value::List{fingerprint(chains_[k]), weights[k]});
     }
     for (std::size_t point = 0; point < study.budgets.size(); ++point)
-      budget(point * options.estimators.size()).check(chains.size());
+      budget(point * options.estimators.size()).check(chains_.size());
   }
 
   [[nodiscard]] std::size_t size() const override { return study.goal_count() * options.estimators.size(); }
@@ -145,20 +143,21 @@ class BudgetSweep final : public Sweep {
 
 }  // namespace
 
-void add_budget_sweeps(const Study& study, std::span<const NamedChain> chains, const Callbacks& callbacks,
-                       Sweeps& sweeps) {
-  if (study.job == Study::Job::allocate) normalised_weights(study.options.weights, chains.size());
-  for (const Options& variant : variants_of(study)) {
-    if (study.job == Study::Job::optimize) {
-      for (const NamedChain& chain : chains)
-        sweeps.push_back(
-            std::make_unique<BudgetSweep>(study, variant, chain.name, std::span(&chain, 1), callbacks));
-      continue;
+void add_optimum_sweeps(const Study& study, std::span<const NamedChain> chains, const Callbacks& callbacks,
+                        Sweeps& sweeps) {
+  for (Options& variant : variants_of(study)) {
+    for (const NamedChain& source : chains) {
+      variant.read.settings = source.settings;
+      sweeps.push_back(std::make_unique<BudgetSweep>(study, variant, source.name,
+                                                     OpenSources{{*source.chain}, {source.name}}, callbacks));
     }
-    for (const std::size_t count :
-         study.source_counts.empty() ? std::vector{chains.size()} : study.source_counts)
-      sweeps.push_back(std::make_unique<BudgetSweep>(study, variant, "", chains.first(count), callbacks));
   }
+}
+
+std::unique_ptr<Sweep> allocation_sweep(const Study& study, const Options& variant, OpenSources sources,
+                                        const Callbacks& callbacks) {
+  refuse_copies(sources);
+  return std::make_unique<BudgetSweep>(study, variant, "", std::move(sources), callbacks);
 }
 
 }  // namespace freshsim

@@ -18,6 +18,18 @@
 namespace freshsim {
 namespace {
 
+/// A fleet's row holds the bound with an allowance for its error, which is all that some stores have.
+void add_gap(CampaignRow& listed, const Value& stored, const ScoreTraits& score) {
+  Row& row = listed.row.value();
+  analytic::Bounds& bounds = row.bounds.value();
+  double& bound = score.higher_is_better ? bounds.upper : bounds.lower;
+  bound = stored["bound"].maybe_number().value_or(bound);
+  if (!score.higher_is_better) bounds.upper = score.high;
+  const double exact = row.exact.value().value;
+  listed.label.set(
+      {{"gap", score.lead(bound, std::isnan(exact) ? row.simulated.value().value.value : exact)}});
+}
+
 void add_own_code(Study& study, const OwnCodeOptions& own_code) {
   if (own_code.own_estimators.empty() && !own_code.own_formula) return;
   if (study.command != "validate" || !study.options.claims.empty()) {
@@ -77,7 +89,28 @@ Campaign::Campaign(const std::string& argument, const OwnCodeOptions& own_code,
   find_repeats();
 }
 
+void Campaign::add_source_sweeps(const Study& study, const Callbacks& callbacks) {
+  const bool is_fleet = study.job == Study::Job::fleet;
+  std::vector<ChainArgument> arguments;
+  arguments.reserve(study.chains.size());
+  for (const std::string& name : study.chains) arguments.push_back({name});
+  for (const std::vector<Setting>& settings : settings_of(study)) {
+    OptimizeOptions reading = study.options;
+    reading.read.settings = settings;
+    const OpenSources sources =
+        open_sources(arguments, reading, is_fleet ? limits::fleet_sources : limits::sources, callbacks);
+    for (Options& variant : variants_of(study)) {
+      variant.read.settings = settings;
+      for (const std::size_t count :
+           study.source_counts.empty() ? std::vector{sources.chains.size()} : study.source_counts)
+        sweeps_.push_back(
+            (is_fleet ? fleet_sweep : allocation_sweep)(study, variant, sources.first(count), callbacks));
+    }
+  }
+}
+
 void Campaign::add_sweeps(const Study& study, const Callbacks& callbacks) {
+  if (study.has_sources()) return add_source_sweeps(study, callbacks);
   const auto open = [&](const std::string& name, const std::vector<Setting>& settings) -> NamedChain {
     callbacks.stop_if_interrupted();
     ReadOptions reading = study.options.read;
@@ -88,19 +121,11 @@ void Campaign::add_sweeps(const Study& study, const Callbacks& callbacks) {
   };
   const std::vector<std::vector<Setting>> combinations = settings_of(study);
   std::vector<NamedChain> chains;
-  if (study.has_sources()) {
-    for (const std::vector<Setting>& settings : combinations) {
-      for (const std::string& name : study.chains) chains.push_back(open(name, settings));
-      (study.job == Study::Job::fleet ? add_fleet_sweeps : add_budget_sweeps)(
-          study, std::exchange(chains, {}), callbacks, sweeps_);
-    }
-    return;
-  }
   for (const std::string& name : study.chains) {
     for (const std::vector<Setting>& settings : combinations) chains.push_back(open(name, settings));
   }
   if (study.job == Study::Job::validate) return add_rate_sweeps(study, chains, callbacks, sweeps_);
-  add_budget_sweeps(study, chains, callbacks, sweeps_);
+  add_optimum_sweeps(study, chains, callbacks, sweeps_);
 }
 
 void Campaign::find_repeats() {
@@ -200,7 +225,7 @@ std::vector<CampaignRow> Campaign::rows(const Outcome& outcome) const {
     Value row = object({{"study", sweep.study.name}, {"chain", sweep.chain}});
     row.set(options.scenario_fields()).set({{"metric", traits_of(options.score).name}});
     row.set(label.fields()).set({{"seed", options.effort.seed}});
-    for (const char* axis : {"memory", "copies", "min-rate", "max-rate"}) {
+    for (const char* axis : Study::number_axes) {
       if (options.axis_values.contains(axis))
         row.set({{replace_all(axis, "-", "_"), parse_number(options.axis_values.at(axis))}});
     }
@@ -216,6 +241,7 @@ std::vector<CampaignRow> Campaign::rows(const Outcome& outcome) const {
   for (const Value& stored : result.items()) {
     for (Row& row : rows_with_claims(measurement_from(stored), criteria, sweep.claims(within))) {
       rows.at(next).row = std::move(row);
+      if (sweep.study.job == Study::Job::fleet) add_gap(rows.at(next), stored, criteria.score);
       rows.at(next++).rates = stored["rates"];
     }
   }

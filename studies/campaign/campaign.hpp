@@ -58,6 +58,7 @@ class Campaign {
     return point - first_[sweep_index(point)];
   }
   void add_sweeps(const Study& study, const Callbacks& callbacks);
+  void add_source_sweeps(const Study& study, const Callbacks& callbacks);
   void find_repeats();
 
   CampaignFile file_;

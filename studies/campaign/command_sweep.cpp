@@ -11,7 +11,7 @@ namespace {
 class CommandSweep final : public Sweep {
  public:
   CommandSweep(const Study& of, const std::string& argument, CommandRunner run)
-      : Sweep(of, argument, {}), run_(std::move(run)) {
+      : Sweep(of, argument, of.options), run_(std::move(run)) {
     std::vector<std::string> texts{argument};
     Value::Fields keys;
     for (const auto& [option, values] : study.typed) {

@@ -10,24 +10,22 @@ namespace {
 /// Each point is one budget, one estimator and one scheduler.
 class FleetSweep final : public Sweep {
  public:
-  FleetSweep(const Study& of, const Options& variant, std::span<const NamedChain> chains,
-             const Callbacks& callbacks)
-      : Sweep(of, "", chains.front().settings) {
-    options = variant;
+  FleetSweep(const Study& of, const Options& variant, OpenSources sources, const Callbacks& callbacks)
+      : Sweep(of, "", variant) {
     add_fleet_defaults(options);
-    options.read.settings = chains.front().settings;
     check_fleet_options(options);
     if (options.estimators.empty()) options.estimators = {sole_estimator(options)};
-    OpenSources sources{{}, {}, options.weights, std::vector<std::uint32_t>(chains.size(), 1)};
-    if (!sources.weights.empty()) sources.weights.resize(chains.size());
-    for (const NamedChain& source : chains) {
-      sources.chains.push_back(*source.chain);
-      sources.names.push_back(source.name);
-    }
     fleet_ = fleet_of(std::move(sources), options, callbacks);
     time_unit = object(options.chain_fields(*fleet_.kinds.front().chain, callbacks))["time_unit"];
-    for (const SourceKind& kind : fleet_.kinds)
-      fingerprints_.emplace_back(Value::List{fingerprint(*kind.chain), kind.weight, kind.copies});
+    Key digest;
+    for (const SourceKind& kind : fleet_.kinds) {
+      const std::string chain_print = fingerprint(*kind.chain);
+      digest = digest.with_text(chain_print).with_real(kind.weight).with(kind.copies);
+      if (options.sources.empty())
+        fingerprints_.emplace_back(Value::List{chain_print, kind.weight, kind.copies});
+    }
+    // A list may have a million rows, and each point's key would repeat them.
+    if (!options.sources.empty()) fingerprints_.emplace_back(fmt::format("{:016x}", digest.value()));
     for (const double budget : study.budgets) check_fleet_budget(fleet_, budget);
     schedulers_ = chosen_schedulers(options);
   }
@@ -61,7 +59,8 @@ class FleetSweep final : public Sweep {
     const analytic::Relaxation relaxation(fleet_, estimator(point), *budget, callbacks);
     const FleetMeasurement found = measure_fleet(relaxation, scheduler(point).make(relaxation, callbacks),
                                                  estimator(point).label, effort, callbacks);
-    return Value::List{to_value(found.measurement).set({{"rates", found.rates}})};
+    return Value::List{
+        to_value(found.measurement).set({{"rates", found.rates}, {"bound", relaxation.bound()}})};
   }
 
   [[nodiscard]] Value::List labels(std::size_t point) const override {
@@ -91,14 +90,9 @@ class FleetSweep final : public Sweep {
 
 }  // namespace
 
-void add_fleet_sweeps(const Study& study, std::span<const NamedChain> chains, const Callbacks& callbacks,
-                      Sweeps& sweeps) {
-  normalised_weights(study.options.weights, chains.size());
-  for (const Options& variant : variants_of(study)) {
-    for (const std::size_t count :
-         study.source_counts.empty() ? std::vector{chains.size()} : study.source_counts)
-      sweeps.push_back(std::make_unique<FleetSweep>(study, variant, chains.first(count), callbacks));
-  }
+std::unique_ptr<Sweep> fleet_sweep(const Study& study, const Options& variant, OpenSources sources,
+                                   const Callbacks& callbacks) {
+  return std::make_unique<FleetSweep>(study, variant, std::move(sources), callbacks);
 }
 
 }  // namespace freshsim

@@ -51,11 +51,10 @@ class RateSweep final : public Sweep {
   RateSweep(const Study& of, const NamedChain& source, const Options& variant,
             std::span<const EstimatorClaim> claims, std::shared_ptr<ModelPool> pool,
             const Callbacks& callbacks)
-      : Sweep(of, source.name, source.settings),
+      : Sweep(of, source.name, variant),
         source_(source.chain),
         assumed_(variant.assumed_chain(*source_, callbacks)),
         pool_(std::move(pool)) {
-    options = variant;
     if (!options.claims.empty() && study.command != "validate")
       refuse("claims need command = \"validate\"; set that, or leave them out");
     options.adopt_queries(callbacks);

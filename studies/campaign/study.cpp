@@ -165,7 +165,8 @@ std::vector<std::vector<Setting>> settings_of(const Study& study) {
 
 std::vector<Options> variants_of(const Study& study) {
   std::vector<Options> variants{study.options};
-  std::vector<std::string> names{"metric", "memory", "copies", "min-rate", "max-rate"};
+  std::vector<std::string> names{"metric"};
+  names.insert(names.end(), Study::number_axes.begin(), Study::number_axes.end());
   for (const UpdateField& field : update_fields()) names.emplace_back(field.name);
   for (const std::string& axis : names) {
     if (!study.axes.contains(axis)) continue;

@@ -21,6 +21,9 @@ struct Study {
     std::vector<double> values;
   };
 
+  /// The options that take one number, and are axes beside the scenario's.
+  static constexpr std::array<const char*, 4> number_axes{"memory", "copies", "min-rate", "max-rate"};
+
   std::string name = "study";
   std::string title;
   std::string place;  ///< The file and the study, for messages.

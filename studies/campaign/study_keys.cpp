@@ -101,7 +101,7 @@ void set_targets(Study& study, Values values) {
 void set_source_counts(Study& study, Values values) {
   study.source_counts.clear();
   for (const double count : parse_positive_list(join(values, ","))) {
-    study.source_counts.push_back(parse_whole(fmt::format("{}", count), 1, limits::sources));
+    study.source_counts.push_back(parse_whole(fmt::format("{}", count), 1, limits::fleet_sources));
   }
 }
 
@@ -166,7 +166,7 @@ constexpr auto keys = std::to_array<StudyKey>({
     {"policy"}, {"claims"}, {"metric"}, {"cost"}, {"label"}, {"discrete"}, {"assume"},
     {"input_format"}, {"transpose"}, {"matrix"}, {"min_rate"}, {"max_rate"}, {"memory"},
     {"precision"}, {"events"}, {"max_events"}, {"confidence"}, {"alpha"}, {"seed"}, {"engine"}, {"method"},
-    {"variance_reduction"}, {"copies"},
+    {"variance_reduction"}, {"copies"}, {"sources"},
 });
 // clang-format on
 
@@ -209,7 +209,7 @@ void set_study_key(Study& study, std::string_view key, Values values) {
   if (axis != update_fields().end()) return set_axis(study, option, values);
   if (known == nullptr) return;  // The study's command reads it.
   if (known->set != nullptr) return known->set(study, values);
-  if (!is_one_of(key, "metric memory copies min_rate max_rate"))
+  if (key != "metric" && std::ranges::count(Study::number_axes, option) == 0)
     return set_option(study.options, option, single(values));
   set_axis(study, option, values);
   set_option(study.options, option, study.axes[option].front());
@@ -224,11 +224,15 @@ void check_study(const Study& study) {
         is_for_other_commands(key))
       refuse("the key {} has no effect on {}; leave it out, or set command", key, study.command);
   }
-  if (study.chains.empty()) refuse("the key chains is missing; write chains = [\"example:bdc4\"]");
+  if (study.chains.empty() && options.sources.empty())
+    refuse("the key chains is missing; write chains = [\"example:bdc4\"]");
   const bool has_rates = !options.rates.empty() || !options.state_rates.empty() || !options.policy.empty() ||
                          !options.claims.empty();
-  if (!study.has_sources() && (!options.weights.empty() || !study.source_counts.empty())) {
-    refuse("weights and source_counts need command = \"allocate\" or \"fleet\"; add it, or leave them out");
+  if (!study.has_sources() &&
+      (!options.weights.empty() || !study.source_counts.empty() || !options.sources.empty())) {
+    refuse(
+        "sources, weights and source_counts need command = \"allocate\" or \"fleet\"; add it, or leave them "
+        "out");
   }
   if (study.job != Study::Job::fleet && (options.copies > 1 || !options.schedulers.empty()))
     refuse(R"(copies and schedulers need command = "fleet"; add it, or leave them out)");
@@ -253,10 +257,6 @@ void check_study(const Study& study) {
     refuse(
         "an optimiser chooses the rates, and knows the chain; keep rates, state_rates, policy, claims and "
         "assume to the studies that validate");
-  }
-  for (const std::size_t count : study.source_counts) {
-    if (count > study.chains.size())
-      refuse("source_counts asks for {} of {} chains; list more chains", count, study.chains.size());
   }
 }
 

@@ -4,6 +4,7 @@
 
 #include "studies/campaign/stored_measurement.hpp"
 #include "studies/campaign/study.hpp"
+#include "studies/options/sources.hpp"
 
 namespace freshsim {
 
@@ -17,10 +18,8 @@ struct NamedChain {
 /// Any number of threads may use it.
 class Sweep {
  public:
-  Sweep(const Study& of, std::string chain_name, const std::vector<Setting>& settings)
-      : study(of), chain(std::move(chain_name)), options(of.options) {
-    options.read.settings = settings;
-  }
+  Sweep(const Study& of, std::string chain_name, Options variant)
+      : study(of), chain(std::move(chain_name)), options(std::move(variant)) {}
   virtual ~Sweep() = default;
 
   [[nodiscard]] virtual std::size_t size() const = 0;
@@ -52,10 +51,14 @@ using Sweeps = std::vector<std::unique_ptr<Sweep>>;
 // Each appends the sweeps of a study, and refuses what is wrong with it.
 void add_rate_sweeps(const Study& study, std::span<const NamedChain> chains, const Callbacks& callbacks,
                      Sweeps& sweeps);
-void add_budget_sweeps(const Study& study, std::span<const NamedChain> chains, const Callbacks& callbacks,
-                       Sweeps& sweeps);
-void add_fleet_sweeps(const Study& study, std::span<const NamedChain> chains, const Callbacks& callbacks,
-                      Sweeps& sweeps);
+void add_optimum_sweeps(const Study& study, std::span<const NamedChain> chains, const Callbacks& callbacks,
+                        Sweeps& sweeps);
+
+// Each is for one variant of a study, and refuses what is wrong with it.
+std::unique_ptr<Sweep> allocation_sweep(const Study& study, const Options& variant, OpenSources sources,
+                                        const Callbacks& callbacks);
+std::unique_ptr<Sweep> fleet_sweep(const Study& study, const Options& variant, OpenSources sources,
+                                   const Callbacks& callbacks);
 
 /// Checks a study of another command, and gives what runs it on one argument, or on none if that is empty.
 /// Its document has the rows as `results`.

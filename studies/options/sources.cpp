@@ -43,6 +43,20 @@ Chain chain_of_row(const SourceList& list, std::size_t row, const Chain* first,
 
 }  // namespace
 
+OpenSources OpenSources::first(std::size_t count) const {
+  if (count > chains.size())
+    refuse("source_counts asks for {} of {} chains; list more chains", count, chains.size());
+  const auto some_of = [count]<class List>(const List& list) {
+    return List(list.begin(), list.begin() + static_cast<std::ptrdiff_t>(std::min(count, list.size())));
+  };
+  return {some_of(chains), some_of(names), some_of(weights), some_of(copies), first_alike};
+}
+
+void refuse_copies(const OpenSources& sources) {
+  if (std::ranges::max(sources.copies) > 1)
+    refuse("the column copies is for `fleet`; list each source on a row of its own");
+}
+
 OpenSources open_sources(std::span<const ChainArgument> arguments, const OptimizeOptions& options,
                          std::size_t most, const Callbacks& callbacks) {
   const SourceList list = options.sources.empty() ? SourceList() : read_sources(options.sources);

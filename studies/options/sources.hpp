@@ -13,7 +13,13 @@ struct OpenSources {
   std::vector<double> weights;  ///< As given. Empty if none were.
   std::vector<std::uint32_t> copies;
   std::size_t first_alike = SIZE_MAX;  ///< From here on the chains differ in their rates alone.
+
+  /// Refuses more than there are.
+  [[nodiscard]] OpenSources first(std::size_t count) const;
 };
+
+/// For `allocate`, which gives each row a rate of its own.
+void refuse_copies(const OpenSources& sources);
 
 /// Refuses more than `most` rows before it opens any.
 OpenSources open_sources(std::span<const ChainArgument> arguments, const OptimizeOptions& options,
