@@ -17,10 +17,14 @@ std::uint32_t Scheduler::candidate(double time) {
 std::uint32_t Scheduler::next_source(double time) {
   std::uint32_t source = candidate(time);
   while (awaited_[source]) source = candidate(time);
-  awaited_[source] = true;
-  ++awaited_count_;
-  if (ranking_) ranking_->set_aside(source, true);
+  await(source);
   return source;
+}
+
+void Scheduler::await(std::uint32_t source) {
+  awaited_count_ += awaited_[source] ? 0U : 1U;
+  awaited_[source] = true;
+  if (ranking_) ranking_->set_aside(source, true);
 }
 
 void Scheduler::observe(std::uint32_t source, double time, std::optional<State> label) {

@@ -19,6 +19,13 @@ class Scheduler {
   void observe(std::uint32_t source, double time, std::optional<State> label);
   [[nodiscard]] bool has_free_source() const { return awaited_count_ < awaited_.size(); }
 
+  // With the samples, these are all that it remembers.
+  [[nodiscard]] bool is_awaited(std::uint32_t source) const { return awaited_[source]; }
+  [[nodiscard]] std::uint64_t turn() const { return turn_; }
+  /// As if it had been named.
+  void await(std::uint32_t source);
+  void set_turn(std::uint64_t turn) { turn_ = turn; }
+
  private:
   std::uint32_t candidate(double time);
 

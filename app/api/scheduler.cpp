@@ -29,4 +29,7 @@ std::string Scheduler::estimate(std::size_t source, double time) const {
   return parts_->estimate(source, time);
 }
 
+std::string Scheduler::save() const { return parts_->save(); }
+void Scheduler::resume(const std::string& saved) { parts_->resume(saved); }
+
 }  // namespace freshsim

@@ -148,7 +148,9 @@ NB_MODULE(_core, module) {
       .def("next_source", &freshsim::Scheduler::next_source)
       .def("observe", &freshsim::Scheduler::observe, nb::arg("source"), nb::arg("time"),
            nb::arg("reading").none())
-      .def("estimate", &freshsim::Scheduler::estimate);
+      .def("estimate", &freshsim::Scheduler::estimate)
+      .def("save", &freshsim::Scheduler::save)
+      .def("resume", &freshsim::Scheduler::resume);
   module.def("make_scheduler", &make_scheduler);
   module.def(
       "main", [](const std::vector<std::string>& words) { return freshsim::cli::run_program(words); },

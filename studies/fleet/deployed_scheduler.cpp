@@ -19,17 +19,22 @@ DeployedScheduler::DeployedScheduler(std::span<const ChainArgument> arguments, c
   }
   if (options.schedulers.size() + options.own_indices.size() > 1)
     refuse("several schedulers are named; deploy one");
-  const double budget = goal_of(options).amount;
+  budget_ = goal_of(options).amount;
   fleet_ = fleet_of(open_sources(arguments, filled, limits::fleet_sources, callbacks), filled, callbacks);
-  check_fleet_budget(fleet_, budget);
-  const analytic::Relaxation relaxation(fleet_, sole_estimator(options), budget, callbacks);
+  check_fleet_budget(fleet_, budget_);
+  const analytic::Relaxation relaxation(fleet_, sole_estimator(options), budget_, callbacks);
   rule_ = chosen_schedulers(options).back().make(relaxation, callbacks);
   plans_ = relaxation.plans();
   kinds_ = fleet_.kind_by_source();
   samples_.resize(size());
   const Key key = sim::path_key(options.effort.seed, 0);
   clocks_ = key.with_text("clocks");
-  scheduler_ = std::make_unique<monitor::Scheduler>(rule_, kinds_, budget, key.with_text("choices"));
+  choices_ = key.with_text("choices");
+  scheduler_ = fresh_scheduler();
+}
+
+std::unique_ptr<monitor::Scheduler> DeployedScheduler::fresh_scheduler() const {
+  return std::make_unique<monitor::Scheduler>(rule_, kinds_, budget_, choices_);
 }
 
 void DeployedScheduler::check(std::size_t source, double time, double earliest) const {
@@ -54,7 +59,9 @@ void DeployedScheduler::observe(std::size_t source, double time, const std::opti
       reading ? std::optional(StateIndex(*fleet_.kinds[kind].chain).at(*reading)) : std::nullopt;
   now_ = std::max(now_, time);
   scheduler_->observe(static_cast<std::uint32_t>(source), time, label);
-  if (label) samples_[source] = {*label, time, monitor::fallback_age(plans_[kind], clocks_, clock_draws_)};
+  if (label)
+    samples_[source] = {readings_++, *label, time,
+                        monitor::fallback_age(plans_[kind], clocks_, clock_draws_)};
 }
 
 const std::string& DeployedScheduler::estimate(std::size_t source, double time) const {

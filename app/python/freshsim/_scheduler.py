@@ -27,7 +27,8 @@ class Scheduler:
     """Chooses which source to ask next. It takes the arguments of `fleet`, with at most one scheduler.
 
     The default is "whittle". Sources are numbered from 0, with the copies of each in a row. Times are in the
-    chains' unit, from any origin. Readings and estimates are names.
+    chains' unit, from any origin. Readings and estimates are names. A copy or a pickle makes it again from
+    those arguments, and resumes.
     """
 
     def __init__(
@@ -40,6 +41,7 @@ class Scheduler:
         **options: Any,
     ) -> None:
         listed, options["weights"] = _convert.weighted(chains, options.get("weights"))
+        self._arguments = listed, budget, estimator, {"index": index, **options}
         sources = [_convert.source(chain) for chain in listed]
         given = {"budget": budget, "estimator": estimator, **options}
         with tempfile.TemporaryDirectory() as scratch:
@@ -62,6 +64,22 @@ class Scheduler:
     def estimate(self, source: int, time: float) -> str:
         """Its estimate at a time that is not before the source's last reading."""
         return self._scheduler.estimate(self._number(source), float(time))
+
+    def save(self) -> str:
+        """All that it has been told, as JSON."""
+        return self._scheduler.save()
+
+    def resume(self, saved: str) -> None:
+        """Go on from there. It must have the same sources, but may have another budget or scheduler."""
+        self._scheduler.resume(saved)
+
+    def __getstate__(self) -> tuple[Any, ...]:
+        return *self._arguments, self.save()
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        chains, budget, estimator, options, saved = state
+        Scheduler.__init__(self, chains, budget, estimator, **options)
+        self.resume(saved)
 
     def _number(self, source: int) -> int:
         if operator.index(source) < 0:

@@ -166,6 +166,11 @@ class [[gnu::visibility("default")]] Scheduler {
   void observe(std::size_t source, double time, const std::optional<std::string>& reading);
   [[nodiscard]] std::string estimate(std::size_t source, double time) const;
 
+  /// All that it has been told, as JSON.
+  [[nodiscard]] std::string save() const;
+  /// Goes on from there. It must have the same sources, but may have another budget or scheduler.
+  void resume(const std::string& saved);
+
  private:
   struct Parts;
   std::unique_ptr<Parts> parts_;
