@@ -1,27 +1,38 @@
 #include "validation/fleet_measurement.hpp"
 
 #include "analytic/fleet/turns.hpp"
+#include "validation/fleet_warm_up.hpp"
 
 namespace freshsim {
+
 namespace {
 
-/// Long enough for every source to have been seen. A rule that looks at the samples can keep one for long, so
-/// the sources must also have forgotten their start, but for a weight of `share`.
-double least_warm_up(const analytic::Relaxation& relaxation, const SchedulingRule& rule, double share) {
-  const Fleet& fleet = relaxation.fleet();
-  const double cycle = static_cast<double>(fleet.size()) / relaxation.budget();
-  const double decays = std::max(6.0, 3 - std::log(share));
-  if (rule.order == SchedulingRule::Order::at_random) return decays * cycle / (1 - fleet.loss);
-  double time = cycle * (4 + (fleet.is_poisson ? decays / static_cast<double>(fleet.size()) : 0) -
-                         decays / std::log(fleet.loss));
-  if (rule.curves.empty()) return time;
-  for (;; time *= 1.2) {
-    double left = 0;
-    for (std::size_t kind = 0; kind < fleet.kinds.size(); ++kind)
-      left += fleet.kinds[kind].weight * fleet.kinds[kind].copies *
-              std::exp(-time / relaxation.mixing_times()[kind]);
-    if (left <= share) return time;
+/// A path may begin in a seldom-visited region of some source, or enter it, and be swayed for that visit.
+sim::RareWeight rare_weight_of(const analytic::Relaxation& relaxation, double spread) {
+  /// One visit of a lighter source is lost in the noise of the others.
+  constexpr double least_weight = 1e-4;
+  struct SourceRegions {
+    RegionGroup group;
+    double copies;
+    double sway;  ///< Of the fleet's score, while one copy is there.
+  };
+  std::vector<SourceRegions> found;
+  const std::vector<SourceKind>& kinds = relaxation.fleet().kinds;
+  for (std::size_t kind = 0; kind < kinds.size(); ++kind) {
+    const SourceKind& of = kinds[kind];
+    if (of.weight < least_weight) continue;
+    for (const RegionGroup& group : Metastability(*of.chain, relaxation.stationary_laws()[kind]).groups)
+      found.push_back({group, static_cast<double>(of.copies), of.weight * traits_of(of.score).scale(spread)});
   }
+  return [found = std::move(found)](double paths, double length) {
+    double heaviest = 0;
+    for (const auto& [group, copies, sway] : found) {
+      if (paths * copies * (group.probability + group.flow * length) >= enough_visits) continue;
+      const double one_visit = std::min(1.0, group.mean_visit() / length) / paths;
+      heaviest = std::max(heaviest, sway * std::min(one_visit, copies * group.probability / missed_events));
+    }
+    return heaviest;
+  };
 }
 
 }  // namespace
@@ -48,8 +59,8 @@ FleetMeasurement measure_fleet(const analytic::Relaxation& relaxation, const Sch
   const double unit = effort.precision_is_relative ? effort.spread : 1;
   effort.precision *= unit;
   const double share = std::min(effort.precision / effort.spread, 1e-2) / 2;
-  sim::FleetRun run =
-      sim::run_fleet(setting_of(relaxation, rule), least_warm_up(relaxation, rule, share), effort, callbacks);
+  sim::FleetRun run = sim::run_fleet(setting_of(relaxation, rule), least_warm_up(relaxation, rule, share),
+                                     rare_weight_of(relaxation, effort.spread), effort, callbacks);
 
   CheckedSimulation checked{std::move(run.simulation)};
   checked.unverified = run.unsettled;

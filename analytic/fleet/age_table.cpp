@@ -68,6 +68,17 @@ double next_wait(double wait, const Chain& chain, const TimeScales& scales, doub
   return wait + (chain.is_discrete() ? std::max(1.0, std::floor(step)) : step);
 }
 
+Matrix rows_at(const CycleOutcomes& outcomes, double wait, std::span<const State> states) {
+  try {
+    return outcomes.at(1 / wait, states);
+  } catch (const AccuracyError&) {
+    refuse(
+        "it mixes so slowly that its score after a wait of {:.2g}, which the bound needs, is out of reach; "
+        "leave out its rarest transitions",
+        wait);
+  }
+}
+
 }  // namespace
 
 TimeScales time_scales(const Chain& chain) {
@@ -132,6 +143,10 @@ AgeTable::AgeTable(const Fleet& fleet, std::size_t kind, const Plan& plan, const
     settled += 2 * *aoii->deadline;
     fill(deadline_rows(chain, *aoii));
   } else {
+    if (in_slots_ && settled > limits::slots)
+      refuse(
+          "it takes {:.2g} slots to forget a sample, past the limit of {}; use longer slots, or leave it out",
+          settled, limits::slots);
     Analysis source(chain, callbacks);
     const Scenario scenario = fleet.alone(kind, 1, PeriodicQueries());
     const CycleOutcomes outcomes(source, plan, scenario);
@@ -143,7 +158,7 @@ AgeTable::AgeTable(const Fleet& fleet, std::size_t kind, const Plan& plan, const
     std::iota(all.begin(), all.end(), 0);
     fill([&](double wait, std::vector<double>& cells) {
       callbacks.stop_if_interrupted();
-      const Matrix rows = outcomes.at(1 / wait, all);
+      const Matrix rows = rows_at(outcomes, wait, all);
       for (const auto& row : rows.rowwise()) {
         cells.push_back(row[0]);
         cells.insert(cells.end(), row.begin() + LongRun::first_chance, row.end());

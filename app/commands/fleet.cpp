@@ -40,8 +40,14 @@ class FleetCommand {
     Value::List results;
     for (const NamedScheduler& scheduler : schedulers_) {
       const Callbacks part = callbacks_.part(results.size(), schedulers_.size());
-      results.push_back(goal_.is_target ? row_for_target(scheduler, budget, part)
-                                        : row_of(scheduler, relaxation, part));
+      try {
+        results.push_back(goal_.is_target ? row_for_target(scheduler, budget, part)
+                                          : row_of(scheduler, relaxation, part));
+      } catch (const Interrupted&) {
+        if (results.empty()) throw;
+        report_.status = Status::interrupted;
+      }
+      if (is_partial()) break;
     }
     Value& document = report_.document = object({{"estimator", estimator_.label}});
     document.set(score_fields(traits_))
@@ -53,12 +59,13 @@ class FleetCommand {
               {"budget", budget},
               {bound_name(), relaxation.bound()},
               {"price", relaxation.price()},
-              {"allocate_value", allocated_value(budget)},
+              {"allocate_value", is_partial() ? std::nullopt : allocated_value(budget)},
+              {"partial", is_partial()},
               {"confidence", options_.effort.confidence},
               {"alpha", options_.alpha}});
     if (lists_sources()) document.set({{"sources", listed_sources(fleet_)}});
     if (options_.format == "csv" || lists_sources()) report_.table = rows_by_source(fleet_, results);
-    if (plot_.is_wanted() && !plot_.write(fleet_figure(sweep_around(budget), traits_)))
+    if (plot_.is_wanted() && !is_partial() && !plot_.write(fleet_figure(sweep_around(budget), traits_)))
       report_.status = worse(report_.status, Status::failure);
     document.set({{"results", std::move(results)}});
     return std::move(report_);
@@ -68,6 +75,7 @@ class FleetCommand {
   [[nodiscard]] const char* bound_name() const {
     return traits_.higher_is_better ? "upper_bound" : "lower_bound";
   }
+  [[nodiscard]] bool is_partial() const { return report_.status == Status::interrupted; }
   [[nodiscard]] bool lists_sources() const {
     return options_.format != "csv" && fleet_.kinds.size() <= 20'000;
   }
@@ -91,7 +99,7 @@ class FleetCommand {
               {"warm_up", found.warm_up}});
     if (options_.format != "table" || lists_sources())
       out.set({{"rates", found.rates}, {"scores", found.scores}});
-    if (options_.until) {
+    if (options_.until && !is_partial()) {
       out.set({{"first_queries",
                 listed_queries(fleet_, sim::first_queries(setting_of(relaxation, rule), *options_.until,
                                                           options_.effort.seed, callbacks))}});

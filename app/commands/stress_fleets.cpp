@@ -55,6 +55,32 @@ double drawn_rate(const OpenSources& sources, Key key) {
          std::pow(30, static_cast<double>(key.value() % 1024) / 1023);
 }
 
+/// Gives the fleet's row, and adds its outcome to `status`.
+Value try_fleet(const DrawnFleetOptions& options, std::size_t index, Status& status, ScoreTraits& traits,
+                const Callbacks& callbacks) {
+  const Estimator estimator = sole_estimator(options);
+  OpenSources sources = drawn_sources(options, index);
+  const double rate = options.rates.empty() ? drawn_rate(sources, Key().with(index).with(options.effort.seed))
+                                            : options.rates[0];
+  const double budget = rate * static_cast<double>(options.fleet_size);
+  const std::string replay = fmt::format(
+      "freshsim fleet {} --weights {} --copies {} --budget {} -e {} --scheduler whittle --seed {}{}",
+      join(sources.names, " "), listed_numbers(sources.weights), options.copies, budget,
+      shell_word(estimator.label), options.effort.seed, options.scenario_words());
+  const Fleet fleet = fleet_of(std::move(sources), options, callbacks);
+  traits = fleet.traits();
+  const Callbacks quiet = callbacks.silent();
+  const analytic::Relaxation relaxation(fleet, estimator, budget, quiet);
+  const FleetMeasurement found = measure_fleet(relaxation, find_scheduler("whittle").make(relaxation, quiet),
+                                               estimator.label, options.effort, quiet);
+  callbacks.stop_if_interrupted();
+  const Row row = rows_of(found.measurement, options.criteria(options.chains, traits)).front();
+  status = worse(status, status_of(row));
+  return object({{"fleet", index}, {"budget", budget}})
+      .set(to_value(row).fields())
+      .set({{"gap", traits.lead(relaxation.bound(), row.simulated.value().value.value)}, {"replay", replay}});
+}
+
 }  // namespace
 
 Report stress_fleets(const StressRequest& request) {
@@ -69,35 +95,20 @@ Report stress_fleets(const StressRequest& request) {
     refuse("--fleet runs no code of your own; leave that out");
   if (options.rates.size() > 1) refuse("with --fleet, --rate is the budget for each source; give one");
   options.copies = static_cast<std::uint32_t>(copies_in(options.fleet_size));
-  const Estimator estimator = sole_estimator(options);
+
   Report report;
   Value::List results;
   Value worst;
   ScoreTraits traits{};
   for (std::size_t index = 0; index < options.chains; ++index) {
-    OpenSources sources = drawn_sources(options, index);
-    const double rate = options.rates.empty()
-                            ? drawn_rate(sources, Key().with(index).with(options.effort.seed))
-                            : options.rates[0];
-    const double budget = rate * static_cast<double>(options.fleet_size);
-    const std::string replay = fmt::format(
-        "freshsim fleet {} --weights {} --copies {} --budget {} -e {} --scheduler whittle --seed {}{}",
-        join(sources.names, " "), listed_numbers(sources.weights), options.copies, budget,
-        shell_word(estimator.label), options.effort.seed, options.scenario_words());
-    const Fleet fleet = fleet_of(std::move(sources), options, request.callbacks);
-    traits = fleet.traits();
-    const Callbacks quiet = request.callbacks.silent();
-    const analytic::Relaxation relaxation(fleet, estimator, budget, quiet);
-    const Row row = rows_of(measure_fleet(relaxation, find_scheduler("whittle").make(relaxation, quiet),
-                                          estimator.label, options.effort, quiet)
-                                .measurement,
-                            options.criteria(options.chains, traits))
-                        .front();
-    report.status = worse(report.status, status_of(row));
-    Value& out = results.emplace_back(object({{"fleet", index}, {"budget", budget}}));
-    out.set(to_value(row).fields())
-        .set({{"gap", traits.lead(relaxation.bound(), row.simulated.value().value.value)},
-              {"replay", replay}});
+    try {
+      results.push_back(try_fleet(options, index, report.status, traits, request.callbacks));
+    } catch (const Interrupted&) {
+      if (results.empty()) throw;
+      report.status = Status::interrupted;
+      break;
+    }
+    const Value& out = results.back();
     if (!(out["gap"].number() <= worst["gap"].number())) worst = out;
     request.callbacks.progress(static_cast<double>(index + 1) / static_cast<double>(options.chains));
   }
@@ -106,6 +117,7 @@ Report stress_fleets(const StressRequest& request) {
       .set(options.scenario_fields())
       .set({{"run", object({{"engine", "reference"}})},
             {"confidence", options.effort.confidence},
+            {"partial", report.status == Status::interrupted},
             {"worst", worst},
             {"results", std::move(results)}});
   return report;
@@ -125,7 +137,8 @@ std::string stressed_fleets_text(const Value& document) {
       text += fmt::format("\nFleet {} is {}: {}\n", brief(row["fleet"]), row["verdict"].text(),
                           row["reason"].text());
   }
-  return text + footer(document);
+  return text + footer(document) +
+         (document["partial"].is_true() ? "Interrupted: these results are partial.\n" : "");
 }
 
 }  // namespace freshsim

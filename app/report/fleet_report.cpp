@@ -89,7 +89,8 @@ std::string fleet_text(const Value& document) {
   if (!document["allocate_value"].is_null())
     text += fmt::format("With that budget the best independent rates, from `allocate`, score {}.\n",
                         decimals(document["allocate_value"]));
-  return text + notes + footer(document);
+  return text + notes + footer(document) +
+         (document["partial"].is_true() ? "Interrupted: these results are partial.\n" : "");
 }
 
 }  // namespace freshsim

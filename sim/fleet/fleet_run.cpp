@@ -12,13 +12,16 @@ namespace {
 constexpr double drift_alpha = 1e-3;
 /// A path scores at most this many times its warm-up.
 constexpr double length_in_warm_ups = 6;
+constexpr double token_cycles = 64;
 constexpr std::size_t most_paths = 100'000;
 
 class FleetRunner {
  public:
-  FleetRunner(const FleetSetting& setting, const Effort& effort, const Callbacks& callbacks)
+  FleetRunner(const FleetSetting& setting, const RareWeight& rare_weight, const Effort& effort,
+              const Callbacks& callbacks)
       : setting_(setting),
         fleet_(setting.fleet),
+        rare_weight_(rare_weight),
         effort_(effort),
         callbacks_(callbacks),
         kinds_(fleet_.kind_by_source()),
@@ -43,19 +46,31 @@ class FleetRunner {
           "the sources jump too often between two queries to be simulated in {:.2g} events; raise "
           "--max-events or --budget",
           effort_.starting_events());
-    const double warm_up = std::min(least_warm_up, affordable);
+    // What cannot be settled gets a token run, to have a number to show.
+    const bool is_hopeless = least_warm_up > affordable;
+    const double warm_up = is_hopeless ? std::min(affordable, token_cycles * cycle_) : least_warm_up;
     if (effort_.events) {
       restart(warm_up, *effort_.events / event_rate_ / static_cast<double>(batch_));
     } else {
       restart(warm_up, std::min(affordable, std::max(4 * cycle_, warm_up / 2)));
-      while (improve()) callbacks_.progress(std::min(1.0, 1 / shortfall()));
+      for (bool goes_on = !is_hopeless; goes_on;) {
+        callbacks_.progress(std::min(1.0, 1 / shortfall()));
+        FleetRun so_far = summary();
+        try {
+          goes_on = improve();
+        } catch (const Interrupted&) {
+          so_far.simulation.partial = true;
+          return so_far;
+        }
+      }
     }
     FleetRun result = summary();
     if (warm_up_ < least_warm_up) {
       result.unsettled = fmt::format(
-          "the slowest source that matters needs a warm-up of {:.3g}, and the events "
-          "allowed give {:.3g}; raise --max-events",
-          least_warm_up, warm_up_);
+          "the slowest source that matters needs a warm-up of {:.3g}, and the events allowed give {:.3g}; "
+          "raise {} to about {:.1e}",
+          least_warm_up, affordable, effort_.events ? "--events" : "--max-events",
+          4 * least_warm_up * event_rate_ * static_cast<double>(batch_));
     } else if (is_drifting()) {
       result.unsettled = "the score still drifts after the warm-up; raise --max-events or --events";
     }
@@ -136,7 +151,8 @@ class FleetRunner {
   [[nodiscard]] Estimate estimate() const {
     Estimate value = estimate_ratio(total_, {});
     // One jump more could have spoilt a source for a cycle.
-    value.resolution = std::max(value.resolution, heaviest_ * effort_.spread * cycle_ / time());
+    value.resolution = std::max(heaviest_ * effort_.spread * cycle_ / time(),
+                                rare_weight_(static_cast<double>(value.lanes), length_));
     return value;
   }
   [[nodiscard]] double shortfall() const {
@@ -164,6 +180,7 @@ class FleetRunner {
 
   const FleetSetting& setting_;
   const Fleet& fleet_;
+  const RareWeight& rare_weight_;
   const Effort& effort_;
   const Callbacks& callbacks_;
   std::vector<std::uint32_t> kinds_;
@@ -186,9 +203,9 @@ class FleetRunner {
 
 }  // namespace
 
-FleetRun run_fleet(const FleetSetting& setting, double least_warm_up, const Effort& effort,
-                   const Callbacks& callbacks) {
-  return FleetRunner(setting, effort, callbacks).run(least_warm_up);
+FleetRun run_fleet(const FleetSetting& setting, double least_warm_up, const RareWeight& rare_weight,
+                   const Effort& effort, const Callbacks& callbacks) {
+  return FleetRunner(setting, rare_weight, effort, callbacks).run(least_warm_up);
 }
 
 std::vector<FleetQuery> first_queries(const FleetSetting& setting, double until, std::uint64_t seed,

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+
 #include "sim/fleet/fleet_path.hpp"
 #include "sim/simulation.hpp"
 
@@ -13,10 +15,14 @@ struct FleetRun {
   std::vector<double> scores{};
 };
 
+/// The weight of one rare event that so many paths, each scored for so long, may have missed.
+using RareWeight = std::function<double(double paths, double length)>;
+
 /// Independent paths, each after a warm-up of at least `least_warm_up`. A longer run warms up for longer, and
-/// so does one whose score still drifts. The effort's precision is absolute.
-FleetRun run_fleet(const FleetSetting& setting, double least_warm_up, const Effort& effort,
-                   const Callbacks& callbacks);
+/// so does one whose score still drifts. The effort's precision is absolute. An interrupt gives the paths
+/// that were finished, if there are any.
+FleetRun run_fleet(const FleetSetting& setting, double least_warm_up, const RareWeight& rare_weight,
+                   const Effort& effort, const Callbacks& callbacks);
 
 /// The queries of the first such path, from its start.
 std::vector<FleetQuery> first_queries(const FleetSetting& setting, double until, std::uint64_t seed,

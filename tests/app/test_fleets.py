@@ -1,14 +1,21 @@
 """Fleets. Each run's verdicts have a false-alarm rate of 1e-6."""
 
+import copy
 import csv
 import io
 import json
 import math
+import os
+import pickle
+import pty
 import shlex
+import signal
+import subprocess
 import sys
 
 import freshsim as module
 import pytest
+
 
 RATES = ["[-0.1 0.1; 0.5 -0.5]", "[-0.6 0.5 0.1; 0.1 -0.4 0.3; 0.7 0.1 -0.8]"]
 SLOTS = ["[0.9 0.1; 0.3 0.7]", "[0.6 0.3 0.1; 0.1 0.7 0.2; 0.3 0.1 0.6]", "--discrete"]
@@ -115,6 +122,43 @@ def test_a_deployed_scheduler_makes_the_choices_of_the_simulation(scheduler):
             mistake()
 
 
+@pytest.mark.parametrize("scheduler", ["round-robin", "random", "oldest", "whittle"])
+def test_a_pickled_scheduler_goes_on_as_the_first_does(scheduler):
+    def play(deployed, start):
+        seen = []
+        for step in range(start, start + 100):
+            asked = [deployed.next_source(step) for _ in range(3)]
+            for source in asked:
+                deployed.observe(source, step, None if (source + step) % 5 == 0 else 1 + source * step % 2)
+            deployed.observe(0, step, 2)
+            seen.append((asked, deployed.estimate(0, step + 0.9)))
+        return seen
+
+    first = module.Scheduler(RATES, 3, "exp:lambda=1", copies=6, scheduler=scheduler)
+    play(first, 0)
+    awaited = first.next_source(100)
+    twins = [pickle.loads(pickle.dumps(first)), copy.deepcopy(first)]
+    expected = play(first, 100)
+    assert awaited == 0 or all(awaited not in asked for asked, _ in expected)
+    assert [play(twin, 100) for twin in twins] == [expected] * 2
+
+
+def test_a_scheduler_saved_by_a_release_resumes(freshsim):
+    saved = (freshsim.root / "tests/fixtures/scheduler-1.json").read_text()
+    deployed = module.Scheduler(RATES, 2, copies=2, scheduler="oldest")
+    deployed.resume(saved)
+    for text, cause in [
+        (saved.replace('"sources":4', '"sources":5'), "5 sources"),
+        (saved.replace('"3"', '"up"'), "sample 3"),
+        (saved.replace('"saved_scheduler":1', '"saved_scheduler":2'), "upgrade"),
+        ("{}", "save"),
+    ]:
+        with pytest.raises(ValueError, match=cause):
+            deployed.resume(text)
+    assert [deployed.estimate(source, 9) for source in range(3)] == ["2", "1", "3"]
+    assert [deployed.next_source(9) for _ in range(3)] == [1, 0, 2]
+
+
 def test_an_index_of_the_age_alone_takes_turns(freshsim):
     turns, own = module.fleet(
         RATES, 2, copies=3, scheduler="round-robin", index=lambda source, sample, age: age
@@ -189,6 +233,68 @@ def test_a_campaign_sweeps_the_budget_of_a_fleet(freshsim):
     ] * 2
     alone = freshsim.json("fleet", *RATES, "--copies", 5, "--budget", 4, "--scheduler", "round-robin", *QUICK)
     assert float(rows[2]["exact"]) == pytest.approx(alone["results"][0]["exact"])
+
+
+def test_a_campaign_takes_a_list_of_sources(freshsim):
+    def rows(listed, command="fleet"):
+        (freshsim.folder / "s.csv").write_text("a->b,b->a,weight\n" + listed)
+        (freshsim.folder / "f.toml").write_text(
+            f'command = "{command}"\nsources = "s.csv"\nsource_counts = [1, 2]\nbudgets = [1]\nevents = 1e5\n'
+            + ('schedulers = ["round-robin"]\n' if command == "fleet" else "")
+        )
+        freshsim("campaign", "f.toml", "--out", "o")
+        return list(csv.DictReader((freshsim.folder / "o/results.csv").read_text().splitlines()))
+
+    one, two = rows("1,1,3\n2,2,1\n")
+    assert float(one["exact"]) == pytest.approx(0.5 - math.expm1(-2) / 4)
+    assert float(two["exact"]) == pytest.approx(0.5 - 0.75 * math.expm1(-4) / 8 - 0.25 * math.expm1(-8) / 16)
+    assert float(two["gap"]) == pytest.approx(float(two["upper_bound"]) - float(two["exact"]))
+    assert float(rows("2,2,3\n2,2,1\n")[0]["exact"]) == pytest.approx(0.5 - math.expm1(-4) / 8)
+    assert float(rows("1,1,3\n2,2,1\n", "allocate")[0]["exact"]) == pytest.approx(2 / 3)
+
+
+def test_wells_that_never_mix_need_no_long_warm_up_while_they_are_asked(freshsim):
+    wells = "[-1 1 0 0; 1 -1.000000001 1e-9 0; 0 1e-9 -1.000000001 1; 0 0 1 -1]"
+    [row] = freshsim.json("fleet", wells, "--copies", 20, "--budget", 40, *WHITTLE, *QUICK)["results"]
+    assert row["verdict"] == "agree"
+    assert abs(row["estimate"] - (0.5 - math.expm1(-1) / 2)) < 2.5 * row["half_width"]
+
+
+def test_a_source_that_keeps_its_first_sample_for_ages_is_not_trusted(freshsim):
+    slow = "[-1e-9 1e-9; 1e-9 -1e-9]"
+    run = ["fleet", slow, RATES[0], "--budget", 1, "--scheduler", "greedy", "--format", "json"]
+    [row] = json.loads(freshsim(*run, "--events", 1e4, status=3).stdout)["results"]
+    assert "needs a warm-up" in row["reason"]
+
+
+def test_intervals_allow_for_a_well_that_no_path_began_in():
+    """The second well has a hundredth of the time, and most runs of 32 paths never see it."""
+    wells = "[-0.01 0.01 0 0; 0.01 -0.0100000001 1e-10 0; 0 1e-8 -9.00000001 9; 0 0 9 -9]"
+    for seed in range(10):
+        [row] = module.fleet([wells], 1, scheduler="round-robin", events=3e5, alpha=1e-6, seed=seed)
+        assert row["verdict"] == "agree"
+        assert abs(row["estimate"] - row["exact"]) < row["half_width"] < 0.1
+
+
+def test_an_interrupt_keeps_what_was_measured(freshsim):
+    terminal, end = pty.openpty()
+    run = [
+        freshsim.path,
+        "fleet",
+        *RATES,
+        "--budget=2",
+        "--precision=1e-7",
+        "--max-events=1e13",
+        "--format=json",
+    ]
+    with subprocess.Popen(run, stdout=subprocess.PIPE, stderr=end) as process:
+        os.close(end)
+        assert b"%" in os.read(terminal, 1000)
+        process.send_signal(signal.SIGINT)
+        found = json.loads(process.communicate(timeout=60)[0])
+    [row] = found["results"]
+    assert (process.returncode, found["partial"], row["verdict"]) == (130, True, "inconclusive")
+    assert abs(row["estimate"] - row["exact"]) < 2.5 * row["half_width"]
 
 
 def test_stress_finds_whittle_close_to_the_bound(freshsim):
