@@ -85,11 +85,22 @@ def coverage() -> None:
 
 
 def hunt() -> None:
+    hunt_among("chains", 20_000, 0.003)
+
+
+def fleet_hunt() -> None:
+    """A tenth of its fleets have a source that keeps a sample for longer than any run."""
+    hunt_among("fleets", 1_000, 0.15)
+
+
+def hunt_among(cases: str, trials: int, most_unanswered: float) -> None:
     """Each miss is printed with its command. Its files stay in build/hunt."""
-    folder = BIN.parent / "hunt"
+    folder = BIN.parent / "hunt" / cases
     shutil.rmtree(folder, ignore_errors=True)
     found = json.loads(
-        subprocess.run([BIN / "bench_hunt", folder], stdout=subprocess.PIPE, check=True).stdout
+        subprocess.run(
+            [BIN / "bench_hunt", cases, folder, str(trials)], stdout=subprocess.PIPE, check=True
+        ).stdout
     )
     heading(f"The hunt for false verdicts: {found['trials']:,} trials")
     for name in ("false_verdicts", "crashes"):
@@ -98,7 +109,7 @@ def hunt() -> None:
     report(f"coverage, of {found['with_formula']:,}", f"{covered:.1%}", "94% to 96%", 0.94 <= covered <= 0.96)
     report("more than 2.3 half-widths out", str(found["far_out"]))
     unanswered = found["unanswered"] / found["trials"]
-    report("no answer", f"{unanswered:.2%}", "0.3%", unanswered <= 0.003)
+    report("no answer", f"{unanswered:.2%}", f"{most_unanswered:.1%}", unanswered <= most_unanswered)
     report("refused as bad input", f"{found['refused'] / found['trials']:.2%}")
     failures = found["ill_advised"]
     report("advice that did not settle its run", f"{failures} of {found['advised']}", "0", failures == 0)
@@ -178,6 +189,7 @@ def main() -> None:
             fleets,
             coverage,
             hunt,
+            fleet_hunt,
             reduction,
             bias,
             families,

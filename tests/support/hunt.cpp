@@ -9,7 +9,6 @@
 
 #include "app/commands/commands.hpp"
 #include "model/parallel.hpp"
-#include "tests/support/hunt_cases.hpp"
 
 namespace freshsim::test {
 namespace {
@@ -29,7 +28,12 @@ bool has(const HuntCase& trial, const std::string& name) {
 
 Value document_of(const char* name, const HuntCase& trial) {
   const Command& command = find_command(name);
-  Request request{{{trial.chain}}};
+  Request request;
+  if (trial.is_fleet) {
+    apply_option(command, request.options, "sources", trial.chain);
+  } else {
+    request.arguments = {{trial.chain}};
+  }
   for (const auto& [option, value] : trial.options) apply_option(command, request.options, option, value);
   return run_command(command, request).document;
 }
@@ -61,7 +65,7 @@ bool differs_from_cycles(HuntCase trial, const Value& row) {
 /// Returns what was amiss, if anything.
 std::string try_case(const HuntCase& trial, HuntCounts& counts) {
   const bool has_formula = trial.has_formula;
-  const char* command = has_formula ? "validate" : "simulate";
+  const char* command = trial.is_fleet ? "fleet" : has_formula ? "validate" : "simulate";
   const Value document = document_of(command, trial);
   const Value& row = document["results"].items().front();
   const bool is_pushed = document["queries"].text() == "push";
@@ -117,7 +121,8 @@ void add(HuntCounts& sum, const HuntCounts& part) {
 
 }  // namespace
 
-HuntCounts hunt(std::uint64_t first, std::size_t trials, const std::string& folder,
+HuntCounts hunt(const std::function<HuntCase(std::uint64_t, const std::string&)>& make_case,
+                std::uint64_t first, std::size_t trials, const std::string& folder,
                 const std::function<void(const std::string&)>& report) {
   HuntCounts total;
   std::mutex mutex;
@@ -126,7 +131,7 @@ HuntCounts hunt(std::uint64_t first, std::size_t trials, const std::string& fold
     for (std::uint64_t index = next++; index < first + trials; index = next++) {
       const std::string own = fmt::format("{}/{}", folder, index);
       std::filesystem::create_directories(own);
-      HuntCase trial = make_hunt_case(index, own);
+      HuntCase trial = make_case(index, own);
       if (trial.has_formula) set(trial, "alpha", "1e-6");
       HuntCounts counts;
       const auto start = std::chrono::steady_clock::now();

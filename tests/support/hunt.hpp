@@ -4,6 +4,8 @@
 #include <functional>
 #include <string>
 
+#include "tests/support/hunt_cases.hpp"
+
 // The hunt for false verdicts. The tests run a short one, and the benchmarks a long one.
 namespace freshsim::test {
 
@@ -24,7 +26,8 @@ struct HuntCounts {
 
 /// Runs the cases from `first` on. `report` gets a line for each miss, with the command that repeats it;
 /// the files of those stay in `folder`.
-HuntCounts hunt(std::uint64_t first, std::size_t trials, const std::string& folder,
+HuntCounts hunt(const std::function<HuntCase(std::uint64_t, const std::string&)>& make_case,
+                std::uint64_t first, std::size_t trials, const std::string& folder,
                 const std::function<void(const std::string&)>& report);
 
 }  // namespace freshsim::test

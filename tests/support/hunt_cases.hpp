@@ -10,6 +10,7 @@ namespace freshsim::test {
 struct HuntCase {
   std::string chain;  ///< A path.
   std::vector<std::pair<std::string, std::string>> options;
+  bool is_fleet = false;    ///< The path is then that of a list of sources.
   bool has_formula = true;  ///< That is quick enough for a hunt.
 
   [[nodiscard]] std::string command() const;
@@ -17,5 +18,6 @@ struct HuntCase {
 
 /// Depends on `index` alone. Writes its files into `folder`, which exists.
 HuntCase make_hunt_case(std::uint64_t index, const std::string& folder);
+HuntCase make_fleet_case(std::uint64_t index, const std::string& folder);
 
 }  // namespace freshsim::test

@@ -137,12 +137,23 @@ TEST_CASE("the effort that an inconclusive run suggests settles it") {
 
 TEST_CASE("a short hunt for false verdicts") {
   const Scratch scratch;
-  const HuntCounts found = hunt(0, 300, scratch.path, [](const std::string& miss) { MESSAGE(miss); });
+  const HuntCounts found =
+      hunt(make_hunt_case, 0, 300, scratch.path, [](const std::string& miss) { MESSAGE(miss); });
   CHECK(found.false_verdicts + found.crashes + found.ill_advised == 0);
   // At a true 95% and 0.5%, each of these fails less than once in 10,000 hunts.
   CHECK_GE(static_cast<double>(found.covered), 0.885 * static_cast<double>(found.with_formula));
   CHECK_LE(found.unanswered, 8);
   CHECK_LE(found.refused, 8);
+}
+
+TEST_CASE("a short hunt for false verdicts on fleets") {
+  const Scratch scratch;
+  const HuntCounts found =
+      hunt(make_fleet_case, 0, 120, scratch.path, [](const std::string& miss) { MESSAGE(miss); });
+  CHECK(found.false_verdicts + found.crashes == 0);
+  // Of 30 or more intervals at 95%, under three quarters cover less than once in 10,000 hunts.
+  REQUIRE_GE(found.with_formula, 30);
+  CHECK_GE(4 * found.covered, 3 * found.with_formula);
 }
 
 }  // namespace freshsim::test
