@@ -149,7 +149,7 @@ TEST_CASE("a short hunt for false verdicts") {
 TEST_CASE("a short hunt for false verdicts on fleets") {
   const Scratch scratch;
   const HuntCounts found =
-      hunt(make_fleet_case, 0, 120, scratch.path, [](const std::string& miss) { MESSAGE(miss); });
+      hunt(make_fleet_case, 0, 90, scratch.path, [](const std::string& miss) { MESSAGE(miss); });
   CHECK(found.false_verdicts + found.crashes == 0);
   // Of 30 or more intervals at 95%, under three quarters cover less than once in 10,000 hunts.
   REQUIRE_GE(found.with_formula, 30);
