@@ -131,7 +131,7 @@ struct Batch {
   alignas(64) Column<Real> age;  ///< At the start of the sojourn.
   alignas(64) Column<Index> observed;
   alignas(64) Column<Index> state;
-  alignas(64) Column<Word> bits;   ///< The lowest 12 pick a packed move.
+  alignas(64) Column<Word> bits;   ///< The lowest 12 pick a packed move, or 16 in a narrow lane.
   alignas(64) Column<Index> kind;  ///< Only under a policy.
   alignas(64) Column<Word> spare;  ///< They lose a query, or pick its rate.
   alignas(64) Column<Real> threshold;

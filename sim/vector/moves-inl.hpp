@@ -39,6 +39,7 @@ class PackedMover {
     const Words bits = hn::Load(words, &batch_.bits[k]);
     const Integers slot =
         hn::OrAnd(state, hn::BitCast(integers, hn::ShiftRightSame(bits, shift_)), choice_mask_);
+    if constexpr (width == 16) return by_words(k, bits, slot);
     const Bytes drawn = hn::BitCast(bytes, bits);
     const Bytes top = byte_at(moves_.top, slot);
     std::uint64_t tied = 0;
@@ -46,15 +47,8 @@ class PackedMover {
     tied &= is_narrow ? 0x1111111111111111 : 0x0101010101010101;
     const Bytes picked =
         hn::IfThenElse(hn::Lt(drawn, top), byte_at(moves_.own, slot), byte_at(moves_.alias, slot));
-    Integers outcome = hn::And(hn::BitCast(integers, picked), hn::Set(integers, 0xff));
-    for (; HWY_UNLIKELY(tied != 0); tied &= tied - 1) {
-      const std::size_t lane = std::countr_zero(tied) / sizeof(Index);
-      alignas(64) std::array<Index, most_width> slots;
-      store(slots.data(), slot);
-      outcome = pick(same(hn::Iota(integers, 0), hn::Set(integers, static_cast<Index>(lane))),
-                     hn::Set(integers, settle(slots[lane], k + lane)), outcome);
-    }
-    return outcome;
+    const Integers outcome = hn::And(hn::BitCast(integers, picked), hn::Set(integers, 0xff));
+    return HWY_LIKELY(tied == 0) ? outcome : settled<sizeof(Index)>(tied, k, slot, outcome);
 #else
     const Word bits = batch_.bits[k];
     const std::size_t slot = hn::GetLane(state) | ((bits >> shift_) & hn::GetLane(choice_mask_));
@@ -64,13 +58,46 @@ class PackedMover {
   }
 
  private:
-  /// Where the random byte equals the threshold's first, 64 more bits decide.
+  /// Where the random byte equals the threshold's first, the bits above the slot's decide, and then 64 more.
   [[nodiscard]] HWY_INLINE Index settle(std::size_t slot, std::size_t k) const {
-    const std::array outcomes{moves_.alias[slot], moves_.own[slot]};
-    return outcomes[ties_.next(k % block_lanes) < moves_.rest[slot] ? 1 : 0];
+    constexpr Word mask = (1U << PackedMoves::fine_bits) - 1;
+    const Word drawn = batch_.bits[k] >> 11U & mask;
+    const bool is_own = drawn == moves_.fine[slot] ? ties_.next(k % block_lanes) < moves_.rest[slot]
+                                                   : drawn < moves_.fine[slot];
+    return is_own ? moves_.own[slot] : moves_.alias[slot];
   }
 
 #if HWY_TARGET != HWY_SCALAR
+  /// Each lane has `Spacing` bits of `tied`.
+  template <std::size_t Spacing>
+  [[nodiscard]] HWY_INLINE Integers settled(std::uint64_t tied, std::size_t k, Integers slot,
+                                            Integers outcome) const {
+    alignas(64) std::array<Index, most_width> slots;
+    store(slots.data(), slot);
+    for (; tied != 0; tied &= tied - 1) {
+      const std::size_t lane = std::countr_zero(tied) / Spacing;
+      outcome = pick(same(hn::Iota(integers, 0), hn::Set(integers, static_cast<Index>(lane))),
+                     hn::Set(integers, settle(slots[lane], k + lane)), outcome);
+    }
+    return outcome;
+  }
+
+  /// The same outcomes, where one instruction picks from 16 words. It seldom meets a tie.
+  [[nodiscard]] HWY_INLINE Integers by_words(std::size_t k, Words bits, Integers slot) const {
+    alignas(16) constexpr std::array<std::uint32_t, 4> low_bytes_first{0x00010101, 0x04050505, 0x08090909,
+                                                                       0x0c0d0d0d};
+    const Integers drawn = hn::BitCast(
+        integers, hn::TableLookupBytes(
+                      bits, hn::LoadDup128(words, reinterpret_cast<const Word*>(low_bytes_first.data()))));
+    const Integers entry = look_up<Slots>(integers, moves_.entries.data(), slot);
+    const Integers outcome =
+        hn::And(hn::IfThenElse(hn::Lt(drawn, entry), entry, hn::ShiftRight<4>(entry)), hn::Set(integers, 15));
+    const RealMask tied =
+        same(hn::And(hn::Xor(drawn, entry), hn::Set(integers, -(Index{1} << (24 - PackedMoves::fine_bits)))),
+             hn::Zero(integers));
+    return HWY_LIKELY(hn::AllFalse(reals, tied)) ? outcome : settled<1>(lane_bits(tied, 0), k, slot, outcome);
+  }
+
   static constexpr hn::Repartition<std::int8_t, decltype(integers)> bytes{};
   using Bytes = hn::Vec<decltype(bytes)>;
 
@@ -130,38 +157,58 @@ HWY_NOINLINE inline void propose_moves(const Tables& tables, Lanes& lanes, Batch
   });
 }
 
-/// `Recorded` is whether anything reads the sojourns afterwards.
-template <bool Recorded, class Mover>
-HWY_NOINLINE void race_with(const Mover mover, Batch& batch, Tally& tally, PerLane<Real>& held) {
-  const bool has_ages = batch.has_ages;
-  for (std::size_t lane = 0; lane < block_lanes; lane += width) {
-    Integers state = load(&batch.state[lane]);
-    Integers observed = load(&batch.observed[lane]);
-    Reals age = load(&batch.age[lane]);
-    Reals time = hn::Zero(reals);
-    Reals right = hn::Zero(reals);
-    Integers queries = hn::Zero(integers);
-    for (std::size_t k = lane; k < batch_size; k += block_lanes) {
-      const Reals hold = mover.hold(k, state);
-      time = hn::Add(time, hold);
-      right = hn::Add(right, hn::IfThenElseZero(same(observed, state), hold));
-      const Integers next = mover.next(k, state);
-      const RealMask query = same(next, state);
-      queries = hn::Sub(queries, hn::VecFromMask(integers, hn::RebindMask(integers, query)));
-      observed = pick(query, next, observed);
-      state = next;
-      if constexpr (Recorded) {
-        store(&batch.hold[k], hold);
-        store(&batch.state[k + block_lanes], state);
-        store(&batch.observed[k + block_lanes], observed);
-        if (has_ages) store(&batch.age[k + block_lanes], age = hn::IfThenZeroElse(query, hn::Add(age, hold)));
-      }
+/// One vector of lanes in which queries race the jumps, held in registers for a batch.
+struct Racers {
+  HWY_INLINE Racers(const Batch& batch, std::size_t lane)
+      : state(load(&batch.state[lane])), observed(load(&batch.observed[lane])), age(load(&batch.age[lane])) {}
+
+  /// `Recorded` is whether anything reads the sojourns afterwards.
+  template <bool Recorded, class Mover>
+  HWY_INLINE void step(const Mover& mover, Batch& batch, std::size_t k, bool has_ages) {
+    const Reals hold = mover.hold(k, state);
+    time = hn::Add(time, hold);
+    right = hn::Add(right, hn::IfThenElseZero(same(observed, state), hold));
+    const Integers next = mover.next(k, state);
+    const RealMask query = same(next, state);
+    queries = counted(queries, query);
+    observed = pick(query, next, observed);
+    state = next;
+    if constexpr (Recorded) {
+      store(&batch.hold[k], hold);
+      store(&batch.state[k + block_lanes], state);
+      store(&batch.observed[k + block_lanes], observed);
+      if (has_ages) store(&batch.age[k + block_lanes], age = hn::IfThenZeroElse(query, hn::Add(age, hold)));
     }
+  }
+
+  HWY_INLINE void finish(Batch& batch, std::size_t lane, Tally& tally, PerLane<Real>& held) const {
     store(&batch.state[batch_size + lane], state);
     store(&batch.observed[batch_size + lane], observed);
     add_to(&tally.time[lane], time);
     add_to(&tally.queries[lane], hn::ConvertTo(reals, queries));
     store(&held[lane], right);
+  }
+
+  Integers state, observed;
+  Reals age;
+  Reals time = hn::Zero(reals);
+  Reals right = hn::Zero(reals);
+  Integers queries = hn::Zero(integers);
+};
+
+/// Each move waits for the one before it, so two vectors take turns.
+template <bool Recorded, class Mover>
+HWY_NOINLINE void race_with(const Mover mover, Batch& batch, Tally& tally, PerLane<Real>& held) {
+  const bool has_ages = batch.has_ages;
+  for (std::size_t lane = 0; lane < block_lanes; lane += 2 * width) {
+    Racers first(batch, lane);
+    Racers second(batch, lane + width);
+    for (std::size_t k = lane; k < batch_size; k += block_lanes) {
+      first.step<Recorded>(mover, batch, k, has_ages);
+      second.step<Recorded>(mover, batch, k + width, has_ages);
+    }
+    first.finish(batch, lane, tally, held);
+    second.finish(batch, lane + width, tally, held);
   }
 }
 

@@ -39,6 +39,7 @@ struct Streams {
   }
 
   alignas(64) std::array<PerLane<Bits>, 4> words{};
+  Bits increment = 1;
 };
 
 namespace wide {

@@ -131,14 +131,9 @@ struct Polling {
     const Reals time = Route::first_due(at, lane, hn::Min(move.hold, to_query));
     const RealMask jumps = hn::Eq(move.hold, time);
     const RealMask sent = hn::Eq(to_query, time);
-    const Queries now{lane,
-                      k,
-                      time,
-                      pick(jumps, move.to, move.from),
-                      sent,
-                      timing.lost_below == lowest_index
-                          ? sent
-                          : hn::AndNot(is_below(&at.batch.spare[k], timing.lost_below), sent)};
+    const Queries now{lane, k,
+                      time, pick(jumps, move.to, move.from),
+                      sent, hn::AndNot(is_below(&at.batch.spare[k], timing.lost_below), sent)};
     if (timing.reports) events.through |= lane_bits(now.through, lane);
 
     Reals gap = Memory::mean_gap(at, now);

@@ -102,9 +102,9 @@ HWY_INLINE StepReport report_on(const StepEvents& events, const Orders& orders, 
                     is_delayed ? events.marked : events.through & orders.foreign};
   const bool is_pushed = at.tables.system.scenario.is_pushed();
   for (std::size_t lane = 0, k = at.batch.last; lane < block_lanes; lane += width, k += width) {
-    const Reals counted =
+    const Reals queries =
         hn::IfThenElseZero(lanes_of(events.sent & orders.counted, lane), load(&restarts.weight[lane]));
-    store(&restarts.queries[lane], hn::Add(load(&restarts.queries[lane]), counted));
+    store(&restarts.queries[lane], hn::Add(load(&restarts.queries[lane]), queries));
     if (!is_pushed) continue;
     const RealMask in_step =
         same(label_of(at, load(&at.batch.state[k])), label_of(at, load(&at.batch.observed[k])));

@@ -36,12 +36,14 @@ HWY_INLINE Reals mul_add(Reals a, Reals b, Reals c) {
   return is_narrow ? hn::Add(hn::Mul(a, b), c) : hn::MulAdd(a, b, c);
 }
 
-/// Never 0. In a wide lane it is an odd multiple of 2^-53, from the highest 52 bits. In a narrow one it is an
-/// odd multiple of 2^-31, rounded.
-HWY_INLINE Reals uniform_from(Words bits) {
+constexpr int uniform_exponent = is_narrow ? -31 : 0;
+
+/// A uniform number, once it is multiplied by 2^uniform_exponent. Never 0. In a wide lane it is an odd
+/// multiple of 2^-53, from the highest 52 bits. In a narrow one it is an odd multiple of 2^-31, rounded.
+HWY_INLINE Reals scaled_uniform(Words bits) {
 #ifdef FRESHSIM_FLOATS
   const Words odd = hn::Or(hn::ShiftRight<1>(bits), hn::Set(words, 1));
-  return hn::Mul(hn::ConvertTo(reals, hn::BitCast(integers, odd)), all(0x1p-31));
+  return hn::ConvertTo(reals, hn::BitCast(integers, odd));
 #else
   return hn::Sub(hn::BitCast(reals, hn::Or(hn::ShiftRight<12>(bits), all_bits_of(1))), all(1 - 0x1p-53));
 #endif
@@ -72,14 +74,16 @@ class Generator {
 
   HWY_INLINE Words bits() {
     const Words result = hn::Add(hn::Add(a_, b_), d_);
-    d_ = hn::Add(d_, hn::Set(words, 1));
+    d_ = hn::Add(d_, one_);
     a_ = hn::Xor(b_, hn::ShiftRight<LaneStreams::shift>(b_));
     b_ = hn::Add(c_, hn::ShiftLeft<3>(c_));
     c_ = hn::Add(rotated(c_), result);
     return result;
   }
 
-  HWY_INLINE Reals uniform() { return uniform_from(bits()); }
+  HWY_INLINE Reals uniform() {
+    return is_narrow ? hn::Mul(scaled_uniform(bits()), all(0x1p-31)) : scaled_uniform(bits());
+  }
 
  private:
   [[nodiscard]] HWY_INLINE Words load(std::size_t word) const {
@@ -89,6 +93,8 @@ class Generator {
   LaneStreams& streams_;
   std::size_t lane_;
   Words a_, b_, c_, d_;
+  /// The compiler cannot see its value, and so does not make a constant for each step of an unrolled loop.
+  Words one_ = hn::Set(words, streams_.increment);
 };
 
 /// -log x for a positive, normal x. With x = 2^k m and m in [sqrt(1/2), sqrt(2)), -log m = 2 atanh(s) for
@@ -96,14 +102,22 @@ class Generator {
 /// has a relative error of 3e-14. Narrow lanes stop at degree 2, and 1.2e-7.
 class MinusLog {
  public:
-  /// Starts the division. It is slow, so a caller does well to ask for the value later.
-  HWY_INLINE explicit MinusLog(Reals x) {
-    const Words root_half = all_bits_of(0.70710678118654752);
-    const Words moved = hn::Add(hn::BitCast(words, x), hn::Sub(all_bits_of(1), root_half));
+  /// Of x times 2^exponent. It starts the division. That is slow, so a caller does well to ask for the value
+  /// later.
+  HWY_INLINE explicit MinusLog(Reals x, int exponent = 0) {
     constexpr int fraction = std::numeric_limits<Real>::digits - 1;
+    const Words root_half = all_bits_of(0.70710678118654752);
+    const Words root_of_scale = hn::Sub(root_half, hn::Set(words, static_cast<Word>(exponent) << fraction));
+#ifdef FRESHSIM_FLOATS
+    const Words moved = hn::Sub(hn::BitCast(words, x), root_of_scale);
+    k_ = hn::ConvertTo(reals, hn::ShiftRight<fraction>(hn::BitCast(integers, moved)));
+#else
+    // Few processors convert 64-bit integers in vectors.
+    const Words moved = hn::Add(hn::BitCast(words, x), hn::Sub(all_bits_of(1), root_of_scale));
     constexpr auto whole = static_cast<double>(Word{1} << fraction);
     k_ = hn::Sub(hn::BitCast(reals, hn::Or(hn::ShiftRight<fraction>(moved), all_bits_of(whole))),
                  all(whole + std::numeric_limits<Real>::max_exponent - 1));
+#endif
     const Reals m =
         hn::BitCast(reals, hn::Add(hn::And(moved, hn::Set(words, (Word{1} << fraction) - 1)), root_half));
     s_ = hn::Div(hn::Sub(all(1), m), hn::Add(m, all(1)));
@@ -147,7 +161,7 @@ HWY_NOINLINE inline void draw_events(LaneStreams& streams, Batch& batch) {
         hn::Store(two, words, kept);
         hn::Store(hn::ShiftRight<16>(two), words, kept + block_lanes);
       }
-      return MinusLog(uniform_from(bits));
+      return MinusLog(scaled_uniform(bits), uniform_exponent);
     };
     // Each logarithm is finished two steps after it is begun.
     MinusLog older = draw(0);

@@ -103,14 +103,14 @@ struct AoiiScorer {
     if (weights != nullptr) {
       const RealMask is_scored = hn::Gt(load(weights + now.k), hn::Zero(reals));
       const Reals weight = pick(is_scored, load(weights + now.k), load(&memory.weight[lane]));
-      const Reals counted = pick(is_scored, after, hn::IfThenZeroElse(right, load(&memory.counted[lane])));
+      const Reals scored = pick(is_scored, after, hn::IfThenZeroElse(right, load(&memory.counted[lane])));
       const Reals uncounted =
-          hn::IfThenZeroElse(is_scored, area(now, estimate, hn::Sub(before, counted), time));
-      const RealMask goes_on = hn::Gt(counted, hn::Zero(reals));
+          hn::IfThenZeroElse(is_scored, area(now, estimate, hn::Sub(before, scored), time));
+      const RealMask goes_on = hn::Gt(scored, hn::Zero(reals));
       score = hn::IfThenElseZero(goes_on, hn::Mul(weight, hn::Sub(score, uncounted)));
       after = hn::IfThenElseZero(goes_on, after);
       store(&memory.weight[lane], weight);
-      store(&memory.counted[lane], counted);
+      store(&memory.counted[lane], scored);
     }
     store(&memory.wrong_for[lane], after);
     store(&memory.longest_spell[lane], hn::Max(after, load(&memory.longest_spell[lane])));

@@ -29,8 +29,7 @@ HWY_INLINE Integers label_of(const Workplace& at, Integers state) {
 
 HWY_INLINE void count_events(const Workplace& at, std::size_t lane, RealMask jumped, RealMask sent,
                              StepEvents& events) {
-  store(&at.timers.sent[lane],
-        hn::Sub(load(&at.timers.sent[lane]), hn::BitCast(integers, hn::VecFromMask(reals, sent))));
+  store(&at.timers.sent[lane], counted(load(&at.timers.sent[lane]), sent));
   if (!at.timing.reports) return;
   events.jumped |= lane_bits(jumped, lane);
   events.sent |= lane_bits(sent, lane);

@@ -36,7 +36,12 @@ std::optional<PackedMoves> pack_moves(const Chain& chain, double query_rate) {
       packed.top[k] = static_cast<std::uint8_t>((slots[choice].threshold >> 56U) ^ 0x80U);
       packed.own[k] = static_cast<std::uint8_t>(slots[choice].own);
       packed.alias[k] = static_cast<std::uint8_t>(slots[choice].alias);
-      packed.rest[k] = slots[choice].threshold << 8U;
+      packed.fine[k] =
+          static_cast<std::uint8_t>(slots[choice].threshold << 8U >> (64U - PackedMoves::fine_bits));
+      packed.rest[k] = slots[choice].threshold << (8U + PackedMoves::fine_bits);
+      packed.entries[k] = static_cast<Index>(Word{packed.top[k]} << 24U |
+                                             Word{packed.fine[k]} << (24U - PackedMoves::fine_bits) |
+                                             Word{packed.alias[k]} << 4U | packed.own[k]);
     }
     packed.mean_hold[state] = 1 / event_rate(chain, state, query_rate);
   }

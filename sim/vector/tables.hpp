@@ -22,7 +22,11 @@ struct PackedMoves {
   alignas(16) Bytes top{};
   alignas(16) Bytes own{};
   alignas(16) Bytes alias{};
-  std::array<std::uint64_t, most_slots> rest{};  ///< The bytes below it, moved up.
+  static constexpr int fine_bits = is_narrow ? 5 : 1;  ///< That a move has to spare.
+  Bytes fine{};                                        ///< So many bits below the highest byte.
+  std::array<std::uint64_t, most_slots> rest{};        ///< Those below them, moved up.
+  /// All but that in one word: `top`, `fine`, zeros, and four bits each for `alias` and `own`.
+  alignas(64) std::array<Index, most_slots> entries{};
   alignas(64) std::array<Real, most_states> mean_hold{};
 };
 

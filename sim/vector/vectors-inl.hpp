@@ -64,11 +64,20 @@ HWY_INLINE Integers pick(RealMask mask, Integers yes, Integers no) {
 }
 HWY_INLINE RealMask same(Integers a, Integers b) { return hn::RebindMask(reals, hn::Eq(a, b)); }
 
+/// One more in each lane of the mask.
+HWY_INLINE Integers counted(Integers counts, RealMask mask) {
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
+  return pick(mask, hn::Add(counts, hn::Set(integers, 1)), counts);
+#else
+  return hn::Sub(counts, hn::BitCast(integers, hn::VecFromMask(reals, mask)));
+#endif
+}
+
 /// The mask as bits of the block, for the vector that begins at `lane`.
 HWY_INLINE std::uint32_t lane_bits(RealMask mask, std::size_t lane) {
-  std::array<std::uint8_t, 8> bits{};
-  hn::StoreMaskBits(reals, mask, bits.data());
-  return (width > 8 ? bits[0] | std::uint32_t{bits[1]} << 8U : bits[0]) << lane;
+  std::uint64_t bits = 0;
+  hn::StoreMaskBits(reals, mask, reinterpret_cast<std::uint8_t*>(&bits));
+  return static_cast<std::uint32_t>(bits) << lane;
 }
 
 /// For each mask of eight lanes, how many of its lanes come before each.
