@@ -120,7 +120,7 @@ class CycleRun final : public Run {
   }
 
   /// Cycles that are clearly shorter than they must be in the mean have missed rare long ones, which could
-  /// score anything.
+  /// score anything. What chance explains is left out, so that the interval widens by degrees.
   void allow_for_missing_time(Simulation& result) const {
     if (mean_length_ == 0 || rounds_ == 0) return;
     LaneSums lengths;
@@ -129,8 +129,8 @@ class CycleRun final : public Run {
       lengths.bottom.insert(lengths.bottom.end(), tally.cycles.begin(), tally.cycles.end());
     }
     const Estimate seen = estimate_ratio(lengths, {});
-    const double missing = 1 - seen.value / mean_length_;
-    if (missing * mean_length_ <= 3 * seen.standard_error || missing < 1e-6) return;
+    const double missing = 1 - (seen.value + 3 * seen.standard_error) / mean_length_;
+    if (missing < 1e-6) return;
     const ScoreTraits traits = traits_of(system_.scenario.score);
     for (Estimate& value : result.values)
       value.unseen = std::max(value.unseen, missing * traits.scale(value.value / (1 - missing)));
