@@ -11,7 +11,7 @@ add_executable(unit_tests support/main.cpp support/helpers.cpp support/oracle.cp
 target_compile_definitions(unit_tests PRIVATE FRESHSIM_SAMPLES="${CMAKE_CURRENT_SOURCE_DIR}/samples"
   DOCTEST_CONFIG_SUPER_FAST_ASSERTS DOCTEST_COUNTER=__COUNTER__)  # Line numbers repeat within a unit.
 target_compile_options(unit_tests PRIVATE -O1)
-target_link_libraries(unit_tests PRIVATE freshsim_coverage doctest::doctest hwy::hwy)
+target_link_libraries(unit_tests PRIVATE freshsim_coverage doctest::doctest hwy::hwy Eigen3::Eigen)
 freshsim_group_by_folder(unit_tests)
 if(NOT FRESHSIM_MATIO OR NOT matio_FOUND)
   set_source_files_properties(${CMAKE_CURRENT_BINARY_DIR}/CMakeFiles/unit_tests.dir/Unity/unity_io_cxx.cxx io/formats_test.cpp

@@ -1,6 +1,8 @@
 #include "analytic/markov/forecast.hpp"
 
 #include <algorithm>
+
+#include "analytic/markov/deviation_series.hpp"
 #include "model/extended.hpp"
 #include "model/strings.hpp"
 
@@ -25,7 +27,10 @@ class DenseForecast final : public Forecast {
   DenseForecast(const Dynamics& dynamics, std::span<const std::vector<double>> at_samples, Matrix rewards)
       : Forecast(dynamics.chain(), dynamics.equilibrium(), std::move(rewards), dynamics.base_step()),
         dynamics_(dynamics),
-        at_samples_(at_samples) {}
+        at_samples_(at_samples) {
+    const Chain& chain = dynamics.chain();
+    if (at_samples.empty() && !chain.has_labels() && DeviationSeries::suits(chain)) series_.emplace(dynamics);
+  }
 
   Cursor start(State observed) const override {
     const std::vector<double>& law = dynamics_.equilibrium().law;
@@ -46,7 +51,15 @@ class DenseForecast final : public Forecast {
     while (means[best] < means.maxCoeff() - 1e-14) --best;
     return best;
   }
-  void advance(Cursor& cursor, double step) const override { dynamics_.advance(cursor.hidden, step); }
+  void advance(Cursor& cursor, double step) const override {
+    cursor.time += step;
+    if (std::optional<Row> row = series_ ? series_->row_at(cursor.observed, cursor.time) : std::nullopt) {
+      cursor.hidden = std::move(*row);
+      return;
+    }
+    cursor.time = INFINITY;  // Later times are no easier for the series.
+    dynamics_.advance(cursor.hidden, step);
+  }
   void remove_drift(Cursor& cursor) const override {
     cursor.hidden -= cursor.hidden.sum() * dynamics_.stationary();
   }
@@ -59,6 +72,7 @@ class DenseForecast final : public Forecast {
 
   const Dynamics& dynamics_;
   std::span<const std::vector<double>> at_samples_;
+  std::optional<DeviationSeries> series_;  ///< Where every start is one state.
 };
 
 }  // namespace
