@@ -1,5 +1,6 @@
 #include "analytic/markov/dynamics.hpp"
 
+#include <bit>
 #include <cmath>
 
 namespace freshsim::analytic {
@@ -29,6 +30,11 @@ FRESHSIM_WIDE_VECTORS void add_row_times(const double* row, const double* matrix
   }
 }
 
+/// The greatest power of two within a positive, normal number.
+double top_bit(double value) {
+  return std::bit_cast<double>(std::bit_cast<std::uint64_t>(value) >> 52U << 52U);
+}
+
 }  // namespace
 
 double base_step_of(const Chain& chain) {
@@ -50,7 +56,7 @@ Dynamics::Dynamics(const Chain& chain)
 void Dynamics::advance(Row& row, double time) const {
   if (chain_.is_discrete()) time = std::round(time);
   if (chain_.is_discrete() && time <= 1) return advance_by_slots(row, time);
-  const auto top_bit = [](double value) { return std::ldexp(1.0, std::ilogb(value)); };
+
   double rungs = 0;
   for (double left = time; left >= base_step_; left -= top_bit(left)) ++rungs;
   const double jumps = chain_.is_discrete() ? time : fastest_ * time;

@@ -58,12 +58,6 @@ double evaluate(const Polynomial& polynomial, double x) {
   return x * later - last + polynomial[0];
 }
 
-Polynomial chebyshev_basis(double x) {
-  Polynomial basis{1, x};
-  for (std::size_t k = 2; k < basis.size(); ++k) basis[k] = 2 * x * basis[k - 1] - basis[k - 2];
-  return basis;
-}
-
 Polynomial Piece::difference(State a, State b, const Equilibrium& equilibrium) const {
   Polynomial result{};
   for (int k = 0; k < points; ++k) result[k] = coefficients(k, a) - coefficients(k, b);

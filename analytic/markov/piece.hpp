@@ -11,8 +11,6 @@ constexpr int piece_degree = 12;
 using Polynomial = std::array<double, piece_degree + 1>;
 
 double evaluate(const Polynomial& polynomial, double x);
-/// T_0(x) to T_12(x).
-Polynomial chebyshev_basis(double x);
 
 /// A forecast, such as a row of P(t) - 1 pi, over a span of time: a polynomial for each estimate. The error
 /// is about 1e-13 of the row's own size, so differences between tied states stay visible as the row dies

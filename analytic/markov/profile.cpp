@@ -1,8 +1,33 @@
 #include "analytic/markov/profile.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace freshsim::analytic {
+
+namespace {
+
+/// The integrals of the density times each Chebyshev polynomial of the piece, or without one of the density
+/// alone. The recurrence runs on all the nodes at once.
+Polynomial moments_of(const AgeLaw& law, double from, double to, const Piece* piece) {
+  const auto nodes = gauss_rule(from, to);
+  using Values = Eigen::Array<double, std::tuple_size_v<decltype(nodes)>, 1>;
+  Values before;
+  Values x;
+  for (Index k = 0; k < x.size(); ++k) {
+    before[k] = nodes[k].weight * law.density(nodes[k].at);
+    x[k] = piece != nullptr ? piece->x_at(nodes[k].at) : 0;
+  }
+  Polynomial moments{before.sum()};
+  Values now = before * x;
+  for (std::size_t degree = 1; piece != nullptr && degree < moments.size(); ++degree) {
+    moments[degree] = now.sum();
+    before = std::exchange(now, (2 * x * now - before).eval());
+  }
+  return moments;
+}
+
+}  // namespace
 
 void Profile::extend(double horizon, const Callbacks& callbacks) {
   while (stream_.time() < horizon && stream_.distance() > 1e-14) {
@@ -40,12 +65,7 @@ Profile::Integral Profile::integral(const AgeLaw& law, double from, double to) c
     const bool moving = piece != pieces_.end();
     const double knot = *std::upper_bound(law.knots.begin(), law.knots.end(), from);
     const double until = std::min({to, knot, moving ? piece->end() : to});
-    Polynomial moments{};
-    for (const Node& node : gauss_rule(from, until)) {
-      const double weight = node.weight * law.density(node.at);
-      const Polynomial basis = chebyshev_basis(moving ? piece->x_at(node.at) : 0);
-      for (std::size_t k = 0; k < basis.size(); ++k) moments[k] += weight * basis[k];
-    }
+    const Polynomial moments = moments_of(law, from, until, moving ? &*piece : nullptr);
     result.mass += moments[0];
     for (int k = 0; moving && k <= piece_degree; ++k)
       result.above_mode += moments[k] * piece->coefficients.row(k);
