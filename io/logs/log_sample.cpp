@@ -40,6 +40,7 @@ double LogSample::share(std::size_t column, const Test& passes) const {
 
 std::vector<std::uint32_t> LogSample::codes(const std::vector<std::size_t>& columns) const {
   std::unordered_map<std::string, std::uint32_t> known;
+  known.reserve(rows.size());
   std::vector<std::uint32_t> found;
   found.reserve(rows.size());
   std::string key;

@@ -114,8 +114,9 @@ Event Path::step() {
 }
 
 void Path::pass(double time) {
-  const Sojourn sojourn{label(),    is_unchanged(), age_,
-                        outdated(), time,           system_.scenario.in_slots() ? 1.0 : 0.0};
+  const bool is_aos = std::holds_alternative<AgeOfSynchronisation>(system_.scenario.score);
+  const Sojourn sojourn{
+      label(), is_unchanged(), age_, is_aos ? outdated() : 0, time, system_.scenario.in_slots() ? 1.0 : 0.0};
   if (are_informed_ && time > 0) probe_followers(time);
   out_of_step_ += time;
   if (time > 0) has_just_sent_ = false;

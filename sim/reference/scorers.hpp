@@ -14,7 +14,7 @@ struct Sojourn {
   State label;      ///< Of the source.
   bool unchanged;   ///< The source has kept it since the sample was taken.
   double age;       ///< At its start, as is the next.
-  double outdated;  ///< The time since the first change after the sample was taken.
+  double outdated;  ///< The time since the first change after the sample was taken. Only for its score.
   double duration;
   double slot;  ///< 1 in discrete time, where a score is taken once in each slot, and else 0.
 };
