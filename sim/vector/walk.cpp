@@ -8,20 +8,6 @@
 namespace freshsim::sim::FRESHSIM_LANES {
 namespace {
 
-/// The high word of bits * count picks a slot. The low word is again uniform.
-const AliasSlot* pick_slot(const AliasSlot* slots, const ListedMoves::Row& row, std::uint64_t& bits) {
-  const auto product = static_cast<__uint128_t>(bits) * row.count;
-  bits = static_cast<std::uint64_t>(product);
-  return slots + row.first + static_cast<std::size_t>(product >> 64U);
-}
-
-/// Without a branch, which could not be predicted.
-Index choose(bool first, Index a, Index b) { return b ^ ((a ^ b) & -static_cast<Index>(first)); }
-
-Index outcome(const AliasSlot& slot, std::uint64_t bits) {
-  return choose(bits < slot.threshold, slot.own, slot.alias);
-}
-
 /// `score(k, estimate, time)` is called for each time of sojourn k in which the estimate stays the same.
 template <class Scorer>
 void play_stages(const Staged& plan, const Batch& batch, const Index* kind, PlanMemory& memory,
@@ -49,21 +35,27 @@ void play_stages(const Staged& plan, const Batch& batch, const Index* kind, Plan
 void walk_listed(const ListedMoves& moves, Batch& batch, std::size_t first, std::size_t last) {
   const ListedMoves::Row* rows = moves.rows.data();
   const AliasSlot* slots = moves.slots.data();
-  // Two passes over the lanes, so that 32 cache misses are under way at once.
+  const auto* picks = reinterpret_cast<const char*>(batch.picks.data());
+  // The high word of the product picks a slot. The low word is again uniform.
+  const auto pick = [&](std::size_t k) {
+    std::uint64_t bits = 0;
+    std::memcpy(&bits, picks + k * sizeof bits, sizeof bits);
+    const ListedMoves::Row& row = rows[batch.state[k]];
+    const auto product = static_cast<__uint128_t>(bits) * row.count;
+    return std::pair(slots + row.first + static_cast<std::size_t>(product >> 64U),
+                     static_cast<std::uint64_t>(product));
+  };
+  const bool misses_cache = moves.slots.size() * sizeof(AliasSlot) > 1U << 19U;
   for (std::size_t step = first; step < last; step += block_lanes) {
-    PerLane<const AliasSlot*> picked;
-    PerLane<std::uint64_t> bits;
-    std::memcpy(bits.data(), &batch.picks[step * 8 / sizeof(Word)], sizeof bits);
-    for (std::size_t lane = 0; lane < block_lanes; ++lane) {
-      const ListedMoves::Row& row = rows[batch.state[step + lane]];
-      picked[lane] = pick_slot(slots, row, bits[lane]);
-      __builtin_prefetch(picked[lane]);
-      batch.hold[step + lane] *= row.mean_hold;
-    }
-    for (std::size_t lane = 0; lane < block_lanes; ++lane) {
-      const Index next = outcome(*picked[lane], bits[lane]);
+    for (std::size_t k = step; misses_cache && k < step + block_lanes; ++k) __builtin_prefetch(pick(k).first);
+#pragma GCC unroll 4
+    for (std::size_t k = step; k < step + block_lanes; ++k) {
+      const auto [slot, bits] = pick(k);
+      // Without a branch, which could not be predicted.
+      const State next = slot->alias ^ ((slot->own ^ slot->alias) & -State{bits < slot->threshold});
+      batch.hold[k] *= rows[batch.state[k]].mean_hold;
+      batch.state[k + block_lanes] = static_cast<Index>(next);
       __builtin_prefetch(rows + next);
-      batch.state[step + lane + block_lanes] = next;
     }
   }
 }
