@@ -11,6 +11,7 @@
 #define HWY_TARGET_INCLUDE "sim/vector/kernel.cpp"
 #include <hwy/foreach_target.h>
 
+#include "sim/vector/occupancy-inl.hpp"
 #include "sim/vector/players-inl.hpp"
 #include "sim/vector/restarts-inl.hpp"
 
@@ -46,8 +47,10 @@ HWY_INLINE void score_batch(const Tables& tables, Batch& batch, Lanes& lanes, co
       tables.system.scenario.score,
       [&](Freshness) HWY_ATTR { play_each([](PlanMemory&) { return FreshnessScorer(); }); },
       [&](const Cost&) HWY_ATTR { play_each([&](PlanMemory&) { return CostScorer{tables}; }); },
-      [&](const Aoii& score)
-          HWY_ATTR { score.is_plain() ? play_aoii(PlainPenalty{slot}) : play_aoii(AnyPenalty{tables}); },
+      [&](const Aoii& score) HWY_ATTR {
+        score.is_plain() ? play_aoii(PlainPenalty{slot, tables.takes_means ? 1 : 0.5})
+                         : play_aoii(AnyPenalty{tables});
+      },
       [&](FreshWhenSampled) HWY_ATTR {
         sum_over_batch(batch, weighted, UnchangedScorer{lanes}, tally.scores[0]);
         share();
@@ -60,39 +63,6 @@ HWY_INLINE void score_batch(const Tables& tables, Batch& batch, Lanes& lanes, co
         score_synchronisation(batch, slot, lanes, tally.scores[0]);
         share();
       });
-}
-
-/// For control variates. It reads states, and so comes before any labels.
-HWY_NOINLINE void add_occupancy(const Tables& tables, const Batch& batch, Tally& tally) {
-  const Index* start = tables.system.scenario.kinds_are_labels() ? batch.observed.data() : batch.kind.data();
-  const auto states = static_cast<Index>(tables.system.chain.size());
-  // These are small whole numbers, and few processors multiply 64-bit integers in vectors.
-  alignas(64) Batch::Column<Index> places;
-  for (std::size_t k = 0; k < places.size(); k += width) {
-    const Reals row = hn::Mul(hn::ConvertTo(reals, load(start + k)), all(static_cast<double>(states)));
-    store(&places[k], hn::Add(hn::ConvertTo(integers, row), load(&batch.state[k])));
-  }
-  PerLane<double>* cells = tally.occupancy.data();
-  // Lane by lane a sum would wait for the one before it.
-  for (std::size_t step = 0; step < batch_size; step += block_lanes) {
-#pragma GCC unroll 32
-    for (std::size_t lane = 0; lane < block_lanes; ++lane)
-      cells[places[step + lane]][lane] += batch.hold[step + lane];
-  }
-  if (samples_have_rates(tables.system.scenario)) return;
-  cells += tally.occupancy.size() / 2;
-  for (std::size_t step = 0; step < batch_size; step += 2 * block_lanes) {
-    std::uint64_t changed = 0;
-    for (std::size_t k = 0; k < 2 * block_lanes; k += width)
-      changed |= std::uint64_t{lane_bits(
-                     hn::Not(same(load(start + step + k), load(start + step + k + block_lanes))), 0)}
-                 << k;
-    for (; changed != 0; changed &= changed - 1) {
-      const std::size_t k = step + std::countr_zero(changed);
-      --cells[start[k] * states + batch.state[k + block_lanes]][k % block_lanes];
-      ++cells[places[k + block_lanes]][k % block_lanes];
-    }
-  }
 }
 
 /// Calls `work(kept, column)` on each thing that outlives a batch.

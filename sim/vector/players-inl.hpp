@@ -42,30 +42,25 @@ struct ThresholdPlayer {
 };
 
 /// An Erlang clock is a threshold that is drawn afresh for each cycle.
-HWY_NOINLINE inline void draw_thresholds(const ErlangClock& clock, bool slotted, Batch& batch,
-                                         PlanMemory& memory) {
-  Pool& pool = memory.pool;
-  fill_pool(pool, clock.phases);
-  const auto mean_phase = static_cast<Real>(1 / clock.rate);
-  for (std::size_t k = batch.first; k < batch.last; k += width) {
-    const Reals threshold = hn::Mul(take(pool, begins_cycle(&batch.sampled[k])), all(mean_phase));
-    store(&batch.threshold[k], slotted ? hn::Ceil(threshold) : threshold);
-  }
-}
-
 template <class Scorer>
 struct ClockPlayer {
-  HWY_INLINE Reals operator()(const Sojourn& now) const {
-    const Reals threshold = pick(begins_cycle(&batch.sampled[now.k]), load(&batch.threshold[now.k]),
-                                 load(&memory.threshold[now.lane()]));
+  HWY_INLINE Reals operator()(const Sojourn& now) {
+    const RealMask begins = begins_cycle(&batch.sampled[now.k]);
+    const Reals drawn = hn::Mul(spread(times, begins), all(mean_phase));
+    times += hn::CountTrue(reals, begins);
+    const Reals threshold =
+        pick(begins, slotted ? hn::Ceil(drawn) : drawn, load(&memory.threshold[now.lane()]));
     store(&memory.threshold[now.lane()], threshold);
     return two_stages(scorer, now, threshold, mode);
   }
 
   Scorer scorer;
   State mode;
+  Real mean_phase;
+  bool slotted;
   const Batch& batch;
   PlanMemory& memory;
+  const Real* times;  ///< The next in the pool.
 };
 
 template <class Scorer, std::size_t Kinds>
@@ -99,20 +94,29 @@ HWY_INLINE void play(const Tables& tables, std::size_t index, const Scorer& scor
   const Plan& plan = tables.system.plans[index];
   const bool weighted = batch.is_weighted && !weighs_itself<Scorer>;
   PlanMemory& memory = lanes.plans[index];
-  if (std::holds_alternative<Hold>(plan))
-    return sum_over_batch(batch, weighted, HoldPlayer<Scorer>{scorer}, sums);
+  const auto sum = [&](const auto& player) HWY_ATTR { sum_over_batch(batch, weighted, player, sums); };
+  if (std::holds_alternative<Hold>(plan)) return sum(HoldPlayer<Scorer>{scorer});
   if (const auto* threshold = std::get_if<Threshold>(&plan))
-    return sum_over_batch(batch, weighted, ThresholdPlayer<Scorer>{scorer, *threshold}, sums);
+    return sum(ThresholdPlayer<Scorer>{scorer, *threshold});
   if (const auto* clock = std::get_if<ErlangClock>(&plan)) {
-    draw_thresholds(*clock, tables.system.scenario.in_slots(), batch, memory);
-    return sum_over_batch(batch, weighted, ClockPlayer<Scorer>{scorer, clock->mode, batch, memory}, sums);
+    Pool& pool = memory.pool;
+    fill_pool(pool, clock->phases);
+    const ClockPlayer<Scorer> player{scorer,
+                                     clock->mode,
+                                     static_cast<Real>(1 / clock->rate),
+                                     tables.system.scenario.in_slots(),
+                                     batch,
+                                     memory,
+                                     &pool.times[pool.used]};
+    pool.used = sum_over_batch(batch, weighted, player, sums).times - pool.times.data();
+    return;
   }
   const Index* kinds = !tables.system.scenario.kinds_are_labels() ? batch.kind.data() : batch.observed.data();
   const std::vector<PackedStage>& stages = tables.stages[index];
   if (stages.empty()) return play_long_schedules(tables, std::get<Staged>(plan), batch, kinds, memory, sums);
   if (std::is_same_v<Scorer, FreshnessScorer> && tables.kinds <= width)
-    return sum_over_batch(batch, weighted, StagePlayer<FreshnessScorer, width>{{}, stages, kinds}, sums);
-  sum_over_batch(batch, weighted, StagePlayer<Scorer, PackedStage::most_kinds>{scorer, stages, kinds}, sums);
+    return sum(StagePlayer<FreshnessScorer, width>{{}, stages, kinds});
+  sum(StagePlayer<Scorer, PackedStage::most_kinds>{scorer, stages, kinds});
 }
 
 }  // namespace freshsim::sim::FRESHSIM_LANES::HWY_NAMESPACE

@@ -176,9 +176,13 @@ HWY_NOINLINE inline void draw_events(LaneStreams& streams, Batch& batch) {
 }
 
 HWY_NOINLINE inline void draw_bits(LaneStreams& streams, Word* bits, std::size_t count = batch_size) {
-  for (std::size_t lane = 0; lane < block_lanes; lane += width) {
-    Generator generator(streams, lane);
-    for (std::size_t k = lane; k < count; k += block_lanes) hn::Store(generator.bits(), words, bits + k);
+  for (std::size_t lane = 0; lane < block_lanes; lane += 2 * width) {
+    Generator first(streams, lane);
+    Generator second(streams, lane + width);
+    for (std::size_t k = lane; k < count; k += block_lanes) {
+      hn::Store(first.bits(), words, bits + k);
+      hn::Store(second.bits(), words, bits + k + width);
+    }
   }
 }
 
@@ -254,14 +258,21 @@ HWY_NOINLINE inline void fill_pool(Pool& pool, double shape) {
     pool.drawn += drawn.size();
     return;
   }
-  for (std::size_t lane = 0; lane < block_lanes; lane += width) {
-    Generator generator(pool.streams, lane);
+  // Each draw waits for the one before it, so two vectors take turns.
+  for (std::size_t lane = 0; lane < block_lanes; lane += 2 * width) {
+    Generator first(pool.streams, lane);
+    Generator second(pool.streams, lane + width);
     for (std::size_t k = lane; k < count; k += block_lanes) {
-      Reals product = generator.uniform();
-      for (auto factors = static_cast<int>(shape); factors > 1; --factors)
-        product = hn::Mul(product, generator.uniform());
+      Reals of_first = first.uniform();
+      Reals of_second = second.uniform();
+      for (auto factors = static_cast<int>(shape); factors > 1; --factors) {
+        of_first = hn::Mul(of_first, first.uniform());
+        of_second = hn::Mul(of_second, second.uniform());
+      }
       // A float underflows less than once in 1e20 draws.
-      hn::StoreU(hn::Max(product, all(std::numeric_limits<Real>::min())), reals, times + k);
+      const Reals least = all(std::numeric_limits<Real>::min());
+      hn::StoreU(hn::Max(of_first, least), reals, times + k);
+      hn::StoreU(hn::Max(of_second, least), reals, times + k + width);
     }
   }
   minus_logs(times, count);

@@ -60,10 +60,12 @@ struct CostScorer {
 /// The integral of the AoII over a time that begins at the AoII `from`.
 struct PlainPenalty {
   HWY_INLINE Reals operator()(const Sojourn& /*now*/, Integers /*estimate*/, Reals from, Reals time) const {
-    return hn::Mul(time, mul_add(hn::Add(time, all(slot)), all(0.5), from));
+    return hn::Mul(time, mul_add(hn::Add(time, all(slot)), all(square_share), from));
   }
 
   double slot;
+  /// A half. But the mean square of an exponential time is twice the square of its mean, so 1 for that mean.
+  double square_share;
 };
 
 /// The same for any penalty, with its weight.
@@ -151,9 +153,10 @@ struct UnchangedScorer {
 };
 
 /// Adds `term(sojourn)` over the batch to each lane's sum. `weighted` is for a run of cycles. It takes all
-/// lanes through a step before the next, so that no addition waits for the one before it.
+/// lanes through a step before the next, so that no addition waits for the one before it. It returns the term
+/// as that has become.
 template <class Term>
-HWY_NOINLINE void sum_over_batch(const Batch& batch, bool weighted, Term term, PerLane<double>& sums) {
+HWY_NOINLINE Term sum_over_batch(const Batch& batch, bool weighted, Term term, PerLane<double>& sums) {
   constexpr std::size_t vectors = block_lanes / width;
   Reals
       totals[vectors];  // NOLINT(*-c-arrays): the constructor of std::array is not compiled for this target.
@@ -170,6 +173,7 @@ HWY_NOINLINE void sum_over_batch(const Batch& batch, bool weighted, Term term, P
   }
 #pragma GCC unroll 8
   for (std::size_t v = 0; v < vectors; ++v) add_to(&sums[v * width], totals[v]);
+  return term;
 }
 
 }  // namespace freshsim::sim::FRESHSIM_LANES::HWY_NAMESPACE

@@ -262,7 +262,8 @@ Tables::Tables(const System& simulated, bool restarts, bool mean_holds) : system
   for (State state = 0; chain.has_labels() && state < chain.size(); ++state)
     by_state.push_back(chain.label(state));
   labels = by_state;
-  if (const auto* aoii = std::get_if<Aoii>(&scenario.score)) penalty = Penalty(*aoii, scenario.in_slots());
+  const auto* aoii = std::get_if<Aoii>(&scenario.score);
+  if (aoii != nullptr) penalty = Penalty(*aoii, scenario.in_slots());
   if (scenario.is_pushed()) {
     sender = sender_tables(scenario, chain.label_count());
     sender.cancels = scenario.channel.cancels;
@@ -270,8 +271,8 @@ Tables::Tables(const System& simulated, bool restarts, bool mean_holds) : system
   }
   if (const Cost* cost = cost_in(scenario.score)) add_costs(*cost, chain.label_count(), *this);
   marks_samples = std::holds_alternative<AgeOfSynchronisation>(scenario.score);
-  only_holds =
-      std::holds_alternative<Freshness>(scenario.score) || std::holds_alternative<Cost>(scenario.score);
+  only_holds = std::holds_alternative<Freshness>(scenario.score) ||
+               std::holds_alternative<Cost>(scenario.score) || (races && aoii != nullptr && aoii->is_plain());
   for (const Plan& plan : system.plans) {
     only_holds = only_holds && std::holds_alternative<Hold>(plan);
     const auto* staged = std::get_if<Staged>(&plan);

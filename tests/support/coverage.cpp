@@ -29,6 +29,8 @@ const std::vector<CoverageSetting>& coverage_settings() {
       {"the same, slow mixing", slow, "tau:tau=1.25", "rate 1 events 1e7 variance-reduction true", false},
       {"the same, a rare state", rare, "me", "state-rates 0.3,1,0.1 events 3e6 variance-reduction true",
        false},
+      {"the same, the AoII", "example:bdc4", "me",
+       "rate 0.5 metric aoii precision 5e-3 variance-reduction true", false},
       {"the reference engine", "example:bdc4", "exp", "rate 0.3 precision 1e-2 engine reference", false},
       {"periodic queries", "example:ring4", "map", "rate 0.5 queries periodic precision 1e-2"},
       {"gamma queries, a fixed delay", "example:bdc4", "tau:tau=best",
