@@ -1,7 +1,8 @@
 freshsim_room(sim USES model monitor)
 target_link_libraries(freshsim_sim PRIVATE Boost::headers hwy::hwy)
 target_compile_options(freshsim_sim PRIVATE -fopenmp-simd)
-set_source_files_properties(vector/kernel.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+set_source_files_properties(vector/kernel.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
+  COMPILE_OPTIONS -fno-tree-slp-vectorize)  # It would pack the sets of lanes into vectors, and unpack them.
 
 # The vector engine once more, with 32 bits in a lane.
 file(GLOB narrow_sources CONFIGURE_DEPENDS vector/*.cpp)

@@ -62,7 +62,8 @@ struct StepEvents {
   LaneSet jumped = 0;
   LaneSet sent = 0;
   LaneSet through = 0;  ///< Sent a query that was not lost.
-  LaneSet behind = 0;   ///< And with no room for its reply in the vectors.
+  LaneSet filed = 0;    ///< And its reply has a place in the vectors.
+  LaneSet leading = 0;  ///< The first place.
   LaneSet arrived = 0;
   LaneSet marked = 0;  ///< The reply that arrived was.
 };
@@ -134,7 +135,7 @@ struct Batch {
   alignas(64) Column<Word> bits;   ///< The lowest 12 pick a packed move, or 16 in a narrow lane.
   alignas(64) Column<Index> kind;  ///< Only under a policy.
   alignas(64) Column<Word> spare;  ///< They lose a query, or pick its rate.
-  alignas(64) Column<Real> threshold;
+
   alignas(64) Column<Real> hold;
   bool has_ages;            ///< Else nothing reads `age` and `sampled`, and a producer may leave them out.
   bool is_weighted;         ///< In a run of cycles.

@@ -73,6 +73,8 @@ struct LastKind {
 // A route takes the samples to the monitor, and ends the sojourn. It gives the wait for the next query.
 
 struct AtOnce {
+  static constexpr bool queues = false;
+
   HWY_INLINE static Reals first_due(const Workplace& /*at*/, std::size_t /*lane*/, Reals time) {
     return time;
   }
@@ -86,8 +88,10 @@ struct AtOnce {
 };
 
 struct Delayed {
+  static constexpr bool queues = true;
+
   HWY_INLINE static Reals first_due(const Workplace& at, std::size_t lane, Reals time) {
-    return hn::Min(time, load(&at.timers.replies.to_first[lane]));
+    return hn::Min(time, load(&at.timers.replies.first.wait[lane]));
   }
 
   template <class Memory>
@@ -95,23 +99,36 @@ struct Delayed {
     const std::size_t lane = now.lane;
     Replies& replies = at.timers.replies;
     const Reals delay = draw_time(at.timing.reply, at.timers.delays, now.sent);
-    const Reals to_reply = load(&replies.to_first[lane]);
-    const RealMask arrives = hn::Eq(to_reply, now.time);
-    const RealMask leads = hn::And(now.through, hn::Eq(to_reply, all(INFINITY)));
-    const Integers first_state = load(&replies.first_state[lane]);
-    const Reals first_delay = load(&replies.first_delay[lane]);
-    end_sojourn(at.batch, now.k, now.time, now.state, arrives, first_state, first_delay);
-    store(&replies.to_first[lane],
-          pick(leads, delay, pick(arrives, all(INFINITY), hn::Sub(to_reply, now.time))));
-    store(&replies.first_delay[lane], pick(leads, delay, first_delay));
-    store(&replies.first_state[lane], pick(leads, now.state, first_state));
-    if (Memory::has_kinds) {
-      const Integers first_kind = load(&replies.first_kind[lane]);
-      store(&at.batch.kind[now.k + block_lanes], pick(arrives, first_kind, load(&at.batch.kind[now.k])));
-      store(&replies.first_kind[lane], pick(leads, load(&at.timers.next_kind[lane]), first_kind));
-    }
+    ReplyLanes& first = replies.first;
+    ReplyLanes& second = replies.second;
+    const Reals never = all(INFINITY);
+    const RealMask arrives = hn::Eq(load(&first.wait[lane]), now.time);
+    end_sojourn(at.batch, now.k, now.time, now.state, arrives, load(&first.state[lane]),
+                load(&first.delay[lane]));
+    if (Memory::has_kinds)
+      store(&at.batch.kind[now.k + block_lanes],
+            pick(arrives, load(&first.kind[lane]), load(&at.batch.kind[now.k])));
+
+    const Reals to_first =
+        hn::Sub(pick(arrives, load(&second.wait[lane]), load(&first.wait[lane])), now.time);
+    const Reals to_second = pick(arrives, never, hn::Sub(load(&second.wait[lane]), now.time));
+    const RealMask fits =
+        hn::And(hn::AndNot(lanes_of(replies.queued(), lane), now.through), hn::Le(delay, to_second));
+    const RealMask leads = hn::And(fits, hn::Le(delay, to_first));
+    store(&first.wait[lane], pick(leads, delay, to_first));
+    store(&second.wait[lane], pick(leads, never, pick(fits, delay, to_second)));
+    const auto file = [&](auto& of_first, auto& of_second, auto value) HWY_ATTR {
+      const auto behind = load(&of_second[lane]);
+      store(&of_first[lane], pick(leads, value, pick(arrives, behind, load(&of_first[lane]))));
+      store(&of_second[lane], pick(fits, value, behind));
+    };
+    file(first.state, second.state, now.state);
+    if (at.batch.has_ages) file(first.delay, second.delay, delay);
+    if (Memory::has_kinds) file(first.kind, second.kind, load(&at.timers.next_kind[lane]));
+
     store(&at.timers.delay[lane], delay);
-    events.behind |= lane_bits(hn::AndNot(leads, now.through), lane);
+    events.leading |= lane_bits(leads, lane);
+    events.filed |= lane_bits(fits, lane);
     events.arrived |= lane_bits(arrives, lane);
     return wait(at.timing, now.through, gap, delay);
   }
@@ -124,6 +141,8 @@ struct Delayed {
 
 template <class Memory, class Route>
 struct Polling {
+  static constexpr bool queues = Route::queues;
+
   HWY_INLINE static void advance(const Workplace& at, std::size_t lane, std::size_t k, const Move& move,
                                  StepEvents& events) {
     const Timing& timing = at.timing;

@@ -1,40 +1,39 @@
 #include "sim/vector/replies.hpp"
 
-#include <bit>
-
 namespace freshsim::sim::FRESHSIM_LANES {
 
-void Replies::make_first(std::size_t lane, const Reply& reply, Real wait) {
-  to_first[lane] = wait;
-  first_due_[lane] = reply.due;
-  first_delay[lane] = reply.delay;
-  first_state[lane] = reply.state;
-  first_kind[lane] = reply.kind;
-  marked = (marked & ~(1U << lane)) | (reply.is_marked ? 1U << lane : 0);
+void Replies::put(ReplyLanes& place, std::size_t lane, const Reply& reply, Real wait) {
+  place.wait[lane] = wait;
+  place.delay[lane] = reply.delay;
+  place.state[lane] = reply.state;
+  place.kind[lane] = reply.kind;
+  place.marked = (place.marked & ~(1U << lane)) | (reply.is_marked ? 1U << lane : 0);
 }
 
 void Replies::add(std::size_t lane, Real delay, Index state, Index kind) {
-  std::deque<Reply>& queue = queues_[lane];
-  const bool is_marked = (marking >> lane & 1U) != 0;
-  if (delay <= to_first[lane]) {
+  Reply reply{0, delay, state, kind, (marking >> lane & 1U) != 0};
+  if (delay <= second.wait[lane]) {
     clear_queues(1U << lane);
-    return make_first(lane, {0, delay, state, kind, is_marked}, delay);
+    second.wait[lane] = INFINITY;
+    return put(delay <= first.wait[lane] ? first : second, lane, reply, delay);
   }
-  if (queue.empty()) first_due_[lane] = 0;
-  const Real due = first_due_[lane] + (delay - to_first[lane]);
-  while (!queue.empty() && queue.back().due >= due) queue.pop_back();
-  queue.push_back({due, delay, state, kind, is_marked});
+  std::deque<Reply>& queue = queues_[lane];
+  if (queue.empty()) second_due_[lane] = 0;
+  reply.due = second_due_[lane] + (double{delay} - second.wait[lane]);
+  while (!queue.empty() && queue.back().due >= reply.due) queue.pop_back();
+  queue.push_back(reply);
   queued_ |= 1U << lane;
 }
 
-void Replies::move_up(std::uint32_t arrived) {
-  for (std::uint32_t left = arrived & queued_; left != 0; left &= left - 1) {
-    const auto lane = static_cast<std::size_t>(std::countr_zero(left));
+void Replies::move_up(LaneSet arrived) {
+  for_each_lane(arrived & queued_, [&](std::size_t lane) {
     std::deque<Reply>& queue = queues_[lane];
-    make_first(lane, queue.front(), queue.front().due - first_due_[lane]);
+    const Reply& next = queue.front();
+    put(second, lane, next, static_cast<Real>(first.wait[lane] + (next.due - second_due_[lane])));
+    second_due_[lane] = next.due;
     queue.pop_front();
     if (queue.empty()) queued_ &= ~(1U << lane);
-  }
+  });
 }
 
 }  // namespace freshsim::sim::FRESHSIM_LANES

@@ -41,7 +41,7 @@ struct Restart {
   HWY_INLINE void come_to_rest(const Workplace& at, Reals age) const {
     take_sample(at.batch, age);
     put(&at.timers.to_query[lane], all(INFINITY));
-    put(&at.timers.replies.to_first[lane], all(INFINITY));
+    put(&at.timers.replies.first.wait[lane], all(INFINITY));
   }
 
   /// One that gets through.
@@ -57,10 +57,11 @@ struct Restart {
     if (timing.reply.takes_time) {
       Replies& replies = at.timers.replies;
       const Reals delay = draw_time(timing.reply, restarts.delays, fresh);
-      put(&replies.to_first[lane], delay);
-      put(&replies.first_delay[lane], delay);
-      put(&replies.first_state[lane], state);
-      put(&replies.first_kind[lane], kind);
+      put(&replies.first.wait[lane], delay);
+      put(&replies.second.wait[lane], all(INFINITY));
+      put(&replies.first.delay[lane], delay);
+      put(&replies.first.state[lane], state);
+      put(&replies.first.kind[lane], kind);
       gap = Delayed::wait(timing, fresh, gap, delay);
     } else {
       take_sample(at.batch, hn::Zero(reals));
@@ -75,7 +76,7 @@ HWY_NOINLINE inline void obey(const Orders& orders, const Workplace& at, Restart
   Batch& batch = at.batch;
   const bool is_pushed = at.tables.system.scenario.is_pushed();
   at.timers.replies.clear_queues(orders.restart);
-  at.timers.replies.marked &= ~orders.restart;
+  at.timers.replies.first.marked &= ~orders.restart;
   at.timers.replies.marking = orders.foreign;
   batch.sent[batch.first / block_lanes] |= orders.restart;
   for (std::size_t lane = 0; lane < block_lanes; lane += width) {
@@ -109,7 +110,7 @@ HWY_INLINE StepReport report_on(const StepEvents& events, const Orders& orders, 
     const RealMask in_step =
         same(label_of(at, load(&at.batch.state[k])), label_of(at, load(&at.batch.observed[k])));
     report.at_rest |=
-        lane_bits(hn::And(in_step, hn::Eq(load(&at.timers.replies.to_first[lane]), all(INFINITY))), lane);
+        lane_bits(hn::And(in_step, hn::Eq(load(&at.timers.replies.first.wait[lane]), all(INFINITY))), lane);
   }
   return report;
 }

@@ -13,6 +13,8 @@ namespace freshsim::sim::FRESHSIM_LANES::HWY_NAMESPACE {
 
 /// The source sends whenever the channel is free and its threshold is reached, or at each change.
 struct Sending {
+  static constexpr bool queues = false;
+
   HWY_INLINE static void advance(const Workplace& at, std::size_t lane, std::size_t k, const Move& move,
                                  StepEvents& events) {
     const auto label = [&](Integers state) HWY_ATTR { return label_of(at, state); };
@@ -21,7 +23,7 @@ struct Sending {
     const Reals never = all(INFINITY);
     const Reals zero = hn::Zero(reals);
     const Reals to_send = load(&at.timers.to_query[lane]);
-    Reals to_end = load(&replies.to_first[lane]);
+    Reals to_end = load(&replies.first.wait[lane]);
     const Reals time = hn::Min(move.hold, hn::Min(to_send, to_end));
     const RealMask jumps = hn::Eq(move.hold, time);
     const Integers next = pick(jumps, move.to, move.from);
@@ -39,7 +41,7 @@ struct Sending {
       to_end = sender.cancels ? pick(keeps, hn::Sub(to_end, time), never) : hn::Sub(to_end, time);
       const RealMask ends = hn::Eq(to_end, zero);
       arrives = hn::And(ends, hn::Eq(load(&at.timers.lost[lane]), zero));
-      held = pick(arrives, load(&replies.first_state[lane]), held);
+      held = pick(arrives, load(&replies.first.state[lane]), held);
       to_end = pick(ends, never, to_end);
     }
     Reals wait = pick(keeps, never, zero);
@@ -54,12 +56,12 @@ struct Sending {
     wait = pick(sends, never, wait);
 
     if (at.timing.reply.takes_time) {
-      const Reals last_delay = load(&replies.first_delay[lane]);
+      const Reals last_delay = load(&replies.first.delay[lane]);
       const Reals delay = draw_time(at.timing.reply, at.timers.delays, sends);
       end_sojourn(at.batch, k, time, next, arrives, held, last_delay);
-      store(&replies.to_first[lane], pick(sends, delay, to_end));
-      store(&replies.first_delay[lane], pick(sends, delay, last_delay));
-      store(&replies.first_state[lane], pick(sends, next, load(&replies.first_state[lane])));
+      store(&replies.first.wait[lane], pick(sends, delay, to_end));
+      store(&replies.first.delay[lane], pick(sends, delay, last_delay));
+      store(&replies.first.state[lane], pick(sends, next, load(&replies.first.state[lane])));
       store(&at.timers.lost[lane],
             pick(sends, hn::IfThenElseZero(lost, all(1)), load(&at.timers.lost[lane])));
     } else {

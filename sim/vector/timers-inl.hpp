@@ -15,11 +15,13 @@ namespace freshsim::sim::FRESHSIM_LANES::HWY_NAMESPACE {
 /// What a step leaves to be done lane by lane. `next` is the first sojourn after it.
 HWY_INLINE void queue_replies(StepEvents& events, const Batch& batch, std::size_t next, Timers& timers) {
   Replies& replies = timers.replies;
-  const LaneSet leading = events.through & ~events.behind;
-  events.marked = events.arrived & replies.marked;
-  replies.marked = (replies.marked & ~leading) | (replies.marking & leading);
+  const auto set = [](LaneSet& marks, LaneSet lanes, LaneSet to) { marks = (marks & ~lanes) | (to & lanes); };
+  events.marked = events.arrived & replies.first.marked;
+  set(replies.first.marked, events.arrived, replies.second.marked);
+  set(replies.first.marked, events.leading, replies.marking);
+  set(replies.second.marked, events.filed, replies.marking);
   if ((events.arrived & replies.queued()) != 0) replies.move_up(events.arrived);
-  for_each_lane(events.behind, [&](std::size_t lane) {
+  for_each_lane(events.through & ~events.filed, [&](std::size_t lane) {
     replies.add(lane, timers.delay[lane], batch.state[next + lane], timers.next_kind[lane]);
   });
 }
@@ -28,10 +30,10 @@ template <class Producer, class Mover>
 HWY_NOINLINE StepEvents produce_with(const Mover mover, const Tables& tables, Lanes& lanes, Batch& batch,
                                      Tally& tally) {
   const Workplace at{tables, *tables.timing, *lanes.timers, batch};
-  StepEvents events;
+  StepEvents last_step;
   for (std::size_t first = batch.first; first < batch.last; first += block_lanes) {
     if constexpr (std::is_same_v<Mover, ReadyMover>) propose_moves(tables, lanes, batch, first);
-    events = {};
+    StepEvents events;
 #pragma GCC unroll 1
     for (std::size_t lane = 0, k = first; lane < block_lanes; lane += width, k += width) {
       const Integers state = load(&batch.state[k]);
@@ -41,10 +43,11 @@ HWY_NOINLINE StepEvents produce_with(const Mover mover, const Tables& tables, La
     }
     if (!at.timing.reports) continue;
     batch.sent[first / block_lanes + 1] = events.sent;
-    queue_replies(events, batch, first + block_lanes, at.timers);
+    if constexpr (Producer::queues) queue_replies(events, batch, first + block_lanes, at.timers);
     tally.extra_events += std::popcount(events.jumped) + std::popcount(events.sent) - int{block_lanes};
+    last_step = events;
   }
-  return events;
+  return last_step;
 }
 
 /// In narrow lanes the smallest chains move within the producer's loop, which saves a tenth.
