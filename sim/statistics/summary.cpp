@@ -65,8 +65,10 @@ class Summary {
 
   [[nodiscard]] Estimate ratio_of(const TallyColumn& top, const TallyColumn& bottom,
                                   double resolution) const {
+    // Under one rate the source has no part in the age. A scout then strays only by starting at the age zero.
+    const bool can_stray = !system_.scenario.rate() || system_.scenario.score != Score(AgeOfInformation());
     Estimate estimate =
-        estimate_ratio(sums_of(evidence_.lanes, top, bottom), sums_of(evidence_.scouts, top, bottom));
+        estimate_ratio(sums_of(evidence_.lanes, top, bottom), can_stray ? sums_of(evidence_.scouts, top, bottom) : LaneSums());
     estimate.resolution = resolution;
     return estimate;
   }

@@ -12,6 +12,36 @@
 
 namespace freshsim::test {
 
+TEST_CASE("variance reduction keeps the exact value, with cells in registers and in memory") {
+  for (const char* chain : {"[-1 1 0; 0 -2 2; 3 1 -4]", "example:generic4", "family:sparse:states=7"}) {
+    for (const char* setting : {"metric aoii", "delay exp:mean=0.5", "queries periodic", "loss 0.4"}) {
+      CAPTURE(chain);
+      CAPTURE(setting);
+      const std::string options = fmt::format("estimator me rate 0.4 events 3e6 {}", setting);
+      const Value plain = first_row(validate(chain, options));
+      const Value reduced = first_row(validate(chain, options + " variance-reduction true"));
+      CHECK(reduced["verdict"].text() == "agree");
+      CHECK_LT(reduced["half_width"].number(), 0.9 * plain["half_width"].number());
+    }
+  }
+}
+
+TEST_CASE("replies agree with the formulas, whether they fit in the vectors or queue behind them") {
+  for (const char* setting : {"delay fixed:time=0.7", "delay fixed:time=6", "delay exp:mean=8 loss 0.2",
+                              "delay gamma:shape=4,mean=3", "queries periodic delay fixed:time=3",
+                              "queries periodic delay exp:mean=5"}) {
+    for (const char* method : {"paths", "cycles"}) {
+      for (const char* metric : {"mbf", "aoi"}) {
+        const std::string options =
+            fmt::format("estimator me rate 1 events 4e6 {} method {} metric {}", setting, method, metric);
+        CAPTURE(options);
+        CHECK(first_row(validate("[-0.1 0.1 0; 0 -0.2 0.2; 0.3 0 -0.3]", options))["verdict"].text() ==
+              "agree");
+      }
+    }
+  }
+}
+
 TEST_CASE("simulation and formulas agree in every setting that has both") {
   const std::string estimators = " estimator me estimator exp:lambda=0.5 estimator erlang:stages=4,lambda=1";
   const std::string all =
