@@ -47,10 +47,9 @@ JointRules::JointRules(const Chain& chain, const Scenario& scenario, const Plan&
   // A mean is off by the age times the rate of marks, and the chance of all the marks must fit a double.
   most_marks_ = traits.power;
   double fastest = chain.largest_exit_rate();
+  const double message_rate = 1 / std::max(reply_.mean, 1e-9 / fastest);
   for (const CycleKind& kind : kinds_)
-    fastest = std::max(
-        fastest,
-        1 / scenario.age_scale(sender_ != nullptr ? 1 / std::max(reply_.mean, 1e-9 / fastest) : kind.rate));
+    fastest = std::max(fastest, 1 / scenario.age_scale(sender_ != nullptr ? message_rate : kind.rate));
   mark_rate_ = std::pow(10.0, -std::min(100.0, 200.0 / most_marks_)) * (scenario.in_slots() ? 1 : fastest);
 }
 

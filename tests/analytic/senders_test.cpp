@@ -156,4 +156,15 @@ TEST_CASE("the best sender has the published AoII, and a target gives its budget
   CHECK_NEAR(analytic::best_sender(analysis, scenario, {best.value, true}).messages, 0.1, 1e-6);
 }
 
+TEST_CASE("the age under an instant sender is the time since the last jump, on any number of states") {
+  for (const int states : {3, 12, 40}) {
+    const Chain chain = member_of("sparse", states, 1);
+    analytic::Analysis analysis(chain);
+    double age = 0;
+    for (State state = 0; state < chain.size(); ++state)
+      age += analysis.by_state().law[state] / chain.exit_rate(state);
+    CHECK_NEAR(exact(chain, "me", {Sender(0), {}, AgeOfInformation()}), age, 1e-11 * age);
+  }
+}
+
 }  // namespace freshsim::test
