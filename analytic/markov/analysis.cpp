@@ -6,6 +6,7 @@
 #include "analytic/estimators/map_scan.hpp"
 #include "analytic/formulas/reward.hpp"
 #include "analytic/markov/profile.hpp"
+#include "analytic/markov/settling.hpp"
 #include "analytic/markov/stationary.hpp"
 #include "analytic/markov/uniformised.hpp"
 #include "model/limits.hpp"
@@ -97,21 +98,30 @@ bool Analysis::has_tau_star() { return equilibrium().has_unique_mode() && chain_
 
 std::optional<double> Analysis::tau_star() {
   if (parts_->tau_star || !has_tau_star()) return parts_->tau_star;
-  std::vector<double> settled(chain_.label_count());
-  for_each_in_parallel(settled.size(), [&](std::size_t start) {
-    const Schedule schedule = map(static_cast<State>(start), INFINITY);
-    if (!schedule.times.empty()) settled[start] = schedule.times.back();
-  });
-  const auto last = std::max_element(settled.begin(), settled.end());
+  double age = 0;
+  double error = 0;  // Relative.
+  try {
+    std::vector<double> settled(chain_.label_count());
+    for_each_in_parallel(settled.size(), [&](std::size_t start) {
+      const Schedule schedule = map(static_cast<State>(start), INFINITY);
+      if (!schedule.times.empty()) settled[start] = schedule.times.back();
+    });
+    const auto last = std::max_element(settled.begin(), settled.end());
+    age = *last;
+    error = view({}).scans[last - settled.begin()].last_uncertainty() / age;
+  } catch (const AccuracyError&) {
+    if (chain_.has_labels() || has_own_sample_law() || chain_.size() > limits::dense_states) throw;
+    age = settling_age(dynamics(), callbacks_);
+    error = 1e-15 / equilibrium().lead;
+  }
   // A relative error e in a threshold moves an MBF by at most 0.37 e.
-  const double error = view({}).scans[last - settled.begin()].last_uncertainty() / *last;
   if (0.37 * error > 1e-9) {
     callbacks_.warn(
         fmt::format("two states are so nearly tied that tau* = {:.9g} has a relative error of up to {:.0e}; "
                     "values that use it are exact for that threshold. Give tau= or lambda= to fix it",
-                    *last, error));
+                    age, error));
   }
-  return parts_->tau_star = *last;
+  return parts_->tau_star = age;
 }
 
 std::shared_ptr<const Profile> Analysis::profile(State observed, double horizon, const Score& score) {

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "analytic/markov/dynamics.hpp"
+
+namespace freshsim::analytic {
+
+/// The age from which the mode is the most probable state from every start, by bisection: the rows of a later
+/// P(t) are mixtures of an earlier one's, so once it holds it holds for good. That takes no longer where the
+/// estimates switch for millions of slots. The mode must be unique, and the chain not periodic.
+double settling_age(const Dynamics& dynamics, const Callbacks& callbacks);
+
+}  // namespace freshsim::analytic
