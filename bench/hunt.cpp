@@ -1,5 +1,5 @@
-// The long hunt for false verdicts: bench_hunt chains|fleets FOLDER [TRIALS [FIRST]]. Prints each miss, then
-// the counts as JSON.
+// The long hunt for false verdicts: bench_hunt chains|senders|fleets FOLDER [TRIALS [FIRST]]. Prints each
+// miss, then the counts as JSON.
 #include "tests/support/hunt.hpp"
 
 #include <fmt/core.h>
@@ -11,10 +11,12 @@ int main(int argc, char** argv) {
   const auto number = [&](int k, std::size_t usual) {
     return argc > k ? std::strtoul(argv[k], nullptr, 10) : usual;
   };
-  const auto found = freshsim::test::hunt(
-      argv[1] == std::string("fleets") ? freshsim::test::make_fleet_case : freshsim::test::make_hunt_case,
-      number(4, 0), number(3, 20'000), argv[2],
-      [](const std::string& miss) { fmt::print(stderr, "{}\n", miss); });
+  const std::string cases = argv[1];
+  const auto found = freshsim::test::hunt(cases == "fleets"    ? freshsim::test::make_fleet_case
+                                          : cases == "senders" ? freshsim::test::make_sender_case
+                                                               : freshsim::test::make_hunt_case,
+                                          number(4, 0), number(3, 20'000), argv[2],
+                                          [](const std::string& miss) { fmt::print(stderr, "{}\n", miss); });
   fmt::print(
       R"({{"trials": {}, "false_verdicts": {}, "crashes": {}, "refused": {}, "unanswered": {}, "advised": {}, "ill_advised": {}, )"
       R"("by_cycles": {}, "with_formula": {}, "covered": {}, "far_out": {}, "slowest_seconds": {:.1f}}})"

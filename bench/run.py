@@ -88,6 +88,11 @@ def hunt() -> None:
     hunt_among("chains", 20_000, 0.003)
 
 
+def sender_hunt() -> None:
+    """The cases under push, which are a tenth of the hunt and most of its misses."""
+    hunt_among("senders", 10_000, 0.03)
+
+
 def fleet_hunt() -> None:
     """A tenth of its fleets have a source that keeps a sample for longer than any run."""
     hunt_among("fleets", 1_000, 0.15)
@@ -189,6 +194,7 @@ def main() -> None:
             fleets,
             coverage,
             hunt,
+            sender_hunt,
             fleet_hunt,
             reduction,
             bias,

@@ -37,7 +37,7 @@ class CaseMaker {
     if (aoii && !is_penalty) set("metric", "aoii");
     if (is_penalty) set_penalty();
     const bool has_unit = aoii || (wider && dice_.chance(0.5) && set_score());
-    const bool pushed = wider && chain_.size() <= 50 && dice_.chance(0.2);
+    const bool pushed = is_pushed_ = wider && chain_.size() <= 50 && dice_.chance(0.2);
     const bool memoryless = pushed ? set_push() : choose_queries(wider);
     const std::string spec = pushed ? "me" : estimator();
     set("estimator", spec);
@@ -63,6 +63,8 @@ class CaseMaker {
     if (!pushed && dice_.chance(0.05)) set("method", "cycles");
     return case_;
   }
+
+  [[nodiscard]] bool is_pushed() const { return is_pushed_; }
 
  private:
   template <class T>
@@ -259,6 +261,7 @@ class CaseMaker {
   State seen_ = 0;  ///< The number of labels.
   std::string metric_;
   bool slotted_ = false;
+  bool is_pushed_ = false;
   bool is_delayed_ = false;
   bool is_gamma_ = false;
   bool is_noisy_ = false;
@@ -281,6 +284,14 @@ std::string HuntCase::command() const {
 
 HuntCase make_hunt_case(std::uint64_t index, const std::string& folder) {
   return CaseMaker(index, folder).make();
+}
+
+HuntCase make_sender_case(std::uint64_t index, const std::string& folder) {
+  for (std::uint64_t other = (index + 1) << 20U;; ++other) {
+    CaseMaker maker(other, folder);
+    HuntCase made = maker.make();
+    if (maker.is_pushed()) return made;
+  }
 }
 
 }  // namespace freshsim::test

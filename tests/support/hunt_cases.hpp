@@ -18,6 +18,8 @@ struct HuntCase {
 
 /// Depends on `index` alone. Writes its files into `folder`, which exists.
 HuntCase make_hunt_case(std::uint64_t index, const std::string& folder);
+/// The same, among the cases under push alone.
+HuntCase make_sender_case(std::uint64_t index, const std::string& folder);
 HuntCase make_fleet_case(std::uint64_t index, const std::string& folder);
 
 }  // namespace freshsim::test
