@@ -104,8 +104,8 @@ class MethodChoice {
 
   std::unique_ptr<sim::Run> cycles() {
     const WeightedStarts& weighted = starts().value();
-    return sim::cycle_run(system_, effort_, weighted.law, bounds_.for_run(weighted.largest_weight),
-                          callbacks_);
+    return sim::cycle_run(system_, effort_, weighted.law,
+                          bounds_.for_run(weighted.largest_weight, weighted.pushed), callbacks_);
   }
 
   [[nodiscard]] std::string out_of_reach() const {

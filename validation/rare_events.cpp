@@ -84,6 +84,7 @@ RareEventBounds::RareEventBounds(const Chain& chain, const Metastability* region
   fastest_rate_ = chain.largest_exit_rate();
   const std::optional<analytic::PushLaw>& pushed = pushing.law;
   if (pushed) push_burst_ = pushed->burst;
+  if (pushed) long_spells_ = pushed->long_spells;
   push_spell_ = std::max(scenario.reply_lag(1), pushed ? pushed->spell : 0);
   for (std::size_t label = 0; pushed && label < pushed->samples.size(); ++label) {
     const analytic::PushLaw::Sample& sample = pushed->samples[label];
@@ -244,6 +245,48 @@ void RareEventBounds::widen_pushed_cycles(sim::Estimate& estimate, const sim::Ex
   estimate.resolution = weight * std::max(one_event / exposure.time, scale / exposure.cycles);
 }
 
+/// A sender can stay silent, or fail to get through, for a whole visit to a region. That may be too rare for
+/// a run to see, and too short a share of the time to be missed, and still make up most of an age.
+void RareEventBounds::widen_for_long_spells(sim::Estimate& estimate, const sim::Exposure& exposure,
+                                            std::span<const double> weights) const {
+  if (exposure.plan == nullptr) return;
+  const ScoreTraits traits = traits_of(scenario_.score);
+  for (const auto& [group, spells] : long_spells_) {
+    double share = 0;
+    double weighted = 0;
+    for (std::size_t state = 0; state < spells.shares.size(); ++state) {
+      share += spells.shares[state];
+      weighted += spells.shares[state] * (weights.empty() ? 1 : weights[state]);
+    }
+    const double seen = share / spells.length * exposure.time * (share / weighted);
+    if (seen >= enough_visits) continue;
+    const double at_stake = share * traits.scale_at(spells.length);
+    estimate.resolution =
+        std::max(estimate.resolution, at_stake * std::min(1 / missed_events, std::sqrt(6.0) / seen));
+  }
+}
+
+/// No cycle begins in a region where source and monitor never come to rest, so one that is seldom entered is
+/// missed altogether.
+void RareEventBounds::widen_for_unreached(sim::Estimate& estimate, const sim::Exposure& exposure,
+                                          std::span<const double> reach) const {
+  double mass = 0;
+  for (State state = 0; state < reach.size(); ++state) {
+    const double probability = regions_->law[state];
+    if (reach[state] * exposure.cycles < missed_events &&
+        probability * chain_.exit_rate(state) * exposure.time > enough_visits)
+      mass += probability;
+  }
+  if (mass == 0) return;
+  double visit = push_spell_;
+  for (const RegionGroup& group : groups_)
+    visit = std::max(visit, group.probability < 2 * mass ? group.mean_visit() : 0);
+  const double delay = scenario_.channel.reply().mean;
+  const double scale = exposure.plan == nullptr ? fastest_rate_ + (delay > 0 ? 1 / delay : 0)
+                                                : traits_of(scenario_.score).scale_at(visit);
+  estimate.resolution = std::max(estimate.resolution, mass * scale / missed_events);
+}
+
 /// In slots a path can be all but certain. Lanes then start and end at the same points of a cycle, and what
 /// that cuts off does not average out.
 void RareEventBounds::widen_for_lockstep(sim::Estimate& estimate, const sim::Exposure& exposure,
@@ -255,13 +298,15 @@ void RareEventBounds::widen_for_lockstep(sim::Estimate& estimate, const sim::Exp
     estimate.resolution = std::max(estimate.resolution, cut_off / missed_events);
 }
 
-sim::RareEvents RareEventBounds::for_run(double largest_weight) const {
+sim::RareEvents RareEventBounds::for_run(double largest_weight, const PushedStarts& starts) const {
   const auto with = [&](auto widen) {
-    return [this, widen, largest_weight](sim::Estimate& estimate, const sim::Exposure& exposure) {
+    return [this, widen, largest_weight, starts](sim::Estimate& estimate, const sim::Exposure& exposure) {
       const bool by_pushed_cycles = scenario_.is_pushed() && exposure.method == sim::Method::cycles;
       (this->*(by_pushed_cycles ? &RareEventBounds::widen_pushed_cycles : widen))(estimate, exposure,
                                                                                   largest_weight);
       widen_for_tail(estimate, exposure, largest_weight);
+      widen_for_long_spells(estimate, exposure, starts.weights);
+      widen_for_unreached(estimate, exposure, starts.reach);
       const auto* aoii = std::get_if<Aoii>(&scenario_.score);
       widen_for_lockstep(estimate, exposure,
                          exposure.plan == nullptr || (aoii != nullptr && !aoii->is_plain())

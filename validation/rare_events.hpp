@@ -44,6 +44,12 @@ struct Pushing {
   std::optional<analytic::PushLaw> law{};
 };
 
+/// Of a run of cycles under push, for each state.
+struct PushedStarts {
+  std::vector<double> weights;  ///< Of the cycles that begin there, against that of an even share.
+  std::vector<double> reach;    ///< About the chance that a cycle gets there.
+};
+
 class RareEventBounds {
  public:
   /// `regions` is null where the stationary law is unknown. The arguments must outlive this.
@@ -55,7 +61,7 @@ class RareEventBounds {
   /// So many lanes begin in the stationary law, and so may begin in a region that no path would find.
   void count_on_stationary_starts(double count) { stationary_starts_ = count; }
   /// `largest_weight` bounds the weight of one cycle. The result must not outlive this.
-  [[nodiscard]] sim::RareEvents for_run(double largest_weight = 1) const;
+  [[nodiscard]] sim::RareEvents for_run(double largest_weight = 1, const PushedStarts& starts = {}) const;
 
   /// The groups that are visited too seldom in `time`, and for too long to vanish in this much noise.
   [[nodiscard]] std::vector<RegionGroup> seldom_visited(double time, double standard_error) const;
@@ -72,6 +78,10 @@ class RareEventBounds {
   [[nodiscard]] double share_of_rare_events(const sim::Exposure& exposure) const;
   void widen_freshness(sim::Estimate& estimate, const sim::Exposure& exposure, double weight) const;
   void widen_pushed_cycles(sim::Estimate& estimate, const sim::Exposure& exposure, double weight) const;
+  void widen_for_long_spells(sim::Estimate& estimate, const sim::Exposure& exposure,
+                             std::span<const double> weights) const;
+  void widen_for_unreached(sim::Estimate& estimate, const sim::Exposure& exposure,
+                           std::span<const double> reach) const;
   void widen_for_lockstep(sim::Estimate& estimate, const sim::Exposure& exposure, double scale) const;
   void widen_bounded(sim::Estimate& estimate, const sim::Exposure& exposure, double weight) const;
   void widen_age(sim::Estimate& estimate, const sim::Exposure& exposure, double weight) const;
@@ -88,6 +98,7 @@ class RareEventBounds {
   double fastest_rate_ = 0;
   double push_burst_ = 1;
   double push_spell_ = 0;
+  std::map<int, analytic::PushLaw::LongSpells> long_spells_;
   double overlooked_ = 0;
   double stationary_starts_ = 0;
 };

@@ -1,10 +1,11 @@
 #include "validation/start_law.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <map>
 #include <numeric>
+#include <queue>
 
-#include <algorithm>
 #include "analytic/formulas/sample_law.hpp"
 
 namespace freshsim {
@@ -28,6 +29,21 @@ Law by_magnitude(Law law) {
   }
   for (double& probability : law) probability /= probability > 0 ? totals[magnitude(probability)] : 1;
   return normalised(std::move(law));
+}
+
+/// Raises each state's chance to that of the likeliest path which ends there.
+void spread_along_jumps(const Chain& chain, Law& chances) {
+  std::priority_queue<std::pair<double, State>> open;
+  for (State state = 0; state < chain.size(); ++state) open.emplace(chances[state], state);
+  while (!open.empty()) {
+    const auto [chance, from] = open.top();
+    open.pop();
+    if (chance < chances[from]) continue;
+    for (const Jump& jump : chain.jumps(from)) {
+      const double onward = chance * std::min(1.0, jump.rate / chain.exit_rate(from));
+      if (onward > chances[jump.to]) open.emplace(chances[jump.to] = onward, jump.to);
+    }
+  }
 }
 
 /// The draws are an even mixture of the laws that suit each quantity, so no weight passes their number.
@@ -99,6 +115,12 @@ std::optional<WeightedStarts> push_start_law(analytic::Analysis& source, const a
   WeightedStarts starts = drawn_by(shares, parts);
   for (std::size_t k = 0; k < shares.size(); ++k)
     starts.law.events_per_cycle += starts.law.draws[k] * std::max(1.0, law.starts[k % size].events);
+  for (State state = 0; state < size; ++state) {
+    const double drawn = starts.law.draws[state] + starts.law.draws[state + size];
+    starts.pushed.reach.push_back(drawn);
+    starts.pushed.weights.push_back(drawn > 0 ? (shares[state] + shares[state + size]) / drawn : 1);
+  }
+  spread_along_jumps(system.chain, starts.pushed.reach);
   starts.law.mean_length = 1 / cycle_rate;
   if (is_of_sample) starts.law.ages = std::move(ages);
   return starts;

@@ -3,12 +3,14 @@
 #include "analytic/markov/analysis.hpp"
 #include "analytic/sending/push_law.hpp"
 #include "sim/cycle_run.hpp"
+#include "validation/rare_events.hpp"
 
 namespace freshsim {
 
 struct WeightedStarts {
   sim::StartLaw law;
   double largest_weight;  ///< Of one cycle, against that of an even share.
+  PushedStarts pushed{};
 };
 
 /// Where independent cycles begin. Empty if the law of the samples is out of reach.

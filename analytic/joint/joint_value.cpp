@@ -153,7 +153,7 @@ std::vector<Rests> joint_rests(const Chain& chain, const Scenario& scenario, con
     const double exit = chain.exit_rate(place % chain.size());
     rests[place].rate = shares[place] * exit;
     if (shares[place] == 0 || !(is_aoi || scenario.score == Score(AgeOfSynchronisation()))) continue;
-    const double growth = 1 / exit - (is_aoi && scenario.in_slots() ? 1 : 0);
+    const double growth = (is_aoi && scenario.in_slots() ? chain.stay(place % chain.size()) : 1) / exit;
     rests[place].age =
         std::max(0.0, solution.rules.value().value_from(scores[place] / shares[place]) - growth);
   }

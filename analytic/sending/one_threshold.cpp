@@ -21,6 +21,7 @@ struct PushCycles {
       : returned(Matrix::Zero(size, size)),
         delivered(returned),
         times(returned),
+        remaining(returned),
         in_step(Column::Zero(size)),
         unchanged(in_step),
         messages(in_step),
@@ -31,6 +32,8 @@ struct PushCycles {
                      ///< its label.
   Matrix delivered;  ///< The same because a message arrives.
   Matrix times;      ///< In each state.
+  Matrix
+      remaining;  ///< From each state out of step, the time until a message arrives or the source goes back.
   Column in_step;
   Column unchanged;  ///< The time until the label changes.
   Column messages;
@@ -111,6 +114,7 @@ class PushModel {
     const double slot = slotted_ ? 1 : 0;
     const Matrix moment = message_.moment(other, other);
     const Column rest = attempts * under_way.rowwise().sum();
+    cycles.remaining(own, other) = rest.transpose().replicate(std::ssize(own), 1);
     const Column half_square =
         attempts * (moment.rowwise().sum() + (moment + slot * under_way) * (onward * rest));
     cycles.aoii(own) = leaving * silence.moment.rowwise().sum() + first * (threshold_ * rest + half_square) +
@@ -154,6 +158,7 @@ PushLaw one_threshold_law(Analysis& source, const Scenario& scenario) {
   const Column jumps = cycles.times * source.dynamics().rates().rowwise().sum();
 
   const double wrong = starts.dot(lengths - cycles.in_step);
+  law.usual_spell = std::max(0.0, wrong) / starts.sum();
   if (law.messages > 0) law.burst = 2 * starts.dot(cycles.followers) / law.messages - 1;
   if (wrong > 1e-14) law.spell = 2 * starts.dot(cycles.aoii) / wrong;
   std::vector<double> ends(chain.label_count());
@@ -161,6 +166,10 @@ PushLaw one_threshold_law(Analysis& source, const Scenario& scenario) {
     law.samples[chain.label(state)].share += starts[state] * lengths[state];
     ends[chain.label(state)] += starts[state] * replaced[state];
     law.starts.push_back({starts[state], lengths[state], jumps[state] + cycles.messages[state]});
+  }
+  for (State start = 0; start < chain.size(); ++start) {
+    for (State state = 0; state < chain.size(); ++state)
+      law.add_wrong_time(start, starts[start] * cycles.times(start, state), cycles.remaining(start, state));
   }
   for (State label = 0; label < ends.size(); ++label)
     law.samples[label].lifetime = law.samples[label].share / std::max(ends[label], 1e-150);

@@ -30,16 +30,55 @@ bool has_spell_law(const Chain& chain, const Scenario& scenario) {
              limits::sender_work;
 }
 
+/// Each with its chance.
+std::vector<std::pair<double, SendingRule>> rules_of(const SenderProcess& process, const Sender& sender) {
+  if (sender.sends_changes()) return {{1, rule_of(process, Thresholds(0))}};
+  std::vector<std::pair<double, SendingRule>> rules;
+  rules.reserve(sender.tables.size());
+  for (const auto& [probability, table] : sender.tables)
+    rules.emplace_back(probability, rule_of(process, table));
+  return rules;
+}
+
 Matrix cycles_of(const SenderProcess& process, const Sender& sender, const Callbacks& callbacks) {
   Spells spells(process, callbacks);
-  if (sender.sends_changes()) return spells.cycles(rule_of(process, Thresholds(0)));
   Matrix cycles = Matrix::Zero(process.in_step, LongRun::first_chance + process.in_step);
-  for (const auto& [probability, table] : sender.tables)
-    cycles += probability * spells.cycles(rule_of(process, table));
+  for (const auto& [probability, rule] : rules_of(process, sender))
+    cycles += probability * spells.cycles(rule);
   return cycles;
 }
 
-PushLaw spell_law(Analysis& source, const Scenario& scenario) {
+/// `entries` are those into each node in step, in a unit of time.
+void add_long_spells(const SenderProcess& process, const Sender& sender, const Row& entries,
+                     const Callbacks& callbacks, PushLaw& law) {
+  Spells spells(process, callbacks);
+  for (const auto& [probability, rule] : rules_of(process, sender)) {
+    const Column remaining = spells.remaining(rule);
+    std::map<int, std::size_t> column_of;
+    std::vector<Spells::Weights> columns;
+    std::vector<double> lengths;
+    for (State node = process.in_step; node < process.rests.size(); ++node) {
+      if (!law.is_long(remaining[node])) continue;
+      const auto [entry, is_new] = column_of.try_emplace(PushLaw::group_of(remaining[node]), columns.size());
+      if (is_new) {
+        columns.push_back({0, 1, 0, std::vector<bool>(process.rests.size())});
+        lengths.push_back(0);
+      }
+      columns[entry->second].rests[node] = true;
+      lengths[entry->second] = std::max(lengths[entry->second], remaining[node]);
+    }
+    if (columns.empty()) continue;
+    const Matrix times = spells.gathered(rule, std::move(columns));
+    for (State node = 0; node < process.in_step; ++node) {
+      for (Index column = 0; column < times.cols(); ++column)
+        law.add_wrong_time(process.rests[node].source, probability * entries[node] * times(node, column),
+                           lengths[column]);
+    }
+  }
+}
+
+/// Only a law that `judges` a run gets its long spells.
+PushLaw spell_law(Analysis& source, const Scenario& scenario, bool judges = false) {
   const Chain& chain = source.chain();
   const SenderProcess process(chain, scenario);
   const Matrix cycles = cycles_of(process, scenario.sender(), source.callbacks());
@@ -48,6 +87,7 @@ PushLaw spell_law(Analysis& source, const Scenario& scenario) {
               std::vector<PushLaw::Start>(chain.size())};
   std::vector<double> ends(chain.label_count());
 
+  const double all_entries = run.shares.cwiseQuotient(cycles.col(1).transpose()).sum();
   const bool is_fws = scenario.score == Score(FreshWhenSampled());
   for (State node = 0; node < process.in_step; ++node) {
     const SenderProcess::Rest& rest = process.rests[node];
@@ -59,6 +99,7 @@ PushLaw spell_law(Analysis& source, const Scenario& scenario) {
                                ? 0
                                : entries * cycles(node, LongRun::first_chance + next);
     const double wrong = std::max(0.0, length - 1 / rest.exit);
+    law.usual_spell += entries * wrong / all_entries;
     if (entries > 0) law.burst = std::max(law.burst, 2 * cycles(node, 2) - 1);
     if (entries > 0) law.spell = std::max(law.spell, 2 * wrong);
     if (!rest.is_free) continue;
@@ -72,6 +113,9 @@ PushLaw spell_law(Analysis& source, const Scenario& scenario) {
     law.samples[label].lifetime = law.samples[label].share / std::max(ends[label], 1e-150);
     law.deliveries += ends[label];
   }
+  if (judges)
+    add_long_spells(process, scenario.sender(), run.shares.cwiseQuotient(cycles.col(1).transpose()),
+                    source.callbacks(), law);
   const ScoreTraits traits = traits_of(scenario.score);
   if (!is_age_of_sample(scenario.score)) law.value = traits.worse_by(run.cost);
   return law;
@@ -82,11 +126,27 @@ bool has_one_threshold_value(const Chain& chain, const Scenario& scenario) {
   return has_one_threshold_law(chain, scenario) && (aoii == nullptr || aoii->is_plain());
 }
 
+/// Where jumps cancel it, a fixed delay can take far longer to get through than an exponential one.
+void add_cancelled_spells(Analysis& source, const Scenario& scenario, PushLaw& law) {
+  const Scenario eager{Sender(0), {scenario.channel.delay}, {}, scenario.time};
+  if (!scenario.channel.cancels || !has_one_threshold_law(source.chain(), eager)) return;
+  const double attempts = 1 / (1 - scenario.channel.loss);
+  for (const auto& [group, spells] : one_threshold_law(source, eager).long_spells) {
+    for (State start = 0; start < spells.shares.size(); ++start)
+      law.add_wrong_time(start, attempts * spells.shares[start], attempts * spells.length);
+  }
+}
+
 /// The nearest scenario that has a law: with a delay that has no memory, or else with one threshold.
 std::optional<PushLaw> similar_law(Analysis& source, Scenario scenario) {
+  const Scenario own = scenario;
   const double delay = scenario.channel.reply().mean;
   if (!SenderProcess::serves(scenario)) scenario.channel.delay = ExponentialDelay{delay};
-  if (has_spell_law(source.chain(), scenario)) return spell_law(source, scenario);
+  if (has_spell_law(source.chain(), scenario)) {
+    PushLaw law = spell_law(source, scenario, true);
+    add_cancelled_spells(source, own, law);
+    return law;
+  }
   const double lag = scenario.reply_lag(1) - delay;
   scenario = {
       Sender(scenario.in_slots() ? std::round(lag) : lag), {scenario.channel.delay}, {}, scenario.time};
@@ -105,7 +165,7 @@ std::optional<PushLaw> push_law(Analysis& source, const Scenario& scenario) {
   const Chain& chain = source.chain();
   const Scenario plain{scenario.monitor, scenario.channel, {}, scenario.time};
   if (has_one_threshold_law(chain, plain)) return one_threshold_law(source, plain);
-  if (has_spell_law(chain, plain)) return spell_law(source, plain);
+  if (has_spell_law(chain, plain)) return spell_law(source, plain, true);
   std::optional<PushLaw> law = similar_law(source, plain);
   if (law) law->is_exact = false;
   return law;

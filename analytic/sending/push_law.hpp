@@ -1,5 +1,8 @@
 #pragma once
 
+#include <cmath>
+#include <map>
+
 #include "analytic/formulas/exact.hpp"
 #include "analytic/joint/joint_value.hpp"
 
@@ -22,14 +25,35 @@ struct PushLaw {
     double outdated = 0;  ///< Under `fws` the rate of those with such a sample is kept apart.
   };
 
+  /// Wrong spells of about one length, which is far above the usual.
+  struct LongSpells {
+    double length = 0;
+    std::vector<double> shares{};  ///< Of all time, by the state in which their cycle begins.
+  };
+
+  /// They are grouped within a factor of 4.
+  static int group_of(double length) { return std::ilogb(length) >> 1; }
+  /// Takes note of a share of the time from which a wrong spell goes on for `length`, if that is long.
+  void add_wrong_time(State start, double share, double length) {
+    if (!(share > 0) || !is_long(length)) return;
+    LongSpells& group = long_spells[group_of(length)];
+    group.length = std::max(group.length, length);
+    group.shares.resize(starts.size());
+    group.shares[start] += share;
+  }
+  /// Beside the mean of all wrong spells.
+  [[nodiscard]] bool is_long(double length) const { return length > 4 * usual_spell; }
+
   std::vector<Sample> samples;
   double messages = 0;  ///< In a unit of time, as is the next.
   double deliveries = 0;
   std::vector<Start> starts{};
   double burst = 1;               ///< About the number of messages in the cycle that a message falls in.
   double spell = 0;               ///< About the length of the wrong spell that a wrong moment falls in.
+  double usual_spell = 0;         ///< The mean time out of step in a cycle.
   bool is_exact = true;           ///< Else it is the law of a similar scenario.
   std::optional<double> value{};  ///< The score of holding the sample, where this route gives it.
+  std::map<int, LongSpells> long_spells{};
 };
 
 /// Whether a route for senders gives the score of holding the sample, without the general solver.

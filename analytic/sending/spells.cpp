@@ -64,9 +64,11 @@ double Spells::penalty_at(double time) const {
 }
 
 void Spells::gather(const Layer& layer, State rest, double cost, double time, Matrix& into) const {
-  for (std::size_t k = 0; k < layer.weights.size(); ++k)
-    into(rest, static_cast<Index>(k)) +=
-        layer.weights[k].cost * process_.rests[rest].cost * cost + layer.weights[k].time * time;
+  for (std::size_t k = 0; k < layer.weights.size(); ++k) {
+    const Weights& of = layer.weights[k];
+    into(rest, static_cast<Index>(k)) += of.cost * process_.rests[rest].cost * cost +
+                                         (of.rests.empty() || of.rests[rest] ? of.time * time : 0);
+  }
 }
 
 // In continuous time, whoever waits at a node where the choice is to send does so at once.
@@ -235,15 +237,24 @@ void Spells::descend(Layer& layer, double time) const {
 }
 
 Matrix Spells::cycles(const SendingRule& rule) {
+  return from_rests_in_step(first_layer(rule, {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}, true));
+}
+
+Column Spells::remaining(const SendingRule& rule) { return first_layer(rule, {{0, 1, 0}}, false).values; }
+
+Matrix Spells::gathered(const SendingRule& rule, std::vector<Weights> columns) {
+  return from_rests_in_step(first_layer(rule, std::move(columns), false));
+}
+
+Spells::Layer Spells::first_layer(const SendingRule& rule, std::vector<Weights> weights, bool endings) {
   std::set<double, std::greater<>> times{0};
   for (const std::vector<double>& turns : rule) times.insert(turns.begin(), turns.end());
   if (process_.penalty && process_.penalty->deadline)
     times.insert(process_.slotted ? std::floor(*process_.penalty->deadline) : *process_.penalty->deadline);
-  Layer layer{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}},
-              Matrix::Zero(process_.size(), 3 + process_.in_step),
-              Sending(rule.size()),
-              *times.begin()};
-  layer.values.topRightCorner(process_.in_step, process_.in_step).setIdentity();
+  const Index weighted = std::ssize(weights);
+  Layer layer{std::move(weights), Matrix::Zero(process_.size(), weighted + (endings ? process_.in_step : 0)),
+              Sending(rule.size()), *times.begin()};
+  if (endings) layer.values.topRightCorner(process_.in_step, process_.in_step).setIdentity();
   const auto sending_at = [&](double time) {
     Sending sending;
     for (const std::vector<double>& turns : rule)
@@ -251,15 +262,15 @@ Matrix Spells::cycles(const SendingRule& rule) {
     return sending;
   };
   layer.sending = sending_at(layer.time);
-  settle(layer, true);
+  settle(layer, layer.weights[0].cost != 0);
 
   // Sixteen columns at a time stay in the cache, and leave work for other threads.
   constexpr Index columns = 16;
-  Matrix rows(process_.in_step, layer.values.cols());
-  for_each_in_parallel((rows.cols() + columns - 1) / columns, [&](std::size_t index) {
+  for_each_in_parallel((layer.values.cols() + columns - 1) / columns, [&](std::size_t index) {
     const Index first = static_cast<Index>(index) * columns;
-    const Index count = std::min(columns, rows.cols() - first);
-    Layer part{index == 0 ? layer.weights : std::vector<Weights>(),
+    const Index count = std::min(columns, layer.values.cols() - first);
+    Layer part{{layer.weights.begin() + std::min(first, weighted),
+                layer.weights.begin() + std::min(first + count, weighted)},
                layer.values.middleCols(first, count),
                {},
                layer.time};
@@ -270,9 +281,10 @@ Matrix Spells::cycles(const SendingRule& rule) {
       choose(part, true, part.values);
       descend(part, time);
     }
-    rows.middleCols(first, count) = from_rests_in_step(part);
+    layer.values.middleCols(first, count) = part.values;
   });
-  return rows;
+  layer.time = 0;
+  return layer;
 }
 
 /// Goes back by one step, or to where a choice changes within it.
@@ -315,7 +327,7 @@ void Spells::descend_choosing(Layer& layer, double tolerance, SendingRule& rule)
   choose(layer, true, layer.values);
 }
 
-Spells::Best Spells::best(Weights weights, const Column& ending, double cap) {
+Spells::Best Spells::best(const Weights& weights, const Column& ending, double cap) {
   constexpr int most_rounds = 100;
   const std::size_t count = process_.choices.size();
   Layer layer{

@@ -20,6 +20,7 @@ class Spells {
     double cost = 0;
     double time = 0;
     double messages = 0;
+    std::vector<bool> rests{};  ///< In which the time counts. Empty for all.
   };
   using Sending = std::vector<bool>;  ///< For each choice.
 
@@ -31,6 +32,10 @@ class Spells {
   /// A row for each node in step, from when it is entered until the next one is. The columns are the cost,
   /// the time, the messages, and then the chance of each such node.
   [[nodiscard]] Matrix cycles(const SendingRule& rule);
+  /// For each node, the mean time until one in step is entered, from the time out of step zero.
+  [[nodiscard]] Column remaining(const SendingRule& rule);
+  /// As `cycles`, with just these columns.
+  [[nodiscard]] Matrix gathered(const SendingRule& rule, std::vector<Weights> columns);
   /// About the multiplications that a pass from this time down takes, for each column.
   [[nodiscard]] static double work(double moves, double fastest, bool slotted, double time,
                                    std::size_t changes);
@@ -41,7 +46,7 @@ class Spells {
   };
   /// The rule with the least `weights`, plus the `ending` of the node in step that it leads to. The penalty
   /// is taken to grow no more from the time `cap` on, so the values bound those of every sender.
-  [[nodiscard]] Best best(Weights weights, const Column& ending, double cap);
+  [[nodiscard]] Best best(const Weights& weights, const Column& ending, double cap);
 
  private:
   /// The values of all nodes at one time out of step, and what they are made of.
@@ -65,6 +70,9 @@ class Spells {
                                         bool with_messages) const;
   [[nodiscard]] Matrix from_rests_in_step(const Layer& layer) const;
 
+  /// At the time out of step zero. With `endings`, the chances of the nodes in step follow the weights'
+  /// columns.
+  [[nodiscard]] Layer first_layer(const SendingRule& rule, std::vector<Weights> weights, bool endings);
   void settle(Layer& layer, bool keeps_growing);
   [[nodiscard]] Matrix later_moments(const Layer& layer);
   const Absorption& absorption(const Sending& sending);

@@ -67,6 +67,37 @@ TEST_CASE("under push the scores of the sample get an answer on chains that do n
   }
 }
 
+TEST_CASE("a sender's rare silence that makes up most of an age is allowed for") {
+  // One visit to the far well in 500 begins with the sample 2, from which nothing is sent there.
+  const std::string wells = "[-1 1 0 0; 1 -1.00000001 1e-8 0; 0 1e-8 -2.00000001 2; 0 0 0.1 -0.1]";
+  const Scratch scratch;
+  const std::string table = scratch.write("table.txt", "0 0 0 0\n6 0 0 0\n0 inf 0 1\n1 inf 0 0\n");
+  // The source flickers between 3 and 4, faster than a message gets through.
+  const std::string flicker = "[-1 1 0 0; 1 -1.00000000001 1e-11 0; 0 1e-8 -200.00000001 200; 0 0 200 -200]";
+  for (const char* metric : {"aoii", "aoii:power=2", "aoi", "aos"}) {
+    const std::string options = fmt::format("estimator me events 1e5 metric {} ", metric);
+    agreeing_row(wells, options + "push-table " + table);
+    for (const char* sender : {"push 0", "push 0 loss 0.5"})
+      agreeing_row(flicker, fmt::format("{}{} delay fixed:time=0.1", options, sender));
+  }
+}
+
+TEST_CASE("a region in which a sender never comes to rest is allowed for") {
+  // It has a thousandth of the time, and a third of the messages.
+  const std::string flicker =
+      "[-0.4 0.4 0 0; 0.4 -0.4000000000001 1e-13 0; 0 1e-10 -200.0000000001 200; 0 0 200 -200]";
+  const Value row = agreeing_row(flicker, "estimator me events 3e4 push change loss 0.5 delay fixed:time=3");
+  CHECK_GE(row["query_rate_half_width"].number(), 0.1);
+}
+
+TEST_CASE("a source that moves in every slot, and sends at once, has the age zero") {
+  // The chances of the first row add up to just over 1.
+  const std::string restless = "[0 0.34 0.56 0.1; 0.5 0 0.5 0; 0 1 0 0; 1 0 0 0]";
+  const Value row =
+      agreeing_row(restless, "discrete true estimator me push 0 metric aoi method cycles events 1e5");
+  CHECK(row["estimate"].number() == 0);
+}
+
 TEST_CASE("an AoII that a dozen long spells make up is not given a narrow interval") {
   const Scratch scratch;
   const std::string wells =
