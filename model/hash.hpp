@@ -13,6 +13,11 @@ constexpr std::uint64_t scramble(std::uint64_t x) {
   return x ^ (x >> 31U);
 }
 
+/// Random bits as a uniform number that is neither 0 nor 1.
+constexpr double open_uniform(std::uint64_t bits) {
+  return (static_cast<double>(bits >> 12U) + 0.5) * 0x1p-52;
+}
+
 /// A 64-bit key built from a sequence of values. Seeds and stored results depend on it, so unlike
 /// std::hash it is the same on every platform and in every release.
 class Key {

@@ -41,7 +41,7 @@ double fallback_age(const Plan& plan, Key key, std::uint64_t& draws) {
   if (clock == nullptr) return INFINITY;
   double age = 0;
   for (std::uint32_t phase = 0; phase < clock->phases; ++phase)
-    age -= std::log((static_cast<double>(key.with(draws++).value() >> 11U) + 0.5) * 0x1p-53) / clock->rate;
+    age -= std::log(open_uniform(key.with(draws++).value())) / clock->rate;
   return age;
 }
 

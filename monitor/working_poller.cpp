@@ -22,9 +22,7 @@ WorkingPoller::WorkingPoller(Poller poller, Plan plan, std::shared_ptr<const Fil
   if (filter) filter_.emplace(std::move(filter));
 }
 
-double WorkingPoller::uniform() {
-  return (static_cast<double>(key_.with(memory_.draws++).value() >> 12U) + 0.5) * 0x1p-52;
-}
+double WorkingPoller::uniform() { return open_uniform(key_.with(memory_.draws++).value()); }
 
 double WorkingPoller::gamma(double shape) {
   return shape == 1 ? -std::log(uniform()) : boost::math::gamma_p_inv(shape, uniform()) / shape;

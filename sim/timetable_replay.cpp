@@ -86,7 +86,7 @@ class TimetableReplay::Pass {
     if constexpr (feels_every_poll) now_.age += duration;
   }
 
-  double uniform() { return (static_cast<double>(random_() >> 12U) + 0.5) * 0x1p-52; }
+  double uniform() { return open_uniform(random_()); }
 
   void draw_right_readings() {
     const double log_right = log_.log_right_[now_.label];

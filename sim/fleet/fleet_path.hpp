@@ -49,7 +49,7 @@ class FleetPath {
     State sample = 0;
   };
 
-  double uniform() { return (static_cast<double>(random_() >> 11U) + 0.5) * 0x1p-53; }
+  double uniform() { return open_uniform(random_()); }
   double holding_time(const Chain& chain, State state);
   void jump(const Chain& chain, Source& source);
   /// The integral of the score up to `end`, while nothing changes.

@@ -114,8 +114,7 @@ class FleetRunner {
     for_each_in_parallel(batch_, [&](std::size_t index) {
       FleetPath path(setting_, kinds_, path_key(effort_.seed, paths_begun_ + index));
       // A schedule can be periodic, so the paths must not all be scored from the same phase.
-      const double phase =
-          static_cast<double>(Key().with(paths_begun_ + index).with(effort_.seed).value() >> 11U) * 0x1p-53;
+      const double phase = open_uniform(Key().with(paths_begun_ + index).with(effort_.seed).value());
       const double start = std::ceil((warm_up_ + phase * length_ / 4) / step()) * step();
       path.run_until(start, callbacks_);
       halves[index][0] = path.run_until(start + length_ / 2, callbacks_);

@@ -39,7 +39,7 @@ Log fitted_path(const Log& log, const ReplayOptions& options, const Callbacks& c
   std::vector<std::vector<Transition>> exits(fit.phases.exit_rates.size());
   for (const Transition& edge : fit.phases.rates) exits[edge.from].push_back(edge);
   sim::Xoshiro random(Key().with(options.effort.seed).with_text("fitted path"));
-  const auto uniform = [&] { return (static_cast<double>(random() >> 12U) + 0.5) * 0x1p-52; };
+  const auto uniform = [&] { return open_uniform(random()); };
   Log path{.names = log.names, .stretch_units = {0}, .stretch_times = {0}, .time_unit = log.time_unit};
   constexpr std::size_t jumps = 1'000'000;
   for (State state = 0; path.states.size() < jumps;) {
