@@ -19,6 +19,19 @@ constexpr Judge::View closely{.is_close = true};
          judge.changes < fewest_changes ? "" : ", or lower --assurance");
 }
 
+/// The logarithm of a margin falls with the root of the log's length.
+void check_margin(const Judge& judge, Goal goal, double margin, std::string_view why) {
+  if (goal.is_target && margin > widest_margin)
+    refuse_as_short(judge, 1.5 * std::pow(std::log(std::min(margin, 1e6)) / std::log(widest_margin), 2), why);
+}
+
+/// From a quarter of `scale` to four times as much.
+std::vector<sim::Replayed> curve_around(double scale, const std::function<sim::Replayed(double)>& replay) {
+  std::vector<sim::Replayed> curve;
+  for (int step = -6; step <= 6; ++step) curve.push_back(replay(scale * std::exp2(step / 3.0)));
+  return curve;
+}
+
 /// One search on the whole log, and one without each fold.
 class Trial {
  public:
@@ -58,8 +71,8 @@ class Trial {
                                                  judge_.margin(found.poller, closely, assurance_));
     found.held_out = total(unseen_);
     found.saving = is_timer() ? 0 : 1 - relative_cost() / timer.relative_cost();
-    for (int step = -6; step <= 6; ++step)
-      found.curve.push_back(judge_.replay(design.family(design.scale.factor * std::exp2(step / 3.0)), {}));
+    found.curve = curve_around(design.scale.factor,
+                               [&](double scale) { return judge_.replay(design.family(scale), {}); });
     return found;
   }
 
@@ -157,9 +170,7 @@ void check_length(const Judge& judge, Goal goal, double period, double assurance
         "raise the budget, or `fit` a chain and `optimize` that",
         period, 5 * period, judge.log.time_unit);
   const double margin = judge.margin(judge.timer(period), closely, assurance);
-  if (goal.is_target && margin > widest_margin)
-    refuse_as_short(judge, 1.5 * std::pow(std::log(std::min(margin, 1e6)) / std::log(widest_margin), 2),
-                    fmt::format("another like it could lose {:.3g} times as much", margin));
+  check_margin(judge, goal, margin, fmt::format("another like it could lose {:.3g} times as much", margin));
 }
 
 /// A timer that is faster than the snapshots, on a long path of the chain that they fit.
@@ -179,9 +190,7 @@ Advice from_fit(const Judge& seen, Goal goal, const AdviseOptions& options, cons
   const double blur = 1 / std::min(1.0, judge.elasticity([&](double period) { return judge.timer(period); },
                                                          2 * spacing, closely));
   const double margin = std::pow(seen.margin(seen.timer(spacing), closely, options.assurance), blur);
-  if (goal.is_target && margin > widest_margin)
-    refuse_as_short(seen, 1.5 * std::pow(std::log(std::min(margin, 1e6)) / std::log(widest_margin), 2),
-                    "its snapshots leave the rates open");
+  check_margin(seen, goal, margin, "its snapshots leave the rates open");
   const Goal safe{goal.is_target ? judge.traits.worse_by(judge.loss(goal.amount) / margin) : goal.amount,
                   goal.is_target};
   const Judge::Scale period = judge.period_for(safe, 0.5, closely);
@@ -191,8 +200,7 @@ Advice from_fit(const Judge& seen, Goal goal, const AdviseOptions& options, cons
   Candidate timer{"timer", judge.timer(wait), period.meets_goal, 1 / wait};
   timer.value = judge.replay(timer.poller, closely).value();
   timer.assured_value = judge.traits.worse_by(judge.loss(timer.value) * margin);
-  for (int step = -6; step <= 6; ++step)
-    timer.curve.push_back(judge.replay(judge.timer(wait * std::exp2(step / 3.0)), closely));
+  timer.curve = curve_around(wait, [&](double other) { return judge.replay(judge.timer(other), closely); });
   return {judge.traits, {timer}, 0, judge.period_for(goal, 0.5, closely).factor, true};
 }
 
