@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <filesystem>
 #include <numeric>
 #include <utility>
 
@@ -348,26 +347,6 @@ void set_option(Options& options, Text name, Text text) {
   const OptionInfo& option = *find_named(option_table(), name);
   option.set(options, text);
   options.given.insert(option.name);
-}
-
-std::optional<SweptText> sweep_in(Text name, Text text) {
-  if (is_one_of(name, "push loss budget target assurance min-rate max-rate memory copies mismatch strength"))
-    return swept_whole(text);
-  if (std::error_code ignored; name == "noise" && !std::filesystem::exists(text, ignored))
-    return swept_whole(text);
-  if (is_one_of(name, "queries delay query-delay backoff metric set") ||
-      (name == "estimator" && !contains(text, "file=")))
-    return swept_parameter(text);
-  return std::nullopt;
-}
-
-std::string SweptOption::column() const {
-  if (option == "set")
-    return is_result_column(text.parameter()) ? "set_" + text.parameter() : text.parameter();
-  const std::string name = replace_all(option.empty() ? "chain" : option, "-", "_");
-  return text.before.empty() ? name
-                             : name + "_" + text.parameter() +
-                                   (option == "estimator" && place > 0 ? fmt::format("_{}", place + 1) : "");
 }
 
 bool is_repeatable(Text name) {
