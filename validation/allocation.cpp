@@ -61,7 +61,9 @@ Measurement measure_allocation(std::span<const analytic::WeightedSource> sources
   double unit = 0;
   for (std::size_t k = 0; k < sources.size(); ++k) {
     const Measurement& part = parts[k];
-    if (each != nullptr) each->push_back(*part.exact[0]);
+    // The least rate stands in for none, and must leave no trace.
+    const bool is_trace = rates[k] == 0 && std::abs(*part.exact[0]) < std::sqrt(limits::smallest_rate);
+    if (each != nullptr) each->push_back(is_trace ? 0 : *part.exact[0]);
     *total.exact[0] += sources[k].weight * *part.exact[0];
     *total.exact_baseline += sources[k].weight * *part.exact_baseline;
     *total.exact_query_rate += rates[k];

@@ -100,9 +100,10 @@ _freshsim() {{
 {}  esac
   case ${{COMP_WORDS[COMP_CWORD - 1]}} in
     -e | --estimator) choices="{}" ;;
-    --format) choices="table csv json" ;;
+    --format) choices="table csv json latex markdown" ;;
     --engine) choices="vector reference" ;;
-    --metric) choices="mbf aoii mse mae close:within= fws aoi" ;;
+    --metric) choices="mbf aoii aoii:power= aoii:over= mse mae close:within= fws aoi aos" ;;
+    --method) choices="auto paths cycles" ;;
   esac
   [[ $word == -* ]] && choices=$options
   ((COMP_CWORD == 1)) && choices="{}--help --version"

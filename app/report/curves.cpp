@@ -45,6 +45,14 @@ void Curves::add(const std::string& label, double x, const Value& row) {
   thinned_ = true;
 }
 
+/// Where all curves are of the default estimator, only what sets them apart is named.
+std::string Curves::legend_of(const Curve& curve) const {
+  constexpr std::string_view usual = "me, ";
+  const bool is_shared =
+      std::ranges::all_of(curves_, [&](const Curve& other) { return other.label.starts_with(usual); });
+  return curve.label.substr(is_shared ? usual.size() : 0);
+}
+
 Plot Curves::empty_plot(const std::string& y_label) const {
   std::vector<double> xs;
   for (const Curve& curve : curves_) {
@@ -71,8 +79,8 @@ Figure Curves::lines_and_points(const std::string& y_label, double scale, double
     std::vector<Sample> samples = curves_[look].samples;
     std::stable_sort(samples.begin(), samples.end(),
                      [](const Sample& a, const Sample& b) { return a.x < b.x; });
-    Series line{curves_[look].label, Series::line, look};
-    Series points{curves_[look].label, Series::intervals, look};
+    Series line{legend_of(curves_[look]), Series::line, look};
+    Series points{line.label, Series::intervals, look};
     for (const Sample& sample : samples) {
       if (std::isfinite(sample.*exact)) line.points.push_back({sample.x, scale * sample.*exact});
       if (std::isfinite(sample.*half_width))
@@ -104,7 +112,7 @@ Figure Curves::residuals() const {
   Plot plot = empty_plot("(simulated − exact) / half-width");
   plot.guides = {-1, 0, 1};
   for (const Curve& curve : curves_) {
-    Series& series = plot.series.emplace_back(Series{curve.label, Series::dots, plot.series.size()});
+    Series& series = plot.series.emplace_back(Series{legend_of(curve), Series::dots, plot.series.size()});
     for (const Sample& sample : curve.samples) {
       const double residual = (sample.estimate - sample.exact) / sample.half_width;
       if (std::isfinite(residual)) series.points.push_back({sample.x, residual});

@@ -36,6 +36,7 @@ class Curves {
     std::size_t seen = 0;
     std::size_t stride = 1;
   };
+  [[nodiscard]] std::string legend_of(const Curve& curve) const;
   [[nodiscard]] Plot empty_plot(const std::string& y_label) const;
   [[nodiscard]] Figure lines_and_points(const std::string& y_label, double scale, double Sample::*exact,
                                         double Sample::*estimate, double Sample::*half_width) const;

@@ -137,6 +137,11 @@ void Section::add(const Sweep& sweep, std::size_t place, const Value& row) {
   if (axis_ == Axis::sources) x = row["sources"].number();
   if (axis_ == Axis::scalar) x = row[scalar_column(longest_scalar_->name)].number();
   curves_.add(label, x, row);
+  if (study_.job == Study::Job::fleet) {
+    const Value& bound = row[row["upper_bound"].is_null() ? "lower_bound" : "upper_bound"];
+    curves_.add(label_of(sweep.study, place, object(row.fields()).set({{"policy", "bound"}}), true), x,
+                object({{"exact", bound}}));
+  }
   if (&sweep.study == &study_ && study_.count_of("queries") > 1 && std::isfinite(x))
     add_law_gain(label, x, row, place);
 }

@@ -111,7 +111,9 @@ std::string with_interval(const Value& estimate, const Value& half_width) {
 }
 
 std::string percent(const Value& share, int places) {
-  return share.is_null() ? "-" : fmt::format("{:+.{}f}%", 100 * share.number(), places);
+  if (share.is_null()) return "-";
+  const double amount = 100 * share.number();
+  return fmt::format("{:+.{}f}%", std::abs(amount) < 0.5 * std::pow(10.0, -places) ? 0 : amount, places);
 }
 
 Table results_table(std::span<const Value> rows, bool higher_is_better) {

@@ -233,6 +233,8 @@ def test_a_campaign_sweeps_the_budget_of_a_fleet(freshsim):
     ] * 2
     alone = freshsim.json("fleet", *RATES, "--copies", 5, "--budget", 4, "--scheduler", "round-robin", *QUICK)
     assert float(rows[2]["exact"]) == pytest.approx(alone["results"][0]["exact"])
+    [script] = (freshsim.folder / "o/figures").glob("*-values.gp")
+    assert 'title "bound"' in script.read_text()
 
 
 def test_a_campaign_takes_a_list_of_sources(freshsim):
