@@ -277,6 +277,31 @@ void add_joint_values(Analysis& source, const Scenario& scenario, std::span<cons
   }
 }
 
+/// Where both serve, the formulas are the quicker on a few states, and for all but these two kinds of work.
+bool is_solver_quicker(const Chain& chain, const Scenario& scenario, const Plan& plan) {
+  constexpr State fewest_states = 12;
+  if (chain.size() < fewest_states || scenario.in_slots() || !has_quick_formula(chain, scenario, plan))
+    return false;
+  const auto* aoii = std::get_if<Aoii>(&scenario.score);
+  if (aoii != nullptr && !aoii->is_plain()) return false;
+  if (scenario.is_pushed())
+    return scenario.sender().sole_threshold() && scenario.channel.cancels && scenario.channel.loss > 0;
+  return aoii != nullptr && has_markov_cycles(scenario) && std::holds_alternative<Threshold>(plan);
+}
+
+/// By the quickest route that has them.
+ExactValues by_any_route(Analysis& source, const Scenario& scenario, std::span<const Plan> plans) {
+  if (std::ranges::all_of(
+          plans, [&](const Plan& plan) { return is_solver_quicker(source.chain(), scenario, plan); })) {
+    ExactValues solved{std::vector<std::optional<double>>(plans.size()), {}};
+    add_joint_values(source, scenario, plans, solved);
+    if (solved.query_rate && std::ranges::count(solved.values, std::optional<double>()) == 0) return solved;
+  }
+  ExactValues result = by_any_formula(source, scenario, plans);
+  add_joint_values(source, scenario, plans, result);
+  return result;
+}
+
 }  // namespace
 
 bool has_markov_cycles(const Scenario& scenario) {
@@ -319,8 +344,7 @@ ExactValues exact_values(Analysis& source, const Scenario& scenario, std::span<c
   const Scenario thinned = without_poisson_loss(scenario);
   std::vector<Plan> served(plans.begin(), plans.end());
   std::ranges::replace_if(served, is_followed, Hold{});
-  ExactValues result = by_any_formula(source, thinned, served);
-  add_joint_values(source, thinned, served, result);
+  ExactValues result = by_any_route(source, thinned, served);
   for (std::size_t k = 0; k < plans.size(); ++k) {
     if (!is_followed(plans[k])) continue;
     result.values[k].reset();

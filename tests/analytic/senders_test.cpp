@@ -1,5 +1,6 @@
 #include "analytic/joint/joint_value.hpp"
 #include "analytic/optimize/best_sender.hpp"
+#include "analytic/sending/push_law.hpp"
 #include "io/inputs/costs.hpp"
 #include "sim/random.hpp"
 #include "tests/support/exact.hpp"
@@ -164,6 +165,27 @@ TEST_CASE("the age under an instant sender is the time since the last jump, on a
     for (State state = 0; state < chain.size(); ++state)
       age += analysis.by_state().law[state] / chain.exit_rate(state);
     CHECK_NEAR(exact(chain, "me", {Sender(0), {}, AgeOfInformation()}), age, 1e-11 * age);
+  }
+}
+
+TEST_CASE("where the general solver goes first, it has the values of the formulas") {
+  for (const char* family : {"sparse", "stiff", "clustered"}) {
+    const Chain chain = member_of(family, 14, 2);
+    analytic::Analysis analysis(chain);
+    const Plan hold = Hold{};
+    for (const Score& score : {Score(), Score(Aoii{})}) {
+      const Scenario lossy{Sender(0.4), {ExponentialDelay{0.3}, 0.3}, score};
+      const analytic::ExactValues by_formula = analytic::pushed_values(analysis, lossy, {&hold, 1});
+      const analytic::ExactValues solved = analytic::exact_values(analysis, lossy, {&hold, 1});
+      CHECK_NEAR(solved.values[0].value() / by_formula.values[0].value(), 1, 1e-9);
+      CHECK_NEAR(solved.query_rate.value() / by_formula.query_rate.value(), 1, 1e-9);
+    }
+    // Beside `me`, the threshold takes the formula too.
+    const std::vector<Plan> plans{Threshold{0.7, 1}, hold};
+    const Scenario polled{QueryPolicy(0.5), {}, Aoii{}};
+    CHECK_NEAR(analytic::exact_values(analysis, polled, {plans.data(), 1}).values[0].value() /
+                   analytic::exact_values(analysis, polled, plans).values[0].value(),
+               1, 1e-9);
   }
 }
 
