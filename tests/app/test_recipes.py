@@ -47,7 +47,7 @@ def test_the_least_thresholds_of_the_symmetric_source(freshsim):
     assert least == [15, 12, 10, 7]
 
 
-@pytest.mark.parametrize("name, curves", [("sender", 2), ("poller", 3), ("fleet", 3), ("actuation", 2)])
+@pytest.mark.parametrize("name, curves", [("sender", 2), ("poller", 3), ("fleet", 4), ("actuation", 2)])
 def test_a_campaign_draws_its_figure(freshsim, name, curves):
     """Each run holds a false `disagree` once in 1,000 seeds."""
     freshsim("campaign", f"example:{name}", "--out", "out")
