@@ -126,12 +126,14 @@ bool has_one_threshold_value(const Chain& chain, const Scenario& scenario) {
   return has_one_threshold_law(chain, scenario) && (aoii == nullptr || aoii->is_plain());
 }
 
-/// Where jumps cancel it, a fixed delay can take far longer to get through than an exponential one.
+/// Where jumps cancel it, a fixed delay can take far more time and messages than an exponential one.
 void add_cancelled_spells(Analysis& source, const Scenario& scenario, PushLaw& law) {
   const Scenario eager{Sender(0), {scenario.channel.delay}, {}, scenario.time};
   if (!scenario.channel.cancels || !has_one_threshold_law(source.chain(), eager)) return;
   const double attempts = 1 / (1 - scenario.channel.loss);
-  for (const auto& [group, spells] : one_threshold_law(source, eager).long_spells) {
+  const PushLaw cancelled = one_threshold_law(source, eager);
+  law.burst = std::max(law.burst, attempts * cancelled.burst);
+  for (const auto& [group, spells] : cancelled.long_spells) {
     for (State start = 0; start < spells.shares.size(); ++start)
       law.add_wrong_time(start, attempts * spells.shares[start], attempts * spells.length);
   }

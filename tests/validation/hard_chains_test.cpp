@@ -82,6 +82,17 @@ TEST_CASE("a sender's rare silence that makes up most of an age is allowed for")
   }
 }
 
+TEST_CASE("a rare burst of messages that jumps keep cancelling is allowed for") {
+  // After a sample of 4, a fixed delay seldom outlasts the moves between 1 and 2. An exponential one often
+  // does.
+  const std::string flicker = "[-2.654 2.65 0.004 0; 40 -40 0 0; 0.3 0 -444.3 444; 0 0 0.26 -0.26]";
+  for (int seed = 1; seed <= 8; ++seed) {
+    agreeing_row(
+        flicker,
+        fmt::format("estimator me events 12000 push change loss 0.8 delay fixed:time=2.45 seed {}", seed));
+  }
+}
+
 TEST_CASE("a region in which a sender never comes to rest is allowed for") {
   // It has a thousandth of the time, and a third of the messages.
   const std::string flicker =
