@@ -1,7 +1,10 @@
 #include "analytic/markov/deviation_series.hpp"
 
+#include <array>
 #include <cmath>
 #include <utility>
+
+#include "analytic/markov/dense_sums.hpp"
 
 namespace freshsim::analytic {
 
@@ -14,25 +17,28 @@ bool DeviationSeries::suits(const Chain& chain) {
 }
 
 DeviationSeries::DeviationSeries(const Dynamics& dynamics)
-    : dynamics_(dynamics), rate_(dynamics.chain().largest_exit_rate()), step_(dynamics.rates() / rate_) {
+    : dynamics_(dynamics),
+      rate_(dynamics.chain().largest_exit_rate()),
+      step_(dynamics.rates() / rate_),
+      terms_(step_.rows(), most_terms * step_.cols()),
+      norms_(step_.rows(), most_terms) {
   for (State state = 0; state < dynamics.size(); ++state)
     step_(state, state) = (rate_ - dynamics.chain().exit_rate(state)) / rate_;
 }
 
-const DeviationSeries::Term& DeviationSeries::term(std::size_t power) const {
-  if (power < known_) return terms_[power];
+void DeviationSeries::extend_to(Index power) const {
+  const Index size = step_.rows();
   const std::lock_guard lock(mutex_);
   for (; known_ <= power; ++known_) {
-    Matrix rows = known_ == 0   ? Matrix::Identity(step_.rows(), step_.cols())
+    Matrix rows = known_ == 0   ? Matrix::Identity(size, size)
                   : known_ == 1 ? step_
-                                : product(terms_[known_ - 1].rows, step_);
+                                : product(terms_.middleCols((known_ - 1) * size, size), step_);
     // From the third on, this takes out only what rounding has left, which would never decay.
     for (Index row = 0; row < rows.rows(); ++row)
       rows.row(row) -= rows.row(row).sum() * dynamics_.stationary();
-    terms_[known_].norms = rows.cwiseAbs().rowwise().sum();
-    terms_[known_].rows = std::move(rows);
+    norms_.col(known_) = rows.cwiseAbs().rowwise().sum();
+    terms_.middleCols(known_ * size, size) = rows;
   }
-  return terms_[power];
 }
 
 // Each term has rounding errors of the size of the one before it. No term is larger than an earlier one.
@@ -41,19 +47,21 @@ std::optional<Row> DeviationSeries::row_at(State start, double time) const {
   constexpr double negligible = 1e-17;
   const double mean = rate_ * time;
   if (!(mean < most_terms)) return std::nullopt;
-  Row sum = Row::Zero(step_.cols());
+  std::array<double, most_terms> weights{};
   double weight = std::exp(-mean);
   double noise = 0;
   double norm = 2;
-  for (std::size_t power = 0; power < most_terms; ++power) {
-    const Term& next = term(power);
-    sum += weight * next.rows.row(start);
-    noise += weight * std::exchange(norm, next.norms[start]);
+  for (Index power = 0; power < most_terms; ++power) {
+    if (power >= known_) extend_to(power);
+    weights[power] = weight;
+    noise += weight * std::exchange(norm, norms_(start, power));
     const auto count = static_cast<double>(power + 1);
     weight *= mean / count;
     const double weight_left = count + 1 > mean ? weight / (1 - mean / (count + 1)) : 1;
-    if (weight_left * norm <= negligible * noise)
-      return noise <= most_cancellation * sum.lpNorm<1>() ? std::optional(sum) : std::nullopt;
+    if (weight_left * norm > negligible * noise) continue;
+    Row sum = Row::Zero(step_.cols());
+    add_weighted_rows(weights.data(), power + 1, &terms_(start, 0), sum.size(), sum.data());
+    return noise <= most_cancellation * sum.lpNorm<1>() ? std::optional(std::move(sum)) : std::nullopt;
   }
   return std::nullopt;
 }

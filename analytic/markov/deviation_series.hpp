@@ -1,6 +1,5 @@
 #pragma once
 
-#include <array>
 #include <atomic>
 #include <optional>
 
@@ -24,21 +23,18 @@ class DeviationSeries {
   [[nodiscard]] std::optional<Row> row_at(State start, double time) const;
 
  private:
-  static constexpr std::size_t most_terms = 48;
-  struct Term {
-    Matrix rows;
-    Column norms;
-  };
+  static constexpr Index most_terms = 48;
 
-  /// Calculated when it is first needed.
-  const Term& term(std::size_t power) const;
+  /// Each term is calculated when it is first needed.
+  void extend_to(Index power) const;
 
   const Dynamics& dynamics_;
   double rate_;
   Matrix step_;  ///< U.
   mutable std::mutex mutex_;
-  mutable std::array<Term, most_terms> terms_;
-  mutable std::atomic<std::size_t> known_ = 0;
+  mutable Matrix terms_;  ///< Side by side, so that the rows of one start follow one another.
+  mutable Matrix norms_;  ///< By start and power.
+  mutable std::atomic<Index> known_ = 0;
 };
 
 }  // namespace freshsim::analytic

@@ -3,32 +3,11 @@
 #include <bit>
 #include <cmath>
 
+#include "analytic/markov/dense_sums.hpp"
+
 namespace freshsim::analytic {
 
 namespace {
-
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__SANITIZE_ADDRESS__)
-#define FRESHSIM_WIDE_VECTORS [[gnu::target_clones("avx2", "default")]]
-#else
-#define FRESHSIM_WIDE_VECTORS
-#endif
-
-/// sum += row * matrix. Four rows at a time save loads, and each entry still adds its terms in order, so the
-/// bits do not depend on the processor.
-FRESHSIM_WIDE_VECTORS void add_row_times(const double* row, const double* matrix, Index size,
-                                         double* __restrict sum) {
-  Index from = 0;
-  for (; from + 4 <= size; from += 4) {
-    const double* a = matrix + from * size;
-    const double w0 = row[from], w1 = row[from + 1], w2 = row[from + 2], w3 = row[from + 3];
-#pragma omp simd
-    for (Index to = 0; to < size; ++to)
-      sum[to] = sum[to] + w0 * a[to] + w1 * a[size + to] + w2 * a[2 * size + to] + w3 * a[3 * size + to];
-  }
-  for (; from < size; ++from) {
-    for (Index to = 0; to < size; ++to) sum[to] += row[from] * matrix[from * size + to];
-  }
-}
 
 /// The greatest power of two within a positive, normal number.
 double top_bit(double value) {
@@ -69,7 +48,7 @@ void Dynamics::advance(Row& row, double time) const {
   for (; time >= base_step_; time -= top_bit(time)) {
     const Matrix& step = rung(std::ilogb(time) - std::ilogb(base_step_));
     next.setZero();
-    add_row_times(row.data(), step.data(), row.size(), next.data());
+    add_weighted_rows(row.data(), size(), step.data(), size(), next.data());
     row.swap(next);
   }
   if (time > 0) advance_by_series(row, time);
@@ -109,7 +88,8 @@ void Dynamics::advance_by_series(Row& row, double time) const {
   for (int count = 1; count <= jumps || weight > 1e-19 * std::min(1.0, jumps); ++count) {
     for (State state = 0; state < size(); ++state)
       next[state] = term[state] * (fastest_ - chain_.exit_rate(state));
-    if (dense_jumps_.size() > 0) add_row_times(term.data(), dense_jumps_.data(), size(), next.data());
+    if (dense_jumps_.size() > 0)
+      add_weighted_rows(term.data(), size(), dense_jumps_.data(), size(), next.data());
     for (State from = 0; dense_jumps_.size() == 0 && from < size(); ++from) {
       for (const Jump& jump : chain_.jumps(from)) next[jump.to] += term[from] * jump.rate;
     }

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "analytic/markov/dense_sums.hpp"
 #include "analytic/markov/equilibrium.hpp"
 #include "model/parallel.hpp"
 
@@ -18,11 +19,11 @@ Matrix rate_matrix(const Chain& chain) {
 
 Matrix product(const Eigen::Ref<const Matrix>& left, const Eigen::Ref<const Matrix>& right) {
   constexpr Index band = 128;  // Fixed, so that the sums do not depend on the number of threads.
-  Matrix result(left.rows(), right.cols());
+  Matrix result = Matrix::Zero(left.rows(), right.cols());
   for_each_in_parallel((left.rows() + band - 1) / band, [&](std::size_t index) {
     const Index first = static_cast<Index>(index) * band;
     const Index rows = std::min(band, left.rows() - first);
-    result.middleRows(first, rows).noalias() = left.middleRows(first, rows) * right;
+    add_product(left.middleRows(first, rows), right, result.middleRows(first, rows));
   });
   return result;
 }
@@ -68,7 +69,7 @@ Row balance(Matrix rates, const Callbacks& callbacks) {
     for_each_in_parallel((kept + block - 1) / block, [&](std::size_t index) {
       const Index first = static_cast<Index>(index) * block;
       const Index rows = std::min(block, kept - first);
-      rates.block(first, 0, rows, kept).noalias() += visits.middleRows(first, rows) * back;
+      add_product(visits.middleRows(first, rows), back, rates.block(first, 0, rows, kept));
     });
   }
   Row law = Row::Unit(size, 0);
