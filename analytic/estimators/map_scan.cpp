@@ -97,10 +97,11 @@ void MapScan::scan(const Piece& piece) {
   for (double x = -1;;) {
     std::optional<State> winner;
     double earliest = 1;
+    const Row greatest_leads = piece.greatest_leads(found_.values.back(), equilibrium);
     for (State rival = 0; rival < size; ++rival) {
+      if (greatest_leads[rival] <= margin) continue;
       Polynomial lead = piece.difference(rival, found_.values.back(), equilibrium);
       lead[0] -= margin;
-      if (lead[0] + swing(lead) <= 0) continue;
       if (const auto rise = first_rise(lead, bend(lead), x, earliest)) {
         earliest = *rise;
         winner = rival;

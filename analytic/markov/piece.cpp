@@ -65,6 +65,14 @@ Polynomial Piece::difference(State a, State b, const Equilibrium& equilibrium) c
   return result;
 }
 
+Row Piece::greatest_leads(State over, const Equilibrium& equilibrium) const {
+  const Eigen::Map<const Row> limits(equilibrium.below_mode.data(), coefficients.cols());
+  Row leads = (coefficients.row(0).array() - coefficients(0, over)) + (limits.array() - limits[over]);
+  for (int k = 1; k < points; ++k)
+    leads.array() += (coefficients.row(k).array() - coefficients(k, over)).abs();
+  return leads;
+}
+
 PieceStream::PieceStream(const Forecast& forecast, Forecast::Cursor start)
     : forecast_(&forecast), cursor_(std::move(start)), step_(forecast.base_step()) {}
 

@@ -26,6 +26,8 @@ struct Piece {
   [[nodiscard]] double x_at(double time) const { return 2 * (time - start) / length - 1; }
   /// P_(i,a) - P_(i,b).
   [[nodiscard]] Polynomial difference(State a, State b, const Equilibrium& equilibrium) const;
+  /// For each state, a bound on its difference from `over`.
+  [[nodiscard]] Row greatest_leads(State over, const Equilibrium& equilibrium) const;
 };
 
 /// Cuts the time from zero on into pieces, each as long as the modes still alive allow.

@@ -1,6 +1,7 @@
 #include "analytic/markov/reduction.hpp"
 
 #include <algorithm>
+#include <array>
 #include <climits>
 #include <cmath>
 #include <numeric>
@@ -16,19 +17,45 @@ Reduction::Reduction(std::span<const double> rates, std::size_t size, std::size_
   for (std::size_t k = 0; k < size; ++k) std::swap(rates_[k], rates_[root * size + k]);
   for (std::size_t k = 0; k < size; ++k) std::swap(rates_[k * size], rates_[k * size + root]);
   constexpr std::size_t band = 128;
-  for (std::size_t gone = size - 1; gone > 0; --gone) {
-    const Extended* exits = &rates_[gone * size];
-    pivots_[gone] = std::accumulate(exits, exits + gone, Extended{0.0});
-    if (!(pivots_[gone] > 0))
-      throw AccuracyError("the chain's rates differ by more than floating point can hold");
-    for_each_in_parallel((gone + band - 1) / band, [&](std::size_t index) {
-      for (std::size_t from = index * band; from < std::min(gone, (index + 1) * band); ++from) {
-        Extended* row = &rates_[from * size];
-        const Extended share = row[gone] / pivots_[gone];
-        if (share == 0) continue;
-        for (std::size_t to = 0; to < gone; ++to) row[to] += share * exits[to];
-      }
+  for (std::size_t end = size; end > 1;) {
+    const std::size_t kept = end > group ? end - group : end - 1;
+    for (std::size_t gone = end - 1; gone >= kept; --gone) {
+      const Extended* exits = &rates_[gone * size];
+      eliminate_from(gone, gone + 1, end);
+      pivots_[gone] = std::accumulate(exits, exits + gone, Extended{0.0});
+      if (!(pivots_[gone] > 0))
+        throw AccuracyError("the chain's rates differ by more than floating point can hold");
+    }
+    for_each_in_parallel((kept + band - 1) / band, [&](std::size_t index) {
+      for (std::size_t from = index * band; from < std::min(kept, (index + 1) * band); ++from)
+        eliminate_from(from, kept, end);
     });
+    end = kept;
+  }
+}
+
+// Storing a wide number is slow, so each entry takes the terms of a whole group at once.
+void Reduction::eliminate_from(std::size_t from, std::size_t kept, std::size_t end) {
+  Extended* row = &rates_[from * size_];
+  std::array<Extended, group> shares{};
+  std::array<const Extended*, group> exits{};
+  std::size_t count = 0;
+  for (std::size_t gone = end - 1; gone >= kept; --gone) {
+    if (row[gone] == 0) continue;
+    shares[count] = row[gone] / pivots_[gone];
+    exits[count] = &rates_[gone * size_];
+    for (std::size_t to = kept; to < gone; ++to) row[to] += shares[count] * exits[count][to];
+    ++count;
+  }
+
+  if (count == group) {
+    const auto [a, b, c, d] = shares;
+    for (std::size_t to = 0; to < kept; ++to)
+      row[to] = row[to] + a * exits[0][to] + b * exits[1][to] + c * exits[2][to] + d * exits[3][to];
+    return;
+  }
+  for (std::size_t k = 0; k < count; ++k) {
+    for (std::size_t to = 0; to < kept; ++to) row[to] += shares[k] * exits[k][to];
   }
 }
 

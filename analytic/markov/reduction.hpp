@@ -19,6 +19,10 @@ class Reduction {
   [[nodiscard]] std::vector<Extended> gathered(std::vector<Extended> reward) const;
 
  private:
+  static constexpr std::size_t group = 4;
+
+  /// Reroutes the jumps of `from` into the states of [kept, end), which are at most a group.
+  void eliminate_from(std::size_t from, std::size_t kept, std::size_t end);
   [[nodiscard]] Extended at(std::size_t from, std::size_t to) const { return rates_[from * size_ + to]; }
 
   std::size_t size_;

@@ -40,7 +40,8 @@ Spectrum find_spectrum(const Chain& chain) {
     for (const double decay : symmetric_modes(chain).decay) spectrum.eigenvalues.emplace_back(0 - decay);
     return spectrum;
   }
-  const Eigen::EigenSolver<Eigen::MatrixXd> solver(scaled_generator(chain, false), false);
+  // Its reflections touch more of the rows than of the columns, so it is quicker on a matrix stored by rows.
+  const Eigen::EigenSolver<Matrix> solver(scaled_generator(chain, false), false);
   if (solver.info() != Eigen::Success) throw AccuracyError("the eigenvalues of this chain did not converge");
   for (const std::complex<double>& value : solver.eigenvalues()) spectrum.eigenvalues.push_back(value * unit);
   std::sort(spectrum.eigenvalues.begin(), spectrum.eigenvalues.end(),
