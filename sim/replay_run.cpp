@@ -56,7 +56,7 @@ void ReplayRun::pass(Lane& lane) const {
     for (Tracker& tracker : path.trackers()) tracker.score = tracker.wrong_for = 0;
     for (Extended since = path.now(); !path.is_over();) {
       const double passed = std::floor((before + static_cast<double>(path.now())) / period);
-      const Extended until = (passed + 1) * period - before;
+      const double until = (passed + 1) * period - before;
       do {
         step();
       } while (!path.is_over() && path.now() < until);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <map>
 #include <string>
 #include <unordered_map>
@@ -22,6 +23,11 @@ class ValueNumbers {
   explicit ValueNumbers(bool are_states) : are_states_(are_states) {}
 
   State number(std::string_view cell) {
+    // Comparing a few names is quicker than hashing one.
+    if (names.size() <= 8) {
+      if (const auto own = std::ranges::find(names, cell); own != names.end())
+        return static_cast<State>(own - names.begin());
+    }
     key_.assign(cell);
     const auto known = numbers_.find(key_);
     return known != numbers_.end() ? known->second : numbers_[key_] = add(cell);

@@ -80,7 +80,7 @@ void CellReader::read_row() {
   }
 }
 
-bool CellReader::next() {
+[[gnu::flatten]] bool CellReader::next() {
   cells_.clear();
   unquoted_.clear();
   while (cells_.empty() && !rest_.empty()) {

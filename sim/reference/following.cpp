@@ -15,7 +15,7 @@ void Path::make_followers() {
 
 void Path::inform_followers(double age) {
   if (followers_.empty()) return;
-  const Follower::Reading reading{system_.scenario.kind(kind_).observed, static_cast<double>(now_ - age),
+  const Follower::Reading reading{system_.scenario.kind(kind_).observed, static_cast<double>(now() - age),
                                   std::max(0.0, age_ - age), !are_informed_};
   for (const auto& follower : followers_) {
     if (follower) follower->read(reading);

@@ -57,7 +57,7 @@ void Path::replay(const Log& log, std::size_t stretch, const Calendar* calendar)
   clock_ = log.clock;
   clock_.origin += log.stretch_times[stretch] * clock_.unit;
   visit_ = 0;
-  now_ = sampled_at_ = out_of_step_ = 0;
+  sampled_at_ = began_ = lately_ = out_of_step_ = 0;
   thresholds_ = nullptr;
   has_just_sent_ = false;
   source_ = recorded_.states[0];
@@ -77,7 +77,7 @@ void Path::replay(const Log& log, std::size_t stretch, const Calendar* calendar)
 }
 
 void Path::restart_at_query(State start, std::size_t kind, double age) {
-  now_ = sampled_at_ = out_of_step_ = 0;
+  sampled_at_ = began_ = lately_ = out_of_step_ = 0;
   thresholds_ = nullptr;
   has_just_sent_ = false;
   source_ = start;
@@ -93,9 +93,9 @@ void Path::restart_at_query(State start, std::size_t kind, double age) {
   if (age > 0) changes_.push_back(-age);
 }
 
-Event Path::step() {
+[[gnu::flatten]] Event Path::step() {
   const double to_reply =
-      in_flight_.empty() ? INFINITY : std::max(0.0, static_cast<double>(in_flight_.top().arrival - now_));
+      in_flight_.empty() ? INFINITY : std::max(0.0, static_cast<double>(in_flight_.top().arrival - now()));
   double wait = std::min({to_jump_, to_query_, to_reply});
   std::size_t due = trackers_.size();
   for (std::size_t plan = 0; plan < trackers_.size(); ++plan) {
@@ -124,7 +124,7 @@ void Path::pass(double time) {
     out_of_step_ = 0;
     thresholds_ = nullptr;
   }
-  now_ += time;
+  lately_ += time;
   age_ += time;
   to_jump_ -= time;
   to_query_ -= time;
@@ -135,6 +135,14 @@ void Path::pass(double time) {
     }
   };
   std::visit(add_to_each, system_.scenario.score);
+}
+
+// Knuth's sum of two numbers with no error.
+void Path::carry_time() {
+  const double sum = began_ + lately_;
+  const double moved = sum - began_;
+  lately_ = (began_ - (sum - moved)) + (lately_ - moved);
+  began_ = sum;
 }
 
 State Path::next_state() {
@@ -152,7 +160,7 @@ Event Path::jump() {
   source_ = next_state();
   to_jump_ = time_to_jump();
   if (label() == before) return Event::jump;
-  if (changes_.empty() || !in_flight_.empty()) changes_.push_back(now_);
+  if (changes_.empty() || !in_flight_.empty()) changes_.push_back(now());
   return system_.scenario.is_pushed() ? push_after_change() : Event::jump;
 }
 
@@ -180,7 +188,7 @@ Event Path::query() {
 }
 
 void Path::send(bool lost, std::optional<double> delay) {
-  if (!lost && delay) in_flight_.push({now_ + *delay, now_, next_kind_});
+  if (!lost && delay) in_flight_.push({now() + *delay, now(), next_kind_});
   if (!lost && !delay) {
     kind_ = next_kind_;
     inform_followers(0);
@@ -226,6 +234,7 @@ Event Path::reply() {
 void Path::take_sample(double age) {
   sample_ = system_.scenario.kind(kind_).observed;
   has_sample_ = true;
+  carry_time();
   while (!changes_.empty() && (age == 0 || changes_.front() <= sampled_at_)) changes_.pop_front();
   age_ = age;
   for (std::size_t plan = 0; plan < trackers_.size(); ++plan) {
@@ -274,7 +283,7 @@ double Path::query_gap() {
   const Scenario& scenario = system_.scenario;
   if (scenario.is_pushed()) return INFINITY;
   const double gap = draw(scenario.poller().gap(scenario.policy().rate(next_kind_)));
-  return (calendar_ == nullptr ? gap : calendar_->wait(clock_, static_cast<double>(now_), gap)) +
+  return (calendar_ == nullptr ? gap : calendar_->wait(clock_, static_cast<double>(now()), gap)) +
          draw(scenario.channel.query());
 }
 

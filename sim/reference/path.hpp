@@ -45,7 +45,7 @@ class Path {
   /// Brings the estimates of the followers that have no schedule up to this moment.
   void ask_followers();
 
-  [[nodiscard]] Extended now() const { return now_; }
+  [[nodiscard]] Extended now() const { return Extended{began_} + lately_; }
   [[nodiscard]] State source() const { return source_; }
   [[nodiscard]] State label() const { return system_.chain.label(source_); }
   /// A label, as are the estimates.
@@ -55,7 +55,7 @@ class Path {
   [[nodiscard]] bool is_unchanged() const { return changes_.empty(); }
   /// The time since it first did not.
   [[nodiscard]] double outdated() const {
-    return is_unchanged() ? 0 : static_cast<double>(now_ - changes_.front());
+    return is_unchanged() ? 0 : static_cast<double>(now() - changes_.front());
   }
   /// Under push: they are in step, and no message is under way or due.
   [[nodiscard]] bool is_at_rest() const { return label() == sample_ && in_flight_.empty() && to_query_ > 0; }
@@ -80,6 +80,7 @@ class Path {
   [[nodiscard]] const Schedule* schedule_for(std::size_t plan) const;
 
   void pass(double time);
+  void carry_time();
   State next_state();
   Event jump();
   // The sender's rules, in sending.cpp.
@@ -105,7 +106,9 @@ class Path {
 
   System system_;
   std::unique_ptr<Draws> draws_;
-  Extended now_ = 0;
+  /// The time is their sum, since a wide number is slow to store. Each sample moves what it can to the first.
+  double began_ = 0;
+  double lately_ = 0;
   Log::Path recorded_{};  ///< Empty if the chain decides.
   const Calendar* calendar_ = nullptr;
   WallClock clock_{};  ///< Of the recorded path, for the calendar.
@@ -123,8 +126,8 @@ class Path {
   const Thresholds* thresholds_ = nullptr;  ///< Of this time out of step, once they are drawn.
   bool has_just_sent_ = false;
   double to_jump_;
+  std::priority_queue<Reply> in_flight_;  ///< Between the timers, or their loads would be joined, and stall.
   double to_query_;
-  std::priority_queue<Reply> in_flight_;
   std::vector<Tracker> trackers_;
   std::vector<std::unique_ptr<Follower>> followers_;  ///< By plan. Empty if there are none.
   const Follower* asker_ = nullptr;

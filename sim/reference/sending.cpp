@@ -32,7 +32,7 @@ Event Path::push() {
   const bool lost = loss > 0 && draws_->uniform() < loss;
   has_just_sent_ = true;
   if (const std::optional<double> delay = draw_delay()) {
-    in_flight_.push({now_ + *delay, now_, label(), lost});
+    in_flight_.push({now() + *delay, now(), label(), lost});
   } else if (!lost) {
     kind_ = label();
     take_sample(0);
