@@ -77,7 +77,8 @@ class Replications {
     restart(all_lanes);
   }
 
-  void after(const StepReport& step) {
+  /// Inlined, it counts bits with the instructions of the engine that calls it.
+  [[gnu::always_inline]] void after(const StepReport& step) {
     events_ += std::popcount(step.jumped & orders_.active) + std::popcount(step.sent & orders_.active);
     count_queries(step.through & orders_.counted);
     orders_.scored |= step.sampled & waiting_;
@@ -108,7 +109,7 @@ class Replications {
     });
   }
 
-  void restart(LaneSet free) {
+  [[gnu::always_inline]] void restart(LaneSet free) {
     orders_.active &= ~free;
     while (static_cast<std::uint64_t>(std::popcount(free)) > left_) free &= free - 1;
     left_ -= std::popcount(free);

@@ -15,6 +15,11 @@ namespace freshsim::sim::FRESHSIM_LANES::HWY_NAMESPACE {
 struct Cells {
   PerLane<double>* sums;
   Index rows, columns;
+
+  /// What lies outside the table is dropped.
+  HWY_INLINE void add(Index row, Index column, std::size_t lane, Reals amount) const {
+    if (row < rows && column < columns) add_to(&sums[row * columns + column][lane], amount);
+  }
 };
 
 /// Up to so many rows and columns are summed in registers.
@@ -24,47 +29,56 @@ HWY_INLINE Reals where(const Index* values, Index wanted, Reals amount) {
   return hn::IfThenElseZero(same(load(values), hn::Set(integers, wanted)), amount);
 }
 
-/// Adds `row_factor(k, row) * column_factor(k, column)` over the batch to each cell. One of the two is 0, 1
-/// or -1, so a fused multiply-add has the same bits as a plain one.
-template <class RowFactor, class ColumnFactor>
-HWY_NOINLINE void add_products(Cells cells, RowFactor row_factor, ColumnFactor column_factor) {
-  for (std::size_t lane = 0; lane < block_lanes; lane += width) {
-    Reals totals[few_cells * few_cells];  // NOLINT(*-c-arrays): as in `sum_over_batch`.
-#pragma GCC unroll 16
-    for (Reals& total : totals) total = hn::Zero(reals);
-    for (std::size_t k = lane; k < batch_size; k += block_lanes) {
-#pragma GCC unroll 16
-      for (Index cell = 0; cell < few_cells * few_cells; ++cell)
-        totals[cell] =
-            hn::MulAdd(row_factor(k, cell / few_cells), column_factor(k, cell % few_cells), totals[cell]);
-    }
-#pragma GCC unroll 16
-    for (Index cell = 0; cell < few_cells * few_cells; ++cell) {
-      const Index row = cell / few_cells;
-      const Index column = cell % few_cells;
-      if (row < cells.rows && column < cells.columns)
-        add_to(&cells.sums[row * cells.columns + column][lane], totals[cell]);
+/// Adds the time in each cell. It takes two rows at once, for which AVX2 has registers.
+HWY_NOINLINE inline void add_few_times(Cells cells, const Index* start, const Batch& batch) {
+  for (Index first = 0; first < cells.rows; first += 2) {
+    for (std::size_t lane = 0; lane < block_lanes; lane += width) {
+      Reals totals[2 * few_cells];  // NOLINT(*-c-arrays): as in `sum_over_batch`.
+#pragma GCC unroll 8
+      for (Reals& total : totals) total = hn::Zero(reals);
+      for (std::size_t k = lane; k < batch_size; k += block_lanes) {
+        // One factor is 0 or 1, so a fused multiply-add has the same bits as a plain one.
+#pragma GCC unroll 8
+        for (Index cell = 0; cell < 2 * few_cells; ++cell)
+          totals[cell] = hn::MulAdd(where(start + k, first + cell / few_cells, load(&batch.hold[k])),
+                                    where(&batch.state[k], cell % few_cells, all(1)), totals[cell]);
+      }
+#pragma GCC unroll 8
+      for (Index cell = 0; cell < 2 * few_cells; ++cell)
+        cells.add(first + cell / few_cells, cell % few_cells, lane, totals[cell]);
     }
   }
 }
 
-/// `moved` may be null.
-HWY_INLINE void add_few(Cells times, PerLane<double>* moved, const Index* start, const Batch& batch) {
-  add_products(
-      times, [start](std::size_t k, Index row) HWY_ATTR { return where(start + k, row, all(1)); },
-      [&batch](std::size_t k, Index state)
-          HWY_ATTR { return where(&batch.state[k], state, load(&batch.hold[k])); });
-  if (moved == nullptr) return;
-  add_products(
-      {moved, times.rows, times.columns},
-      [start](std::size_t k, Index row) HWY_ATTR {
-        return hn::Sub(where(start + k + block_lanes, row, all(1)), where(start + k, row, all(1)));
-      },
-      [&batch](std::size_t k, Index state)
-          HWY_ATTR { return where(&batch.state[k + block_lanes], state, all(1)); });
+/// Adds the net number of new samples that lead into each cell. A row is one byte of a lane's counter.
+HWY_NOINLINE inline void add_few_moves(Cells cells, const Index* start, const Batch& batch) {
+  constexpr Index none = batch_steps;  // So that no byte borrows from the next.
+  const auto one_in_row = [&](std::size_t k) HWY_ATTR {
+    return hn::Shl(hn::Set(integers, 1), hn::ShiftLeft<3>(load(start + k)));
+  };
+  for (std::size_t lane = 0; lane < block_lanes; lane += width) {
+    Integers counts[few_cells];  // NOLINT(*-c-arrays)
+#pragma GCC unroll 4
+    for (Integers& count : counts) count = hn::Set(integers, none * 0x01010101);
+    for (std::size_t k = lane; k < batch_size; k += block_lanes) {
+      const Integers change = hn::Sub(one_in_row(k + block_lanes), one_in_row(k));
+#pragma GCC unroll 4
+      for (Index column = 0; column < few_cells; ++column) {
+        const auto is_there = hn::Eq(load(&batch.state[k + block_lanes]), hn::Set(integers, column));
+        counts[column] = hn::Add(counts[column], hn::IfThenElseZero(is_there, change));
+      }
+    }
+#pragma GCC unroll 16
+    for (int cell = 0; cell < few_cells * few_cells; ++cell) {
+      const int row = cell / few_cells;
+      const Integers byte =
+          hn::And(hn::ShiftRightSame(counts[cell % few_cells], 8 * row), hn::Set(integers, 255));
+      cells.add(row, cell % few_cells, lane, hn::ConvertTo(reals, hn::Sub(byte, hn::Set(integers, none))));
+    }
+  }
 }
 
-/// The same, lane by lane.
+/// Both, lane by lane. `moved` may be null.
 HWY_INLINE void add_many(Cells times, PerLane<double>* moved, const Index* start, const Batch& batch) {
   // These are small whole numbers, and few processors multiply 64-bit integers in vectors.
   alignas(64) Batch::Column<Index> places;
@@ -101,10 +115,10 @@ HWY_NOINLINE inline void add_occupancy(const Tables& tables, const Batch& batch,
   const auto states = static_cast<Index>(tables.system.chain.size());
   const Cells times{tally.occupancy.data(), count / states, states};
   PerLane<double>* moved = counts_moves ? times.sums + count : nullptr;
-  if constexpr (is_narrow) {
-    if (std::max(times.rows, times.columns) <= few_cells) return add_few(times, moved, start, batch);
-  }
-  add_many(times, moved, start, batch);
+  if (!is_narrow || std::max(times.rows, times.columns) > few_cells)
+    return add_many(times, moved, start, batch);
+  add_few_times(times, start, batch);
+  if (counts_moves) add_few_moves({moved, times.rows, times.columns}, start, batch);
 }
 
 }  // namespace freshsim::sim::FRESHSIM_LANES::HWY_NAMESPACE

@@ -81,14 +81,17 @@ HWY_NOINLINE inline void obey(const Orders& orders, const Workplace& at, Restart
   batch.sent[batch.first / block_lanes] |= orders.restart;
   for (std::size_t lane = 0; lane < block_lanes; lane += width) {
     const RealMask fresh = lanes_of(orders.restart, lane);
+    // Each step waits for the last one's report, so the way from these bits to the starts is kept short.
+    const LaneSet bits = orders.restart >> lane & ((1U << width) - 1);
     const std::size_t next = restarts.used;
-    restarts.used += hn::CountTrue(reals, fresh);
-    const Restart now{lane, batch.first + lane, fresh, spread(&restarts.states[next], fresh),
-                      spread(&restarts.kinds[next], fresh)};
+    restarts.used += std::popcount(bits);
+    const Restart now{lane, batch.first + lane, fresh, spread(&restarts.states[next], fresh, bits),
+                      spread(&restarts.kinds[next], fresh, bits)};
     now.put(&batch.state[now.k], now.state);
     is_pushed ? now.come_to_rest(at, spread(&restarts.ages[next], fresh)) : now.send_query(at, restarts);
 
-    const Reals weight = pick(fresh, spread(&restarts.weights[next], fresh), load(&restarts.weight[lane]));
+    const Reals weight =
+        pick(fresh, spread(&restarts.weights[next], fresh, bits), load(&restarts.weight[lane]));
     store(&restarts.weight[lane], weight);
     store(&restarts.begun[lane], hn::Add(load(&restarts.begun[lane]), hn::IfThenElseZero(fresh, weight)));
     store(&batch.weight[now.k], hn::IfThenElseZero(lanes_of(orders.scored, lane), weight));

@@ -96,9 +96,9 @@ HWY_INLINE RealMask lanes_of(LaneSet lanes, std::size_t lane) {
 }
 
 /// The first few of `values`, one for each of these lanes, in their order. The other lanes get any of them,
-/// or zero.
+/// or zero. `bits` is the same mask.
 template <class T>
-HWY_INLINE auto spread(const T* values, RealMask takers) {
+HWY_INLINE auto spread(const T* values, [[maybe_unused]] RealMask takers, [[maybe_unused]] LaneSet bits) {
   constexpr hn::CappedTag<T, most_width> tag;
 #if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
   const auto next = hn::BitCast(reals, hn::LoadU(tag, values)).raw;
@@ -108,9 +108,14 @@ HWY_INLINE auto spread(const T* values, RealMask takers) {
   return hn::BitCast(tag, Reals{_mm512_maskz_expand_pd(takers.raw, next)});
 #endif
 #else
-  const Index* places = lanes_before[lane_bits(takers, 0)].data();
+  const Index* places = lanes_before[bits].data();
   return hn::TableLookupLanes(hn::LoadU(tag, values), hn::IndicesFromVec(tag, hn::LoadU(integers, places)));
 #endif
+}
+
+template <class T>
+HWY_INLINE auto spread(const T* values, RealMask takers) {
+  return spread(values, takers, lane_bits(takers, 0));
 }
 
 /// The pool's next times, in these lanes. They go in the order of the lanes, whatever the length of a vector.
