@@ -15,6 +15,10 @@ namespace {
 enum class Holds { rate, weight, copies, time_unit, name, remark };
 constexpr int most_titles = 10;
 
+bool holds_number(Holds holds) {
+  return holds == Holds::rate || holds == Holds::weight || holds == Holds::copies;
+}
+
 std::optional<TableShape> shape_with_arrows(std::string_view text) {
   const auto is_transition = [](std::string_view cell) { return contains(cell, "->"); };
   for (const char separator : separators) {
@@ -67,6 +71,23 @@ std::vector<Holds> read_headings(const TableShape& shape, SourceList& list) {
   return columns;
 }
 
+DecimalMark decimal_mark(TableReader reader, std::span<const Holds> columns) {
+  DecimalMarkVote vote;
+  for (std::size_t rows = 0; rows < limits::fleet_sources && reader.next(); ++rows) {
+    for (std::size_t k = 0; k < std::min(columns.size(), reader.cells().size()); ++k) {
+      if (holds_number(columns[k])) vote.add(reader.cells()[k]);
+    }
+  }
+  return vote.decide(reader.shape().separator);
+}
+
+/// As the value of an option is typed. What is no number stays as it is, to be refused.
+std::string as_typed(std::string_view cell, DecimalMark mark) {
+  const bool is_plain = mark == DecimalMark::point && !contains(cell, ",");
+  const std::optional<double> number = is_plain ? std::nullopt : parse_number(cell, mark);
+  return number ? fmt::format("{}", *number) : std::string(cell);
+}
+
 }  // namespace
 
 std::uint32_t parse_copies(std::string_view text) {
@@ -81,6 +102,7 @@ std::optional<SourceList> read_rate_columns(std::string_view text) {
   TableReader reader(text, *shape);
   if (reader.shape().headings != shape->headings)
     refuse("a row of units stands under the header; remove it, and give all rates in one unit");
+  const DecimalMark mark = decimal_mark(TableReader(text, *shape), columns);
   while (reader.next()) {
     if (list.sources.size() == limits::fleet_sources)
       refuse("the list is past the limit of {} sources; split the fleet", limits::fleet_sources);
@@ -94,9 +116,9 @@ std::optional<SourceList> read_rate_columns(std::string_view text) {
           refuse("{} sums up the other rows; remove the row, or rename the source", in_quotes(cell));
         if (columns[k] == Holds::name || columns[k] == Holds::remark) continue;
         if (cell.empty()) refuse("the value is missing; fill it in");
-        if (columns[k] == Holds::rate) list.rates.push_back(parse_non_negative(cell));
-        if (columns[k] == Holds::weight) source.weight = parse_non_negative(cell);
-        if (columns[k] == Holds::copies) source.copies = parse_copies(cell);
+        if (columns[k] == Holds::rate) list.rates.push_back(parse_non_negative(as_typed(cell, mark)));
+        if (columns[k] == Holds::weight) source.weight = parse_non_negative(as_typed(cell, mark));
+        if (columns[k] == Holds::copies) source.copies = parse_copies(as_typed(cell, mark));
         if (columns[k] == Holds::time_unit && list.sources.size() == 1) list.time_unit = cell;
         if (columns[k] == Holds::time_unit && cell != list.time_unit)
           refuse("the rows above count in {}; give all rates in one unit", in_quotes(list.time_unit));

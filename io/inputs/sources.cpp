@@ -3,6 +3,7 @@
 #include "io/inputs/rate_columns.hpp"
 #include "io/table/records.hpp"
 #include "io/table/table_file.hpp"
+#include "io/text/word_list.hpp"
 #include "model/error.hpp"
 #include "model/strings.hpp"
 
@@ -11,6 +12,16 @@ namespace {
 
 const std::vector<Column> source_columns{
     {{"chain", "source", "file", "path"}}, {{"weight"}, true, false}, {{"copies"}, true, false, true}};
+
+/// Such a header would be taken for the name of a file.
+void check_header_names_chains(std::string_view text) {
+  CellReader reader(text, guess_separator(text));
+  const auto is_heading = [](std::string_view cell) { return is_one_of(lower(cell), "weight copies"); };
+  if (reader.next() && reader.cells().size() > 1 && std::ranges::any_of(reader.cells(), is_heading))
+    refuse(
+        "line {}: the header names no chains; add a column chain, or one for each transition, as in ok->down",
+        reader.line());
+}
 
 bool is_table(std::string_view text) {
   CellReader reader(text, guess_separator(text));
@@ -44,6 +55,7 @@ SourceList read_sources(const std::string& path) {
           refuse("{}: the weight is negative; give zero or more", records.place(1));
       }
     } else {
+      check_header_names_chains(text);
       // A whole line is one chain, since literals and family members hold separators.
       for (CellReader reader(text, '\t'); reader.next();) {
         const auto& cells = reader.cells();

@@ -190,11 +190,23 @@ def test_csv_has_each_source(freshsim):
     assert 0.6 * float(x["estimate"]) + 0.4 * float(y["estimate"]) == pytest.approx(float(whole["estimate"]))
 
 
+def test_columns_of_rates_may_have_decimal_commas(freshsim):
+    def bound(listed):
+        (freshsim.folder / "s.csv").write_text(listed)
+        return freshsim.json("fleet", "--sources", "s.csv", "--budget", 2, *WHITTLE, *QUICK)["upper_bound"]
+
+    plain = bound("weight,a->b,b->a\n1500,0.125,2\n2000.5,1.25,0.5\n")
+    assert bound("weight;a->b;b->a\n1.500;0,125;2\n2.000,5;1,250;0,5\n") == plain
+    assert bound('weight,a->b,b->a\n"1,500",0.125,2\n"2,000.5",1.250,0.5\n') == plain
+
+
 @pytest.mark.parametrize(
     ("listed", "words", "cause"),
     [
         ("a->b,b->a,weight\n1,1,-1\n", "", "line 2, column 'weight'"),
         ("Our hosts\nname,a->b,b->a,remark\nx,1,1,old\nTotal,1,1\n", "", "line 4"),
+        ("weight,copies,a>b,b>a\n1,1,1,1\n", "", "names no chains"),
+        ("a->b\tb->a\n1,234\t1\n", "", "thousands separator"),
         ("a->b,b->a,rate\n1,1,1\n", "", "'rate'"),
         ("a->b,b->a\n1,1\n1,0\n", "", "line 3"),
         ("a->b,b->a\n1.5,1\n", "--discrete", "sum to 1.5"),
