@@ -43,9 +43,14 @@ def fleets() -> None:
     for sources, seconds in ((100_000, 30), (1_000_000, 300)):
         rates, budget = write_fleet(sources), QUERIES_FOR_EACH * sources
         run = freshsim(f"fleet --sources fleet-{sources}.csv --budget {budget} --scheduler whittle")
-        measured = f"{run.seconds:.0f} s, {run.megabytes:.0f} MB, gap {run.json['results'][0]['gap']:.1e}"
-        met = run.seconds <= seconds and run.megabytes <= 2000
+        row = run.json["results"][0]
+        measured = (
+            f"{run.seconds:.0f} s, {run.megabytes:.0f} MB, gap {row['gap']:.1e} ± {row['half_width']:.1e}"
+        )
+        met = run.seconds <= seconds and run.megabytes <= 2000 and row["half_width"] <= 1e-3
         report(f"`fleet`, {sources:,} sources", measured, f"{seconds} s, 2 GB", met)
+        each = 1e3 * run.cpu_seconds / (budget * row["time"])
+        report("all of its CPU time", f"{each:.2g} ms for each query that is scored")
         compiled(rates, 1 / budget, 1)
         start = time.perf_counter()
         compiled(rates, 1 / budget, 200)
