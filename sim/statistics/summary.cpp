@@ -67,8 +67,8 @@ class Summary {
                                   double resolution) const {
     // Under one rate the source has no part in the age. A scout then strays only by starting at the age zero.
     const bool can_stray = !system_.scenario.rate() || system_.scenario.score != Score(AgeOfInformation());
-    Estimate estimate =
-        estimate_ratio(sums_of(evidence_.lanes, top, bottom), can_stray ? sums_of(evidence_.scouts, top, bottom) : LaneSums());
+    Estimate estimate = estimate_ratio(sums_of(evidence_.lanes, top, bottom),
+                                       can_stray ? sums_of(evidence_.scouts, top, bottom) : LaneSums());
     estimate.resolution = resolution;
     return estimate;
   }
