@@ -16,7 +16,6 @@ import sys
 import freshsim as module
 import pytest
 
-
 RATES = ["[-0.1 0.1; 0.5 -0.5]", "[-0.6 0.5 0.1; 0.1 -0.4 0.3; 0.7 0.1 -0.8]"]
 SLOTS = ["[0.9 0.1; 0.3 0.7]", "[0.6 0.3 0.1; 0.1 0.7 0.2; 0.3 0.1 0.6]", "--discrete"]
 QUICK = ["--events", "4e5", "--alpha", "1e-6"]
