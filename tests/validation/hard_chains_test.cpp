@@ -76,7 +76,7 @@ TEST_CASE("a sender's rare silence that makes up most of an age is allowed for")
   const std::string flicker = "[-1 1 0 0; 1 -1.00000000001 1e-11 0; 0 1e-8 -200.00000001 200; 0 0 200 -200]";
   for (const char* metric : {"aoii", "aoii:power=2", "aoi", "aos"}) {
     const std::string options = fmt::format("estimator me events 1e5 metric {} ", metric);
-    agreeing_row(wells, options + "push-table " + table);
+    agreeing_row(wells, fmt::format("{}push-table {}", options, table));
     for (const char* sender : {"push 0", "push 0 loss 0.5"})
       agreeing_row(flicker, fmt::format("{}{} delay fixed:time=0.1", options, sender));
   }
