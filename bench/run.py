@@ -142,7 +142,7 @@ def pooled() -> None:
     for words, runs in (
         ("-e me -e map", 60),
         ("-e me --queries periodic --delay exp:mean=0.5 --loss 0.3", 25),
-        ("-e me --metric aoii", 15),
+        ("-e me --metric aoii", 200),
     ):
         line = f"validate example:bdc4 --rate 0.3 {words} --events 1e9 --alpha 1e-6 --seed"
         for rows in zip(*(freshsim(f"{line} {seed}").json["results"] for seed in range(runs)), strict=True):

@@ -49,7 +49,7 @@ def simulation(line: str, events: float = 1e8) -> Callable[[], float]:
 def gain_of_controls(line: str, precision: float) -> float:
     """In CPU time to the same half-width."""
     plain, reduced = (
-        freshsim(f"simulate {line} --precision {precision} --threads 1{flag}").cpu_seconds
+        freshsim(f"simulate {line} --precision {precision} --threads 1{flag}", repeats=3).cpu_seconds
         for flag in ("", " --variance-reduction")
     )
     return plain / reduced
@@ -99,5 +99,5 @@ def reduction() -> None:
     lines += [f"example:ring4 -e {estimator} --rate 0.3" for estimator in ("me", "map")]
     lines += ["family:sparse:states=30 -e me --rate 1", f"family:birth-death:states=4 --discrete {PLAIN}"]
     for line in lines:
-        precision = 1e-3 if "--metric" in line else 2e-4
+        precision = 3e-4 if "--metric" in line else 5e-5
         report(f"`{line}`", f"{gain_of_controls(line, precision):.1f}x")
