@@ -25,7 +25,8 @@ Ranking::Ranking(std::size_t sources, double gap) : gap_(gap), entries_(sources)
     tiers_.push_back({size, 0});
 }
 
-Ranking::Rank Ranking::rank(std::uint32_t source, double now, double until) {
+// Inlined, so that the cache misses of one source overlap with those of the next.
+[[gnu::always_inline]] inline Ranking::Rank Ranking::rank(std::uint32_t source, double now, double until) {
   Entry& entry = entries_[source];
   Rank result{0, -entry.sampled, -entry.turn, source};
   if (entry.is_aside || entry.sampled == -INFINITY) {
