@@ -9,6 +9,10 @@ namespace {
 constexpr std::size_t tier_ratio = 4;
 constexpr std::size_t shortest_tier = 4;
 constexpr std::size_t look_ahead = 12;
+constexpr double horizon_growth = 1.1;
+
+/// The time in which three quarters of a list are asked.
+double longest_horizon(std::size_t size, double gap) { return 0.75 * static_cast<double>(size) * gap; }
 
 double between(const IndexPoint& from, const IndexPoint& to, double age) {
   return from.value + (to.value - from.value) * ((age - from.age) / (to.age - from.age));
@@ -22,7 +26,7 @@ Ranking::Ranking(std::size_t sources, double gap) : gap_(gap), entries_(sources)
   tiers_[0].members.resize(sources);
   std::iota(tiers_[0].members.begin(), tiers_[0].members.end(), 0);
   for (std::size_t size = sources / tier_ratio; size >= shortest_tier; size /= tier_ratio)
-    tiers_.push_back({size, 0});
+    tiers_.push_back({size, longest_horizon(size, gap)});
 }
 
 // Inlined, so that the cache misses of one source overlap with those of the next.
@@ -75,7 +79,7 @@ void Ranking::draw_up(std::size_t depth, double time) {
   }
   const auto first_out = ranks_.begin() + static_cast<std::ptrdiff_t>(tier.size);
   std::nth_element(ranks_.begin(), first_out, ranks_.end(), std::greater());
-  tier.ceiling = std::max(outer.ceiling, *first_out);
+  tier.ceiling = *first_out;
   tier.members.clear();
   for (const Rank& member : std::span(ranks_).first(tier.size)) {
     tier.members.push_back(member.source);
@@ -84,27 +88,25 @@ void Ranking::draw_up(std::size_t depth, double time) {
 }
 
 std::uint32_t Ranking::highest(double time) {
-  const auto first_that = [&](const auto& holds) {
-    return static_cast<std::size_t>(std::find_if(tiers_.begin() + 1, tiers_.end(), holds) - tiers_.begin());
-  };
-  std::size_t stale = first_that(
-      [&](const Tier& tier) { return time > tier.deadline || tier.members.size() > 2 * tier.size; });
-  std::size_t fresh = tiers_.size();
-  for (;;) {
+  std::size_t stale = 1;
+  while (stale < tiers_.size() && time <= tiers_[stale].deadline &&
+         tiers_[stale].members.size() <= 2 * tiers_[stale].size)
+    ++stale;
+  for (std::size_t fresh = tiers_.size();;) {
     for (std::size_t depth = stale; depth < tiers_.size(); ++depth) {
       Tier& tier = tiers_[depth];
       if (depth < fresh)
-        tier.horizon = std::min(2 * tier.horizon + gap_, static_cast<double>(tier.size) * gap_ / 2);
+        tier.horizon = std::min(horizon_growth * tier.horizon + gap_, longest_horizon(tier.size, gap_));
       draw_up(depth, time);
     }
     fresh = std::min(fresh, stale);
     const Rank best = scan(time);
-    stale = first_that([&](const Tier& tier) { return tier.ceiling > best; });
-    if (stale == tiers_.size()) return best.source;
-    if (stale < fresh) continue;
-    // The new lists looked too far ahead. With no horizon they cannot fail.
-    for (Tier& tier : std::span(tiers_).subspan(stale))
-      tier.horizon = tier.horizon < gap_ ? 0 : tier.horizon / 4;
+    // The shortest list that fails is to blame: those around it may yet hold a better source.
+    for (stale = tiers_.size() - 1; stale > 0 && !(tiers_[stale].ceiling > best);) --stale;
+    if (stale == 0) return best.source;
+    // It looked too far ahead. A new list with no horizon cannot fail.
+    double& horizon = tiers_[stale].horizon;
+    horizon = horizon < gap_ ? 0 : horizon / 2;
   }
 }
 

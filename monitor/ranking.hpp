@@ -9,9 +9,9 @@ namespace freshsim::monitor {
 /// Finds the source with the highest index, exactly, while all indices move with time. Ties go to the older
 /// sample, and then to the one that was set first.
 ///
-/// It keeps nested short lists, each a quarter of the one around it, with a ceiling that nobody outside can
-/// pass before a deadline. A query scans the shortest. A list of M is drawn up again after about M / 2
-/// queries, so the mean cost is O(log N).
+/// It keeps nested short lists, each a quarter of the one around it, with a ceiling that the rest of that
+/// one cannot pass before a deadline. A query scans the shortest. A list of M is drawn up again after about
+/// 3 M / 4 queries, so the mean cost is O(log N).
 class Ranking {
  public:
   /// `gap` is the usual time between two queries, and bears on speed alone. Every source begins above all
