@@ -21,15 +21,16 @@ constexpr Index strip_rows = 256;
 using Tile = Eigen::Matrix<double, tile_rows, tile_columns, Eigen::RowMajor>;
 using Strip = Eigen::Matrix<double, Eigen::Dynamic, tile_columns, Eigen::RowMajor, strip_rows>;
 
-FRESHSIM_WIDE_VECTORS void multiply_tile(const std::array<const double*, tile_rows>& left, const Strip& strip,
-                                         Tile& tile) {
+/// It takes plain pointers, since Clang fails to emit Eigen's constructors for a cloned function.
+FRESHSIM_WIDE_VECTORS void multiply_tile(const double* const* left, const double* strip, Index rows,
+                                         double* tile) {
   using Four [[gnu::vector_size(32)]] = double;
   Four sums[tile_rows][2] = {};  // NOLINT(modernize-avoid-c-arrays): a template would drop the attribute.
-  for (Index k = 0; k < strip.rows(); ++k) {
+  for (Index k = 0; k < rows; ++k) {
     Four first;
     Four second;
-    std::memcpy(&first, &strip(k, 0), sizeof first);
-    std::memcpy(&second, &strip(k, 4), sizeof second);
+    std::memcpy(&first, strip + k * tile_columns, sizeof first);
+    std::memcpy(&second, strip + k * tile_columns + 4, sizeof second);
 #pragma GCC unroll 4
     for (Index row = 0; row < tile_rows; ++row) {
       sums[row][0] += left[row][k] * first;
@@ -37,8 +38,7 @@ FRESHSIM_WIDE_VECTORS void multiply_tile(const std::array<const double*, tile_ro
     }
   }
 #pragma GCC unroll 8
-  for (Index k = 0; k < 2 * tile_rows; ++k)
-    std::memcpy(tile.data() + 4 * k, &sums[k / 2][k % 2], sizeof(Four));
+  for (Index k = 0; k < 2 * tile_rows; ++k) std::memcpy(tile + 4 * k, &sums[k / 2][k % 2], sizeof(Four));
 }
 
 /// Four rows at a time save loads.
@@ -86,7 +86,7 @@ void add_product(const Eigen::Ref<const Matrix>& left, const Eigen::Ref<const Ma
         for (Index k = 0; k < tile_rows; ++k)
           starts[k] = left.row(row + std::min(k, rows - 1)).data() + first;
         Tile tile;
-        multiply_tile(starts, strip, tile);
+        multiply_tile(starts.data(), strip.data(), strip.rows(), tile.data());
         if (rows == tile_rows && columns == tile_columns) {
           sum.block<tile_rows, tile_columns>(row, column) += tile;
         } else {
