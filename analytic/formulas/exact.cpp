@@ -3,11 +3,11 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
-#include <numeric>
 
 #include "analytic/formulas/aoii.hpp"
 #include "analytic/formulas/aoii_cycle.hpp"
 #include "analytic/formulas/cycle.hpp"
+#include "analytic/formulas/policy_cycles.hpp"
 #include "analytic/formulas/renewal.hpp"
 #include "analytic/formulas/reward.hpp"
 #include "analytic/formulas/sample_law.hpp"
@@ -15,85 +15,12 @@
 #include "analytic/formulas/schedule_aoii.hpp"
 #include "analytic/joint/joint_value.hpp"
 #include "analytic/markov/profile.hpp"
-#include "analytic/markov/reduction.hpp"
 #include "analytic/sending/push_law.hpp"
 #include "model/limits.hpp"
 #include "model/parallel.hpp"
 
 namespace freshsim::analytic {
 namespace {
-
-/// A number for each of the cycles' starts.
-using PerStart = std::vector<double>;
-/// The places of the starts that have one query rate, and so share a resolvent.
-using Group = std::vector<std::size_t>;
-
-/// The cycles of a policy, and how they share the time.
-struct Cycles {
-  std::vector<CycleKind> starts;
-  PerStart shares{};
-  double query_rate = 0;
-
-  PerStart samples{};  ///< The share of the samples that each start has.
-
-  void share_time(const Scenario& scenario, PerStart of_samples) {
-    shares = samples = std::move(of_samples);
-    for (std::size_t k = 0; k < starts.size(); ++k) shares[k] *= scenario.mean_cycle(starts[k].rate);
-    const double cycle = std::accumulate(shares.begin(), shares.end(), 0.0);
-    for (double& share : shares) share /= cycle;
-    query_rate = 1 / (cycle * (1 - scenario.channel.loss));
-  }
-  [[nodiscard]] double mean(const PerStart& values) const {
-    return std::inner_product(values.begin(), values.end(), shares.begin(), 0.0);
-  }
-};
-
-std::vector<Group> group_by_rate(std::span<const CycleKind> starts, State size) {
-  std::map<double, Group> by_rate;
-  for (std::size_t k = 0; k < starts.size(); ++k) by_rate[starts[k].rate].push_back(k);
-  if (static_cast<double>(by_rate.size()) * std::pow(size, 3) > limits::dense_work) {
-    refuse(
-        "{} different query rates on {} states are past the limit for exact values (rates times states cubed "
-        "up to {:g}); use fewer different rates, or `simulate`",
-        by_rate.size(), size, limits::dense_work);
-  }
-  std::vector<Group> groups;
-  groups.reserve(by_rate.size());
-  for (auto& entry : by_rate) groups.push_back(std::move(entry.second));
-  return groups;
-}
-
-using GroupWork =
-    std::function<void(std::span<const CycleKind> starts, const Group&, const Matrix& resolvent)>;
-
-/// The mixture formula: the law of the next sample and the mean length are averaged over the draw. `work`, if
-/// there is any, gets each resolvent on the way.
-Cycles poisson_cycles(Analysis& source, const QueryPolicy& policy, const GroupWork& work = {}) {
-  const Dynamics& dynamics = source.dynamics();
-  const State size = dynamics.size();
-  Cycles cycles{Scenario{policy}.starts(source.chain()), dynamics.equilibrium().law, policy.rate(0),
-                dynamics.equilibrium().law};
-  if (policy.is_uniform() && !work) return cycles;
-  const std::vector<CycleKind>& starts = cycles.starts;
-  const std::vector<Group> groups = group_by_rate(starts, size);
-  std::vector<Row> next_rows(starts.size());
-  for_each_in_parallel(groups.size(), [&](std::size_t index) {
-    source.callbacks().stop_if_interrupted();
-    const Matrix next = resolvent(dynamics.rates(), starts[groups[index].front()].rate);
-    for (const std::size_t k : groups[index]) next_rows[k] = next.row(starts[k].state);
-    if (work) work(starts, groups[index], next);
-  });
-  if (policy.is_uniform()) return cycles;
-  Matrix mixed = Matrix::Zero(size, size);
-  for (std::size_t k = 0; k < starts.size(); ++k)
-    mixed.row(starts[k].state) += starts[k].probability * next_rows[k];
-  const auto observed = Reduction({mixed.data(), std::size_t{size} * size}, size).stationary();
-  PerStart of_queries;
-  for (const CycleKind& start : starts)
-    of_queries.push_back(static_cast<double>(observed[start.state]) * start.probability);
-  cycles.share_time({policy}, std::move(of_queries));
-  return cycles;
-}
 
 void add_rewards(const Dynamics& dynamics, std::span<const CycleKind> starts, const Group& group,
                  const Matrix& onward, const Plan& plan, PerStart& out) {
@@ -110,21 +37,6 @@ void add_rewards(const Dynamics& dynamics, std::span<const CycleKind> starts, co
     out[group[k]] = ScheduledCycle(dynamics, start.state, schedule_of(plan, start.observed, start.index), mu)
                         .fresh_share(onward, mu);
   });
-}
-
-/// Under any queries. Refuses a chain past the limits.
-Cycles general_cycles(Analysis& source, const Scenario& scenario) {
-  if (has_markov_cycles(scenario)) return poisson_cycles(source, scenario.policy());
-  check_dense_size(source.chain());
-  const std::optional<PerStart> samples = sample_law(source, scenario);
-  if (!samples)
-    refuse(
-        "the policy is too large for exact values on this chain (different rates times states cubed up to "
-        "{:g}, and states times counts of repeats up to {}); make it smaller, or use `simulate`",
-        limits::dense_work, limits::dense_states);
-  Cycles cycles{scenario.starts(source.chain())};
-  cycles.share_time(scenario, *samples);
-  return cycles;
 }
 
 bool has_exact_aoii(const Scenario& scenario) {
