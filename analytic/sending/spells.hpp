@@ -49,6 +49,10 @@ class Spells {
   [[nodiscard]] Best best(const Weights& weights, const Column& ending, double cap);
 
  private:
+  /// The jumps in one step. The terms of its series grow to exp(2 x) times their sum, which must not cost
+  /// digits.
+  static constexpr double jumps_in_step = 2.5;
+
   /// The values of all nodes at one time out of step, and what they are made of.
   struct Layer {
     std::vector<Weights> weights;  ///< For the first columns. Any others gather nothing.
