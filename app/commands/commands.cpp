@@ -9,6 +9,7 @@
 #include "model/version.hpp"
 #include "sim/engine.hpp"
 #include "studies/options/idle_options.hpp"
+#include "studies/options/suggestion.hpp"
 #include "studies/options/swept_options.hpp"
 
 namespace freshsim {

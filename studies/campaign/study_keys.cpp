@@ -9,6 +9,7 @@
 #include "io/text/word_list.hpp"
 #include "model/limits.hpp"
 #include "model/strings.hpp"
+#include "studies/options/suggestion.hpp"
 #include "studies/options/swept_options.hpp"
 
 namespace freshsim {

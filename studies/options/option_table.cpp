@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <numeric>
 #include <utility>
 
 #include <cmath>
@@ -18,6 +17,7 @@
 #include "model/limits.hpp"
 #include "model/strings.hpp"
 #include "studies/fleet/schedulers.hpp"
+#include "studies/options/suggestion.hpp"
 #include "studies/own/own_code.hpp"
 
 namespace freshsim {
@@ -314,19 +314,6 @@ std::vector<OptionInfo> own_options() { return {
 }; }
 // clang-format on
 
-std::size_t edit_distance(Text a, Text b) {
-  std::vector<std::size_t> row(b.size() + 1);
-  std::iota(row.begin(), row.end(), 0);
-  for (const char letter : a) {
-    std::size_t diagonal = row[0]++;
-    for (std::size_t k = 1; k < row.size(); ++k) {
-      diagonal = std::exchange(
-          row[k], std::min({row[k] + 1, row[k - 1] + 1, diagonal + (letter == b[k - 1] ? 0 : 1)}));
-    }
-  }
-  return row.back();
-}
-
 }  // namespace
 
 std::span<const OptionInfo> option_table() {
@@ -352,16 +339,6 @@ void set_option(Options& options, Text name, Text text) {
 bool is_repeatable(Text name) {
   const OptionInfo* option = find_named(option_table(), name);
   return option != nullptr && contains(option->help, "repeatable");
-}
-
-std::string suggestion(Text typed, std::span<const Text> known) {
-  const std::string word = lower(typed.substr(0, 40));
-  const Text nearest = *std::min_element(known.begin(), known.end(), [&](Text a, Text b) {
-    return edit_distance(word, a) < edit_distance(word, b);
-  });
-  if (edit_distance(word, nearest) <= std::min<std::size_t>(2, nearest.size() / 2))
-    return fmt::format("; did you mean {}?", nearest);
-  return "; choose from " + join(std::vector<std::string>(known.begin(), known.end()), ", ");
 }
 
 }  // namespace freshsim

@@ -17,9 +17,6 @@ std::span<const OptionInfo> option_table();
 /// `name` must be in the table. A refusal gives the cause and the remedy; the caller adds the place.
 void set_option(Options& options, std::string_view name, std::string_view text);
 
-/// "; did you mean X?" if one of `known` is a likely correction of `typed`, and else a list of them.
-std::string suggestion(std::string_view typed, std::span<const std::string_view> known);
-
 /// Whether its help says so.
 bool is_repeatable(std::string_view name);
 
