@@ -46,6 +46,8 @@ endif()
 freshsim_require(fmt 8 libfmt-dev)
 freshsim_require(TBB 2021 libtbb-dev)
 freshsim_require(Eigen3 3.4 libeigen3-dev NO_MODULE)
+# Matrices begin on a line of the cache, as the widest vectors need.
+target_compile_definitions(Eigen3::Eigen INTERFACE EIGEN_MAX_ALIGN_BYTES=64 EIGEN_MAX_STATIC_ALIGN_BYTES=16)
 freshsim_require(nlohmann_json 3.10 nlohmann-json3-dev)
 freshsim_require(Iconv 0 libc6-dev)
 freshsim_require(SQLite3 3.27 libsqlite3-dev)

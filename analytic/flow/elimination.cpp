@@ -6,6 +6,8 @@
 #include <numeric>
 #include <queue>
 
+#include "analytic/flow/block_reduction.hpp"
+
 namespace freshsim::analytic {
 
 template <class Real>
@@ -136,9 +138,8 @@ bool solve_densely(const Elimination<Extended>& elimination, std::vector<Extende
   }
   const Column exits = rates.rowwise().sum();
   rates.array().colwise() /= exits.array();
-  const Row flows = balance(std::move(rates), callbacks);
-  if (!flows.allFinite() || flows.minCoeff() < least * flows.maxCoeff() || exits.minCoeff() < least)
-    return false;
+  const Row flows = BlockReduction(std::move(rates), callbacks).stationary();
+  if (flows.size() == 0 || exits.minCoeff() < least) return false;
   for (Index k = 0; k < flows.size(); ++k)
     logs[left[k]] = std::log(Extended{flows[k]}) - std::log(Extended{exits[k]});
   return true;

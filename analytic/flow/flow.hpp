@@ -27,7 +27,7 @@ struct StepCounts {
 /// A power of two that is at most a sixteenth of the shortest mean holding time, or else one slot.
 double base_step_of(const RateGraph& graph, bool in_slots);
 
-/// The transition matrices P(t) of a chain, applied to rows. Any thread may use it.
+/// The transition matrices P(t) of a chain, applied to rows or to columns. Any thread may use it.
 ///
 /// A short time takes uniformisation on the sparse rates. A long one takes a ladder of the dense matrices
 /// P(h), P(2h), P(4h) and so on, whose cost grows only with the logarithm of the stiffness.
@@ -43,12 +43,22 @@ class Flow {
   [[nodiscard]] double base_step() const { return base_step_; }
   /// Replaces `row` with row P(time). In slots the time is rounded to whole ones.
   void advance(Row& row, double time) const;
-  /// About the multiplications that this takes.
+  /// A row for each of `count` such moves, one after another.
+  [[nodiscard]] Matrix after_steps(Row row, double time, Index count) const;
+  /// Replaces `columns` with P(time) columns.
+  void apply(Matrix& columns, double time) const;
+  /// P(time).
+  [[nodiscard]] Matrix over(double time) const;
+  /// About the multiplications that `advance` takes.
   [[nodiscard]] double work(double time) const { return std::min(series_work(time), ladder_work(time)); }
 
  private:
   [[nodiscard]] double series_work(double time) const;
   [[nodiscard]] double ladder_work(double time) const;
+  /// For each of many columns.
+  [[nodiscard]] double column_work(double time) const;
+  [[nodiscard]] StepCounts counts_in(double time) const;
+  void apply_series(Matrix& columns, double time) const;
   /// Sets `next` to `row` after one step of the uniformised chain.
   void step(const Row& row, Row& next) const;
   void advance_by_series(Row& row, double time) const;

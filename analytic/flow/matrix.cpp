@@ -1,7 +1,5 @@
 #include "analytic/flow/matrix.hpp"
 
-#include <utility>
-
 #include "analytic/flow/dense_sums.hpp"
 #include "model/parallel.hpp"
 
@@ -36,8 +34,13 @@ Matrix stochastic_square(const Matrix& matrix) {
 // but as the sum of the rates that leave the state.
 Matrix occupation(const Eigen::Ref<const Matrix>& rates, const Column& leak) {
   const Index size = leak.size();
-  if (size == 1) return Matrix::Constant(1, 1, 1 / leak[0]);
-  const Index a = size / 2;
+  if (size <= 32) {
+    Matrix times = rates;
+    Column spoilt = leak;
+    occupy_in_place(times.data(), spoilt.data(), size);
+    return times;
+  }
+  const Index a = (size + 31) / 32 * 16;  // Whole tiles of a product.
   const Index b = size - a;
   const auto a_to_b = rates.topRightCorner(a, b);
   const Matrix within_a = occupation(rates.topLeftCorner(a, a), leak.head(a) + a_to_b.rowwise().sum());
@@ -51,31 +54,6 @@ Matrix occupation(const Eigen::Ref<const Matrix>& rates, const Column& leak) {
   result.bottomLeftCorner(b, a) = product(result.bottomRightCorner(b, b), visits_to_a);
   result.topLeftCorner(a, a) = within_a + product(entry_to_b, result.bottomLeftCorner(b, a));
   return result;
-}
-
-// Blocks of states are censored from the last on. What stays in a block's columns is the time spent in it.
-Row balance(Matrix rates, const Callbacks& callbacks) {
-  constexpr Index block = 128;
-  const Index size = rates.rows();
-  for (Index end = size; end > 1;) {
-    callbacks.stop_if_interrupted();
-    const Index kept = 1 + (end - 2) / block * block;
-    const Index gone = std::exchange(end, kept) - kept;
-    const auto back = rates.block(kept, 0, gone, kept);
-    auto visits = rates.block(0, kept, kept, gone);
-    visits = product(visits, occupation(rates.block(kept, kept, gone, gone), back.rowwise().sum()));
-    for_each_in_parallel((kept + block - 1) / block, [&](std::size_t index) {
-      const Index first = static_cast<Index>(index) * block;
-      const Index rows = std::min(block, kept - first);
-      add_product(visits.middleRows(first, rows), back, rates.block(first, 0, rows, kept));
-    });
-  }
-  Row law = Row::Unit(size, 0);
-  for (Index known = 1; known < size; known += block) {
-    const Index more = std::min(block, size - known);
-    law.segment(known, more) = law.head(known).lazyProduct(rates.block(0, known, known, more));
-  }
-  return law;
 }
 
 Matrix resolvent(const Matrix& rates, double mu) {

@@ -24,10 +24,6 @@ Matrix stochastic_square(const Matrix& matrix);
 /// `rates` and stops at the rate `leak` of its state. That is, the inverse of diag(leak) - Q.
 Matrix occupation(const Eigen::Ref<const Matrix>& rates, const Column& leak);
 
-/// The stationary law of the off-diagonal `rates`, up to a factor. An entry that has left the range of a
-/// double is zero or not finite.
-Row balance(Matrix rates, const Callbacks& callbacks);
-
 /// The stochastic matrix mu (mu I - Q)^-1: the law of the state after an exponential time of rate mu.
 Matrix resolvent(const Matrix& rates, double mu);
 

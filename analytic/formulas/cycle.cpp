@@ -14,6 +14,7 @@ constexpr double cycle_lifetimes = 36;
 }  // namespace
 
 Matrix onward_rewards(const Chain& chain, const Matrix& resolvent, const Matrix& by_label) {
+  if (!chain.has_labels()) return by_label.size() == 0 ? resolvent : product(resolvent, by_label);
   Matrix laws = Matrix::Zero(chain.size(), chain.label_count());
   for (State from = 0; from < chain.size(); ++from) {
     for (State to = 0; to < chain.size(); ++to) laws(from, chain.label(to)) += resolvent(from, to);
@@ -46,21 +47,27 @@ double ScheduledCycle::fresh_share(const Matrix& resolvent, double mu) const {
   return share;
 }
 
-std::vector<double> erlang_fresh_shares(const Dynamics& dynamics, const ErlangClock& clock,
-                                        std::span<const State> observed, const Matrix& resolvent, double mu) {
+std::vector<double> fallback_fresh_shares(const Dynamics& dynamics, const Plan& plan,
+                                          std::span<const State> observed, const Matrix& resolvent,
+                                          double mu) {
   const auto count = static_cast<Index>(observed.size());
-  Matrix starts = Matrix::Zero(count, dynamics.size());
-  for (Index row = 0; row < count; ++row) starts(row, observed[row]) = 1;
-  const double phases = clock.phases;
-  const Matrix laws =
-      after_random_span(std::move(starts), dynamics.rates(), {phases / (mu + clock.rate), phases}, false);
-  const double survives = std::exp(-std::log1p(mu / clock.rate) * clock.phases);
+  const auto* clock = std::get_if<ErlangClock>(&plan);
+  const State mode = clock != nullptr ? clock->mode : std::get<Threshold>(plan).mode;
+  const double lifetimes =
+      clock != nullptr ? std::log1p(mu / clock->rate) * clock->phases : mu * std::get<Threshold>(plan).time;
+  const bool is_reached = clock == nullptr && lifetimes <= cycle_lifetimes;
+  Matrix laws = dynamics.rows_at(is_reached ? std::get<Threshold>(plan).time : 0, observed);
+  if (clock != nullptr) {
+    const double phases = clock->phases;
+    laws = after_random_span(std::move(laws), dynamics.rates(), {phases / (mu + clock->rate), phases}, false);
+  }
+  const double survives = std::exp(-lifetimes);
   std::vector<double> shares;
   for (Index row = 0; row < count; ++row) {
     const State state = observed[row];
     const State label = dynamics.chain().label(state);
     shares.push_back(resolvent(state, label) +
-                     survives * laws.row(row).dot(resolvent.col(clock.mode) - resolvent.col(label)));
+                     survives * laws.row(row).dot(resolvent.col(mode) - resolvent.col(label)));
   }
   return shares;
 }

@@ -25,8 +25,10 @@ class ScheduledCycle {
   Matrix laws_;
 };
 
-/// For each of the `observed` states. The law at the switch is a power of the resolvent at mu + clock.rate.
-std::vector<double> erlang_fresh_shares(const Dynamics& dynamics, const ErlangClock& clock,
-                                        std::span<const State> observed, const Matrix& resolvent, double mu);
+/// For each of the `observed` states, under a threshold or an Erlang clock. The law at the switch is P(t), or
+/// a power of the resolvent at mu + clock.rate.
+std::vector<double> fallback_fresh_shares(const Dynamics& dynamics, const Plan& plan,
+                                          std::span<const State> observed, const Matrix& resolvent,
+                                          double mu);
 
 }  // namespace freshsim::analytic

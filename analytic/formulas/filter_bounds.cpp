@@ -20,11 +20,7 @@ class Period {
   Period(const Dynamics& dynamics, const Matrix& rewards, double first_age, double length, double to_next) {
     const bool slotted = dynamics.chain().is_discrete();
     const double fastest = dynamics.chain().largest_exit_rate();
-    const auto moved = [&](double age) {
-      Matrix rows(dynamics.size(), dynamics.size());
-      for (State state = 0; state < dynamics.size(); ++state) rows.row(state) = dynamics.row_at(state, age);
-      return rows;
-    };
+    const auto moved = [&](double age) { return dynamics.rows_at(age); };
     next = moved(to_next);
     for (double done = 0; done < length && cells_.size() < most_cells;) {
       const double age = first_age + done;

@@ -14,10 +14,7 @@ Matrix after(const Dynamics& dynamics, std::span<const Duration> parts, std::spa
   const double slot = dynamics.chain().is_discrete() ? 1 : 0;
   double constant = 0;
   for (const Duration part : parts) constant += part.is_fixed() ? part.mean : slot;
-  Matrix rows(starts.size(), dynamics.size());
-  for (Index k = 0; k < rows.rows(); ++k)
-    rows.row(k) = constant > 0 ? dynamics.row_at(starts[k], constant) : Row::Unit(dynamics.size(), starts[k]);
-
+  Matrix rows = dynamics.rows_at(constant, starts);
   for (const Duration part : parts) {
     if (!part.is_fixed()) rows = after_random_span(std::move(rows), dynamics.rates(), part, slot > 0);
   }

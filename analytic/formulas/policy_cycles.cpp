@@ -62,7 +62,7 @@ Cycles poisson_cycles(Analysis& source, const QueryPolicy& policy, const GroupWo
   Matrix mixed = Matrix::Zero(size, size);
   for (std::size_t k = 0; k < starts.size(); ++k)
     mixed.row(starts[k].state) += starts[k].probability * next_rows[k];
-  const auto observed = Reduction({mixed.data(), std::size_t{size} * size}, size).stationary();
+  const auto observed = Reduction(mixed).stationary();
   PerStart of_queries;
   for (const CycleKind& start : starts)
     of_queries.push_back(static_cast<double>(observed[start.state]) * start.probability);

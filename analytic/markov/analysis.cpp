@@ -102,7 +102,7 @@ std::optional<double> Analysis::tau_star() {
   // anyway.
   const bool can_bisect =
       !chain_.has_labels() && !has_own_sample_law() && chain_.size() <= limits::dense_states;
-  if (can_bisect && chain_.size() > 16 && !chain_.is_discrete() && equilibrium().lead > 1e-4)
+  if (can_bisect && chain_.size() > 16 && !chain_.is_discrete() && equilibrium().lead > 1e-5)
     return parts_->tau_star = settling_age(dynamics(), callbacks_);
   double age = 0;
   double error = 0;  // Relative.

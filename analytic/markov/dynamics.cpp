@@ -20,4 +20,21 @@ Row Dynamics::row_at(State start, double time) const {
   return row;
 }
 
+Matrix Dynamics::rows_at(double time, std::span<const State> starts) const {
+  if (!starts.empty() && (time == 0 || 8 * starts.size() < size())) {
+    Matrix rows(starts.size(), size());
+    for (Index k = 0; k < rows.rows(); ++k)
+      rows.row(k) = time == 0 ? Row::Unit(size(), starts[k]) : row_at(starts[k], time);
+    return rows;
+  }
+  std::unique_lock lock(mutex_);
+  auto [known_time, whole] = latest_;
+  lock.unlock();
+  if (!whole || known_time != time) whole = std::make_shared<const Matrix>(flow_.over(time));
+  lock.lock();
+  latest_ = {time, whole};
+  lock.unlock();
+  return starts.empty() ? *whole : Matrix((*whole)(starts, Eigen::indexing::all));
+}
+
 }  // namespace freshsim::analytic

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <memory>
 
 #include "analytic/flow/flow.hpp"
 #include "analytic/markov/equilibrium.hpp"
@@ -21,10 +22,13 @@ class Dynamics {
   [[nodiscard]] Eigen::Map<const Row> stationary() const { return {equilibrium_.law.data(), size()}; }
   [[nodiscard]] double base_step() const { return flow_.base_step(); }
 
+  [[nodiscard]] const Flow& flow() const { return flow_; }
   /// Replaces `row` with row P(time).
   void advance(Row& row, double time) const { flow_.advance(row, time); }
   /// Row `start` of P(time). The latest rows are kept, since each query rate asks for the same ones.
   [[nodiscard]] Row row_at(State start, double time) const;
+  /// Some rows of P(time), or with no `starts` all of them. The latest whole matrix is kept.
+  [[nodiscard]] Matrix rows_at(double time, std::span<const State> starts = {}) const;
 
  private:
   const Chain& chain_;
@@ -33,6 +37,7 @@ class Dynamics {
   Flow flow_;
   mutable std::mutex mutex_;
   mutable std::map<std::pair<State, double>, Row> rows_;
+  mutable std::pair<double, std::shared_ptr<const Matrix>> latest_;
 };
 
 }  // namespace freshsim::analytic

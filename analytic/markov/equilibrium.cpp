@@ -18,14 +18,22 @@ constexpr double sparse_tie_tolerance = 1e-10;
 
 double irreversibility(const Chain& chain, const std::vector<Extended>& law) {
   if (is_reversible(chain)) return 0;
-  Extended net = 0;
-  Extended total = 0;
-  for (const Transition& edge : chain.transitions()) {
-    const Extended flow = law[edge.from] * edge.rate;
-    net += std::max(Extended{0.0}, flow - law[edge.to] * chain.rate(edge.to, edge.from));
-    total += flow;
+  double net = 0;
+  double total = 0;
+  // Rows are sorted, so the jumps back are met in their order.
+  std::vector<std::span<const Jump>> unmet;
+  for (State state = 0; state < chain.size(); ++state) unmet.push_back(chain.jumps(state));
+  const std::vector<double> shares(law.begin(), law.end());
+  for (State from = 0; from < chain.size(); ++from) {
+    for (const Jump& jump : chain.jumps(from)) {
+      std::span<const Jump>& back = unmet[jump.to];
+      while (!back.empty() && back.front().to < from) back = back.subspan(1);
+      const double returning = !back.empty() && back.front().to == from ? back.front().rate : 0;
+      net += std::max(0.0, shares[from] * jump.rate - shares[jump.to] * returning);
+    }
+    total += shares[from] * chain.exit_rate(from);
   }
-  return static_cast<double>(net / total);
+  return net / total;
 }
 
 }  // namespace
@@ -54,11 +62,14 @@ void check_exact_size(const Chain& chain) {
 
 Equilibrium find_equilibrium(const Chain& chain) {
   check_dense_size(chain);
-  const std::size_t size = chain.size();
-  std::vector<double> rates(size * size);
-  for (const Transition& edge : chain.transitions()) rates[edge.from * size + edge.to] = edge.rate;
-  const std::vector<Extended> law = Reduction(rates, size).stationary();
+  const Matrix rates = rate_matrix(chain);
+  std::vector<Extended> law = Reduction(rates).stationary();
   Equilibrium result = ranked(law, dense_tie_tolerance);
+  // The age at which a narrow lead shows hangs on its last digits.
+  if (result.has_unique_mode() && result.lead < 1e-5 * result.law[result.mode]) {
+    law = Reduction(rates, 0, Reduction::Digits::most).stationary();
+    result = ranked(law, dense_tie_tolerance);
+  }
   result.irreversibility = irreversibility(chain, law);
   return result;
 }

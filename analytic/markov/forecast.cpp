@@ -60,6 +60,16 @@ class DenseForecast final : public Forecast {
     cursor.time = INFINITY;  // Later times are no easier for the series.
     dynamics_.advance(cursor.hidden, step);
   }
+  void sample(Cursor& cursor, double step, Matrix& samples) const override {
+    if (series_ && std::isfinite(cursor.time)) return Forecast::sample(cursor, step, samples);
+    const Matrix rows = dynamics_.flow().after_steps(cursor.hidden, step, samples.rows() - 1);
+    cursor.time = INFINITY;
+    for (Index k = 0; k < rows.rows(); ++k) {
+      cursor.hidden = rows.row(k);
+      remove_drift(cursor);
+      samples.row(k + 1) = deviation(cursor);
+    }
+  }
   void remove_drift(Cursor& cursor) const override {
     cursor.hidden -= cursor.hidden.sum() * dynamics_.stationary();
   }
@@ -89,6 +99,14 @@ State Forecast::first_choice(State observed) const {
   for (State estimate = 0; estimate < rewards_.cols(); ++estimate)
     best = rewards_(observed, estimate) >= rewards_(observed, best) ? estimate : best;
   return best;
+}
+
+void Forecast::sample(Cursor& cursor, double step, Matrix& samples) const {
+  for (Index k = 1; k < samples.rows(); ++k) {
+    advance(cursor, step);
+    remove_drift(cursor);
+    samples.row(k) = deviation(cursor);
+  }
 }
 
 Row Forecast::deviation(const Cursor& cursor) const {

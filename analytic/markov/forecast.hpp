@@ -35,6 +35,8 @@ class Forecast {
 
   [[nodiscard]] virtual Cursor start(State observed) const = 0;
   virtual void advance(Cursor& cursor, double step) const = 0;
+  /// Takes a step for each row of `samples` but the first, and puts the deviation after it there.
+  virtual void sample(Cursor& cursor, double step, Matrix& samples) const;
   /// Rounding must not leave a part that never decays.
   virtual void remove_drift(Cursor& /*cursor*/) const {}
   /// The mean rewards less their limits.

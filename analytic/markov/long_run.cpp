@@ -10,7 +10,8 @@ LongRun::LongRun(const Matrix& cycles, double reset, State usual)
       gathered_(cycles(Eigen::indexing::all, {0, 2}).array().colwise() / cycles.col(1).array()) {
   const auto size = static_cast<State>(cycles.rows());
   rates_.col(0).array() += reset;
-  if (rates_.minCoeff() > 0) {
+  // A state that every other leads to lies in the only closed class.
+  if (rates_.col(usual).minCoeff() > 0) {
     root_ = usual;
   } else if (reset == 0) {
     const auto classes = closed_classes();
@@ -20,8 +21,7 @@ LongRun::LongRun(const Matrix& cycles, double reset, State usual)
           "start; lower --push or --delay");
     root_ = std::ranges::count(classes[0], usual) > 0 ? usual : classes[0][0];
   }
-  const std::vector<Extended> law =
-      reduction_.emplace(std::span(rates_.data(), rates_.size()), size, root_).stationary();
+  const std::vector<Extended> law = reduction_.emplace(rates_, root_).stationary();
   shares = Eigen::Map<const Eigen::Matrix<Extended, 1, Eigen::Dynamic>>(law.data(), size).cast<double>();
   for (State state = 0; state < size; ++state) {
     exact_cost_ += law[state] * gathered_(state, 0);
@@ -59,14 +59,12 @@ State LongRun::usual_state() const {
 
 // Values are sums until the root is reached, so they lose digits if that is seldom.
 Column LongRun::relative_costs(double price) const {
-  const auto size = static_cast<std::size_t>(shares.size());
   std::vector<Extended> surplus;
   for (const auto& rates : gathered_.rowwise())
     surplus.push_back((rates[0] - exact_cost_) + price * (rates[1] - exact_messages_));
-  const std::vector<Extended> values =
-      shares[root_] >= 1e-3 * shares.maxCoeff()
-          ? reduction_.value().gathered(surplus)
-          : Reduction({rates_.data(), size * size}, size, usual_state()).gathered(surplus);
+  const std::vector<Extended> values = shares[root_] >= 1e-3 * shares.maxCoeff()
+                                           ? reduction_.value().gathered(surplus)
+                                           : Reduction(rates_, usual_state()).gathered(surplus);
   return Eigen::Map<const Eigen::Matrix<Extended, Eigen::Dynamic, 1>>(values.data(), shares.size())
       .cast<double>();
 }

@@ -90,11 +90,7 @@ Piece PieceStream::next() {
   double rough = 0;
   Forecast::Cursor last = cursor_;
   for (;; step_ /= 2, last = cursor_) {
-    for (int k = 1; k < points; ++k) {
-      forecast_->advance(last, step_);
-      forecast_->remove_drift(last);
-      samples.row(k) = forecast_->deviation(last);
-    }
+    forecast_->sample(last, step_, samples);
     rough = roughness(samples);
     if (rough <= tolerance || step_ <= forecast_->base_step()) break;
   }

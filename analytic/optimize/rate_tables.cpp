@@ -133,10 +133,10 @@ FreshTable::FreshTable(Analysis& analysis, const Estimator& estimator, const Que
     return;
   }
   const Plan plan = plan_at(0);
-  if (const auto* clock = std::get_if<ErlangClock>(&plan)) {
+  if (std::holds_alternative<ErlangClock>(plan)) {
     for_each_in_parallel(grid.size(), [&](std::size_t k) {
       const std::vector<double> shares =
-          erlang_fresh_shares(dynamics, *clock, states, resolvents[k], grid.rate(k));
+          fallback_fresh_shares(dynamics, plan, states, resolvents[k], grid.rate(k));
       for (const State state : states) tables_[state][0][k] = shares[state];
     });
     return;

@@ -15,10 +15,10 @@ using enum Feature;
 void add_rewards(const Dynamics& dynamics, std::span<const CycleKind> starts, const Group& group,
                  const Matrix& onward, const Plan& plan, PerStart& out) {
   const double mu = starts[group.front()].rate;
-  if (const auto* clock = std::get_if<ErlangClock>(&plan)) {
+  if (std::holds_alternative<ErlangClock>(plan) || std::holds_alternative<Threshold>(plan)) {
     std::vector<State> states;
     for (const std::size_t k : group) states.push_back(starts[k].state);
-    const std::vector<double> shares = erlang_fresh_shares(dynamics, *clock, states, onward, mu);
+    const std::vector<double> shares = fallback_fresh_shares(dynamics, plan, states, onward, mu);
     for (std::size_t k = 0; k < group.size(); ++k) out[group[k]] = shares[k];
     return;
   }
