@@ -4,6 +4,7 @@
 
 #include "analytic/estimators/design.hpp"
 #include "analytic/markov/numerics.hpp"
+#include "analytic/optimize/rate_slopes.hpp"
 #include "analytic/routes/exact.hpp"
 
 namespace freshsim::analytic {
@@ -68,16 +69,18 @@ class RateClimb {
     double excess;  ///< As a share of the limit.
   };
 
+  [[nodiscard]] bool is_whole() const { return scenario_.in_slots() && scenario_.poller().gap(1).is_fixed(); }
+
   /// In slots, a wait that is not whole is drawn from its two neighbours.
   [[nodiscard]] QueryPolicy policy_of(const LogRates& rates) const {
-    const bool whole = scenario_.in_slots() && scenario_.poller().gap(1).is_fixed();
     std::vector<std::vector<RateChoices>> choices(rates.size() / memory_);
     for (std::size_t k = 0; k < rates.size(); ++k) {
       const double wait = std::exp(-rates[k]);
       const double below = std::max(1.0, std::floor(wait + 1e-9));
       const double share = wait - below < 1e-9 ? 0 : wait - below;
-      choices[k / memory_].push_back(whole ? RateChoices{{1 - share, 1 / below}, {share, 1 / (below + 1)}}
-                                           : RateChoices{{1, 1 / wait}});
+      choices[k / memory_].push_back(is_whole()
+                                         ? RateChoices{{1 - share, 1 / below}, {share, 1 / (below + 1)}}
+                                         : RateChoices{{1, 1 / wait}});
     }
     return QueryPolicy::by_repeats(choices);
   }
@@ -104,19 +107,51 @@ class RateClimb {
     return known_[rates] = found;
   }
 
+  /// The adjoint holds the plan fixed, which is right if the
+  /// plan is the best one, or does not move. Else each rate takes a step of its own.
+  const std::vector<Outcome>& slopes_at(const LogRates& rates) {
+    constexpr double step = 1e-5;
+    if (rates == sloped_) return slopes_;
+    sloped_ = rates;
+    slopes_.clear();
+    const Scenario scenario = scenario_.with(policy_of(rates));
+    const Plan plan = design(source_, estimator_, scenario);
+    const auto is_plan_steady = [&] {
+      const QueryPolicy slower = scenario.policy().mapped([](double rate) { return rate * (1 - step); });
+      return estimator_.rule->is_optimal(scenario.score) ||
+             design(source_, estimator_, scenario.with(slower)) == plan;
+    };
+    const bool may_use_adjoint = !is_whole() && rates.size() > 2 && is_plan_steady();
+    const auto adjoint = may_use_adjoint ? rate_slopes(source_, scenario, plan, -step) : std::nullopt;
+    const double sign = traits_of(scenario.score).higher_is_better ? -1 : 1;
+    for (std::size_t k = 0; k < rates.size(); ++k) {
+      if (adjoint) {
+        const double cost = sign * adjoint->value[k];
+        const double messages = adjoint->query_rate[k];
+        slopes_.push_back(
+            {limit_.aim(cost, messages), (limit_.is_on_cost ? cost : messages) / limit_.amount});
+        continue;
+      }
+      LogRates moved = rates;
+      moved[k] += rates[k] + step <= high_ ? step : -step;
+      const Outcome from = outcome(rates);
+      const Outcome to = outcome(moved);
+      const double distance = moved[k] - rates[k];
+      slopes_.push_back({(to.aim - from.aim) / distance, (to.excess - from.excess) / distance});
+    }
+    return slopes_;
+  }
+
   template <double Outcome::*Part>
   static double part(unsigned count, const double* at, double* gradient, void* data) {
-    constexpr double step = 1e-5;
     auto& climb = *static_cast<RateClimb*>(data);
     const double unit = Part == &Outcome::aim ? climb.unit_ : 1;
-    LogRates rates(at, at + count);
+    const LogRates rates(at, at + count);
     try {
       if (!std::ranges::all_of(rates, [](double rate) { return std::isfinite(rate); })) return HUGE_VAL;
       const double value = climb.outcome(rates).*Part;
-      for (unsigned k = 0; gradient != nullptr && k < count; rates[k] = at[k], ++k) {
-        rates[k] += at[k] + step <= climb.high_ ? step : -step;
-        gradient[k] = (climb.outcome(rates).*Part - value) / (rates[k] - at[k]) / unit;
-      }
+      for (unsigned k = 0; gradient != nullptr && k < count; ++k)
+        gradient[k] = climb.slopes_at(rates)[k].*Part / unit;
       return value / unit;
     } catch (...) {
       // An exception must not pass through the library's C code.
@@ -136,6 +171,8 @@ class RateClimb {
   nlopt_opt search_ = nullptr;
   std::exception_ptr failure_;
   std::map<LogRates, Outcome> known_;
+  LogRates sloped_;
+  std::vector<Outcome> slopes_;  ///< By rate, at `sloped_`.
   LogRates best_;
   double best_aim_ = INFINITY;
 };
