@@ -91,17 +91,25 @@ Bracket<Policy> search_price(const Solve& solve, const PriceSearch& search) {
   };
   const double most = try_price(0).messages;
   double price = search.usual_cost / most / growth;
-  for (int step = 0;
-       !dear && step < most_steps && cheap->messages > 1e-13 * (limit.is_on_cost ? most : limit.amount);
-       ++step)
-    try_price(price *= growth);
-  if (!cheap || !dear) return found;
-
   const auto miss = [&](const Priced<Policy>& tried) {
     return std::log1p(limit.excess(tried.cost, tried.messages) / limit.amount);
   };
+  // The price grows by a factor. Where its last growth came near the limit, it goes only twice the way that
+  // seems left.
+  double factor = growth;
+  for (int step = 0;
+       !dear && step < most_steps && cheap->messages > 1e-13 * (limit.is_on_cost ? most : limit.amount);
+       ++step) {
+    const double before = miss(*cheap);
+    const double after = miss(try_price(price *= factor));
+    const double left = 2 * after / (before - after);
+    factor = factor == growth && step > 0 && left > 0 && left < 1 ? std::pow(growth, left + 1e-3) : growth;
+  }
+  if (!cheap || !dear) return found;
+
   std::pair older(cheap->price, miss(*cheap));
   std::pair newer(dear->price, miss(*dear));
+  if (std::abs(older.second) < std::abs(newer.second)) std::swap(older, newer);
   for (int step = 0; step < most_steps && cheap->messages > dear->messages; ++step) {
     const double secant =
         newer.first * std::pow(older.first / newer.first, newer.second / (newer.second - older.second));

@@ -20,7 +20,7 @@ void Spells::descend_choosing(Layer& layer, double tolerance, SendingRule& rule)
     }
     return choose(layer, true, layer.values);
   }
-  const double span = std::min(layer.time, jumps_in_step / process_.fastest);
+  const double span = std::min({layer.time, jumps_in_step / process_.fastest, layer.next_span});
   Matrix savings;
   const std::span<const Matrix> terms = series(layer, span, &savings);
   const auto savings_at = [&](double share) {
@@ -31,10 +31,18 @@ void Spells::descend_choosing(Layer& layer, double tolerance, SendingRule& rule)
   double share = 1;
   for (const double tried : {1.0, 0.75, 0.5, 0.25, 0.125})
     share = savings_at(tried).maxCoeff() > tolerance ? tried : share;
-  if (savings_at(share).maxCoeff() > tolerance) {
-    for (double low = 0; share - low > 1e-9;)
-      (savings_at((low + share) / 2).maxCoeff() > tolerance ? share : low) = (low + share) / 2;
+  const Column at_end = savings_at(share);
+  for (Index choice = 0; choice < savings.rows(); ++choice) {
+    const auto saves = [&](double at) {
+      double sum = 0;
+      for (auto k = static_cast<Index>(terms.size()) - 2; k >= 0; --k) sum = sum * at + savings(choice, k);
+      return sum > tolerance;
+    };
+    if (at_end[choice] <= tolerance || !saves(share)) continue;
+    for (double low = 0; share - low > 1e-9;) (saves((low + share) / 2) ? share : low) = (low + share) / 2;
   }
+  // Changes come in crowds, and a short span takes few terms.
+  layer.next_span = std::max(share, 0.1) * 4 * std::max(span, 1e-3 / process_.fastest);
   layer.values = terms.back();
   for (std::size_t k = terms.size() - 1; k > 0; --k) layer.values = layer.values * share + terms[k - 1];
   layer.time = std::max(0.0, layer.time - share * span);

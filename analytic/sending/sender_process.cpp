@@ -1,5 +1,6 @@
 #include "analytic/sending/sender_process.hpp"
 
+#include <algorithm>
 #include <map>
 
 namespace freshsim::analytic {
@@ -166,6 +167,17 @@ SenderProcess::SenderProcess(const Chain& chain, const Scenario& scenario) : slo
     if (now.kind == Situation::in_step) ++in_step;
     if (now.kind == Situation::out_of_step) fastest = std::max(fastest, exit);
   }
+  for (State node = in_step; node < timed_nodes.size(); ++node) {
+    const std::size_t jumps = chain.jumps(timed_nodes[node].source).size();
+    const auto first_moves = [&](State of) { return std::span(timed_nodes[of].moves).first(jumps); };
+    if (node > in_step && timed_nodes[node - 1].source == timed_nodes[node].source && !slotted &&
+        std::ranges::equal(first_moves(node - 1), first_moves(node))) {
+      groups.back() = {groups.back().first, node + 1, jumps};
+    } else {
+      groups.push_back({node, node + 1, 0});
+    }
+  }
+  std::ranges::stable_sort(groups, {}, [&](const Group& group) { return timed_nodes[group.first].sample; });
 }
 
 std::pair<double, double> SenderProcess::size_of(const Chain& chain, const Scenario& scenario) {

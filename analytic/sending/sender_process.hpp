@@ -19,6 +19,13 @@ struct SenderProcess {
     std::vector<Jump> moves{};  ///< In slots they are chances, and one may lead back here.
     double exit = 0;            ///< Of those that lead elsewhere.
   };
+  /// Nodes out of step that follow one another, and whose first moves are the same. A jump that cancels a
+  /// message leads where it would have with the channel free.
+  struct Group {
+    State first;
+    State end;
+    std::size_t shared;
+  };
 
   struct Choice {
     State truth;
@@ -40,7 +47,8 @@ struct SenderProcess {
   [[nodiscard]] State size() const { return static_cast<State>(timed_nodes.size() + choices.size()); }
 
   std::vector<TimedNode> timed_nodes;
-  State in_step = 0;  ///< How many of them are.
+  State in_step = 0;          ///< How many of them are.
+  std::vector<Group> groups;  ///< In the order of their samples, since most moves keep those.
   std::vector<Choice> choices;
   bool slotted;
   std::optional<Aoii> penalty;

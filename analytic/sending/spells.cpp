@@ -1,8 +1,10 @@
 #include "analytic/sending/spells.hpp"
-#include "model/parallel.hpp"
 
 #include <algorithm>
 #include <set>
+
+#include "analytic/flow/dense_sums.hpp"
+#include "model/parallel.hpp"
 
 namespace freshsim::analytic {
 namespace {
@@ -22,21 +24,19 @@ void add_row(Matrix& into, State to, double factor, const Matrix& from, State ro
   for (Index k = 0; k < from.cols(); ++k) sum[k] += factor * part[k];
 }
 
-/// A rest's row becomes `own` times what it was, plus its moves, all times `factor`.
-void move_row(const SenderProcess::TimedNode& timed, State node, double own, double factor,
-              const Matrix& from, Matrix& into) {
-  constexpr Index group = 8;
-  using Group = Eigen::Matrix<double, 1, group>;
-  Index column = 0;
-  for (; column + group <= from.cols(); column += group) {
-    Group sum = own * from.block<1, group>(node, column);
-    for (const Jump& jump : timed.moves) sum += jump.rate * from.block<1, group>(jump.to, column);
-    into.block<1, group>(node, column) = factor * sum;
+/// Whether no entry is larger than the limit of its column.
+bool is_within(const Matrix& values, const Row& limits) {
+  for (Index node = 0; node < values.rows(); ++node) {
+    if ((values.row(node).cwiseAbs() - limits).maxCoeff() > 0) return false;
   }
-  for (; column < from.cols(); ++column) {
-    double sum = own * from(node, column);
-    for (const Jump& jump : timed.moves) sum += jump.rate * from(jump.to, column);
-    into(node, column) = factor * sum;
+  return true;
+}
+
+void copy_row(Matrix& values, State from, State to) {
+  if (values.cols() == 1) {
+    values(to, 0) = values(from, 0);
+  } else {
+    std::copy_n(&values(from, 0), values.cols(), &values(to, 0));
   }
 }
 
@@ -74,14 +74,13 @@ void Spells::choose(const Layer& layer, bool with_messages, Matrix& values) cons
   for (std::size_t k = 0; k < process_.choices.size(); ++k, ++node) {
     const SenderProcess::Choice& choice = process_.choices[k];
     if (!layer.sending[k]) {
-      values.row(node) = values.row(choice.waits.value());
+      copy_row(values, choice.waits.value(), node);
       continue;
     }
-    values.row(node).setZero();
-    for (const Jump& jump : choice.sends) add_row(values, node, jump.rate, values, jump.to);
+    multiply_sparse_row({choice.sends, choice.sends.front().to, 0, 1}, values, &values(node, 0));
     for (std::size_t column = 0; with_messages && column < layer.weights.size(); ++column)
       values(node, static_cast<Index>(column)) += layer.weights[column].messages * choice.messages;
-    if (!process_.slotted && choice.waits) values.row(*choice.waits) = values.row(node);
+    if (!process_.slotted && choice.waits) copy_row(values, node, *choice.waits);
   }
 }
 
@@ -171,7 +170,7 @@ void Spells::step_slot(Layer& layer) const {
   Matrix& earlier = layer.term(0) = layer.values;
   const double cost = penalty_at(layer.time--);
   for (State node = process_.in_step; node < process_.timed_nodes.size(); ++node) {
-    move_row(process_.timed_nodes[node], node, 0, 1, layer.values, earlier);
+    multiply_sparse_row({process_.timed_nodes[node].moves, node, 0, 1}, layer.values, &earlier(node, 0));
     gather(layer, node, cost, 1, earlier);
   }
   layer.values.swap(earlier);
@@ -181,13 +180,15 @@ std::span<const Matrix> Spells::series(Layer& layer, double span, Matrix* saving
   const bool is_power = process_.penalty && !process_.penalty->deadline;
   const unsigned power = is_power ? process_.penalty->power : 0;
   const std::size_t count = terms_for(process_.fastest * span, power);
-  const auto first_choice = static_cast<State>(process_.timed_nodes.size());
   layer.term(count);
   std::vector<Matrix>& terms = layer.terms;
   terms[0] = layer.values;
-  const Row sizes = layer.values.cwiseAbs().colwise().maxCoeff();
+  Row negligible = Row::Zero(layer.values.cols());
+  for (Index node = 0; leak_ > 0 && node < layer.values.rows(); ++node)
+    negligible = negligible.cwiseMax(1e-13 * layer.values.row(node).cwiseAbs());
   if (savings != nullptr)
     *savings = Matrix::Zero(static_cast<Index>(process_.choices.size()), static_cast<Index>(count));
+  Row begun(layer.values.cols());
   for (unsigned k = 0; k + 1 < count; ++k) {
     double cost = k == 0 ? penalty_at(layer.time - span / 2) : 0;
     if (is_power)
@@ -196,9 +197,16 @@ std::span<const Matrix> Spells::series(Layer& layer, double span, Matrix* saving
     next.resizeLike(layer.values);
     next.topRows(process_.in_step).setZero();
     const double factor = span / (k + 1);
-    for (State node = process_.in_step; node < first_choice; ++node) {
-      move_row(process_.timed_nodes[node], node, -process_.timed_nodes[node].exit, factor, terms[k], next);
-      if (k <= power) gather(layer, node, factor * cost, k == 0 ? factor : 0, next);
+    for (const auto& [first, end, shared] : process_.groups) {
+      const std::span<const Jump> common = std::span(process_.timed_nodes[first].moves).first(shared);
+      if (shared > 0) multiply_sparse_row({common, first, 0, 1}, terms[k], begun.data());
+      for (State node = first; node < end; ++node) {
+        const SenderProcess::TimedNode& timed = process_.timed_nodes[node];
+        multiply_sparse_row({std::span(timed.moves).subspan(shared), node, -timed.exit, factor,
+                             shared > 0 ? begun.data() : nullptr},
+                            terms[k], &next(node, 0));
+        if (k <= power) gather(layer, node, factor * cost, k == 0 ? factor : 0, next);
+      }
     }
     // One who sends compares with waiting a moment longer, and one who waits with sending now.
     for (std::size_t c = 0; savings != nullptr && c < process_.choices.size(); ++c) {
@@ -211,9 +219,7 @@ std::span<const Matrix> Spells::series(Layer& layer, double span, Matrix* saving
     choose(layer, false, next);
     // A search needs no digits of the tiniest chances, and the values are smooth away from a change of
     // choice.
-    if (leak_ > 0 && k > power && k % 3 == 0 &&
-        (next.cwiseAbs().colwise().maxCoeff().array() <= 1e-13 * sizes.array()).all())
-      return {terms.data(), k + 2};
+    if (leak_ > 0 && k > power && is_within(next, negligible)) return {terms.data(), k + 2};
   }
   return {terms.data(), count};
 }
@@ -229,7 +235,9 @@ void Spells::descend(Layer& layer, double time) const {
     const double steps = std::ceil((layer.time - time) * process_.fastest / jumps_in_step);
     const double span = (layer.time - time) / steps;
     const std::span<const Matrix> terms = series(layer, span, nullptr);
-    for (std::size_t k = 1; k < terms.size(); ++k) layer.values += terms[k];
+    constexpr double one = 1;
+    for (const Matrix& term : terms.subspan(1))
+      add_weighted_rows(&one, 1, term.data(), term.size(), layer.values.data());
     layer.time = steps <= 1 ? time : layer.time - span;
   }
 }
@@ -262,16 +270,18 @@ Spells::Layer Spells::first_layer(const SendingRule& rule, std::vector<Weights> 
   layer.sending = sending_at(layer.time);
   settle(layer, layer.weights[0].cost != 0);
 
-  // Sixteen columns at a time stay in the cache, and leave work for other threads.
-  constexpr Index columns = 16;
+  // So many columns at a time stay in the cache, and leave work for other threads. Whole vectors are
+  // quickest.
+  constexpr Index columns = 24;
   for_each_in_parallel((layer.values.cols() + columns - 1) / columns, [&](std::size_t index) {
     const Index first = static_cast<Index>(index) * columns;
     const Index count = std::min(columns, layer.values.cols() - first);
     Layer part{{layer.weights.begin() + std::min(first, weighted),
                 layer.weights.begin() + std::min(first + count, weighted)},
-               layer.values.middleCols(first, count),
+               Matrix::Zero(layer.values.rows(), count < 3 ? count : (count + 7) / 8 * 8),
                {},
                layer.time};
+    part.values.leftCols(count) = layer.values.middleCols(first, count);
     for (const double time : times) {
       // In slots the timed_nodes of a layer follow from the choices of the one above it.
       if (process_.slotted && time < part.time) step_slot(part);
@@ -279,7 +289,7 @@ Spells::Layer Spells::first_layer(const SendingRule& rule, std::vector<Weights> 
       choose(part, true, part.values);
       descend(part, time);
     }
-    layer.values.middleCols(first, count) = part.values;
+    layer.values.middleCols(first, count) = part.values.leftCols(count);
   });
   layer.time = 0;
   return layer;

@@ -59,6 +59,7 @@ class Spells {
     Matrix values;
     Sending sending;
     double time;
+    double next_span = INFINITY;  ///< That a search tries.
     std::vector<Matrix> terms{};  ///< Room to work in.
 
     Matrix& term(std::size_t index) {
