@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "analytic/optimize/two_state_curve.hpp"
 #include "model/limits.hpp"
 #include "model/parallel.hpp"
 
@@ -42,34 +43,46 @@ Measurement measure_allocation(std::span<const analytic::WeightedSource> sources
                                std::vector<double>* each) {
   double squares = 0;
   for (const analytic::WeightedSource& source : sources) squares += source.weight * source.weight;
-  std::vector<Measurement> parts(sources.size());
+  struct Part {
+    double exact;
+    double baseline;
+    std::unique_ptr<CheckedSimulation> simulation{};
+  };
+  std::vector<Part> parts(sources.size());
   for_each_in_parallel(sources.size(), [&](std::size_t k) {
+    const double rate = std::max(rates[k], limits::smallest_rate);
+    const auto formula = analytic::TwoStateCurve::of(*sources[k].chain, sources[k].scenario, estimator);
+    if (formula && effort == nullptr) {
+      parts[k] = {formula->at(rate), formula->at(rate)};
+      return;
+    }
     sim::Effort own = effort != nullptr ? *effort : sim::Effort();
     own.seed = Key().with(own.seed).with(k).value();  // Identical sources must not share a path.
     Models models(*sources[k].chain, nullptr, callbacks.silent());
-    Scenario scenario = sources[k].scenario;
-    scenario = scenario.with(QueryPolicy(std::max(rates[k], limits::smallest_rate)));
+    const Scenario scenario = sources[k].scenario.with(QueryPolicy(rate));
     const double coarsest = own.precision_is_relative || scenario.score == Score() ? 0.01 : 0;
     own.precision = std::min(0.95 * own.precision / std::sqrt(squares), std::max(own.precision, coarsest));
     const bool simulated = effort != nullptr && sources[k].weight > 0 && rates[k] > 0;
-    parts[k] = measure(models, {&estimator, 1}, scenario, Formulas::required, simulated ? &own : nullptr,
-                       callbacks.silent());
+    const Measurement found = measure(models, {&estimator, 1}, scenario, Formulas::required,
+                                      simulated ? &own : nullptr, callbacks.silent());
+    parts[k] = {*found.exact[0], *found.exact_baseline,
+                found.simulation ? std::make_unique<CheckedSimulation>(*found.simulation) : nullptr};
   });
 
   Measurement total{{estimator.label}, std::nullopt, {0.0}, 0.0, 0.0};
   CheckedSimulation run{{{sim::Estimate()}, {sim::Estimate{NAN, NAN, 0, 2}}}};
   double unit = 0;
   for (std::size_t k = 0; k < sources.size(); ++k) {
-    const Measurement& part = parts[k];
+    const Part& part = parts[k];
     // The least rate stands in for none, and must leave no trace.
-    const bool is_trace = rates[k] == 0 && std::abs(*part.exact[0]) < std::sqrt(limits::smallest_rate);
-    if (each != nullptr) each->push_back(is_trace ? 0 : *part.exact[0]);
-    *total.exact[0] += sources[k].weight * *part.exact[0];
-    *total.exact_baseline += sources[k].weight * *part.exact_baseline;
+    const bool is_trace = rates[k] == 0 && std::abs(part.exact) < std::sqrt(limits::smallest_rate);
+    if (each != nullptr) each->push_back(is_trace ? 0 : part.exact);
+    *total.exact[0] += sources[k].weight * part.exact;
+    *total.exact_baseline += sources[k].weight * part.baseline;
     *total.exact_query_rate += rates[k];
     run.query_rate.value += part.simulation ? 0 : rates[k];
     if (!part.simulation && rates[k] == 0 && sources[k].weight > 0) {
-      run.values[0].value += sources[k].weight * *part.exact[0];
+      run.values[0].value += sources[k].weight * part.exact;
       run.note = sources[k].name + " is never queried, so its share is calculated and not simulated";
     }
     if (!part.simulation) continue;

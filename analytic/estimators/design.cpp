@@ -211,6 +211,7 @@ Rule bayes_rule() {
 Rule martingale_rule() {
   struct Martingale final : EstimatorRule {
     Plan design(analytic::Analysis& /*model*/, const Scenario& /*scenario*/) const override { return Hold{}; }
+    bool only_holds() const override { return true; }
   };
   return std::make_shared<Martingale>();
 }

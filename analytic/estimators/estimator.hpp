@@ -23,6 +23,8 @@ class EstimatorRule {
   [[nodiscard]] virtual bool needs_tau_star() const { return false; }
   /// Whether it is the standard that regret is measured against.
   [[nodiscard]] virtual bool is_optimal(const Score& /*score*/) const { return false; }
+  /// Whether its plan is `Hold` on every chain.
+  [[nodiscard]] virtual bool only_holds() const { return false; }
   /// Whether it is judged by the bounds on a filter.
   [[nodiscard]] virtual bool is_filter() const { return false; }
   /// The file that the plan comes from, if any.

@@ -19,6 +19,25 @@ constexpr double never = 1e5;
 /// The rate r at which exp(-r t) is what is left of a thing that ends at `rate`.
 double exponent_of(double rate, bool in_slots) { return in_slots ? -std::log1p(-rate) : rate; }
 
+/// The inverse Laplace transform of 1 / (s^2 (s + x) (s + y)) at the time 1, for 0 <= x <= y. That is a
+/// divided difference of exp, at 0, 0, -x and -y. Its series serves where the differences would cancel.
+double third_difference(double x, double y) {
+  if (y < 1) {
+    double sum = 0;
+    double power = 1;   // Of -x.
+    double spread = 1;  // The sum of all products of as many factors, each -x or -y.
+    double divisor = 6;
+    for (int k = 4; std::abs(spread) > 1e-17 * divisor; divisor *= k++) {
+      sum += spread / divisor;
+      spread = (power *= -x) - y * spread;
+    }
+    return sum;
+  }
+  const auto first = [](double z) { return z == 0 ? 1 : -std::expm1(-z) / z; };
+  const double at_x = x < 1 ? 0.5 - x * third_difference(0, x) : (1 - first(x)) / x;
+  return (at_x - (first(x) - std::exp(-x) * first(y - x)) / y) / y;
+}
+
 /// The law of a source with two states nears its limit along one exponential.
 RowMaker two_state_rows(const SourceKind& kind, const Plan& plan) {
   const Chain& chain = *kind.chain;
@@ -37,6 +56,10 @@ RowMaker two_state_rows(const SourceKind& kind, const Plan& plan) {
       double sum = 0;
       if (std::holds_alternative<AgeOfInformation>(kind.score)) {
         sum = wait * (wait - (chain.is_discrete() ? 1 : 0)) / 2;
+      } else if (const auto* aoii = std::get_if<Aoii>(&kind.score)) {
+        // Wrong spells begin at the rate exit P_ii(t), and end at the other state's rate.
+        sum = aoii->weight(1 - sample, sample) * exit * wait * wait * wait *
+              third_difference(chain.exit_rate(1 - sample) * wait, both * wait);
       } else if (std::holds_alternative<FreshWhenSampled>(kind.score)) {
         sum = wait + std::expm1(-exponent_of(exit, chain.is_discrete()) * wait) / exit;
       } else {
@@ -100,9 +123,12 @@ TimeScales time_scales(const Chain& chain) {
 
 bool AgeTable::is_quick(const SourceKind& kind, const Plan& plan) {
   const Chain& chain = *kind.chain;
-  return chain.size() == 2 && !chain.has_labels() && !std::holds_alternative<ErlangClock>(plan) &&
+  const auto* aoii = std::get_if<Aoii>(&kind.score);
+  const bool has_formula = aoii == nullptr || (aoii->power == 1 && !aoii->deadline && !chain.is_discrete() &&
+                                               std::holds_alternative<Hold>(plan));
+  return has_formula && chain.size() == 2 && !chain.has_labels() &&
+         !std::holds_alternative<ErlangClock>(plan) &&
          !(chain.is_discrete() && chain.exit_rate(0) + chain.exit_rate(1) >= 1) &&
-         !std::holds_alternative<Aoii>(kind.score) &&
          !std::holds_alternative<AgeOfSynchronisation>(kind.score);
 }
 

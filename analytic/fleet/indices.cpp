@@ -76,9 +76,9 @@ SchedulingRule greedy_rule(const Relaxation& relaxation) {
   const Fleet& fleet = relaxation.fleet();
   SchedulingRule rule{SchedulingRule::Order::by_index,
                       std::vector<std::vector<IndexCurve>>(fleet.kinds.size())};
+  const double cycle = static_cast<double>(fleet.size()) / relaxation.budget();
   relaxation.for_each_table([&](std::size_t kind, const AgeTable& table) {
     const std::vector<double>& waits = table.waits();
-    const double cycle = static_cast<double>(fleet.size()) / relaxation.budget();
     for (State sample = 0; sample < table.samples(); ++sample) {
       IndexCurve curve;
       for (std::size_t wait = 0; wait < waits.size(); ++wait) {

@@ -2,13 +2,15 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
 #include <numeric>
 #include <queue>
+#include <unordered_map>
 
 #include "analytic/decision/mix.hpp"
 #include "analytic/decision/price_search.hpp"
 #include "analytic/optimize/source_curve.hpp"
+#include "analytic/optimize/two_state_curve.hpp"
+#include "model/limits.hpp"
 #include "model/parallel.hpp"
 
 namespace freshsim::analytic {
@@ -56,7 +58,9 @@ class Allocator {
         factor_(reward_factor(sources, budget)),
         grid_(lowest_tabulated(budget, sources.size()), budget.max_rate),
         curves_(sources.size()) {
-    std::map<std::uint64_t, std::size_t> first_with;
+    std::unordered_map<std::uint64_t, std::size_t> first_with(sources.size());
+    for (const WeightedSource& source : sources)
+      formulas_.push_back(TwoStateCurve::of(*source.chain, source.scenario, estimator));
     for (std::size_t k = 0; k < sources.size(); ++k)
       twin_.push_back(first_with.try_emplace(sources[k].chain->key().value(), k).first->second);
     for_each_in_parallel(sources.size(), [&](std::size_t k) {
@@ -64,10 +68,11 @@ class Allocator {
       if (sources[k].chain->names() != sources[twin_[k]].chain->names() || sources[k].chain->has_labels() ||
           sources[twin_[k]].chain->has_labels())
         twin_[k] = k;
-      if (twin_[k] != k) return;
+      if (twin_[k] != k || formulas_[k]) return;
       at_place(sources[k].name, [&] {
-        SourceCurve& curve = curves_[k].emplace(*sources[k].chain, sources[k].scenario, estimator, grid_,
-                                                factor_, callbacks.silent());
+        curves_[k] = std::make_unique<SourceCurve>(*sources[k].chain, sources[k].scenario, estimator, grid_,
+                                                   factor_, callbacks.silent());
+        SourceCurve& curve = *curves_[k];
         if (budget.min_rate == 0) curve.extend_to_zero(lowest_tabulated(budget, sources.size()));
         curve.compact();
       });
@@ -92,11 +97,20 @@ class Allocator {
   }
 
  private:
-  [[nodiscard]] const SourceCurve& curve(std::size_t k) const { return *curves_[twin_[k]]; }
+  [[nodiscard]] double reward(std::size_t k, double rate) const {
+    const std::optional<TwoStateCurve>& formula = formulas_[k];
+    return formula ? factor_ * formula->at(std::max(rate, limits::smallest_rate))
+                   : curves_[twin_[k]]->at(rate);
+  }
+  [[nodiscard]] double best_rate(std::size_t k, double price, const Box& box) const {
+    const std::optional<TwoStateCurve>& formula = formulas_[k];
+    return formula ? formula->rate_at_price(price / std::abs(factor_), box.low[k], box.high[k])
+                   : curves_[twin_[k]]->best(price, box.low[k], box.high[k]).at;
+  }
 
   [[nodiscard]] double value(const Rates& rates) const {
     double total = 0;
-    for (std::size_t k = 0; k < rates.size(); ++k) total += sources_[k].weight * curve(k).at(rates[k]);
+    for (std::size_t k = 0; k < rates.size(); ++k) total += sources_[k].weight * reward(k, rates[k]);
     return total;
   }
 
@@ -116,8 +130,8 @@ class Allocator {
     for_each_in_parallel((rates.size() + 63) / 64, [&](std::size_t band) {
       for (std::size_t k = band * 64; k < std::min(rates.size(), band * 64 + 64); ++k) {
         const double weight = sources_[k].weight;
-        if (weight > 0) rates[k] = curve(k).best(price / weight, box.low[k], box.high[k]).at;
-        rewards[k] = weight * curve(k).at(rates[k]);
+        if (weight > 0) rates[k] = best_rate(k, price / weight, box);
+        rewards[k] = weight * reward(k, rates[k]);
       }
     });
     Outcome outcome{1 - sum(rewards), sum(rates), price};
@@ -192,8 +206,8 @@ class Allocator {
       for (std::size_t k = 0; k < moved.size(); ++k) {
         const double nudge = 1e-4 * best_[k];
         if (nudge == 0) continue;
-        moved[k] += step * sources_[k].weight *
-                    (curve(k).at(best_[k] + nudge) - curve(k).at(best_[k] - nudge)) / (2 * nudge);
+        moved[k] += step * sources_[k].weight * (reward(k, best_[k] + nudge) - reward(k, best_[k] - nudge)) /
+                    (2 * nudge);
       }
       moved = project(moved);
       step *= sum(moved) <= budget_.total * (1 + 1e-12) && keep_if_better(moved) ? 2 : 0.25;
@@ -206,7 +220,8 @@ class Allocator {
   double factor_;
   RateGrid grid_;
   std::vector<std::size_t> twin_;  ///< The first source with the same chain.
-  std::vector<std::optional<SourceCurve>> curves_;
+  std::vector<std::optional<TwoStateCurve>> formulas_;
+  std::vector<std::unique_ptr<SourceCurve>> curves_;  ///< For the first of each chain that has no formula.
   Rates best_;
   double best_value_ = -INFINITY;
 };
