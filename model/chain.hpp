@@ -47,6 +47,7 @@ class RateGraph {
 
   /// The sets of states that reach each other and nothing else, each in ascending order.
   [[nodiscard]] const std::vector<std::vector<State>>& closed_classes() const { return closed_classes_; }
+  bool operator==(const RateGraph&) const = default;
 
  private:
   std::vector<std::size_t> first_;
@@ -104,6 +105,7 @@ class Chain : public RateGraph {
   [[nodiscard]] Chain with_states(RateGraph graph, const std::vector<std::string>& labels) const;
   /// Identifies the rates, whatever the states are called.
   [[nodiscard]] Key key() const { return key_; }
+  bool operator==(const Chain&) const = default;
 
  private:
   std::vector<std::string> names_;

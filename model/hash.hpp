@@ -36,6 +36,7 @@ class Key {
     return next;
   }
   [[nodiscard]] constexpr std::uint64_t value() const { return value_; }
+  bool operator==(const Key&) const = default;
 
  private:
   std::uint64_t value_ = 0;

@@ -88,8 +88,10 @@ RateGraph::RateGraph(std::size_t size, std::span<const Transition> transitions)
   std::size_t kept = 0;
   for (std::size_t from = 0; from < size; ++from) {
     const std::span row(jumps_.data() + (from == 0 ? 0 : end[from - 1]), jumps_.data() + end[from]);
-    std::sort(row.begin(), row.end(),
-              [](const Jump& a, const Jump& b) { return a.to != b.to ? a.to < b.to : a.rate < b.rate; });
+    const auto is_before = [](const Jump& a, const Jump& b) {
+      return a.to != b.to ? a.to < b.to : a.rate < b.rate;
+    };
+    if (!std::ranges::is_sorted(row, is_before)) std::ranges::sort(row, is_before);
     for (const Jump jump : row) {
       exit_rates_[from] += jump.rate;
       if (kept > first_[from] && jumps_[kept - 1].to == jump.to) {

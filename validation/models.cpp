@@ -24,4 +24,11 @@ std::vector<Plan> Models::design(std::span<const Estimator> estimators, const Sc
   return plans;
 }
 
+Models& KeptModels::of(Chain source, std::optional<Chain> assumed, const Callbacks& callbacks) {
+  if (models_ && source_ == source && assumed_ == assumed) return *models_;
+  models_.reset();
+  assumed_ = std::move(assumed);
+  return models_.emplace(source_.emplace(std::move(source)), assumed_ ? &*assumed_ : nullptr, callbacks);
+}
+
 }  // namespace freshsim

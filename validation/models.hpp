@@ -26,4 +26,16 @@ class Models {
   std::optional<Metastability> metastability_;
 };
 
+/// Keeps the latest `Models`, so that the runs of a sweep analyse one chain once.
+class KeptModels {
+ public:
+  /// It lasts until the next call. The callbacks of the first call for these chains stay in use.
+  Models& of(Chain source, std::optional<Chain> assumed, const Callbacks& callbacks);
+
+ private:
+  std::optional<Chain> source_;
+  std::optional<Chain> assumed_;
+  std::optional<Models> models_;
+};
+
 }  // namespace freshsim

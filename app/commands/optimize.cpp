@@ -107,8 +107,9 @@ Report run_optimize(const OptimizeRequest& request) {
   if (!options.ranges.empty())
     refuse("--over is about the constants of a model; add --model FILE, or leave it out");
   const Estimator estimator = sole_estimator(options);
-  const Chain chain = options.open(request.arguments.front(), request.callbacks).chain;
-  Models models(chain, nullptr, request.callbacks);
+  Models& models = request.models->of(options.open(request.arguments.front(), request.callbacks).chain, {},
+                                      request.callbacks);
+  const Chain& chain = models.chain();
   Report report = options.is_pushed()
                       ? optimize_sender(request, estimator, models)
                       : optimize_queries(request, estimator, options.scenario_on(chain), models);

@@ -3,6 +3,7 @@
 #include "io/output/value.hpp"
 #include "studies/options/option_table.hpp"
 #include "studies/status.hpp"
+#include "validation/models.hpp"
 
 namespace freshsim {
 
@@ -11,6 +12,7 @@ struct Request {
   std::vector<ChainArgument> arguments;
   Options options;
   Callbacks callbacks;
+  std::shared_ptr<KeptModels> models{};  ///< Only in the runs of a sweep, which share it.
 
   [[nodiscard]] std::vector<std::string> argument_texts() const {
     std::vector<std::string> chains;
@@ -28,12 +30,14 @@ struct RequestFor {
       : arguments(whole.arguments),
         options(whole.options),
         callbacks(whole.callbacks),
+        models(whole.models ? whole.models : std::make_shared<KeptModels>()),
         argument_texts(whole.argument_texts()),
         input_files(whole.input_files()) {}
 
   std::vector<ChainArgument> arguments;
   OptionsOf<Groups...> options;
   Callbacks callbacks;
+  std::shared_ptr<KeptModels> models;
   std::vector<std::string> argument_texts;
   std::vector<std::string> input_files;
 };

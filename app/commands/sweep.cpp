@@ -86,6 +86,7 @@ class Sweeper {
  private:
   void run_one(std::size_t index) {
     Request one = request_;
+    one.models = models_;
     one.options.sweep = {};
     one.options.plot.clear();
     one.options.alpha /= static_cast<double>(count_);  // It holds for the whole sweep.
@@ -140,6 +141,7 @@ class Sweeper {
   const Request& request_;
   const Sweep& sweep_;
   std::size_t count_;
+  std::shared_ptr<KeptModels> models_ = std::make_shared<KeptModels>();
   Value shared_;
   Value::List rows_;
   Status status_ = Status::done;

@@ -55,8 +55,7 @@ Report run_points(const ValidateRequest& request, bool calculate, bool simulate)
   const auto& options = request.options;
   const Callbacks& callbacks = request.callbacks;
   const PlotFile plot(options, request.input_files, callbacks);
-  const LoadedChain loaded = options.open(request.arguments.front(), callbacks);
-  const Chain& chain = loaded.chain;
+  LoadedChain loaded = options.open(request.arguments.front(), callbacks);
   const bool has_relations = !options.relations.empty();
   if (has_relations && !options.claims.empty())
     refuse("the rows of --claims choose their own estimators, which a --claim cannot name; run them apart");
@@ -65,9 +64,10 @@ Report run_points(const ValidateRequest& request, bool calculate, bool simulate)
   Formulas formulas = calculate ? Formulas::required : Formulas::none;
   if (!options.claims.empty() || options.formula || options.own_formula || (has_relations && simulate))
     formulas = Formulas::if_within_limits;
-  if (formulas == Formulas::required) analytic::check_exact_size(chain);
-  const std::optional<Chain> assumed = options.assumed_chain(chain, callbacks);
-  Models models(chain, assumed ? &*assumed : nullptr, callbacks);
+  if (formulas == Formulas::required) analytic::check_exact_size(loaded.chain);
+  std::optional<Chain> assumed = options.assumed_chain(loaded.chain, callbacks);
+  Models& models = request.models->of(std::move(loaded.chain), std::move(assumed), callbacks);
+  const Chain& chain = models.chain();
   const Points points(options, claims_for_one_chain(options, request.arguments.front()), models, callbacks);
   Criteria criteria = options.criteria(
       points.tests() + std::max<std::size_t>(points.size(), 1) * options.relations.size(), points.score());
