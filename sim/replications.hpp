@@ -22,12 +22,9 @@ class StartPicker {
 
   StartPicker(const System& system, const StartLaw& law);
 
-  /// By 64 random bits. Without a branch, which could not be predicted.
+  /// By 64 random bits.
   [[nodiscard]] const Start& at(std::uint64_t bits) const {
-    const auto product = static_cast<__uint128_t>(bits) * slots_.size();
-    const AliasSlot& slot = slots_[static_cast<std::size_t>(product >> 64U)];
-    const State is_own = static_cast<std::uint64_t>(product) < slot.threshold ? 1 : 0;
-    return starts_[slot.alias + is_own * (slot.own - slot.alias)];
+    return starts_[picked(slots_.data(), slots_.size(), bits)];
   }
 
   [[nodiscard]] bool has_moderate_weights() const;

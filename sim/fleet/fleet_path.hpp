@@ -3,6 +3,7 @@
 #include "model/fleet.hpp"
 #include "monitor/scheduler.hpp"
 #include "sim/random.hpp"
+#include "sim/vector/alias.hpp"
 
 namespace freshsim::sim {
 
@@ -21,6 +22,29 @@ struct FleetQuery {
   std::optional<State> reading;
 };
 
+/// What all paths of a fleet share. The states of all kinds are numbered one after another.
+struct FleetTables {
+  explicit FleetTables(const FleetSetting& of);
+  FleetTables(const FleetTables&) = delete;
+  FleetTables& operator=(const FleetTables&) = delete;
+
+  struct Moves {
+    double mean_hold;  ///< In slots, of an exponential time that is then taken to the end of its slot.
+    State label;
+    State sole;           ///< Where it leads, if it has one jump.
+    std::uint32_t first;  ///< Of its slots.
+    std::uint32_t count;
+  };
+  const FleetSetting& setting;
+  std::vector<std::uint32_t> kinds;  ///< By source.
+  monitor::Scheduler scheduler;      ///< That has seen nothing yet.
+  std::vector<State> first_states;   ///< By kind.
+  std::vector<Moves> moves;
+  std::vector<AliasSlot> slots;
+  bool has_choices = false;  ///< Some state has several jumps.
+  bool only_holds = true;
+};
+
 /// One history of a fleet. A source's jumps are played when it is next asked, or scored.
 class FleetPath {
  public:
@@ -31,39 +55,49 @@ class FleetPath {
     std::uint64_t events = 0;
   };
 
-  FleetPath(const FleetSetting& setting, std::span<const std::uint32_t> kinds, Key key,
-            const Callbacks& callbacks);
+  /// The tables and the callbacks must outlive this.
+  FleetPath(const FleetTables& tables, Key key, const Callbacks& callbacks);
 
   /// Plays the queries before this time, which in slots is whole.
   Tally run_until(double end, const std::function<void(const FleetQuery&)>& listener = {});
 
  private:
-  struct Source {
+  struct alignas(64) Source {
     double clock = 0;  ///< It is scored up to here.
     double next_jump = 0;
     double sampled = 0;
     double changed = INFINITY;  ///< The first change of label since the sample.
-    double wrong_since = INFINITY;
+    double wrong_for = 0;
     double fallback_age = INFINITY;
     State state = 0;
     State sample = 0;
+    std::uint32_t kind = 0;
   };
 
   double uniform() { return open_uniform(random_()); }
-  /// Also listens for an interrupt, at the first event and now and then after it.
-  void count_event();
-  double holding_time(const Chain& chain, State state);
-  void jump(const Chain& chain, Source& source);
-  /// The integral of the score up to `end`, while nothing changes.
-  double earned(const Score& score, Source& source, State truth, State estimate, double end) const;
-  void advance(std::uint32_t index, double end);
-  std::optional<State> ask(std::uint32_t index, double time);
+  /// With the mean 1. Each new stock of them is also a time to listen for an interrupt.
+  double exponential();
+  void draw_exponentials();
+  double holding_time(const FleetTables::Moves& moves);
+  void fetch(std::uint32_t source) const;
+  void jump(Source& source);
+  /// Moves the source's clock on to `end`, while nothing changes, and gives the integral of the score.
+  template <class Of>
+  double earned(Source& source, State estimate, double end) const;
+  template <class Of>
+  void advance(Source& source, double end);
+  template <class Of>
+  std::optional<State> ask(Source& source, double time);
+  template <class Of>
+  void play(double end, const std::function<void(const FleetQuery&)>& listener);
 
+  const FleetTables& tables_;
   const FleetSetting& setting_;
-  std::span<const std::uint32_t> kinds_;
   const Callbacks& callbacks_;
   bool in_slots_;
   Xoshiro random_;
+  std::array<double, 256> exponentials_{};
+  std::size_t exponentials_left_ = 0;
   Key clocks_;
   std::uint64_t clock_draws_ = 0;
   monitor::Scheduler scheduler_;

@@ -24,12 +24,12 @@ class FleetRunner {
         rare_weight_(rare_weight),
         effort_(effort),
         callbacks_(callbacks),
-        kinds_(fleet_.kind_by_source()),
+        tables_(setting),
         // A large fleet averages over its own sources.
-        batch_(kinds_.size() >= 50'000  ? 4
-               : kinds_.size() >= 2'000 ? 16
-                                        : 32),
-        cycle_(static_cast<double>(kinds_.size()) / setting.budget),
+        batch_(tables_.kinds.size() >= 50'000  ? 4
+               : tables_.kinds.size() >= 2'000 ? 16
+                                               : 32),
+        cycle_(static_cast<double>(tables_.kinds.size()) / setting.budget),
         event_rate_(setting.budget) {
     for (std::size_t kind = 0; kind < fleet_.kinds.size(); ++kind) {
       const SourceKind& of = fleet_.kinds[kind];
@@ -86,11 +86,16 @@ class FleetRunner {
     if (is_drifting()) return longest >= 3 && restart(3 * warm_up_, 3 * length_);
     const double needed = shortfall();
     if (needed <= 1) return false;
-    // A source that is never asked again keeps its luck, which only more paths average out.
-    if (needed > 4 && needed < expected_ * 16 && longest >= 2 && paths == static_cast<double>(batch_)) {
-      const double factor = std::min({1.3 * needed, 64.0, longest / 1.2});
+    // Longer paths need no new warm-up. But a source that is never asked again keeps its luck, which only
+    // more paths average out.
+    if (needed < 4 * expected_ && longest >= 2 && paths == static_cast<double>(batch_)) {
+      const double factor = std::min({std::max(1.05 * needed, 1.1), 64.0, longest / 1.2});
       expected_ = needed / factor;
-      return restart(warm_up_, factor * length_);
+      // A forecast from afar is rough, so it aims short, and leaves room for the rest.
+      if (factor * length_ > length_in_warm_ups * warm_up_)
+        return restart(std::max(warm_up_, 1.25 * factor * length_ / length_in_warm_ups),
+                       0.75 * factor * length_);
+      return lengthen(factor * length_);
     }
     const double more = std::min({1.1 * (needed - 1) * paths, 3 * paths, room, most_paths - paths});
     if (room < static_cast<double>(batch_) || paths >= most_paths) return false;
@@ -98,11 +103,17 @@ class FleetRunner {
     return true;
   }
 
-  bool restart(double warm_up, double length) {
+  /// Rounded up to two halves, in each of which every source could have the same number of turns.
+  [[nodiscard]] double in_whole_rounds(double length) const {
     const double round = std::ceil(cycle_ / step() - 1e-9) * step();
-    length_ = 2 * round * std::ceil(length / round / 2 - 1e-9);
+    return 2 * round * std::ceil(length / round / 2 - 1e-9);
+  }
+
+  bool restart(double warm_up, double length) {
+    length_ = in_whole_rounds(length);
+    first_part_ = length_ / 2;
     warm_up_ = std::max(warm_up, length_ / length_in_warm_ups);
-    total_ = drift_ = {};
+    total_ = {};
     scores_ = queries_ = std::vector<double>(fleet_.kinds.size());
     events_ = 0;
     add_paths();
@@ -110,26 +121,40 @@ class FleetRunner {
   }
 
   void add_paths() {
-    std::vector<std::array<FleetPath::Tally, 2>> halves(batch_);
+    latest_.clear();
+    latest_.resize(batch_);
+    std::vector<std::array<FleetPath::Tally, 2>> parts(batch_);
     for_each_in_parallel(batch_, [&](std::size_t index) {
-      FleetPath path(setting_, kinds_, path_key(effort_.seed, paths_begun_ + index), callbacks_);
+      auto& [path, start] = latest_[index];
+      path = std::make_unique<FleetPath>(tables_, path_key(effort_.seed, paths_begun_ + index), callbacks_);
       // A schedule can be periodic, so the paths must not all be scored from the same phase.
       const double phase = open_uniform(Key().with(paths_begun_ + index).with(effort_.seed).value());
-      const double start = std::ceil((warm_up_ + phase * length_ / 4) / step()) * step();
-      path.run_until(start);
-      halves[index][0] = path.run_until(start + length_ / 2);
-      halves[index][1] = path.run_until(start + length_);
+      start = std::ceil((warm_up_ + phase * length_ / 4) / step()) * step();
+      path->run_until(start);
+      parts[index] = {path->run_until(start + first_part_), path->run_until(start + length_)};
     });
     paths_begun_ += batch_;
     spent_ += static_cast<double>(batch_) * event_rate_ * (warm_up_ + length_);
-    for (const auto& [early, late] : halves) {
-      const double first = take(early);
-      const double second = take(late);
-      total_.top.push_back(first + second);
-      total_.bottom.push_back(length_);
-      drift_.top.push_back(second - first);
-      drift_.bottom.push_back(length_ / 2);
+    for (const auto& [early, late] : parts) {
+      early_.resize(total_.top.size());
+      early_.push_back(take(early));
+      total_.top.push_back(early_.back() + take(late));
     }
+    total_.bottom.assign(total_.top.size(), length_);
+  }
+
+  /// Runs the only batch of paths on. The check for drift then parts them where that is nearest their middle.
+  bool lengthen(double length) {
+    length = in_whole_rounds(length);
+    std::vector<FleetPath::Tally> more(batch_);
+    for_each_in_parallel(batch_, [&](std::size_t index) {
+      more[index] = latest_[index].path->run_until(latest_[index].start + length);
+    });
+    spent_ += static_cast<double>(batch_) * event_rate_ * (length - length_);
+    if (first_part_ + length_ < length) std::tie(first_part_, early_) = std::pair(length_, total_.top);
+    for (std::size_t index = 0; index < batch_; ++index) total_.top[index] += take(more[index]);
+    total_.bottom.assign(batch_, length_ = length);
+    return true;
   }
 
   /// A total of each kind, for one of its sources in a unit of time.
@@ -167,7 +192,10 @@ class FleetRunner {
   }
   /// A drift far below the precision does no harm, however sure it is.
   [[nodiscard]] bool is_drifting() const {
-    const Estimate drift = estimate_ratio(drift_, {});
+    LaneSums change{{}, std::vector<double>(early_.size(), 1)};
+    for (std::size_t k = 0; k < early_.size(); ++k)
+      change.top.push_back((total_.top[k] - early_[k]) / (length_ - first_part_) - early_[k] / first_part_);
+    const Estimate drift = estimate_ratio(change, {});
     const double harmless =
         (effort_.events ? estimate().half_width(effort_.confidence) : effort_.precision) / 2;
     return std::abs(drift.value) > std::max(drift.margin(drift_alpha), harmless);
@@ -187,7 +215,7 @@ class FleetRunner {
   const RareWeight& rare_weight_;
   const Effort& effort_;
   const Callbacks& callbacks_;
-  std::vector<std::uint32_t> kinds_;
+  FleetTables tables_;
   std::size_t batch_;
   double cycle_;  ///< The time that asking every source once takes.
   double event_rate_;
@@ -200,7 +228,13 @@ class FleetRunner {
   std::uint64_t paths_begun_ = 0;
   std::uint64_t events_ = 0;
   LaneSums total_;
-  LaneSums drift_;  ///< The second half less the first.
+  double first_part_ = 0;      ///< Of the scored time, which the rest is held against.
+  std::vector<double> early_;  ///< Each path's total in that.
+  struct Kept {
+    std::unique_ptr<FleetPath> path;
+    double start = 0;  ///< Of its scored time.
+  };
+  std::vector<Kept> latest_;
   std::vector<double> scores_;
   std::vector<double> queries_;
 };
@@ -215,8 +249,8 @@ FleetRun run_fleet(const FleetSetting& setting, double least_warm_up, const Rare
 std::vector<FleetQuery> first_queries(const FleetSetting& setting, double until, std::uint64_t seed,
                                       const Callbacks& callbacks) {
   std::vector<FleetQuery> queries;
-  const std::vector<std::uint32_t> kinds = setting.fleet.kind_by_source();
-  FleetPath(setting, kinds, path_key(seed, 0), callbacks)
+  const FleetTables tables(setting);
+  FleetPath(tables, path_key(seed, 0), callbacks)
       .run_until(setting.fleet.in_slots() ? std::ceil(until) : until,
                  [&](const FleetQuery& query) { queries.push_back(query); });
   return queries;
