@@ -11,6 +11,9 @@
 
 // What an estimator does between queries, as plain data. `analytic/` designs plans; `sim/` plays them.
 namespace freshsim {
+namespace monitor {
+struct FilterModel;
+}
 
 /// The estimate is `values[k]` while the age lies in [times[k-1], times[k]).
 struct Schedule {
@@ -88,7 +91,7 @@ class Follower {
   [[nodiscard]] virtual double wait() const { return INFINITY; }
 };
 
-/// Only the reference engine plays such a plan, and no formula serves it.
+/// No formula serves such a plan. Unless it is a filter, only the reference engine plays it.
 struct Followed {
   using Maker = std::function<std::unique_ptr<Follower>()>;
   /// One that `calibrates` scores by how much it beats its own forecast. One that `asks` also times the
@@ -97,6 +100,7 @@ struct Followed {
 
   std::shared_ptr<const Maker> make;
   Role role = Role::estimates;
+  std::shared_ptr<const monitor::FilterModel> filter{};  ///< If that is what it makes.
   bool operator==(const Followed&) const = default;
 };
 

@@ -7,7 +7,9 @@ namespace freshsim::monitor {
 
 FilterModel::FilterModel(const Chain& chain, std::vector<double> stationary_law, Noise sensor,
                          const Score& score)
-    : propagator(chain),
+    : chain_key(chain.key()),
+      transitions(chain.transition_count()),
+      propagator(chain),
       label_count(chain.label_count()),
       prior(std::move(stationary_law)),
       noise(std::move(sensor)),

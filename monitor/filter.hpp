@@ -12,6 +12,8 @@ struct FilterModel {
   /// The score is the MBF or a cost, bound to the chain.
   FilterModel(const Chain& chain, std::vector<double> stationary_law, Noise sensor, const Score& score);
 
+  Key chain_key;
+  std::size_t transitions;
   Propagator propagator;
   std::vector<State> labels;  ///< By state.
   State label_count;

@@ -52,6 +52,7 @@ Propagator::Propagator(const Chain& chain)
 void Propagator::multiply(const double* law, const Square& by, double* __restrict into) const {
   for (std::size_t to = 0; to < size_; ++to) into[to] = law[0] * by[to];
   for (std::size_t from = 1; from < size_; ++from) {
+#pragma omp simd
     for (std::size_t to = 0; to < size_; ++to) into[to] += law[from] * by[from * size_ + to];
   }
 }

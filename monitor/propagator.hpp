@@ -16,6 +16,10 @@ class Propagator {
   /// `spare` is room to work in, twice as long as `law`.
   void advance(std::span<double> law, double time, std::span<double> spare) const;
 
+  // The chain as steps that come at one rate, or once in each slot.
+  [[nodiscard]] double step_rate() const { return fastest_; }
+  [[nodiscard]] double step_chance(State from, State to) const { return jump_[from * size_ + to]; }
+
  private:
   using Square = std::vector<double>;
 

@@ -49,7 +49,8 @@ struct Tally {
   std::vector<PerLane<double>> scores;  ///< For each plan: the fresh time, or the integral of the AoII.
   std::vector<double> longest_spells;   ///< For each plan, under the AoII: the longest time wrong.
   /// The time with each start of a cycle and state. Unless queries are Poisson and answered at once, there
-  /// follows the net number of times that a sample has led into each. Empty without variance reduction.
+  /// follows the net number of times that a sample has led into each. Where sends have a rate, there follow
+  /// the queries sent from each. Empty without variance reduction.
   std::vector<PerLane<double>> occupancy;
   std::uint64_t stage_transitions = 0;
   /// Jumps and queries, less steps. On the vector engine a reply takes a step too, and one step can hold
@@ -106,6 +107,17 @@ using wide::instruction_set;
 /// Whether new samples come at a rate that the sample in hand sets, whatever its age.
 inline bool samples_have_rates(const Scenario& scenario) {
   return scenario.asks_by<PoissonQueries>() && scenario.is_instant() && !scenario.in_slots();
+}
+
+/// Whether each sample is a poller's, and comes as it is taken.
+inline bool samples_are_fresh(const Scenario& scenario) {
+  return !scenario.is_pushed() && scenario.is_instant();
+}
+
+/// Whether queries are sent at one constant rate, and their replies come later.
+inline bool sends_have_a_rate(const Scenario& scenario) {
+  return scenario.rate() && scenario.asks_by<PoissonQueries>() && scenario.replies_overlap() &&
+         !scenario.in_slots();
 }
 
 /// Whether a query is just one more transition, at one rate everywhere.

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "sim/filters.hpp"
+
 namespace freshsim::sim {
 namespace {
 
@@ -60,7 +62,16 @@ double least_chance(const Scenario& scenario, State labels) {
 double score_size(const System& system, const TimeRange& times, double spread) {
   const Score& score = system.scenario.score;
   const ScoreTraits traits = traits_of(score);
+  const auto size_of_age = [&](double power) {
+    return std::max(spread, std::min(10 * spread, power * traits.scale_at(times.longest) / 4));
+  };
+  if (score == Score(AgeOfSynchronisation()) && samples_are_fresh(system.scenario)) return size_of_age(1);
   if (traits.ignores_estimate) return INFINITY;  // These compare ages, or have almost no noise.
+  // A rounding makes a filter take the lesser of two estimates that it holds to be level. That costs nothing
+  // only if its model is right.
+  for (const Plan& plan : system.plans) {
+    if (filter_of(plan) != nullptr && filter_of(plan)->chain_key != system.chain.key()) return INFINITY;
+  }
   if (!traits.has_memory) {
     const double largest = std::max(std::abs(traits.low), std::abs(traits.high));
     return std::holds_alternative<Freshness>(score) ? spread : spread + largest / 4;
@@ -79,7 +90,7 @@ double score_size(const System& system, const TimeRange& times, double spread) {
   if (traits.power > 2 || !std::ranges::all_of(system.plans, is_coarse)) return INFINITY;
   // A deadline could equal a fixed time, and the share past it be exactly 0.
   if (std::get<Aoii>(score).deadline && !queries_race(system.scenario)) return INFINITY;
-  return std::max(spread, std::min(10 * spread, traits.power * traits.scale_at(times.longest) / 4));
+  return size_of_age(traits.power);
 }
 
 }  // namespace

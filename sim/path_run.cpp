@@ -13,9 +13,9 @@ namespace {
 /// The events of all lanes between two looks at the callbacks, which take well under a second. A filter's
 /// event costs products with a matrix of the states.
 std::uint64_t events_in_slice(const System& system, EngineKind kind) {
-  if (kind == EngineKind::vector) return 1U << 26U;
   const std::uint64_t states = system.chain.size();
-  return (1U << 22U) / (std::ranges::any_of(system.plans, is_followed) ? states * states : 1);
+  return (1U << (kind == EngineKind::vector ? 26U : 22U)) /
+         (std::ranges::any_of(system.plans, is_followed) ? states * states : 1);
 }
 
 }  // namespace
@@ -98,9 +98,10 @@ Simulation PathRun::extend_to(double events, double planned) {
                                  events_in(tallies, ensemble_.steps()),
                                  exposure},
                                 rare_events_);
-  // Counting for the controls takes about half as long again, so they must save more than that.
+  // Counting for the controls takes about half as long again, so they must save more than that. Those of
+  // the samples take hold only once each lane has had many.
   if (!effort_.events && result.controlled == scored_.asked && result.saving < 1.5 &&
-      result.events > 10'000'000)
+      result.events > 10'000'000 && exposure.cycles > 1000 * lanes)
     ensemble_.drop_occupancy();
   if (is_narrow_) allow_for_narrow_lanes(result.query_rate);
   result.unexplored = survey_.unexplored;

@@ -32,14 +32,16 @@ void add_bounds(Models& models, const Scenario& scenario, std::size_t index, con
     exact = (bounds.lower + bounds.upper) / 2;
 }
 
-/// Each filter is run a second time, against its own forecast.
+/// Each filter is scored a second time, against its own forecast.
 void add_simulation(Models& models, const Scenario& scenario, std::vector<Plan> plans,
                     const sim::Effort& effort, const Callbacks& callbacks, Measurement& result) {
   const std::size_t count = plans.size();
   std::vector<std::size_t> calibrated;
   for (const auto& entry : result.filters) {
     if (!is_followed(plans[entry.first])) continue;
-    plans.emplace_back(Followed{std::get<Followed>(plans[entry.first]).make, Followed::Role::calibrates});
+    Followed twin = std::get<Followed>(plans[entry.first]);
+    twin.role = Followed::Role::calibrates;
+    plans.emplace_back(twin);
     calibrated.push_back(entry.first);
   }
   CheckedSimulation& run =

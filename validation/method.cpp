@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "model/limits.hpp"
+#include "sim/filters.hpp"
 #include "sim/path_run.hpp"
 #include "validation/spread.hpp"
 #include "validation/start_law.hpp"
@@ -79,8 +80,10 @@ class MethodChoice {
   void survey(double most_events) {
     sim::SurveyOrders orders{most_events};
     if (regions_ != nullptr) orders.suspects = regions_->suspects;
+    sim::Effort effort = effort_;
+    if (regions_ != nullptr && rules().hangs_on_samples()) effort.variance_reduction = true;
     const sim::Survey& found =
-        paths_.emplace(system_, effort_, orders, bounds_.for_run(), callbacks_).survey();
+        paths_.emplace(system_, effort, orders, bounds_.for_run(), callbacks_).survey();
     if (found.unexplored.empty())
       bounds_.check_visited(found.visited, sim::total(found.scouts, &sim::Tally::time));
   }
@@ -179,11 +182,14 @@ CheckedSimulation simulate_checked(Models& models, const Scenario& scenario, std
                                    const sim::Effort& effort, const Callbacks& callbacks) {
   sim::Effort scaled = effort;
   if (std::ranges::any_of(plans, is_followed)) {
-    if (effort.engine == sim::EngineKind::vector || effort.method == Method::cycles)
+    if (effort.method == Method::cycles)
+      refuse("the filter remembers every reading, so it runs on paths; leave out --method");
+    const bool fits_vectors = sim::vectors_can_follow({models.chain(), scenario, plans});
+    if (!fits_vectors && effort.engine == sim::EngineKind::vector)
       refuse(
-          "the filter remembers every reading, so it runs on paths of the reference engine; leave out "
-          "--engine and --method");
-    scaled.engine = sim::EngineKind::reference;
+          "where the chain makes so many steps between events, the filter runs on the reference engine; "
+          "leave out --engine");
+    if (!fits_vectors) scaled.engine = sim::EngineKind::reference;
     scaled.method = Method::paths;
   }
   const Pushing pushing = scenario.is_pushed() ? Pushing{analytic::delivery_rate(models.source(), scenario),

@@ -18,6 +18,7 @@ constexpr double few_events = 1e7;
 /// Scouts meet on S states after some 10 sqrt(S) events each, by the birthday problem. This is ten times
 /// that.
 constexpr double meeting_events = 100;
+constexpr double jumps_in_long_cycle = 30;
 constexpr double usual_confidence = 0.95;
 
 }  // namespace
@@ -40,6 +41,12 @@ bool MethodRules::misses_heavy_region() const {
 
 bool MethodRules::has_slow_clock() const {
   return fewest_events() > std::max(few_events, effort.planned_events());
+}
+
+bool MethodRules::hangs_on_samples() const {
+  const ScoreTraits traits = traits_of(scenario.score);
+  return !effort.events && sim::samples_have_rates(scenario) && !traits.has_memory &&
+         !traits.ignores_estimate && regions.jump_rate > jumps_in_long_cycle * slowest_rate;
 }
 
 double MethodRules::affordable_survey() const {

@@ -21,6 +21,9 @@ struct MethodRules {
   /// Whether samples are so rare that the warm-up of paths, some ten times the fewest cycles, would be most
   /// of a long run.
   [[nodiscard]] bool has_slow_clock() const;
+  /// Whether samples are so rare that most of the noise is in which ones were drawn. Control variates take
+  /// that out, as stratifying by the sample would, and need no calculated law.
+  [[nodiscard]] bool hangs_on_samples() const;
   /// The events that a survey may take. One that takes longer than the cycles would is not worth finishing.
   [[nodiscard]] double affordable_survey() const;
   /// The events that paths may take before cycles are tried.

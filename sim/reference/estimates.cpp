@@ -1,5 +1,7 @@
 #include "sim/reference/estimates.hpp"
 
+#include "sim/filters.hpp"
+
 namespace freshsim::sim {
 
 Estimates::Estimates(const System& system, Draws& draws)
@@ -8,6 +10,10 @@ Estimates::Estimates(const System& system, Draws& draws)
     const auto* followed = std::get_if<Followed>(&system_.plans[plan]);
     if (followed == nullptr) continue;
     followers_.resize(system_.plans.size());
+    if (followed->filter && first_alike(system_.plans, plan) < plan) {
+      twins_.emplace_back(plan, first_alike(system_.plans, plan));
+      continue;
+    }
     followers_[plan] = (*followed->make)();
     if (followed->role == Followed::Role::asks) asker_ = followers_[plan].get();
   }
@@ -95,9 +101,15 @@ void Estimates::probe_followers(const Sojourn& sojourn) {
     const double moment = draws_->probe(plan) * time;
     const Follower::Guess guess =
         followers_[plan]->guess(sojourn.age + (system_.scenario.in_slots() ? std::floor(moment) : moment));
-    trackers_[plan].estimate = guess.estimate;
-    if (std::get<Followed>(system_.plans[plan]).role == Followed::Role::calibrates)
-      trackers_[plan].score -= guess.forecast * time;
+    const auto take_guess = [&](std::size_t taker) {
+      trackers_[taker].estimate = guess.estimate;
+      if (std::get<Followed>(system_.plans[taker]).role == Followed::Role::calibrates)
+        trackers_[taker].score -= guess.forecast * time;
+    };
+    take_guess(plan);
+    for (const auto& [twin, first] : twins_) {
+      if (first == plan) take_guess(twin);
+    }
   }
 }
 
@@ -106,6 +118,7 @@ void Estimates::ask_followers(double age) {
     if (followers_[plan] && followers_[plan]->schedule() == nullptr)
       trackers_[plan].estimate = followers_[plan]->guess(age).estimate;
   }
+  for (const auto& [twin, first] : twins_) trackers_[twin].estimate = trackers_[first].estimate;
 }
 
 }  // namespace freshsim::sim

@@ -44,6 +44,8 @@ class Estimates {
   std::size_t kind_ = 0;
   std::vector<Tracker> trackers_;
   std::vector<std::unique_ptr<Follower>> followers_;  ///< By plan. Empty if there are none.
+  std::vector<std::pair<std::size_t, std::size_t>>
+      twins_;  ///< Plans, each with the one whose filter it shares.
   const Follower* asker_ = nullptr;
   bool are_informed_ = false;
 };

@@ -38,6 +38,18 @@ Terms net_flow(const Chain& chain, const Scenario& scenario, std::span<const Cyc
   return terms;
 }
 
+/// The queries that were sent from within a set, less those that were due. That has a mean of zero too.
+Terms surplus_sends(const Chain& chain, const Scenario& scenario, std::span<const CycleKind> starts,
+                    const Set& set) {
+  Terms terms;
+  const std::size_t cells = starts.size() * chain.size();
+  for (std::size_t cell = 0; cell < cells; ++cell) {
+    if (set(starts[cell / chain.size()].state, static_cast<State>(cell % chain.size())))
+      terms.insert(terms.end(), {{cell, -scenario.policy().rate(0)}, {2 * cells + cell, 1}});
+  }
+  return terms;
+}
+
 /// Each cell's sum over all the lanes.
 std::vector<double> cell_totals(std::span<const Tally> tallies) {
   std::vector<PerLane<double>> sums(tallies.front().occupancy.size());
@@ -143,8 +155,9 @@ std::vector<Terms> trusted_flows(const Chain& chain, const Scenario& scenario,
       well_travelled(chain, std::span(totals).first(starts.size() * chain.size()), lanes);
   if (states.size() < 2) return {};
   std::vector<Terms> flows;
+  auto* terms_of = &net_flow;
   const auto add = [&](const Set& set) {
-    Terms flow = net_flow(chain, scenario, starts, set);
+    Terms flow = terms_of(chain, scenario, starts, set);
     if (crossings(flow, totals) >= fewest_entries * lanes) flows.push_back(std::move(flow));
   };
   // Sets that together cover all that the lanes often do add up to the set of what they seldom do. Its net
@@ -163,6 +176,11 @@ std::vector<Terms> trusted_flows(const Chain& chain, const Scenario& scenario,
     add_family([](State s) -> Set { return [s](State sample, State) { return sample == s; }; }, true);
   // From one jump away, the source is likelier to come back to the sample.
   if (states.size() > 3) add([&](State sample, State state) { return chain.rate(state, sample) > 0; });
+  if (!sends_have_a_rate(scenario)) return flows;
+  terms_of = &surplus_sends;
+  add([](State sample, State state) { return sample == state; });
+  add_family([](State s) -> Set { return [s](State, State state) { return state == s; }; }, false);
+  add_family([](State s) -> Set { return [s](State sample, State) { return sample == s; }; }, true);
   return flows;
 }
 
@@ -175,7 +193,7 @@ std::size_t occupancy_cells(const Chain& chain, const Scenario& scenario) {
   const std::size_t cells = (scenario.kinds_are_labels() ? chain.size() : scenario.first_kind(chain.size())) *
                             std::size_t{chain.size()};
   if (cells > limits::control_cells) return 0;
-  return samples_have_rates(scenario) ? cells : 2 * cells;
+  return samples_have_rates(scenario) ? cells : (sends_have_a_rate(scenario) ? 3 : 2) * cells;
 }
 
 Controls::Controls(const Chain& chain, const Scenario& scenario, std::span<const Tally> tallies) {

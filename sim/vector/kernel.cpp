@@ -11,6 +11,7 @@
 #define HWY_TARGET_INCLUDE "sim/vector/kernel.cpp"
 #include <hwy/foreach_target.h>
 
+#include "sim/vector/filters-inl.hpp"
 #include "sim/vector/occupancy-inl.hpp"
 #include "sim/vector/players-inl.hpp"
 #include "sim/vector/restarts-inl.hpp"
@@ -59,8 +60,12 @@ HWY_INLINE void score_batch(const Tables& tables, Batch& batch, Lanes& lanes, co
         sum_over_batch(batch, weighted, AgeScorer{slot}, tally.scores[0]);
         share();
       },
-      [&](AgeOfSynchronisation) {
-        score_synchronisation(batch, slot, lanes, tally.scores[0]);
+      [&](AgeOfSynchronisation) HWY_ATTR {
+        if (lanes.changes.empty()) {
+          sum_over_batch(batch, weighted, OutdatedScorer{batch, lanes, slot}, tally.scores[0]);
+        } else {
+          score_synchronisation(batch, slot, lanes, tally.scores[0]);
+        }
         share();
       });
 }
@@ -114,6 +119,7 @@ HWY_NOINLINE void score_sojourns(const Tables& tables, Batch& batch, Lanes& lane
   for (std::size_t k = batch.first; tables.timing && tables.timing->noise.size > 0 && k < batch.last;
        k += width)
     store(&batch.observed[k], look_up(tables.timing->readings, load(&batch.kind[k])));
+  if (tables.marks_samples) follow_filters(tables, batch, lanes);
   score_batch(tables, batch, lanes, held, tally);
 }
 

@@ -22,6 +22,21 @@ struct Pool {
   std::size_t drawn = 0;
 };
 
+/// The laws that a filter holds, each by state and then by lane, and its guesses in the batch at hand.
+struct FilterMemory {
+  struct alignas(64) Chances : PerLane<Real> {};
+  using Law = std::vector<Chances>;
+
+  explicit FilterMemory(const monitor::FilterModel& model);
+
+  Law now;
+  Law at_sample;  ///< Only where replies are late.
+  std::array<Law, 2> spare;
+  alignas(64) PerLane<Real> age{};  ///< Of the sample, at the end of the last sojourn.
+  alignas(64) std::array<Index, batch_size> estimates{};
+  alignas(64) std::array<Real, batch_size> forecasts{};
+};
+
 /// What one plan remembers from batch to batch.
 struct PlanMemory {
   explicit PlanMemory(Key key) : pool(key) {}
@@ -33,6 +48,7 @@ struct PlanMemory {
   alignas(64) PerLane<Real> weight{};
   alignas(64) PerLane<Real> longest_spell{};
   PerLane<std::uint32_t> stage{};  ///< For a long schedule.
+  std::unique_ptr<FilterMemory> filter;
 };
 
 /// The timers of the lanes, where queries do not simply race the jumps.
@@ -114,9 +130,9 @@ struct Lanes {
   PerLane<Index> kind{};
   PerLane<Real> age{};
   PerLane<Index> sampled{};
-  alignas(64) PerLane<Real> steady{};  ///< The time since the label last changed.
+  alignas(64) PerLane<Real> steady{};  ///< The time since the label last changed, or since it first did.
   alignas(64) PerLane<Index> label{};  ///< In the last sojourn scored.
-  std::vector<FirstChanges> changes;   ///< For each lane, under the age of synchronisation.
+  std::vector<FirstChanges> changes;   ///< For each lane, under the age of synchronisation with late samples.
   std::vector<PlanMemory> plans;
   std::optional<Timers> timers;
   LaneSet sent = 0;  ///< At the end of the last batch.

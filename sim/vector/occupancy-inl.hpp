@@ -50,22 +50,21 @@ HWY_NOINLINE inline void add_few_times(Cells cells, const Index* start, const Ba
   }
 }
 
-/// Adds the net number of new samples that lead into each cell. A row is one byte of a lane's counter.
-HWY_NOINLINE inline void add_few_moves(Cells cells, const Index* start, const Batch& batch) {
+/// Adds a count for each sojourn to a cell: `change(k)` has one byte for each row, and `columns[k]` is the
+/// column.
+template <class Change>
+HWY_NOINLINE void add_few_counts(Cells cells, const Index* columns, const Change change) {
   constexpr Index none = batch_steps;  // So that no byte borrows from the next.
-  const auto one_in_row = [&](std::size_t k) HWY_ATTR {
-    return hn::Shl(hn::Set(integers, 1), hn::ShiftLeft<3>(load(start + k)));
-  };
   for (std::size_t lane = 0; lane < block_lanes; lane += width) {
     Integers counts[few_cells];  // NOLINT(*-c-arrays)
 #pragma GCC unroll 4
     for (Integers& count : counts) count = hn::Set(integers, none * 0x01010101);
     for (std::size_t k = lane; k < batch_size; k += block_lanes) {
-      const Integers change = hn::Sub(one_in_row(k + block_lanes), one_in_row(k));
+      const Integers bytes = change(k);
 #pragma GCC unroll 4
       for (Index column = 0; column < few_cells; ++column) {
-        const auto is_there = hn::Eq(load(&batch.state[k + block_lanes]), hn::Set(integers, column));
-        counts[column] = hn::Add(counts[column], hn::IfThenElseZero(is_there, change));
+        const auto is_there = hn::Eq(load(columns + k), hn::Set(integers, column));
+        counts[column] = hn::Add(counts[column], hn::IfThenElseZero(is_there, bytes));
       }
     }
 #pragma GCC unroll 16
@@ -78,8 +77,33 @@ HWY_NOINLINE inline void add_few_moves(Cells cells, const Index* start, const Ba
   }
 }
 
-/// Both, lane by lane. `moved` may be null.
-HWY_INLINE void add_many(Cells times, PerLane<double>* moved, const Index* start, const Batch& batch) {
+HWY_INLINE Integers one_in_row(const Index* rows) {
+  return hn::Shl(hn::Set(integers, 1), hn::ShiftLeft<3>(load(rows)));
+}
+
+/// The net number of new samples that lead into a cell.
+struct NewSamples {
+  HWY_INLINE Integers operator()(std::size_t k) const {
+    return hn::Sub(one_in_row(start + k + block_lanes), one_in_row(start + k));
+  }
+
+  const Index* start;
+};
+
+/// The queries that end a sojourn.
+struct Sends {
+  HWY_INLINE Integers operator()(std::size_t k) const {
+    return pick(lanes_of(batch.sent[k / block_lanes + 1], k % block_lanes), one_in_row(start + k),
+                hn::Zero(integers));
+  }
+
+  const Index* start;
+  const Batch& batch;
+};
+
+/// All of that, lane by lane. `moved` and `sent` may be null.
+HWY_INLINE void add_many(Cells times, PerLane<double>* moved, PerLane<double>* sent, const Index* start,
+                         const Batch& batch) {
   // These are small whole numbers, and few processors multiply 64-bit integers in vectors.
   alignas(64) Batch::Column<Index> places;
   for (std::size_t k = 0; k < places.size(); k += width) {
@@ -92,6 +116,9 @@ HWY_INLINE void add_many(Cells times, PerLane<double>* moved, const Index* start
     for (std::size_t lane = 0; lane < block_lanes; ++lane)
       times.sums[places[step + lane]][lane] += batch.hold[step + lane];
   }
+  for (std::size_t step = 0; sent != nullptr && step < batch_steps; ++step)
+    for_each_lane(batch.sent[step + 1],
+                  [&](std::size_t lane) { ++sent[places[step * block_lanes + lane]][lane]; });
   for (std::size_t step = 0; moved != nullptr && step < batch_size; step += 2 * block_lanes) {
     std::uint64_t changed = 0;
     for (std::size_t k = 0; k < 2 * block_lanes; k += width)
@@ -111,14 +138,19 @@ HWY_NOINLINE inline void add_occupancy(const Tables& tables, const Batch& batch,
   const Scenario& scenario = tables.system.scenario;
   const Index* start = scenario.kinds_are_labels() ? batch.observed.data() : batch.kind.data();
   const bool counts_moves = !samples_have_rates(scenario);
-  const auto count = static_cast<Index>(tally.occupancy.size() / (counts_moves ? 2 : 1));
+  const bool counts_sends = sends_have_a_rate(scenario);
+  const auto count = static_cast<Index>(tally.occupancy.size() / (counts_sends ? 3 : counts_moves ? 2 : 1));
   const auto states = static_cast<Index>(tables.system.chain.size());
   const Cells times{tally.occupancy.data(), count / states, states};
   PerLane<double>* moved = counts_moves ? times.sums + count : nullptr;
+  PerLane<double>* sent = counts_sends ? moved + count : nullptr;
   if (!is_narrow || std::max(times.rows, times.columns) > few_cells)
-    return add_many(times, moved, start, batch);
+    return add_many(times, moved, sent, start, batch);
   add_few_times(times, start, batch);
-  if (counts_moves) add_few_moves({moved, times.rows, times.columns}, start, batch);
+  if (counts_moves)
+    add_few_counts({moved, times.rows, times.columns}, &batch.state[block_lanes], NewSamples{start});
+  if (counts_sends)
+    add_few_counts({sent, times.rows, times.columns}, batch.state.data(), Sends{start, batch});
 }
 
 }  // namespace freshsim::sim::FRESHSIM_LANES::HWY_NAMESPACE

@@ -6,16 +6,13 @@
 #define FRESHSIM_PLAYERS_INL
 #endif
 
+#include "sim/filters.hpp"
 #include "sim/vector/scorers-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace freshsim::sim::FRESHSIM_LANES::HWY_NAMESPACE {
 
 // A player cuts a sojourn into the times of its estimates, and hands those to any scorer.
-
-HWY_INLINE auto begins_cycle(const Index* sampled) {
-  return hn::RebindMask(reals, hn::TestBit(hn::Load(integers, sampled), hn::Set(integers, 1)));
-}
 
 template <class Scorer>
 HWY_INLINE Reals two_stages(const Scorer& scorer, const Sojourn& now, Reals threshold, State mode) {
@@ -88,6 +85,38 @@ struct StagePlayer {
   const Index* kinds;
 };
 
+/// The MBF of any schedules.
+struct SpanPlayer {
+  HWY_INLINE Reals operator()(const Sojourn& now) const {
+    Integers place = hn::Or(hn::ShiftLeftSame(load(kinds + now.k), spans.label_bits), now.state);
+    Reals sum = hn::Zero(reals);
+    for (;;) {
+      const Reals marked = hn::GatherIndex(reals, spans.ends.data(), place);
+      const Reals until = now.before(hn::Abs(marked));
+      sum = hn::Add(sum, hn::Sub(until, now.before(hn::GatherIndex(reals, spans.begins.data(), place))));
+      const RealMask goes_on = hn::And(hn::Lt(marked, hn::Zero(reals)), hn::Lt(until, now.hold));
+      if (HWY_LIKELY(hn::AllFalse(reals, goes_on))) return sum;
+      place =
+          pick(goes_on, hn::GatherIndex(integers, spans.later.data(), place), hn::Set(integers, spans.none));
+    }
+  }
+
+  const RightSpans& spans;
+  const Index* kinds;
+};
+
+template <class Scorer>
+struct GuessPlayer {
+  HWY_INLINE Reals operator()(const Sojourn& now) const {
+    const Reals score = scorer(now, load(&guesses.estimates[now.k]), now.hold);
+    return calibrates ? hn::Sub(score, hn::Mul(load(&guesses.forecasts[now.k]), now.hold)) : score;
+  }
+
+  Scorer scorer;
+  const FilterMemory& guesses;
+  bool calibrates;
+};
+
 template <class Scorer>
 HWY_INLINE void play(const Tables& tables, std::size_t index, const Scorer& scorer, Batch& batch,
                      Lanes& lanes, PerLane<double>& sums) {
@@ -111,8 +140,14 @@ HWY_INLINE void play(const Tables& tables, std::size_t index, const Scorer& scor
     pool.used = sum_over_batch(batch, weighted, player, sums).times - pool.times.data();
     return;
   }
+  if constexpr (!weighs_itself<Scorer>) {
+    if (const auto* followed = std::get_if<Followed>(&plan))
+      return sum(GuessPlayer<Scorer>{scorer, *lanes.plans[first_alike(tables.system.plans, index)].filter,
+                                     followed->role == Followed::Role::calibrates});
+  }
   const Index* kinds = !tables.system.scenario.kinds_are_labels() ? batch.kind.data() : batch.observed.data();
   const std::vector<PackedStage>& stages = tables.stages[index];
+  if (const std::optional<RightSpans>& spans = tables.spans[index]) return sum(SpanPlayer{*spans, kinds});
   if (stages.empty()) return play_long_schedules(tables, std::get<Staged>(plan), batch, kinds, memory, sums);
   if (std::is_same_v<Scorer, FreshnessScorer> && tables.kinds <= width)
     return sum(StagePlayer<FreshnessScorer, width>{{}, stages, kinds});

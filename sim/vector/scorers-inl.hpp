@@ -32,6 +32,10 @@ struct Sojourn {
   Reals age, hold;
 };
 
+HWY_INLINE auto begins_cycle(const Index* sampled) {
+  return hn::RebindMask(reals, hn::TestBit(hn::Load(integers, sampled), hn::Set(integers, 1)));
+}
+
 // A scorer gives the integral of its score over a `time` of the sojourn in which the estimate stays the same.
 // It gets the times of each lane in order.
 
@@ -150,6 +154,25 @@ struct UnchangedScorer {
   }
 
   Lanes& lanes;
+};
+
+/// The age of synchronisation, where each sample comes as it is taken. `steady` is negative until a change.
+struct OutdatedScorer {
+  HWY_INLINE Reals operator()(const Sojourn& now) const {
+    const Reals before = load(&lanes.steady[now.lane()]);
+    const RealMask is_unchanged =
+        hn::Or(begins_cycle(&batch.sampled[now.k]),
+               hn::And(hn::Lt(before, hn::Zero(reals)), same(now.state, load(&lanes.label[now.lane()]))));
+    const Reals from = hn::Max(before, hn::Zero(reals));
+    store(&lanes.label[now.lane()], now.state);
+    store(&lanes.steady[now.lane()], pick(is_unchanged, all(-1), hn::Add(from, now.hold)));
+    return hn::IfThenZeroElse(is_unchanged,
+                              hn::Mul(now.hold, mul_add(hn::Add(now.hold, all(slot)), all(0.5), from)));
+  }
+
+  const Batch& batch;
+  Lanes& lanes;
+  double slot;
 };
 
 /// Adds `term(sojourn)` over the batch to each lane's sum. `weighted` is for a run of cycles. It takes all

@@ -3,9 +3,11 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <map>
 
 #include "model/limits.hpp"
 #include "model/match.hpp"
+#include "sim/filters.hpp"
 
 namespace freshsim::sim::FRESHSIM_LANES {
 namespace {
@@ -64,14 +66,17 @@ ListedMoves list_moves(const Chain& chain, double query_rate) {
   return listed;
 }
 
+double typical_age(const Scenario& scenario, std::size_t kind) {
+  return scenario.is_pushed() ? INFINITY : 3 / scenario.policy().rate(kind);
+}
+
 std::vector<PackedStage> pack_stages(const Staged& plan, const Scenario& scenario) {
   constexpr std::size_t most_typical_stages = 12;
   if (plan.schedules.size() > PackedStage::most_kinds) return {};
   std::size_t longest = 0;
   for (std::size_t kind = 0; kind < plan.schedules.size(); ++kind) {
     const Schedule& schedule = plan.schedules[kind];
-    const double typical_age = scenario.is_pushed() ? INFINITY : 3 / scenario.policy().rate(kind);
-    if (schedule.end_of(most_typical_stages) < typical_age) return {};
+    if (schedule.end_of(most_typical_stages) < typical_age(scenario, kind)) return {};
     longest = std::max(longest, schedule.values.size());
   }
   std::vector<PackedStage> stages(longest);
@@ -83,6 +88,39 @@ std::vector<PackedStage> pack_stages(const Staged& plan, const Scenario& scenari
     }
   }
   return stages;
+}
+
+std::optional<RightSpans> right_spans(const Staged& plan, const Scenario& scenario, State labels) {
+  constexpr std::size_t most_pairs = 1U << 20U;
+  constexpr int most_typical_spans = 4;
+  RightSpans spans{std::countr_zero(std::bit_ceil(labels))};
+  const std::size_t pairs = plan.schedules.size() << spans.label_bits;
+  if (pairs > most_pairs || !std::holds_alternative<Freshness>(scenario.score)) return std::nullopt;
+  spans.none = static_cast<Index>(pairs);
+  spans.begins = spans.ends = std::vector<Real>(pairs + 1);
+  spans.later.resize(pairs + 1);
+  for (std::size_t kind = 0; kind < plan.schedules.size(); ++kind) {
+    const Schedule& schedule = plan.schedules[kind];
+    std::map<State, std::pair<std::size_t, int>>
+        seen;  // The place of each label's last span, and their count.
+    for (std::size_t stage = 0; stage < schedule.values.size(); ++stage) {
+      const State label = schedule.values[stage];
+      auto& [place, count] = seen.try_emplace(label, (kind << spans.label_bits) + label, 0).first->second;
+      if (++count > most_typical_spans && schedule.start_of(stage) < typical_age(scenario, kind))
+        return std::nullopt;
+      if (count > 1) {
+        spans.ends[place] = -std::max(spans.ends[place], std::numeric_limits<Real>::min());
+        spans.later[place] = static_cast<Index>(spans.later.size());
+        place = spans.later.size();
+        spans.begins.resize(place + 1);
+        spans.ends.resize(place + 1);
+        spans.later.resize(place + 1);
+      }
+      spans.begins[place] = static_cast<Real>(schedule.start_of(stage));
+      spans.ends[place] = static_cast<Real>(schedule.end_of(stage));
+    }
+  }
+  return spans;
 }
 
 /// Signed random bits are below this with the given chance.
@@ -142,8 +180,9 @@ Timing timing_of(const System& system, bool restarts) {
   timing.query = Timing::Law(duration_of(query_delay), slotted);
   timing.lost_below = quantile_of_bits(loss);
   timing.in_slots = slotted;
-  timing.reports = slotted || restarts || timing.reply.takes_time || system.scenario.is_pushed() ||
-                   system.scenario.score == Score(AgeOfSynchronisation());
+  timing.reports =
+      slotted || restarts || timing.reply.takes_time || system.scenario.is_pushed() ||
+      (system.scenario.score == Score(AgeOfSynchronisation()) && !samples_are_fresh(system.scenario));
   if (system.scenario.is_pushed()) return timing;
   [[maybe_unused]] const auto& [policy, sampling, waits] = system.scenario.poller();
   const bool has_left_over = !slotted && chain.size() <= PackedMoves::most_states;
@@ -250,6 +289,23 @@ double Penalty::over(double from, double time) const {
   return slope * time;
 }
 
+FilterTables::FilterTables(const monitor::FilterModel& of, bool in_slots)
+    : model(of), step_rate(in_slots ? 1 : static_cast<Real>(of.propagator.step_rate())) {
+  for (State to = 0; to < of.labels.size(); ++to) {
+    for (State from = 0; from < of.labels.size(); ++from) {
+      const double chance = of.propagator.step_chance(from, to);
+      if (chance > 0) inflows.push_back({from, static_cast<Real>(chance)});
+    }
+    ends.push_back(inflows.size());
+  }
+  for (State truth = 0; truth < of.label_count; ++truth) {
+    std::vector<double> by_reading;
+    for (State reading = 0; reading < of.label_count; ++reading)
+      by_reading.push_back(of.noise.chance(truth, reading));
+    likelihoods.emplace_back(by_reading);
+  }
+}
+
 Tables::Tables(const System& simulated, bool restarts, bool mean_holds) : system(simulated) {
   const Scenario& scenario = system.scenario;
   const Chain& chain = system.chain;
@@ -277,8 +333,15 @@ Tables::Tables(const System& simulated, bool restarts, bool mean_holds) : system
     only_holds = only_holds && std::holds_alternative<Hold>(plan);
     const auto* staged = std::get_if<Staged>(&plan);
     stages.push_back(staged != nullptr ? pack_stages(*staged, scenario) : std::vector<PackedStage>());
+    const bool is_long = staged != nullptr && stages.back().empty();
+    spans.push_back(is_long ? right_spans(*staged, scenario, chain.label_count()) : std::nullopt);
+    const monitor::FilterModel* filter = filter_of(plan);
+    const bool is_new_filter =
+        filter != nullptr && first_alike(system.plans, filters.size()) == filters.size();
+    filters.push_back(is_new_filter ? std::optional(FilterTables(*filter, scenario.in_slots()))
+                                    : std::nullopt);
     marks_samples = marks_samples || std::holds_alternative<ErlangClock>(plan) ||
-                    (staged != nullptr && stages.back().empty());
+                    (is_long && !spans.back()) || is_new_filter;
   }
   takes_means = mean_holds && races && only_holds;
 }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <optional>
 
+#include "monitor/filter.hpp"
 #include "sim/vector/alias.hpp"
 #include "sim/vector/numbers.hpp"
 
@@ -47,6 +48,16 @@ struct PackedStage {
   static constexpr std::size_t group = 4;  ///< The stages between two looks at whether all lanes are done.
   alignas(64) std::array<Real, most_kinds> end{};
   alignas(64) std::array<Index, most_kinds> value{};
+};
+
+/// The spans of age in which a plan's estimate is right, for each kind of cycle and true label. Most pairs
+/// have one or none, however many stages the schedule has.
+struct RightSpans {
+  int label_bits = 0;  ///< A pair's first span is at its kind, shifted by this, plus its label.
+  Index none = 0;      ///< The place of an empty span.
+  std::vector<Real> begins;
+  std::vector<Real> ends;  ///< Negated if the pair has a later span.
+  std::vector<Index> later;
 };
 
 /// A value for each state, kind of cycle or pair of labels. It is padded, so that it loads in whole vectors.
@@ -132,6 +143,21 @@ struct Penalty {
   bool is_weighted = false;
 };
 
+/// A filter's model, with its chain uniformised.
+struct FilterTables {
+  FilterTables(const monitor::FilterModel& of, bool in_slots);
+
+  struct Inflow {
+    std::uint32_t from;
+    Real chance;
+  };
+  const monitor::FilterModel& model;
+  Real step_rate;
+  std::vector<Inflow> inflows;                 ///< Of one step, with that of staying.
+  std::vector<std::size_t> ends;               ///< Of each state's inflows.
+  std::vector<LookupTable<Real>> likelihoods;  ///< By true label, and then by reading.
+};
+
 struct Tables {
   /// With `restarts`, lanes run on timers and report each step, as a run of cycles needs.
   Tables(const System& simulated, bool restarts, bool mean_holds = false);
@@ -149,6 +175,10 @@ struct Tables {
   ListedMoves listed;  ///< Empty if `packed` is used.
   /// For each plan; empty unless it is staged, with few kinds of cycle and few stages in a typical one.
   std::vector<std::vector<PackedStage>> stages;
+  std::vector<std::optional<RightSpans>>
+      spans;  ///< For each plan. Under the MBF they serve where stages do not.
+  /// For each plan that is a filter, unless an earlier one is the same.
+  std::vector<std::optional<FilterTables>> filters;
   bool only_holds = false;     ///< No plan or score looks at the sample's age.
   bool takes_means = false;    ///< Each holding time is replaced by its mean.
   bool marks_samples = false;  ///< Some scorer must know where cycles begin.

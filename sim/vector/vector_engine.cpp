@@ -84,6 +84,13 @@ void Restarts::draw_starts() {
   used = 0;
 }
 
+FilterMemory::FilterMemory(const monitor::FilterModel& model) : now(model.prior.size()) {
+  for (std::size_t state = 0; state < now.size(); ++state)
+    now[state].fill(static_cast<Real>(model.prior[state]));
+  at_sample = now;
+  spare.fill(now);
+}
+
 Lanes::Lanes(const Tables& tables, const PerLane<State>& starts, Key key)
     : streams(key), ties(key.with_text("ties")) {
   const System& system = tables.system;
@@ -93,11 +100,15 @@ Lanes::Lanes(const Tables& tables, const PerLane<State>& starts, Key key)
     sampled[lane] = first_sample;
     kind[lane] = static_cast<Index>(slowest_kind(system.scenario, system.chain.label(starts[lane])));
   }
-  if (std::holds_alternative<AgeOfSynchronisation>(system.scenario.score)) changes.resize(block_lanes);
+  if (std::holds_alternative<AgeOfSynchronisation>(system.scenario.score) &&
+      !samples_are_fresh(system.scenario))
+    changes.resize(block_lanes);
   plans.reserve(system.plans.size());
   for (const Plan& plan : system.plans) {
     const auto* clock = std::get_if<ErlangClock>(&plan);
-    plans.emplace_back(clock != nullptr ? clock_key(key, *clock) : key);
+    plans.emplace_back(clock != nullptr ? clock_key(key, *clock) : key.with_text("probes"));
+    if (const auto& filter = tables.filters[plans.size() - 1])
+      plans.back().filter = std::make_unique<FilterMemory>(filter->model);
   }
   if (!tables.timing) return;
   Timers& own = timers.emplace(key);

@@ -20,7 +20,8 @@ struct FromAllReadings final : EstimatorRule {
     const auto believed = std::make_shared<const monitor::FilterModel>(
         model.chain(), model.by_state().law, scenario.channel.noise, scenario.score);
     return Followed{std::make_shared<const Followed::Maker>(
-        [believed] { return std::make_unique<monitor::Filter>(believed); })};
+                        [believed] { return std::make_unique<monitor::Filter>(believed); }),
+                    Followed::Role::estimates, believed};
   }
   bool is_optimal(const Score& /*score*/) const override { return true; }
   bool is_filter() const override { return true; }

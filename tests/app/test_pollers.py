@@ -126,7 +126,8 @@ def test_a_campaign_stores_the_filters_checks(freshsim):
         ("--rate 1 --noise 1.5", "no chance"),
         ("--rate 1 --backoff factor=0.5,steps=1", "factor of 1 or more"),
         ("--rate 1 --backoff factor=2,steps=1 --delay fixed:time=1", "--wait-for-reply"),
-        ("--rate 1 --noise 0.1 -e filter --engine vector", "reference engine"),
+        ("--rate 1 --noise 0.1 -e filter --method cycles", "runs on paths"),
+        ("--rate 1e-3 --noise 0.1 --delay fixed:time=1 -e filter --engine vector", "reference engine"),
         ("--rate 1 --noise 0.1 -e filter --metric aoii", "earlier estimates"),
     ],
 )
