@@ -116,7 +116,7 @@ constexpr std::string_view other_fields =
     "files filters first first_queries fleet fleet_size format freshness gains gap generator held "
     "held_out_saving held_out_value higher_is_better highest holding_times im inputs instruction_set "
     "irreversibility kind label_names labels log log_kind log_rows log_time long_run loses_to_me lowest "
-    "map max_rate max_rate_binds mbf meets_goal metric_power metric_title min_rate min_rate_binds "
+    "made_from map max_rate max_rate_binds mbf meets_goal metric_power metric_title min_rate min_rate_binds "
     "mismatch mode model monitors name never next_query no_tau_star not_applicable oscillation out "
     "outlook period phases point points precision_unit predicted probability problems rates re read_at "
     "reading regret_against remaining repeats replay replayed result results reused reversible run sample "

@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <nlohmann/json.hpp>
 
 #include "io/output/value.hpp"
@@ -26,6 +27,13 @@ struct Writer {
       text += indent ? ": " : ":";
       std::visit(*this, field.value.content());
     });
+  }
+  void operator()(const std::string& words) {
+    const auto is_plain = [](char letter) {
+      return letter >= ' ' && letter < 127 && letter != '"' && letter != '\\';
+    };
+    if (!std::ranges::all_of(words, is_plain)) return (*this)(Json(words));
+    text.append(1, '"').append(words).append(1, '"');
   }
   void operator()(const auto& plain) {
     text += Json(plain).dump(-1, ' ', false, Json::error_handler_t::replace);

@@ -91,6 +91,7 @@ Outputs::Outputs(OutputPlan plan, std::span<const std::string> inputs, Callbacks
     // People pass these folders around, so a ledger must not be able to name a file elsewhere.
     if (is_planned(file.name) && !contains(file.name, "..")) checksums_[file.name] = file.value.text();
   }
+  for (const Value::Field& file : ledger["made_from"].fields()) made_from_[file.name] = file.value.text();
   check_inputs(inputs);
   if (plan_.chosen_name.empty()) {
     const std::string owner = ledger.is_null() ? owner_by_content(plan_.folder) : ledger["command"].text();
@@ -150,7 +151,7 @@ bool Outputs::is_users(const std::string& name, const std::string& checksum) con
   return found != checksum && (known == checksums_.end() || found != known->second);
 }
 
-void Outputs::add(const std::string& name, const std::string& draft) {
+void Outputs::add(const std::string& name, const std::string& draft, const std::string& made_from) {
   const std::string checksum = checksum_of(draft);
   const std::lock_guard lock(mutex_);
   const bool named_for_this = name == plan_.chosen_name && !checksums_.contains(name);
@@ -165,8 +166,16 @@ void Outputs::add(const std::string& name, const std::string& draft) {
   }
   move_into_place(draft, path(name));
   checksums_[name] = checksum;
+  made_from_[name] = made_from;
   written_.insert(name);
   unsaved_ = true;
+}
+
+bool Outputs::reuse(const std::string& name, const std::string& made_from) {
+  const std::lock_guard lock(mutex_);
+  if (made_from_[name] != made_from || !is_there(path(name)) || is_users(name, "")) return false;
+  written_.insert(name);
+  return true;
 }
 
 void Outputs::write(const std::string& name, std::string_view text) {
@@ -211,10 +220,16 @@ void Outputs::finish() {
 
 void Outputs::save_ledger() {
   Value::Fields files;
-  for (const auto& [name, checksum] : checksums_) files.push_back({name, checksum});
+  Value::Fields sources;
+  for (const auto& [name, checksum] : checksums_) {
+    files.push_back({name, checksum});
+    if (!made_from_[name].empty()) sources.push_back({name, made_from_[name]});
+  }
   unsaved_ = false;
-  write_file(path(plan_.ledger),
-             to_json(object({{"schema", 1}, {"command", plan_.command}, {"files", files}}), true));
+  write_file(
+      path(plan_.ledger),
+      to_json(object({{"schema", 1}, {"command", plan_.command}, {"files", files}, {"made_from", sources}}),
+              true));
 }
 
 }  // namespace freshsim

@@ -40,7 +40,10 @@ class Outputs {
   [[nodiscard]] std::string path(const std::string& name) const { return plan_.folder + "/" + name; }
 
   /// Moves a whole file into place. If the user has changed the old one, that gets another name.
-  void add(const std::string& name, const std::string& draft);
+  /// `made_from` identifies all that it depends on, if that is known.
+  void add(const std::string& name, const std::string& draft, const std::string& made_from = "");
+  /// Keeps the file of an earlier run, if that is intact and was made from the same.
+  bool reuse(const std::string& name, const std::string& made_from);
   void write(const std::string& name, std::string_view text);
   /// For a file that users are invited to edit: theirs stays in place, and ours gets another name.
   void offer(const std::string& name, std::string_view text);
@@ -61,7 +64,8 @@ class Outputs {
   OutputPlan plan_;
   Callbacks callbacks_;
   std::mutex mutex_;
-  std::map<std::string, std::string> checksums_;  ///< By name.
+  std::map<std::string, std::string> checksums_;  ///< By name, as is the next.
+  std::map<std::string, std::string> made_from_;
   std::set<std::string> written_;
   bool from_first_release_ = false;  ///< The files are ours, but from before there was a ledger.
   bool unsaved_ = false;
