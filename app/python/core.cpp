@@ -6,9 +6,13 @@
 #include <nanobind/stl/shared_ptr.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/tuple.h>
+#include <nanobind/stl/variant.h>
 #include <nanobind/stl/vector.h>
 
+#include "app/api/job_request.hpp"
 #include "app/cli/program.hpp"
+#include "app/python/columns.hpp"
+#include "app/python/objects.hpp"
 #include "app/python/python_thread.hpp"
 #include "freshsim/freshsim.hpp"
 #include "model/strings.hpp"
@@ -19,14 +23,57 @@ namespace {
 namespace nb = nanobind;
 
 using Entries = std::vector<std::tuple<std::size_t, std::size_t, double>>;
-using SourceParts = std::tuple<std::string, std::size_t, Entries, std::vector<std::string>>;
-using Reply = std::tuple<int, std::string, std::string, std::vector<std::string>>;
+using Square = nb::ndarray<const double, nb::ndim<2>, nb::device::cpu>;
+using SourceParts =
+    std::tuple<std::string, std::size_t, std::variant<Square, Entries>, std::vector<std::string>>;
+using Reply = std::tuple<int, nb::object, nb::object, std::vector<std::string>>;
 
 freshsim::Source source_from(const SourceParts& parts) {
   freshsim::Source source{std::get<0>(parts), std::get<1>(parts), {}, std::get<3>(parts)};
-  for (const auto& entry : std::get<2>(parts))
-    source.entries.push_back({std::get<0>(entry), std::get<1>(entry), std::get<2>(entry)});
+  freshsim::match(
+      std::get<2>(parts),
+      [&](const Entries& entries) {
+        for (const auto& [row, column, rate] : entries) source.entries.push_back({row, column, rate});
+      },
+      [&](const Square& rates) {
+        source.entries.reserve(rates.size());
+        for (std::size_t row = 0; row < rates.shape(0); ++row) {
+          for (std::size_t column = 0; column < rates.shape(1); ++column) {
+            if (rates(row, column) != 0) source.entries.push_back({row, column, rates(row, column)});
+          }
+        }
+      });
   return source;
+}
+
+freshsim::Report report_of(const freshsim::Job& job) {
+  const freshsim::Command& command = freshsim::find_command(job.command);
+  return freshsim::run_command(command, freshsim::request_of(job, command));
+}
+
+/// Starting a thread takes longer than the formulas of a small chain. So those are first tried here, for too
+/// short a time for Ctrl-C to be missed. They write nothing, so an attempt that is cut short does no harm.
+std::optional<freshsim::Report> quick_report(freshsim::Job job) {
+  const auto deadline = std::chrono::steady_clock::now() + std::chrono::milliseconds(2);
+  job.should_stop = [deadline] { return std::chrono::steady_clock::now() > deadline; };
+  try {
+    freshsim::Report report = report_of(job);
+    if (report.status != freshsim::Status::interrupted) return report;
+  } catch (const freshsim::Interrupted&) {
+    return std::nullopt;
+  }
+  return std::nullopt;
+}
+
+bool may_be_quick(const freshsim::Job& job) {
+  const auto is_plain = [](const auto& option) {
+    return option.first == "rate" || option.first == "estimator";
+  };
+  return job.command == "analyze" && job.chains.size() == 1 && !job.assume && job.own_estimators.empty() &&
+         !job.own_formula && job.own_monitors.empty() &&
+         (job.chains[0].size > 0 ? job.chains[0].size <= 16
+                                 : job.chains[0].argument.starts_with("example:")) &&
+         std::ranges::all_of(job.options, is_plain);
 }
 
 // These take the question as JSON.
@@ -113,9 +160,14 @@ Reply run(const std::string& command, const std::vector<SourceParts>& chains,
          }});
   }
 
-  const auto answer =
-      python->run<freshsim::Answer>([job = std::move(job)] { return freshsim::run(job); }, show_progress);
-  return {answer.status, answer.json, answer.rows_json, *warnings};
+  std::optional<freshsim::Report> report = may_be_quick(job) ? quick_report(job) : std::nullopt;
+  if (!report) {
+    warnings->clear();
+    report = python->run<freshsim::Report>([job = std::move(job)] { return report_of(job); }, show_progress);
+  }
+  nb::list rows;
+  for (const freshsim::Value& row : report->rows()) rows.append(freshsim::python::to_python(row));
+  return {static_cast<int>(report->status), freshsim::python::to_python(report->document), rows, *warnings};
 }
 
 /// For each option of a command: its name, type and help, and whether it takes several values.
@@ -141,6 +193,7 @@ NB_MODULE(_core, module) {
              nb::arg("own_monitors"), nb::arg("own_indices"), nb::arg("show_progress"));
   nb::module_::import_("atexit").attr("register")(
       nb::cpp_function(&freshsim::python::PythonThread::end_other_calls));
+  module.def("rows_as_csv", &freshsim::python::rows_as_csv);
   module.def("options", &options_of);
   module.def("is_repeatable", &is_repeatable);
   nb::class_<freshsim::Monitor>(module, "Monitor")

@@ -186,8 +186,8 @@ std::string ScenarioOptions::scenario_words() const {
 }
 
 void EffortOptions::on_threads(const std::function<void()>& work) const {
-  const std::optional<std::size_t> quota = threads == 0 ? cpu_quota() : std::nullopt;
-  with_threads(quota ? std::min(*quota, threads_at_hand()) : threads, work);
+  static const std::optional<std::size_t> quota = cpu_quota();
+  with_threads(threads == 0 && quota && *quota < threads_at_hand() ? *quota : threads, work);
 }
 
 Criteria EffortOptions::criteria(std::size_t tests, const ScoreTraits& traits) const {

@@ -9,9 +9,7 @@ Bad input raises ValueError.
 """
 
 import contextlib
-import json
 import shutil
-import tempfile
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
@@ -21,6 +19,7 @@ from freshsim import _claims, _convert, _core, _logs, _monitor, _notebook, _own,
 from freshsim._keywords import with_options
 from freshsim._monitor import Monitor
 from freshsim._scheduler import Scheduler
+from freshsim._scratch import Scratch
 
 __all__ = [
     "Monitor",
@@ -92,28 +91,28 @@ def _run(
     if formula is not None and command == "validate" and not _own.takes_chain(formula):
         by_rate, formula = formula, None
     progress = _notebook.Progress()
-    with tempfile.TemporaryDirectory() as scratch, contextlib.closing(progress):
-        figure = Path(scratch) / "figure.svg"
+    with Scratch() as scratch, contextlib.closing(progress):
+        figure = None
         has_figure = command in ("validate", "simulate", "analyze", "trace", "fit", "replay", "advise")
         if options.get("model") is not None and command != "trace":
             has_figure = False
         if has_figure and options.get("plot") is None and _notebook.is_notebook():
             if shutil.which("gnuplot"):
-                options["plot"] = figure
+                options["plot"] = figure = scratch / "figure.svg"
             else:
                 warnings.warn("results show no figure until gnuplot is installed", stacklevel=3)
         if command in ("fit", "replay", "advise"):
-            chains = [path for log in chains for path in _logs.files(log, Path(scratch))]
+            chains = [path for log in chains for path in _logs.files(log, scratch)]
             options = _logs.with_plain_times(options)
         if callable(options.get("family")):
             options["family"] = _convert.drawn_family(
-                options["family"], options.pop("chains", None) or 100, Path(scratch)
+                options["family"], options.pop("chains", None) or 100, scratch
             )
         sources = [_convert.source(chain) for chain in chains if chain is not None]
         status, document, rows, notes = _core.run(
             command,
             sources,
-            _convert.options(options, sources[0][3] if sources else [], Path(scratch)),
+            _convert.options(options, sources[0][3] if sources else [], scratch),
             None if assume is None else _convert.source(assume),
             None if by_rate is None else lambda estimator, rate: float(by_rate(estimator, rate)),
             None if formula is None else _own.formula(formula),
@@ -122,11 +121,11 @@ def _run(
             indices,
             progress,
         )
-        drawn = figure.read_text(encoding="utf-8") if figure.exists() else None
+        drawn = figure.read_text(encoding="utf-8") if figure is not None and figure.exists() else None
     for note in notes:
         warnings.warn(note, stacklevel=3)
-    report = Report(json.loads(document))
-    report.rows = json.loads(rows)
+    report = Report(document)
+    report.rows = rows
     report.status = status
     report.figure = drawn
     return report

@@ -19,8 +19,10 @@ from freshsim._frames import (
     plain_columns,
     write_csv,
 )
+from freshsim._scratch import Scratch
 
-Source = tuple[str, int, list[tuple[int, int, float]], list[str]]
+# An argument, a size, the entries as (row, column, rate) or as a square array of floats, and names.
+Source = tuple[str, int, Any, list[str]]
 
 
 def _sparse(matrix: Any) -> Source:
@@ -28,6 +30,14 @@ def _sparse(matrix: Any) -> Source:
     if len(entries.shape) != 2 or entries.shape[0] != entries.shape[1] or entries.shape[0] == 0:
         raise ValueError(f"matrix: the shape is {entries.shape}; give a square generator")
     entries.sum_duplicates()
+    if entries.dtype.kind in "fiu":
+        rates = entries.data.astype(float).tolist()
+        return (
+            "",
+            entries.shape[0],
+            list(zip(entries.row.tolist(), entries.col.tolist(), rates, strict=True)),
+            [],
+        )
     triples = zip(entries.row.tolist(), entries.col.tolist(), entries.data.tolist(), strict=True)
     return (
         "",
@@ -47,6 +57,9 @@ def _rate(value: Any, row: int, column: int) -> float:
 
 
 def _dense(matrix: Any, names: list[str]) -> Source:
+    is_array = type(matrix).__name__ == "ndarray" and matrix.dtype.kind in "fiu" and matrix.ndim == 2
+    if is_array and matrix.shape[0] == matrix.shape[1] > 0:
+        return "", len(matrix), matrix.astype(float, copy=False), names
     if hasattr(matrix, "columns"):
         # Such a frame may yield its columns where an array yields its rows.
         raise ValueError(f"matrix: a {type(matrix).__name__} is not read; convert it to pandas or NumPy")
@@ -116,6 +129,8 @@ def source(chain: Any) -> Source:
     """A path or CHAIN argument, a result of `fit`, a sparse matrix, a frame, an array or nested lists."""
     if isinstance(chain, (str, os.PathLike)):
         return os.fspath(chain), 0, [], []
+    if type(chain).__name__ == "ndarray":
+        return _dense(chain, [])
     if hasattr(chain, "tocoo"):
         return _sparse(chain)
     if isinstance(chain, Mapping):
@@ -131,15 +146,16 @@ def source(chain: Any) -> Source:
     )
 
 
-def drawn_family(draw: Callable[[int], Any], count: float, scratch: Path) -> Path:
+def drawn_family(draw: Callable[[int], Any], count: float, scratch: Scratch) -> Path:
     """A folder with a file for each chain."""
     folder = scratch / "family"
     folder.mkdir()
     for index in range(int(count)):
         text, size, entries, names = source(draw(index))
         if size > 0:
-            rows = [[0.0] * size for _ in range(size)]
-            for row, column, rate in entries:
+            is_listed = isinstance(entries, list)
+            rows = [[0.0] * size for _ in range(size)] if is_listed else entries.tolist()
+            for row, column, rate in entries if is_listed else []:
                 rows[row][column] += rate
             text = json.dumps({"generator": rows, **({"states": names} if names else {})})
         elif os.path.isfile(text):
@@ -156,6 +172,8 @@ def _plain(value: Any) -> Any:
 def _text(value: Any) -> str:
     if isinstance(value, (str, os.PathLike)):
         return str(os.fspath(value))
+    if isinstance(value, (int, float)):
+        return str(value)
     value = value.tolist() if hasattr(value, "tolist") else value
     return ",".join(map(_text, value)) if isinstance(value, Iterable) else str(value)
 
@@ -195,7 +213,7 @@ def _matrix(matrix: Any, names: list[str], path: Path) -> str:
     return write_csv(path, [[corner if corner != "/" else "", *across], *labelled])
 
 
-def _labels(labels: Any, names: list[str], scratch: Path) -> str:
+def _labels(labels: Any, names: list[str], scratch: Scratch) -> str:
     if is_labelled(labels, names):
         return write_csv(scratch / "labels.csv", [("state", "label"), *labels.items()])
     listed = [str(label) for label in labels]
@@ -204,7 +222,7 @@ def _labels(labels: Any, names: list[str], scratch: Path) -> str:
     return ",".join(listed)
 
 
-def _policy(policy: Any, names: list[str], scratch: Path) -> str:
+def _policy(policy: Any, names: list[str], scratch: Scratch) -> str:
     document = policy
     if is_labelled(policy, names) and not {"policy", "tables", "backoff"} & set(policy.keys()):
         document = {
@@ -240,7 +258,7 @@ def weighted(chains: Any, weights: Any) -> tuple[list[Any], Any]:
     return list(by_key.values()), weights
 
 
-def options(given: Mapping[str, Any], names: list[str], scratch: Path) -> list[tuple[str, str]]:
+def options(given: Mapping[str, Any], names: list[str], scratch: Scratch) -> list[tuple[str, str]]:
     """Keyword arguments as command-line options. `names` are those of the states, if a frame gave them."""
     seen = names if given.get("labels") is None else []
     pairs = []

@@ -3,9 +3,12 @@
 import csv
 import datetime
 import re
+import secrets
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
+
+from freshsim import _core
 
 _ENDS = {
     "from": "from source src origin current old previous",
@@ -71,4 +74,39 @@ def write_csv(path: Path, rows: Iterable[Iterable[Any]]) -> str:
     with path.open("w", newline="", encoding="utf-8") as file:
         # In quotes, a name such as #1 is no comment.
         csv.writer(file, quoting=csv.QUOTE_NONNUMERIC).writerows(map(cell, row) for row in rows)
+    return str(path)
+
+
+_QUOTED: dict[str, Any] = {"na_rep": "NA", "quoting": csv.QUOTE_NONNUMERIC, "lineterminator": "\n"}
+
+
+def _column(series: Any) -> Any:
+    """As `_core.rows_as_csv` takes it. pandas itself spells each different value that is no plain number or date."""
+    values = series.to_numpy() if type(series.dtype).__module__.startswith("numpy") else None
+    if values is not None and values.dtype in ("float64", "int64"):
+        return values
+    # A missing date differs from itself, and pandas writes whole days without a clock.
+    if values is not None and values.dtype.kind == "M" and (values.astype("M8[D]") < values).any():
+        for unit, decimals in (("s", 0), ("ms", 3), ("us", 6), ("ns", 9)):
+            if ((ticks := values.astype(f"M8[{unit}]")) == values).all():
+                return ticks.view("int64"), decimals
+    try:
+        codes, distinct = series.factorize(use_na_sentinel=False)
+    except TypeError:  # Such as lists.
+        codes, distinct = series.map(str).factorize()
+    # A cell may hold a line break, so each row ends with a mark that no user's text has.
+    end = f"\n{secrets.token_hex(8)}"
+    written = distinct.to_series().to_csv(index=False, header=False, **{**_QUOTED, "lineterminator": end})
+    return written.split(end)[:-1], codes.astype("int64", copy=False)
+
+
+def write_frame(path: Path, frame: Any, with_index: bool) -> str:
+    """A frame of pandas, as its `to_csv` would write it."""
+    levels = [
+        frame.index.get_level_values(k).to_series() for k in range(frame.index.nlevels if with_index else 0)
+    ]
+    columns = [_column(series) for series in (*levels, *(series for _, series in frame.items()))]
+    with path.open("wb") as file:
+        file.write(frame.iloc[:0].to_csv(index=with_index, **_QUOTED).encode())
+        file.write(_core.rows_as_csv(columns, len(frame) if columns else 0))
     return str(path)

@@ -1,13 +1,13 @@
 """Logs in Python's forms, as files for the library to read."""
 
-import csv
 import json
 import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from freshsim._frames import cell, is_pandas, is_polars, plain_columns, seconds_in, write_csv
+from freshsim._frames import cell, is_pandas, is_polars, plain_columns, seconds_in, write_csv, write_frame
+from freshsim._scratch import Scratch
 
 
 def _is_log(item: Any) -> bool:
@@ -50,8 +50,7 @@ def _from_pandas(given: Any, path: Path) -> str:
             "log: the index of the series has gaps; name it 'time' if it holds times, "
             "and else call reset_index(drop=True)"
         )
-    frame.to_csv(path, index=counts, na_rep="NA", quoting=csv.QUOTE_NONNUMERIC)
-    return str(path)
+    return write_frame(path, frame, with_index=counts)
 
 
 def _one_log(given: Any, path: Path) -> str:
@@ -72,9 +71,11 @@ def _one_log(given: Any, path: Path) -> str:
     return write_csv(path, [["state"], *([value] for value in values)])
 
 
-def files(given: Any, scratch: Path) -> list[str]:
+def files(given: Any, scratch: Scratch) -> list[str]:
     """A path, a frame, a series of states, rows, or a list of paths or frames."""
     several = isinstance(given, (list, tuple)) and len(given) > 0 and all(map(_is_log, given))
+    if isinstance(given, (str, os.PathLike)):
+        return [str(os.fspath(given))]
     if not several:
         return [_one_log(given, scratch / "log.csv")]
     return [_one_log(one, scratch / f"log-{place + 1}.csv") for place, one in enumerate(given)]

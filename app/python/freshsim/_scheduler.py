@@ -1,13 +1,12 @@
 """A fleet's scheduler to deploy, and the adapter for an index of the user's own."""
 
 import operator
-import tempfile
 import warnings
 from collections.abc import Callable, Iterable
-from pathlib import Path
 from typing import Any
 
 from freshsim import _convert, _core
+from freshsim._scratch import Scratch
 
 Index = Callable[[int, str, float], float]
 Adapter = tuple[str, Callable[[int, str, list[float]], list[float]]]
@@ -47,8 +46,8 @@ class Scheduler:
         self._edits: list[tuple[Any, ...]] = []
         sources = [_convert.source(chain) for chain in listed]
         given = {"budget": budget, "estimator": estimator, **options}
-        with tempfile.TemporaryDirectory() as scratch:
-            pairs = _convert.options(given, sources[0][3] if sources else [], Path(scratch))
+        with Scratch() as scratch:
+            pairs = _convert.options(given, sources[0][3] if sources else [], scratch)
             self._scheduler, notes = _core.make_scheduler(sources, pairs, adapters(index), timeout)
         for note in notes:
             warnings.warn(note, stacklevel=2)
