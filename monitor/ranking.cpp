@@ -74,8 +74,9 @@ inline double Ranking::time_to_reach(Entry& entry, std::uint32_t next, const Ran
   const auto& [points, size, rising] = entry.curve;
   if (next < rising) {
     const auto is_below = [&](const IndexPoint& point) { return point.value < floor.value; };
+    std::uint16_t near = entry.next;
     std::uint16_t& guess =
-        entry.depth > 0 ? entry.next
+        entry.depth > 0 ? near
                         : guesses_[scramble(std::bit_cast<std::uintptr_t>(points)) & (guesses_.size() - 1)];
     guess = static_cast<std::uint16_t>(first_failing(points, rising, guess, is_below));
     next = std::max<std::uint32_t>(next, guess);

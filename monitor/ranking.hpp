@@ -51,7 +51,7 @@ class Ranking {
     RankedCurve curve;
     std::int64_t day = 0;     ///< Of the calendar, on which it reaches the next floor.
     std::uint32_t place = 0;  ///< In its list.
-    std::uint16_t next = 0;   ///< A point of its curve near its age, from which a search begins.
+    std::uint16_t next = 0;   ///< Where a search of its curve begins. Past the last point only if its age is.
     std::uint8_t depth = 0;   ///< Of the shortest list that holds it.
     bool is_aside = false;
   };
