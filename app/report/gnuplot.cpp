@@ -54,6 +54,7 @@ DrawingProblem draw_or_throw(const Figure& figure, Outputs& outputs, const std::
   pictures.reserve(endings.size());
   for (const std::string& ending : endings) pictures.push_back(base + ending);
   const GnuplotScript made = gnuplot_script(figure, base + ".dat", pictures);
+  const ScratchFolder scratch(outputs.path(stem));
   outputs.write(stem + ".dat", made.data);
   outputs.offer(stem + ".gp", made.script);
   const std::string made_from =
@@ -61,7 +62,6 @@ DrawingProblem draw_or_throw(const Figure& figure, Outputs& outputs, const std::
   if (std::ranges::all_of(endings,
                           [&](const std::string& ending) { return outputs.reuse(stem + ending, made_from); }))
     return {};
-  const ScratchFolder scratch(outputs.path(stem));
   write_file(scratch.folder + "/" + base + ".dat", made.data);
   write_file(scratch.folder + "/" + base + ".gp", made.script);
   const Exit exit = run_gnuplot(scratch.folder, base + ".gp");

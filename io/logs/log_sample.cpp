@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
-#include <unordered_map>
 
+#include "io/text/name_table.hpp"
 #include "io/text/number.hpp"
 #include "model/error.hpp"
 #include "model/strings.hpp"
@@ -35,17 +35,11 @@ double LogSample::share(std::size_t column, const Test& passes) const {
 }
 
 std::vector<std::uint32_t> LogSample::codes(const std::vector<std::size_t>& columns) const {
-  std::unordered_map<std::string, std::uint32_t> known;
-  known.reserve(rows.size());
-  std::vector<std::uint32_t> found;
-  found.reserve(rows.size());
-  std::string key;
-  for (const std::vector<std::string>& row : rows) {
-    key.clear();
-    for (const std::size_t column : columns) key.append(row[column]).push_back('\n');
-    found.push_back(known.try_emplace(key, known.size()).first->second);
+  std::vector<std::string> keys(rows.size());
+  for (std::size_t row = 0; row < rows.size(); ++row) {
+    for (const std::size_t column : columns) keys[row].append(rows[row][column]).push_back('\n');
   }
-  return found;
+  return NameTable().number(keys);
 }
 
 std::vector<double> LogSample::numbers(std::size_t column) const {

@@ -81,7 +81,7 @@ _QUOTED: dict[str, Any] = {"na_rep": "NA", "quoting": csv.QUOTE_NONNUMERIC, "lin
 
 
 def _column(series: Any) -> Any:
-    """As `_core.rows_as_csv` takes it. pandas itself spells each different value that is no plain number or date."""
+    """For `_core.rows_as_csv`. pandas spells each different value that is no plain number or date."""
     values = series.to_numpy() if type(series.dtype).__module__.startswith("numpy") else None
     if values is not None and values.dtype in ("float64", "int64"):
         return values
