@@ -1,10 +1,11 @@
 cmake_minimum_required(VERSION 3.22)
-project(freshsim VERSION 0.2.0 LANGUAGES C CXX
+project(freshsim VERSION 0.3.0 LANGUAGES C CXX
   DESCRIPTION "Simulates and calculates the freshness of estimators that monitor a Markov chain")
 
 option(FRESHSIM_TESTS "Build the tests" OFF)
 option(FRESHSIM_BENCH "Build the benchmarks" OFF)
 option(FRESHSIM_MPI "Build freshsim-mpi where MPI is found" ON)
+option(FRESHSIM_GPU "Build the module for --engine gpu where nvcc is found" ON)
 option(FRESHSIM_PYTHON "Build the Python module" OFF)
 option(FRESHSIM_FUZZ "Build the fuzz target and the readers alone (needs Clang)" OFF)
 option(FRESHSIM_UNITY "Compile the sources of each folder together, which parses their headers once" ON)

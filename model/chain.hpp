@@ -8,22 +8,9 @@
 
 #include "model/callbacks.hpp"
 #include "model/hash.hpp"
+#include "model/transition.hpp"
 
 namespace freshsim {
-
-using State = std::uint32_t;
-
-struct Transition {
-  State from;
-  State to;
-  double rate;
-};
-
-struct Jump {
-  State to;
-  double rate;
-  bool operator==(const Jump&) const = default;
-};
 
 /// A directed graph with rates, in compressed rows sorted by target.
 class RateGraph {

@@ -59,6 +59,7 @@ constexpr std::size_t model_steps = 70'000'000;
 constexpr std::size_t model_monomials = 2'000;
 constexpr std::size_t walked_states = 200'000;  ///< That a simulation lists, as is the next.
 constexpr std::size_t walked_steps = 3'000'000;
+constexpr double gpu_steps = 1e7;                  ///< Of source, sample and estimators together.
 constexpr std::size_t timeless_steps = 1'000'000;  ///< In a row, on a path.
 constexpr std::size_t searched_constants = 12;
 // Squares of times and products of two rates stay within the range of a double.

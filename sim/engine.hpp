@@ -87,6 +87,21 @@ class Engine {
   [[nodiscard]] virtual std::unique_ptr<Block> start(const PerLane<State>& starts, Key key) const = 0;
 };
 
+/// All the lanes of a run, wherever they are kept.
+class Crowd {
+ public:
+  virtual ~Crowd() = default;
+  virtual void add_block(const PerLane<State>& starts, Key key) = 0;
+  /// As `Block::run`, with a tally for each block, and a trail for each or none. It may stop once the caller
+  /// interrupts.
+  virtual void run(std::uint64_t steps, std::span<Tally> tallies, std::span<Trail> trails,
+                   const Callbacks& callbacks) = 0;
+  /// Only of lanes that can scout.
+  [[nodiscard]] virtual const Block& block(std::size_t /*place*/) const {
+    throw std::logic_error("these lanes are no scouts");
+  }
+};
+
 // What `system` refers to must outlive the engine, and the engine its blocks.
 std::unique_ptr<Engine> reference_engine(const System& system);
 /// `mean_holds` lets it replace each holding time with its mean, where that leaves the scores' means as they

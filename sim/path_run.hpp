@@ -34,8 +34,8 @@ class PathRun final : public Run {
   RareEvents rare_events_;
   EngineKind kind_;
   bool is_narrow_;
-  std::unique_ptr<Engine> engine_;
-  Ensemble ensemble_;
+  const Callbacks& callbacks_;
+  std::unique_ptr<Ensemble> ensemble_;  ///< The scouts, and on a processor the lanes that they become.
   Survey survey_;
   std::uint64_t fewest_steps_ = 0;  ///< Zero until the lanes are warm.
 };

@@ -10,7 +10,7 @@
 // What a run is asked for, and what it finds.
 namespace freshsim::sim {
 
-enum class EngineKind { vector, reference };
+enum class EngineKind { vector, reference, gpu };
 
 /// Long paths test every part of a formula, but must mix. Independent cycles need not, but are told the law
 /// of the samples.
@@ -29,6 +29,7 @@ struct Effort {
   std::optional<Method> method;      ///< Unset: paths, unless they do not mix.
 
   [[nodiscard]] bool is_in_vectors() const { return engine != EngineKind::reference; }
+  [[nodiscard]] bool is_on_gpu() const { return engine == EngineKind::gpu; }
   [[nodiscard]] double allowed_events() const { return events.value_or(max_events); }
   /// A first guess: an ordinary chain has a variance of about one squared spread for each event.
   [[nodiscard]] double planned_events() const {
@@ -36,6 +37,10 @@ struct Effort {
   }
   /// What a run may spend on getting started: as much as on measuring, and a second or so in any case.
   [[nodiscard]] double starting_events() const { return std::max(allowed_events(), 5e7); }
+  /// The part of that which scouts may take. They run on the processor, whatever the engine.
+  [[nodiscard]] double scouting_events() const {
+    return std::min(starting_events(), is_on_gpu() ? Effort().max_events : INFINITY);
+  }
 };
 
 struct Simulation {

@@ -76,9 +76,9 @@ std::string_view left_undone(std::span<const Trail> trails) {
 
 }  // namespace
 
-std::uint64_t lanes_for(double events, std::uint64_t warm_up_steps) {
-  constexpr double most_lanes = 4096;
-  const double affordable = events / static_cast<double>(16 * warm_up_steps + 4096);
+std::uint64_t lanes_for(const Effort& effort, std::uint64_t warm_up_steps) {
+  const double most_lanes = effort.is_on_gpu() ? 64 * 4096 : 4096;
+  const double affordable = effort.planned_events() / static_cast<double>(16 * warm_up_steps + 4096);
   return std::bit_floor(static_cast<std::uint64_t>(std::clamp(affordable, double{scout_count}, most_lanes)));
 }
 

@@ -3,16 +3,22 @@
 #include <string>
 
 #include "sim/ensemble.hpp"
+#include "sim/simulation.hpp"
 
 namespace freshsim::sim {
 
 constexpr std::size_t scout_count = 2 * block_lanes;
 /// The warm-up, in lengths of the survey. Each length is several relaxation times.
 constexpr std::uint64_t warm_up_lengths = 4;
+/// The same for this effort. A GPU has 64 times the lanes, so their starts weigh 8 times as much against the
+/// interval. Twice the warm-up squares what is left of a start.
+inline std::uint64_t warm_up_for(const Effort& effort) {
+  return (effort.is_on_gpu() ? 2 : 1) * warm_up_lengths;
+}
 
 /// More lanes give steadier intervals and work for more threads, but each must be warmed up. So the warm-up
-/// takes at most a sixteenth of the run, and a lane at least 4,096 events.
-std::uint64_t lanes_for(double events, std::uint64_t warm_up_steps);
+/// takes at most a sixteenth of the run, and a lane at least 4,096 events. The machine has no part in it.
+std::uint64_t lanes_for(const Effort& effort, std::uint64_t warm_up_steps);
 
 struct SurveyOrders {
   double most_events;  ///< For the scouts' survey and warm-up together.

@@ -23,6 +23,12 @@ foreach(source ${sources})
   add_test(NAME ${name} COMMAND unit_tests --source-file=*${name})
 endforeach()
 
+add_library(gpu_stand_in MODULE gpu/stand_in.cpp)
+target_include_directories(gpu_stand_in PRIVATE gpu $<TARGET_PROPERTY:freshsim_sim,INTERFACE_INCLUDE_DIRECTORIES>)
+target_compile_definitions(gpu_stand_in PRIVATE FRESHSIM_VERSION="${PROJECT_VERSION}")
+target_compile_options(gpu_stand_in PRIVATE -fno-strict-aliasing)  # Shared memory has no type.
+set_target_properties(gpu_stand_in PROPERTIES UNITY_BUILD OFF LIBRARY_OUTPUT_DIRECTORY ${CMAKE_RUNTIME_OUTPUT_DIRECTORY})
+
 # These sources are built by other means. Naming them here gives the linter their compile commands.
 add_library(linted_only OBJECT EXCLUDE_FROM_ALL fuzz/readers.cpp package/consumer/main.cpp)
 set_target_properties(linted_only PROPERTIES UNITY_BUILD OFF)

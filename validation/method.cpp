@@ -3,8 +3,10 @@
 #include <algorithm>
 #include <utility>
 
+#include "analytic/routes/features.hpp"
 #include "model/limits.hpp"
 #include "sim/filters.hpp"
+#include "sim/gpu/device.hpp"
 #include "sim/path_run.hpp"
 #include "validation/spread.hpp"
 #include "validation/start_law.hpp"
@@ -23,6 +25,21 @@ double slowest_rate_of(const sim::System& system, const Pushing& pushing) {
   for (const CycleKind& kind : scenario.kinds(scenario.has_policy() ? system.chain.label_count() : 1))
     slowest = std::min(slowest, kind.rate);
   return slowest;
+}
+
+void check_fits_gpu(const Scenario& scenario, std::span<const Plan> plans, const sim::Effort& effort) {
+  using enum analytic::Feature;
+  analytic::Features served{queries, state_rates, freshness, cost, aoii, schedule, random_clock};
+  const auto* age = std::get_if<Aoii>(&scenario.score);
+  served.add(aoii_penalty, age != nullptr && age->power == 1 && !age->deadline);
+  std::vector<std::string_view> others;
+  if (effort.method == Method::cycles) others.emplace_back("--method cycles");
+  if (effort.variance_reduction) others.emplace_back("--variance-reduction");
+  for (const Plan& plan : plans) {
+    if (others.empty()) others = analytic::features_of(scenario, plan).names_beyond(served);
+  }
+  if (!others.empty()) refuse("--engine gpu does not run {}; leave out --engine", others.front());
+  sim::gpu::Device::get();
 }
 
 class MethodChoice {
@@ -73,7 +90,7 @@ class MethodChoice {
   }
 
   CheckedSimulation paths_alone() {
-    survey(effort_.starting_events());
+    survey(effort_.scouting_events());
     return by_paths(complete(paths(), effort_));
   }
 
@@ -141,7 +158,8 @@ class MethodChoice {
     if (!run.unexplored.empty() || bounds_.hazards().overlooked > 0) result.needed.least_events = INFINITY;
     if (effort_.method && std::ranges::none_of(system_.plans, is_followed) &&
         result.needed.least_events > 0 && starts())
-      result.needed.shortcut = "independent cycles need no mixing: leave out --method";
+      result.needed.shortcut = fmt::format("independent cycles need no mixing: leave out --{}",
+                                           effort_.is_on_gpu() ? "engine" : "method");
     return result;
   }
 
@@ -181,6 +199,10 @@ class MethodChoice {
 CheckedSimulation simulate_checked(Models& models, const Scenario& scenario, std::span<const Plan> plans,
                                    const sim::Effort& effort, const Callbacks& callbacks) {
   sim::Effort scaled = effort;
+  if (effort.is_on_gpu()) {
+    check_fits_gpu(scenario, plans, effort);
+    scaled.method = Method::paths;
+  }
   if (std::ranges::any_of(plans, is_followed)) {
     if (effort.method == Method::cycles)
       refuse("the filter remembers every reading, so it runs on paths; leave out --method");

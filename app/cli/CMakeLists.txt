@@ -6,6 +6,9 @@ target_compile_options(freshsim_cli PRIVATE ${FRESHSIM_LIGHT})
 
 add_executable(freshsim main.cpp)
 target_link_libraries(freshsim PRIVATE freshsim_cli)
+if(TARGET freshsim_gpu)
+  add_dependencies(freshsim freshsim_gpu)
+endif()
 
 if(FRESHSIM_MPI)
   set(MPI_CXX_SKIP_MPICXX ON)

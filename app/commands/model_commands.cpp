@@ -132,8 +132,9 @@ Report measure_model_command(const Request& request, bool calculates, bool simul
   }
   report.document.set({{"partial", report.status == Status::interrupted}});
   if (simulates)
-    report.document.set({{"run", object({{"engine", measured.used_table ? "vector" : "reference"}})},
-                         {"confidence", effort.confidence}});
+    report.document.set(
+        {{"run", object({{"engine", measured.used_table ? options.engine_name() : "reference"}})},
+         {"confidence", effort.confidence}});
   if (simulates && calculates) report.document.set({{"alpha", options.alpha}});
   report.document.set({{"results", std::move(results)}});
   return report;

@@ -18,3 +18,6 @@ file(GLOB files CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} freshsim/
 foreach(file ${files})
   configure_file(${file} ${PROJECT_BINARY_DIR}/python/${file} COPYONLY)
 endforeach()
+if(TARGET freshsim_gpu)
+  file(CREATE_LINK ../../bin/libfreshsim_gpu.so ${PROJECT_BINARY_DIR}/python/freshsim/libfreshsim_gpu.so SYMBOLIC)
+endif()

@@ -47,7 +47,7 @@ std::string footer(const Value& document) {
   if (run["engine"].is_null()) return "";
   const std::string engine = run["engine"].text() == "vector"
                                  ? "vector engine (" + run["instruction_set"].text() + ")"
-                                 : "reference engine";
+                                 : run["engine"].text() + " engine";
   return fmt::format("\n{:g}% intervals; {}; seed {}; {:.2f} s\n", 100 * document["confidence"].number(),
                      engine, to_json(run["seed"]), run["seconds"].number());
 }

@@ -52,6 +52,9 @@ class Lister {
         values_(model_.start()),
         ages_(model_.ages_behind(model_.quantities)),
         table_{ages_.size(), model_.quantities.size(), wiring.timed != 0} {
+    table_.in_slots = model_.in_slots();
+    table_.draws_holds = !table_.in_slots;
+    for (const auto& event : model_.events) table_.laws.push_back(event.law);
     const std::vector<bool> marked = model_.ages();
     is_plain_ = ages_.size() <= WalkTable::most_ages;
     for (const Model::Quantity& quantity : model_.quantities) {
@@ -181,9 +184,7 @@ class Lister {
       WalkTable::Edge& edge = table_.edges[k];
       const std::int32_t event = timers_[edge.to];
       if (event >= 0 && event == timers_[chances_[k].from] && (restarts_[k] >> event & 1U) == 0) continue;
-      const bool is_drawn = event >= 0 && model_.events[event].law.family != Law::Family::fixed;
-      edge.timer = is_drawn ? event : WalkTable::has_fixed_timer;
-      if (event >= 0) edge.fixed_time = model_.events[event].law.first;
+      table_.start_timer(edge, event);
     }
   }
 

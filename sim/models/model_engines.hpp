@@ -19,6 +19,6 @@ struct LaneStart {
 /// Without a listing, lanes begin at the model's start whatever they are told, and leave no trail.
 std::unique_ptr<Engine> model_reference_engine(const Wiring& wiring, const Listing* listing, LaneStart start);
 /// The listing must have a table.
-std::unique_ptr<Engine> model_table_engine(const Model& model, const Listing& listing, LaneStart start);
+std::unique_ptr<Engine> model_table_engine(const Listing& listing, LaneStart start);
 
 }  // namespace freshsim::sim

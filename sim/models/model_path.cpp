@@ -18,8 +18,6 @@ void for_each_event(EventSet events, const Work& work) {
   for (; events != 0; events &= events - 1) work(static_cast<std::size_t>(std::countr_zero(events)));
 }
 
-}  // namespace
-
 double draw_time(const Law& law, Xoshiro& bits) {
   using namespace boost::random;  // NOLINT(google-build-using-namespace)
   switch (law.family) {
@@ -36,6 +34,8 @@ double draw_time(const Law& law, Xoshiro& bits) {
   }
   return NAN;
 }
+
+}  // namespace
 
 ModelPath::ModelPath(const Wiring& wiring, std::span<const double> start, Key key)
     : wiring_(&wiring), stepper_(wiring), bits_(key), timers_(wiring.model.events.size()) {

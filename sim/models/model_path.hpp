@@ -5,9 +5,6 @@
 
 namespace freshsim::sim {
 
-/// One time of this law.
-double draw_time(const Law& law, Xoshiro& bits);
-
 /// One path of a model: a next-event loop on its commands and values. It lists no states, so it serves any
 /// size.
 class ModelPath : Decider {

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "model/limits.hpp"
+#include "sim/gpu/lanes.hpp"
 #include "sim/statistics/summary.hpp"
 #include "sim/survey.hpp"
 
@@ -60,27 +62,29 @@ bool shows_old_ages(const Model& model) {
 ModelRun::ModelRun(const Model& model, const Callbacks& callbacks)
     : model_(model), callbacks_(callbacks), wiring_(model), listing_(list_states(wiring_, callbacks)) {}
 
-std::unique_ptr<Engine> ModelRun::engine(LaneStart start) const {
-  return uses_table(effort_) ? model_table_engine(model_, listing_.value(), start)
-                             : model_reference_engine(wiring_, listing(), start);
-}
-
-Ensemble ModelRun::ensemble_on(const Engine& engine, std::string_view purpose) const {
-  const std::uint64_t slice = uses_table(effort_) ? 1U << 25U : (1U << 25U) / (8 + model_.actions.size());
-  return {engine, Tally(model_.quantities.size(), 0), model_.key.with(effort_.seed).with_text(purpose), slice,
-          callbacks_};
+Ensemble ModelRun::ensemble(LaneStart start, std::string_view purpose, bool on_gpu) const {
+  const Tally blank(model_.quantities.size(), 0);
+  const Key key = model_.key.with(effort_.seed).with_text(purpose);
+  if (on_gpu) {
+    const auto entry_to = [this](State state) { return listing_.value().entry_to(state); };
+    return {std::make_unique<gpu::Lanes>(listing_.value().table.value(), entry_to, start.stagger), blank, key,
+            gpu::slice_events, callbacks_};
+  }
+  if (uses_table(effort_))
+    return {on_threads(model_table_engine(listing_.value(), start)), blank, key, 1U << 25U, callbacks_};
+  return {on_threads(model_reference_engine(wiring_, listing(), start)), blank, key,
+          (1U << 25U) / (8 + model_.actions.size()), callbacks_};
 }
 
 std::uint64_t ModelRun::age_horizon(const std::array<PerLane<State>, 2>& starts) {
   constexpr double very_old = 1e60;
-  const std::unique_ptr<Engine> old = engine({very_old});
-  Ensemble scouts = ensemble_on(*old, "ages");
+  Ensemble scouts = ensemble({very_old}, "ages");
   for (const PerLane<State>& block : starts) scouts.add_block(block);
   for (std::uint64_t steps = batch_steps;; steps *= 2) {
     if (!scouts.run(steps - scouts.steps())) throw Interrupted();
     old_age_ = total(scouts.tallies(), &Tally::time) / scout_count / 2;
     if (std::max(scouts.oldest_age(0), scouts.oldest_age(1)) < std::sqrt(very_old)) return steps;
-    if (static_cast<double>(2 * steps * scout_count * (2 + warm_up_lengths)) <= effort_.starting_events())
+    if (static_cast<double>(2 * steps * scout_count * (2 + warm_up_lengths)) <= effort_.scouting_events())
       continue;
     unexplored_ = fmt::format(
         "an age that a score reads is not set afresh within {:.2g} steps, and may have no finite mean",
@@ -92,17 +96,27 @@ std::uint64_t ModelRun::age_horizon(const std::array<PerLane<State>, 2>& starts)
 void ModelRun::prepare(const Effort& effort, std::vector<State> suspects, RareEarnings rare) {
   effort_ = effort;
   rare_ = std::move(rare);
+  if (effort.is_on_gpu() && !listing_)
+    refuse(
+        "--engine gpu needs the states listed, and these are more than {}, are set from an age, or can run "
+        "two timers at once; leave out --engine",
+        limits::walked_states);
+  if (effort.is_on_gpu() && !uses_table(effort))
+    refuse(
+        "--engine gpu needs rewards that are linear in at most {} ages, each of which is set to one age plus "
+        "a number; leave out --engine",
+        WalkTable::most_ages);
+  if (effort.is_on_gpu()) gpu::Device::get();
   std::array<PerLane<State>, 2> starts{};
   std::uint64_t steps = 256;
   if (listing_) {
-    const std::unique_ptr<Engine> plain = engine({});
-    Ensemble scouts = ensemble_on(*plain, "scouts");
+    Ensemble scouts = ensemble({}, "scouts");
     std::vector<double> values = model_.start();
     const auto name = [&](State state) {
       return listing_->states.read(state, values.data()), model_.describe(values.data());
     };
     Survey found = survey({listing_->graph, name, listing_->recurrent}, scouts,
-                          {effort.starting_events(), std::move(suspects)});
+                          {effort.scouting_events(), std::move(suspects)});
     starts = {scouts.states(0), scouts.states(1)};
     unexplored_ = found.unexplored;
     knows_warm_up_ = listing_->ages.empty() || shows_old_ages(model_);
@@ -112,15 +126,14 @@ void ModelRun::prepare(const Effort& effort, std::vector<State> suspects, RareEa
     scouted_time_ = total(found.scouts, &Tally::time);
   }
   window_steps_ = prime_from(unexplored_.empty() ? steps + 1 : 64);
-  engine_ = engine({0, window_steps_});
-  lanes_.emplace(ensemble_on(*engine_, "lanes"));
+  lanes_.emplace(ensemble({0, window_steps_}, "lanes", effort.is_on_gpu()));
   const double planned = effort.planned_events();
-  const std::uint64_t count = knows_warm_up_  ? lanes_for(planned, warm_up_lengths * steps)
+  const std::uint64_t count = knows_warm_up_  ? lanes_for(effort, warm_up_for(effort) * steps)
                               : planned < 2e7 ? 64
                               : planned < 2e9 ? 256
                                               : 1024;
   while (lanes_->lanes() < count) lanes_->add_block(starts[lanes_->lanes() / block_lanes % 2]);
-  if (!lanes_->run((warm_up_lengths - 1) * window_steps_)) throw Interrupted();
+  if (!lanes_->run((warm_up_for(effort) - 1) * window_steps_)) throw Interrupted();
   forget();
   if (!lanes_->run(window_steps_)) throw Interrupted();
   window_ = lanes_->tallies();

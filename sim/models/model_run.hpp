@@ -34,8 +34,8 @@ class ModelRun final : public Run {
   [[nodiscard]] double old_age() const { return old_age_; }
 
  private:
-  [[nodiscard]] std::unique_ptr<Engine> engine(LaneStart start) const;
-  [[nodiscard]] Ensemble ensemble_on(const Engine& engine, std::string_view purpose) const;
+  /// Scouts always run on the processor.
+  [[nodiscard]] Ensemble ensemble(LaneStart start, std::string_view purpose, bool on_gpu = false) const;
   /// The steps that lanes need to forget how old their ages began.
   std::uint64_t age_horizon(const std::array<PerLane<State>, 2>& starts);
   /// Runs the lanes on, and keeps the halves of the scored time apart. False if the caller interrupts.
@@ -51,7 +51,6 @@ class ModelRun final : public Run {
   std::optional<Listing> listing_;
   Effort effort_;
   RareEarnings rare_;
-  std::unique_ptr<Engine> engine_;
   std::optional<Ensemble> lanes_;
   std::string unexplored_;
   bool knows_warm_up_ = false;  ///< Else it grows with the run.

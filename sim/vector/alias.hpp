@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "model/chain.hpp"
+#include "model/transition.hpp"
 
 namespace freshsim::sim {
 

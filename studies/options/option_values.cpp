@@ -149,6 +149,13 @@ void set_precision(Options& options, Text text) {
   options.precision_given = true;
 }
 
+void set_engine(Options& options, Text text) {
+  using enum sim::EngineKind;
+  const std::string name = one_of(text, {"vector", "reference", "gpu"});
+  options.effort.engine = name == "vector" ? vector : name == "gpu" ? gpu : reference;
+  if (!options.max_events_given) options.effort.max_events = name == "gpu" ? 1e14 : sim::Effort().max_events;
+}
+
 void set_method(Options& options, Text text) {
   const std::string name = one_of(text, {"auto", "paths", "cycles"});
   options.effort.method.reset();

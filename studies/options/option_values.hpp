@@ -24,6 +24,7 @@ void set_plot(Options& options, Text text);
 void set_plot_size(Options& options, Text text);
 void set_phases(Options& options, Text text);
 void set_precision(Options& options, Text text);
+void set_engine(Options& options, Text text);
 void set_method(Options& options, Text text);
 std::vector<double> parse_weights(Text text);
 std::vector<Text> estimator_names();

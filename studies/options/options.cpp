@@ -195,7 +195,9 @@ Criteria EffortOptions::criteria(std::size_t tests, const ScoreTraits& traits) c
           precision_given || !effort.events ? std::optional(effort.precision) : std::nullopt, traits};
 }
 
-const char* EffortOptions::engine_name() const { return effort.is_in_vectors() ? "vector" : "reference"; }
+const char* EffortOptions::engine_name() const {
+  return effort.is_on_gpu() ? "gpu" : effort.is_in_vectors() ? "vector" : "reference";
+}
 
 std::vector<std::string> Options::input_files(std::span<const std::string> arguments) const {
   std::vector<std::string> paths{policy,

@@ -113,7 +113,7 @@ sim::Effort own_effort(const RunOptions& options, double events) {
 Measurement measure_own(Models& models, const std::shared_ptr<OwnCode>& code, const RunOptions& options,
                         const sim::Effort& effort, const Callbacks& callbacks) {
   const Chain& chain = models.chain();
-  if (effort.engine == sim::EngineKind::vector || effort.method == sim::Method::cycles)
+  if ((effort.engine && effort.is_in_vectors()) || effort.method == sim::Method::cycles)
     refuse("a monitor of your own runs on paths of the reference engine; leave out --engine and --method");
   const Metastability* regions = models.metastability();
   if (regions == nullptr)

@@ -28,6 +28,7 @@ depends=$(dpkg-deb --field cpack/freshsim_*.deb Depends)
 echo "Depends: $depends"
 [[ $depends == *libtbb* && $depends == *libsqlite3* && $depends == *libmatio* && $depends == *libzip* && $depends != *mpi* ]]
 dpkg-deb --extract cpack/freshsim_*.deb unpacked
+[[ $(unpacked/usr/bin/freshsim simulate example:bdc4 --rate 1 --engine gpu 2>&1) == *"the packages have none"* ]]
 unpacked/usr/bin/freshsim validate example:ring4 -e map --rate 1 --precision 1e-3
 unpacked/usr/bin/freshsim campaign unpacked/usr/share/freshsim/campaigns/paper.toml --out paper >/dev/null
 "$root/tests/package/formats.sh" unpacked/usr/bin/freshsim
