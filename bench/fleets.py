@@ -12,13 +12,16 @@ from numpy.typing import NDArray
 QUERIES_FOR_EACH = 0.4
 
 
-def write_fleet(sources: int) -> NDArray[np.float64]:
-    """Rates that are spread evenly in the logarithm, from 0.05 to 1."""
+def write_fleet(sources: int, most_weight: int = 1) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """The rates, which are spread evenly in the logarithm from 0.05 to 1, and the whole weights."""
     draw = random.Random(sources)
     rates = [(0.05 * 20 ** draw.random(), 0.05 * 20 ** draw.random()) for _ in range(sources)]
-    lines = "".join(f"{down:.6g},{up:.6g}\n" for down, up in rates)
-    (SCRATCH / f"fleet-{sources}.csv").write_text("ok->down,down->ok\n" + lines)
-    return np.array(rates)
+    weights = [draw.randint(1, most_weight) for _ in rates]
+    lines = "".join(
+        f"{down:.6g},{up:.6g},{weight}\n" for (down, up), weight in zip(rates, weights, strict=True)
+    )
+    (SCRATCH / f"fleet-{sources}.csv").write_text("ok->down,down->ok,weight\n" + lines)
+    return np.array(rates), np.array(weights, float)
 
 
 def scan(rates: NDArray[np.float64], gap: float, queries: int) -> int:
@@ -41,7 +44,7 @@ def fleets() -> None:
     compiler: Any = numba.njit
     compiled = compiler(scan)
     for sources, seconds in ((100_000, 30), (1_000_000, 300)):
-        rates, budget = write_fleet(sources), QUERIES_FOR_EACH * sources
+        rates, budget = write_fleet(sources)[0], QUERIES_FOR_EACH * sources
         run = freshsim(f"fleet --sources fleet-{sources}.csv --budget {budget} --scheduler whittle")
         row = run.json["results"][0]
         measured = (

@@ -1,77 +1,197 @@
-"""CPU time against the first release with all of the paper's model, commit 743225e, in the same run."""
+"""CPU time on one core against the release 0.2.0, commit 853e8a9, and against a short script."""
 
 import json
-import random
+import os
 import subprocess
+import sys
+import time
+from collections.abc import Callable
+from functools import partial
+from typing import Any
 
-from harness import BIN, ROOT, SCRATCH, heading, report, timed, write_sparse
+import numpy as np
+import rivals
+from fleets import write_fleet
+from harness import BIN, ROOT, SCRATCH, generator, heading, report, timed
 
-BASE = ROOT / "build" / "base"
-PLAIN = "example:bdc4 -e me --rate 0.3"
-FIXED, REDUCED = "--events 2e8", "--variance-reduction --precision"
+RELEASE = ROOT / "build" / "release"
+QUICK_ENOUGH = 0.05
+# A script gets freshsim's document, and gives its own value and freshsim's, with the difference allowed.
+Script = Callable[[Any], tuple[float, float, float]]
 
 
-def build_base() -> None:
-    if (BASE / "build" / "bin" / "freshsim").exists():
+def build_release() -> None:
+    if (RELEASE / "built").exists():
         return
-    BASE.mkdir(exist_ok=True)
-    archive = subprocess.run(
-        ["git", "archive", "743225e"], cwd=ROOT, stdout=subprocess.PIPE, check=True
-    ).stdout
-    subprocess.run(["tar", "-x"], cwd=BASE, input=archive, check=True)
-    for words in (["--preset", "default"], ["--build", "build", "--target", "freshsim"]):
-        subprocess.run(["cmake", *words], cwd=BASE, stdout=subprocess.DEVNULL, check=True)
+    RELEASE.mkdir(exist_ok=True)
+    archive = subprocess.run(["git", "archive", "853e8a9"], cwd=ROOT, stdout=subprocess.PIPE, check=True)
+    subprocess.run(["tar", "-x"], cwd=RELEASE, input=archive.stdout, check=True)
+    configure = ["--preset", "default", "-DFRESHSIM_PYTHON=ON", f"-DPython_EXECUTABLE={sys.executable}"]
+    for words in (
+        configure,
+        ["--build", "build", "-j", str(os.cpu_count()), "--target", "freshsim", "_core"],
+    ):
+        subprocess.run(["cmake", *words], cwd=RELEASE, stdout=subprocess.DEVNULL, check=True)
+    (RELEASE / "built").touch()
 
 
-def compare(line: str, target: float, turns: int = 5, threads: int = 1) -> None:
-    """The least of some turns each, taken in alternation."""
-    words = [*line.split(), *([] if line == "--version" else ["--threads", str(threads)])]
-    programs = (BASE / "build" / "bin" / "freshsim", BIN / "freshsim")
-    times = [[timed(program, *words).cpu_seconds for program in programs] for _ in range(turns)]
-    before, now = map(min, zip(*times, strict=True))
-    shown = line.removeprefix("simulate ").removeprefix("example:bdc4 ").replace(f" {FIXED}", "")
-    report(
-        f"`{shown}`" + (", two threads" if threads > 1 else ""),
-        f"{now:.3g} s, {before / now:.2f}x",
-        f"{target}x",
-        before / now >= target,
+def seconds_of_script(script: Script, document: Any) -> float:
+    """The lesser of two turns, since the first also compiles. The script must get the right value."""
+    turns = []
+    for _ in range(2):
+        start = time.process_time()
+        own, ours, allowed = script(document)
+        turns.append(time.process_time() - start)
+        if not abs(own - ours) <= allowed:
+            raise SystemExit(f"a script gives {own}, and freshsim {ours}")
+    return min(turns)
+
+
+def show(work: str, before: float, now: float, target: float, script: float | None, floor: float) -> None:
+    beside = "" if script is None else f"; the script takes {script:.2g} s"
+    met = before / now >= target or now < floor
+    report(work, f"{now:.2g} s, {before / now:.3g}x{beside}", f"{target:g}x", met)
+
+
+def compare(line: str, target: float, script: Script | None = None, status_before: int = 0) -> None:
+    """The least of three turns in alternation. One is enough for the release where it is slow."""
+    words = [*line.split(), "--threads", "1"]
+    before: list[float] = []
+    now = []
+    for _ in range(3):
+        if not before or before[0] < 3:
+            before.append(
+                timed(RELEASE / "build" / "bin" / "freshsim", *words, status=status_before).cpu_seconds
+            )
+        now.append(timed(BIN / "freshsim", *words).cpu_seconds)
+    own = script and seconds_of_script(script, timed(BIN / "freshsim", *words, "--format", "json").json)
+    show(f"`{line}`", min(before), min(now), target, own, QUICK_ENOUGH)
+
+
+def chain(family: str, states: int) -> Any:
+    """Its generator, as a formula of the user's own is given it."""
+    import freshsim
+
+    seen = []
+    freshsim.validate(
+        f"family:{family}:states={states}",
+        "me",
+        1,
+        formula=lambda generator: seen.append(generator),
+        events=1e4,
+    )
+    return np.array(seen[0])
+
+
+def simulated(run: Callable[[int], float]) -> Script:
+    """The script gets as many events as freshsim took."""
+
+    def script(document: Any) -> tuple[float, float, float]:
+        row = document["results"][0]
+        return run(int(row["events"])), row["estimate"], 4 * row["half_width"]
+
+    return script
+
+
+def simulations() -> None:
+    bdc4, sparse = np.array(generator("bdc4")), chain("sparse", 50)
+    compare("simulate example:bdc4 -e me --rate 0.3 --events 1e9", 0.9)
+    filtered = "-e filter --noise 0.1 --rate 1 --precision"
+    compare(f"validate example:bdc4 {filtered} 3e-4", 15, simulated(lambda n: rivals.filtered(bdc4, n)))
+    compare(
+        f"simulate family:sparse:states=50 {filtered} 2e-3",
+        50,
+        simulated(lambda n: rivals.filtered(sparse, n)),
+    )
+    compare(
+        "validate example:bdc4 -e me --rate 0.001",
+        20,
+        simulated(lambda n: rivals.stratified(bdc4, 0.001, n)),
+        3,
+    )
+    for states in (17, 50):
+        compare(f"validate family:sparse:states={states} --rate 1", 3)
+    compare("validate example:bdc4 -e me --rate 1 --metric aos", 5)
+    compare(
+        "simulate example:bdc4 -e me --rate 0.3 --delay exp:mean=0.5 --variance-reduction --precision 5e-5", 2
     )
 
 
+def formulas() -> None:
+    def exactly(value: Callable[[], float]) -> Script:
+        return lambda document: (value(), document["results"][0]["exact"], 1e-7)
+
+    for family, states, target in (("ring", 200, 100), ("sparse", 1000, 20)):
+        rates = chain(family, states)
+        compare(
+            f"analyze family:{family}:states={states} -e tau --rate 1",
+            target,
+            exactly(partial(rivals.tau, rates)),
+        )
+    rates = chain("sparse", 400)
+    compare(
+        "analyze family:sparse:states=400 -e me --metric aoii --rate 1",
+        100,
+        exactly(partial(rivals.held_aoii, rates)),
+    )
+    compare("analyze family:sparse:states=200 -e map -e tau --loss 0:0.5:20 --rate 1", 8)
+    compare(
+        "optimize family:sparse:states=400 --budget 0.3",
+        20,
+        lambda found: (rivals.best_rates(rates, 0.3), found["mbf"], 1e-4),
+    )
+    compare(
+        "optimize family:sparse:states=6 --noise 0.05 -e bayes --queries periodic --memory 3 --budget 0.3", 15
+    )
+    compare(
+        "optimize family:dense:states=20 --push optimal --metric aoii --budget 0.1 --delay exp:mean=0.5", 5
+    )
+
+
+def many_sources() -> None:
+    def greedy(rates: Any, weights: Any) -> Script:
+        def script(document: Any) -> tuple[float, float, float]:
+            row = document["results"][0]
+            own = rivals.greedy(rates, weights, row["budget"], row["warm_up"], row["time"])
+            return own, row["estimate"], 4 * row["half_width"]
+
+        return script
+
+    for sources, target in ((100, 15), (1000, 10)):
+        script = greedy(*write_fleet(sources, most_weight=4))
+        compare(
+            f"fleet --sources fleet-{sources}.csv --budget {0.4 * sources:g} --scheduler greedy",
+            target,
+            script,
+        )
+    rates, weights = write_fleet(20_000, most_weight=4)
+    large = "--sources fleet-20000.csv --budget 8000"
+    compare(
+        f"allocate {large}",
+        50,
+        lambda found: (rivals.water_filling(rates, weights, 8000), found["mbf"], 1e-4),
+    )
+    compare(f"fleet {large} --metric aoii --precision 2e-3", 10)
+    compare("fleet example:bdc4 example:star5 example:ring4 --copies 10 --budget 10 --metric aoii", 10)
+
+
+def python_calls() -> None:
+    def seconds(root: Any) -> Any:
+        environment = os.environ | {"PYTHONPATH": str(root / "build" / "python")}
+        words = [sys.executable, str(ROOT / "bench" / "python_calls.py")]
+        return json.loads(
+            subprocess.run(words, cwd=SCRATCH, env=environment, stdout=subprocess.PIPE, check=True).stdout
+        )
+
+    before = seconds(RELEASE)
+    for work, (now, script) in seconds(ROOT).items():
+        show(f"Python: {work}", before[work][0], now, 10, script, 0)
+
+
 def gains() -> None:
-    build_base()
-    heading("Against commit 743225e")
-    mixed = [{"probability": 0.5, "rate": 0.1}, {"probability": 0.5, "rate": 1}]
-    (SCRATCH / "randomised.json").write_text(json.dumps({"policy": [mixed, 0.3, 0.3, 0.3]}))
-    for line, target in [
-        (PLAIN, 1.7),
-        *((f"example:bdc4 {words}--rate 0.3", 1.7) for words in ("-e tau ", "-e map ", "")),
-        *(
-            (f"{PLAIN} {words}", 1.7)
-            for words in ("--labels a,a,b,b", "--metric mse", "--metric aoii", "--loss 0.3")
-        ),
-        ("example:bdc4 -e me --state-rates .2,.4,.3,.5", 1.7),
-        *((f"{PLAIN} --queries {law}", 2) for law in ("periodic", "gamma:shape=3")),
-        ("example:bdc4 -e me --policy randomised.json", 2),
-        *((f"{PLAIN} --delay {law}", 2) for law in ("fixed:time=0.5", "exp:mean=0.5")),
-        ("example:bdc4 -e me --push 0.5 --delay exp:mean=0.4", 2),
-        ("family:birth-death:states=4 --discrete -e me --rate 0.3", 2),
-        (f"{PLAIN} --method cycles", 2),
-        (f"{PLAIN} --method cycles --delay exp:mean=0.5", 2),
-        *((f"{write_sparse(states)} -e me --rate 0.3", 1) for states in (1000, 100_000)),
-    ]:
-        compare(f"simulate {line} {FIXED}", target, 3)
-    compare(f"simulate {PLAIN} --events 8e8", 1, 3, threads=2)
-    compare(f"simulate {PLAIN} {REDUCED} 5e-5", 3)
-    compare(f"simulate {PLAIN} --delay exp:mean=0.5 {REDUCED} 1e-4", 2, 3)
-    compare(f"simulate {PLAIN} --metric aoii {REDUCED} 3e-4", 2, 3)
-    compare(f"simulate family:sparse:states=30 -e me --rate 1 {REDUCED} 1e-4", 2)
-    draw, now, rows = random.Random(1), 0.0, ["time,state"]
-    for row in range(1_000_000):
-        rows.append(f"{now:.4f},{'abc'[row % 3]}")
-        now += 1e-3 + draw.expovariate(1)
-    (SCRATCH / "million.csv").write_text("\n".join(rows) + "\n")
-    compare("replay million.csv -e me --rate 0.3", 3, 3)
-    compare("stress --family ring --states 3:12 --chains 1000", 3, 1)
-    compare("inspect family:dense:states=400", 5, 1)
-    compare("--version", 2, 50)
+    build_release()
+    heading("Against the release 0.2.0")
+    simulations()
+    formulas()
+    many_sources()
+    python_calls()

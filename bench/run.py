@@ -11,6 +11,7 @@ from collections.abc import Callable
 from advice import advice, correction
 from fleets import fleets
 from gains import gains
+from gpu import gpu
 from harness import BIN, ROOT, SCRATCH, freshsim, heading, missed, report, timed, write_sparse
 from models import model_hunt, models, storm
 from scale import large, logs
@@ -195,6 +196,7 @@ def main() -> None:
         for part in (
             speed,
             gains,
+            gpu,
             pooled,
             jobs,
             large,
