@@ -19,9 +19,10 @@ class PlannedAges {
         holding_(clock_ != nullptr ? split_by_gamma(law, clock_->phases, clock_->rate, false) : law),
         fallen_(clock_ != nullptr ? split_by_gamma(law, clock_->phases, clock_->rate, true) : AgeLaw()) {}
 
-  [[nodiscard]] double reward(const Profile& profile, State observed, std::size_t kind) const {
-    return profile.time_right(schedule_of(plan_, observed, kind), holding_) +
-           (clock_ != nullptr ? profile.time_right({{}, {clock_->mode}}, fallen_) : 0);
+  [[nodiscard]] double reward(const Profile& profile, State observed, std::size_t kind,
+                              Profile::Stages* known = nullptr) const {
+    return profile.time_right(schedule_of(plan_, observed, kind), holding_, known) +
+           (clock_ != nullptr ? profile.time_right({{}, {clock_->mode}}, fallen_, known) : 0);
   }
 
  private:
@@ -61,19 +62,24 @@ std::vector<double> renewal_values(Analysis& source, const Score& score, std::sp
                                    const std::map<double, AgeLaw>& laws, const Plan& plan) {
   std::map<double, PlannedAges> planned;
   for (const auto& [rate, law] : laws) planned.try_emplace(rate, law, plan);
-  const auto value_from = [&](const CycleKind& start) {
-    const AgeLaw& law = laws.at(start.rate);
-    if (const auto mean = sample_score(source, score, law, start.state)) return *mean;
-    return RewardScale(score).value(
-        planned.at(start.rate)
-            .reward(*source.state_profile(start.state, law.horizon(), score), start.observed, start.index));
-  };
+  double horizon = 0;
+  for (const auto& [rate, law] : laws) horizon = std::max(horizon, law.horizon());
   std::vector<double> values(starts.size());
   for_each_in_parallel(source.chain().size(), [&](std::size_t state) {
     auto start = std::partition_point(starts.begin(), starts.end(),
                                       [&](const CycleKind& kind) { return kind.state < state; });
-    for (; start != starts.end() && start->state == state; ++start)
-      values[start - starts.begin()] = value_from(*start);
+    // A large chain keeps no profiles, so all the starts in a state share this one.
+    std::shared_ptr<const Profile> profile;
+    Profile::Stages known;
+    for (; start != starts.end() && start->state == state; ++start) {
+      std::optional<double> mean = sample_score(source, score, laws.at(start->rate), start->state);
+      if (!mean) {
+        if (!profile) profile = source.state_profile(start->state, horizon, score);
+        mean = RewardScale(score).value(
+            planned.at(start->rate).reward(*profile, start->observed, start->index, &known));
+      }
+      values[start - starts.begin()] = *mean;
+    }
   });
   return values;
 }

@@ -77,10 +77,14 @@ Profile::Integral Profile::integral(const AgeLaw& law, double from, double to) c
   return result;
 }
 
-double Profile::time_right(const Schedule& schedule, const AgeLaw& law) const {
+double Profile::time_right(const Schedule& schedule, const AgeLaw& law, Stages* known) const {
   double sum = 0;
+  Integral own;
   for (std::size_t k = 0; k < schedule.values.size(); ++k) {
-    const Integral stage = integral(law, schedule.start_of(k), schedule.end_of(k));
+    const double from = schedule.start_of(k);
+    const double to = schedule.end_of(k);
+    Integral& stage = known != nullptr ? (*known)[{&law, from, to}] : own;
+    if (known == nullptr || stage.above_mode.size() == 0) stage = integral(law, from, to);
     sum += stage.above_mode[schedule.values[k]] + stage.mass * equilibrium().law[equilibrium().mode];
   }
   return sum;

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <map>
+
 #include "analytic/formulas/age_law.hpp"
 #include "analytic/markov/piece.hpp"
 #include "model/callbacks.hpp"
@@ -38,8 +40,10 @@ class Profile {
     double mass = 0;  ///< The integral of the density alone.
   };
   [[nodiscard]] Integral integral(const AgeLaw& law, double from, double to) const;
+  /// Integrals of one profile by their law and range, which many schedules may share.
+  using Stages = std::map<std::tuple<const AgeLaw*, double, double>, Integral>;
   /// The integral of density(t) P_(start, v(t))(t) over all ages, for the schedule's estimate v(t).
-  [[nodiscard]] double time_right(const Schedule& schedule, const AgeLaw& law) const;
+  [[nodiscard]] double time_right(const Schedule& schedule, const AgeLaw& law, Stages* known = nullptr) const;
 
  private:
   [[nodiscard]] Integral sum_over_slots(const AgeLaw& law, double from, double to) const;
