@@ -31,8 +31,10 @@ class ThresholdSearch {
     std::vector<PushChoice> scan;
     for (const auto& entry : tried_) scan.push_back(entry.second);
     for (std::size_t k = 1; k < scan.size(); ++k) {
+      // The searches leave their steps in `tried_`. A room may be infinite, which its arc tangent is not.
       if ((room(scan[k - 1]) < 0) != (room(scan[k]) < 0))
-        narrow(room, scan[k - 1].threshold, scan[k].threshold);
+        find_root([&](double threshold) { return std::atan(room(at(threshold))); }, scan[k - 1].threshold,
+                  scan[k].threshold);
       if (k + 1 < scan.size() && aim(scan[k]) > aim(scan[k - 1]) && aim(scan[k]) > aim(scan[k + 1]))
         find_peak([&](double threshold) { return aim(at(threshold)); }, scan[k - 1].threshold,
                   scan[k + 1].threshold);
@@ -60,14 +62,6 @@ class ThresholdSearch {
       refuse("this score has no exact value to optimise, since {}; choose another --metric",
              exact.obstacles[0]);
     return tried_[threshold] = {threshold, *exact.values[0], exact.query_rate.value()};
-  }
-
-  void narrow(const Measure& room, double low, double high) {
-    const bool low_fits = room(at(low)) >= 0;
-    while (high - low > (scenario_.in_slots() ? 1 : 1e-11 * high)) {
-      const PushChoice& middle = at((low + high) / 2);
-      ((room(middle) >= 0) == low_fits ? low : high) = middle.threshold;
-    }
   }
 
   Analysis& source_;
