@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import time
+import warnings
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -73,13 +74,9 @@ def chain(family: str, states: int) -> Any:
     import freshsim
 
     seen = []
-    freshsim.validate(
-        f"family:{family}:states={states}",
-        "me",
-        1,
-        formula=lambda generator: seen.append(generator),
-        events=1e4,
-    )
+    with warnings.catch_warnings(action="ignore"):  # Of so short a run, and a formula that gives no value.
+        source = f"family:{family}:states={states}"
+        freshsim.validate(source, "me", 1, formula=lambda generator: seen.append(generator), events=1e4)
     return np.array(seen[0])
 
 

@@ -53,15 +53,15 @@ std::vector<double> fallback_fresh_shares(const Dynamics& dynamics, const Plan& 
   const auto count = static_cast<Index>(observed.size());
   const auto* clock = std::get_if<ErlangClock>(&plan);
   const State mode = clock != nullptr ? clock->mode : std::get<Threshold>(plan).mode;
-  const double lifetimes =
+  const double decay =
       clock != nullptr ? std::log1p(mu / clock->rate) * clock->phases : mu * std::get<Threshold>(plan).time;
-  const bool is_reached = clock == nullptr && lifetimes <= cycle_lifetimes;
+  const bool is_reached = clock == nullptr && decay <= cycle_lifetimes;
   Matrix laws = dynamics.rows_at(is_reached ? std::get<Threshold>(plan).time : 0, observed);
   if (clock != nullptr) {
     const double phases = clock->phases;
     laws = after_random_span(std::move(laws), dynamics.rates(), {phases / (mu + clock->rate), phases}, false);
   }
-  const double survives = std::exp(-lifetimes);
+  const double survives = std::exp(-decay);
   std::vector<double> shares;
   for (Index row = 0; row < count; ++row) {
     const State state = observed[row];

@@ -25,7 +25,7 @@ inline nb::object to_python(const Value& value) {
         return list;
       },
       [](const Value::Fields& fields) -> nb::object {
-        const nb::dict dict;
+        nb::dict dict;
         for (const Value::Field& field : fields) dict[to_python(field.name)] = to_python(field.value);
         return dict;
       },

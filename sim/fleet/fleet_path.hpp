@@ -85,7 +85,7 @@ class FleetPath {
   template <class Of>
   double earned(Source& source, State estimate, double end) const;
   template <class Of>
-  void advance(Source& source, double end);
+  void advance(Source& kept, double end);
   template <class Of>
   std::optional<State> ask(Source& source, double time);
   template <class Of>

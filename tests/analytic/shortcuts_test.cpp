@@ -20,8 +20,8 @@ TEST_CASE("elimination in doubles gives the law and the sums of extended precisi
       const analytic::Matrix rates = analytic::rate_matrix(test::member_of(family, states, 1));
       const Reduction quick(rates, 5);
       const Reduction careful(rates, 5, Reduction::Digits::most);
-      std::vector<Extended> reward;
-      for (int state = 0; state < states; ++state) reward.push_back(1 + state % 3);
+      std::vector<Extended> reward(states);
+      for (int state = 0; state < states; ++state) reward[state] = 1 + state % 3;
       const std::vector<Extended> law = careful.stationary(), found_law = quick.stationary();
       const std::vector<Extended> sums = careful.gathered(reward), found_sums = quick.gathered(reward);
       for (int state = 0; state < states; ++state) {
@@ -94,7 +94,9 @@ TEST_CASE("the closed forms of two states give the exact values, and the rate at
     analytic::Analysis source(chain);
     for (const Score& score : std::vector<Score>{Freshness(), FreshWhenSampled(), AgeOfInformation(),
                                                  AgeOfSynchronisation(), Aoii(), costs, Aoii{1, {}, costs}}) {
-      const Scenario scenario{Poller(QueryPolicy(1)), {.loss = 0.25}, bound_to(score, chain)};
+      Scenario scenario{Poller(QueryPolicy(1))};
+      scenario.channel.loss = 0.25;
+      scenario.score = bound_to(score, chain);
       const analytic::TwoStateCurve curve = analytic::TwoStateCurve::of(chain, scenario, me).value();
       for (const double rate : {0.01, 0.6, 30.0}) {
         const double exact = test::exact(source, "me", scenario.with(QueryPolicy(rate)));
