@@ -14,6 +14,8 @@ constexpr double drift_alpha = 1e-3;
 constexpr double length_in_warm_ups = 6;
 constexpr double token_cycles = 64;
 constexpr std::size_t most_paths = 100'000;
+/// The paths of a larger fleet take too much memory to be kept for lengthening.
+constexpr std::size_t most_kept_sources = 300'000;
 
 class FleetRunner {
  public:
@@ -95,7 +97,7 @@ class FleetRunner {
       if (factor * length_ > length_in_warm_ups * warm_up_)
         return restart(std::max(warm_up_, 1.25 * factor * length_ / length_in_warm_ups),
                        0.75 * factor * length_);
-      return lengthen(factor * length_);
+      return latest_[0].path ? lengthen(factor * length_) : restart(warm_up_, factor * length_);
     }
     const double more = std::min({1.1 * (needed - 1) * paths, 3 * paths, room, most_paths - paths});
     if (room < static_cast<double>(batch_) || paths >= most_paths) return false;
@@ -132,6 +134,7 @@ class FleetRunner {
       start = std::ceil((warm_up_ + phase * length_ / 4) / step()) * step();
       path->run_until(start);
       parts[index] = {path->run_until(start + first_part_), path->run_until(start + length_)};
+      if (tables_.kinds.size() > most_kept_sources) path.reset();
     });
     paths_begun_ += batch_;
     spent_ += static_cast<double>(batch_) * event_rate_ * (warm_up_ + length_);
