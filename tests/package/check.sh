@@ -57,8 +57,9 @@ PATH=/nowhere venv/bin/freshsim analyze example:bdc4 --rate 1,2 --plot figure.sv
 use_python_package "$(ls "$root"/dist/*-"$("$python" -c 'import sys; print("cp%d%d" % sys.version_info[:2])')"-*.whl)"
 
 echo "== the source archive"
-"$python" -m build --sdist --outdir "$root/dist" "$root" >/dev/null
-use_python_package "$(ls "$root"/dist/*.tar.gz)"
+"$python" -m build --sdist --outdir archive "$root" >/dev/null
+cp archive/*.tar.gz "$root/dist"
+use_python_package "$scratch"/archive/*.tar.gz
 
 echo "== pip install from the last commit"
 use_python_package "git+file://$root"
